@@ -1,0 +1,119 @@
+"""Writes the reference values and binary files in tests/fixtures, with SciPy, scikit-learn and pandas."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.integrate import solve_ivp
+from scipy.linalg import block_diag, expm, logm
+from scipy.spatial.distance import cdist
+from sklearn.linear_model import Lasso
+from sklearn.metrics import average_precision_score, roc_auc_score
+
+FOLDER = Path(__file__).resolve().parent.parent / "tests" / "fixtures"
+Array = NDArray[np.float64]
+Case = dict[str, Any]
+
+
+def logarithms(random: np.random.Generator) -> list[Case]:
+    basis = random.normal(size=(4, 4)) + 2 * np.eye(4)
+    jordan = 0.7 * np.eye(4) + np.eye(4, k=1)
+    turn = expm(np.array([[0.0, 3.0], [-3.0, 0.0]]))
+    matrices = {
+        "general": (expm(0.6 * random.normal(size=(6, 6))), 0),
+        "defective": (basis @ jordan @ np.linalg.inv(basis), 0),
+        "nearly half a turn": (block_diag(turn, [[1e-3]]), 0),
+        "negative": (basis @ block_diag(0.9 * turn, [[-0.5]], [[2.0]]) @ np.linalg.inv(basis), 1),
+    }
+    return [
+        {"name": name, "matrix": matrix, "logarithm": logm(matrix).real, "negative": negative}
+        for name, (matrix, negative) in matrices.items()
+    ]
+
+
+def gaussians(x: Array, y: Array, gamma: float) -> tuple[Array, Array]:
+    return np.exp(-gamma * cdist(x, x, "sqeuclidean")), np.exp(-gamma * cdist(y, x, "sqeuclidean"))
+
+
+def fields(random: np.random.Generator) -> list[Case]:
+    step, gamma = 0.1, 2.0
+    x = random.uniform(-3, 3, size=(30, 4))
+    smooth = x + step * (np.sin(np.roll(x, 1, axis=1)) - 0.5 * x)
+    # Two samples that trade places give the Koopman matrix a negative eigenvalue.
+    swapped = smooth.copy()
+    swapped[[0, 1]] = x[[1, 0]]
+    cases: list[Case] = []
+    for name, y in [("smooth", smooth), ("negative", swapped)]:
+        alpha = max(np.abs(x).max(), np.abs(y).max())
+        px, py = gaussians(x / alpha, y / alpha, gamma)
+        field = logm(py @ np.linalg.pinv(px)).real @ x / step
+        cases.append({"name": name, "x": x, "y": y, "step": step, "gamma": gamma, "ridge": 0.0, "field": field})
+
+    ridge, unit = 0.05, np.sqrt(3) * x.std(axis=0, ddof=1)
+    px, py = gaussians(x / unit, smooth / unit, gamma)
+    moved = (py - px) @ np.linalg.inv(px + ridge * np.eye(len(x)))
+    field = logm(np.eye(len(x)) + moved).real @ np.linalg.solve(moved, (smooth - x) / step)
+    return [*cases, {**cases[0], "name": "stabilised", "ridge": ridge, "field": field}]
+
+
+def rankings(random: np.random.Generator) -> list[Case]:
+    cases = []
+    for lowest, highest in [(0, 4), (-3, 4), (0, 1000), (1, 2)]:
+        off_diagonal = ~np.eye(9, dtype=bool)
+        truth = (random.random((9, 9)) < 0.3) * off_diagonal
+        scores = random.integers(lowest, highest, size=(9, 9)) * (1 + truth * (highest > 2)) * off_diagonal
+        pairs = truth[off_diagonal], scores[off_diagonal]
+        measures = {"auroc": roc_auc_score(*pairs), "aupr": average_precision_score(*pairs)}
+        cases.append({"scores": scores, "truth": truth * 1, **measures})
+    return cases
+
+
+def orbits() -> list[Case]:
+    def lorenz(_time: float, s: Array) -> list[float]:
+        return [10 * (s[1] - s[0]), s[0] * (28 - s[2]) - s[1], s[0] * s[1] - 8 / 3 * s[2]]
+
+    solution = solve_ivp(lorenz, (0, 1), [1.0, -2.0, 15.0], "Radau", [0, 0.5, 1], rtol=1e-12, atol=1e-12)
+    return [{"states": solution.y.T}]
+
+
+def lassos(random: np.random.Generator) -> list[Case]:
+    x = random.normal(size=(25, 12)) * random.uniform(0.1, 10, size=12) + 1
+    rates = x[:, 1] / x[:, 1].std() - 2 * x[:, 5] / x[:, 5].std() + random.normal(size=25)
+    share, spread = 0.1, x.std(axis=0)
+    standard = (x - x.mean(axis=0)) / spread
+    alpha = share * np.abs(standard.T @ rates).max() / len(x)
+    weights = Lasso(alpha=alpha, tol=1e-14, max_iter=100_000).fit(standard, rates).coef_ / spread
+    return [{"x": x, "rates": rates[None], "share": share, "weights": weights[None]}]
+
+
+def binary_files() -> None:
+    """The table that the reader tests also have as text."""
+    values = np.array([[1.5, 10], [2.5, 20], [3.25, 15], [0.5, 30], [0.75, 25], [-1, 35]])
+    frame = pd.DataFrame(values, columns=["a", "b"]).astype({"a": "float32", "b": "int16"})
+    frame.insert(0, "time", [0, 2, 4] * 2)
+    frame.insert(0, "trajectory", pd.Categorical(["p"] * 3 + ["q"] * 3))
+    frame.to_excel(FOLDER / "table.xlsx", index=False, startrow=2, startcol=1)
+    frame["time"] = pd.Timestamp("2024-01-01", tz="UTC") + pd.to_timedelta(frame["time"], unit="s")
+    frame.set_index(pd.Index([3, 1, 4, 5, 9, 2])).to_parquet(FOLDER / "table.parquet")
+    np.save(FOLDER / "table.npy", values)
+    np.save(FOLDER / "stack.npy", np.asfortranarray(values.reshape(2, 3, 2), dtype=">f4"))
+
+
+def main() -> None:
+    random = np.random.default_rng(0)
+    references = {
+        "logarithms": logarithms(random),
+        "fields": fields(random),
+        "rankings": rankings(random),
+        "orbits": orbits(),
+        "lassos": lassos(random),
+    }
+    (FOLDER / "references.json").write_text(json.dumps(references, default=np.ndarray.tolist) + "\n")
+    binary_files()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,98 @@
+//! Running cells, and remembering how each ended.
+
+use super::grid::Cell;
+use crate::cluster::checkpoint;
+use crate::error::Result;
+use crate::output::Directory;
+use crate::pipeline;
+use crate::progress::{Progress, Silent};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// The measures of a cell, in the order of their columns.
+pub const MEASURES: [&str; 13] = [
+    "auroc",
+    "aupr",
+    "precision",
+    "recall",
+    "coefficient_rmse",
+    "coefficient_nrmse",
+    "field_rmse",
+    "field_nrmse",
+    "field_nrmse_interior",
+    "held_out_r2",
+    "links",
+    "refined",
+    "seconds",
+];
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Outcome {
+    pub measures: BTreeMap<String, f64>,
+    pub warnings: Vec<String>,
+    pub error: Option<String>,
+}
+
+fn path(directory: &Directory, cell: &Cell) -> PathBuf {
+    directory.join("cells").join(format!("{}.cell", cell.fingerprint))
+}
+
+/// `None` for a cell that has not run.
+pub fn load_outcomes(directory: &Directory, cells: &[Cell]) -> Result<Vec<Option<Outcome>>> {
+    let load = |cell: &Cell| {
+        let file = path(directory, cell);
+        file.exists()
+            .then(|| checkpoint::load(&file, Some(&cell.fingerprint), "delete it and run the grid again"))
+            .transpose()
+    };
+    cells.iter().map(load).collect()
+}
+
+/// Runs the cells that have not succeeded before, and returns how many those were.
+pub fn run_cells(directory: &Directory, cells: &[Cell], progress: &dyn Progress) -> Result<usize> {
+    let earlier = load_outcomes(directory, cells)?;
+    let open: Vec<&Cell> = cells
+        .iter()
+        .zip(earlier)
+        .filter(|(_, done)| done.as_ref().is_none_or(|o| o.error.is_some()))
+        .map(|c| c.0)
+        .collect();
+    if open.len() < cells.len() {
+        progress.note(&format!("skipping {} finished cells", cells.len() - open.len()));
+    }
+    progress.start("running cells", open.len());
+    // One cell for each thread at a time; a thread that runs out helps with the others' inner loops.
+    let next = AtomicUsize::new(0);
+    let work = |_: rayon::BroadcastContext| {
+        while let Some(cell) = open.get(next.fetch_add(1, Ordering::Relaxed)) {
+            let outcome = measure(cell)
+                .unwrap_or_else(|error| Outcome { error: Some(error.to_string()), ..Outcome::default() });
+            let mut staging = directory.staging();
+            checkpoint::stage(&mut staging, path(directory, cell), &cell.fingerprint, &outcome)?;
+            staging.commit()?;
+            progress.advance(1);
+        }
+        Ok(())
+    };
+    rayon::broadcast(work).into_iter().collect::<Result<()>>()?;
+    Ok(open.len())
+}
+
+fn measure(cell: &Cell) -> Result<Outcome> {
+    let config = cell.draft.build()?;
+    let (inputs, truth) = pipeline::load(&config, &Silent)?;
+    let started = std::time::Instant::now();
+    let (plan, config, fits) = pipeline::solve(inputs, &config, &Silent)?;
+    let seconds = started.elapsed().as_secs_f64();
+    let metrics = pipeline::conclude(&plan, &config, &fits, truth.as_ref())?.metrics;
+    let mut values = serde_json::json!(metrics.accuracy.unwrap_or_default());
+    values["held_out_r2"] = metrics.median_held_out_fit.into();
+    values["links"] = metrics.sizes.links.into();
+    values["refined"] = u8::from(metrics.settings.refinement).into();
+    values["seconds"] = seconds.into();
+    let measures =
+        MEASURES.iter().filter_map(|&name| Some((name.to_owned(), values[name].as_f64()?))).collect();
+    Ok(Outcome { measures, warnings: metrics.warnings, error: None })
+}

@@ -1,0 +1,290 @@
+//! Commands and options, and the config that they add up to.
+
+use crate::cluster::Shard;
+use crate::config::{Config, Draft};
+use crate::error::Result;
+use crate::limits;
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, Parser, Subcommand};
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "Examples:
+  koopnet init && koopnet run koopnet.toml
+  koopnet infer expression.csv --preset genes --truth gold.tsv
+  koopnet help run
+
+Exit status: 0 done, 2 bad input or config, 1 anything else.";
+
+fn up_to(most: usize) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=most as u64)
+}
+
+/// Finds who drives whom in a dynamical network from short, noisy time series.
+#[derive(Parser)]
+#[command(name = "koopnet", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Threads to use [default: the Slurm allocation, else all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = up_to(limits::THREADS))]
+    pub threads: Option<usize>,
+    /// Show no progress; warnings and results still appear
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Generate or read data, infer the network, score it and write a run directory
+    #[command(after_help = "Example:\n  koopnet run study.toml --set network.top=50 --out runs/top50")]
+    Run {
+        #[command(flatten)]
+        job: Job,
+        /// Print sizes, memory and a rough time, and stop
+        #[arg(long)]
+        dry_run: bool,
+    },
+    /// The same, from data files and no config
+    #[command(
+        after_help = "Example:\n  koopnet infer series.tsv --preset genes --set data.time_step=50 --set data.trajectory_length=21"
+    )]
+    Infer {
+        /// Data files or glob patterns
+        #[arg(required = true)]
+        data: Vec<PathBuf>,
+        /// The true network, to score against
+        #[arg(long, value_name = "FILE")]
+        truth: Option<PathBuf>,
+        #[command(flatten)]
+        settings: Settings,
+        /// Where to write [default: runs/NAME]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        /// Print sizes, memory and a rough time, and stop
+        #[arg(long)]
+        dry_run: bool,
+    },
+    /// Write a commented koopnet.toml, for your data or for a generated example
+    #[command(after_help = "Example:\n  koopnet init expression.csv --preset genes")]
+    Init {
+        /// Data files or glob patterns
+        data: Vec<PathBuf>,
+        /// The true network, to score against
+        #[arg(long, value_name = "FILE", requires = "data")]
+        truth: Option<PathBuf>,
+        #[command(flatten)]
+        settings: Settings,
+        /// The folder to write koopnet.toml in, or the name of a .toml file
+        #[arg(long, value_name = "DIR", default_value = ".")]
+        out: PathBuf,
+    },
+    /// Show how data files are understood
+    #[command(after_help = "Example:\n  koopnet check counts.csv --set data.sample_sheet=samples.csv")]
+    Check {
+        /// Data files or glob patterns
+        #[arg(required = true)]
+        data: Vec<PathBuf>,
+        /// A network to check against the data's names
+        #[arg(long, value_name = "FILE")]
+        truth: Option<PathBuf>,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// Write a generated system's data.csv and truth.tsv
+    #[command(after_help = "Example:\n  koopnet generate study.toml --set seed=7 --out data7")]
+    Generate {
+        #[command(flatten)]
+        job: Job,
+    },
+    /// Score any tool's edge list against a truth, as JSON
+    #[command(after_help = "Example:\n  koopnet score genie3_links.tsv --truth gold.tsv")]
+    Score {
+        /// Source, target and score; a pair that is not listed has score 0
+        edges: PathBuf,
+        /// The true network
+        #[arg(long, value_name = "FILE")]
+        truth: PathBuf,
+        /// All node names [default: a run's nodes.txt, else the names in the two files]
+        #[arg(long, value_name = "FILE")]
+        nodes: Option<PathBuf>,
+        /// Rank by the size of signed scores
+        #[arg(long)]
+        absolute: bool,
+    },
+    /// Run a grid of settings times seeds
+    #[command(after_help = "Example:\n  koopnet bench grid.toml --set bench.seeds=20")]
+    Bench {
+        #[command(flatten)]
+        job: Job,
+        /// Run only this part of the cells; I counts from 0
+        #[arg(long, value_name = "I/N")]
+        shard: Option<Shard>,
+        /// Only gather the finished cells into the tables
+        #[arg(long, conflicts_with = "shard")]
+        collect: bool,
+        /// Check every cell, print memory and a rough time, and stop
+        #[arg(long)]
+        dry_run: bool,
+    },
+    /// Integrate a run's equations, as CSV
+    #[command(after_help = "Example:\n  koopnet predict runs/study --from start.csv --until 20 --step 0.1")]
+    Predict(Predict),
+    /// Cut a run's network again, without fitting again
+    #[command(
+        after_help = "Examples:\n  koopnet threshold runs/study --top 100\n  koopnet threshold runs/study --set network.false_discovery_rate=0.01"
+    )]
+    Threshold {
+        /// A finished run
+        run_dir: PathBuf,
+        /// The lowest score to keep, or auto
+        #[arg(long, value_name = "SCORE")]
+        threshold: Option<String>,
+        /// Keep this many links
+        #[arg(long, value_name = "K", conflicts_with = "threshold")]
+        top: Option<u32>,
+        /// Override a key of [network]; repeatable
+        #[arg(long, value_name = "KEY=VALUE")]
+        set: Vec<String>,
+    },
+    /// First stage of a run: data, field and every global choice
+    #[command(after_help = "Example:\n  koopnet prepare study.toml --out runs/study")]
+    Prepare {
+        #[command(flatten)]
+        job: Job,
+        /// Print sizes, memory and a rough time, and stop
+        #[arg(long)]
+        dry_run: bool,
+    },
+    /// Second stage: fit a range of target nodes
+    #[command(after_help = "Example:\n  koopnet fit runs/study --shard 0/4")]
+    Fit {
+        /// A prepared run
+        run_dir: PathBuf,
+        /// Which part of the nodes; I counts from 0
+        #[arg(long, value_name = "I/N", default_value = "0/1")]
+        shard: Shard,
+    },
+    /// Third stage: network, scores and report
+    #[command(after_help = "Example:\n  koopnet merge runs/study")]
+    Merge {
+        /// A run whose nodes are all fitted
+        run_dir: PathBuf,
+    },
+    /// Submit the stages of a run, or the cells of a grid, as Slurm jobs
+    #[command(after_help = "Example:\n  koopnet submit study.toml --shards 20 --set slurm.time=2:00:00")]
+    Submit {
+        #[command(flatten)]
+        job: Job,
+        /// Tasks in the job array
+        #[arg(long, value_name = "N", value_parser = up_to(limits::SHARDS))]
+        shards: usize,
+        /// Print the job scripts, and submit nothing
+        #[arg(long)]
+        dry_run: bool,
+    },
+    /// Tell which stages of a run are done
+    #[command(after_help = "Example:\n  koopnet status runs/study")]
+    Status {
+        /// A run or bench directory
+        run_dir: PathBuf,
+    },
+    /// Print a completion script for your shell
+    #[command(after_help = "Example:\n  source <(koopnet completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Predict {
+    /// A finished run, or its model.json
+    pub run_dir: PathBuf,
+    /// Data whose trajectories give the starting states, the times and any inputs
+    #[arg(long, value_name = "FILE")]
+    pub from: PathBuf,
+    /// Integrate for this long [default: the file's times, or 100 steps from a single row]
+    #[arg(long, value_name = "TIME")]
+    pub until: Option<f64>,
+    /// Time between output rows [default: the file's times, or the step of the fitted data]
+    #[arg(long, value_name = "TIME")]
+    pub step: Option<f64>,
+    /// Override a key of [data]; repeatable
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+    /// Write prediction.csv here instead of to standard output
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Settings {
+    /// The kind of system [default: chosen from the data]
+    #[arg(long, value_parser = ["polynomial", "oscillators", "genes"])]
+    preset: Option<String>,
+    /// Override a config key; repeatable
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl Settings {
+    pub fn assignments(&self) -> Vec<String> {
+        self.preset.iter().map(|preset| format!("preset={preset}")).chain(self.set.clone()).collect()
+    }
+
+    pub fn apply(&self, mut draft: Draft) -> Result<Draft> {
+        self.assignments().iter().try_for_each(|assignment| draft.assign(assignment))?;
+        Ok(draft)
+    }
+
+    pub fn for_files(&self, data: &[PathBuf], truth: Option<&Path>) -> Result<Config> {
+        self.draft_for_files(data, truth)?.build()
+    }
+
+    pub fn draft_for_files(&self, data: &[PathBuf], truth: Option<&Path>) -> Result<Draft> {
+        let text = |path: &Path| toml::Value::from(&*path.to_string_lossy());
+        let mut draft = Draft::default();
+        draft.set(
+            "data.path",
+            data.iter().map(|path| text(path)).collect::<Vec<_>>().into(),
+            Path::new(""),
+        )?;
+        truth.into_iter().try_for_each(|path| draft.set("data.truth", text(path), Path::new("")))?;
+        self.apply(draft)
+    }
+}
+
+#[derive(Args)]
+pub struct Job {
+    /// The TOML config
+    #[arg(value_name = "CONFIG")]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub settings: Settings,
+    /// Where to write [default: runs/NAME]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+impl Job {
+    pub fn draft(&self) -> Result<Draft> {
+        self.settings.apply(Draft::load(&self.file)?)
+    }
+
+    /// The config of a single run, and the folder to write it to.
+    pub fn resolve(&self) -> Result<(Config, PathBuf)> {
+        let config = Config { bench: None, ..self.draft()?.build()? };
+        let out = self.out_dir(&config);
+        Ok((config, out))
+    }
+
+    pub fn out_dir(&self, config: &Config) -> PathBuf {
+        out_dir(self.out.clone(), config, &self.file)
+    }
+}
+
+pub fn out_dir(given: Option<PathBuf>, config: &Config, named_after: &Path) -> PathBuf {
+    let stem =
+        named_after.file_stem().unwrap_or_default().to_string_lossy().replace(['*', '?', '[', ']'], "_");
+    given.or_else(|| config.output.dir.clone()).unwrap_or_else(|| Path::new("runs").join(stem))
+}

@@ -1,0 +1,98 @@
+//! `generate` and `check`.
+
+use super::arguments::Job;
+use super::console::Console;
+use crate::config::Config;
+use crate::data::read::{NameIndex, Reading, read_dataset, read_links};
+use crate::data::{Layout, Trajectory};
+use crate::error::{Result, refuse, some_of};
+use crate::network::Truth;
+use crate::output::{Directory, Purpose, write_dataset, write_truth};
+use crate::pipeline::Inputs;
+use crate::stats::{extent, rounded};
+use crate::systems;
+
+pub fn generate(job: &Job, console: &Console) -> Result<()> {
+    let (config, out) = job.resolve()?;
+    let Some(settings) = &config.generate else {
+        refuse!(
+            "{} has no [generate] table; add one, with `system = \"kuramoto\"` for example",
+            job.file.display()
+        )
+    };
+    Directory::check(&out, Purpose::Data)?;
+    let systems::Generated { data, equations, inputs, warnings } =
+        systems::generate(settings, config.seed, console)?;
+    let (truth, directory) = (Truth::of_equations(equations), Directory::claim(&out, Purpose::Data)?);
+    let mut staging = directory.staging();
+    staging.add(directory.join("data.csv"), |out| write_dataset(out, &data))?;
+    staging.add(directory.join("truth.tsv"), |out| write_truth(out, &truth, &data.names))?;
+    staging.commit()?;
+    console.warn(&warnings);
+    let sizes = format!(
+        "{} nodes, {} trajectories, {} links",
+        data.names.len(),
+        data.trajectories.len(),
+        truth.links.len()
+    );
+    let mut lines = vec![("Data", sizes), ("Files", format!("{} (data.csv, truth.tsv)", out.display()))];
+    lines.extend(inputs.iter().map(|input| ("Input", format!("infer with --set data.inputs={input}"))));
+    console.print_lines(&lines)
+}
+
+fn span(values: impl Iterator<Item = f64>) -> String {
+    let (low, high) = extent(values);
+    match (rounded(low), rounded(high)) {
+        _ if low > high => "none".into(),
+        (low, high) if low == high => low,
+        (low, high) => format!("{low} to {high}"),
+    }
+}
+
+/// How the data were understood, as headings with their lines.
+pub fn describe(reading: &Reading) -> Vec<(&'static str, String)> {
+    let Reading { data, layouts, .. } = reading;
+    let mut kinds: Vec<&str> = (layouts.iter())
+        .map(|(_, layout)| match layout {
+            Layout::Rows => "nodes in rows",
+            Layout::Long => "long (one value in each row)",
+            _ => "nodes in columns",
+        })
+        .collect();
+    kinds.dedup();
+    let each = || data.trajectories.iter();
+    let labels: Vec<&String> = each().map(|trajectory| &trajectory.label).collect();
+    let steps =
+        |trajectory: &Trajectory| trajectory.times.windows(2).map(|two| two[1] - two[0]).collect::<Vec<_>>();
+    vec![
+        ("Layout", format!("{}, in {} file(s)", kinds.join(", "), layouts.len())),
+        ("Nodes", format!("{}: {}", data.names.len(), some_of(&data.names))),
+        ("Trajectories", format!("{}: {}", labels.len(), some_of(&labels))),
+        (
+            "Samples",
+            format!(
+                "{}, {} in each trajectory",
+                data.samples(),
+                span(each().map(|trajectory| trajectory.times.len() as f64))
+            ),
+        ),
+        ("Time steps", span(each().flat_map(steps))),
+        ("Values", span(each().flat_map(|trajectory| trajectory.values.iter().copied()))),
+        ("Missing", format!("{} values", data.missing_values())),
+    ]
+}
+
+pub fn check(config: &Config, console: &Console) -> Result<()> {
+    let reading = read_dataset(&config.data)?;
+    console.warn(&reading.warnings);
+    console.print_lines(&describe(&reading))?;
+    let Inputs { names, pairs, mut warnings, .. } = Inputs::new(&reading.data, &config.data, vec![])?;
+    let mut lines = vec![("Pairs", pairs.count().to_string())];
+    if let Some(path) = &config.data.truth {
+        let links =
+            read_links(path, &config.data, &mut warnings)?.among(&NameIndex::new(&names), &mut warnings)?;
+        lines.push(("Truth", format!("{} links", links.len())));
+    }
+    console.warn(&warnings);
+    console.print_lines(&lines)
+}

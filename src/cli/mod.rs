@@ -1,0 +1,86 @@
+//! The command line: results on standard output, progress and warnings on standard error.
+
+mod arguments;
+mod bench;
+mod console;
+mod data;
+mod init;
+mod jobs;
+mod predict;
+mod runs;
+mod score;
+mod signals;
+
+use crate::error::{Error, Result};
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, Parser};
+use console::Console;
+use std::process::ExitCode;
+
+/// Runs the `koopnet` program.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let console = Console::new(arguments.quiet);
+    let outcome = start_threads(arguments.threads)
+        .and_then(|()| signals::install())
+        .and_then(|()| dispatch(arguments.command, &console));
+    console.close();
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console::complain("error", &error.to_string());
+            ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+        }
+    }
+}
+
+/// `--threads`, else the Slurm allocation, else rayon's count of the cores that this process may use.
+fn start_threads(given: Option<usize>) -> Result<()> {
+    let allocated = || {
+        ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"]
+            .iter()
+            .find_map(|name| std::env::var(name).ok()?.parse().ok())
+    };
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(given.or_else(allocated).unwrap_or(0))
+        .build_global()
+        .map_err(Error::failed)
+}
+
+fn dispatch(command: Command, console: &Console) -> Result<()> {
+    match command {
+        Command::Run { job, dry_run } => {
+            job.resolve().and_then(|(config, out)| runs::run(&config, &out, dry_run, console))
+        }
+        Command::Infer { data, truth, settings, out, dry_run } => {
+            let config = settings.for_files(&data, truth.as_deref())?;
+            runs::run(&config, &arguments::out_dir(out, &config, &data[0]), dry_run, console)
+        }
+        Command::Generate { job } => data::generate(&job, console),
+        Command::Check { data, truth, settings } => {
+            data::check(&settings.for_files(&data, truth.as_deref())?, console)
+        }
+        Command::Init { data, truth, settings, out } => {
+            init::write(&data, truth.as_deref(), &settings, &out, console)
+        }
+        Command::Score { edges, truth, nodes, absolute } => {
+            score::score(&edges, &truth, nodes, absolute, console)
+        }
+        Command::Bench { job, dry_run: true, .. } => bench::show_budget(&job, console),
+        Command::Bench { job, shard, collect, .. } => bench::run(&job, shard, collect, console),
+        Command::Predict(options) => predict::predict(&options, console),
+        Command::Threshold { run_dir, threshold, top, set } => {
+            runs::threshold(&run_dir, threshold, top, &set, console)
+        }
+        Command::Prepare { job, dry_run } => runs::prepare(&job, dry_run, console),
+        Command::Fit { run_dir, shard } => runs::fit(&run_dir, shard, console),
+        Command::Merge { run_dir } => runs::merge(&run_dir, console),
+        Command::Submit { job, shards, dry_run } => jobs::submit(&job, shards, dry_run, console),
+        Command::Status { run_dir } => jobs::status(&run_dir, console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "koopnet", &mut script);
+            console.print(&String::from_utf8_lossy(&script))
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! The commands that make or change a run directory.
+
+use super::arguments::Job;
+use super::console::Console;
+use crate::cluster::{self, Prepared, RunState, Shard};
+use crate::config::{Config, Draft};
+use crate::error::{Result, require};
+use crate::pipeline::{Budget, outline};
+use crate::stats::rounded;
+use std::path::Path;
+
+pub fn run(config: &Config, out: &Path, dry_run: bool, console: &Console) -> Result<()> {
+    if dry_run {
+        return show_budget(config, console);
+    }
+    // A finished run is done afresh; only an interrupted one is resumed.
+    let prepared = cluster::prepare(config, out, |state| !state.is_merged(), console)?;
+    prepared.fit(Shard::WHOLE, console)?;
+    finish(prepared, console)
+}
+
+pub fn prepare(job: &Job, dry_run: bool, console: &Console) -> Result<()> {
+    let (config, out) = job.resolve()?;
+    if dry_run {
+        return show_budget(&config, console);
+    }
+    let Prepared { state, plan } = cluster::prepare(&config, &out, |_| true, console)?;
+    console.warn(&plan.warnings);
+    let done = ("Prepared", format!("{} nodes to fit in {}", state.targets().len(), out.display()));
+    console.print_lines(
+        &plan.reasons.into_iter().map(|reason| ("Chosen", reason)).chain([done]).collect::<Vec<_>>(),
+    )
+}
+
+pub fn fit(run_dir: &Path, shard: Shard, console: &Console) -> Result<()> {
+    let fitted = Prepared::open(run_dir)?.fit(shard, console)?;
+    console.print(&format!("Shard {}/{} is done: {fitted} nodes fitted now\n", shard.index, shard.count))
+}
+
+pub fn merge(run_dir: &Path, console: &Console) -> Result<()> {
+    finish(Prepared::open(run_dir)?, console)
+}
+
+pub fn threshold(
+    run_dir: &Path,
+    threshold: Option<String>,
+    top: Option<u32>,
+    set: &[String],
+    console: &Console,
+) -> Result<()> {
+    let mut state = RunState::open(run_dir)?;
+    let mut draft = Draft::parse(&state.config.portable()?, None)?;
+    let flags = [
+        threshold.map(|value| format!("network.threshold={value}")),
+        top.map(|count| format!("network.top={count}")),
+    ];
+    // Asking for an error rate means asking for the automatic threshold.
+    let implied = set
+        .iter()
+        .any(|text| text.contains("false_discovery_rate"))
+        .then(|| "network.threshold=auto".to_owned());
+    implied
+        .iter()
+        .chain(flags.iter().flatten())
+        .chain(set)
+        .try_for_each(|assignment| draft.assign(assignment))?;
+    let config = draft.build()?;
+    require!(
+        config.for_fitting() == state.config.for_fitting(),
+        "that setting changes the fit, not only the cut; use `koopnet run {}` with it",
+        run_dir.join("run.toml").display()
+    );
+    state.adopt(&config)?;
+    finish(Prepared { plan: state.plan()?, state }, console)
+}
+
+fn finish(prepared: Prepared, console: &Console) -> Result<()> {
+    const SHOWN_LINKS: usize = 5;
+    let folder = prepared.state.directory.path.clone();
+    let (warnings, mut lines) = prepared.merge(console, |results| {
+        let mut lines = results.metrics.summary();
+        lines.extend(results.metrics.reasons.iter().map(|reason| ("Chosen", reason.clone())));
+        for (rank, edge) in results.network.edges.iter().take(SHOWN_LINKS).enumerate() {
+            let (source, target, term) =
+                (&results.names[edge.source], &results.names[edge.target], results.leading_term(edge));
+            lines.push((
+                if rank == 0 { "Strongest" } else { "" },
+                format!("{source} -> {target}  score {}  {term}", rounded(edge.score)),
+            ));
+        }
+        (results.metrics.warnings.clone(), lines)
+    })?;
+    lines.push(("Files", format!("{} (open report.html)", folder.display())));
+    console.warn(&warnings);
+    console.print_lines(&lines)
+}
+
+pub fn rough_time(seconds: f64) -> String {
+    let time = if seconds < 120.0 {
+        format!("{:.0} seconds", seconds.ceil())
+    } else {
+        format!("{:.0} minutes", seconds / 60.0)
+    };
+    format!("roughly {time} on {} threads", rayon::current_num_threads())
+}
+
+fn show_budget(config: &Config, console: &Console) -> Result<()> {
+    let sizes = outline(config, console)?;
+    let Budget { terms, memory, limit, batch, seconds } = Budget::new(config, sizes)?;
+    let open = if config.leaves_library_open() { ", if the polynomial preset is chosen" } else { "" };
+    console.print_lines(&[
+        (
+            "Data",
+            format!(
+                "{} nodes ({} sources, {} targets), {} pairs",
+                sizes.nodes, sizes.sources, sizes.targets, sizes.pairs
+            ),
+        ),
+        ("Library", format!("{terms} terms{open}")),
+        (
+            "Memory",
+            format!(
+                "about {memory}B{}, {batch} nodes at a time",
+                limit.map_or(String::new(), |limit| format!(" of {limit}B"))
+            ),
+        ),
+        ("Time", rough_time(seconds)),
+    ])
+}

@@ -1,0 +1,91 @@
+//! The names of all keys, taken from the settings types, and help with misspelt ones.
+
+use super::Config;
+use crate::error::{Result, closest, quoted, refuse};
+use serde_json::Value;
+use std::sync::LazyLock;
+
+/// Keys that hold paths, which are relative to where they were written.
+pub const PATHS: [&str; 10] = [
+    "data.path",
+    "data.next_path",
+    "data.truth",
+    "data.regulators",
+    "data.targets",
+    "data.known_links",
+    "data.forbidden_links",
+    "data.sample_sheet",
+    "generate.edge_list",
+    "output.dir",
+];
+
+pub static ALL: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let everything =
+        Config { generate: Some(Default::default()), bench: Some(Default::default()), ..Config::default() };
+    let Ok(Value::Object(tables)) = serde_json::to_value(everything) else { return vec![] };
+    let keys = |(name, value): (String, Value)| match value {
+        Value::Object(table) => table.keys().map(|key| format!("{name}.{key}")).collect(),
+        _ => vec![name],
+    };
+    tables.into_iter().flat_map(keys).collect()
+});
+
+fn parts(key: &str) -> (&str, &str) {
+    key.rsplit_once('.').unwrap_or(("", key))
+}
+
+pub fn is_table(name: &str) -> bool {
+    !name.is_empty() && ALL.iter().any(|key| parts(key).0 == name)
+}
+
+pub fn check(key: &str) -> Result<()> {
+    if ALL.iter().any(|known| known == key) || is_table(key) || key.starts_with("bench.grid.") {
+        return Ok(());
+    }
+    let ((table, name), known) = (parts(key), || ALL.iter().map(String::as_str));
+    let siblings = || known().map(parts).filter(|known| known.0 == table).map(|known| known.1);
+    let misplaced =
+        known().filter(|known| parts(known).1 == name).max_by_key(|known| strsim::jaro(known, key).to_bits());
+    let sibling =
+        closest(name, siblings()).map(|name| format!("{table}.{name}").trim_start_matches('.').to_owned());
+    let anywhere = || closest(key, known().chain(known().map(|known| parts(known).0))).map(str::to_owned);
+    match misplaced.map(str::to_owned).or(sibling).or_else(|| if is_table(table) { None } else { anywhere() })
+    {
+        Some(suggestion) => refuse!("unknown key {}; did you mean `{suggestion}`?", quoted(key)),
+        None if is_table(table) => refuse!(
+            "unknown key {}; [{table}] has {}",
+            quoted(key),
+            siblings().collect::<Vec<_>>().join(", ")
+        ),
+        None => refuse!("unknown key {}; `koopnet init` writes a config with the usual keys", quoted(key)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_reference_lists_exactly_the_keys_that_exist() {
+        let reference = include_str!("../../docs/config.md");
+        let mut listed: Vec<&str> =
+            reference.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
+        let mut keys: Vec<&str> = ALL.iter().map(String::as_str).collect();
+        listed.sort_unstable();
+        keys.sort_unstable();
+        assert_eq!(listed, keys);
+        assert!(PATHS.iter().all(|key| keys.contains(key)));
+    }
+
+    #[test]
+    fn misspelt_and_misplaced_keys_get_a_suggestion() {
+        for (typed, meant) in [
+            ("field.gama", "field.gamma"),
+            ("feild.ridge", "field.ridge"),
+            ("data.seed", "seed"),
+            ("Library.Degree", "library.degree"),
+        ] {
+            assert!(check(typed).unwrap_err().to_string().contains(&format!("`{meant}`")), "{typed}");
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! All settings of a run, gathered from the stages that own them.
+
+mod draft;
+mod keys;
+mod preset;
+mod resources;
+
+pub use draft::{Draft, flatten};
+pub use preset::Preset;
+pub use resources::{BenchSettings, Bytes, LimitSettings, OutputSettings, Seeds, SlurmSettings};
+
+use crate::data::DataSettings;
+use crate::error::{Error, Result, require};
+use crate::koopman::{FieldSettings, Method};
+use crate::library::LibrarySettings;
+use crate::network::NetworkSettings;
+use crate::regression::RegressionSettings;
+use crate::systems::GenerateSettings;
+use serde::{Deserialize, Serialize};
+
+/// The settings of a run. The default chooses everything from the data.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Config {
+    /// The source of all randomness.
+    pub seed: u64,
+    /// Values for the settings that are left unset.
+    pub preset: Option<Preset>,
+    /// The data and what is known about them.
+    pub data: DataSettings,
+    pub(crate) generate: Option<GenerateSettings>,
+    /// How the vector field is estimated.
+    pub field: FieldSettings,
+    /// The candidate terms.
+    pub library: LibrarySettings,
+    /// How terms are selected.
+    pub regression: RegressionSettings,
+    /// How links are ranked and cut.
+    pub network: NetworkSettings,
+    pub(crate) output: OutputSettings,
+    pub(crate) limits: LimitSettings,
+    pub(crate) slurm: SlurmSettings,
+    pub(crate) bench: Option<BenchSettings>,
+}
+
+impl Config {
+    /// Reads settings from the text of a config file. Relative paths start from the working directory.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        Draft::parse(text, None)?.build()
+    }
+
+    pub(crate) fn to_toml(&self) -> Result<String> {
+        toml::to_string(self).map_err(|cause| Error::Input(format!("the config cannot be saved: {cause}")))
+    }
+
+    /// The text of `run.toml`, which can be run into any folder.
+    pub(crate) fn portable(&self) -> Result<String> {
+        Self { output: Default::default(), ..self.clone() }.to_toml()
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        require!(self.seed <= i64::MAX as u64, "seed must be below 2^63");
+        require!(
+            self.generate.is_none() || self.data.path.is_empty(),
+            "data.path and [generate] both give the data; remove one"
+        );
+        require!(
+            self.generate.is_none() || self.data.truth.is_none(),
+            "data.truth is not for generated data, which bring their own; remove it"
+        );
+        self.data.check()?;
+        self.generate.as_ref().map_or(Ok(()), GenerateSettings::check)?;
+        self.field.check()?;
+        self.network.check()?;
+        self.limits.check()?;
+        self.slurm.check()?;
+        let filled = self.with_preset(self.preset);
+        filled.library.check()?;
+        filled.regression.check()?;
+        if self.field.method == Method::Main { filled.check_main_method() } else { Ok(()) }
+    }
+
+    fn check_main_method(&self) -> Result<()> {
+        let (library, least) = (&self.library, self.library.degree().max(1));
+        require!(
+            self.field.degree.is_none_or(|m| m >= least),
+            "field.degree must be at least library.degree, which is {least}"
+        );
+        require!(
+            library.harmonics() == 0
+                && library.expressions.iter().all(|f| !f.is_pairwise())
+                && self.data.perturbed_until.is_none(),
+            "field.method = \"main\" has one basis for all nodes, so it takes no couplings, pairwise expressions or \
+             data.perturbed_until; use field.method = \"dual\""
+        );
+        Ok(())
+    }
+
+    /// Whether the library is still to be chosen from the data.
+    pub(crate) fn leaves_library_open(&self) -> bool {
+        self.preset.is_none() && !self.library.is_given() && self.field.method != Method::Main
+    }
+
+    /// The settings that a node's fit depends on; the rest may change while a run is under way.
+    pub(crate) fn for_fitting(&self) -> Self {
+        let network = NetworkSettings { max_edges: self.network.max_edges, ..Default::default() };
+        let (output, limits, slurm, bench) = Default::default();
+        Self { network, output, limits, slurm, bench, ..self.clone() }
+    }
+}

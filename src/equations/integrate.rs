@@ -1,0 +1,97 @@
+//! Integration with error control and a bounded amount of work.
+
+use super::{Equation, Term, Wave};
+use ivp::prelude::{FirstOrderSystem, Ivp, Method};
+
+/// Equations made ready for many evaluations. A variable with no terms stays constant.
+pub struct Integrator<'a> {
+    equations: &'a [Equation],
+    has_couplings: bool,
+    /// A variable that is read as `cos(t)` instead of being integrated.
+    forced: Option<usize>,
+}
+
+/// The states at the times asked for; fewer of them if the solution diverged.
+pub type Orbit = Vec<Vec<f64>>;
+
+impl<'a> Integrator<'a> {
+    pub fn new(equations: &'a [Equation], forced: Option<usize>) -> Self {
+        let mut summands = equations.iter().flat_map(|equation| &equation.terms);
+        Self { equations, has_couplings: summands.any(|s| matches!(s.term, Term::Coupling { .. })), forced }
+    }
+
+    pub fn rates(&self, state: &[f64], rates: &mut [f64]) {
+        // One sine and cosine for each node is far cheaper than one sine for each link.
+        let circle: Vec<(f64, f64)> =
+            if self.has_couplings { state.iter().map(|phase| phase.sin_cos()).collect() } else { vec![] };
+        let value = |term: &Term| match *term {
+            Term::Coupling { wave: Wave::Sin, harmonic: 1, source, target } => {
+                circle[source].0 * circle[target].1 - circle[source].1 * circle[target].0
+            }
+            _ => term.value(state),
+        };
+        for (rate, equation) in rates.iter_mut().zip(self.equations) {
+            *rate = equation.terms.iter().map(|summand| summand.coefficient * value(&summand.term)).sum();
+        }
+    }
+
+    /// Follows `start`, the state at `times[0]`, until a value leaves `±bound` or a step cannot be taken.
+    /// `adjust` sets known inputs in the state at each of the times.
+    pub fn orbit(
+        &self,
+        start: &[f64],
+        times: &[f64],
+        bound: f64,
+        adjust: impl Fn(usize, &mut [f64]),
+    ) -> Orbit {
+        let mut orbit: Orbit = Vec::with_capacity(times.len());
+        for index in 0..times.len() {
+            let next = match orbit.last() {
+                Some(state) => self.advance(state, times[index - 1], times[index]),
+                None => Some(start.to_vec()),
+            };
+            let Some(mut state) = next.filter(|state| state.iter().all(|value| value.abs() <= bound)) else {
+                break;
+            };
+            if let Some(forced) = self.forced {
+                state[forced] = times[index].cos();
+            }
+            adjust(index, &mut state);
+            orbit.push(state);
+        }
+        orbit
+    }
+
+    fn advance(&self, state: &[f64], from: f64, to: f64) -> Option<Vec<f64>> {
+        const MOST_STEPS: usize = 20_000;
+        let solver = Ivp::first_order(self, from, to, state).method(Method::DOP853).rtol(1e-10).atol(1e-12);
+        let mut solution = solver.first_step(to - from).max_steps(MOST_STEPS).solve().ok()?;
+        solution.status.is_success().then(|| solution.y.pop()).flatten()
+    }
+}
+
+impl FirstOrderSystem for Integrator<'_> {
+    fn derivative(&self, time: f64, state: &[f64], rates: &mut [f64]) {
+        match self.forced {
+            None => self.rates(state, rates),
+            Some(forced) => {
+                let mut state = state.to_vec();
+                state[forced] = time.cos();
+                self.rates(&state, rates);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn follows_a_closed_form_and_stops_at_its_pole() {
+        let equations = [Equation::from_iter([(1.0, Term::Monomial(vec![(0, 2)]))])];
+        let orbit = Integrator::new(&equations, None).orbit(&[1.0], &[0.0, 0.5, 0.9, 1.5], 1e9, |_, _| {});
+        assert_eq!(orbit.len(), 3);
+        assert!((orbit[1][0] - 2.0).abs() < 1e-8 && (orbit[2][0] - 10.0).abs() < 1e-7);
+    }
+}

@@ -1,0 +1,78 @@
+//! Differential equations as sums of terms: what generators define and what inference finds.
+
+mod formula;
+mod integrate;
+mod term;
+
+pub use formula::Formula;
+pub use integrate::{Integrator, Orbit};
+pub use term::{Term, Wave, hill};
+
+use serde::{Deserialize, Serialize};
+
+/// The time derivative of one variable.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Equation {
+    pub terms: Vec<Summand>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Summand {
+    pub coefficient: f64,
+    pub term: Term,
+}
+
+impl Equation {
+    /// Adds a term, merging it with an equal one.
+    pub fn add(&mut self, coefficient: f64, term: Term) {
+        match self.terms.iter_mut().find(|summand| summand.term == term) {
+            Some(summand) => summand.coefficient += coefficient,
+            None => self.terms.push(Summand { coefficient, term }),
+        }
+    }
+
+    pub fn rate(&self, state: &[f64]) -> f64 {
+        self.terms.iter().map(|summand| summand.coefficient * summand.term.value(state)).sum()
+    }
+
+    pub fn coefficient(&self, term: &Term) -> Option<f64> {
+        self.terms.iter().find(|summand| summand.term == *term).map(|summand| summand.coefficient)
+    }
+
+    /// The variables that the equation depends on, in order.
+    pub fn variables(&self) -> Vec<usize> {
+        let mut variables: Vec<usize> =
+            self.terms.iter().flat_map(|summand| summand.term.variables()).collect();
+        variables.sort_unstable();
+        variables.dedup();
+        variables
+    }
+
+    /// The right-hand side, for people to read.
+    pub fn text(&self, names: &[String]) -> String {
+        let mut text = String::new();
+        for Summand { coefficient, term } in &self.terms {
+            text += match (text.is_empty(), *coefficient < 0.0) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            text += &crate::stats::rounded(coefficient.abs());
+            match term {
+                Term::Constant => {}
+                Term::Hill { .. } | Term::Expression { .. } => text += &format!(" * ({})", term.name(names)),
+                _ => text += &format!(" * {}", term.name(names)),
+            }
+        }
+        if text.is_empty() { "0".into() } else { text }
+    }
+}
+
+impl FromIterator<(f64, Term)> for Equation {
+    fn from_iter<I: IntoIterator<Item = (f64, Term)>>(terms: I) -> Self {
+        let mut equation = Self::default();
+        terms.into_iter().for_each(|(coefficient, term)| equation.add(coefficient, term));
+        equation
+    }
+}

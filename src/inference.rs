@@ -1,0 +1,116 @@
+//! The library's entry point: from a data set to a network, in memory.
+
+use crate::config::Config;
+use crate::data::Dataset;
+use crate::error::Result;
+use crate::pipeline::{self, Inputs};
+use crate::progress::Silent;
+use ndarray::Array2;
+
+/// A ranked pair of nodes. Nodes are positions in the data set's names.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Link {
+    /// The node that drives.
+    pub source: usize,
+    /// The node that is driven.
+    pub target: usize,
+    /// Higher is surer; see [`LinkScore`](crate::settings::LinkScore).
+    pub score: f64,
+    /// The estimated chance that the link exists.
+    pub probability: f64,
+    /// 1 if the leading term raises the target's rate, -1 if it lowers it, 0 if there is no such term.
+    pub sign: i8,
+    /// The name of the leading term.
+    pub term: String,
+}
+
+/// One non-zero term of a node's equation.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Coefficient {
+    /// The node whose rate of change it is part of.
+    pub target: usize,
+    /// The term's name, such as `prey*predator`.
+    pub term: String,
+    /// In the data's units.
+    pub value: f64,
+}
+
+/// What [`infer`] found.
+#[derive(Clone, Debug)]
+pub struct Inference {
+    ranking: Vec<Link>,
+    kept: usize,
+    coefficients: Vec<Coefficient>,
+    equations: Vec<String>,
+    field: Array2<f64>,
+    warnings: Vec<String>,
+}
+
+/// Infers the network of a data set, on rayon's current thread pool. It prints and writes nothing.
+///
+/// The settings for reading and generating data do not apply, since the data are given.
+pub fn infer(data: &Dataset, config: &Config) -> Result<Inference> {
+    config.check()?;
+    let (plan, config, fits) = pipeline::solve(Inputs::new(data, &config.data, vec![])?, config, &Silent)?;
+    let results = pipeline::conclude(&plan, &config, &fits, None)?;
+    let ranking = results.network.edges.iter().map(|edge| Link {
+        source: edge.source,
+        target: edge.target,
+        score: edge.score,
+        probability: edge.probability(),
+        sign: edge.sign(),
+        term: results.leading_term(edge),
+    });
+    let summands = fits.iter().flat_map(|fit| fit.equation.terms.iter().map(|summand| (fit.target, summand)));
+    Ok(Inference {
+        ranking: ranking.collect(),
+        kept: results.network.kept,
+        coefficients: summands
+            .map(|(target, s)| Coefficient { target, term: s.term.name(&plan.names), value: s.coefficient })
+            .collect(),
+        equations: results.equations().collect(),
+        field: plan.field.t().as_standard_layout().into_owned(),
+        warnings: results.metrics.warnings,
+    })
+}
+
+impl Inference {
+    /// The links that pass the threshold, best first.
+    pub fn links(&self) -> &[Link] {
+        &self.ranking[..self.kept]
+    }
+
+    /// All ranked pairs, best first. A pair that is not here has score 0.
+    pub fn ranking(&self) -> &[Link] {
+        &self.ranking
+    }
+
+    /// The thresholded network as a dense matrix: row = source, column = target.
+    pub fn adjacency(&self) -> Array2<bool> {
+        let mut matrix = Array2::from_elem((self.field.ncols(), self.field.ncols()), false);
+        self.links().iter().for_each(|link| matrix[[link.source, link.target]] = true);
+        matrix
+    }
+
+    /// The terms of all equations.
+    pub fn coefficients(&self) -> &[Coefficient] {
+        &self.coefficients
+    }
+
+    /// Each fitted node's equation, for people to read.
+    pub fn equations(&self) -> &[String] {
+        &self.equations
+    }
+
+    /// The estimated vector field: a row for each sample that starts a pair, and a column for each node.
+    pub fn field(&self) -> &Array2<f64> {
+        &self.field
+    }
+
+    /// What a reader of the result should know.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}

@@ -1,0 +1,93 @@
+//! Finds who drives whom in a dynamical network from short, noisy, slowly sampled time series.
+//!
+//! Put trajectories in a [`Dataset`], and call [`infer`]. With the default [`Config`], every setting is
+//! chosen from the data.
+//!
+//! ```
+//! use koopnet::ndarray::{Array1, Array2};
+//! use koopnet::{Config, Dataset, infer};
+//!
+//! // a' = -a and b' = a - 2b, solved exactly from twenty starting points.
+//! let times = Array1::linspace(0.0, 1.0, 5);
+//! let mut data = Dataset::new(["a", "b"])?;
+//! for start in 0..20 {
+//!     let (a, b) = (f64::from(start).sin(), f64::from(3 * start).cos());
+//!     let values = Array2::from_shape_fn((times.len(), 2), |(row, node)| {
+//!         let decay = f64::exp(-times[row]);
+//!         if node == 0 { a * decay } else { a * decay + (b - a) * decay * decay }
+//!     });
+//!     data.add_trajectory(times.view(), values.view())?;
+//! }
+//!
+//! let network = infer(&data, &Config::default())?;
+//! assert_eq!(network.links().len(), 1);
+//! assert!(network.adjacency()[[0, 1]]);
+//! println!("{}", network.equations().join("\n"));
+//! # Ok::<(), koopnet::Error>(())
+//! ```
+//!
+//! A [`Config`] has the keys of a config file as typed fields. Their types are in [`settings`].
+//!
+//! ```
+//! use koopnet::Config;
+//! use koopnet::settings::{Auto, Preset};
+//!
+//! let mut config = Config::default();
+//! config.preset = Some(Preset::Genes);
+//! config.network.threshold = Auto::Fixed(0.9);
+//! assert_eq!(config, Config::from_toml("preset = 'genes'\nnetwork.threshold = 0.9")?);
+//! # Ok::<(), koopnet::Error>(())
+//! ```
+
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
+
+#[macro_use]
+mod choice;
+
+mod auto;
+mod bench;
+mod cli;
+mod cluster;
+mod config;
+mod data;
+mod equations;
+mod error;
+#[cfg(test)]
+mod fixtures;
+mod inference;
+mod koopman;
+mod library;
+mod limits;
+mod linalg;
+mod network;
+mod output;
+mod pipeline;
+mod progress;
+mod random;
+mod regression;
+mod stats;
+mod systems;
+#[cfg(feature = "benchmarks")]
+#[doc(hidden)]
+pub mod workloads;
+
+#[doc(hidden)]
+pub use cli::main as command_line;
+pub use config::Config;
+pub use data::Dataset;
+pub use error::{Error, Result};
+pub use inference::{Coefficient, Inference, Link, infer};
+pub use ndarray;
+
+/// The types of the fields of [`Config`].
+pub mod settings {
+    pub use crate::auto::Auto;
+    pub use crate::config::Preset;
+    pub use crate::data::{Clock, DataSettings, Decimal, InputHold, Layout, Missing, Replicates, Transform};
+    pub use crate::equations::Formula;
+    pub use crate::koopman::{Basis, FieldSettings, Method};
+    pub use crate::library::{HillThreshold, LibrarySettings};
+    pub use crate::network::{LinkScore, NetworkSettings};
+    pub use crate::regression::{RegressionSettings, Solver};
+}

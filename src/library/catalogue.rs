@@ -1,0 +1,188 @@
+//! The numbering of terms. Checkpoints store these numbers, so the order is part of their format.
+
+use super::combinations::{binomial, compositions, rank, unrank};
+use super::{HillThreshold, LibrarySettings};
+use crate::data::{Pairs, Roles};
+use crate::equations::{Formula, Term, Wave};
+use crate::error::{Result, quoted, refuse};
+use rayon::prelude::*;
+use std::ops::Range;
+
+pub type TermId = u32;
+
+pub enum Kind {
+    /// These powers, on every rising choice of variables.
+    Monomials(Vec<u32>),
+    Hill(u32),
+    Coupling(Wave, u32),
+    Expression(Formula),
+    Perturbation,
+}
+
+/// Consecutive terms of one shape.
+pub struct Section {
+    pub kind: Kind,
+    pub ids: Range<TermId>,
+    pub family: usize,
+}
+
+/// All terms but the constant, which every equation gets.
+pub struct Library {
+    pub(super) sections: Vec<Section>,
+    pub(super) variables: usize,
+    pub(super) thresholds: Vec<f64>,
+    /// Terms of one family are equally likely beforehand; these are the families' sizes.
+    pub families: Vec<f64>,
+}
+
+impl Library {
+    pub fn new(settings: &LibrarySettings, pairs: &Pairs, roles: &Roles) -> Result<Self> {
+        let variables = pairs.nodes();
+        settings.check_size(variables)?;
+        let threshold = |series: ndarray::ArrayView1<f64>| {
+            let mean = series.iter().map(|value| value.max(0.0)).sum::<f64>() / series.len() as f64;
+            // Rounded, so that a term's name says exactly what it is.
+            let mean = crate::stats::rounded(mean).parse().unwrap_or(mean);
+            if settings.hill_threshold == HillThreshold::Mean && mean > 0.0 { mean } else { 1.0 }
+        };
+        let thresholds = pairs.x.rows().into_iter().map(threshold).collect();
+        let mut library = Self { sections: vec![], variables, thresholds, families: vec![] };
+        let usable = (roles.sources() + 1).min(variables);
+        for total in 1..=settings.degree() {
+            for width in 1..=total.min(settings.widest()).min(variables as u32) {
+                let shapes = compositions(total, width).into_iter().map(Kind::Monomials);
+                library.add_family(
+                    shapes,
+                    binomial(variables, width as usize),
+                    binomial(usable, width as usize),
+                );
+            }
+        }
+        let waves =
+            [Wave::Sin, Wave::Cos].into_iter().take(1 + usize::from(settings.phase_lags == Some(true)));
+        let couplings =
+            (1..=settings.harmonics()).flat_map(|h| waves.clone().map(move |wave| Kind::Coupling(wave, h)));
+        let shapes = settings.hill().iter().map(|&power| Kind::Hill(power));
+        for kind in shapes.chain(couplings).chain(settings.expressions.iter().cloned().map(Kind::Expression))
+        {
+            library.add_family([kind], variables as f64, usable as f64);
+        }
+        if let Some(last) = pairs.timing.iter().rfind(|timing| timing.perturbed > 0.0) {
+            library.add_family(
+                [Kind::Perturbation],
+                (last.trajectory + 1) as f64,
+                (last.trajectory + 1) as f64,
+            );
+        }
+        Ok(library)
+    }
+
+    fn add_family(&mut self, kinds: impl IntoIterator<Item = Kind>, each: f64, usable: f64) {
+        let (family, before) = (self.families.len(), self.sections.len());
+        for kind in kinds {
+            self.sections.push(Section { kind, ids: self.len()..self.len() + each as TermId, family });
+        }
+        self.families.push((usable * (self.sections.len() - before) as f64).max(1.0));
+    }
+
+    pub fn len(&self) -> TermId {
+        self.sections.last().map_or(0, |section| section.ids.end)
+    }
+
+    pub(super) fn section(&self, id: TermId) -> &Section {
+        &self.sections[self.sections.partition_point(|section| section.ids.end <= id)]
+    }
+
+    pub fn family(&self, id: TermId) -> usize {
+        self.section(id).family
+    }
+
+    /// The term with this number in the equation of `target`.
+    pub fn term(&self, id: TermId, target: usize) -> Term {
+        let section = self.section(id);
+        let source = (id - section.ids.start) as usize;
+        match &section.kind {
+            Kind::Monomials(powers) => {
+                let variables = unrank(source as u32, powers.len(), self.variables);
+                Term::Monomial(variables.into_iter().zip(powers.iter().copied()).collect())
+            }
+            &Kind::Hill(power) => Term::Hill { variable: source, threshold: self.thresholds[source], power },
+            &Kind::Coupling(wave, harmonic) => Term::Coupling { wave, harmonic, source, target },
+            Kind::Expression(formula) => {
+                let target = if formula.is_pairwise() { target } else { source };
+                Term::Expression { formula: formula.clone(), source, target }
+            }
+            Kind::Perturbation => Term::Perturbation { trajectory: source },
+        }
+    }
+
+    /// The number of a term, if the library has it.
+    pub fn find(&self, term: &Term, target: usize) -> Option<TermId> {
+        let offset = match term {
+            Term::Monomial(factors) => rank(factors.iter().map(|factor| factor.0)),
+            _ => *term.variables().first()? as u32,
+        };
+        let ids = self.sections.iter().filter_map(|section| section.ids.clone().nth(offset as usize));
+        ids.into_iter().find(|&id| self.term(id, target) == *term)
+    }
+
+    /// The terms of one variable, or of that variable and the target.
+    pub fn terms_of(&self, variable: usize) -> impl Iterator<Item = TermId> + '_ {
+        let has_one = |section: &&Section| match &section.kind {
+            Kind::Monomials(powers) => powers.len() == 1,
+            other => !matches!(other, Kind::Perturbation),
+        };
+        self.sections.iter().filter(has_one).map(move |section| section.ids.start + variable as TermId)
+    }
+
+    pub fn perturbations(&self) -> Range<TermId> {
+        self.sections
+            .last()
+            .filter(|last| matches!(last.kind, Kind::Perturbation))
+            .map_or(0..0, |last| last.ids.clone())
+    }
+
+    /// Whether the term may appear in the equation of `target`.
+    pub fn allows(&self, id: TermId, target: usize, roles: &Roles) -> bool {
+        let (section, variables) = (self.section(id), self.term(id, target).variables());
+        !(section.kind.is_pairwise() && variables[0] == target)
+            && variables.iter().all(|&v| roles.allows(v, target))
+    }
+
+    /// Refuses an expression that has no finite value at some sample.
+    pub fn check_finite(&self, pairs: &Pairs, roles: &Roles, names: &[String]) -> Result<()> {
+        for section in &self.sections {
+            let Kind::Expression(formula) = &section.kind else { continue };
+            let fault = (0..self.variables)
+                .into_par_iter()
+                .filter(|&source| roles.is_source[source])
+                .find_map_first(|source| {
+                    let targets = if formula.is_pairwise() { &roles.targets[..] } else { &[source] };
+                    targets.iter().filter(|&&target| !formula.is_pairwise() || target != source).find_map(
+                        |&target| {
+                            let mut values = pairs.x.row(source).into_iter().zip(pairs.x.row(target));
+                            values
+                                .find(|(a, b)| !formula.value(**a, **b).is_finite())
+                                .map(|(&value, _)| (source, target, value))
+                        },
+                    )
+                });
+            if let Some((source, target, value)) = fault {
+                let term = quoted(&formula.name(&names[source], &names[target]));
+                refuse!(
+                    "library.expressions: {term} is not finite where {} = {value}; shift or guard it",
+                    names[source]
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Kind {
+    /// Whether the column depends on the target, so that nodes cannot share it.
+    pub fn is_pairwise(&self) -> bool {
+        matches!(self, Self::Coupling(..))
+            || matches!(self, Self::Expression(formula) if formula.is_pairwise())
+    }
+}

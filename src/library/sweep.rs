@@ -1,0 +1,175 @@
+//! One pass over the library for many nodes: make a block of columns, multiply it by all residuals,
+//! keep the best, drop the block. It works in `f32`; callers confirm what it finds in `f64`.
+
+use super::catalogue::{Kind, Section};
+use super::collect::{Collector, Rules};
+use super::coupling_sweep::coupling_products;
+use super::monomial_columns::MonomialColumns;
+use super::{Candidates, Design, Probe, TermId, Wanted};
+use crate::linalg::{dot, screening_product};
+use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// Probes are padded to a multiple of this, so that a node's products round alike in any company.
+const LANES: usize = 16;
+const BLOCK_BYTES: usize = 400 << 10;
+
+/// Residuals at the length that makes a correlation with noise about 1.
+pub(super) fn probe_scale(probe: &Probe) -> f64 {
+    let square = dot(probe.residual, probe.residual);
+    if square > 0.0 { (probe.residual.len() as f64 / square).sqrt() } else { 0.0 }
+}
+
+impl Design<'_> {
+    pub fn sweep(&self, probes: &[Probe], wanted: Wanted) -> Vec<Candidates> {
+        let rules = Rules::new(self, probes, wanted);
+        let mut collector = self.sweep_shared(&rules);
+        for section in self.library.sections.iter().filter(|section| section.kind.is_pairwise()) {
+            let mut products = match section.kind {
+                Kind::Coupling(wave, harmonic) => coupling_products(self, probes, wave, harmonic),
+                _ => self.direct_products(section, probes),
+            };
+            for ((source, id), row) in section.ids.clone().enumerate().zip(products.chunks_mut(probes.len()))
+            {
+                row.iter_mut()
+                    .zip(probes)
+                    .filter(|(_, probe)| probe.target == source)
+                    .for_each(|(own, _)| *own = 0.0);
+                collector.offer(id, section.family, &[source], 1.0, row);
+            }
+        }
+        collector.finish()
+    }
+
+    /// Source by probe, for terms that do not factor.
+    fn direct_products(&self, section: &Section, probes: &[Probe]) -> Vec<f32> {
+        let scales: Vec<f64> = probes.iter().map(probe_scale).collect();
+        let row = |id: TermId| {
+            let mut column = vec![0.0; self.samples()];
+            probes.iter().zip(&scales).map(move |(probe, scale)| {
+                self.column(id, probe.target, &mut column);
+                (dot(&column, probe.residual) * scale) as f32
+            })
+        };
+        section.ids.clone().into_par_iter().flat_map_iter(row).collect()
+    }
+
+    fn sweep_shared<'r>(&self, rules: &'r Rules) -> Collector<'r> {
+        let samples = self.samples();
+        let rows = (BLOCK_BYTES / (4 * samples)).clamp(48, 384) / 24 * 24;
+        let tasks: Vec<(&Section, Range<TermId>)> = (self.library.sections.iter())
+            .filter(|section| !section.kind.is_pairwise())
+            .flat_map(|section| {
+                let (span, end) = (8 * rows, section.ids.end);
+                section
+                    .ids
+                    .clone()
+                    .step_by(span)
+                    .map(move |start| (section, start..end.min(start + span as TermId)))
+            })
+            .collect();
+        if tasks.is_empty() {
+            return Collector::new(rules);
+        }
+        let width = rules.probes.len().next_multiple_of(LANES);
+        let mut panel = vec![0.0f32; samples * width];
+        for (index, probe) in rules.probes.iter().enumerate() {
+            let scale = probe_scale(probe);
+            panel
+                .iter_mut()
+                .skip(index)
+                .step_by(width)
+                .zip(probe.residual)
+                .for_each(|(p, r)| *p = (r * scale) as f32);
+        }
+        let next = AtomicUsize::new(0);
+        let work = |_| {
+            let (columns, products) = (vec![0.0; rows * samples], vec![0.0; rows * width]);
+            let mut block =
+                Block { panel: &panel, samples, columns, products, terms: vec![], variables: vec![] };
+            let mut collector = Collector::new(rules);
+            while let Some((section, ids)) = tasks.get(next.fetch_add(1, Ordering::Relaxed)) {
+                self.screen(section, ids.clone(), rules, &mut block, &mut collector);
+            }
+            block.flush(&mut collector);
+            collector
+        };
+        let workers = 0..rayon::current_num_threads().min(tasks.len());
+        workers
+            .into_par_iter()
+            .map(work)
+            .reduce_with(Collector::merge)
+            .unwrap_or_else(|| Collector::new(rules))
+    }
+
+    fn screen(
+        &self,
+        section: &Section,
+        ids: Range<TermId>,
+        rules: &Rules,
+        block: &mut Block,
+        collector: &mut Collector,
+    ) {
+        if let Kind::Monomials(powers) = &section.kind {
+            let mut monomials = MonomialColumns::new(self, powers, ids.start - section.ids.start);
+            for id in ids {
+                if rules.needs(&monomials.variables) {
+                    let scale = monomials.write(block.next_column());
+                    block.add(id, section.family, &monomials.variables, scale, collector);
+                }
+                monomials.advance();
+            }
+            return;
+        }
+        let mut exact = vec![0.0; self.samples()];
+        for id in ids {
+            let variables = self.library.term(id, 0).variables();
+            if rules.needs(&variables) {
+                self.column(id, 0, &mut exact);
+                block.next_column().iter_mut().zip(&exact).for_each(|(short, &long)| *short = long as f32);
+                block.add(id, section.family, &variables, 1.0, collector);
+            }
+        }
+    }
+}
+
+/// Columns waiting for their product with the probes.
+struct Block<'a> {
+    /// Sample by probe.
+    panel: &'a [f32],
+    samples: usize,
+    columns: Vec<f32>,
+    products: Vec<f32>,
+    /// Number, family, place in `variables`, and scale.
+    terms: Vec<(TermId, usize, Range<usize>, f32)>,
+    variables: Vec<usize>,
+}
+
+impl Block<'_> {
+    fn next_column(&mut self) -> &mut [f32] {
+        &mut self.columns[self.terms.len() * self.samples..][..self.samples]
+    }
+
+    fn add(&mut self, id: TermId, family: usize, variables: &[usize], scale: f32, collector: &mut Collector) {
+        let start = self.variables.len();
+        self.variables.extend_from_slice(variables);
+        self.terms.push((id, family, start..self.variables.len(), scale));
+        if self.terms.len() * self.samples == self.columns.len() {
+            self.flush(collector);
+        }
+    }
+
+    /// Always multiplies the whole block: a fixed shape gives fixed rounding.
+    fn flush(&mut self, collector: &mut Collector) {
+        if self.terms.is_empty() {
+            return;
+        }
+        screening_product(&self.columns, self.panel, self.samples, &mut self.products);
+        let rows = self.products.chunks_mut(self.panel.len() / self.samples);
+        for ((id, family, variables, scale), row) in self.terms.drain(..).zip(rows) {
+            collector.offer(id, family, &self.variables[variables], scale, row);
+        }
+        self.variables.clear();
+    }
+}

@@ -1,0 +1,86 @@
+//! The default back end. The regression's two products stay here under `lapack` too.
+
+use faer::linalg::matmul::matmul;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::{Accum, MatMut, MatRef, Par};
+use ndarray::{Array2, ArrayView2};
+
+/// Lends a view to faer, copying only when it is not contiguous.
+fn lend<R>(view: ArrayView2<f64>, work: impl FnOnce(MatRef<f64>) -> R) -> R {
+    let (rows, columns) = view.dim();
+    if let Some(slice) = view.to_slice() {
+        work(MatRef::from_row_major_slice(slice, rows, columns))
+    } else if let Some(slice) = view.reversed_axes().to_slice() {
+        work(MatRef::from_column_major_slice(slice, rows, columns))
+    } else {
+        let copy: Vec<f64> = view.iter().copied().collect();
+        work(MatRef::from_row_major_slice(&copy, rows, columns))
+    }
+}
+
+/// `rows · rowsᵀ`, computing one triangle only.
+pub fn gram(rows: ArrayView2<f64>) -> Array2<f64> {
+    let size = rows.nrows();
+    let mut lower = faer::Mat::zeros(size, size);
+    let whole = BlockStructure::Rectangular;
+    lend(rows, |rows| {
+        let (out, shape) = (lower.as_mut(), BlockStructure::TriangularLower);
+        triangular::matmul(out, shape, Accum::Replace, rows, whole, rows.transpose(), whole, 1.0, Par::Seq);
+    });
+    Array2::from_shape_fn((size, size), |(i, j)| lower[(i.max(j), i.min(j))])
+}
+
+/// `out[term][probe] = Σ terms[term][sample] · probes[sample][probe]`, all row-major.
+pub fn screening_product(terms: &[f32], probes: &[f32], samples: usize, out: &mut [f32]) {
+    let (term_count, probe_count) = (terms.len() / samples, probes.len() / samples);
+    matmul(
+        MatMut::from_column_major_slice_mut(out, probe_count, term_count),
+        Accum::Replace,
+        MatRef::from_column_major_slice(probes, probe_count, samples),
+        MatRef::from_column_major_slice(terms, samples, term_count),
+        1.0,
+        Par::Seq,
+    );
+}
+
+#[cfg(not(feature = "lapack"))]
+pub use factorisations::*;
+
+#[cfg(not(feature = "lapack"))]
+mod factorisations {
+    use super::*;
+    use crate::linalg::Svd;
+    use faer::linalg::solvers::Solve;
+    use ndarray::ArrayViewMut2;
+    use num_complex::Complex64;
+
+    pub const NAME: &str = "faer";
+
+    fn to_array<T: Copy>(matrix: MatRef<T>) -> Array2<T> {
+        Array2::from_shape_fn((matrix.nrows(), matrix.ncols()), |(i, j)| matrix[(i, j)])
+    }
+
+    pub fn multiply(left: ArrayView2<f64>, right: ArrayView2<f64>, mut out: ArrayViewMut2<f64>) {
+        let (rows, columns) = out.dim();
+        let out = out.as_slice_mut().expect("products are written to whole rows of a new array");
+        let out = MatMut::from_row_major_slice_mut(out, rows, columns);
+        lend(left, |left| lend(right, |right| matmul(out, Accum::Replace, left, right, 1.0, Par::Seq)));
+    }
+
+    pub fn solve(matrix: Array2<f64>, right: ArrayView2<f64>) -> Option<Array2<f64>> {
+        // The transpose is column-major, which faer copies and factorises fastest.
+        let factors = lend(matrix.t(), |transpose| transpose.partial_piv_lu());
+        Some(lend(right, |right| to_array(factors.solve_transpose(right).as_ref())))
+    }
+
+    pub fn svd(matrix: ArrayView2<f64>) -> Option<Svd> {
+        let svd = lend(matrix, |matrix| matrix.thin_svd()).ok()?;
+        let values = svd.S().column_vector().iter().copied().collect();
+        Some(Svd { left: to_array(svd.U()), values, right: to_array(svd.V()) })
+    }
+
+    pub fn eigen(matrix: ArrayView2<f64>) -> Option<(Vec<Complex64>, Array2<Complex64>)> {
+        let eigen = lend(matrix, faer::linalg::solvers::Eigen::new_from_real).ok()?;
+        Some((eigen.S().column_vector().iter().copied().collect(), to_array(eigen.U())))
+    }
+}

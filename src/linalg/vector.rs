@@ -1,0 +1,43 @@
+//! Vector kernels with run-time SIMD dispatch. Sums use fixed lanes, so every processor rounds alike.
+
+/// Runs a closure compiled for the best instruction set here. Mark the closure `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(work)
+}
+
+static ONES: [f64; 1024] = [1.0; 1024];
+
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    const LANES: usize = 16;
+    vectorised(
+        #[inline(always)]
+        || {
+            let (left, left_rest) = left.as_chunks::<LANES>();
+            let (right, right_rest) = right.as_chunks::<LANES>();
+            let mut sums = [0.0; LANES];
+            for (a, b) in left.iter().zip(right) {
+                for lane in 0..LANES {
+                    sums[lane] += a[lane] * b[lane];
+                }
+            }
+            sums.iter().sum::<f64>() + left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum::<f64>()
+        },
+    )
+}
+
+pub fn sum(values: &[f64]) -> f64 {
+    values.chunks(ONES.len()).map(|chunk| dot(chunk, &ONES[..chunk.len()])).sum()
+}
+
+/// `target += factor * source`.
+pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (value, added) in target.iter_mut().zip(source) {
+                *value += factor * added;
+            }
+        },
+    );
+}

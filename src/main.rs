@@ -1,0 +1,5 @@
+//! The `koopnet` program.
+
+fn main() -> std::process::ExitCode {
+    koopnet::command_line()
+}

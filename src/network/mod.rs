@@ -1,0 +1,11 @@
+//! From the nodes' fits to a ranked, thresholded network, and its score against a truth.
+
+mod edges;
+mod roc;
+mod settings;
+mod truth;
+
+pub use edges::{Edge, Network};
+pub use roc::{Cut, Ranking};
+pub use settings::{LinkScore, NetworkSettings};
+pub use truth::{Accuracy, Truth};

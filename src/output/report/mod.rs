@@ -1,0 +1,67 @@
+//! Self-contained HTML reports, whose plots are also saved as SVG.
+
+mod chart;
+mod network_plot;
+mod run_report;
+
+pub use chart::{Chart, Mark, Series, colour};
+pub use run_report::{RUN_PLOTS, of_run};
+
+use super::{Directory, Staging};
+use crate::error::{Error, Result};
+use serde::Serialize;
+use std::path::PathBuf;
+
+#[derive(Serialize)]
+pub struct Figure {
+    /// The SVG file's stem.
+    pub name: String,
+    pub title: String,
+    pub caption: String,
+    pub svg: String,
+    /// Whether it takes a whole row of the page.
+    pub wide: bool,
+}
+
+#[derive(Default, Serialize)]
+pub struct Listing {
+    pub title: &'static str,
+    pub caption: String,
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+}
+
+/// Text that is folded away until it is wanted.
+#[derive(Serialize)]
+pub struct Passage {
+    pub title: &'static str,
+    pub lines: Vec<String>,
+    pub open: bool,
+}
+
+/// All text is escaped when the page is rendered, but for the figures' own SVG.
+#[derive(Default, Serialize)]
+pub struct Page {
+    pub title: &'static str,
+    pub summary: Vec<(&'static str, String)>,
+    pub warnings: Vec<String>,
+    pub figures: Vec<Figure>,
+    pub listing: Listing,
+    pub passages: Vec<Passage>,
+}
+
+pub fn plot_path(directory: &Directory, name: &str) -> PathBuf {
+    directory.join("plots").join(format!("{name}.svg"))
+}
+
+impl Page {
+    pub fn stage(&self, directory: &Directory, staging: &mut Staging) -> Result<()> {
+        for figure in &self.figures {
+            staging.add_text(plot_path(directory, &figure.name), &figure.svg)?;
+        }
+        // The name's ending turns on HTML escaping.
+        let html =
+            minijinja::Environment::new().render_named_str("page.html", include_str!("page.html"), self);
+        staging.add_text(directory.join("report.html"), &html.map_err(Error::failed)?)
+    }
+}

@@ -1,0 +1,154 @@
+//! The network as a graph when it is small, and as binned adjacency matrices when it is large.
+
+use super::super::Results;
+use super::chart::{Canvas, Drawn, FONT, GREY, colour, label, svg};
+use crate::error::Result;
+use plotters::element::DashedPathElement;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+use std::collections::BTreeSet;
+
+const MOST_GRAPH_NODES: usize = 30;
+const MOST_GRAPH_LINKS: usize = 200;
+const MOST_BINS: usize = 50;
+
+/// Links of one kind, as (source, target).
+struct Group {
+    name: &'static str,
+    colour: RGBColor,
+    /// Lengths of dash and gap, so that the kinds differ without colour too.
+    dashes: Option<(u32, u32)>,
+    links: Vec<(usize, usize)>,
+}
+
+fn groups(results: &Results) -> Vec<Group> {
+    let kept = results.network.links();
+    let found: BTreeSet<(usize, usize)> = kept.iter().map(|edge| (edge.source, edge.target)).collect();
+    let kinds: Vec<(&str, Vec<(usize, usize)>)> = match &results.scored {
+        Some(scored) => vec![
+            ("true", found.intersection(&scored.truth.links).copied().collect()),
+            ("false", found.difference(&scored.truth.links).copied().collect()),
+            ("missed", scored.truth.links.difference(&found).copied().collect()),
+        ],
+        None => [("raising", true), ("lowering", false)]
+            .map(|(name, raises)| {
+                (
+                    name,
+                    kept.iter().filter(|e| (e.sign() >= 0) == raises).map(|e| (e.source, e.target)).collect(),
+                )
+            })
+            .into(),
+    };
+    let styles = [(colour(0), None), (colour(1), Some((12, 4))), (GREY, Some((3, 4)))];
+    kinds
+        .into_iter()
+        .zip(styles)
+        .map(|((name, links), (colour, dashes))| Group { name, colour, dashes, links })
+        .collect()
+}
+
+/// The SVG and its caption.
+pub fn plot(results: &Results) -> Result<(String, String)> {
+    let (groups, nodes) = (groups(results), results.names.len());
+    if nodes <= MOST_GRAPH_NODES
+        && groups.iter().map(|group| group.links.len()).sum::<usize>() <= MOST_GRAPH_LINKS
+    {
+        let picture = svg((1060, 520), |canvas| graph(canvas, results.names, &groups))?;
+        return Ok((picture, "Arrows point from source to target.".into()));
+    }
+    let per_bin = nodes.div_ceil(MOST_BINS);
+    let picture = svg((1060, 385), |canvas| {
+        let panels = canvas.split_evenly((1, groups.len()));
+        panels.iter().zip(&groups).try_for_each(|(panel, group)| heat_map(panel, group, nodes, per_bin))
+    })?;
+    Ok((
+        picture,
+        format!(
+            "Nodes are in the order of nodes.txt. A cell covers {per_bin} sources by {per_bin} targets; darker cells hold more links."
+        ),
+    ))
+}
+
+fn line(canvas: &Canvas, group: &Group, from: (i32, i32), to: (i32, i32)) -> Drawn {
+    let style = group.colour.stroke_width(if group.name == "missed" { 1 } else { 2 });
+    match group.dashes {
+        None => canvas.draw(&PathElement::new([from, to], style)),
+        Some((dash, gap)) => canvas.draw(&DashedPathElement::new([from, to], dash, gap, style)),
+    }
+}
+
+fn graph(canvas: &Canvas, names: &[String], groups: &[Group]) -> Drawn {
+    let direction = |node: usize| (std::f64::consts::TAU * node as f64 / names.len() as f64).sin_cos();
+    let place = |node: usize, extra: f64| {
+        (560.0 + (290.0 + extra) * direction(node).0, 260.0 - (220.0 + extra) * direction(node).1)
+    };
+    let pixel = |(x, y): (f64, f64)| (x.round() as i32, y.round() as i32);
+    for (index, group) in groups.iter().enumerate().rev() {
+        for &(source, target) in &group.links {
+            let (from, to) = (place(source, 0.0), place(target, 0.0));
+            let length = (to.0 - from.0).hypot(to.1 - from.1);
+            let along = ((to.0 - from.0) / length, (to.1 - from.1) / length);
+            // Each arrow keeps to its own side, so that two opposite links do not overlap.
+            let at = |ahead: f64, aside: f64| {
+                pixel((
+                    from.0 + along.0 * ahead - along.1 * aside,
+                    from.1 + along.1 * ahead + along.0 * aside,
+                ))
+            };
+            let tip = length - (length / 8.0).clamp(10.0, 26.0);
+            line(canvas, group, at(8.0, 3.0), at(tip - 10.0, 3.0))?;
+            canvas.draw(&Polygon::new(
+                [at(tip, 3.0), at(tip - 13.0, 8.0), at(tip - 13.0, -2.0)],
+                group.colour.filled(),
+            ))?;
+        }
+        let y = 20 + 24 * index as i32;
+        line(canvas, group, (10, y), (40, y))?;
+        canvas.draw(&Text::new(format!("{} ({})", group.name, group.links.len()), (48, y - 6), FONT))?;
+    }
+    for (node, name) in names.iter().enumerate() {
+        let side = direction(node).0;
+        let anchor = if side > 0.1 {
+            HPos::Left
+        } else if side < -0.1 {
+            HPos::Right
+        } else {
+            HPos::Center
+        };
+        let style = TextStyle::from(("sans-serif", 18)).pos(Pos::new(anchor, VPos::Center));
+        canvas.draw(&Circle::new(pixel(place(node, 0.0)), 7, RGBColor(40, 40, 40).filled()))?;
+        canvas.draw(&Text::new(label(name, 18), pixel(place(node, 20.0)), style))?;
+    }
+    Ok(())
+}
+
+fn heat_map(canvas: &Canvas, group: &Group, nodes: usize, per_bin: usize) -> Drawn {
+    const SIDE: usize = 300;
+    let (left, top) = (40, 36);
+    let mut counts = std::collections::BTreeMap::new();
+    group.links.iter().for_each(|(source, target)| {
+        *counts.entry((source / per_bin, target / per_bin)).or_insert(0.0) += 1.0
+    });
+    let fullest = counts.values().copied().fold(1.0, f64::max);
+    let offset = |bin: usize| ((bin * per_bin).min(nodes) * SIDE / nodes) as i32;
+    for ((row, column), count) in counts {
+        let corners =
+            [(left + offset(column), top + offset(row)), (left + offset(column + 1), top + offset(row + 1))];
+        canvas.draw(&Rectangle::new(corners, group.colour.mix(0.15 + 0.85 * count / fullest).filled()))?;
+    }
+    let (right, bottom) = (left + SIDE as i32, top + SIDE as i32);
+    canvas.draw(&Rectangle::new([(left, top), (right, bottom)], GREY))?;
+    let centred = |size| TextStyle::from(("sans-serif", size)).pos(Pos::new(HPos::Center, VPos::Center));
+    canvas.draw(&Text::new(
+        format!("{} {}", group.links.len(), group.name),
+        ((left + right) / 2, 18),
+        centred(19),
+    ))?;
+    canvas.draw(&Text::new(
+        format!("target 1 to {nodes}"),
+        ((left + right) / 2, bottom + 18),
+        centred(16),
+    ))?;
+    let upright = centred(16).transform(FontTransform::Rotate90);
+    canvas.draw(&Text::new(format!("source 1 to {nodes}"), (left - 16, (top + bottom) / 2), upright))
+}

@@ -1,0 +1,80 @@
+//! Delimited text in which users' names stay text.
+
+use crate::data::Dataset;
+use crate::data::read::escape_formula;
+use crate::network::Truth;
+use std::io::{Result, Write};
+
+pub struct Table<'a> {
+    out: &'a mut dyn Write,
+    delimiter: u8,
+    has_cell: bool,
+}
+
+/// The shortest text that reads back as the same number; empty for NaN.
+pub fn number(value: f64) -> String {
+    match value.abs() {
+        size if size.is_nan() => String::new(),
+        size if size == 0.0 || (1e-4..1e15).contains(&size) => value.to_string(),
+        _ => format!("{value:e}"),
+    }
+}
+
+impl<'a> Table<'a> {
+    pub fn csv(out: &'a mut dyn Write) -> Self {
+        Self { out, delimiter: b',', has_cell: false }
+    }
+
+    pub fn tsv(out: &'a mut dyn Write) -> Self {
+        Self { out, delimiter: b'\t', has_cell: false }
+    }
+
+    /// A cell of our own making, which needs no protection.
+    pub fn plain(&mut self, cell: impl std::fmt::Display) -> Result<&mut Self> {
+        if std::mem::replace(&mut self.has_cell, true) {
+            self.out.write_all(&[self.delimiter])?;
+        }
+        write!(self.out, "{cell}")?;
+        Ok(self)
+    }
+
+    /// Quotes every separator and comment mark, not only this table's, since readers guess them.
+    pub fn text(&mut self, text: &str) -> Result<&mut Self> {
+        let text = escape_formula(text);
+        if text.contains([',', ';', '|', '\t', '"', '\n', '\r']) || text.starts_with(['#', '%', '/']) {
+            self.plain(format_args!("\"{}\"", text.replace('"', "\"\"")))
+        } else {
+            self.plain(text)
+        }
+    }
+
+    pub fn texts(&mut self, texts: impl IntoIterator<Item = impl AsRef<str>>) -> Result<&mut Self> {
+        texts.into_iter().try_fold(self, |table, text| table.text(text.as_ref()))
+    }
+
+    pub fn numbers(&mut self, values: impl IntoIterator<Item = f64>) -> Result<&mut Self> {
+        values.into_iter().try_fold(self, |table, value| table.plain(number(value)))
+    }
+
+    pub fn end(&mut self) -> Result<()> {
+        self.has_cell = false;
+        self.out.write_all(b"\n")
+    }
+}
+
+pub fn write_dataset(out: &mut dyn Write, data: &Dataset) -> Result<()> {
+    let mut table = Table::csv(out);
+    table.texts(["trajectory", "time"])?.texts(&data.names)?.end()?;
+    for trajectory in &data.trajectories {
+        for (&time, values) in trajectory.times.iter().zip(trajectory.values.rows()) {
+            table.text(&trajectory.label)?.numbers([time])?.numbers(values.iter().copied())?.end()?;
+        }
+    }
+    Ok(())
+}
+
+pub fn write_truth(out: &mut dyn Write, truth: &Truth, names: &[String]) -> Result<()> {
+    let mut table = Table::tsv(out);
+    table.texts(["source", "target"])?.end()?;
+    truth.links.iter().try_for_each(|&(source, target)| table.texts([&names[source], &names[target]])?.end())
+}

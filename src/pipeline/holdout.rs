@@ -1,0 +1,177 @@
+//! Judging settings by how well a few nodes' equations predict pairs that they were not fitted to.
+
+use crate::config::Config;
+use crate::data::{FOLDS, Pairs, Roles};
+use crate::equations::Equation;
+use crate::error::Result;
+use crate::library::{Design, Library};
+use crate::progress::Silent;
+use crate::regression::{self, Context, Prior, RegressionSettings, Solver, Start, Task};
+use crate::stats::{deviation, mean, median, scatter};
+use ndarray::Array2;
+
+/// Settings are chosen on at most about this many pairs.
+pub const MOST_PAIRS: usize = 2000;
+pub const FEWEST_PAIRS: usize = 15;
+
+pub struct Holdout<'a> {
+    pub train: Pairs,
+    test: Pairs,
+    pub nodes: &'a [usize],
+    roles: &'a Roles,
+}
+
+/// Held-out errors of one candidate's equations, node by pair: read as a map from the earlier snapshot,
+/// and read as a flow along the step. A candidate counts with the better of the two.
+pub struct Trial {
+    errors: [Vec<Vec<f64>>; 2],
+    /// The median share of the residuals that is measurement noise.
+    pub measured: f64,
+}
+
+impl<'a> Holdout<'a> {
+    pub fn new(pairs: &Pairs, roles: &'a Roles, nodes: &'a [usize]) -> Self {
+        // Runs of pairs, spread over the data, keep the neighbours that the noise model needs.
+        const RUN: usize = 20;
+        let (folds, stride) = (pairs.folds(), pairs.count().div_ceil(MOST_PAIRS));
+        let side = |is_test: bool| {
+            let members = (0..pairs.count()).filter(|&pair| (folds[pair] == FOLDS / 2) == is_test);
+            pairs.select(
+                &members
+                    .enumerate()
+                    .filter(|(rank, _)| (rank / RUN).is_multiple_of(stride))
+                    .map(|m| m.1)
+                    .collect::<Vec<_>>(),
+            )
+        };
+        Self { train: side(false), test: side(true), nodes, roles }
+    }
+
+    pub fn slopes(&self) -> Vec<Vec<f64>> {
+        self.nodes.iter().map(|&node| self.train.slopes(node)).collect()
+    }
+
+    /// Fits each candidate's rates (one list for each node) in shared sweeps, and tests the equations.
+    pub fn try_out(
+        &self,
+        config: &Config,
+        along_paths: bool,
+        candidates: Vec<Vec<Vec<f64>>>,
+    ) -> Result<Vec<Trial>> {
+        let library = Library::new(&config.library, &self.train, self.roles)?;
+        let midpoints = (&self.train.x + &self.train.y) / 2.0;
+        let design = if along_paths {
+            Design::along_paths(&library, &self.train, self.roles, &midpoints)
+        } else {
+            Design::at_samples(&library, &self.train, self.roles, 0.0)
+        };
+        let settings = quick_settings(config, 3);
+        let context = Context {
+            design: &design,
+            settings: &settings,
+            prior: &Prior::default(),
+            links: 0,
+            progress: &Silent,
+        };
+        let task = |(&target, rates)| Task { target, rates, start: Start::default(), seed: 0 };
+        let tasks: Vec<Task> =
+            candidates.into_iter().flat_map(|rates| self.nodes.iter().zip(rates).map(task)).collect();
+        let fits = regression::fit(context, &tasks)?;
+        let states = [&self.test.x, &self.test.y].map(|states| states.t().as_standard_layout().into_owned());
+        let trial = |fits: &[regression::NodeFit]| {
+            let (maps, flows) =
+                fits.iter().map(|fit| self.errors(&fit.equation, fit.target, &states)).unzip();
+            Trial {
+                errors: [maps, flows],
+                measured: median(fits.iter().map(|fit| fit.end.noise.measured).collect()).unwrap_or(0.0),
+            }
+        };
+        Ok(fits.chunks(self.nodes.len()).map(trial).collect())
+    }
+
+    fn errors(
+        &self,
+        equation: &Equation,
+        target: usize,
+        [earlier, later]: &[Array2<f64>; 2],
+    ) -> (Vec<f64>, Vec<f64>) {
+        let (slopes, usable) = (self.test.slopes(target), self.test.usable(target));
+        let error = |pair: usize| {
+            let (start, mut end) = (earlier.row(pair).to_vec(), later.row(pair).to_vec());
+            let mut middle: Vec<f64> = start.iter().zip(&end).map(|(x, y)| (x + y) / 2.0).collect();
+            let (first, step, actual) = (equation.rate(&start), self.test.timing[pair].step, end[target]);
+            let mut miss = |own_end: f64| {
+                (end[target], middle[target]) = (own_end, (start[target] + own_end) / 2.0);
+                (own_end - start[target]) / step
+                    - (first + 4.0 * equation.rate(&middle) + equation.rate(&end)) / 6.0
+            };
+            // The path holds the very value to be predicted. One Newton step solves for it instead,
+            // so that an equation gains nothing by leaning on it.
+            let (here, nudge) = (miss(actual), 1e-3 * step * (slopes[pair].abs() + first.abs()));
+            let gain = if nudge > 0.0 { (miss(actual + nudge) - here) * step / nudge } else { 1.0 };
+            (slopes[pair] - first, here / gain.max(0.05))
+        };
+        (0..self.test.count()).filter(|&pair| usable[pair]).map(error).unzip()
+    }
+
+    /// The median over the nodes of the held-out R².
+    pub fn r_squared(&self, trial: &Trial) -> f64 {
+        let of = |errors: &Vec<Vec<f64>>| {
+            let fit = |(&node, errors): (&usize, &Vec<f64>)| {
+                let slopes = self.test.slopes(node);
+                1.0 - mean(&errors.iter().map(|error| error * error).collect::<Vec<_>>())
+                    * slopes.len() as f64
+                    / scatter(&slopes)
+            };
+            median(self.nodes.iter().zip(errors).map(fit).filter(|fit| fit.is_finite()).collect())
+                .unwrap_or(0.0)
+        };
+        of(&trial.errors[0]).max(of(&trial.errors[1]))
+    }
+}
+
+/// The automatic Lasso, in place of whatever solver the final fit uses.
+pub fn quick_settings(config: &Config, max_sweeps: usize) -> RegressionSettings {
+    let RegressionSettings { weighting, keep_decay, .. } = config.regression;
+    RegressionSettings {
+        solver: Some(Solver::Lasso),
+        weighting,
+        keep_decay,
+        max_sweeps,
+        ..Default::default()
+    }
+}
+
+/// How sure, in standard errors, and how large a gain must be to unseat the first candidate.
+pub struct Margin {
+    pub sureness: f64,
+    pub gain: f64,
+}
+
+/// The best candidate if it clearly beats the first, else the first.
+pub fn winner(trials: &[&Trial], margin: Margin) -> usize {
+    // A Student loss, on each node's own scale, keeps a few wild pairs from deciding.
+    let typical = |node: usize| {
+        let sets = trials.iter().flat_map(|trial| &trial.errors);
+        let medians =
+            sets.filter_map(|errors| median(errors[node].iter().map(|error| error * error).collect()));
+        8.0 * medians.fold(f64::INFINITY, f64::min).max(1e-200)
+    };
+    let scales: Vec<f64> = (0..trials[0].errors[0].len()).map(typical).collect();
+    let losses = |errors: &Vec<Vec<f64>>| -> Vec<f64> {
+        let nodes = errors.iter().zip(&scales);
+        nodes
+            .flat_map(|(errors, scale)| errors.iter().map(move |e| (e * e / scale).ln_1p().min(50.0)))
+            .collect()
+    };
+    let better = |trial: &&Trial| {
+        let [map, flow] = trial.errors.each_ref().map(losses);
+        if mean(&flow) < mean(&map) { flow } else { map }
+    };
+    let all: Vec<Vec<f64>> = trials.iter().map(better).collect();
+    let best = (0..all.len()).min_by(|&a, &b| mean(&all[a]).total_cmp(&mean(&all[b]))).unwrap_or(0);
+    let gains: Vec<f64> = all[0].iter().zip(&all[best]).map(|(first, best)| first - best).collect();
+    let (gain, doubt) = (mean(&gains), deviation(&gains) / (gains.len() as f64).sqrt());
+
+    if gain > margin.sureness * doubt && gain > margin.gain * mean(&all[0]) { best } else { 0 }
+}

@@ -1,0 +1,93 @@
+//! The main method, which reads every node's equation off one matrix instead of regressing.
+
+use crate::config::Config;
+use crate::data::{Pairs, Roles};
+use crate::equations::{Equation, Term};
+use crate::error::Result;
+use crate::koopman::{Field, Generator, check_enough_pairs, generator};
+use crate::library::{Design, Library, LibrarySettings};
+use crate::regression::{NodeFit, Reasons, attach_coefficients};
+use ndarray::Array2;
+use std::collections::BTreeMap;
+
+/// The library's terms, with monomials up to the basis degree.
+pub fn basis_settings(config: &Config) -> LibrarySettings {
+    LibrarySettings {
+        degree: Some(config.field.degree.unwrap_or(config.library.degree().max(1))),
+        ..config.library.clone()
+    }
+}
+
+/// Pair by function.
+fn lift(basis: &[Term], states: &Array2<f64>) -> Array2<f64> {
+    let states: Vec<Vec<f64>> = states.columns().into_iter().map(|state| state.to_vec()).collect();
+    Array2::from_shape_fn((states.len(), basis.len()), |(pair, function)| {
+        basis[function].value(&states[pair])
+    })
+}
+
+pub fn fit(
+    config: &Config,
+    pairs: &Pairs,
+    roles: &Roles,
+    library: &Library,
+) -> Result<(Field, BTreeMap<usize, NodeFit>)> {
+    let numbering = Library::new(&basis_settings(config), pairs, roles)?;
+    let takes_part =
+        |variable: &usize| roles.is_source[*variable] || roles.targets.binary_search(variable).is_ok();
+    let terms = (0..numbering.len())
+        .map(|id| numbering.term(id, 0))
+        .filter(|term| term.variables().iter().all(takes_part));
+    let basis: Vec<Term> = [Term::Constant].into_iter().chain(terms).collect();
+    // The basis mixes all nodes, so a gap in any of them costs the pair.
+    let has_gap = |pair: &usize| {
+        (0..pairs.nodes()).filter(takes_part).any(|node| pairs.gaps[node].binary_search(pair).is_ok())
+    };
+    let whole = pairs.select(&(0..pairs.count()).filter(|pair| !has_gap(pair)).collect::<Vec<_>>());
+    check_enough_pairs(basis.len() as f64, whole.count())?;
+    let generator = generator(&lift(&basis, &whole.x), &lift(&basis, &whole.y), &whole)?;
+
+    let (design, lifted) = (Design::at_samples(library, pairs, roles, 0.0), lift(&basis, &pairs.x));
+    let (mut values, mut fits) = (Array2::zeros(pairs.x.dim()), BTreeMap::new());
+    for &target in &roles.targets {
+        let Some(column) = basis.iter().position(|term| *term == Term::linear(target)) else { continue };
+        values.row_mut(target).assign(&lifted.dot(&generator.matrix.column(column)));
+        fits.insert(target, read_equation(&generator, &basis, column, target, &design));
+    }
+    Ok((Field { values, gamma: None, ridge: None, warnings: generator.warnings }, fits))
+}
+
+/// Column `column` of the generator, cut to the library. A link's odds come from its terms' t-statistics.
+fn read_equation(
+    generator: &Generator,
+    basis: &[Term],
+    column: usize,
+    target: usize,
+    design: &Design,
+) -> NodeFit {
+    let price = (design.samples() as f64).ln() + 2.0 * (basis.len() as f64).ln();
+    let coefficients = generator.matrix.column(column);
+    let (mut equation, mut reasons) =
+        (Equation::from_iter([(coefficients[0], Term::Constant)]), Reasons::new(design, target));
+    for (index, term) in basis.iter().enumerate() {
+        let Some(id) =
+            design.library.find(term, target).filter(|&id| design.library.allows(id, target, design.roles))
+        else {
+            continue;
+        };
+        equation.add(coefficients[index], term.clone());
+        // The floor keeps rounding errors in noiseless data from counting as evidence.
+        let floor = 1e-6
+            * coefficients.iter().zip(&generator.leverage).map(|(c, l)| (c / l).abs()).fold(0.0, f64::max);
+        let statistic =
+            coefficients[index] / (generator.leverage[index] * generator.misfit[column].max(floor));
+        for source in term.variables().into_iter().filter(|&source| source != target) {
+            reasons.add(source, (statistic * statistic - price) / 2.0, id, coefficients[index]);
+        }
+    }
+    equation.terms.retain(|summand| summand.coefficient != 0.0);
+    let mut links = reasons.into_links();
+    attach_coefficients(&mut links, &equation);
+    let held_out_fit = Some(generator.held_out_fit[column]).filter(|fit| fit.is_finite());
+    NodeFit { target, equation, links, held_out_fit, converged: true, ..NodeFit::default() }
+}

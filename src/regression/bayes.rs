@@ -1,0 +1,122 @@
+//! Link probabilities from the spike-and-slab sampler, on screened candidates.
+
+use super::Link;
+use super::evidence::Reasons;
+use super::gibbs::Chain;
+use super::problem::{Problem, WorkingSet};
+use super::subset::Subset;
+use crate::library::TermId;
+use ndarray::Array2;
+
+/// Libraries up to this size are sampled whole.
+const UNSCREENED: TermId = 640;
+
+/// Rao-Blackwellised sums over the sweeps.
+#[derive(Clone, Default)]
+struct Sums {
+    inclusion: f64,
+    coefficient: f64,
+    /// For each source of the term: its share of the link's presence, and the link's absence.
+    links: Vec<(f64, f64)>,
+}
+
+/// The likeliest terms, the links, and the expected number of terms from each family.
+pub fn sample(problem: &Problem, start: &[TermId], rivals: &[TermId]) -> (Vec<TermId>, Vec<Link>, Vec<f64>) {
+    let library = problem.context.design.library;
+    let mut family_counts = vec![0.0; library.families.len()];
+    if !problem.is_solvable() {
+        return (vec![], vec![], family_counts);
+    }
+    let whole = 0..if library.len() <= UNSCREENED { library.len() } else { 0 };
+    let hubs = problem.context.prior.hubs().flat_map(|hub| library.terms_of(hub));
+    let set = problem.working_set(
+        whole.chain(start.iter().chain(rivals).copied()).chain(problem.standing_terms()).chain(hubs),
+    );
+    let (gram, sources) = (set.gram(), set.terms.iter().map(|&id| problem.sources(id)).collect::<Vec<_>>());
+    let (best, sums) = run(problem, chain(problem, &set, &gram, start), &set.positions(start), &sources);
+
+    let mut absence = std::collections::BTreeMap::<usize, (f64, f64)>::new();
+    for (&source, link) in
+        sums.iter().zip(&sources).flat_map(|(sums, sources)| sources.iter().zip(&sums.links))
+    {
+        let (sum, count) = absence.entry(source).or_default();
+        (*sum, *count) = (*sum + link.1, *count + 1.0);
+    }
+    let mut reasons = Reasons::new(problem.context.design, problem.task.target);
+    for ((sums, sources), &id) in sums.iter().zip(&sources).zip(&set.terms) {
+        if !problem.is_familiar(id) {
+            family_counts[library.family(id)] += sums.inclusion;
+        }
+        for (source, link) in sources.iter().zip(&sums.links) {
+            let (sum, count) = absence[source];
+            reasons.add(*source, link.0.ln() - (sum / count).max(1e-300).ln(), id, sums.coefficient);
+        }
+    }
+    (best.into_iter().map(|member| set.terms[member]).collect(), reasons.into_links(), family_counts)
+}
+
+fn chain<'a>(problem: &Problem, set: &WorkingSet, gram: &'a Array2<f64>, start: &[TermId]) -> Chain<'a> {
+    let freedom = problem.freedom as f64;
+    let mut fitted = Subset::new(gram, gram.diag().to_vec(), &set.products, problem.total);
+    fitted.move_to(&set.positions(start));
+    // The slab is as wide as the terms found so far, and no narrower than a modest effect.
+    let explained = (problem.total - fitted.misfit) / start.len().max(1) as f64;
+    let signal = (explained / fitted.misfit.max(1e-8 * problem.total)).max(0.25);
+    let ridges: Vec<f64> = gram.diag().iter().map(|square| square / (freedom * signal)).collect();
+    let squares = gram.diag().iter().zip(&ridges).map(|(square, ridge)| square + ridge).collect();
+    Chain {
+        subset: Subset::new(gram, squares, &set.products, problem.total),
+        ridges,
+        prior_odds: set.terms.iter().map(|&id| problem.context.prior.odds(problem, id)).collect(),
+        freedom,
+        most_terms: (problem.freedom / 2).min(500),
+    }
+}
+
+/// The best subset visited, and the mean of each term's sums.
+fn run(
+    problem: &Problem,
+    mut chain: Chain,
+    start: &[usize],
+    sources: &[Vec<usize>],
+) -> (Vec<usize>, Vec<Sums>) {
+    let samples = problem.context.settings.samples;
+    let (warm_up, empty) = (samples / 10, chain.subset.clone());
+    let weight = 1.0 / (samples - warm_up) as f64;
+    let mut random = crate::random::stream(problem.task.seed, "gibbs", 0);
+    let mut sums: Vec<Sums> =
+        sources.iter().map(|of| Sums { links: vec![(0.0, 0.0); of.len()], ..Sums::default() }).collect();
+    chain.subset.move_to(start);
+    let (mut height, mut best) = (0.0, (0.0, start.to_vec()));
+    for sample in 0..samples {
+        // This move costs as much as a sweep, and need not be as frequent.
+        if sample % 4 == 0 {
+            height += chain.replace_one(&mut random);
+        }
+        height += chain.sweep(&mut random, |subset, term, odds| {
+            if sample < warm_up {
+                return;
+            }
+            let (out, sums) = (weight / (1.0 + odds), &mut sums[term]);
+            if odds > 0.0 {
+                sums.inclusion += odds * out;
+                sums.coefficient += odds * out * subset.coefficient(term);
+            }
+            for (source, link) in sources[term].iter().zip(&mut sums.links) {
+                let others =
+                    subset.members.iter().filter(|&&m| m != term && sources[m].contains(source)).count();
+                link.0 += odds * out / (1 + others) as f64;
+                link.1 += if others == 0 { out } else { 0.0 };
+            }
+        });
+        if height > best.0 {
+            best = (height, chain.subset.members.clone());
+        }
+        // Starting afresh now and then keeps rounding errors from building up.
+        if sample % 50 == 49 {
+            let members = std::mem::replace(&mut chain.subset, empty.clone()).members;
+            chain.subset.move_to(&members);
+        }
+    }
+    (best.1, sums)
+}

@@ -1,0 +1,95 @@
+//! The Lasso at a given penalty, on working sets that sweeps of the library keep honest.
+
+use super::descent::{Descent, largest};
+use super::problem::{Problem, row};
+use super::{Context, Selection, Start, Task};
+use crate::library::{Candidates, Probe, TermId, Wanted};
+use crate::linalg::dot;
+use rayon::prelude::*;
+
+const NEW_TERMS: usize = 150;
+/// A term that pulls with this share of the penalty may soon enter.
+const NEAR: f64 = 0.8;
+const MOST_PASSES: usize = 20_000;
+
+struct Search<'a> {
+    problem: Problem<'a>,
+    /// Known after the first sweep.
+    penalty: Option<f64>,
+    residual: Vec<f64>,
+    probe: Vec<f64>,
+    weights: Vec<f64>,
+    /// Terms that nearly entered last time, and so are likely to enter next.
+    near: Vec<TermId>,
+    found: Selection,
+    is_done: bool,
+}
+
+pub fn select(context: Context, tasks: &[Task], share: f64) -> Vec<Selection> {
+    let begin = |task| {
+        let problem = Problem::new(context, task, &Start::default());
+        let (probe, is_done) = (problem.probe(problem.response.clone()), !problem.is_solvable());
+        let found = Selection { penalty: Some(share), converged: is_done, ..Selection::default() };
+        Search {
+            residual: problem.response.clone(),
+            problem,
+            penalty: None,
+            probe,
+            weights: vec![],
+            near: vec![],
+            found,
+            is_done,
+        }
+    };
+    let mut searches: Vec<Search> = tasks.par_iter().map(begin).collect();
+    for _ in 0..context.settings.max_sweeps {
+        let mut open: Vec<&mut Search> = searches.iter_mut().filter(|search| !search.is_done).collect();
+        if open.is_empty() {
+            break;
+        }
+        // Members sit exactly at the penalty, so they come back too, and the list must leave room for them.
+        let probes: Vec<Probe> = (open.iter())
+            .map(|s| Probe {
+                target: s.problem.task.target,
+                residual: &s.probe,
+                count: NEW_TERMS + 2 * s.weights.len(),
+            })
+            .collect();
+        let found =
+            context.design.sweep(&probes, Wanted { favour_small_families: false, leaders: context.links });
+        open.par_iter_mut().zip(found).for_each(|(search, candidates)| search.step(candidates, share));
+    }
+    searches.into_iter().map(|search| Selection { shrunk: Some(search.weights), ..search.found }).collect()
+}
+
+impl Search<'_> {
+    fn step(&mut self, candidates: Candidates, share: f64) {
+        let (problem, tolerance) = (&self.problem, self.problem.context.settings.tolerance);
+        let terms = self.found.end.support.iter().chain(&candidates.best).chain(&self.near).copied();
+        let mut set = problem.working_set(terms.chain(problem.standing_terms()));
+        let penalty = *self.penalty.get_or_insert_with(|| share * largest(&set.products));
+        self.found.rivals = candidates.leaders;
+        let pulls: Vec<f64> =
+            (0..set.terms.len()).map(|term| dot(row(&set.columns, term), &self.residual).abs()).collect();
+        let (members, others) = pulls.split_at(self.weights.len());
+        // The set holds the library's worst violators. If no other term pulls harder than the members,
+        // the gap that the last solve closed is the whole library's.
+        if self.found.objective.is_some() && largest(others) <= largest(members).max(penalty) {
+            (self.found.converged, self.is_done) = (true, true);
+            return;
+        }
+        set.retain(|term| term < members.len() || pulls[term] > NEAR * penalty);
+        let gram = set.gram();
+        let mut descent = Descent::new(&gram, &set.products, problem.total, &self.weights);
+
+        self.found.converged = descent.is_solved(penalty, tolerance);
+        self.is_done = self.found.converged || !descent.solve(penalty, tolerance / 2.0, MOST_PASSES);
+        let support = descent.support();
+        self.weights = support.iter().map(|&index| descent.weights[index]).collect();
+        self.found.end.support = support.iter().map(|&index| set.terms[index]).collect();
+        self.found.objective = Some(descent.objective_and_gap(penalty).0 / (problem.total / 2.0));
+        self.residual = problem.residual(&set, support.into_iter().zip(self.weights.iter().copied()));
+        self.probe = problem.probe(self.residual.clone());
+        self.near = descent.pulling_above(NEAR * penalty).map(|index| set.terms[index]).collect();
+    }
+}

@@ -1,0 +1,102 @@
+//! The `[regression]` table.
+
+use crate::auto::Auto;
+use crate::error::{Result, require};
+use serde::{Deserialize, Serialize};
+
+choice! {
+    /// The sparse regression.
+    Solver {
+        /// Our Lasso, which never stores the library.
+        Lasso,
+        /// linfa-elasticnet on a stored library.
+        Linfa,
+        /// Spike-and-slab regression by Gibbs sampling.
+        Bayes,
+    }
+}
+
+/// How each node's terms are selected. What is unset comes from the preset.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RegressionSettings {
+    /// The solver.
+    pub solver: Option<Solver>,
+    /// The Lasso's penalty, as a share of the smallest one that selects nothing.
+    pub penalty: Auto<f64>,
+    /// Whether to refit the selected terms by least squares.
+    pub debias: bool,
+    /// Whether to regress on terms averaged along each step.
+    pub refine: Option<Auto<bool>>,
+    /// Whether to learn how each node's noise is correlated and scaled, and weigh pairs by it.
+    pub weighting: Option<bool>,
+    /// Whether each node's own state is always in its equation.
+    pub keep_decay: Option<bool>,
+    /// The duality gap at which the Lasso stops, as a share of the objective.
+    pub tolerance: f64,
+    /// Most passes over the library for one fit.
+    pub max_sweeps: usize,
+    /// For `linfa`: the Lasso's share of an elastic net.
+    pub l1_ratio: f64,
+    /// For `bayes`: Gibbs sweeps.
+    pub samples: usize,
+    /// For `bayes`: whether to learn which sources are hubs.
+    pub hub_prior: bool,
+}
+
+impl Default for RegressionSettings {
+    fn default() -> Self {
+        Self {
+            solver: None,
+            penalty: Auto::Auto,
+            debias: true,
+            refine: None,
+            weighting: None,
+            keep_decay: None,
+            tolerance: 1e-7,
+            max_sweeps: 50,
+            l1_ratio: 1.0,
+            samples: 600,
+            hub_prior: true,
+        }
+    }
+}
+
+impl RegressionSettings {
+    pub(crate) fn check(&self) -> Result<()> {
+        require!(
+            self.penalty.fixed().is_none_or(|penalty| (0.0..=1.0).contains(&penalty)),
+            "regression.penalty is a share of the smallest penalty that selects nothing: from 0 to 1, or \"auto\""
+        );
+        require!(
+            self.tolerance > 0.0 && self.tolerance < 1.0,
+            "regression.tolerance must be between 0 and 1"
+        );
+        require!(self.max_sweeps >= 1, "regression.max_sweeps must be 1 or more");
+        require!((10..=10_000_000).contains(&self.samples), "regression.samples must be from 10 to 10000000");
+        require!(
+            self.l1_ratio > 0.0 && self.l1_ratio <= 1.0,
+            "regression.l1_ratio must be above 0 and at most 1"
+        );
+        require!(
+            self.l1_ratio == 1.0 || self.solver() == Solver::Linfa,
+            "regression.l1_ratio needs regression.solver = \"linfa\""
+        );
+        let is_fixed = self.penalty.fixed().is_some();
+        require!(
+            !is_fixed || self.solver() != Solver::Bayes,
+            "the bayes solver takes no regression.penalty; remove it, or set regression.solver = \"lasso\""
+        );
+        require!(is_fixed || self.debias, "regression.debias = false needs a number for regression.penalty");
+        Ok(())
+    }
+
+    pub(crate) fn solver(&self) -> Solver {
+        self.solver.unwrap_or_default()
+    }
+
+    pub(crate) fn refine(&self) -> Auto<bool> {
+        self.refine.unwrap_or_default()
+    }
+}

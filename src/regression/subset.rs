@@ -1,0 +1,121 @@
+//! Least squares on a changing subset of columns, by the sweep operator on their Gram matrix.
+//!
+//! The effect of adding, dropping or swapping one term is known in constant time.
+
+use super::problem::row;
+use crate::linalg::add_scaled;
+use ndarray::Array2;
+
+#[derive(Clone)]
+pub struct Subset<'a> {
+    /// Only the rows of terms that become members are read.
+    gram: &'a Array2<f64>,
+    squares: Vec<f64>,
+    pub members: Vec<usize>,
+    pub is_member: Vec<bool>,
+    /// The swept matrix's row for each member.
+    rows: Vec<Vec<f64>>,
+    /// Outside: a column's unexplained square. Inside: minus the diagonal of the inverse Gram matrix.
+    pub pivots: Vec<f64>,
+    /// Outside: a column's product with the residual. Inside: its coefficient.
+    pub values: Vec<f64>,
+    /// The residual sum of squares.
+    pub misfit: f64,
+}
+
+impl<'a> Subset<'a> {
+    /// `squares` is the Gram matrix's diagonal, plus any ridge.
+    pub fn new(gram: &'a Array2<f64>, squares: Vec<f64>, products: &[f64], total: f64) -> Self {
+        let (is_member, pivots) = (vec![false; squares.len()], squares.clone());
+        Self {
+            gram,
+            squares,
+            members: vec![],
+            is_member,
+            rows: vec![],
+            pivots,
+            values: products.to_vec(),
+            misfit: total,
+        }
+    }
+
+    /// Whether the term can be dropped, or added without making the subset singular.
+    pub fn can_toggle(&self, term: usize) -> bool {
+        self.is_member[term] || self.pivots[term] > 1e-9 * self.squares[term]
+    }
+
+    pub fn misfit_after_toggle(&self, term: usize) -> f64 {
+        (self.misfit - self.values[term].powi(2) / self.pivots[term]).max(0.0)
+    }
+
+    /// The coefficient that a term has, or would have if added.
+    pub fn coefficient(&self, term: usize) -> f64 {
+        if self.is_member[term] { self.values[term] } else { self.values[term] / self.pivots[term] }
+    }
+
+    /// The misfit with `members[position]` replaced by `term`, and that term's coefficient.
+    pub fn after_swap(&self, position: usize, term: usize) -> Option<(f64, f64)> {
+        let (member, shared) = (self.members[position], self.rows[position][term]);
+        let pivot = self.pivots[term] - shared * shared / self.pivots[member];
+        let product = self.values[term] - shared * self.values[member] / self.pivots[member];
+        (!self.is_member[term] && pivot > 1e-9 * self.squares[term]).then(|| {
+            ((self.misfit_after_toggle(member) - product * product / pivot).max(0.0), product / pivot)
+        })
+    }
+
+    pub fn toggle(&mut self, term: usize) {
+        let position = self.members.iter().position(|&member| member == term);
+        let (mut pivot_row, sign) = match position {
+            Some(position) => {
+                self.members.swap_remove(position);
+                (self.rows.swap_remove(position), -1.0)
+            }
+            None => (self.swept_row(term), 1.0),
+        };
+        let (pivot, value) = (self.pivots[term], self.values[term]);
+        self.misfit = self.misfit_after_toggle(term);
+        for row in &mut self.rows {
+            let factor = row[term] / pivot;
+            add_scaled(row, -factor, &pivot_row);
+            row[term] = sign * factor;
+        }
+        add_scaled(&mut self.values, -value / pivot, &pivot_row);
+        for (other, entry) in self.pivots.iter_mut().zip(&mut pivot_row) {
+            let scaled = *entry * (1.0 / pivot);
+            *other -= *entry * scaled;
+            *entry = scaled;
+        }
+        (self.pivots[term], self.values[term]) = (-1.0 / pivot, sign * value / pivot);
+        self.is_member[term] = position.is_none();
+        if position.is_none() {
+            self.members.push(term);
+            self.rows.push(pivot_row);
+        }
+    }
+
+    fn swept_row(&self, term: usize) -> Vec<f64> {
+        let mut swept = row(self.gram, term).to_vec();
+        self.members
+            .iter()
+            .zip(&self.rows)
+            .for_each(|(&m, other)| add_scaled(&mut swept, -self.gram[[term, m]], other));
+        self.members.iter().zip(&self.rows).for_each(|(&member, other)| swept[member] = other[term]);
+        swept
+    }
+
+    /// Makes these the members, as far as they are independent.
+    pub fn move_to(&mut self, wanted: &[usize]) {
+        for member in self.members.clone().into_iter().filter(|member| !wanted.contains(member)) {
+            self.toggle(member);
+        }
+        for &term in wanted {
+            if !self.is_member[term] && self.can_toggle(term) {
+                self.toggle(term);
+            }
+        }
+    }
+
+    pub fn coefficients(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.members.iter().map(|&member| (member, self.values[member]))
+    }
+}

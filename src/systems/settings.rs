@@ -1,0 +1,216 @@
+//! The `[generate]` table, and each system's usual sampling.
+
+use crate::error::{Result, require};
+use crate::limits;
+use serde::{Deserialize, Serialize};
+use std::f64::consts::TAU;
+use std::path::PathBuf;
+
+choice! {
+    /// The system to simulate.
+    System {
+        /// The paper's network with quadratic and cubic interactions.
+        Polynomial,
+        /// Phase oscillators with sine coupling.
+        Kuramoto,
+        /// A gene network with Hill kinetics.
+        Hill,
+        /// The Van der Pol oscillator.
+        VanDerPol,
+        /// The paper's planar system with an unstable equilibrium.
+        Unstable,
+        /// The chaotic Lorenz system.
+        Lorenz,
+        /// The Duffing oscillator; process noise acts on its velocity.
+        Duffing,
+        /// The Duffing oscillator with the input `u = cos(t)`.
+        ForcedDuffing,
+        /// The paper's genetic toggle switch.
+        ToggleSwitch,
+    }
+}
+
+choice! {
+    /// How measurement noise is drawn.
+    NoiseModel {
+        /// Each state is measured once, as in a real series.
+        Once,
+        /// A state that ends one pair and starts the next is measured twice.
+        PerPair,
+    }
+}
+
+choice! {
+    /// The shape of a random network.
+    Topology {
+        /// Every link is equally likely.
+        ErdosRenyi,
+        /// Preferential attachment: a few sources drive many targets.
+        ScaleFree,
+        /// A ring of near neighbours with some links moved at random.
+        SmallWorld,
+    }
+}
+
+/// What to simulate. Unset values follow the paper's experiment for the system.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct GenerateSettings {
+    /// The system.
+    pub system: System,
+    /// Size of a network.
+    pub nodes: Option<usize>,
+    /// Snapshot pairs in all.
+    pub pairs: Option<usize>,
+    /// Snapshot pairs on each trajectory.
+    pub pairs_per_trajectory: Option<usize>,
+    /// Time between samples.
+    pub time_step: Option<f64>,
+    /// Standard deviation of measurement noise, relative to each value.
+    pub noise: f64,
+    /// How measurement noise is drawn.
+    pub noise_model: NoiseModel,
+    /// Strength of white noise in the dynamics.
+    pub process_noise: f64,
+    /// Initial values are uniform on this range.
+    pub initial_range: Option<[f64; 2]>,
+    /// Nonlinear terms for each node of the paper's polynomial network.
+    pub interactions: usize,
+    /// Kuramoto's C; a link's strength is up to C over the number of nodes.
+    pub coupling: f64,
+    /// The shape of the network.
+    pub topology: Option<Topology>,
+    /// Mean number of sources for each node.
+    pub links_per_node: Option<f64>,
+    /// The same as a share of all possible links.
+    pub link_probability: Option<f64>,
+    /// Share of a small world's links that are moved.
+    pub rewiring: f64,
+    /// A network of your own, in any form that a truth may have.
+    pub edge_list: Option<PathBuf>,
+}
+
+impl Default for GenerateSettings {
+    fn default() -> Self {
+        Self {
+            system: System::Polynomial,
+            nodes: None,
+            pairs: None,
+            pairs_per_trajectory: None,
+            time_step: None,
+            noise: 0.01,
+            noise_model: NoiseModel::Once,
+            process_noise: 0.0,
+            initial_range: None,
+            interactions: 5,
+            coupling: 10.0,
+            topology: None,
+            links_per_node: None,
+            link_probability: None,
+            rewiring: 0.1,
+            edge_list: None,
+        }
+    }
+}
+
+pub struct Sampling {
+    pub nodes: usize,
+    pub pairs: usize,
+    pub per_trajectory: usize,
+    pub step: f64,
+    pub range: [f64; 2],
+}
+
+impl System {
+    fn usual(self) -> Sampling {
+        let (nodes, pairs, per_trajectory, step, range) = match self {
+            Self::Polynomial => (20, 200, 2, 0.5, [-0.5, 0.5]),
+            Self::Kuramoto => (20, 250, 5, 0.2, [0.0, TAU]),
+            Self::Hill => (20, 200, 10, 0.5, [0.0, 1.0]),
+            Self::VanDerPol => (2, 30, 2, 0.5, [-1.0, 1.0]),
+            Self::Unstable => (2, 20, 1, 0.2, [-0.5, 0.5]),
+            Self::Lorenz => (3, 300, 15, 0.033, [-20.0, 20.0]),
+            Self::Duffing => (2, 500, 50, 0.2, [-1.0, 1.0]),
+            Self::ForcedDuffing => (2, 250, 50, 0.2, [-1.0, 1.0]),
+            Self::ToggleSwitch => (4, 50, 1, 0.1, [0.0, 1.0]),
+        };
+        Sampling { nodes, pairs, per_trajectory, step, range }
+    }
+
+    pub(crate) fn is_network(self) -> bool {
+        matches!(self, Self::Polynomial | Self::Kuramoto | Self::Hill)
+    }
+}
+
+impl GenerateSettings {
+    pub(crate) fn sampling(&self) -> Sampling {
+        let usual = self.system.usual();
+        Sampling {
+            nodes: self.nodes.unwrap_or(usual.nodes),
+            pairs: self.pairs.unwrap_or(usual.pairs),
+            per_trajectory: self.pairs_per_trajectory.unwrap_or(usual.per_trajectory),
+            step: self.time_step.unwrap_or(usual.step),
+            range: self.initial_range.unwrap_or(usual.range),
+        }
+    }
+
+    pub(crate) fn is_wired(&self) -> bool {
+        self.topology.is_some()
+            || self.edge_list.is_some()
+            || self.links_per_node.or(self.link_probability).is_some()
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        let Sampling { nodes, pairs, per_trajectory, step, range } = self.sampling();
+        let (system, fixed) = (self.system, self.system.usual().nodes);
+        require!(
+            system.is_network() || nodes == fixed,
+            "generate.nodes: {system} has {fixed} states; remove the key"
+        );
+        require!(
+            system.is_network() || !self.is_wired(),
+            "generate: {system} has fixed links; remove the topology keys"
+        );
+        require!(
+            (2..=limits::NODES).contains(&nodes),
+            "generate.nodes must be from 2 to the limit of {}",
+            limits::NODES
+        );
+        require!(
+            (2..=limits::SAMPLES).contains(&pairs),
+            "generate.pairs must be from 2 to the limit of {}",
+            limits::SAMPLES
+        );
+        require!(
+            nodes * pairs <= limits::VALUES,
+            "generate.nodes times generate.pairs is over the limit of {}",
+            limits::VALUES
+        );
+        require!(per_trajectory >= 1, "generate.pairs_per_trajectory must be 1 or more");
+        require!((1e-12..=1e6).contains(&step), "generate.time_step must be from 1e-12 to 1e6");
+        require!(
+            range[0] < range[1] && range[1] - range[0] < 1e12,
+            "generate.initial_range must be [low, high]"
+        );
+        require!(self.interactions <= 1000, "generate.interactions is over the limit of 1000");
+        require!(self.coupling.is_finite(), "generate.coupling must be a finite number");
+        for (key, value, most) in [
+            ("noise", self.noise, 10.0),
+            ("process_noise", self.process_noise, 1e6),
+            ("rewiring", self.rewiring, 1.0),
+            ("link_probability", self.link_probability.unwrap_or(0.0), 1.0),
+            ("links_per_node", self.links_per_node.unwrap_or(0.0), (nodes - 1) as f64),
+        ] {
+            require!((0.0..=most).contains(&value), "generate.{key} must be from 0 to {most}");
+        }
+        let densities =
+            [self.links_per_node.is_some(), self.link_probability.is_some(), self.edge_list.is_some()];
+        require!(
+            densities.iter().filter(|&&given| given).count() <= 1
+                && !(densities[2] && self.topology.is_some()),
+            "generate: give one of links_per_node, link_probability and edge_list, and no topology with edge_list"
+        );
+        Ok(())
+    }
+}
