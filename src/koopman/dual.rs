@@ -44,7 +44,7 @@ pub fn stabilised(pairs: &Pairs, settings: &FieldSettings, tuning: Tuning, progr
         block.iter().zip(field.rows()).for_each(|(&pair, row)| values.row_mut(pair).assign(&row));
         highest = highest.max(ridge);
     }
-    let raised = (highest > tuning.ridge).then(|| {
+    let raised = (highest > tuning.ridge && settings.ridge.fixed().is_some()).then(|| {
         format!(
             "the ridge was raised from {:e} to {highest:.0e}: below that the Koopman matrix is singular or has \
              eigenvalues near the negative axis",

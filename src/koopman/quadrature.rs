@@ -6,17 +6,18 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 /// Orders to try in turn, until two neighbours agree this closely. The higher one is then far better still.
+/// Odd and even orders alternate, since rules of one parity agree on an eigenvalue of exactly -1.
 pub struct Ladder {
     orders: &'static [usize],
     agreement: f64,
 }
 
 /// Enough to compare settings.
-pub const ROUGH: Ladder = Ladder { orders: &[2, 4], agreement: 0.1 };
+pub const ROUGH: Ladder = Ladder { orders: &[2, 3], agreement: 0.07 };
 /// Far below any measurement noise.
-pub const USUAL: Ladder = Ladder { orders: &[4, 6, 12], agreement: 2e-3 };
+pub const USUAL: Ladder = Ladder { orders: &[4, 5, 12, 21], agreement: 1e-3 };
 /// For the paper's algorithm to the letter.
-pub const EXACT: Ladder = Ladder { orders: &[4, 8, 16, 32], agreement: 1e-6 };
+pub const EXACT: Ladder = Ladder { orders: &[4, 9, 16, 33], agreement: 1e-6 };
 
 /// `G * sum of weight * (G + t * change)^-1 * right`, where `G = Px + ridge * I`.
 pub fn rule_sum(kernels: &Kernels, ridge: f64, right: &Array2<f64>, order: usize) -> Option<Array2<f64>> {

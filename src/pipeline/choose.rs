@@ -13,6 +13,7 @@ use crate::stats::rounded;
 const PILOT_NODES: usize = 16;
 /// Above this held-out R², the dynamics count as mostly deterministic.
 const DETERMINISTIC: f64 = 0.7;
+const NEARLY_EXACT: f64 = 0.95;
 
 pub struct Pilot<'a> {
     pub roles: &'a Roles,
@@ -48,17 +49,23 @@ pub fn affordable(config: &Config, preset: Preset, sizes: Sizes) -> Config {
     config
 }
 
-/// Under process noise a target's later value carries its sources' kicks and theirs carry its own, so a
-/// refined equation may predict well with its links reversed. It needs dynamics that are mostly
-/// deterministic, or noise that is all from measuring.
-fn is_refinement_better(holdout: &Holdout, plain: &Trial, refined: &Trial) -> bool {
+/// Whether the data are better read as a smooth flow between samples than as a step from each sample.
+///
+/// Under process noise, a node's later value carries its neighbours' kicks, so a refined equation may
+/// predict well with its links reversed. It needs mostly deterministic dynamics, or noise that is all
+/// from measuring. Ties are common, as a linear flow is also a linear map; the sparser reading wins them.
+fn is_flow(holdout: &Holdout, plain: &Trial, refined: &Trial) -> bool {
     const MEASURED: f64 = 0.95;
-    let margin = || Margin { sureness: 2.0, gain: 0.02 };
-
-    if refined.measured >= MEASURED {
-        winner(&[refined, plain], margin()) == 0
+    const EXACT: f64 = 0.99;
+    let beats = |challenger, holder| winner(&[holder, challenger], Margin { sureness: 2.0, gain: 0.02 }) == 1;
+    let (fit, is_measured, is_sparser) =
+        (holdout.r_squared(refined), refined.measured >= MEASURED, refined.terms <= plain.terms);
+    if fit >= EXACT {
+        true
+    } else if beats(plain, refined) {
+        fit >= NEARLY_EXACT && is_sparser
     } else {
-        holdout.r_squared(refined) >= DETERMINISTIC && winner(&[plain, refined], margin()) == 1
+        is_measured || (fit >= DETERMINISTIC && (is_sparser || beats(refined, plain)))
     }
 }
 
@@ -68,51 +75,46 @@ impl<'a> Pilot<'a> {
     }
 
     pub fn choose_library(&mut self, config: &Config, pairs: &Pairs) -> Result<Config> {
+        let candidate = |preset| affordable(config, preset, Sizes::of(pairs, self.roles));
         // Concentrations are not negative, but for noise.
         let negative = pairs.x.iter().filter(|&&value| value < 0.0).count();
-        let (order, usual) = if negative * 50 <= pairs.x.len() || config.data.perturbed_until.is_some() {
-            (
-                [Preset::Genes, Preset::Polynomial, Preset::Oscillators],
-                "the usual choice for data like concentrations",
-            )
-        } else {
-            (
-                [Preset::Polynomial, Preset::Genes, Preset::Oscillators],
-                "the usual choice for data of both signs",
-            )
-        };
-        let configs = order.map(|preset| affordable(config, preset, Sizes::of(pairs, self.roles)));
+        let is_like_genes = negative * 50 <= pairs.x.len() || config.data.perturbed_until.is_some();
         if pairs.count() < FEWEST_PAIRS {
-            self.reasons
-                .push(format!("preset {}: {usual}; there are too few pairs to compare presets", order[0]));
-            return Ok(configs[0].clone());
+            let preset = if is_like_genes { Preset::Genes } else { Preset::Polynomial };
+            self.reasons.push(format!(
+                "preset {preset}: by the signs of the data, as there are too few pairs to compare"
+            ));
+            return Ok(candidate(preset));
         }
-        let (mut results, mut fits) = (Vec::<Trial>::new(), Vec::new());
-        for config in &configs {
-            let unwrapped = (config.data.unwrap_phases == Some(true))
-                .then(|| unwrap_phases(pairs, &self.roles.inputs))
-                .flatten();
+        let mut tried = Vec::new();
+        for preset in [Preset::Polynomial, Preset::Genes, Preset::Oscillators] {
+            let config = candidate(preset);
+            let unwrapped = unwrapped(&config, pairs, self.roles);
             let holdout = Holdout::new(unwrapped.as_ref().unwrap_or(pairs), self.roles, &self.nodes);
-            let mut ways = holdout.try_out(config, false, vec![holdout.slopes()])?;
-            ways.extend(holdout.try_out(config, true, vec![holdout.slopes()])?);
-            let best = ways.swap_remove(usize::from(is_refinement_better(&holdout, &ways[0], &ways[1])));
-            fits.push(holdout.r_squared(&best));
-            results.push(best);
+            let (plain, refined) = (holdout.try_slopes(&config, false)?, holdout.try_slopes(&config, true)?);
+            let best = if is_flow(&holdout, &plain, &refined) { refined } else { plain };
+            tried.push((preset, holdout.r_squared(&best), best));
+        }
+        let fits: Vec<String> = tried.iter().map(|(preset, fit, _)| format!("{preset} {fit:.3}")).collect();
+        let best_fit = tried.iter().map(|trial| trial.1).fold(0.0, f64::max);
+        let mut usual = "the plainest library";
+        if is_like_genes && best_fit < NEARLY_EXACT {
+            tried.swap(0, 1);
+            usual = "the usual choice for noisy data like concentrations";
         }
         // Where noise dominates, a richer library often wins one split by luck, so more is asked of it.
-        let sureness = if fits.iter().any(|&fit| fit >= DETERMINISTIC) { 2.5 } else { 5.0 };
-        let chosen = winner(&results.iter().collect::<Vec<_>>(), Margin { sureness, gain: 0.01 });
-        let fits: Vec<String> =
-            order.iter().zip(fits).map(|(preset, fit)| format!("{preset} {fit:.3}")).collect();
+        let sureness = if best_fit >= DETERMINISTIC { 2.0 } else { 5.0 };
+        let chosen =
+            winner(&tried.iter().map(|trial| &trial.2).collect::<Vec<_>>(), Margin { sureness, gain: 0.01 });
         let why = if chosen == 0 {
             format!("{usual}, and no other predicts clearly better")
         } else {
             "it predicts best".into()
         };
-        let (preset, count) = (order[chosen], self.nodes.len());
+        let (preset, count) = (tried[chosen].0, self.nodes.len());
         self.reasons
             .push(format!("preset {preset}: {why} (held-out R² on {count} nodes: {})", fits.join(", ")));
-        Ok(configs[chosen].clone())
+        Ok(candidate(preset))
     }
 
     pub fn choose_route(&mut self, config: &Config, pairs: &Pairs) -> Result<Route> {
@@ -135,39 +137,50 @@ impl<'a> Pilot<'a> {
             return Ok(route);
         }
         let holdout = Holdout::new(pairs, self.roles, &self.nodes);
-        let mut tunings: Vec<Option<Tuning>> = vec![];
-        let mut candidates = vec![];
-        for (tuning, values) in trials(&holdout.train, field, &self.nodes) {
+        let (mut tunings, mut candidates) = (vec![route.tuning], vec![holdout.slopes()]);
+        for (tuning, values) in if needs_tuning { trials(&holdout.train, field, &self.nodes) } else { vec![] }
+        {
             tunings.push(Some(tuning));
             candidates.push(values.rows().into_iter().map(|rates| rates.to_vec()).collect());
         }
-        if !must_lift || tunings.is_empty() {
-            tunings.insert(0, route.tuning);
-            candidates.insert(0, holdout.slopes());
+        let (mut results, refined) =
+            (holdout.try_out(config, false, candidates)?, holdout.try_slopes(config, true)?);
+        let (is_flow, plain_fit) = (is_flow(&holdout, &results[0], &refined), holdout.r_squared(&results[0]));
+        if is_flow {
+            results.iter_mut().for_each(Trial::judge_as_flow);
         }
-        let results = holdout.try_out(config, false, candidates)?;
-        let chosen = winner(&results.iter().collect::<Vec<_>>(), Margin { sureness: 2.0, gain: 0.01 });
-        let fit = holdout.r_squared(&results[chosen]);
-        route.tuning = tunings[chosen];
-        self.reasons.extend(needs_tuning.then(|| match route.tuning {
-            Some(Tuning { gamma, ridge }) => {
-                format!("field: gamma {} and ridge {} predict best (held-out R² {fit:.3})", rounded(gamma), rounded(ridge))
-            }
-            None => format!("field: plain differences, as no gamma and ridge predict clearly better (held-out R² {fit:.3})"),
-        }));
-        if may_refine {
-            let refined = holdout.try_out(config, true, vec![holdout.slopes()])?.remove(0);
-            route.refine = is_refinement_better(&holdout, &results[chosen], &refined);
-            let verdict = if route.refine {
-                "on, as the held-out fit and the kind of noise favour it"
-            } else {
-                "off, as it gains nothing or may be fitting process noise"
+        if needs_tuning {
+            // With a given ridge, plain differences are not an option.
+            let first = usize::from(must_lift && results.len() > 1);
+            let chosen = first
+                + winner(&results[first..].iter().collect::<Vec<_>>(), Margin { sureness: 2.0, gain: 0.01 });
+            let verdict = match tunings[chosen] {
+                Some(Tuning { gamma, ridge }) => {
+                    format!("gamma {} and ridge {} predict best", rounded(gamma), rounded(ridge))
+                }
+                None => "plain differences, as no gamma and ridge predict clearly better".into(),
             };
+            self.reasons
+                .push(format!("field: {verdict} (held-out R² {:.3})", holdout.r_squared(&results[chosen])));
+            route.tuning = tunings[chosen];
+        }
+        if may_refine {
+            let verdict = if is_flow {
+                "on, as the data follow a smooth flow"
+            } else {
+                "off, as it gains nothing or may fit process noise"
+            };
+            let fit = holdout.r_squared(&refined);
             self.reasons.push(format!(
-                "refinement: {verdict} (held-out R² {:.3} against {fit:.3})",
-                holdout.r_squared(&refined)
+                "refinement: {verdict} (held-out R² {fit:.3}, against {plain_fit:.3} for differences)"
             ));
+            route.refine = is_flow;
         }
         Ok(route)
     }
+}
+
+/// The pairs with their phases unwrapped, if the config asks for that and they need it.
+pub fn unwrapped(config: &Config, pairs: &Pairs, roles: &Roles) -> Option<Pairs> {
+    (config.data.unwrap_phases == Some(true)).then(|| unwrap_phases(pairs, &roles.inputs)).flatten()
 }

@@ -27,6 +27,17 @@ pub struct Trial {
     errors: [Vec<Vec<f64>>; 2],
     /// The median share of the residuals that is measurement noise.
     pub measured: f64,
+    /// In all its equations.
+    pub terms: usize,
+    /// For each node, a squared error too small to matter.
+    negligible: Vec<f64>,
+}
+
+impl Trial {
+    /// For a system known to be a flow. Differences are the exact map of a linear one, but not its field.
+    pub fn judge_as_flow(&mut self) {
+        self.errors[0] = self.errors[1].clone();
+    }
 }
 
 impl<'a> Holdout<'a> {
@@ -49,6 +60,10 @@ impl<'a> Holdout<'a> {
 
     pub fn slopes(&self) -> Vec<Vec<f64>> {
         self.nodes.iter().map(|&node| self.train.slopes(node)).collect()
+    }
+
+    pub fn try_slopes(&self, config: &Config, along_paths: bool) -> Result<Trial> {
+        Ok(self.try_out(config, along_paths, vec![self.slopes()])?.remove(0))
     }
 
     /// Fits each candidate's rates (one list for each node) in shared sweeps, and tests the equations.
@@ -82,6 +97,12 @@ impl<'a> Holdout<'a> {
             let (maps, flows) =
                 fits.iter().map(|fit| self.errors(&fit.equation, fit.target, &states)).unzip();
             Trial {
+                negligible: self
+                    .nodes
+                    .iter()
+                    .map(|&node| 1e-5 * deviation(&self.test.slopes(node)).powi(2))
+                    .collect(),
+                terms: fits.iter().map(|fit| fit.equation.terms.len()).sum(),
                 errors: [maps, flows],
                 measured: median(fits.iter().map(|fit| fit.end.noise.measured).collect()).unwrap_or(0.0),
             }
@@ -155,7 +176,7 @@ pub fn winner(trials: &[&Trial], margin: Margin) -> usize {
         let sets = trials.iter().flat_map(|trial| &trial.errors);
         let medians =
             sets.filter_map(|errors| median(errors[node].iter().map(|error| error * error).collect()));
-        8.0 * medians.fold(f64::INFINITY, f64::min).max(1e-200)
+        8.0 * medians.fold(f64::INFINITY, f64::min).max(trials[0].negligible[node]).max(1e-200)
     };
     let scales: Vec<f64> = (0..trials[0].errors[0].len()).map(typical).collect();
     let losses = |errors: &Vec<Vec<f64>>| -> Vec<f64> {
@@ -173,5 +194,5 @@ pub fn winner(trials: &[&Trial], margin: Margin) -> usize {
     let gains: Vec<f64> = all[0].iter().zip(&all[best]).map(|(first, best)| first - best).collect();
     let (gain, doubt) = (mean(&gains), deviation(&gains) / (gains.len() as f64).sqrt());
 
-    if gain > margin.sureness * doubt && gain > margin.gain * mean(&all[0]) { best } else { 0 }
+    if gain > margin.sureness * doubt && gain > margin.gain * mean(&all[0]).max(0.2) { best } else { 0 }
 }

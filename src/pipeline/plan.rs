@@ -1,9 +1,9 @@
 //! Everything that is decided once for all nodes. Given the plan, each node can be fitted alone.
 
-use super::choose::{Pilot, sample_targets};
+use super::choose::{Pilot, sample_targets, unwrapped};
 use super::{Budget, Inputs, Sizes, fit, main_fit, refine};
 use crate::config::Config;
-use crate::data::{Pairs, Roles, unwrap_phases};
+use crate::data::{Pairs, Roles};
 use crate::error::Result;
 use crate::koopman::{self, Field, Method, Tuning};
 use crate::library::Library;
@@ -50,9 +50,7 @@ impl Plan {
         } else {
             config.with_preset(config.preset)
         };
-        if let Some(unwrapped) =
-            (config.data.unwrap_phases == Some(true)).then(|| unwrap_phases(&pairs, &roles.inputs)).flatten()
-        {
+        if let Some(unwrapped) = unwrapped(&config, &pairs, &roles) {
             pilot
                 .reasons
                 .push("phases: unwrapped, as they lie within one turn and jump by whole turns".into());
@@ -61,7 +59,7 @@ impl Plan {
         let library = Library::new(&config.library, &pairs, &roles)?;
         library.check_finite(&pairs, &roles, &names)?;
         let route = pilot.choose_route(&config, &pairs)?;
-        let reasons = pilot.reasons;
+        let mut reasons = pilot.reasons;
         clock.lap("choices");
 
         let (field, finished) = match config.field.method {
@@ -69,6 +67,10 @@ impl Plan {
             _ => (estimate_field(&config, &pairs, route.tuning, progress)?, BTreeMap::new()),
         };
         clock.lap("field");
+        if field.warnings.is_empty() && route.tuning.is_some_and(|tuning| Some(tuning.ridge) != field.ridge) {
+            reasons
+                .push("field: the ridge was then raised until the logarithm existed on all the pairs".into());
+        }
         let Field { values: field, gamma, ridge, warnings: field_warnings } = field;
         let (warnings, (midpoints, starts, prior, seconds)) =
             ([warnings, field_warnings].concat(), Default::default());
