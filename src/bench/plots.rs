@@ -71,9 +71,10 @@ pub fn figures(axes: &[String], groups: &[Group]) -> Result<Vec<Figure>> {
         let svg = Chart { categories: categories.clone(), logarithmic: (is_log, false), ..chart }.svg()?;
         Ok(Figure { name: measure.into(), title: measure.into(), caption: caption.clone(), svg, wide: false })
     };
-    MEASURES
-        .into_iter()
-        .filter(|measure| groups.iter().any(|group| group.statistics(measure).is_some()))
-        .map(figure)
-        .collect()
+    // A measure that never varies needs no plot.
+    let varies = |measure: &&str| {
+        let all: Vec<[f64; 3]> = groups.iter().filter_map(|group| group.statistics(measure)).collect();
+        all.iter().any(|statistics| *measure == "auroc" || statistics[1] > 0.0 || statistics[0] != all[0][0])
+    };
+    MEASURES.into_iter().filter(varies).map(figure).collect()
 }

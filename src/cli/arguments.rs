@@ -49,14 +49,8 @@ pub enum Command {
         after_help = "Example:\n  koopnet infer series.tsv --preset genes --set data.time_step=50 --set data.trajectory_length=21"
     )]
     Infer {
-        /// Data files or glob patterns
-        #[arg(required = true)]
-        data: Vec<PathBuf>,
-        /// The true network, to score against
-        #[arg(long, value_name = "FILE")]
-        truth: Option<PathBuf>,
         #[command(flatten)]
-        settings: Settings,
+        files: Files,
         /// Where to write [default: runs/NAME]
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
@@ -81,14 +75,8 @@ pub enum Command {
     /// Show how data files are understood
     #[command(after_help = "Example:\n  koopnet check counts.csv --set data.sample_sheet=samples.csv")]
     Check {
-        /// Data files or glob patterns
-        #[arg(required = true)]
-        data: Vec<PathBuf>,
-        /// A network to check against the data's names
-        #[arg(long, value_name = "FILE")]
-        truth: Option<PathBuf>,
         #[command(flatten)]
-        settings: Settings,
+        files: Files,
     },
     /// Write a generated system's data.csv and truth.tsv
     #[command(after_help = "Example:\n  koopnet generate study.toml --set seed=7 --out data7")]
@@ -237,10 +225,6 @@ impl Settings {
         Ok(draft)
     }
 
-    pub fn for_files(&self, data: &[PathBuf], truth: Option<&Path>) -> Result<Config> {
-        self.draft_for_files(data, truth)?.build()
-    }
-
     pub fn draft_for_files(&self, data: &[PathBuf], truth: Option<&Path>) -> Result<Draft> {
         let text = |path: &Path| toml::Value::from(&*path.to_string_lossy());
         let mut draft = Draft::default();
@@ -251,6 +235,24 @@ impl Settings {
         )?;
         truth.into_iter().try_for_each(|path| draft.set("data.truth", text(path), Path::new("")))?;
         self.apply(draft)
+    }
+}
+
+#[derive(Args)]
+pub struct Files {
+    /// Data files or glob patterns
+    #[arg(required = true)]
+    pub data: Vec<PathBuf>,
+    /// The true network, used only for scoring
+    #[arg(long, value_name = "FILE")]
+    truth: Option<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+impl Files {
+    pub fn config(&self) -> Result<Config> {
+        self.settings.draft_for_files(&self.data, self.truth.as_deref())?.build()
     }
 }
 
@@ -273,7 +275,13 @@ impl Job {
 
     /// The config of a single run, and the folder to write it to.
     pub fn resolve(&self) -> Result<(Config, PathBuf)> {
-        let config = Config { bench: None, ..self.draft()?.build()? };
+        let mut config = self.draft()?.build()?;
+        if config.bench.take().is_some() {
+            super::console::complain(
+                "warning",
+                "the [bench] table is not used here; `koopnet bench` runs its grid",
+            );
+        }
         let out = self.out_dir(&config);
         Ok((config, out))
     }

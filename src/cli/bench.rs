@@ -28,6 +28,10 @@ pub fn show_budget(job: &Job, console: &Console) -> Result<()> {
 pub fn run(job: &Job, shard: Option<Shard>, only_collect: bool, console: &Console) -> Result<()> {
     let draft = job.draft()?;
     let grid = Grid::new(&draft)?;
+    // One bad cell is recorded, but a fault that all share is a bad config.
+    if grid.cells.iter().all(|cell| cell.draft.build().is_err()) {
+        grid.cells[0].draft.build()?;
+    }
     let directory = Directory::claim(&job.out_dir(&draft.typed()?), Purpose::Bench)?;
     if !only_collect {
         run_cells(&directory, shard.unwrap_or(Shard::WHOLE).of(&grid.cells), console)?;

@@ -52,14 +52,12 @@ fn dispatch(command: Command, console: &Console) -> Result<()> {
         Command::Run { job, dry_run } => {
             job.resolve().and_then(|(config, out)| runs::run(&config, &out, dry_run, console))
         }
-        Command::Infer { data, truth, settings, out, dry_run } => {
-            let config = settings.for_files(&data, truth.as_deref())?;
-            runs::run(&config, &arguments::out_dir(out, &config, &data[0]), dry_run, console)
+        Command::Infer { files, out, dry_run } => {
+            let config = files.config()?;
+            runs::run(&config, &arguments::out_dir(out, &config, &files.data[0]), dry_run, console)
         }
         Command::Generate { job } => data::generate(&job, console),
-        Command::Check { data, truth, settings } => {
-            data::check(&settings.for_files(&data, truth.as_deref())?, console)
-        }
+        Command::Check { files } => data::check(&files.config()?, console),
         Command::Init { data, truth, settings, out } => {
             init::write(&data, truth.as_deref(), &settings, &out, console)
         }

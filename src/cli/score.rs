@@ -87,5 +87,14 @@ fn all_names(predicted: &LinkList, real: &LinkList, warnings: &mut Vec<String>) 
             some_of(&extra)
         ));
     }
+    let ranked = NameIndex::new(&predicted.names);
+    let unranked: Vec<&String> = real.names.iter().filter(|name| ranked.find(name).is_none()).collect();
+    if !unranked.is_empty() {
+        warnings.push(format!(
+            "{path}: {} names of the truth are not in it, so their pairs score 0: {}",
+            unranked.len(),
+            some_of(&unranked)
+        ));
+    }
     Ok([real.names.clone(), extra].concat())
 }

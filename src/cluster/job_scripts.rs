@@ -17,11 +17,15 @@ pub fn shard_option(shards: usize) -> String {
     format!("--shard \"$((SLURM_ARRAY_TASK_ID + ${{1:-0}}))/{shards}\"")
 }
 
-pub fn script(name: &str, is_array: bool, settings: &SlurmSettings, command: &str) -> String {
+/// Slurm expands `%` anywhere in a log's path, the folders included.
+pub fn log_option(folder: &Path, name: &str, is_array: bool) -> String {
+    let folder = folder.display().to_string().replace('%', "%%");
+    format!("--output={folder}/slurm/{name}-{}.log", if is_array { "%A_%a" } else { "%j" })
+}
+
+pub fn script(name: &str, settings: &SlurmSettings, command: &str) -> String {
     let valued = [
         ("job-name", Some(format!("koopnet-{name}"))),
-        // Relative to --chdir, which is the run directory.
-        ("output", Some(format!("slurm/{name}-{}.log", if is_array { "%A_%a" } else { "%j" }))),
         ("open-mode", Some("append".into())),
         ("ntasks", Some("1".into())),
         ("cpus-per-task", Some(settings.cpus.unwrap_or(1).to_string())),

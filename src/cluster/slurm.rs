@@ -1,6 +1,6 @@
 //! Submitting the stages that are still missing, chained so that each waits for the one before.
 
-use super::job_scripts::{script, shard_option, word};
+use super::job_scripts::{log_option, script, shard_option, word};
 use super::{RunState, Shard, ranges};
 use crate::config::Config;
 use crate::error::{Error, Result, require};
@@ -45,10 +45,14 @@ fn incomplete_shards(done: &[bool], count: usize) -> Vec<usize> {
 impl Submission {
     pub fn new(config: &Config, work: Work, path: &Path, shards: usize) -> Result<Self> {
         let path = std::path::absolute(path).map_err(|cause| Error::unreadable(path, cause))?;
+        require!(
+            !path.to_string_lossy().contains('\\'),
+            "Slurm drops backslashes from log paths; choose an --out without one"
+        );
         let (program, folder) = (word(&std::env::current_exe().map_err(Error::failed)?)?, word(&path)?);
         let stage = |name, command: String, shards: Option<Vec<usize>>| Stage {
             name,
-            script: script(name, shards.is_some(), &config.slurm, &format!("{program} {command}")),
+            script: script(name, &config.slurm, &format!("{program} {command}")),
             shards,
         };
         let (mut stages, mut saved, purpose) =
@@ -134,6 +138,7 @@ impl Submission {
         let mut earlier: Vec<String> = vec![];
         for stage in &self.stages {
             let mut options = vec!["--parsable".to_owned(), format!("--chdir={}", self.path.display())];
+            options.push(log_option(&self.path, stage.name, stage.shards.is_some()));
             if !earlier.is_empty() {
                 // Otherwise a job whose dependency failed would wait in the queue for ever.
                 options.extend([

@@ -61,7 +61,8 @@ impl Equation {
             text += &crate::stats::rounded(coefficient.abs());
             match term {
                 Term::Constant => {}
-                Term::Hill { .. } | Term::Expression { .. } => text += &format!(" * ({})", term.name(names)),
+                Term::Hill { .. } => text += &term.name(names).replacen("1/", " / ", 1),
+                Term::Expression { .. } => text += &format!(" * ({})", term.name(names)),
                 _ => text += &format!(" * {}", term.name(names)),
             }
         }

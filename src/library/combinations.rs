@@ -2,7 +2,12 @@
 
 /// Exact below 2^53, and never overflows.
 pub fn binomial(n: usize, k: usize) -> f64 {
-    if k > n { 0.0 } else { (0..k).fold(1.0, |count, i| count * (n - i) as f64 / (i + 1) as f64).round() }
+    match k {
+        _ if k > n => 0.0,
+        1 => n as f64,
+        2 => n as f64 * (n - 1) as f64 / 2.0,
+        _ => (0..k).fold(1.0, |count, i| count * (n - i) as f64 / (i + 1) as f64).round(),
+    }
 }
 
 pub fn rank(variables: impl Iterator<Item = usize>) -> u32 {
@@ -12,7 +17,7 @@ pub fn rank(variables: impl Iterator<Item = usize>) -> u32 {
 /// The rising variables with this rank, among `n`.
 pub fn unrank(rank: u32, k: usize, n: usize) -> Vec<usize> {
     let (mut rest, mut variables) = (f64::from(rank), vec![0; k]);
-    for position in (0..k).rev() {
+    for position in (1..k).rev() {
         let (mut low, mut high) = (position, n);
         while high - low > 1 {
             let middle = (low + high) / 2;
@@ -21,6 +26,7 @@ pub fn unrank(rank: u32, k: usize, n: usize) -> Vec<usize> {
         variables[position] = low;
         rest -= binomial(low, position + 1);
     }
+    variables[0] = rest as usize;
     variables
 }
 

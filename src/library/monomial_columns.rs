@@ -30,7 +30,7 @@ impl<'a> MonomialColumns<'a> {
         self.is_stale |= advance(&mut self.variables);
     }
 
-    /// Writes the current monomial, centred, and returns the reciprocal of its length.
+    /// Writes the current monomial, and returns the reciprocal of its centred length.
     pub fn write(&mut self, out: &mut [f32]) -> f32 {
         if std::mem::take(&mut self.is_stale) {
             for (shared, point) in self.shared.iter_mut().zip(&self.design.points) {
@@ -42,48 +42,54 @@ impl<'a> MonomialColumns<'a> {
                 }
             }
         }
+        let (variable, power) = (self.variables[0], self.powers[0]);
         vectorised(
             #[inline(always)]
             || {
-                out.fill(0.0);
-                for (shared, point) in self.shared.iter().zip(&self.design.points) {
-                    let entries = out.iter_mut().zip(shared).zip(point.compact(self.variables[0]));
-                    match self.powers[0] {
-                        1 => entries.for_each(|((sum, s), v)| *sum += s * v),
-                        2 => entries.for_each(|((sum, s), v)| *sum += s * v * v),
-                        power => entries.for_each(|((sum, s), v)| *sum += s * v.powi(power as i32)),
+                for (index, (shared, point)) in self.shared.iter().zip(&self.design.points).enumerate() {
+                    let entries = out.iter_mut().zip(shared).zip(point.compact(variable));
+                    match (index, power) {
+                        (0, 1) => entries.for_each(|((sum, s), v)| *sum = s * v),
+                        (0, 2) => entries.for_each(|((sum, s), v)| *sum = s * v * v),
+                        (0, _) => entries.for_each(|((sum, s), v)| *sum = s * v.powi(power as i32)),
+                        (_, 1) => entries.for_each(|((sum, s), v)| *sum += s * v),
+                        (_, 2) => entries.for_each(|((sum, s), v)| *sum += s * v * v),
+                        _ => entries.for_each(|((sum, s), v)| *sum += s * v.powi(power as i32)),
                     }
                 }
-                centre(out)
+                inverse_length(out)
             },
         )
     }
 }
 
+/// Probes sum to zero, so a column needs centring only where its mean would drown the rest.
 #[inline(always)]
-fn centre(column: &mut [f32]) -> f32 {
-    let count = column.len() as f32;
-    let mean = lane_sum(column, |value| value) / count;
-    column.iter_mut().for_each(|value| *value -= mean);
-    let square = lane_sum(column, |value| value * value);
-    if square > 1e-12 * count * mean * mean && square > 1e-36 { 1.0 / square.sqrt() } else { 0.0 }
+fn inverse_length(column: &mut [f32]) -> f32 {
+    let (sum, mut square) = moments(column);
+    let mean = sum / column.len() as f32;
+    let offset = sum * mean;
+    if offset > square / 2.0 {
+        column.iter_mut().for_each(|value| *value -= mean);
+        square = moments(column).1;
+    } else {
+        square -= offset;
+    }
+    if square > 1e-12 * offset && square > 1e-36 { 1.0 / square.sqrt() } else { 0.0 }
 }
 
+/// The sum and the sum of squares.
 #[inline(always)]
-fn lane_sum(values: &[f32], map: impl Fn(f32) -> f32) -> f32 {
-    const LANES: usize = 64;
+fn moments(values: &[f32]) -> (f32, f32) {
+    const LANES: usize = 32;
     let (chunks, rest) = values.as_chunks::<LANES>();
-    let mut sums = [0.0; LANES];
+    let (mut sums, mut squares) = ([0.0; LANES], [0.0; LANES]);
     for chunk in chunks {
         for lane in 0..LANES {
-            sums[lane] += map(chunk[lane]);
+            sums[lane] += chunk[lane];
+            squares[lane] += chunk[lane] * chunk[lane];
         }
     }
-    sums.iter_mut().zip(rest).for_each(|(sum, &value)| *sum += map(value));
-    for width in [32, 16, 8, 4, 2, 1] {
-        for lane in 0..width {
-            sums[lane] += sums[lane + width];
-        }
-    }
-    sums[0]
+    let start = (sums.iter().sum(), squares.iter().sum());
+    rest.iter().fold(start, |(sum, square), value| (sum + value, square + value * value))
 }

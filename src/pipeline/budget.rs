@@ -61,9 +61,9 @@ impl Budget {
         let room = limit.map_or(f64::INFINITY, |limit| limit.0 as f64);
         let (fixed, each) = (
             fixed_bytes(config, sizes, threads),
-            8.0 * (8 * sizes.pairs + threads * sizes.sources + 2000) as f64,
+            8.0 * (5 * sizes.pairs + threads * sizes.sources + 2000) as f64,
         );
-        let wanted = config.limits.batch.unwrap_or(128.max(4 * threads)).min(sizes.targets);
+        let wanted = config.limits.batch.unwrap_or(256.max(4 * threads)).min(sizes.targets);
         let batch = wanted.min(((room - fixed) / each) as usize).max(1);
         let memory = Bytes((fixed + each * batch as f64) as u64);
         require!(
@@ -99,8 +99,8 @@ fn fixed_bytes(config: &Config, sizes: Sizes, threads: usize) -> f64 {
     };
     let design = table * if config.library.harmonics() > 0 { 7.5 } else { 1.5 };
     let fitting = design + 8.0 * pairs * columns * threads;
-    let listed = 100.0 * links * sizes.targets as f64;
-    30e6 + 4.0 * table + field.max(fitting + listed)
+    let listed = 330.0 * links * sizes.targets as f64;
+    70e6 + 4.0 * table + field.max(fitting + listed)
 }
 
 /// From the usual number of sweeps and factorisations, at the rates of a current core.
@@ -115,7 +115,7 @@ fn one_core_seconds(config: &Config, sizes: Sizes) -> f64 {
     };
     let sweeps = if super::refine::is_affordable(config, sizes) { 10.0 } else { 4.5 };
     field
-        + sweeps * (sizes.sweep_work(&config.library) * 3.5e-11 + targets * pairs * 3e-6)
+        + sweeps * (sizes.sweep_work(&config.library) * 4.5e-11 + targets * pairs * 4e-6)
         + targets * sampling
 }
 

@@ -80,7 +80,7 @@ impl<'a> Holdout<'a> {
         } else {
             Design::at_samples(&library, &self.train, self.roles, 0.0)
         };
-        let settings = quick_settings(config, 3);
+        let settings = quick_settings(config);
         let context = Context {
             design: &design,
             settings: &settings,
@@ -151,14 +151,14 @@ impl<'a> Holdout<'a> {
     }
 }
 
-/// The automatic Lasso, in place of whatever solver the final fit uses.
-pub fn quick_settings(config: &Config, max_sweeps: usize) -> RegressionSettings {
+/// The automatic Lasso, cut short, in place of whatever solver the final fit uses.
+pub fn quick_settings(config: &Config) -> RegressionSettings {
     let RegressionSettings { weighting, keep_decay, .. } = config.regression;
     RegressionSettings {
         solver: Some(Solver::Lasso),
         weighting,
         keep_decay,
-        max_sweeps,
+        max_sweeps: Some(3),
         ..Default::default()
     }
 }

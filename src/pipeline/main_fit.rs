@@ -91,3 +91,26 @@ fn read_equation(
     let held_out_fit = Some(generator.held_out_fit[column]).filter(|fit| fit.is_finite());
     NodeFit { target, equation, links, held_out_fit, converged: true, ..NodeFit::default() }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures;
+
+    #[test]
+    fn matches_scipy_on_an_augmented_basis() {
+        let case = &fixtures::cases("generators")[0];
+        let [x, y, expected] = ["x", "y", "coefficients"].map(|key| fixtures::matrix(&case[key]));
+        let config = Config::from_toml("library = { hill = [1, 2, 3], hill_threshold = 'one' }").unwrap();
+        let (pairs, roles) = (fixtures::pairs(&x, &y, 0.1), Roles::unrestricted(4));
+        let library = Library::new(&config.library, &pairs, &roles).unwrap();
+        let fits = fit(&config, &pairs, &roles, &library).unwrap().1;
+        let ours: Vec<f64> = fits
+            .values()
+            .flat_map(|fit| fit.equation.terms.iter().map(|summand| summand.coefficient))
+            .collect();
+        assert!(
+            ours.len() == 68 && ours.iter().zip(&expected).all(|(ours, theirs)| (ours - theirs).abs() < 1e-7)
+        );
+    }
+}

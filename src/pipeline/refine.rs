@@ -25,7 +25,7 @@ pub fn find_paths(plan: &mut Plan, config: &Config, progress: &dyn Progress) -> 
     let straight = (&plan.pairs.x + &plan.pairs.y) / 2.0;
     // Where the field changes linearly along a step, its value at the end is 2D - F.
     let mut midpoints = &straight + &((&plan.field - &plan.pairs.differences()) * plan.pairs.steps() / 4.0);
-    let quick = Config { regression: quick_settings(config, 3), ..config.clone() };
+    let quick = Config { regression: quick_settings(config), ..config.clone() };
     let rounds = rounds(config, Sizes::of(&plan.pairs, &plan.roles));
     for round in 1..=rounds {
         plan.midpoints = Some(midpoints.clone());

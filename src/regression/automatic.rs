@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 const NEW_TERMS: usize = 96;
 /// Later sweeps only trade terms of doubtful worth.
-const MOST_SWEEPS: usize = 10;
+const USUAL_SWEEPS: usize = 12;
 
 struct Search<'a> {
     context: Context<'a>,
@@ -31,7 +31,7 @@ pub fn select(context: Context, tasks: &[Task]) -> Vec<Selection> {
     let wanted =
         Wanted { favour_small_families: true, leaders: if is_sampled { NEW_TERMS } else { context.links } };
     let mut searches: Vec<Search> = tasks.par_iter().map(|task| Search::begin(context, task)).collect();
-    for sweep in 0..context.settings.max_sweeps.min(MOST_SWEEPS) {
+    for sweep in 0..context.settings.max_sweeps.unwrap_or(USUAL_SWEEPS) {
         let mut open: Vec<&mut Search> =
             searches.iter_mut().filter(|search| !search.found.converged).collect();
         if open.is_empty() {

@@ -14,6 +14,7 @@ const UNSCREENED: TermId = 640;
 /// Rao-Blackwellised sums over the sweeps.
 #[derive(Clone, Default)]
 struct Sums {
+    visits: f64,
     inclusion: f64,
     coefficient: f64,
     /// For each source of the term: its share of the link's presence, and the link's absence.
@@ -36,20 +37,25 @@ pub fn sample(problem: &Problem, start: &[TermId], rivals: &[TermId]) -> (Vec<Te
     let (best, sums) = run(problem, chain(problem, &set, &gram, start), &set.positions(start), &sources);
 
     let mut absence = std::collections::BTreeMap::<usize, (f64, f64)>::new();
-    for (&source, link) in
-        sums.iter().zip(&sources).flat_map(|(sums, sources)| sources.iter().zip(&sums.links))
-    {
-        let (sum, count) = absence.entry(source).or_default();
-        (*sum, *count) = (*sum + link.1, *count + 1.0);
+    for (sums, sources) in sums.iter().zip(&sources) {
+        for (&source, link) in sources.iter().zip(&sums.links) {
+            let (sum, count) = absence.entry(source).or_default();
+            (*sum, *count) = (*sum + link.1 / sums.visits, *count + 1.0);
+        }
     }
     let mut reasons = Reasons::new(problem.context.design, problem.task.target);
     for ((sums, sources), &id) in sums.iter().zip(&sources).zip(&set.terms) {
         if !problem.is_familiar(id) {
-            family_counts[library.family(id)] += sums.inclusion;
+            family_counts[library.family(id)] += sums.inclusion / sums.visits;
         }
         for (source, link) in sources.iter().zip(&sums.links) {
             let (sum, count) = absence[source];
-            reasons.add(*source, link.0.ln() - (sum / count).max(1e-300).ln(), id, sums.coefficient);
+            reasons.add(
+                *source,
+                (link.0 / sums.visits).ln() - (sum / count).max(1e-300).ln(),
+                id,
+                sums.coefficient,
+            );
         }
     }
     (best.into_iter().map(|member| set.terms[member]).collect(), reasons.into_links(), family_counts)
@@ -73,40 +79,56 @@ fn chain<'a>(problem: &Problem, set: &WorkingSet, gram: &'a Array2<f64>, start: 
     }
 }
 
-/// The best subset visited, and the mean of each term's sums.
+impl Sums {
+    fn observe(&mut self, subset: &Subset, term: usize, odds: f64, sources: &[Vec<usize>]) {
+        let absent = 1.0 / (1.0 + odds);
+        self.visits += 1.0;
+        if odds > 0.0 {
+            self.inclusion += odds * absent;
+            self.coefficient += odds * absent * subset.coefficient(term);
+        }
+        for (source, link) in sources[term].iter().zip(&mut self.links) {
+            let others = subset.members.iter().filter(|&&m| m != term && sources[m].contains(source)).count();
+            link.0 += odds * absent / (1 + others) as f64;
+            link.1 += if others == 0 { absent } else { 0.0 };
+        }
+    }
+}
+
+/// The best subset visited, and each term's sums.
+///
+/// Terms that stay very unlikely while the chain warms up are visited only in every few sweeps. The
+/// schedule is fixed from then on, so the chain keeps its distribution.
 fn run(
     problem: &Problem,
     mut chain: Chain,
     start: &[usize],
     sources: &[Vec<usize>],
 ) -> (Vec<usize>, Vec<Sums>) {
+    const PERIOD: usize = 6;
+    const UNLIKELY: f64 = 0.02;
     let samples = problem.context.settings.samples;
     let (warm_up, empty) = (samples / 10, chain.subset.clone());
-    let weight = 1.0 / (samples - warm_up) as f64;
     let mut random = crate::random::stream(problem.task.seed, "gibbs", 0);
     let mut sums: Vec<Sums> =
         sources.iter().map(|of| Sums { links: vec![(0.0, 0.0); of.len()], ..Sums::default() }).collect();
+    let (all, mut likely, mut peaks) =
+        ((0..sources.len()).collect::<Vec<_>>(), vec![], vec![0.0; sources.len()]);
     chain.subset.move_to(start);
     let (mut height, mut best) = (0.0, (0.0, start.to_vec()));
     for sample in 0..samples {
-        // This move costs as much as a sweep, and need not be as frequent.
-        if sample % 4 == 0 {
+        if sample == warm_up {
+            likely = all.iter().copied().filter(|&term| peaks[term] > UNLIKELY).collect();
+        }
+        if sample % PERIOD == 1 {
             height += chain.replace_one(&mut random);
         }
-        height += chain.sweep(&mut random, |subset, term, odds| {
+        let terms = if sample < warm_up || sample % PERIOD == 0 { &all } else { &likely };
+        height += chain.sweep(terms, &mut random, |subset, term, odds| {
             if sample < warm_up {
-                return;
-            }
-            let (out, sums) = (weight / (1.0 + odds), &mut sums[term]);
-            if odds > 0.0 {
-                sums.inclusion += odds * out;
-                sums.coefficient += odds * out * subset.coefficient(term);
-            }
-            for (source, link) in sources[term].iter().zip(&mut sums.links) {
-                let others =
-                    subset.members.iter().filter(|&&m| m != term && sources[m].contains(source)).count();
-                link.0 += odds * out / (1 + others) as f64;
-                link.1 += if others == 0 { out } else { 0.0 };
+                peaks[term] = odds.max(peaks[term]);
+            } else {
+                sums[term].observe(subset, term, odds, sources);
             }
         });
         if height > best.0 {

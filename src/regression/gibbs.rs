@@ -39,10 +39,15 @@ impl Chain<'_> {
         if self.subset.is_member[term] { odds.ln() } else { -odds.ln() }
     }
 
-    /// Draws every term once, showing `observe` its odds first. Returns the change in log posterior.
-    pub fn sweep(&mut self, random: &mut Stream, mut observe: impl FnMut(&Subset, usize, f64)) -> f64 {
+    /// Draws each of `terms` once, showing `observe` its odds first. Returns the change in log posterior.
+    pub fn sweep(
+        &mut self,
+        terms: &[usize],
+        random: &mut Stream,
+        mut observe: impl FnMut(&Subset, usize, f64),
+    ) -> f64 {
         let mut change = 0.0;
-        for term in 0..self.ridges.len() {
+        for &term in terms {
             let odds = self.odds(term);
             observe(&self.subset, term, odds);
             if (random.r#gen::<f64>() * (1.0 + odds) < odds) != self.subset.is_member[term] {
@@ -121,7 +126,9 @@ mod tests {
         let mut sampled = Array1::<f64>::zeros(terms);
         for _ in 0..20_000 {
             chain.replace_one(&mut random);
-            chain.sweep(&mut random, |_, term, odds| sampled[term] += odds / (1.0 + odds) / 20_000.0);
+            chain.sweep(&[0, 1, 2, 3, 4, 5], &mut random, |_, term, odds| {
+                sampled[term] += odds / (1.0 + odds) / 20_000.0
+            });
         }
         assert!(
             (&sampled - &exact / total).iter().all(|gap| gap.abs() < 0.01),

@@ -7,9 +7,10 @@ use crate::library::{Candidates, Probe, TermId, Wanted};
 use crate::linalg::dot;
 use rayon::prelude::*;
 
-const NEW_TERMS: usize = 150;
+const NEW_TERMS: usize = 100;
 /// A term that pulls with this share of the penalty may soon enter.
-const NEAR: f64 = 0.8;
+const NEAR: f64 = 0.9;
+const USUAL_SWEEPS: usize = 50;
 const MOST_PASSES: usize = 20_000;
 
 struct Search<'a> {
@@ -42,7 +43,7 @@ pub fn select(context: Context, tasks: &[Task], share: f64) -> Vec<Selection> {
         }
     };
     let mut searches: Vec<Search> = tasks.par_iter().map(begin).collect();
-    for _ in 0..context.settings.max_sweeps {
+    for _ in 0..context.settings.max_sweeps.unwrap_or(USUAL_SWEEPS) {
         let mut open: Vec<&mut Search> = searches.iter_mut().filter(|search| !search.is_done).collect();
         if open.is_empty() {
             break;
@@ -52,7 +53,7 @@ pub fn select(context: Context, tasks: &[Task], share: f64) -> Vec<Selection> {
             .map(|s| Probe {
                 target: s.problem.task.target,
                 residual: &s.probe,
-                count: NEW_TERMS + 2 * s.weights.len(),
+                count: NEW_TERMS + s.weights.len() * 5 / 4,
             })
             .collect();
         let found =

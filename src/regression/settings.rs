@@ -36,7 +36,7 @@ pub struct RegressionSettings {
     /// The duality gap at which the Lasso stops, as a share of the objective.
     pub tolerance: f64,
     /// Most passes over the library for one fit.
-    pub max_sweeps: usize,
+    pub max_sweeps: Option<usize>,
     /// For `linfa`: the Lasso's share of an elastic net.
     pub l1_ratio: f64,
     /// For `bayes`: Gibbs sweeps.
@@ -55,7 +55,7 @@ impl Default for RegressionSettings {
             weighting: None,
             keep_decay: None,
             tolerance: 1e-7,
-            max_sweeps: 50,
+            max_sweeps: None,
             l1_ratio: 1.0,
             samples: 600,
             hub_prior: true,
@@ -73,7 +73,7 @@ impl RegressionSettings {
             self.tolerance > 0.0 && self.tolerance < 1.0,
             "regression.tolerance must be between 0 and 1"
         );
-        require!(self.max_sweeps >= 1, "regression.max_sweeps must be 1 or more");
+        require!(self.max_sweeps != Some(0), "regression.max_sweeps must be 1 or more");
         require!((10..=10_000_000).contains(&self.samples), "regression.samples must be from 10 to 10000000");
         require!(
             self.l1_ratio > 0.0 && self.l1_ratio <= 1.0,

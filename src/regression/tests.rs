@@ -117,7 +117,7 @@ fn the_lasso_matches_scikit_learn_in_the_users_units() {
 #[test]
 fn too_few_sweeps_are_reported() {
     let (pairs, _) = generated("nodes = 18, pairs = 90", 1);
-    let settings = RegressionSettings { max_sweeps: 1, ..plain(Solver::Lasso, 0.01) };
+    let settings = RegressionSettings { max_sweeps: Some(1), ..plain(Solver::Lasso, 0.01) };
     assert!(!fit_rates(&pairs, "degree = 3", &settings, slopes(&pairs, 1))[0].converged);
 }
 

@@ -39,6 +39,7 @@ const NODE: &[&str] = &[
     "target",
     "targets",
 ];
+const REMARKS: &[&str] = &["remark", "remarks", "note", "notes", "comment", "comments", "description"];
 const VALUE: &[&str] =
     &["value", "expression", "level", "count", "counts", "measurement", "concentration", "abundance"];
 
@@ -118,6 +119,20 @@ impl Columns {
         let index = rest.first().copied().filter(is_index);
         rest.retain(|&column| Some(column) != index);
         Ok(Self { time, trajectory, index, rest })
+    }
+
+    /// Leaves out columns of words. One that might name trajectories stays, and so is refused later, unless
+    /// the clock or another column can tell them apart.
+    pub fn drop_remarks(&mut self, table: &Table, long: Option<(usize, usize)>, notes: &mut Vec<String>) {
+        let is_timed = long.is_none() && (self.time.is_some() || !self.trajectory.is_empty());
+        self.rest.retain(|&column| {
+let heading = &table.header[column];
+let is_dropped = table.has_header && (is_timed || is_one_of(heading, REMARKS)) && table.is_remarks(column);
+notes.extend(is_dropped.then(|| {
+format!("column {} holds only text and was left out; if it names trajectories, list it in data.trajectory_columns", quoted(heading))
+}));
+!is_dropped
+});
     }
 
     /// The node and value columns of the long layout.

@@ -26,11 +26,16 @@ pub fn samples(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) 
     if settings.layout == Layout::Rows || settings.sample_sheet.is_some() {
         return nodes_in_rows(table, settings, notes);
     }
-    let columns = Columns::of(table, settings)?;
+    let mut columns = Columns::of(table, settings)?;
     let first = columns.index.or(columns.rest.first().copied());
     let has_row_names = columns.time.is_none() && first.is_some_and(|column| table.is_text(column));
     let names_samples = columns.index.is_some_and(|column| time::from_names(table.column(column)).is_ok());
-    match (settings.layout, columns.long(table)) {
+    let long_columns = columns.long(table).filter(|_| settings.layout != Layout::Columns);
+    let is_wide = long_columns.is_none() && settings.layout != Layout::Long && !has_row_names;
+    if is_wide || long_columns.is_some() {
+        columns.drop_remarks(table, long_columns, notes);
+    }
+    match (settings.layout, long_columns) {
         (Layout::Auto | Layout::Long, Some((node, value))) => {
             long(table, &columns, (node, value), settings, notes)
         }

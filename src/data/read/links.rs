@@ -146,6 +146,11 @@ fn edge_list(rows: &[Row], mark: Decimal) -> Result<LinkList> {
     );
     let third_is_text = !first.cell(skip + 2).is_empty() && weight(first.cell(skip + 2), mark).is_none();
     let has_header = named.is_some() || (third_is_text && !recurs(skip) && !recurs(skip + 1));
+    require!(
+        first.width() > 2 || find(WEIGHT).is_none() || find(SOURCE).or(find(TARGET)).is_none(),
+        "line {}: the header lacks a source or a target column; add it",
+        first.line
+    );
     let body = &rows[usize::from(has_header)..];
     // R writes no heading above its row names.
     let shift = usize::from(
@@ -154,7 +159,11 @@ fn edge_list(rows: &[Row], mark: Decimal) -> Result<LinkList> {
     let (source, target) = named.unwrap_or((skip, skip + 1));
     let other = (skip..).find(|column| ![source, target].contains(column)).unwrap_or(2);
     let column = find(WEIGHT).filter(|_| has_header).unwrap_or(other) + shift;
-    let is_weighted = body.iter().any(|row| !row.cell(column).is_empty());
+    // Under a header, a further column that is not named as a weight may be remarks.
+    let may_be_remarks = named.is_some() && find(WEIGHT).is_none();
+    let is_weighted = body.iter().any(|row| {
+        if may_be_remarks { weight(row.cell(column), mark).is_some() } else { !row.cell(column).is_empty() }
+    });
     let (mut list, mut positions, mut seen) = (LinkList::default(), HashMap::new(), HashMap::new());
     for row in body {
         let mut node = |column: usize| {

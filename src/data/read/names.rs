@@ -7,6 +7,7 @@ use crate::limits;
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::Path;
+use unicode_normalization::UnicodeNormalization;
 
 fn looks_like_formula(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@'])
@@ -36,6 +37,11 @@ pub fn read_names(path: &Path) -> Result<Vec<String>> {
     })
 }
 
+/// macOS stores accents apart from their letters, and others do not.
+fn fold(name: &str) -> String {
+    name.nfkc().flat_map(char::to_lowercase).collect()
+}
+
 /// Finds nodes by name: exactly, or else ignoring case where that leaves one node.
 pub struct NameIndex<'a> {
     names: &'a [String],
@@ -47,7 +53,7 @@ impl<'a> NameIndex<'a> {
     pub fn new(names: &'a [String]) -> Self {
         let mut folded = HashMap::new();
         for (node, name) in names.iter().enumerate() {
-            folded.entry(name.to_lowercase()).and_modify(|only| *only = None).or_insert(Some(node));
+            folded.entry(fold(name)).and_modify(|only| *only = None).or_insert(Some(node));
         }
         Self { names, exact: names.iter().map(String::as_str).zip(0..).collect(), folded }
     }
@@ -57,7 +63,7 @@ impl<'a> NameIndex<'a> {
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.exact.get(name).copied().or_else(|| *self.folded.get(&name.to_lowercase())?)
+        self.exact.get(name).copied().or_else(|| *self.folded.get(&fold(name))?)
     }
 
     /// Looks up the names of a file, and reports those that match only in case or not at all.

@@ -17,6 +17,17 @@ fn is_word(cell: &str) -> bool {
     !number::is_missing(cell) && !number::is_number(cell) && !time::is_date(cell)
 }
 
+/// A row such as `-,(min),[mM]`, or `s,mM,mM`.
+fn is_units(row: &Row) -> bool {
+    let words: Vec<&str> = row.filled().filter(|cell| is_word(cell)).collect();
+    let is_common = |word: &&str| {
+        ["s", "min", "h", "d", "ms", "mM", "nM", "µM", "uM", "mV", "rad", "a.u.", "%", "kg", "m", "cm", "°C"]
+            .contains(word)
+    };
+    row.filled().all(|cell| cell == "-")
+        || !words.is_empty() && words.iter().all(|word| word.starts_with(['(', '[']) || is_common(word))
+}
+
 /// The width of most of the last rows.
 pub fn usual_width(rows: &[Row]) -> usize {
     let mut widths: Vec<usize> = rows.iter().rev().take(101).map(|row| row.filled().count()).collect();
@@ -31,10 +42,13 @@ fn locate(rows: &[Row], given: Option<bool>) -> Result<(Option<usize>, usize)> {
     let is_wide = |row: &Row| row.filled().count() > (width / 2).max(usize::from(width > 1));
     let is_title = |row: &Row| !is_wide(row) && words(row) > 0;
     let start = rows.iter().position(|row| !is_title(row)).unwrap_or(0);
-    let is_heading = |row: &Row| row.filled().count() == words(row);
-    let last_words = words(&rows[rows.len() - 1]);
-    let headings =
-        rows[start..].iter().take(50).take_while(|row| words(row) > last_words && is_heading(row)).count();
+    let is_heading = |row: &Row| row.filled().all(|cell| is_word(cell) || number::is_missing(cell));
+    let last_words = if rows.len() > start + 1 { words(&rows[rows.len() - 1]) } else { 0 };
+    let headings = rows[start..]
+        .iter()
+        .take(50)
+        .take_while(|row| is_heading(row) && (words(row) > last_words || is_units(row)))
+        .count();
     Ok(match (given, headings) {
         (Some(false), _) => (None, start),
         (Some(true), _) | (None, 1) => (Some(start), start + 1),
@@ -46,7 +60,7 @@ fn locate(rows: &[Row], given: Option<bool>) -> Result<(Option<usize>, usize)> {
         (None, 0) => (None, start),
         (None, _) => {
             let (above, last) = (&rows[start + headings - 2], &rows[start + headings - 1]);
-            if last.filled().all(|cell| cell.starts_with(['(', '['])) {
+            if is_units(last) {
                 (Some(start + headings - 2), start + headings)
             } else if last.after_blank || above.width() != last.width() {
                 (Some(start + headings - 1), start + headings)
@@ -134,6 +148,13 @@ impl Table {
 
     pub fn is_text(&self, column: usize) -> bool {
         self.column(column).filter(|cell| is_word(cell)).count() * 2 > self.rows.len()
+    }
+
+    /// Whether a column holds only remarks: words, and nothing that starts like a number.
+    pub fn is_remarks(&self, column: usize) -> bool {
+        let starts_with_letter = |cell: &str| is_word(cell) && cell.starts_with(char::is_alphabetic);
+        self.column(column).any(starts_with_letter)
+            && self.column(column).all(|cell| starts_with_letter(cell) || number::is_missing(cell))
     }
 
     pub fn value(&self, row: &Row, column: usize) -> Result<f64> {

@@ -116,7 +116,7 @@ fn stopwatch(cell: &str) -> Option<f64> {
 }
 
 pub fn is_date(cell: &str) -> bool {
-    cell.contains(|c: char| c.is_ascii_digit())
+    (cell.starts_with(|c: char| c.is_ascii_digit()) || cell.contains(", "))
         && (stopwatch(cell).is_some() || DATES.iter().any(|d| dated(cell, d).is_some()))
 }
 

@@ -131,7 +131,7 @@ impl Chart {
         let mut chart = builder
             .margin(10)
             .x_label_area_size(44)
-            .y_label_area_size(62)
+            .y_label_area_size(76)
             .build_cartesian_2d(x_range, y_range)?;
         let tick = |value: f64, is_log: bool| match is_log {
             true => rounded(format!("{:.1e}", 10f64.powf(value)).parse().unwrap_or(value)),
