@@ -1,0 +1,15 @@
+//! Tests of the program and the public API, in one binary to keep linking quick.
+
+mod accuracy;
+mod bench;
+mod cluster;
+mod commands;
+mod docs;
+mod equations;
+mod formats;
+mod hard_data;
+mod knowledge;
+mod properties;
+mod readers;
+mod support;
+mod truths;

@@ -1,0 +1,221 @@
+//! Running the program in a scratch folder.
+
+use serde_json::Value;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_koopnet");
+
+pub fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+pub struct Folder(tempfile::TempDir);
+
+#[derive(Debug)]
+pub struct Outcome {
+    pub status: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+impl Outcome {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { status: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
+    }
+}
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self::new();
+        files.iter().for_each(|(name, content)| folder.write(name, content));
+        folder
+    }
+
+    /// With a `c.toml` whose `[generate]` table has these keys.
+    pub fn generating(keys: &str) -> Self {
+        Self::with(&[("c.toml", &format!("seed = 1\ngenerate = {{ {keys} }}\n"))])
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(PROGRAM);
+        command.args(shlex::split(arguments).unwrap()).current_dir(self.0.path());
+        command
+    }
+
+    pub fn attempt(&self, arguments: &str) -> Outcome {
+        Outcome::of(&mut self.command(arguments))
+    }
+
+    /// Runs a shell script with the program and the folder's `bin` on its PATH.
+    pub fn shell(&self, script: &str) -> Outcome {
+        let ours = [self.path("bin"), Path::new(PROGRAM).parent().unwrap().to_owned()];
+        let path = std::env::join_paths(
+            ours.into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap())),
+        )
+        .unwrap();
+        Outcome::of(Command::new("bash").args(["-ec", script]).env("PATH", path).current_dir(self.0.path()))
+    }
+
+    #[track_caller]
+    pub fn run(&self, arguments: &str) -> Outcome {
+        let outcome = self.attempt(arguments);
+        assert_eq!(outcome.status, Some(0), "koopnet {arguments}\n{}", outcome.err);
+        outcome
+    }
+
+    /// Expects exit status 2, with all these words in the message.
+    #[track_caller]
+    pub fn refuses(&self, arguments: &str, words: &[&str]) {
+        let outcome = self.attempt(arguments);
+        assert_eq!(outcome.status, Some(2), "koopnet {arguments}\n{}{}", outcome.out, outcome.err);
+        words.iter().for_each(|word| assert!(outcome.err.contains(word), "no {word:?} in: {}", outcome.err));
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    /// Runs into the folder `o`, and returns its metrics.
+    #[track_caller]
+    pub fn metrics(&self, arguments: &str) -> Value {
+        self.run(&format!("{arguments} --out o"));
+        self.json("o/metrics.json")
+    }
+
+    #[track_caller]
+    pub fn measure(&self, arguments: &str, name: &str) -> f64 {
+        self.metrics(arguments)[name].as_f64().unwrap()
+    }
+
+    /// The rows below the header.
+    pub fn rows(&self, name: &str) -> Vec<Vec<String>> {
+        let mut builder = csv::ReaderBuilder::new();
+        let mut reader = builder
+            .delimiter(if name.ends_with("tsv") { b'\t' } else { b',' })
+            .from_path(self.path(name))
+            .unwrap();
+        reader.records().map(|record| record.unwrap().iter().map(str::to_owned).collect()).collect()
+    }
+
+    /// The thresholded links in `o`, as `source>target`.
+    pub fn links(&self) -> BTreeSet<String> {
+        self.rows("o/edges.tsv")
+            .iter()
+            .filter(|row| row[6] == "1")
+            .map(|row| format!("{}>{}", row[0], row[1]))
+            .collect()
+    }
+
+    #[track_caller]
+    pub fn assert_links(&self, expected: &[&str]) {
+        assert_eq!(self.links(), expected.iter().map(|&link| link.to_owned()).collect());
+    }
+
+    /// Asserts that `o` has these (target, term, coefficient), and that any other term is negligible.
+    #[track_caller]
+    pub fn assert_equations(&self, expected: &[(&str, &str, f64)], tolerance: f64) {
+        let (rows, equations) = (self.rows("o/coefficients.csv"), self.read("o/equations.txt"));
+        assert_eq!(rows.len(), expected.len(), "{equations}");
+        for (target, term, value) in expected {
+            let found = rows
+                .iter()
+                .find(|row| row[0] == *target && row[1] == *term)
+                .map(|row| row[2].parse::<f64>().unwrap());
+            assert!(
+                found.is_some_and(|found| (found / value - 1.0).abs() < tolerance),
+                "{target}: {value} {term}\n{equations}"
+            );
+        }
+    }
+}
+
+pub type Random = rand_chacha::ChaCha8Rng;
+
+pub fn random(seed: u64) -> Random {
+    rand::SeedableRng::seed_from_u64(seed)
+}
+
+pub fn normal(random: &mut Random) -> f64 {
+    rand::Rng::sample(random, rand_distr::StandardNormal)
+}
+
+/// A CSV of trajectories from a simulator of the tests' own: the midpoint rule on a fine grid.
+pub fn simulate(
+    names: &str,
+    lengths: &[usize],
+    step: f64,
+    mut start: impl FnMut(&mut Random) -> Vec<f64>,
+    rates: impl Fn(&[f64], usize, f64) -> Vec<f64>,
+    mut measure: impl FnMut(f64, &mut Random) -> f64,
+) -> String {
+    let (mut text, mut random, fine) = (format!("trajectory,time,{names}\n"), random(7), step / 400.0);
+    for (trajectory, &length) in lengths.iter().enumerate() {
+        let mut state = start(&mut random);
+        for row in 0..length {
+            let cells: Vec<String> =
+                state.iter().map(|&value| measure(value, &mut random).to_string()).collect();
+            text += &format!("{trajectory},{},{}\n", row as f64 * step, cells.join(","));
+            for tick in 0..400 {
+                let time = row as f64 * step + (f64::from(tick) + 0.5) * fine;
+                let moved = |by: f64, at: &[f64]| {
+                    state.iter().zip(rates(at, trajectory, time)).map(|(x, r)| x + by * r).collect::<Vec<_>>()
+                };
+                state = moved(fine, &moved(fine / 2.0, &state));
+            }
+        }
+    }
+    text
+}
+
+pub fn uniform(nodes: usize, low: f64, high: f64) -> impl FnMut(&mut Random) -> Vec<f64> {
+    move |random| (0..nodes).map(|_| rand::Rng::gen_range(random, low..high)).collect()
+}
+
+pub fn noisy(share: f64) -> impl FnMut(f64, &mut Random) -> f64 {
+    move |value, random| value * (1.0 + share * normal(random))
+}
+
+pub const CHAIN: [&str; 3] = ["a>b", "b>c", "c>d"];
+
+/// a drives b drives c drives d, with c lowered by b.
+pub fn chain(lengths: &[usize]) -> String {
+    let rates = |x: &[f64], _, _| vec![-0.5 * x[0], x[0] - x[1], -0.8 * x[1] - 0.3 * x[2], x[2] - 0.7 * x[3]];
+    simulate("a,b,c,d", lengths, 0.3, uniform(4, -1.0, 1.0), rates, noisy(0.005))
+}
+
+/// Rewrites each row's cells; the header is row 0.
+pub fn edited(text: &str, mut edit: impl FnMut(usize, &mut Vec<String>)) -> String {
+    let line = |(row, line): (usize, &str)| {
+        let mut cells: Vec<String> = line.split(',').map(str::to_owned).collect();
+        edit(row, &mut cells);
+        cells.join(",") + "\n"
+    };
+    text.lines().enumerate().map(line).collect()
+}
+
+pub fn scale(cell: &mut String, factor: f64) {
+    if let Ok(value) = cell.parse::<f64>() {
+        *cell = (value * factor).to_string();
+    }
+}
