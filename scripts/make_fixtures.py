@@ -50,13 +50,32 @@ def fields(random: np.random.Generator) -> list[Case]:
         alpha = max(np.abs(x).max(), np.abs(y).max())
         px, py = gaussians(x / alpha, y / alpha, gamma)
         field = logm(py @ np.linalg.pinv(px)).real @ x / step
-        cases.append({"name": name, "x": x, "y": y, "step": step, "gamma": gamma, "ridge": 0.0, "field": field})
+        cases.append(
+            {"name": name, "x": x, "y": y, "step": step, "gamma": gamma, "ridge": 0.0, "field": field}
+        )
 
     ridge, unit = 0.05, np.sqrt(3) * x.std(axis=0, ddof=1)
     px, py = gaussians(x / unit, smooth / unit, gamma)
     moved = (py - px) @ np.linalg.inv(px + ridge * np.eye(len(x)))
     field = logm(np.eye(len(x)) + moved).real @ np.linalg.solve(moved, (smooth - x) / step)
     return [*cases, {**cases[0], "name": "stabilised", "ridge": ridge, "field": field}]
+
+
+def generators(random: np.random.Generator) -> list[Case]:
+    """Algorithm 1 on the paper's toggle switch, with no noise."""
+
+    def toggle(_time: float, s: Array) -> list[float]:
+        return [
+            2 * s[1] - s[0],
+            2 / (1 + s[2] ** 2) - s[1],
+            2 * s[3] - 2 * s[2],
+            1 / (1 + s[0] ** 3) - 2 * s[3],
+        ]
+
+    x = random.random((50, 4))
+    y = np.array([solve_ivp(toggle, (0, 0.1), start, rtol=1e-11, atol=1e-12).y[:, -1] for start in x])
+    px, py = (np.column_stack([np.ones(50), z, *(1 / (1 + z**power) for power in (1, 2, 3))]) for z in (x, y))
+    return [{"x": x, "y": y, "coefficients": logm(np.linalg.pinv(px) @ py).real[:, 1:5].T / 0.1}]
 
 
 def rankings(random: np.random.Generator) -> list[Case]:
@@ -110,6 +129,7 @@ def main() -> None:
         "rankings": rankings(random),
         "orbits": orbits(),
         "lassos": lassos(random),
+        "generators": generators(random),
     }
     (FOLDER / "references.json").write_text(json.dumps(references, default=np.ndarray.tolist) + "\n")
     binary_files()

@@ -1,0 +1,114 @@
+"""The figures of docs/accuracy.md. Run it through benchmark.sh."""
+
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import harness
+import numpy as np
+import pandas as pd
+import sindy_peer
+from harness import ROOT, Study, koopnet, metrics, row, table
+from scipy.signal import lfilter
+
+NETWORKS = ROOT / "configs" / "accuracy" / "presets.toml"
+PEER_SEEDS = 3
+PEER_TARGETS = 10
+
+
+def summary(study: Study, config: Path, settings: Sequence[str] = ()) -> Any:
+    koopnet(["bench", config], study.scratch, settings)
+    result = pd.read_csv(study.scratch / "summary.csv")
+    if result["failed"].any():
+        raise RuntimeError(f"cells of {config} failed with {settings}")
+    return result
+
+
+def presets(study: Study) -> None:
+    unnamed = study.scratch / "no_preset.toml"
+    unnamed.write_text(
+        "".join(line for line in NETWORKS.read_text().splitlines(True) if "preset =" not in line)
+    )
+    given, chosen = summary(study, NETWORKS), summary(study, unnamed)
+    table("case", "AUROC", "sd", "AUPR", "refined", "AUROC with no preset")
+    for case, other in zip(given.itertuples(), chosen.itertuples(), strict=True):
+        row(case.case, case.auroc_mean, case.auroc_sd, case.aupr_mean, case.refined_mean, other.auroc_mean)
+
+
+def ingredients(study: Study) -> None:
+    plain, unweighted = "regression.refine=false", "regression.weighting=false"
+    variants = {
+        "differences": ["field.method=difference", unweighted],
+        "dual": [plain, unweighted],
+        "dual, weighted": [plain],
+        "differences, weighted, refined": ["field.method=difference", "regression.refine=true"],
+        "all": [],
+    }
+    results = [summary(study, NETWORKS, [*settings, "bench.seeds=4"]) for settings in variants.values()]
+    table("case", *variants)
+    for index, case in enumerate(results[0]["case"]):
+        row(case, *(result["auroc_mean"][index] for result in results))
+
+
+def pysindy(study: Study) -> None:
+    grid, folder = tomllib.loads(NETWORKS.read_text()), study.scratch
+    (folder / "empty.toml").write_text("")
+    table("case", "PySINDy", "koopnet")
+    for case in grid["bench"]["case"]:
+        system, nodes = case["generate"]["system"], case["generate"]["nodes"]
+        # PySINDy is slow on the large polynomial libraries, so there both are scored on a sample of targets.
+        targets = range(PEER_TARGETS if system == "polynomial" and nodes > 20 else nodes)
+        results = []
+        for seed in range(grid["seed"], grid["seed"] + PEER_SEEDS):
+            keys = [f"generate.{key}={value}" for key, value in case["generate"].items()]
+            koopnet(["generate", folder / "empty.toml"], folder, [*keys, f"seed={seed}"])
+            koopnet(["infer", folder / "data.csv", "--preset", case["preset"]], folder / "run")
+            truth, ours = (
+                harness.link_matrix(folder / name, nodes) for name in ("truth.tsv", "run/edges.tsv")
+            )
+            groups = pd.read_csv(folder / "data.csv").groupby("trajectory")
+            trajectories = [group.iloc[:, 1:].to_numpy() for _, group in groups]
+            theirs = sindy_peer.best_auroc(system, trajectories, truth, targets)
+            results.append((theirs, harness.auroc(truth, ours, targets)))
+        row(case["name"], *map(float, np.mean(results, axis=0)))
+
+
+def dream4(study: Study) -> None:
+    if not study.dream4:
+        return
+    genes, known = "preset=genes", "data.perturbed_until=500"
+    table("genes", "settings", "AUROC", "AUPR")
+    for size, settings in [
+        (100, [genes]),
+        (100, []),
+        (100, [genes, known]),
+        (100, [known]),
+        (10, [genes, known]),
+        (10, [known]),
+        (100, [genes, known, "regression.hub_prior=false"]),
+        (10, [genes, known, "regression.hub_prior=false"]),
+        (100, ["library.degree=1"]),
+    ]:
+        results = []
+        for network, seed in [(network, seed) for network in (1, 2) for seed in (1001, 1002, 1003)]:
+            everything = [*harness.DREAM4_LAYOUT, *settings, f"seed={seed}"]
+            koopnet(["infer", *study.dream4_files(size, network)], study.scratch, everything)
+            results.append([metrics(study.scratch)[name] for name in ("auroc", "aupr")])
+        row(size, ", ".join(settings) or "none", *map(float, np.mean(results, axis=0)))
+
+
+def threshold(study: Study) -> None:
+    result = summary(study, NETWORKS.with_name("threshold.toml"))
+    shares = []
+    for seed in range(1001, 1011):
+        series = lfilter([1], [1, -0.9], np.random.default_rng(seed).normal(size=(400, 30)), axis=0)
+        pd.DataFrame(series).add_prefix("n").to_csv(study.scratch / "null.csv", index_label="time")
+        koopnet(["infer", study.scratch / "null.csv"], study.scratch / "null")
+        shares.append(metrics(study.scratch / "null")["sizes"]["links"] / (30 * 29))
+    table("precision", "recall", "share of unrelated pairs linked, mean", "highest")
+    row(result["precision_mean"][0], result["recall_mean"][0], float(np.mean(shares)), max(shares))
+
+
+if __name__ == "__main__":
+    harness.main([presets, ingredients, pysindy, dream4, threshold])

@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Installs koopnet outside the checkout, from its packaged crate and from git, and uses each in an empty folder.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+# Sharing the build folder saves compiling the dependencies twice more.
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$root/target}
+
+install_and_use() {
+    local name=$1
+    cargo install --quiet --locked --root "$work/$name" "${@:2}"
+    mkdir "$work/$name/empty"
+    cd "$work/$name/empty"
+    ../bin/koopnet init
+    ../bin/koopnet run koopnet.toml --quiet | grep AUROC
+    test -s runs/koopnet/report.html
+}
+
+cargo package --quiet --locked --allow-dirty --no-verify --manifest-path "$root/Cargo.toml" --target-dir "$work"
+tar -xzf "$work"/package/koopnet-*.crate -C "$work"
+install_and_use from-crate --path "$work"/koopnet-*/
+install_and_use from-git --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)"
+echo "Both installations work."

@@ -1,0 +1,162 @@
+"""The figures of docs/performance.md. Run it through benchmark.sh."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+
+import harness
+import numpy as np
+from harness import CORES, ROOT, Study, Word, koopnet, metrics, row, table
+from scipy.linalg import logm, solve
+from scipy.spatial.distance import cdist
+from threadpoolctl import threadpool_limits
+
+CONFIGS = ROOT / "configs"
+BASELINE = CONFIGS / "polynomial_100_1000.toml"
+AUTOMATIC = ["regression.refine=auto", "regression.weighting=true"]
+FIXED_FIELD = ["field.gamma=0.01", "field.ridge=1e-4"]
+PENALTY = 0.02
+SAMPLE = [0, 17, 34, 51, 68, 85]
+
+
+def lasso(study: Study) -> None:
+    folder = study.scratch
+    koopnet(["generate", BASELINE], folder)
+    truth = harness.link_matrix(folder / "truth.tsv", 100)
+    infer: list[Word] = ["infer", folder / "data.csv", "--preset", "polynomial"]
+    fixed = [
+        *FIXED_FIELD,
+        f"regression.penalty={PENALTY}",
+        "regression.refine=false",
+        "regression.debias=false",
+    ]
+    table("work", "seconds", "peak MB", "objective over koopnet's", "AUROC on the sample")
+
+    def our_auroc(run: str) -> float:
+        return harness.auroc(truth, harness.link_matrix(folder / run / "edges.tsv", 100), SAMPLE)
+
+    stage = koopnet(infer, folder / "lasso", [*fixed, "network.score=coefficient"])
+    ours = metrics(folder / "lasso")["seconds"]["regression"]
+    row("koopnet, Lasso stage", ours, stage.megabytes, "", our_auroc("lasso"))
+    whole = koopnet(infer, folder / "whole")
+    row("koopnet, whole automatic run", whole.seconds, whole.megabytes, "", our_auroc("whole"))
+    times = []
+    for peer in ("skglm", "celer", "scikit-learn"):
+        command: list[Word] = [sys.executable, ROOT / "scripts" / "lasso_peer.py", peer, folder, str(PENALTY)]
+        run = harness.measure(
+            [*command, *map(str, SAMPLE)], {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+        )
+        result, scores = json.loads(run.output), np.zeros_like(truth)
+        scores[:, SAMPLE] = np.transpose(result["scores"])
+        times.append(100 * result["seconds"])
+        name = f"{peer}, tolerance {result['tolerance']}, from {len(SAMPLE)} nodes"
+        row(name, times[-1], run.megabytes, result["gap"], harness.auroc(truth, scores, SAMPLE))
+    print(f"\nThe fastest peer takes {min(times) / ours:.1f} times the Lasso stage", end=" ")
+    print(f"and {min(times) / whole.seconds:.1f} times the whole run.")
+
+
+def field(study: Study) -> None:
+    lapack = os.environ.get("KOOPNET_LAPACK")
+    table("pairs", "SciPy, s", "koopnet, s", "ratio", "with lapack, s", "ridge = 0, s", "with lapack, s")
+    for pairs in (1000, 2000):
+        size = [f"generate.pairs={pairs}", "library.degree=1", *FIXED_FIELD]
+        koopnet(["generate", BASELINE], study.scratch, size)
+        x, y = harness.snapshots(study.scratch / "data.csv")
+        px, py = (np.exp(-0.01 * cdist(z / x.std(0), x / x.std(0), "sqeuclidean") / 3) for z in (x, y))
+        with threadpool_limits(CORES):
+            started = time.perf_counter()
+            logm(np.eye(pairs) + solve(px + 1e-4 * np.eye(pairs), (py - px).T).T)
+            theirs = time.perf_counter() - started
+        ours = []
+        for ridge, program in [(r, p) for r in (1e-4, 0) for p in (harness.KOOPNET, lapack)]:
+            if program:
+                koopnet(["run", BASELINE], study.scratch, [*size, f"field.ridge={ridge}"], program=program)
+            ours.append(metrics(study.scratch)["seconds"]["field"] if program else "no KOOPNET_LAPACK")
+        row(pairs, theirs, ours[0], theirs / float(ours[0]), *ours[1:])
+
+
+def kernels(_study: Study) -> None:
+    command = ["cargo", "bench", "--quiet", "--features", "benchmarks", "--bench", "kernels"]
+    subprocess.run(command, cwd=ROOT, env={**os.environ, "RAYON_NUM_THREADS": str(CORES)}, check=True)
+
+
+def whole_run(
+    study: Study, name: str, arguments: Sequence[Word], settings: Iterable[str] = (), threads: int = CORES
+) -> None:
+    run = koopnet(arguments, study.scratch / "run", settings, threads)
+    result = metrics(study.scratch / "run")
+    stages = ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in result["seconds"].items())
+    row(name, result["sizes"]["terms"], run.seconds, run.megabytes, result["auroc"], result["aupr"], stages)
+
+
+def run_table() -> None:
+    table("run", "terms", "seconds", "peak MB", "AUROC", "AUPR", "stages")
+
+
+def threads(study: Study) -> None:
+    run_table()
+    for count in (1, 2):
+        whole_run(study, f"baseline, automatic, {count} threads", ["run", BASELINE], AUTOMATIC, count)
+
+
+def nodes(study: Study) -> None:
+    run_table()
+    for name in ("kuramoto_1000", "polynomial_1000"):
+        whole_run(study, name, ["run", CONFIGS / "scale" / f"{name}.toml"])
+
+
+def pairs(study: Study) -> None:
+    run_table()
+    config = CONFIGS / "scale" / "kuramoto_many_pairs.toml"
+    for count in (10_000, 100_000):
+        whole_run(study, f"Kuramoto, {count} pairs", ["run", config], [f"generate.pairs={count}"])
+
+
+def genes(study: Study) -> None:
+    run_table()
+    if study.dream4:
+        arguments = ["infer", *study.dream4_files(100, 1), "--preset", "genes"]
+        whole_run(study, "DREAM4, 100 genes", arguments, [*harness.DREAM4_LAYOUT, "data.perturbed_until=500"])
+    # Each gene has two of 1,500 regulators, some of which are hubs.
+    random = np.random.default_rng(1)
+    popularity = random.lognormal(size=1500)
+    choices = random.choice(1500, size=(20_000, 2), p=popularity / popularity.sum())
+    links = [f"g{source}\tg{target}\n" for target, sources in enumerate(choices) for source in sources]
+    (study.scratch / "links.tsv").write_text("".join(links))
+    (study.scratch / "regulators.txt").write_text("".join(f"g{gene}\n" for gene in range(1500)))
+    config = study.scratch / "genome.toml"
+    config.write_text(
+        'preset = "genes"\ndata.regulators = "regulators.txt"\n'
+        '[generate]\nsystem = "hill"\nedge_list = "links.tsv"\n'
+        "pairs = 180\npairs_per_trajectory = 9\nnoise = 0.05\n"
+    )
+    whole_run(study, "20,000 genes, 1,500 regulators, 200 samples", ["run", config])
+
+
+def growth(study: Study) -> None:
+    run_table()
+    base = [
+        "generate.interactions=5",
+        "library.max_variables=2",
+        "regression.weighting=true",
+        "field.method=difference",
+    ]
+    changes = ["generate.nodes=100", "generate.nodes=200", "generate.nodes=400", "generate.pairs=4000"]
+    for change in [*changes, "generate.pairs=16000", "library.max_variables=1", "library.max_variables=3"]:
+        whole_run(study, change, ["run", BASELINE], [*base, change])
+
+
+def reading(study: Study) -> None:
+    table("rows", "MB", "seconds")
+    for rows in (20_000, 200_000):
+        values = np.column_stack([np.arange(rows), np.random.default_rng(1).random((rows, 50))])
+        header, path = "time" + "".join(f",n{node}" for node in range(50)), study.scratch / "data.csv"
+        np.savetxt(path, values, "%.8g", ",", header=header, comments="")
+        row(rows, path.stat().st_size / 1e6, harness.measure([harness.KOOPNET, "check", path]).seconds)
+
+
+if __name__ == "__main__":
+    harness.main([lasso, field, kernels, threads, nodes, pairs, genes, growth, reading])

@@ -1,0 +1,91 @@
+"""Reports in a real browser, and exports in their real consumers. Needs a release build and Chromium."""
+
+import csv
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).resolve().parents[2]
+KOOPNET = os.environ.get("KOOPNET", ROOT / "target" / "release" / "koopnet")
+QUICKSTART = ROOT / "configs" / "quickstart.toml"
+NAMES = [
+    "<script>alert(1)</script>",
+    "</svg><img src=x onerror=alert(1)>",
+    "=1+1",
+    'a "b", c & d',
+    "基因",
+    "NA1",
+]
+
+
+def koopnet(*arguments):
+    subprocess.run([KOOPNET, *map(str, arguments), "--quiet"], check=True)
+
+
+@pytest.fixture(scope="module")
+def awkward_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("awkward")
+    with (folder / "links.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows(zip(NAMES, NAMES[1:], strict=False))
+    (folder / "c.toml").write_text('generate = { system = "polynomial", edge_list = "links.csv" }')
+    koopnet("run", folder / "c.toml", "--out", folder / "run")
+    return folder / "run"
+
+
+@pytest.fixture
+def visit():
+    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    assert chromium, "Chromium is not on PATH"
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"]).new_page()
+        trouble = []
+        page.on("console", lambda message: trouble.append(message.text))
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda request: request.is_navigation_request() or trouble.append(request.url))
+
+        def open_report(run):
+            page.goto((run / "report.html").as_uri())
+            for figure in page.locator("figure svg").all():
+                assert figure.bounding_box()["height"] > 150
+                assert figure.locator("polyline, circle, rect").count() > 5
+            return page
+
+        yield open_report
+        assert trouble == []
+
+
+def test_a_run_report_draws_searches_and_keeps_names_as_text(visit, awkward_run):
+    page = visit(awkward_run)
+    assert page.locator("figure svg").count() == 6
+    assert page.locator("img").count() == 0 and page.locator("script").count() == 1
+    rows = page.locator("#listing tbody tr:visible")
+    assert rows.count() == 30
+    page.fill("#search", "<script> 基因")
+    ends = {tuple(row.locator("td").all_inner_texts()[:2]) for row in rows.all()}
+    assert (NAMES[0], NAMES[4]) in ends and len(ends) < 6
+    page.fill("#search", "no such node")
+    assert rows.count() == 0 and page.inner_text("#count") == "0 of 30 rows"
+
+
+def test_a_report_of_1000_nodes_stays_small(visit, tmp_path):
+    settings = ["generate.system=kuramoto", "generate.nodes=1000", "generate.links_per_node=10"]
+    settings += ["generate.coupling=300", "library.harmonics=1", "field.method=difference"]
+    koopnet("run", QUICKSTART, "--out", tmp_path, *(word for key in settings for word in ("--set", key)))
+    assert (tmp_path / "report.html").stat().st_size < 5e6
+    assert visit(tmp_path).locator("#network rect").count() > 1000
+
+
+def test_a_bench_report_sets_methods_side_by_side(visit, tmp_path):
+    koopnet("bench", ROOT / "configs" / "paper" / "field_error_van_der_pol.toml", "--out", tmp_path)
+    text = visit(tmp_path).locator("#field_nrmse svg").text_content()
+    assert all(word in text for word in ["main", "central", "generate.time_step"])
+
+
+def test_exports_load_in_their_consumers(awkward_run):
+    subprocess.run([sys.executable, ROOT / "scripts" / "check_exports.py", awkward_run], check=True)
