@@ -13,7 +13,7 @@ from harness import ROOT, Study, koopnet, metrics, row, table
 from scipy.signal import lfilter
 
 NETWORKS = ROOT / "configs" / "accuracy" / "presets.toml"
-PEER_SEEDS = 3
+PEER_SEEDS = 2
 PEER_TARGETS = 10
 
 
@@ -45,7 +45,7 @@ def ingredients(study: Study) -> None:
         "differences, weighted, refined": ["field.method=difference", "regression.refine=true"],
         "all": [],
     }
-    results = [summary(study, NETWORKS, [*settings, "bench.seeds=4"]) for settings in variants.values()]
+    results = [summary(study, NETWORKS, [*settings, "bench.seeds=2"]) for settings in variants.values()]
     table("case", *variants)
     for index, case in enumerate(results[0]["case"]):
         row(case, *(result["auroc_mean"][index] for result in results))

@@ -60,7 +60,7 @@ pub fn generator(px: &Array2<f64>, py: &Array2<f64>, pairs: &Pairs) -> Result<Ge
         / count as f64;
     let freedom = (count - svd.values.len()).max(1) as f64;
     Ok(Generator {
-        matrix: logarithm / step * &lengths / &lengths.view().insert_axis(Axis(1)),
+        matrix: logarithm / step * &lengths / lengths.view().insert_axis(Axis(1)),
         leverage: inverse.map_axis(Axis(1), |row| row.dot(&row).sqrt()) / &lengths,
         misfit: residuals.map_axis(Axis(0), |column| (column.dot(&column) / freedom).sqrt()) * &lengths
             / step,

@@ -1,5 +1,6 @@
 //! Ranking links and cutting the ranking.
 
+use super::calibration::Calibration;
 use super::{LinkScore, NetworkSettings};
 use crate::auto::Auto;
 use crate::data::Roles;
@@ -37,18 +38,33 @@ pub struct Network {
 }
 
 impl Network {
-    pub fn new(fits: &[NodeFit], roles: &Roles, solver: Solver, settings: &NetworkSettings) -> Self {
+    pub fn new(
+        fits: &[NodeFit],
+        roles: &Roles,
+        solver: Solver,
+        with_hubs: bool,
+        settings: &NetworkSettings,
+    ) -> Self {
+        let calibration = if solver == Solver::Bayes {
+            Calibration::default()
+        } else {
+            Calibration::new(fits, roles, with_hubs)
+        };
         let score = |link: &Link| match (settings.score, solver) {
             (LinkScore::Coefficient, _) => link.coefficient,
             (LinkScore::Evidence, Solver::Bayes) => logistic(link.log_odds),
             (LinkScore::Evidence, _) => log_add(0.0, link.log_odds) / std::f64::consts::LN_10,
         };
-        let best = fits.iter().flat_map(|fit| &fit.links).map(score).fold(0.0, f64::max);
+        let best = fits
+            .iter()
+            .flat_map(|fit| fit.links.iter().map(|link| score(&calibration.apply(link, fit.target))))
+            .fold(0.0, f64::max);
         let certain =
             if (settings.score, solver) == (LinkScore::Evidence, Solver::Bayes) { 1.0 } else { best + 1.0 };
         let mut edges = Vec::new();
         for NodeFit { target, links, .. } in fits {
             let (target, known) = (*target, roles.known_sources(*target).collect::<Vec<_>>());
+            let links: Vec<Link> = links.iter().map(|link| calibration.apply(link, target)).collect();
             let effect = |link: &Link| (link.term, link.is_positive);
             for link in
                 links.iter().filter(|link| !known.contains(&(link.source as usize)) && score(link) > 0.0)

@@ -1,5 +1,6 @@
 //! From the nodes' fits to a ranked, thresholded network, and its score against a truth.
 
+mod calibration;
 mod edges;
 mod roc;
 mod settings;

@@ -19,7 +19,7 @@ pub fn conclude<'a>(
     let Plan { names, labels, pairs, roles, field, .. } = plan;
     let library = Library::new(&config.library, pairs, roles)?;
     let solver = if plan.finished.is_empty() { config.regression.solver() } else { Default::default() };
-    let network = Network::new(fits, roles, solver, &config.network);
+    let network = Network::new(fits, roles, solver, config.regression.hub_prior, &config.network);
     let terms = config.library.terms(names.len());
     let held_out_fit = median(fits.iter().filter_map(|fit| fit.held_out_fit).collect());
     let mut warnings = [plan.warnings.clone(), doubts(plan, config, fits, held_out_fit)].concat();
@@ -121,7 +121,7 @@ fn doubts(plan: &Plan, config: &Config, fits: &[NodeFit], held_out_fit: Option<f
         ));
     }
     let listed = config.network.links_per_target(fits.len());
-    if listed + 1 < sources {
+    if listed + 1 < sources && fits.iter().any(|fit| fit.links.len() >= listed) {
         doubts.push(format!(
             "only about the best {listed} sources of each target are listed; network.max_edges raises that"
         ));

@@ -2,7 +2,9 @@
 
 use super::NodeFit;
 use super::problem::Problem;
+use crate::data::Roles;
 use crate::library::{Library, TermId};
+use crate::stats::{deviation, logistic};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -39,7 +41,7 @@ impl Prior {
             prior.family_counts.resize(fit.family_counts.len(), 0.0);
             prior.family_counts.iter_mut().zip(&fit.family_counts).for_each(|(sum, count)| *sum += count);
             for link in fit.links.iter().filter(|link| with_hubs && link.log_odds > -5.0) {
-                let share = crate::stats::logistic(link.log_odds);
+                let share = logistic(link.log_odds);
                 prior.degrees[link.source as usize] += share;
                 prior.shares.insert((fit.target, link.source as usize), share);
             }
@@ -57,6 +59,19 @@ impl Prior {
         self.hubs.iter().copied()
     }
 
+    /// Whether out-degrees spread more than chance allows, by four standard errors.
+    pub fn has_clear_hubs(&self, roles: &Roles) -> bool {
+        let degrees: Vec<f64> = self
+            .degrees
+            .iter()
+            .zip(&roles.is_source)
+            .filter(|entry| *entry.1)
+            .map(|entry| *entry.0)
+            .collect();
+        deviation(&degrees).powi(2)
+            > self.mean_degree * (1.0 + 4.0 * (2.0 / degrees.len().max(1) as f64).sqrt())
+    }
+
     fn family_rate(&self, library: &Library, family: usize) -> f64 {
         let is_perturbation = library.perturbations().next().is_some_and(|id| library.family(id) == family);
         let first = if is_perturbation {
@@ -69,7 +84,7 @@ impl Prior {
     }
 
     /// How much likelier than usual this source is to drive the target.
-    fn hub_weight(&self, source: usize, target: usize) -> f64 {
+    pub fn hub_weight(&self, source: usize, target: usize) -> f64 {
         let Some(degree) = self.degrees.get(source) else { return 1.0 };
         let others = (degree - self.shares.get(&(target, source)).unwrap_or(&0.0)).max(0.0);
         // Few nodes say little about hubs, so small networks stay near an even prior.

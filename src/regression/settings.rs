@@ -41,7 +41,7 @@ pub struct RegressionSettings {
     pub l1_ratio: f64,
     /// For `bayes`: Gibbs sweeps.
     pub samples: usize,
-    /// For `bayes`: whether to learn which sources are hubs.
+    /// Whether to learn which sources are hubs.
     pub hub_prior: bool,
 }
 

@@ -117,8 +117,10 @@ fn the_hub_prior_helps_where_there_are_hubs() {
     let folder = Folder::generating(
         "system = 'hill', nodes = 60, topology = 'scale_free', pairs = 100, noise = 0.05, process_noise = 0.05",
     );
-    let [with, without] = [true, false].map(|on| {
-        folder.measure(&format!("run c.toml --preset genes --set regression.hub_prior={on}"), "auroc")
-    });
-    assert!(with > without + 0.01, "{with} against {without}");
+    for solver in ["bayes", "lasso"] {
+        let settings = format!("--preset genes --set regression.solver={solver} --set regression.hub_prior");
+        let [with, without] =
+            [true, false].map(|on| folder.measure(&format!("run c.toml {settings}={on}"), "auroc"));
+        assert!(with > without + 0.01, "{solver}: {with} against {without}");
+    }
 }
