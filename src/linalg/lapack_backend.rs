@@ -20,6 +20,11 @@ fn use_one_thread() {
     ONCE.call_once(|| openblas_set_num_threads(1));
 }
 
+/// ndarray-linalg rejects the odd strides that slices of one row or column keep, even when contiguous.
+fn row_major(matrix: ArrayView2<f64>) -> Array2<f64> {
+    Array2::from_shape_fn(matrix.dim(), |place| matrix[place])
+}
+
 pub fn multiply(left: ArrayView2<f64>, right: ArrayView2<f64>, mut out: ArrayViewMut2<f64>) {
     use_one_thread();
     general_mat_mul(1.0, &left, &right, 0.0, &mut out);
@@ -28,7 +33,7 @@ pub fn multiply(left: ArrayView2<f64>, right: ArrayView2<f64>, mut out: ArrayVie
 pub fn solve(matrix: Array2<f64>, right: ArrayView2<f64>) -> Option<Array2<f64>> {
     use_one_thread();
     let size = matrix.nrows();
-    let factors = matrix.factorize_into().ok()?;
+    let factors = row_major(matrix.view()).factorize_into().ok()?;
     // ndarray-linalg solves for one vector at a time; past a few dozen, inverting is faster.
     if right.ncols() > 32.min(size / 4) {
         return Some(super::product(factors.inv().ok()?.view(), right));
@@ -42,12 +47,12 @@ pub fn solve(matrix: Array2<f64>, right: ArrayView2<f64>) -> Option<Array2<f64>>
 
 pub fn svd(matrix: ArrayView2<f64>) -> Option<Svd> {
     use_one_thread();
-    let (left, values, right) = matrix.as_standard_layout().svddc(JobSvd::Some).ok()?;
+    let (left, values, right) = row_major(matrix).svddc(JobSvd::Some).ok()?;
     Some(Svd { left: left?, values, right: right?.reversed_axes() })
 }
 
 pub fn eigen(matrix: ArrayView2<f64>) -> Option<(Vec<Complex64>, Array2<Complex64>)> {
     use_one_thread();
-    let (values, vectors) = matrix.as_standard_layout().eig().ok()?;
+    let (values, vectors) = row_major(matrix).eig().ok()?;
     Some((values.to_vec(), vectors))
 }
