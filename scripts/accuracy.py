@@ -57,8 +57,8 @@ def pysindy(study: Study) -> None:
     table("case", "PySINDy", "koopnet")
     for case in grid["bench"]["case"]:
         system, nodes = case["generate"]["system"], case["generate"]["nodes"]
-        # PySINDy is slow on the large polynomial libraries, so there both are scored on a sample of targets.
-        targets = range(PEER_TARGETS if system == "polynomial" and nodes > 20 else nodes)
+        # PySINDy is slow on the large networks, so there both are scored on a sample of targets.
+        targets = range(PEER_TARGETS if nodes > 20 else nodes)
         results = []
         for seed in range(grid["seed"], grid["seed"] + PEER_SEEDS):
             keys = [f"generate.{key}={value}" for key, value in case["generate"].items()]

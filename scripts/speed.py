@@ -98,7 +98,8 @@ def run_table() -> None:
 
 def threads(study: Study) -> None:
     run_table()
-    for count in (1, 2):
+    # Alternating repeats, since a shared machine's speed drifts.
+    for count in (1, 2) * 3:
         whole_run(study, f"baseline, automatic, {count} threads", ["run", BASELINE], AUTOMATIC, count)
 
 
