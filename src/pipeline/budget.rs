@@ -63,7 +63,7 @@ impl Budget {
             fixed_bytes(config, sizes, threads),
             8.0 * (5 * sizes.pairs + threads * sizes.sources + 2000) as f64,
         );
-        let wanted = config.limits.batch.unwrap_or(256.max(4 * threads)).min(sizes.targets);
+        let wanted = config.limits.batch.unwrap_or(128.max(4 * threads)).min(sizes.targets);
         let batch = wanted.min(((room - fixed) / each) as usize).max(1);
         let memory = Bytes((fixed + each * batch as f64) as u64);
         require!(

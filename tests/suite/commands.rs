@@ -103,10 +103,10 @@ fn a_dry_run_writes_nothing_and_a_memory_limit_shrinks_the_batch() {
     };
     assert!(
         plan("8GB").contains("797 terms")
-            && plan("8GB").contains("200 nodes at a time")
+            && plan("8GB").contains("128 nodes at a time")
             && plan("8GB").contains("roughly")
     );
-    assert!(!plan("1500MB").contains("200 nodes at a time") && !folder.path("runs").exists());
+    assert!(!plan("1500MB").contains("128 nodes at a time") && !folder.path("runs").exists());
 }
 
 #[test]
