@@ -126,13 +126,18 @@ impl Columns {
     pub fn drop_remarks(&mut self, table: &Table, long: Option<(usize, usize)>, notes: &mut Vec<String>) {
         let is_timed = long.is_none() && (self.time.is_some() || !self.trajectory.is_empty());
         self.rest.retain(|&column| {
-let heading = &table.header[column];
-let is_dropped = table.has_header && (is_timed || is_one_of(heading, REMARKS)) && table.is_remarks(column);
-notes.extend(is_dropped.then(|| {
-format!("column {} holds only text and was left out; if it names trajectories, list it in data.trajectory_columns", quoted(heading))
-}));
-!is_dropped
-});
+            let heading = &table.header[column];
+            let is_dropped =
+                table.has_header && (is_timed || is_one_of(heading, REMARKS)) && table.is_remarks(column);
+            notes.extend(is_dropped.then(|| {
+                format!(
+                    "column {} holds only text and was left out; if it names trajectories, list it in \
+                     data.trajectory_columns",
+                    quoted(heading)
+                )
+            }));
+            !is_dropped
+        });
     }
 
     /// The node and value columns of the long layout.
