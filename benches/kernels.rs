@@ -5,14 +5,20 @@ use criterion::{Criterion, SamplingMode, Throughput};
 use std::time::Duration;
 
 fn main() -> koopnet::Result<()> {
-    let quick = Criterion::default().sample_size(10).warm_up_time(Duration::from_secs(1));
-    let mut criterion = quick.measurement_time(Duration::from_secs(3)).configure_from_args();
+    let quick = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_secs(1));
+    let mut criterion = quick
+        .measurement_time(Duration::from_secs(3))
+        .configure_from_args();
     koopnet::workloads::each(|name, operations, work| {
         let mut group = criterion.benchmark_group("koopnet");
         if operations > 0 {
             group.throughput(Throughput::Elements(operations));
         }
-        group.sampling_mode(SamplingMode::Flat).bench_function(name, |bencher| bencher.iter(&mut *work));
+        group
+            .sampling_mode(SamplingMode::Flat)
+            .bench_function(name, |bencher| bencher.iter(&mut *work));
     })?;
     criterion.final_summary();
     Ok(())

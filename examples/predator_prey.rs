@@ -10,7 +10,10 @@ const SAMPLES: usize = 12;
 
 fn rates(state: &Array1<f64>) -> Array1<f64> {
     let (prey, predator) = (state[0], state[1]);
-    array![prey - 0.5 * prey * predator, 0.2 * prey * predator - 0.6 * predator]
+    array![
+        prey - 0.5 * prey * predator,
+        0.2 * prey * predator - 0.6 * predator
+    ]
 }
 
 /// Stands in for an experiment.
@@ -28,7 +31,13 @@ fn observe(mut state: Array1<f64>) -> Array2<f64> {
 fn main() -> koopnet::Result<()> {
     let mut data = Dataset::new(["prey", "predator"])?;
     let times = Array1::from_shape_fn(SAMPLES, |row| row as f64 * STEP);
-    for start in [array![1.0, 1.0], array![4.0, 0.8], array![2.0, 3.0], array![6.0, 2.0], array![3.0, 1.5]] {
+    for start in [
+        array![1.0, 1.0],
+        array![4.0, 0.8],
+        array![2.0, 3.0],
+        array![6.0, 2.0],
+        array![3.0, 1.5],
+    ] {
         data.add_trajectory(times.view(), observe(start).view())?;
     }
 

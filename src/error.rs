@@ -27,11 +27,17 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn write(path: &Path) -> impl FnOnce(std::io::Error) -> Self + '_ {
-        move |source| Self::Write { path: path.to_owned(), source }
+        move |source| Self::Write {
+            path: path.to_owned(),
+            source,
+        }
     }
 
     pub(crate) fn unreadable(path: &Path, cause: impl std::fmt::Display) -> Self {
-        Self::Input(format!("cannot read {}: {cause}; check the path and the kind of file", path.display()))
+        Self::Input(format!(
+            "cannot read {}: {cause}; check the path and the kind of file",
+            path.display()
+        ))
     }
 
     pub(crate) fn failed(cause: impl std::fmt::Display) -> Self {
@@ -67,7 +73,11 @@ pub(crate) use {refuse, require};
 /// The first few of some names, for a message.
 pub(crate) fn some_of<S: AsRef<str>>(names: &[S]) -> String {
     const SHOWN: usize = 5;
-    let shown: Vec<String> = names.iter().take(SHOWN).map(|name| quoted(name.as_ref())).collect();
+    let shown: Vec<String> = names
+        .iter()
+        .take(SHOWN)
+        .map(|name| quoted(name.as_ref()))
+        .collect();
     match names.len().saturating_sub(SHOWN) {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
@@ -78,7 +88,10 @@ pub(crate) fn some_of<S: AsRef<str>>(names: &[S]) -> String {
 pub(crate) fn quoted(text: &str) -> String {
     const SHOWN: usize = 60;
     let shown: String = text.chars().take(SHOWN).collect();
-    format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
+    format!(
+        "{shown:?}{}",
+        if shown.len() < text.len() { "..." } else { "" }
+    )
 }
 
 /// The closest of `known` to a misspelt word, if any is close.
@@ -86,7 +99,12 @@ pub(crate) fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) 
     let word = word.to_lowercase();
     known
         .into_iter()
-        .map(|other| (strsim::normalized_damerau_levenshtein(&word, &other.to_lowercase()), other))
+        .map(|other| {
+            (
+                strsim::normalized_damerau_levenshtein(&word, &other.to_lowercase()),
+                other,
+            )
+        })
         .filter(|(likeness, _)| *likeness >= 0.5)
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .map(|(_, other)| other)

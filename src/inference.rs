@@ -53,7 +53,8 @@ pub struct Inference {
 /// The settings for reading and generating data do not apply, since the data are given.
 pub fn infer(data: &Dataset, config: &Config) -> Result<Inference> {
     config.check()?;
-    let (plan, config, fits) = pipeline::solve(Inputs::new(data, &config.data, vec![])?, config, &Silent)?;
+    let (plan, config, fits) =
+        pipeline::solve(Inputs::new(data, &config.data, vec![])?, config, &Silent)?;
     let results = pipeline::conclude(&plan, &config, &fits, None)?;
     let ranking = results.network.edges.iter().map(|edge| Link {
         source: edge.source,
@@ -63,12 +64,21 @@ pub fn infer(data: &Dataset, config: &Config) -> Result<Inference> {
         sign: edge.sign(),
         term: results.leading_term(edge),
     });
-    let summands = fits.iter().flat_map(|fit| fit.equation.terms.iter().map(|summand| (fit.target, summand)));
+    let summands = fits.iter().flat_map(|fit| {
+        fit.equation
+            .terms
+            .iter()
+            .map(|summand| (fit.target, summand))
+    });
     Ok(Inference {
         ranking: ranking.collect(),
         kept: results.network.kept,
         coefficients: summands
-            .map(|(target, s)| Coefficient { target, term: s.term.name(&plan.names), value: s.coefficient })
+            .map(|(target, s)| Coefficient {
+                target,
+                term: s.term.name(&plan.names),
+                value: s.coefficient,
+            })
             .collect(),
         equations: results.equations().collect(),
         field: plan.field.t().as_standard_layout().into_owned(),
@@ -90,7 +100,9 @@ impl Inference {
     /// The thresholded network as a dense matrix: row = source, column = target.
     pub fn adjacency(&self) -> Array2<bool> {
         let mut matrix = Array2::from_elem((self.field.ncols(), self.field.ncols()), false);
-        self.links().iter().for_each(|link| matrix[[link.source, link.target]] = true);
+        self.links()
+            .iter()
+            .for_each(|link| matrix[[link.source, link.target]] = true);
         matrix
     }
 

@@ -84,7 +84,9 @@ pub use ndarray;
 pub mod settings {
     pub use crate::auto::Auto;
     pub use crate::config::Preset;
-    pub use crate::data::{Clock, DataSettings, Decimal, InputHold, Layout, Missing, Replicates, Transform};
+    pub use crate::data::{
+        Clock, DataSettings, Decimal, InputHold, Layout, Missing, Replicates, Transform,
+    };
     pub use crate::equations::Formula;
     pub use crate::koopman::{Basis, FieldSettings, Method};
     pub use crate::library::{HillThreshold, LibrarySettings};

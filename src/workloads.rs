@@ -16,9 +16,18 @@ const PAIRS: usize = 1000;
 
 /// Hands `measure` each workload's name, its floating-point operations (0 if not counted), and the work.
 pub fn each(mut measure: impl FnMut(&str, u64, &mut dyn FnMut())) -> Result<()> {
-    let settings =
-        GenerateSettings { nodes: Some(NODES), pairs: Some(PAIRS), interactions: 10, ..Default::default() };
-    let pairs = to_pairs(&generate(&settings, 1, &Silent)?.data, &Default::default(), &[], &mut vec![])?;
+    let settings = GenerateSettings {
+        nodes: Some(NODES),
+        pairs: Some(PAIRS),
+        interactions: 10,
+        ..Default::default()
+    };
+    let pairs = to_pairs(
+        &generate(&settings, 1, &Silent)?.data,
+        &Default::default(),
+        &[],
+        &mut vec![],
+    )?;
     field(&pairs, &mut measure);
 
     let roles = Roles::unrestricted(NODES);
@@ -29,25 +38,44 @@ pub fn each(mut measure: impl FnMut(&str, u64, &mut dyn FnMut())) -> Result<()> 
     let probes: Vec<Probe> = residuals
         .iter()
         .enumerate()
-        .map(|(target, residual)| Probe { target, residual, count: 400 })
+        .map(|(target, residual)| Probe {
+            target,
+            residual,
+            count: 400,
+        })
         .collect();
-    let sweep = || design.sweep(&probes, Wanted { favour_small_families: false, leaders: NODES });
-    measure("sweep", 2 * u64::from(library.len()) * (PAIRS * NODES) as u64, &mut || drop(black_box(sweep())));
+    let sweep = || {
+        design.sweep(
+            &probes,
+            Wanted {
+                favour_small_families: false,
+                leaders: NODES,
+            },
+        )
+    };
+    measure(
+        "sweep",
+        2 * u64::from(library.len()) * (PAIRS * NODES) as u64,
+        &mut || drop(black_box(sweep())),
+    );
     plain_product(&mut measure);
 
     let terms = sweep().swap_remove(0).best;
     let mut columns = Array2::zeros((terms.len(), PAIRS));
     for (mut row, &id) in columns.rows_mut().into_iter().zip(&terms) {
-        row.as_slice_mut().map(|column| design.column(id, 0, column));
+        row.as_slice_mut()
+            .map(|column| design.column(id, 0, column));
     }
     let response = ndarray::ArrayView1::from(&residuals[0]);
     let (gram, products) = (gram(columns.view()), columns.dot(&response).to_vec());
     measure("descent", 0, &mut || {
-        black_box(Descent::new(&gram, &products, response.dot(&response), &[]).solve(
-            0.02 * products[0].abs(),
-            1e-7,
-            10_000,
-        ));
+        black_box(
+            Descent::new(&gram, &products, response.dot(&response), &[]).solve(
+                0.02 * products[0].abs(),
+                1e-7,
+                10_000,
+            ),
+        );
     });
     Ok(())
 }
@@ -57,14 +85,19 @@ fn field(pairs: &Pairs, measure: &mut impl FnMut(&str, u64, &mut dyn FnMut())) {
     let make = || lifting.kernels(&FieldSettings::default(), 0.01);
     measure("kernels", 0, &mut || drop(black_box(make())));
     let (kernels, right) = (make(), pairs.differences().reversed_axes());
-    measure("quadrature", 0, &mut || drop(black_box(rule_sum(&kernels, 1e-4, &right, 6))));
+    measure("quadrature", 0, &mut || {
+        drop(black_box(rule_sum(&kernels, 1e-4, &right, 6)))
+    });
 }
 
 /// The yardstick for the sweep: a square single-precision product of stored matrices, on all threads.
 fn plain_product(measure: &mut impl FnMut(&str, u64, &mut dyn FnMut())) {
     const SIDE: usize = 2000;
     let matrix: Vec<f32> = (0..SIDE * SIDE).map(|index| (index as f32).sin()).collect();
-    let (mut out, share) = (matrix.clone(), SIDE.div_ceil(rayon::current_num_threads()) * SIDE);
+    let (mut out, share) = (
+        matrix.clone(),
+        SIDE.div_ceil(rayon::current_num_threads()) * SIDE,
+    );
     measure("gemm", 2 * (SIDE as u64).pow(3), &mut || {
         out.par_chunks_mut(share)
             .zip(matrix.par_chunks(share))

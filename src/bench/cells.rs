@@ -36,7 +36,9 @@ pub struct Outcome {
 }
 
 fn path(directory: &Directory, cell: &Cell) -> PathBuf {
-    directory.join("cells").join(format!("{}.cell", cell.fingerprint))
+    directory
+        .join("cells")
+        .join(format!("{}.cell", cell.fingerprint))
 }
 
 /// `None` for a cell that has not run.
@@ -44,7 +46,13 @@ pub fn load_outcomes(directory: &Directory, cells: &[Cell]) -> Result<Vec<Option
     let load = |cell: &Cell| {
         let file = path(directory, cell);
         file.exists()
-            .then(|| checkpoint::load(&file, Some(&cell.fingerprint), "delete it and run the grid again"))
+            .then(|| {
+                checkpoint::load(
+                    &file,
+                    Some(&cell.fingerprint),
+                    "delete it and run the grid again",
+                )
+            })
             .transpose()
     };
     cells.iter().map(load).collect()
@@ -60,17 +68,27 @@ pub fn run_cells(directory: &Directory, cells: &[Cell], progress: &dyn Progress)
         .map(|c| c.0)
         .collect();
     if open.len() < cells.len() {
-        progress.note(&format!("skipping {} finished cells", cells.len() - open.len()));
+        progress.note(&format!(
+            "skipping {} finished cells",
+            cells.len() - open.len()
+        ));
     }
     progress.start("running cells", open.len());
     // One cell for each thread at a time; a thread that runs out helps with the others' inner loops.
     let next = AtomicUsize::new(0);
     let work = |_: rayon::BroadcastContext| {
         while let Some(cell) = open.get(next.fetch_add(1, Ordering::Relaxed)) {
-            let outcome = measure(cell)
-                .unwrap_or_else(|error| Outcome { error: Some(error.to_string()), ..Outcome::default() });
+            let outcome = measure(cell).unwrap_or_else(|error| Outcome {
+                error: Some(error.to_string()),
+                ..Outcome::default()
+            });
             let mut staging = directory.staging();
-            checkpoint::stage(&mut staging, path(directory, cell), &cell.fingerprint, &outcome)?;
+            checkpoint::stage(
+                &mut staging,
+                path(directory, cell),
+                &cell.fingerprint,
+                &outcome,
+            )?;
             staging.commit()?;
             progress.advance(1);
         }
@@ -92,7 +110,13 @@ fn measure(cell: &Cell) -> Result<Outcome> {
     values["links"] = metrics.sizes.links.into();
     values["refined"] = u8::from(metrics.settings.refinement).into();
     values["seconds"] = seconds.into();
-    let measures =
-        MEASURES.iter().filter_map(|&name| Some((name.to_owned(), values[name].as_f64()?))).collect();
-    Ok(Outcome { measures, warnings: metrics.warnings, error: None })
+    let measures = MEASURES
+        .iter()
+        .filter_map(|&name| Some((name.to_owned(), values[name].as_f64()?)))
+        .collect();
+    Ok(Outcome {
+        measures,
+        warnings: metrics.warnings,
+        error: None,
+    })
 }

@@ -39,18 +39,30 @@ impl Grid {
         let mut axes: Vec<(String, Vec<Step>)> = Vec::new();
         if !settings.case.is_empty() {
             let step = |(index, mut case): (usize, toml::Table)| {
-                (case.remove("name").unwrap_or((index as i64 + 1).into()), flatten(&case))
+                (
+                    case.remove("name").unwrap_or((index as i64 + 1).into()),
+                    flatten(&case),
+                )
             };
-            axes.push(("case".into(), settings.case.into_iter().enumerate().map(step).collect()));
+            axes.push((
+                "case".into(),
+                settings.case.into_iter().enumerate().map(step).collect(),
+            ));
         }
         for (key, values) in flatten(&settings.grid) {
             let Some(values) = values.as_array().filter(|values| !values.is_empty()) else {
                 refuse!("bench.grid: {key} needs a list of values, such as [1, 2]")
             };
-            require!(key != "seed", "bench.grid: seeds are not swept here; list them in bench.seeds");
+            require!(
+                key != "seed",
+                "bench.grid: seeds are not swept here; list them in bench.seeds"
+            );
             axes.push((
                 key.clone(),
-                values.iter().map(|value| (value.clone(), vec![(key.clone(), value.clone())])).collect(),
+                values
+                    .iter()
+                    .map(|value| (value.clone(), vec![(key.clone(), value.clone())]))
+                    .collect(),
             ));
         }
         let seeds: Vec<u64> = match settings.seeds.unwrap_or(Seeds::Count(1)) {
@@ -59,7 +71,9 @@ impl Grid {
                 .collect(),
             Seeds::List(seeds) => seeds.into_iter().map(u64::from).collect(),
         };
-        let count = axes.iter().fold(seeds.len(), |count, axis| count.saturating_mul(axis.1.len()));
+        let count = axes.iter().fold(seeds.len(), |count, axis| {
+            count.saturating_mul(axis.1.len())
+        });
         require!(count > 0, "bench.seeds must be 1 or more");
         require!(
             count <= limits::BENCH_CELLS,
@@ -68,11 +82,16 @@ impl Grid {
         );
 
         let mut base = draft.clone();
-        base.table.retain(|name, _| !["bench", "slurm", "output"].contains(&name));
+        base.table
+            .retain(|name, _| !["bench", "slurm", "output"].contains(&name));
         let mut points = vec![(vec![], base)];
         for (_, steps) in &axes {
-            let crossed = points.iter().flat_map(|point| steps.iter().map(move |step| advance(point, step)));
-            points = crossed.collect::<Result<_>>().map_err(|error| error.at("[bench]"))?;
+            let crossed = points
+                .iter()
+                .flat_map(|point| steps.iter().map(move |step| advance(point, step)));
+            points = crossed
+                .collect::<Result<_>>()
+                .map_err(|error| error.at("[bench]"))?;
         }
         let (mut cells, mut digests) = (Vec::with_capacity(count), HashMap::new());
         for (values, mut draft) in points {
@@ -81,16 +100,24 @@ impl Grid {
                 "{:?}",
                 [
                     draft.table.get("data"),
-                    draft.table.get("generate").and_then(|table| table.get("edge_list"))
+                    draft
+                        .table
+                        .get("generate")
+                        .and_then(|table| table.get("edge_list"))
                 ]
             );
-            let digest = *digests
-                .entry(files)
-                .or_insert_with(|| draft.typed().and_then(|config| digest_of_files(&config)).unwrap_or(0));
+            let digest = *digests.entry(files).or_insert_with(|| {
+                draft
+                    .typed()
+                    .and_then(|config| digest_of_files(&config))
+                    .unwrap_or(0)
+            });
             for &seed in &seeds {
                 draft.set("seed", (seed as i64).into(), "".as_ref())?;
-                let mut lines: Vec<String> =
-                    flatten(&draft.table).iter().map(|(key, value)| format!("{key}={value}")).collect();
+                let mut lines: Vec<String> = flatten(&draft.table)
+                    .iter()
+                    .map(|(key, value)| format!("{key}={value}"))
+                    .collect();
                 lines.retain(|line| !line.starts_with("limits."));
                 lines.sort();
                 cells.push(Cell {
@@ -101,7 +128,11 @@ impl Grid {
                 });
             }
         }
-        Ok(Self { axes: axes.into_iter().map(|axis| axis.0).collect(), cells, seeds: seeds.len() })
+        Ok(Self {
+            axes: axes.into_iter().map(|axis| axis.0).collect(),
+            cells,
+            seeds: seeds.len(),
+        })
     }
 }
 
@@ -110,11 +141,15 @@ fn advance(
     (shown, assignments): &Step,
 ) -> Result<(Vec<Value>, Draft)> {
     let mut next = draft.clone();
-    assignments.iter().try_for_each(|(key, value)| next.set(key, value.clone(), draft.folder()))?;
+    assignments
+        .iter()
+        .try_for_each(|(key, value)| next.set(key, value.clone(), draft.folder()))?;
     Ok(([&values[..], std::slice::from_ref(shown)].concat(), next))
 }
 
 /// A value as a table cell: text without its quotes.
 pub fn shown(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+    value
+        .as_str()
+        .map_or_else(|| value.to_string(), str::to_owned)
 }

@@ -10,7 +10,10 @@ use toml::Value;
 const MOST_SERIES: usize = 14;
 
 fn as_number(value: &Value) -> Option<f64> {
-    value.as_float().or(value.as_integer().map(|whole| whole as f64)).filter(|number| number.is_finite())
+    value
+        .as_float()
+        .or(value.as_integer().map(|whole| whole as f64))
+        .filter(|number| number.is_finite())
 }
 
 fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
@@ -24,57 +27,110 @@ fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
 
 pub fn figures(axes: &[String], groups: &[Group]) -> Result<Vec<Figure>> {
     let steps = |axis: usize| distinct(groups.iter().map(|group| shown(&group.values[axis])));
-    let is_numeric = |axis: usize| groups.iter().all(|group| as_number(&group.values[axis]).is_some());
+    let is_numeric = |axis: usize| {
+        groups
+            .iter()
+            .all(|group| as_number(&group.values[axis]).is_some())
+    };
     // The x axis is the numeric setting with the most values; failing that, any setting with the most.
     let swept = (0..axes.len())
         .rev()
         .max_by_key(|&axis| (is_numeric(axis) && steps(axis).len() > 1, steps(axis).len()));
-    let categories =
-        swept.map_or(vec!["all seeds".into()], |axis| if is_numeric(axis) { vec![] } else { steps(axis) });
+    let categories = swept.map_or(vec!["all seeds".into()], |axis| {
+        if is_numeric(axis) {
+            vec![]
+        } else {
+            steps(axis)
+        }
+    });
     let x = |group: &Group| match swept.map(|axis| &group.values[axis]) {
         Some(value) if categories.is_empty() => as_number(value).unwrap_or(0.0),
-        value => {
-            categories.iter().position(|name| Some(name) == value.map(shown).as_ref()).unwrap_or(0) as f64
-        }
+        value => categories
+            .iter()
+            .position(|name| Some(name) == value.map(shown).as_ref())
+            .unwrap_or(0) as f64,
     };
     let (least, most) = crate::stats::extent(groups.iter().map(x));
     let is_log = categories.is_empty() && least > 0.0 && most / least >= 50.0;
     let name = |group: &Group| {
-        let others = axes.iter().zip(group.values).enumerate().filter(|(axis, _)| Some(*axis) != swept);
+        let others = axes
+            .iter()
+            .zip(group.values)
+            .enumerate()
+            .filter(|(axis, _)| Some(*axis) != swept);
         let part = |(_, (key, value)): (usize, (&String, &Value))| {
-            if value.is_str() { shown(value) } else { format!("{key} = {value}") }
+            if value.is_str() {
+                shown(value)
+            } else {
+                format!("{key} = {value}")
+            }
         };
         others.map(part).collect::<Vec<_>>().join(", ")
     };
     let names = distinct(groups.iter().map(name));
     let mut caption = "Mean over the seeds; bars are one standard deviation.".to_owned();
     if names.len() > MOST_SERIES {
-        caption += &format!(" Only the first {MOST_SERIES} of {} series are drawn.", names.len());
+        caption += &format!(
+            " Only the first {MOST_SERIES} of {} series are drawn.",
+            names.len()
+        );
     }
     let count = names.len().min(MOST_SERIES);
 
     let figure = |measure: &str| {
         let series = names.iter().take(count).enumerate().map(|(index, label)| {
-            let aside =
-                if categories.is_empty() { 0.0 } else { 0.6 * ((index as f64 + 0.5) / count as f64 - 0.5) };
+            let aside = if categories.is_empty() {
+                0.0
+            } else {
+                0.6 * ((index as f64 + 0.5) / count as f64 - 0.5)
+            };
             let members = groups.iter().filter(|group| name(group) == *label);
-            let mut rows: Vec<_> =
-                members.filter_map(|group| Some((x(group), group.statistics(measure)?))).collect();
+            let mut rows: Vec<_> = members
+                .filter_map(|group| Some((x(group), group.statistics(measure)?)))
+                .collect();
             rows.sort_by(|a, b| a.0.total_cmp(&b.0));
             let (points, spreads) = rows
                 .iter()
                 .map(|&(x, [mean, sd, _])| ((if is_log { x.log10() } else { x + aside }, mean), sd))
                 .unzip();
-            Series::new(label, Mark::Means { spreads, joined: categories.is_empty() }, colour(index), points)
+            Series::new(
+                label,
+                Mark::Means {
+                    spreads,
+                    joined: categories.is_empty(),
+                },
+                colour(index),
+                points,
+            )
         });
-        let chart = Chart::new(swept.map_or("", |axis| &axes[axis]), measure, series.collect());
-        let svg = Chart { categories: categories.clone(), logarithmic: (is_log, false), ..chart }.svg()?;
-        Ok(Figure { name: measure.into(), title: measure.into(), caption: caption.clone(), svg, wide: false })
+        let chart = Chart::new(
+            swept.map_or("", |axis| &axes[axis]),
+            measure,
+            series.collect(),
+        );
+        let svg = Chart {
+            categories: categories.clone(),
+            logarithmic: (is_log, false),
+            ..chart
+        }
+        .svg()?;
+        Ok(Figure {
+            name: measure.into(),
+            title: measure.into(),
+            caption: caption.clone(),
+            svg,
+            wide: false,
+        })
     };
     // A measure that never varies needs no plot.
     let varies = |measure: &&str| {
-        let all: Vec<[f64; 3]> = groups.iter().filter_map(|group| group.statistics(measure)).collect();
-        all.iter().any(|statistics| *measure == "auroc" || statistics[1] > 0.0 || statistics[0] != all[0][0])
+        let all: Vec<[f64; 3]> = groups
+            .iter()
+            .filter_map(|group| group.statistics(measure))
+            .collect();
+        all.iter().any(|statistics| {
+            *measure == "auroc" || statistics[1] > 0.0 || statistics[0] != all[0][0]
+        })
     };
     MEASURES.into_iter().filter(varies).map(figure).collect()
 }

@@ -36,7 +36,9 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Generate or read data, infer the network, score it and write a run directory
-    #[command(after_help = "Example:\n  koopnet run study.toml --set network.top=50 --out runs/top50")]
+    #[command(
+        after_help = "Example:\n  koopnet run study.toml --set network.top=50 --out runs/top50"
+    )]
     Run {
         #[command(flatten)]
         job: Job,
@@ -73,7 +75,9 @@ pub enum Command {
         out: PathBuf,
     },
     /// Show how data files are understood
-    #[command(after_help = "Example:\n  koopnet check counts.csv --set data.sample_sheet=samples.csv")]
+    #[command(
+        after_help = "Example:\n  koopnet check counts.csv --set data.sample_sheet=samples.csv"
+    )]
     Check {
         #[command(flatten)]
         files: Files,
@@ -115,7 +119,9 @@ pub enum Command {
         dry_run: bool,
     },
     /// Integrate a run's equations, as CSV
-    #[command(after_help = "Example:\n  koopnet predict runs/study --from start.csv --until 20 --step 0.1")]
+    #[command(
+        after_help = "Example:\n  koopnet predict runs/study --from start.csv --until 20 --step 0.1"
+    )]
     Predict(Predict),
     /// Cut a run's network again, without fitting again
     #[command(
@@ -159,7 +165,9 @@ pub enum Command {
         run_dir: PathBuf,
     },
     /// Submit the stages of a run, or the cells of a grid, as Slurm jobs
-    #[command(after_help = "Example:\n  koopnet submit study.toml --shards 20 --set slurm.time=2:00:00")]
+    #[command(
+        after_help = "Example:\n  koopnet submit study.toml --shards 20 --set slurm.time=2:00:00"
+    )]
     Submit {
         #[command(flatten)]
         job: Job,
@@ -217,11 +225,17 @@ pub struct Settings {
 
 impl Settings {
     pub fn assignments(&self) -> Vec<String> {
-        self.preset.iter().map(|preset| format!("preset={preset}")).chain(self.set.clone()).collect()
+        self.preset
+            .iter()
+            .map(|preset| format!("preset={preset}"))
+            .chain(self.set.clone())
+            .collect()
     }
 
     pub fn apply(&self, mut draft: Draft) -> Result<Draft> {
-        self.assignments().iter().try_for_each(|assignment| draft.assign(assignment))?;
+        self.assignments()
+            .iter()
+            .try_for_each(|assignment| draft.assign(assignment))?;
         Ok(draft)
     }
 
@@ -230,10 +244,15 @@ impl Settings {
         let mut draft = Draft::default();
         draft.set(
             "data.path",
-            data.iter().map(|path| text(path)).collect::<Vec<_>>().into(),
+            data.iter()
+                .map(|path| text(path))
+                .collect::<Vec<_>>()
+                .into(),
             Path::new(""),
         )?;
-        truth.into_iter().try_for_each(|path| draft.set("data.truth", text(path), Path::new("")))?;
+        truth
+            .into_iter()
+            .try_for_each(|path| draft.set("data.truth", text(path), Path::new("")))?;
         self.apply(draft)
     }
 }
@@ -252,7 +271,9 @@ pub struct Files {
 
 impl Files {
     pub fn config(&self) -> Result<Config> {
-        self.settings.draft_for_files(&self.data, self.truth.as_deref())?.build()
+        self.settings
+            .draft_for_files(&self.data, self.truth.as_deref())?
+            .build()
     }
 }
 
@@ -292,7 +313,12 @@ impl Job {
 }
 
 pub fn out_dir(given: Option<PathBuf>, config: &Config, named_after: &Path) -> PathBuf {
-    let stem =
-        named_after.file_stem().unwrap_or_default().to_string_lossy().replace(['*', '?', '[', ']'], "_");
-    given.or_else(|| config.output.dir.clone()).unwrap_or_else(|| Path::new("runs").join(stem))
+    let stem = named_after
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .replace(['*', '?', '[', ']'], "_");
+    given
+        .or_else(|| config.output.dir.clone())
+        .unwrap_or_else(|| Path::new("runs").join(stem))
 }

@@ -16,11 +16,20 @@ pub fn show_budget(job: &Job, console: &Console) -> Result<()> {
     for cell in grid.cells.iter().step_by(grid.seeds) {
         let config = cell.draft.build()?;
         let budget = Budget::new(&config, outline(&config, &Silent)?)?;
-        (seconds, memory) = (seconds + budget.seconds * grid.seeds as f64, budget.memory.0.max(memory));
+        (seconds, memory) = (
+            seconds + budget.seconds * grid.seeds as f64,
+            budget.memory.0.max(memory),
+        );
     }
     console.print_lines(&[
         ("Cells", grid.cells.len().to_string()),
-        ("Memory", format!("up to about {}B for each cell; each thread runs one", Bytes(memory))),
+        (
+            "Memory",
+            format!(
+                "up to about {}B for each cell; each thread runs one",
+                Bytes(memory)
+            ),
+        ),
         ("Time", super::runs::rough_time(seconds)),
     ])
 }
@@ -34,9 +43,16 @@ pub fn run(job: &Job, shard: Option<Shard>, only_collect: bool, console: &Consol
     }
     let directory = Directory::claim(&job.out_dir(&draft.typed()?), Purpose::Bench)?;
     if !only_collect {
-        run_cells(&directory, shard.unwrap_or(Shard::WHOLE).of(&grid.cells), console)?;
+        run_cells(
+            &directory,
+            shard.unwrap_or(Shard::WHOLE).of(&grid.cells),
+            console,
+        )?;
     }
-    let outcomes: Vec<Outcome> = load_outcomes(&directory, &grid.cells)?.into_iter().flatten().collect();
+    let outcomes: Vec<Outcome> = load_outcomes(&directory, &grid.cells)?
+        .into_iter()
+        .flatten()
+        .collect();
     let (done, count) = (outcomes.len(), grid.cells.len());
     if done < count {
         require!(
@@ -47,22 +63,40 @@ pub fn run(job: &Job, shard: Option<Shard>, only_collect: bool, console: &Consol
             "{done} of {count} cells are done; the last shard to finish writes the tables\n"
         ));
     }
-    let Summary { listing, failures, failed } = write_results(&directory, &grid, &outcomes)?;
+    let Summary {
+        listing,
+        failures,
+        failed,
+    } = write_results(&directory, &grid, &outcomes)?;
     console.warn(&failures);
     let rows = || std::iter::once(&listing.header).chain(&listing.rows);
     let widths: Vec<usize> = (0..listing.header.len())
-        .map(|column| rows().map(|row| row[column].chars().count()).max().unwrap_or(0))
+        .map(|column| {
+            rows()
+                .map(|row| row[column].chars().count())
+                .max()
+                .unwrap_or(0)
+        })
         .collect();
     console.write(|out| {
         for row in rows() {
-            let cells: Vec<String> =
-                row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:<width$}")).collect();
+            let cells: Vec<String> = row
+                .iter()
+                .zip(&widths)
+                .map(|(cell, &width)| format!("{cell:<width$}"))
+                .collect();
             writeln!(out, "{}", cells.join("  ").trim_end())?;
         }
-        writeln!(out, "Files: {} (results.csv, summary.csv, report.html)", directory.path.display())
+        writeln!(
+            out,
+            "Files: {} (results.csv, summary.csv, report.html)",
+            directory.path.display()
+        )
     })?;
     if failed == count {
-        Err(Error::Failed("every cell failed; results.csv has the errors".into()))
+        Err(Error::Failed(
+            "every cell failed; results.csv has the errors".into(),
+        ))
     } else {
         Ok(())
     }

@@ -28,7 +28,11 @@ pub fn complain(kind: &str, message: &str) {
 
 impl Console {
     pub fn new(is_quiet: bool) -> Self {
-        Self { is_quiet, started: Instant::now(), stage: Mutex::new(None) }
+        Self {
+            is_quiet,
+            started: Instant::now(),
+            stage: Mutex::new(None),
+        }
     }
 
     fn stage(&self) -> MutexGuard<'_, Option<Stage>> {
@@ -36,17 +40,26 @@ impl Console {
     }
 
     fn log(&self, line: &str) {
-        let _ = writeln!(std::io::stderr(), "[{:7.1} s] {line}", self.started.elapsed().as_secs_f64());
+        let _ = writeln!(
+            std::io::stderr(),
+            "[{:7.1} s] {line}",
+            self.started.elapsed().as_secs_f64()
+        );
     }
 
     /// Takes any bar off the screen.
     pub fn close(&self) {
-        self.stage().take().iter().for_each(|stage| stage.bar.finish_and_clear());
+        self.stage()
+            .take()
+            .iter()
+            .for_each(|stage| stage.bar.finish_and_clear());
     }
 
     pub fn warn(&self, warnings: &[String]) {
         self.close();
-        warnings.iter().for_each(|warning| complain("warning", warning));
+        warnings
+            .iter()
+            .for_each(|warning| complain("warning", warning));
     }
 
     pub fn print(&self, text: &str) -> Result<()> {
@@ -55,7 +68,11 @@ impl Console {
 
     /// Headings with their lines, aligned.
     pub fn print_lines(&self, lines: &[(&str, String)]) -> Result<()> {
-        self.write(|out| lines.iter().try_for_each(|(heading, line)| writeln!(out, "{heading:<13}{line}")))
+        self.write(|out| {
+            lines
+                .iter()
+                .try_for_each(|(heading, line)| writeln!(out, "{heading:<13}{line}"))
+        })
     }
 
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
@@ -81,25 +98,40 @@ impl Progress for Console {
             } else {
                 "{msg} {spinner} {elapsed}"
             };
-            let style =
-                ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-            let bar = ProgressBar::new(steps as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+            let style = ProgressStyle::with_template(template)
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
+            let bar = ProgressBar::new(steps as u64)
+                .with_style(style)
+                .with_finish(ProgressFinish::AndClear);
             bar.enable_steady_tick(Duration::from_millis(200));
             bar
         } else {
             self.log(name);
-            ProgressBar::with_draw_target(Some(steps as u64), indicatif::ProgressDrawTarget::hidden())
+            ProgressBar::with_draw_target(
+                Some(steps as u64),
+                indicatif::ProgressDrawTarget::hidden(),
+            )
         };
-        *self.stage() = Some(Stage { bar: bar.with_message(name.to_owned()), logged: Instant::now() });
+        *self.stage() = Some(Stage {
+            bar: bar.with_message(name.to_owned()),
+            logged: Instant::now(),
+        });
     }
 
     fn advance(&self, steps: usize) {
         let mut stage = self.stage();
-        let Some(Stage { bar, logged }) = stage.as_mut() else { return };
+        let Some(Stage { bar, logged }) = stage.as_mut() else {
+            return;
+        };
         bar.inc(steps as u64);
         if bar.is_hidden() && logged.elapsed() > LOG_INTERVAL {
             *logged = Instant::now();
-            self.log(&format!("{}: {} of {}", bar.message(), bar.position(), bar.length().unwrap_or(0)));
+            self.log(&format!(
+                "{}: {} of {}",
+                bar.message(),
+                bar.position(),
+                bar.length().unwrap_or(0)
+            ));
         }
     }
 

@@ -21,12 +21,21 @@ pub fn generate(job: &Job, console: &Console) -> Result<()> {
         )
     };
     Directory::check(&out, Purpose::Data)?;
-    let systems::Generated { data, equations, inputs, warnings } =
-        systems::generate(settings, config.seed, console)?;
-    let (truth, directory) = (Truth::of_equations(equations), Directory::claim(&out, Purpose::Data)?);
+    let systems::Generated {
+        data,
+        equations,
+        inputs,
+        warnings,
+    } = systems::generate(settings, config.seed, console)?;
+    let (truth, directory) = (
+        Truth::of_equations(equations),
+        Directory::claim(&out, Purpose::Data)?,
+    );
     let mut staging = directory.staging();
     staging.add(directory.join("data.csv"), |out| write_dataset(out, &data))?;
-    staging.add(directory.join("truth.tsv"), |out| write_truth(out, &truth, &data.names))?;
+    staging.add(directory.join("truth.tsv"), |out| {
+        write_truth(out, &truth, &data.names)
+    })?;
     staging.commit()?;
     console.warn(&warnings);
     let sizes = format!(
@@ -35,8 +44,15 @@ pub fn generate(job: &Job, console: &Console) -> Result<()> {
         data.trajectories.len(),
         truth.links.len()
     );
-    let mut lines = vec![("Data", sizes), ("Files", format!("{} (data.csv, truth.tsv)", out.display()))];
-    lines.extend(inputs.iter().map(|input| ("Input", format!("infer with --set data.inputs={input}"))));
+    let mut lines = vec![
+        ("Data", sizes),
+        ("Files", format!("{} (data.csv, truth.tsv)", out.display())),
+    ];
+    lines.extend(
+        inputs
+            .iter()
+            .map(|input| ("Input", format!("infer with --set data.inputs={input}"))),
+    );
     console.print_lines(&lines)
 }
 
@@ -62,12 +78,26 @@ pub fn describe(reading: &Reading) -> Vec<(&'static str, String)> {
     kinds.dedup();
     let each = || data.trajectories.iter();
     let labels: Vec<&String> = each().map(|trajectory| &trajectory.label).collect();
-    let steps =
-        |trajectory: &Trajectory| trajectory.times.windows(2).map(|two| two[1] - two[0]).collect::<Vec<_>>();
+    let steps = |trajectory: &Trajectory| {
+        trajectory
+            .times
+            .windows(2)
+            .map(|two| two[1] - two[0])
+            .collect::<Vec<_>>()
+    };
     vec![
-        ("Layout", format!("{}, in {} file(s)", kinds.join(", "), layouts.len())),
-        ("Nodes", format!("{}: {}", data.names.len(), some_of(&data.names))),
-        ("Trajectories", format!("{}: {}", labels.len(), some_of(&labels))),
+        (
+            "Layout",
+            format!("{}, in {} file(s)", kinds.join(", "), layouts.len()),
+        ),
+        (
+            "Nodes",
+            format!("{}: {}", data.names.len(), some_of(&data.names)),
+        ),
+        (
+            "Trajectories",
+            format!("{}: {}", labels.len(), some_of(&labels)),
+        ),
         (
             "Samples",
             format!(
@@ -77,7 +107,10 @@ pub fn describe(reading: &Reading) -> Vec<(&'static str, String)> {
             ),
         ),
         ("Time steps", span(each().flat_map(steps))),
-        ("Values", span(each().flat_map(|trajectory| trajectory.values.iter().copied()))),
+        (
+            "Values",
+            span(each().flat_map(|trajectory| trajectory.values.iter().copied())),
+        ),
         ("Missing", format!("{} values", data.missing_values())),
     ]
 }
@@ -86,11 +119,16 @@ pub fn check(config: &Config, console: &Console) -> Result<()> {
     let reading = read_dataset(&config.data)?;
     console.warn(&reading.warnings);
     console.print_lines(&describe(&reading))?;
-    let Inputs { names, pairs, mut warnings, .. } = Inputs::new(&reading.data, &config.data, vec![])?;
+    let Inputs {
+        names,
+        pairs,
+        mut warnings,
+        ..
+    } = Inputs::new(&reading.data, &config.data, vec![])?;
     let mut lines = vec![("Pairs", pairs.count().to_string())];
     if let Some(path) = &config.data.truth {
-        let links =
-            read_links(path, &config.data, &mut warnings)?.among(&NameIndex::new(&names), &mut warnings)?;
+        let links = read_links(path, &config.data, &mut warnings)?
+            .among(&NameIndex::new(&names), &mut warnings)?;
         lines.push(("Truth", format!("{} links", links.len())));
     }
     console.warn(&warnings);

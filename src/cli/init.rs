@@ -13,25 +13,77 @@ use toml::Value;
 /// Key, example value and comment. A key that is not set appears commented out.
 const USUAL: [(&str, &str, &str); 21] = [
     ("seed", "0", "the source of all randomness"),
-    ("preset", "\"genes\"", "polynomial, oscillators or genes; unset, the data choose"),
-    ("data.path", "\"data.csv\"", "a file, a list or a glob, relative to this file; instead of [generate]"),
-    ("data.truth", "\"truth.tsv\"", "a known network, used only for scoring"),
+    (
+        "preset",
+        "\"genes\"",
+        "polynomial, oscillators or genes; unset, the data choose",
+    ),
+    (
+        "data.path",
+        "\"data.csv\"",
+        "a file, a list or a glob, relative to this file; instead of [generate]",
+    ),
+    (
+        "data.truth",
+        "\"truth.tsv\"",
+        "a known network, used only for scoring",
+    ),
     ("data.time_step", "1.0", "for files with no time column"),
-    ("data.trajectory_length", "21", "rows in each trajectory, if nothing else marks them"),
-    ("data.inputs", "[\"dose\"]", "columns that drive nodes and are never targets"),
-    ("data.regulators", "\"regulators.txt\"", "only these names may be sources"),
-    ("data.perturbed_until", "500.0", "each trajectory is perturbed for this long"),
-    ("data.transform", "\"log1p\"", "for counts, or values over several decades"),
-    ("generate.system", "", "or kuramoto, hill, lorenz, van_der_pol, ..."),
+    (
+        "data.trajectory_length",
+        "21",
+        "rows in each trajectory, if nothing else marks them",
+    ),
+    (
+        "data.inputs",
+        "[\"dose\"]",
+        "columns that drive nodes and are never targets",
+    ),
+    (
+        "data.regulators",
+        "\"regulators.txt\"",
+        "only these names may be sources",
+    ),
+    (
+        "data.perturbed_until",
+        "500.0",
+        "each trajectory is perturbed for this long",
+    ),
+    (
+        "data.transform",
+        "\"log1p\"",
+        "for counts, or values over several decades",
+    ),
+    (
+        "generate.system",
+        "",
+        "or kuramoto, hill, lorenz, van_der_pol, ...",
+    ),
     ("generate.nodes", "", "size of the network"),
     ("generate.pairs", "", "pairs of consecutive samples"),
-    ("generate.noise", "", "measurement noise, relative to each value"),
+    (
+        "generate.noise",
+        "",
+        "measurement noise, relative to each value",
+    ),
     ("field.method", "\"dual\"", "or main, difference, central"),
     ("library.degree", "3", "monomials up to this total degree"),
-    ("library.expressions", "[\"1/(1+x^2)\", \"sin(source - target)\"]", "your own terms"),
+    (
+        "library.expressions",
+        "[\"1/(1+x^2)\", \"sin(source - target)\"]",
+        "your own terms",
+    ),
     ("regression.solver", "\"lasso\"", "or bayes, linfa"),
-    ("network.threshold", "\"auto\"", "or the lowest score to keep"),
-    ("network.false_discovery_rate", "0.05", "what the automatic threshold allows"),
+    (
+        "network.threshold",
+        "\"auto\"",
+        "or the lowest score to keep",
+    ),
+    (
+        "network.false_discovery_rate",
+        "0.05",
+        "what the automatic threshold allows",
+    ),
     ("output.dir", "\"runs/first\"", "where results go"),
 ];
 
@@ -47,7 +99,11 @@ pub fn write(
     } else {
         out.join("koopnet.toml")
     };
-    require!(path.symlink_metadata().is_err(), "{} exists; move it, or choose another --out", path.display());
+    require!(
+        path.symlink_metadata().is_err(),
+        "{} exists; move it, or choose another --out",
+        path.display()
+    );
     let folder = std::path::absolute(&path)
         .map_err(Error::write(&path))?
         .parent()
@@ -69,14 +125,19 @@ pub fn write(
         let reading = read_dataset(&config.data)?;
         console.warn(&reading.warnings);
         text.extend(
-            super::data::describe(&reading).iter().map(|(heading, line)| format!("#   {heading}: {line}\n")),
+            super::data::describe(&reading)
+                .iter()
+                .map(|(heading, line)| format!("#   {heading}: {line}\n")),
         );
     }
     text += &body(flatten(&draft.table), &folder);
     let mut staging = Staging::new(folder);
     staging.add_text(path.clone(), &text)?;
     staging.commit()?;
-    console.print(&format!("Wrote {0}; next: koopnet run {0}\n", path.display()))
+    console.print(&format!(
+        "Wrote {0}; next: koopnet run {0}\n",
+        path.display()
+    ))
 }
 
 /// Paths below the config's folder are written relative to it, so that the folder can move.
@@ -86,19 +147,30 @@ fn relative(value: Value, folder: &Path) -> Value {
             .strip_prefix(folder)
             .map_or(text.clone(), |rest| rest.to_string_lossy().into_owned())
             .into(),
-        Value::Array(items) => Value::Array(items.into_iter().map(|item| relative(item, folder)).collect()),
+        Value::Array(items) => Value::Array(
+            items
+                .into_iter()
+                .map(|item| relative(item, folder))
+                .collect(),
+        ),
         other => other,
     }
 }
 
 fn body(given: Vec<(String, Value)>, folder: &Path) -> String {
-    let mut given: BTreeMap<String, Value> =
-        given.into_iter().map(|(key, value)| (key, relative(value, folder))).collect();
+    let mut given: BTreeMap<String, Value> = given
+        .into_iter()
+        .map(|(key, value)| (key, relative(value, folder)))
+        .collect();
     let mut tables: Vec<(String, String)> = Vec::new();
     let mut add = |key: &str, mark: &str, value: String, comment: &str| {
         let (table, name) = key.split_once('.').unwrap_or(("", key));
         let line = format!("{mark}{name} = {value}");
-        let line = if comment.is_empty() { format!("{line}\n") } else { format!("{line:<34} # {comment}\n") };
+        let line = if comment.is_empty() {
+            format!("{line}\n")
+        } else {
+            format!("{line:<34} # {comment}\n")
+        };
         match tables.iter_mut().find(|entry| entry.0 == table) {
             Some(entry) => entry.1 += &line,
             None => tables.push((table.to_owned(), line)),
@@ -111,13 +183,17 @@ fn body(given: Vec<(String, Value)>, folder: &Path) -> String {
             None => add(key, "# ", example.to_owned(), comment),
         }
     }
-    given.into_iter().for_each(|(key, value)| add(&key, "", value.to_string(), ""));
+    given
+        .into_iter()
+        .for_each(|(key, value)| add(&key, "", value.to_string(), ""));
     tables
         .into_iter()
-        .map(
-            |(table, lines)| {
-                if table.is_empty() { format!("\n{lines}") } else { format!("\n[{table}]\n{lines}") }
-            },
-        )
+        .map(|(table, lines)| {
+            if table.is_empty() {
+                format!("\n{lines}")
+            } else {
+                format!("\n[{table}]\n{lines}")
+            }
+        })
         .collect()
 }

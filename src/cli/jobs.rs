@@ -21,13 +21,20 @@ pub fn submit(job: &Job, shards: usize, dry_run: bool, console: &Console) -> Res
                 .collect(),
             Err(_) => vec![false; cells.len()],
         };
-        Work::Bench { file: job.file.clone(), assignments: job.settings.assignments(), done }
+        Work::Bench {
+            file: job.file.clone(),
+            assignments: job.settings.assignments(),
+            done,
+        }
     } else {
         Work::Run
     };
     let submission = Submission::new(&config, work, &out, shards)?;
     if submission.is_empty() {
-        return console.print(&format!("Nothing to submit: {} is complete\n", out.display()));
+        return console.print(&format!(
+            "Nothing to submit: {} is complete\n",
+            out.display()
+        ));
     }
     if dry_run {
         return console.print(&submission.preview()?);
@@ -53,11 +60,17 @@ pub fn status(run_dir: &Path, console: &Console) -> Result<()> {
         return console.print_lines(&["Prepare", "Fit", "Merge"].map(|name| (name, stage(false))));
     };
     let (missing, count) = (state.missing(state.targets())?, state.targets().len());
-    let lacking =
-        if missing.is_empty() { String::new() } else { format!("; missing nodes {}", ranges(&missing)) };
+    let lacking = if missing.is_empty() {
+        String::new()
+    } else {
+        format!("; missing nodes {}", ranges(&missing))
+    };
     console.print_lines(&[
         ("Prepare", stage(true)),
-        ("Fit", format!("{} of {count} nodes{lacking}", count - missing.len())),
+        (
+            "Fit",
+            format!("{} of {count} nodes{lacking}", count - missing.len()),
+        ),
         ("Merge", stage(state.is_merged())),
     ])
 }

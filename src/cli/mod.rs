@@ -29,7 +29,11 @@ pub fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::complain("error", &error.to_string());
-            ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+            ExitCode::from(if matches!(error, Error::Input(_)) {
+                2
+            } else {
+                1
+            })
         }
     }
 }
@@ -49,31 +53,60 @@ fn start_threads(given: Option<usize>) -> Result<()> {
 
 fn dispatch(command: Command, console: &Console) -> Result<()> {
     match command {
-        Command::Run { job, dry_run } => {
-            job.resolve().and_then(|(config, out)| runs::run(&config, &out, dry_run, console))
-        }
-        Command::Infer { files, out, dry_run } => {
+        Command::Run { job, dry_run } => job
+            .resolve()
+            .and_then(|(config, out)| runs::run(&config, &out, dry_run, console)),
+        Command::Infer {
+            files,
+            out,
+            dry_run,
+        } => {
             let config = files.config()?;
-            runs::run(&config, &arguments::out_dir(out, &config, &files.data[0]), dry_run, console)
+            runs::run(
+                &config,
+                &arguments::out_dir(out, &config, &files.data[0]),
+                dry_run,
+                console,
+            )
         }
         Command::Generate { job } => data::generate(&job, console),
         Command::Check { files } => data::check(&files.config()?, console),
-        Command::Init { data, truth, settings, out } => {
-            init::write(&data, truth.as_deref(), &settings, &out, console)
-        }
-        Command::Score { edges, truth, nodes, absolute } => {
-            score::score(&edges, &truth, nodes, absolute, console)
-        }
-        Command::Bench { job, dry_run: true, .. } => bench::show_budget(&job, console),
-        Command::Bench { job, shard, collect, .. } => bench::run(&job, shard, collect, console),
+        Command::Init {
+            data,
+            truth,
+            settings,
+            out,
+        } => init::write(&data, truth.as_deref(), &settings, &out, console),
+        Command::Score {
+            edges,
+            truth,
+            nodes,
+            absolute,
+        } => score::score(&edges, &truth, nodes, absolute, console),
+        Command::Bench {
+            job, dry_run: true, ..
+        } => bench::show_budget(&job, console),
+        Command::Bench {
+            job,
+            shard,
+            collect,
+            ..
+        } => bench::run(&job, shard, collect, console),
         Command::Predict(options) => predict::predict(&options, console),
-        Command::Threshold { run_dir, threshold, top, set } => {
-            runs::threshold(&run_dir, threshold, top, &set, console)
-        }
+        Command::Threshold {
+            run_dir,
+            threshold,
+            top,
+            set,
+        } => runs::threshold(&run_dir, threshold, top, &set, console),
         Command::Prepare { job, dry_run } => runs::prepare(&job, dry_run, console),
         Command::Fit { run_dir, shard } => runs::fit(&run_dir, shard, console),
         Command::Merge { run_dir } => runs::merge(&run_dir, console),
-        Command::Submit { job, shards, dry_run } => jobs::submit(&job, shards, dry_run, console),
+        Command::Submit {
+            job,
+            shards,
+            dry_run,
+        } => jobs::submit(&job, shards, dry_run, console),
         Command::Status { run_dir } => jobs::status(&run_dir, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -16,29 +16,48 @@ pub fn predict(options: &Predict, console: &Console) -> Result<()> {
         options.run_dir.join("model.json")
     })?;
     let mut draft = Draft::default();
-    draft.set("data.path", (&*options.from.to_string_lossy()).into(), Path::new(""))?;
-    options.set.iter().try_for_each(|assignment| draft.assign(assignment))?;
+    draft.set(
+        "data.path",
+        (&*options.from.to_string_lossy()).into(),
+        Path::new(""),
+    )?;
+    options
+        .set
+        .iter()
+        .try_for_each(|assignment| draft.assign(assignment))?;
     let reading = read_dataset(&draft.build()?.data)?;
     // How rows are timed is of no interest when there is only one.
-    console.warn(if reading.data.samples() > 1 { &reading.warnings } else { &[] });
-    let horizon = Horizon { until: options.until, step: options.step };
-    let (predicted, divergences) =
-        forecast(&model, &reading.data, horizon).map_err(|error| error.at(options.from.display()))?;
+    console.warn(if reading.data.samples() > 1 {
+        &reading.warnings
+    } else {
+        &[]
+    });
+    let horizon = Horizon {
+        until: options.until,
+        step: options.step,
+    };
+    let (predicted, divergences) = forecast(&model, &reading.data, horizon)
+        .map_err(|error| error.at(options.from.display()))?;
     match &options.out {
         None => console.write(|out| write_dataset(out, &predicted))?,
         Some(folder) => {
             let directory = Directory::claim(folder, Purpose::Prediction)?;
             let mut staging = directory.staging();
-            staging.add(directory.join("prediction.csv"), |out| write_dataset(out, &predicted))?;
+            staging.add(directory.join("prediction.csv"), |out| {
+                write_dataset(out, &predicted)
+            })?;
             staging.commit()?;
-            console.print(&format!("Wrote {}\n", directory.join("prediction.csv").display()))?;
+            console.print(&format!(
+                "Wrote {}\n",
+                directory.join("prediction.csv").display()
+            ))?;
         }
     }
     console.warn(&divergences);
     match divergences.len() {
         0 => Ok(()),
-        count => {
-            Err(Error::Failed(format!("{count} trajectories diverged; the rows before that were written")))
-        }
+        count => Err(Error::Failed(format!(
+            "{count} trajectories diverged; the rows before that were written"
+        ))),
     }
 }

@@ -26,15 +26,30 @@ pub fn prepare(job: &Job, dry_run: bool, console: &Console) -> Result<()> {
     }
     let Prepared { state, plan } = cluster::prepare(&config, &out, |_| true, console)?;
     console.warn(&plan.warnings);
-    let done = ("Prepared", format!("{} nodes to fit in {}", state.targets().len(), out.display()));
+    let done = (
+        "Prepared",
+        format!(
+            "{} nodes to fit in {}",
+            state.targets().len(),
+            out.display()
+        ),
+    );
     console.print_lines(
-        &plan.reasons.into_iter().map(|reason| ("Chosen", reason)).chain([done]).collect::<Vec<_>>(),
+        &plan
+            .reasons
+            .into_iter()
+            .map(|reason| ("Chosen", reason))
+            .chain([done])
+            .collect::<Vec<_>>(),
     )
 }
 
 pub fn fit(run_dir: &Path, shard: Shard, console: &Console) -> Result<()> {
     let fitted = Prepared::open(run_dir)?.fit(shard, console)?;
-    console.print(&format!("Shard {}/{} is done: {fitted} nodes fitted now\n", shard.index, shard.count))
+    console.print(&format!(
+        "Shard {}/{} is done: {fitted} nodes fitted now\n",
+        shard.index, shard.count
+    ))
 }
 
 pub fn merge(run_dir: &Path, console: &Console) -> Result<()> {
@@ -71,7 +86,13 @@ pub fn threshold(
         run_dir.join("run.toml").display()
     );
     state.adopt(&config)?;
-    finish(Prepared { plan: state.plan()?, state }, console)
+    finish(
+        Prepared {
+            plan: state.plan()?,
+            state,
+        },
+        console,
+    )
 }
 
 fn finish(prepared: Prepared, console: &Console) -> Result<()> {
@@ -79,13 +100,25 @@ fn finish(prepared: Prepared, console: &Console) -> Result<()> {
     let folder = prepared.state.directory.path.clone();
     let (warnings, mut lines) = prepared.merge(console, |results| {
         let mut lines = results.metrics.summary();
-        lines.extend(results.metrics.reasons.iter().map(|reason| ("Chosen", reason.clone())));
+        lines.extend(
+            results
+                .metrics
+                .reasons
+                .iter()
+                .map(|reason| ("Chosen", reason.clone())),
+        );
         for (rank, edge) in results.network.edges.iter().take(SHOWN_LINKS).enumerate() {
-            let (source, target, term) =
-                (&results.names[edge.source], &results.names[edge.target], results.leading_term(edge));
+            let (source, target, term) = (
+                &results.names[edge.source],
+                &results.names[edge.target],
+                results.leading_term(edge),
+            );
             lines.push((
                 if rank == 0 { "Strongest" } else { "" },
-                format!("{source} -> {target}  score {}  {term}", rounded(edge.score)),
+                format!(
+                    "{source} -> {target}  score {}  {term}",
+                    rounded(edge.score)
+                ),
             ));
         }
         (results.metrics.warnings.clone(), lines)
@@ -106,8 +139,18 @@ pub fn rough_time(seconds: f64) -> String {
 
 fn show_budget(config: &Config, console: &Console) -> Result<()> {
     let sizes = outline(config, console)?;
-    let Budget { terms, memory, limit, batch, seconds } = Budget::new(config, sizes)?;
-    let open = if config.leaves_library_open() { ", if the polynomial preset is chosen" } else { "" };
+    let Budget {
+        terms,
+        memory,
+        limit,
+        batch,
+        seconds,
+    } = Budget::new(config, sizes)?;
+    let open = if config.leaves_library_open() {
+        ", if the polynomial preset is chosen"
+    } else {
+        ""
+    };
     console.print_lines(&[
         (
             "Data",

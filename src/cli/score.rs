@@ -31,7 +31,10 @@ pub fn score(
     let (weights, mut scores) = (predicted.weights(&index, &mut warnings)?, HashMap::new());
     for &(source, target, weight) in &weights {
         let score = if absolute { weight.abs() } else { weight };
-        scores.entry((source, target)).and_modify(|best: &mut f64| *best = best.max(score)).or_insert(score);
+        scores
+            .entry((source, target))
+            .and_modify(|best: &mut f64| *best = best.max(score))
+            .or_insert(score);
     }
     if scores.len() < weights.len() {
         warnings.push(format!(
@@ -46,7 +49,9 @@ pub fn score(
         );
     }
     let ranking = Ranking::new(
-        scores.iter().map(|(pair, &score)| (score, links.contains(pair))),
+        scores
+            .iter()
+            .map(|(pair, &score)| (score, links.contains(pair))),
         links.len(),
         names.len(),
     );
@@ -65,15 +70,23 @@ pub fn score(
 }
 
 /// The truth's names, then those that only the edge list has.
-fn all_names(predicted: &LinkList, real: &LinkList, warnings: &mut Vec<String>) -> Result<Vec<String>> {
+fn all_names(
+    predicted: &LinkList,
+    real: &LinkList,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<String>> {
     let path = predicted.path.display();
     require!(
         predicted.is_numbered == real.is_numbered,
         "one of the files has positions and the other names; give the order with --nodes"
     );
     let index = NameIndex::new(&real.names);
-    let extra: Vec<String> =
-        predicted.names.iter().filter(|name| index.find(name).is_none()).cloned().collect();
+    let extra: Vec<String> = predicted
+        .names
+        .iter()
+        .filter(|name| index.find(name).is_none())
+        .cloned()
+        .collect();
     if !extra.is_empty() && !real.names.is_empty() {
         require!(
             extra.len() < predicted.names.len(),
@@ -88,7 +101,11 @@ fn all_names(predicted: &LinkList, real: &LinkList, warnings: &mut Vec<String>) 
         ));
     }
     let ranked = NameIndex::new(&predicted.names);
-    let unranked: Vec<&String> = real.names.iter().filter(|name| ranked.find(name).is_none()).collect();
+    let unranked: Vec<&String> = real
+        .names
+        .iter()
+        .filter(|name| ranked.find(name).is_none())
+        .collect();
     if !unranked.is_empty() {
         warnings.push(format!(
             "{path}: {} names of the truth are not in it, so their pairs score 0: {}",

@@ -6,8 +6,8 @@ use crate::error::Result;
 pub fn install() -> Result<()> {
     use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
     // Catching SIGXFSZ turns a file-size limit into an ordinary write error.
-    let mut signals =
-        signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ]).map_err(crate::Error::failed)?;
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ])
+        .map_err(crate::Error::failed)?;
     std::thread::spawn(move || {
         if signals.forever().any(|signal| signal != SIGXFSZ) {
             let _no_more_renames = crate::output::finish_writes();

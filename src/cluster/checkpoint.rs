@@ -28,7 +28,12 @@ impl Write for Hashing<'_> {
     }
 }
 
-pub fn stage(staging: &mut Staging, path: PathBuf, fingerprint: &str, value: &impl Serialize) -> Result<()> {
+pub fn stage(
+    staging: &mut Staging,
+    path: PathBuf,
+    fingerprint: &str,
+    value: &impl Serialize,
+) -> Result<()> {
     staging.add(path, |out| {
         let mut writer = BufWriter::new(Hashing(out, Xxh3::new()));
         writeln!(writer, "koopnet {FORMAT_VERSION} {fingerprint}")?;
@@ -36,7 +41,9 @@ pub fn stage(staging: &mut Staging, path: PathBuf, fingerprint: &str, value: &im
             ciborium::ser::Error::Io(cause) => cause,
             other => io::Error::other(other),
         })?;
-        let Hashing(out, hasher) = writer.into_inner().map_err(io::IntoInnerError::into_error)?;
+        let Hashing(out, hasher) = writer
+            .into_inner()
+            .map_err(io::IntoInnerError::into_error)?;
         out.write_all(&hasher.digest().to_le_bytes())
     })
 }
@@ -46,7 +53,11 @@ pub fn load<T: DeserializeOwned>(path: &Path, expected: Option<&str>, remedy: &s
     let name = path.display();
     let bytes = std::fs::read(path)
         .map_err(|cause| Error::Input(format!("cannot read {name}: {cause}; {remedy}")))?;
-    let end = bytes.iter().take(100).position(|&byte| byte == b'\n').unwrap_or(0);
+    let end = bytes
+        .iter()
+        .take(100)
+        .position(|&byte| byte == b'\n')
+        .unwrap_or(0);
     let header = String::from_utf8_lossy(&bytes[..end]);
     let ["koopnet", version, fingerprint] = header.split(' ').collect::<Vec<_>>()[..] else {
         refuse!("{name} is truncated or is no koopnet checkpoint; {remedy}")
@@ -55,11 +66,16 @@ pub fn load<T: DeserializeOwned>(path: &Path, expected: Option<&str>, remedy: &s
     let whole = bytes
         .split_last_chunk()
         .filter(|(body, hash)| body.len() > end && xxh3_64(body) == u64::from_le_bytes(**hash));
-    let Some((body, _)) = whole else { refuse!("{name} is truncated or damaged; {remedy}") };
+    let Some((body, _)) = whole else {
+        refuse!("{name} is truncated or damaged; {remedy}")
+    };
     require!(
         expected.is_none_or(|ours| ours == fingerprint),
         "{name} is stale or foreign: it was made from another config or other data; {remedy}"
     );
-    ciborium::from_reader(&body[end + 1..])
-        .map_err(|cause| Error::Input(format!("{name} is not what it should be ({cause}); {remedy}")))
+    ciborium::from_reader(&body[end + 1..]).map_err(|cause| {
+        Error::Input(format!(
+            "{name} is not what it should be ({cause}); {remedy}"
+        ))
+    })
 }

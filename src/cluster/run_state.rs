@@ -53,10 +53,13 @@ fn part_files(directory: &Directory) -> Result<Vec<PathBuf>> {
     if !folder.exists() {
         return Ok(vec![]);
     }
-    let listed =
-        std::fs::read_dir(&folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let listed = std::fs::read_dir(&folder)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut files: Vec<PathBuf> = listed.map_err(|cause| Error::unreadable(&folder, cause))?;
-    files.retain(|file| file.extension().is_some_and(|extension| extension == "part"));
+    files.retain(|file| {
+        file.extension()
+            .is_some_and(|extension| extension == "part")
+    });
     files.sort();
     Ok(files)
 }
@@ -77,14 +80,18 @@ impl RunState {
 
     pub fn open(path: &Path) -> Result<Self> {
         let missing = || {
-            Error::Input(format!("{} is missing; run `koopnet prepare` first", path.join(TICKET).display()))
+            Error::Input(format!(
+                "{} is missing; run `koopnet prepare` first",
+                path.join(TICKET).display()
+            ))
         };
         let state = Self::find(path)?.ok_or_else(missing)?;
         // Beside an earlier run's results, run.toml still belongs to those.
         let saved = path.join("run.toml");
         if saved.exists() && (state.is_merged() || !path.join("metrics.json").exists()) {
             require!(
-                crate::config::Draft::load(&saved)?.typed()?.for_fitting() == state.config.for_fitting(),
+                crate::config::Draft::load(&saved)?.typed()?.for_fitting()
+                    == state.config.for_fitting(),
                 "{} was changed after the run was prepared, so the parts are stale; run `koopnet prepare` on it",
                 saved.display()
             );
@@ -116,7 +123,13 @@ impl RunState {
         let (requested, targets) = (requested.portable()?, plan.roles.targets.clone());
         let mut state = Self {
             directory,
-            ticket: Ticket { fingerprint, digest, requested, resolved: String::new(), targets },
+            ticket: Ticket {
+                fingerprint,
+                digest,
+                requested,
+                resolved: String::new(),
+                targets,
+            },
             config,
         };
         state.commit_ticket(staging)?;
@@ -125,20 +138,38 @@ impl RunState {
 
     fn commit_ticket(&mut self, mut staging: Staging) -> Result<()> {
         self.ticket.resolved = self.config.portable()?;
-        checkpoint::stage(&mut staging, self.directory.join(TICKET), &self.ticket.fingerprint, &self.ticket)?;
+        checkpoint::stage(
+            &mut staging,
+            self.directory.join(TICKET),
+            &self.ticket.fingerprint,
+            &self.ticket,
+        )?;
         staging.commit()
     }
 
     /// Whether this state was made from that config and these files.
     pub fn answers(&self, config: &Config, digest: u64) -> Result<bool> {
-        let known = [Config::from_toml(&self.ticket.requested)?.for_fitting(), self.config.for_fitting()];
+        let known = [
+            Config::from_toml(&self.ticket.requested)?.for_fitting(),
+            self.config.for_fitting(),
+        ];
         Ok(digest == self.ticket.digest && known.contains(&config.for_fitting()))
     }
 
     /// Takes over the settings that fits do not depend on.
     pub fn adopt(&mut self, config: &Config) -> Result<()> {
-        let Config { network, limits, slurm, .. } = config.clone();
-        let adopted = Config { network, limits, slurm, ..self.config.clone() };
+        let Config {
+            network,
+            limits,
+            slurm,
+            ..
+        } = config.clone();
+        let adopted = Config {
+            network,
+            limits,
+            slurm,
+            ..self.config.clone()
+        };
         if std::mem::replace(&mut self.config, adopted) == self.config {
             Ok(())
         } else {
@@ -155,11 +186,19 @@ impl RunState {
     }
 
     pub fn plan(&self) -> Result<Plan> {
-        checkpoint::load(&self.directory.join(PLAN), Some(self.fingerprint()), START_AGAIN)
+        checkpoint::load(
+            &self.directory.join(PLAN),
+            Some(self.fingerprint()),
+            START_AGAIN,
+        )
     }
 
     pub fn truth(&self) -> Result<Option<Truth>> {
-        checkpoint::load(&self.directory.join(TRUTH), Some(self.fingerprint()), START_AGAIN)
+        checkpoint::load(
+            &self.directory.join(TRUTH),
+            Some(self.fingerprint()),
+            START_AGAIN,
+        )
     }
 
     pub fn is_merged(&self) -> bool {
@@ -169,30 +208,54 @@ impl RunState {
     }
 
     pub fn save_part(&self, fits: Vec<NodeFit>, seconds: f64) -> Result<()> {
-        let (Some(first), Some(last)) = (fits.first(), fits.last()) else { return Ok(()) };
-        let path =
-            self.directory.join(PARTS).join(format!("nodes-{:06}-{:06}.part", first.target, last.target));
+        let (Some(first), Some(last)) = (fits.first(), fits.last()) else {
+            return Ok(());
+        };
+        let path = self
+            .directory
+            .join(PARTS)
+            .join(format!("nodes-{:06}-{:06}.part", first.target, last.target));
         let mut staging = self.directory.staging();
-        checkpoint::stage(&mut staging, path, self.fingerprint(), &Part { fits, seconds })?;
+        checkpoint::stage(
+            &mut staging,
+            path,
+            self.fingerprint(),
+            &Part { fits, seconds },
+        )?;
         staging.commit()
     }
 
     /// Reads the parts that may hold some of `wanted`; parts may overlap, since a node's fit is always the same.
     pub fn finished(&self, wanted: &[usize]) -> Result<Finished> {
         let mut finished = Finished::default();
-        let (Some(&lowest), Some(&highest)) = (wanted.first(), wanted.last()) else { return Ok(finished) };
+        let (Some(&lowest), Some(&highest)) = (wanted.first(), wanted.last()) else {
+            return Ok(finished);
+        };
         let is_elsewhere = |file: &Path| {
-            let (first, last) = file.file_stem()?.to_str()?.strip_prefix("nodes-")?.split_once('-')?;
+            let (first, last) = file
+                .file_stem()?
+                .to_str()?
+                .strip_prefix("nodes-")?
+                .split_once('-')?;
             Some(
                 wanted.len() < self.targets().len()
-                    && (first.parse::<usize>().ok()? > highest || last.parse::<usize>().ok()? < lowest),
+                    && (first.parse::<usize>().ok()? > highest
+                        || last.parse::<usize>().ok()? < lowest),
             )
         };
-        for file in part_files(&self.directory)?.iter().filter(|file| is_elsewhere(file) != Some(true)) {
-            let part: Part =
-                checkpoint::load(file, Some(self.fingerprint()), "delete it and fit its nodes again")?;
+        for file in part_files(&self.directory)?
+            .iter()
+            .filter(|file| is_elsewhere(file) != Some(true))
+        {
+            let part: Part = checkpoint::load(
+                file,
+                Some(self.fingerprint()),
+                "delete it and fit its nodes again",
+            )?;
             finished.seconds += part.seconds;
-            finished.fits.extend(part.fits.into_iter().map(|fit| (fit.target, fit)));
+            finished
+                .fits
+                .extend(part.fits.into_iter().map(|fit| (fit.target, fit)));
         }
         Ok(finished)
     }
@@ -204,6 +267,10 @@ impl RunState {
 
 impl Finished {
     pub fn lacking(&self, wanted: &[usize]) -> Vec<usize> {
-        wanted.iter().copied().filter(|target| !self.fits.contains_key(target)).collect()
+        wanted
+            .iter()
+            .copied()
+            .filter(|target| !self.fits.contains_key(target))
+            .collect()
     }
 }

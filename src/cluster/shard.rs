@@ -21,11 +21,17 @@ impl std::str::FromStr for Shard {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        match text.split_once('/').map(|(index, count)| (index.trim().parse(), count.trim().parse())) {
+        match text
+            .split_once('/')
+            .map(|(index, count)| (index.trim().parse(), count.trim().parse()))
+        {
             Some((Ok(index), Ok(count))) if index < count && count <= limits::SHARDS => {
                 Ok(Self { index, count })
             }
-            _ => Err(format!("write I/N with I from 0 to N-1, such as 0/4; N is at most {}", limits::SHARDS)),
+            _ => Err(format!(
+                "write I/N with I from 0 to N-1, such as 0/4; N is at most {}",
+                limits::SHARDS
+            )),
         }
     }
 }
@@ -36,5 +42,9 @@ pub fn ranges(numbers: &[usize]) -> String {
         [first, .., last] => format!("{first}-{last}"),
         _ => run[0].to_string(),
     };
-    numbers.chunk_by(|a, b| a + 1 == *b).map(text).collect::<Vec<_>>().join(",")
+    numbers
+        .chunk_by(|a, b| a + 1 == *b)
+        .map(text)
+        .collect::<Vec<_>>()
+        .join(",")
 }

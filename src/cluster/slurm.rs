@@ -39,7 +39,9 @@ pub struct Submission {
 }
 
 fn incomplete_shards(done: &[bool], count: usize) -> Vec<usize> {
-    (0..count).filter(|&index| Shard { index, count }.of(done).contains(&false)).collect()
+    (0..count)
+        .filter(|&index| Shard { index, count }.of(done).contains(&false))
+        .collect()
 }
 
 impl Submission {
@@ -49,37 +51,59 @@ impl Submission {
             !path.to_string_lossy().contains('\\'),
             "Slurm drops backslashes from log paths; choose an --out without one"
         );
-        let (program, folder) = (word(&std::env::current_exe().map_err(Error::failed)?)?, word(&path)?);
+        let (program, folder) = (
+            word(&std::env::current_exe().map_err(Error::failed)?)?,
+            word(&path)?,
+        );
         let stage = |name, command: String, shards: Option<Vec<usize>>| Stage {
             name,
             script: script(name, &config.slurm, &format!("{program} {command}")),
             shards,
         };
-        let (mut stages, mut saved, purpose) =
-            (vec![], None, if matches!(work, Work::Run) { Purpose::Run } else { Purpose::Bench });
+        let (mut stages, mut saved, purpose) = (
+            vec![],
+            None,
+            if matches!(work, Work::Run) {
+                Purpose::Run
+            } else {
+                Purpose::Bench
+            },
+        );
         Directory::check(&path, purpose)?;
         match work {
             Work::Run => {
                 let (digest, mut state) = (digest_of_files(config)?, RunState::find(&path)?);
-                if state.as_ref().map(|state| state.answers(config, digest)).transpose()? == Some(false) {
+                if state
+                    .as_ref()
+                    .map(|state| state.answers(config, digest))
+                    .transpose()?
+                    == Some(false)
+                {
                     state = None;
                 }
                 let mut missing: Vec<usize> = (0..shards).collect();
                 if let Some(state) = &state {
                     let finished = state.finished(state.targets())?;
                     missing = incomplete_shards(
-                        &state.targets().iter().map(|t| finished.fits.contains_key(t)).collect::<Vec<_>>(),
+                        &state
+                            .targets()
+                            .iter()
+                            .map(|t| finished.fits.contains_key(t))
+                            .collect::<Vec<_>>(),
                         shards,
                     );
                 }
                 // `prepare` also records changed settings that need no new fit.
-                let is_current = state
-                    .as_ref()
-                    .is_some_and(|s| s.config.network == config.network && s.config.limits == config.limits);
+                let is_current = state.as_ref().is_some_and(|s| {
+                    s.config.network == config.network && s.config.limits == config.limits
+                });
                 if !is_current {
                     stages.push(stage(
                         "prepare",
-                        format!("prepare {} --out {folder}", word(&path.join("slurm/config.toml"))?),
+                        format!(
+                            "prepare {} --out {folder}",
+                            word(&path.join("slurm/config.toml"))?
+                        ),
                         None,
                     ));
                     saved = Some(config.portable()?);
@@ -95,18 +119,27 @@ impl Submission {
                     stages.push(stage("merge", format!("merge {folder}"), None));
                 }
             }
-            Work::Bench { file, assignments, done } => {
+            Work::Bench {
+                file,
+                assignments,
+                done,
+            } => {
                 let sets = assignments
                     .iter()
                     .map(|text| Ok(format!(" --set {}", word(text.as_ref())?)))
                     .collect::<Result<String>>()?;
-                let file = std::path::absolute(&file).map_err(|cause| Error::unreadable(&file, cause))?;
+                let file =
+                    std::path::absolute(&file).map_err(|cause| Error::unreadable(&file, cause))?;
                 let (command, missing) = (
                     format!("bench {} --out {folder}{sets}", word(&file)?),
                     incomplete_shards(&done, shards),
                 );
                 if !missing.is_empty() {
-                    stages.push(stage("bench", format!("{command} {}", shard_option(shards)), Some(missing)));
+                    stages.push(stage(
+                        "bench",
+                        format!("{command} {}", shard_option(shards)),
+                        Some(missing),
+                    ));
                 }
                 stages.push(stage("summary", format!("{command} --collect"), None));
             }
@@ -122,7 +155,13 @@ impl Submission {
             max_array_size > 0,
             "this site has job arrays switched off (MaxArraySize = 0); submit `koopnet fit` jobs by hand"
         );
-        Ok(Self { path, purpose, config: saved, stages, max_array_size })
+        Ok(Self {
+            path,
+            purpose,
+            config: saved,
+            stages,
+            max_array_size,
+        })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -137,7 +176,10 @@ impl Submission {
     fn chain(&self, mut submit: impl FnMut(&Stage, Vec<String>) -> Result<String>) -> Result<()> {
         let mut earlier: Vec<String> = vec![];
         for stage in &self.stages {
-            let mut options = vec!["--parsable".to_owned(), format!("--chdir={}", self.path.display())];
+            let mut options = vec![
+                "--parsable".to_owned(),
+                format!("--chdir={}", self.path.display()),
+            ];
             options.push(log_option(&self.path, stage.name, stage.shards.is_some()));
             if !earlier.is_empty() {
                 // Otherwise a job whose dependency failed would wait in the queue for ever.
@@ -146,7 +188,10 @@ impl Submission {
                     "--kill-on-invalid-dep=yes".into(),
                 ]);
             }
-            let (script, size) = (self.script_path(stage).display().to_string(), self.max_array_size);
+            let (script, size) = (
+                self.script_path(stage).display().to_string(),
+                self.max_array_size,
+            );
             let array = |group: &[usize]| {
                 let indices: Vec<usize> = group.iter().map(|shard| shard % size).collect();
                 vec![
@@ -156,7 +201,10 @@ impl Submission {
                 ]
             };
             let jobs = match &stage.shards {
-                Some(shards) => shards.chunk_by(|a, b| a / size == b / size).map(array).collect(),
+                Some(shards) => shards
+                    .chunk_by(|a, b| a / size == b / size)
+                    .map(array)
+                    .collect(),
                 None => vec![vec![script.clone()]],
             };
             earlier = jobs
@@ -169,14 +217,22 @@ impl Submission {
 
     /// The scripts, and the commands that would submit them.
     pub fn preview(&self) -> Result<String> {
-        let mut text: String =
-            self.stages.iter().map(|stage| format!("# ---- {}.sh\n{}\n", stage.name, stage.script)).collect();
+        let mut text: String = self
+            .stages
+            .iter()
+            .map(|stage| format!("# ---- {}.sh\n{}\n", stage.name, stage.script))
+            .collect();
         let mut count = 0;
         self.chain(|_, arguments| {
-            let words =
-                arguments.iter().map(|argument| word(argument.as_ref())).collect::<Result<Vec<_>>>()?;
+            let words = arguments
+                .iter()
+                .map(|argument| word(argument.as_ref()))
+                .collect::<Result<Vec<_>>>()?;
             count += 1;
-            text += &format!("# JOB{count}: sbatch {}\n", words.join(" ").replace('\n', "\n# "));
+            text += &format!(
+                "# JOB{count}: sbatch {}\n",
+                words.join(" ").replace('\n', "\n# ")
+            );
             Ok(format!("JOB{count}"))
         })?;
         Ok(text)
@@ -189,7 +245,9 @@ impl Submission {
         self.config
             .iter()
             .try_for_each(|config| staging.add_text(directory.join("slurm/config.toml"), config))?;
-        self.stages.iter().try_for_each(|stage| staging.add_text(self.script_path(stage), &stage.script))?;
+        self.stages
+            .iter()
+            .try_for_each(|stage| staging.add_text(self.script_path(stage), &stage.script))?;
         staging.commit()?;
         self.chain(|stage, arguments| {
             let output = Command::new("sbatch").args(arguments).output();
@@ -222,7 +280,10 @@ impl Submission {
 
 /// Indices must stay below MaxArraySize, and a site may also limit the tasks of one array.
 fn site_max_array_size() -> Option<usize> {
-    let output = Command::new("scontrol").args(["show", "config"]).output().ok()?;
+    let output = Command::new("scontrol")
+        .args(["show", "config"])
+        .output()
+        .ok()?;
     let pattern = regex::Regex::new(r"(?:MaxArraySize|max_array_tasks)\s*=\s*(\d+)").ok()?;
     pattern
         .captures_iter(&String::from_utf8_lossy(&output.stdout))

@@ -32,18 +32,27 @@ pub fn prepare(
         } else if keep(&state) {
             progress.note(&format!("resuming the run in {}", path.display()));
             state.adopt(config)?;
-            return Ok(Prepared { plan: state.plan()?, state });
+            return Ok(Prepared {
+                plan: state.plan()?,
+                state,
+            });
         }
     }
     let (inputs, truth) = pipeline::load(config, progress)?;
     let (plan, resolved) = Plan::new(inputs, config, progress)?;
-    Ok(Prepared { state: RunState::create(path, config, digest, resolved, &plan, &truth)?, plan })
+    Ok(Prepared {
+        state: RunState::create(path, config, digest, resolved, &plan, &truth)?,
+        plan,
+    })
 }
 
 impl Prepared {
     pub fn open(path: &Path) -> Result<Self> {
         let state = RunState::open(path)?;
-        Ok(Self { plan: state.plan()?, state })
+        Ok(Self {
+            plan: state.plan()?,
+            state,
+        })
     }
 
     /// Fits the shard's nodes that no part holds yet, and returns how many those were.
@@ -59,8 +68,12 @@ impl Prepared {
         }
         let mut started = Instant::now();
         pipeline::fit_nodes(&self.plan, &self.state.config, &missing, progress, |fits| {
-            self.state
-                .save_part(fits, std::mem::replace(&mut started, Instant::now()).elapsed().as_secs_f64())
+            self.state.save_part(
+                fits,
+                std::mem::replace(&mut started, Instant::now())
+                    .elapsed()
+                    .as_secs_f64(),
+            )
         })?;
         Ok(missing.len())
     }
@@ -76,10 +89,18 @@ impl Prepared {
             "{}: the parts for nodes {} ({}) are missing; run `koopnet fit` for their shards, or submit again",
             state.directory.join("state/parts").display(),
             ranges(&missing),
-            some_of(&missing.iter().map(|&node| &plan.names[node]).collect::<Vec<_>>())
+            some_of(
+                &missing
+                    .iter()
+                    .map(|&node| &plan.names[node])
+                    .collect::<Vec<_>>()
+            )
         );
         plan.seconds.push(("regression".into(), finished.seconds));
-        let (fits, truth) = (finished.fits.into_values().collect::<Vec<_>>(), state.truth()?);
+        let (fits, truth) = (
+            finished.fits.into_values().collect::<Vec<_>>(),
+            state.truth()?,
+        );
         let mut results = pipeline::conclude(&plan, &state.config, &fits, truth.as_ref())?;
         results.metrics.fingerprint = state.fingerprint().to_owned();
         write_run(&state.directory, &results)?;

@@ -21,9 +21,10 @@ pub struct Draft {
 /// Each value that is not itself a table, under its dotted key.
 pub fn flatten(table: &Table) -> Vec<(String, Value)> {
     let entries = |(name, value): (&String, &Value)| match value {
-        Value::Table(inner) if !inner.is_empty() => {
-            flatten(inner).into_iter().map(|(key, v)| (format!("{name}.{key}"), v)).collect()
-        }
+        Value::Table(inner) if !inner.is_empty() => flatten(inner)
+            .into_iter()
+            .map(|(key, v)| (format!("{name}.{key}"), v))
+            .collect(),
         _ => vec![(name.clone(), value.clone())],
     };
     table.iter().flat_map(entries).collect()
@@ -33,20 +34,31 @@ fn anchor(value: &mut Value, folder: &Path) {
     match value {
         Value::String(text) => {
             let path = folder.join(&*text);
-            *text = std::path::absolute(&path).unwrap_or(path).to_string_lossy().into_owned();
+            *text = std::path::absolute(&path)
+                .unwrap_or(path)
+                .to_string_lossy()
+                .into_owned();
         }
         Value::Array(items) => items.iter_mut().for_each(|item| anchor(item, folder)),
         _ => {}
     }
 }
 
-fn key_lines(table: &DeTable, prefix: &str, line_ends: &[usize], lines: &mut HashMap<String, usize>) {
+fn key_lines(
+    table: &DeTable,
+    prefix: &str,
+    line_ends: &[usize],
+    lines: &mut HashMap<String, usize>,
+) {
     for (name, value) in table {
         let key = format!("{prefix}{}", name.get_ref());
         if let DeValue::Table(inner) = value.get_ref() {
             key_lines(inner, &format!("{key}."), line_ends, lines);
         }
-        lines.insert(key, 1 + line_ends.partition_point(|&end| end < name.span().start));
+        lines.insert(
+            key,
+            1 + line_ends.partition_point(|&end| end < name.span().start),
+        );
     }
 }
 
@@ -64,7 +76,10 @@ impl Draft {
     }
 
     pub fn parse(text: &str, file: Option<&Path>) -> Result<Self> {
-        let mut draft = Self { file: file.map(Path::to_owned), ..Self::default() };
+        let mut draft = Self {
+            file: file.map(Path::to_owned),
+            ..Self::default()
+        };
         let table: Table = text.parse().map_err(|cause| {
             let advice = "put text in straight quotes, write numbers like 0.5, and use / in paths";
             Error::Input(format!("{}: {cause}{advice}", draft.place("")))
@@ -74,25 +89,36 @@ impl Draft {
             key_lines(
                 spanned.get_ref(),
                 "",
-                &text.match_indices('\n').map(|end| end.0).collect::<Vec<_>>(),
+                &text
+                    .match_indices('\n')
+                    .map(|end| end.0)
+                    .collect::<Vec<_>>(),
                 &mut lines,
             );
         }
         draft.lines = Arc::new(lines);
         let folder = draft.folder().to_owned();
         for (key, value) in flatten(&table) {
-            draft.insert(&key, value, &folder).map_err(|error| error.at(draft.place(&key)))?;
+            draft
+                .insert(&key, value, &folder)
+                .map_err(|error| error.at(draft.place(&key)))?;
         }
         Ok(draft)
     }
 
     /// Where the file's relative paths start.
     pub fn folder(&self) -> &Path {
-        self.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
+        self.file
+            .as_deref()
+            .and_then(Path::parent)
+            .unwrap_or(Path::new(""))
     }
 
     fn place(&self, key: &str) -> String {
-        let file = self.file.as_ref().map_or("the settings".into(), |file| file.display().to_string());
+        let file = self
+            .file
+            .as_ref()
+            .map_or("the settings".into(), |file| file.display().to_string());
         match self.lines.get(key) {
             Some(line) => format!("{file}, line {line}"),
             None => file,
@@ -102,12 +128,20 @@ impl Draft {
     /// Applies `KEY=VALUE` from the command line. Text needs no quotes.
     pub fn assign(&mut self, assignment: &str) -> Result<()> {
         let Some((key, text)) = assignment.split_once('=') else {
-            refuse!("--set {}: write it as KEY=VALUE, such as field.gamma=0.1", quoted(assignment))
+            refuse!(
+                "--set {}: write it as KEY=VALUE, such as field.gamma=0.1",
+                quoted(assignment)
+            )
         };
         let text = text.trim();
         let loose_number = || text.parse::<f64>().ok().map(Value::from);
-        let value = text.parse().ok().or_else(loose_number).unwrap_or_else(|| Value::from(text));
-        self.set(key.trim(), value, Path::new("")).map_err(|error| error.at("--set"))
+        let value = text
+            .parse()
+            .ok()
+            .or_else(loose_number)
+            .unwrap_or_else(|| Value::from(text));
+        self.set(key.trim(), value, Path::new(""))
+            .map_err(|error| error.at("--set"))
     }
 
     /// Overrides a key; a path is taken as relative to `folder`.
@@ -119,7 +153,9 @@ impl Draft {
         let rival = [("network.top", "threshold"), ("network.threshold", "top")]
             .into_iter()
             .find(|pair| pair.0 == key);
-        if let (Some((_, rival)), Some(Value::Table(network))) = (rival, self.table.get_mut("network")) {
+        if let (Some((_, rival)), Some(Value::Table(network))) =
+            (rival, self.table.get_mut("network"))
+        {
             network.remove(rival);
         }
         self.insert(key, value, folder)
@@ -127,7 +163,10 @@ impl Draft {
 
     fn insert(&mut self, key: &str, mut value: Value, folder: &Path) -> Result<()> {
         keys::check(key)?;
-        require!(!keys::is_table(key) || value.is_table(), "{key} is a table; write [{key}] above its keys");
+        require!(
+            !keys::is_table(key) || value.is_table(),
+            "{key} is a table; write [{key}] above its keys"
+        );
         if keys::PATHS.contains(&key) {
             anchor(&mut value, folder);
         }
@@ -135,7 +174,8 @@ impl Draft {
         let mut names: Vec<&str> = key.splitn(3, '.').collect();
         let (last, mut table) = (names.pop().unwrap_or(key), &mut self.table);
         for name in names {
-            let Value::Table(inner) = table.entry(name).or_insert_with(|| Table::new().into()) else {
+            let Value::Table(inner) = table.entry(name).or_insert_with(|| Table::new().into())
+            else {
                 refuse!("{name} must be a table; write [{name}] above its keys")
             };
             table = inner;
@@ -149,11 +189,14 @@ impl Draft {
         serde_path_to_error::deserialize(self.table.clone()).map_err(|error| {
             let path = error.path().to_string();
             let key = path.split('[').next().unwrap_or(&path);
-            let cause =
-                error.inner().message().replace("f64", "a number without quotes").replace("variant", "value");
-            let cause = ["usize", "u32", "u64"]
-                .iter()
-                .fold(cause, |text, name| text.replace(name, "a whole number, 0 or more"));
+            let cause = error
+                .inner()
+                .message()
+                .replace("f64", "a number without quotes")
+                .replace("variant", "value");
+            let cause = ["usize", "u32", "u64"].iter().fold(cause, |text, name| {
+                text.replace(name, "a whole number, 0 or more")
+            });
             Error::Input(format!("{}: {key}: {cause}", self.place(key)))
         })
     }
@@ -161,7 +204,12 @@ impl Draft {
     pub fn build(&self) -> Result<Config> {
         let config = self.typed()?;
         config.check().map_err(|error| {
-            let key = error.to_string().split([' ', ':']).next().unwrap_or("").to_owned();
+            let key = error
+                .to_string()
+                .split([' ', ':'])
+                .next()
+                .unwrap_or("")
+                .to_owned();
             error.at(self.place(&key))
         })?;
         Ok(config)

@@ -20,9 +20,14 @@ pub const PATHS: [&str; 10] = [
 ];
 
 pub static ALL: LazyLock<Vec<String>> = LazyLock::new(|| {
-    let everything =
-        Config { generate: Some(Default::default()), bench: Some(Default::default()), ..Config::default() };
-    let Ok(Value::Object(tables)) = serde_json::to_value(everything) else { return vec![] };
+    let everything = Config {
+        generate: Some(Default::default()),
+        bench: Some(Default::default()),
+        ..Config::default()
+    };
+    let Ok(Value::Object(tables)) = serde_json::to_value(everything) else {
+        return vec![];
+    };
     let keys = |(name, value): (String, Value)| match value {
         Value::Object(table) => table.keys().map(|key| format!("{name}.{key}")).collect(),
         _ => vec![name],
@@ -43,13 +48,23 @@ pub fn check(key: &str) -> Result<()> {
         return Ok(());
     }
     let ((table, name), known) = (parts(key), || ALL.iter().map(String::as_str));
-    let siblings = || known().map(parts).filter(|known| known.0 == table).map(|known| known.1);
-    let misplaced =
-        known().filter(|known| parts(known).1 == name).max_by_key(|known| strsim::jaro(known, key).to_bits());
-    let sibling =
-        closest(name, siblings()).map(|name| format!("{table}.{name}").trim_start_matches('.').to_owned());
-    let anywhere = || closest(key, known().chain(known().map(|known| parts(known).0))).map(str::to_owned);
-    match misplaced.map(str::to_owned).or(sibling).or_else(|| if is_table(table) { None } else { anywhere() })
+    let siblings = || {
+        known()
+            .map(parts)
+            .filter(|known| known.0 == table)
+            .map(|known| known.1)
+    };
+    let misplaced = known()
+        .filter(|known| parts(known).1 == name)
+        .max_by_key(|known| strsim::jaro(known, key).to_bits());
+    let sibling = closest(name, siblings())
+        .map(|name| format!("{table}.{name}").trim_start_matches('.').to_owned());
+    let anywhere =
+        || closest(key, known().chain(known().map(|known| parts(known).0))).map(str::to_owned);
+    match misplaced
+        .map(str::to_owned)
+        .or(sibling)
+        .or_else(|| if is_table(table) { None } else { anywhere() })
     {
         Some(suggestion) => refuse!("unknown key {}; did you mean `{suggestion}`?", quoted(key)),
         None if is_table(table) => refuse!(
@@ -57,7 +72,10 @@ pub fn check(key: &str) -> Result<()> {
             quoted(key),
             siblings().collect::<Vec<_>>().join(", ")
         ),
-        None => refuse!("unknown key {}; `koopnet init` writes a config with the usual keys", quoted(key)),
+        None => refuse!(
+            "unknown key {}; `koopnet init` writes a config with the usual keys",
+            quoted(key)
+        ),
     }
 }
 
@@ -68,8 +86,10 @@ mod tests {
     #[test]
     fn the_reference_lists_exactly_the_keys_that_exist() {
         let reference = include_str!("../../docs/config.md");
-        let mut listed: Vec<&str> =
-            reference.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
+        let mut listed: Vec<&str> = reference
+            .lines()
+            .filter_map(|line| line.strip_prefix("| `")?.split('`').next())
+            .collect();
         let mut keys: Vec<&str> = ALL.iter().map(String::as_str).collect();
         listed.sort_unstable();
         keys.sort_unstable();
@@ -85,7 +105,13 @@ mod tests {
             ("data.seed", "seed"),
             ("Library.Degree", "library.degree"),
         ] {
-            assert!(check(typed).unwrap_err().to_string().contains(&format!("`{meant}`")), "{typed}");
+            assert!(
+                check(typed)
+                    .unwrap_err()
+                    .to_string()
+                    .contains(&format!("`{meant}`")),
+                "{typed}"
+            );
         }
     }
 }

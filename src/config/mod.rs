@@ -51,12 +51,17 @@ impl Config {
     }
 
     pub(crate) fn to_toml(&self) -> Result<String> {
-        toml::to_string(self).map_err(|cause| Error::Input(format!("the config cannot be saved: {cause}")))
+        toml::to_string(self)
+            .map_err(|cause| Error::Input(format!("the config cannot be saved: {cause}")))
     }
 
     /// The text of `run.toml`, which can be run into any folder.
     pub(crate) fn portable(&self) -> Result<String> {
-        Self { output: Default::default(), ..self.clone() }.to_toml()
+        Self {
+            output: Default::default(),
+            ..self.clone()
+        }
+        .to_toml()
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -70,7 +75,9 @@ impl Config {
             "data.truth is not for generated data, which bring their own; remove it"
         );
         self.data.check()?;
-        self.generate.as_ref().map_or(Ok(()), GenerateSettings::check)?;
+        self.generate
+            .as_ref()
+            .map_or(Ok(()), GenerateSettings::check)?;
         self.field.check()?;
         self.network.check()?;
         self.limits.check()?;
@@ -78,7 +85,11 @@ impl Config {
         let filled = self.with_preset(self.preset);
         filled.library.check()?;
         filled.regression.check()?;
-        if self.field.method == Method::Main { filled.check_main_method() } else { Ok(()) }
+        if self.field.method == Method::Main {
+            filled.check_main_method()
+        } else {
+            Ok(())
+        }
     }
 
     fn check_main_method(&self) -> Result<()> {
@@ -104,8 +115,18 @@ impl Config {
 
     /// The settings that a node's fit depends on; the rest may change while a run is under way.
     pub(crate) fn for_fitting(&self) -> Self {
-        let network = NetworkSettings { max_edges: self.network.max_edges, ..Default::default() };
+        let network = NetworkSettings {
+            max_edges: self.network.max_edges,
+            ..Default::default()
+        };
         let (output, limits, slurm, bench) = Default::default();
-        Self { network, output, limits, slurm, bench, ..self.clone() }
+        Self {
+            network,
+            output,
+            limits,
+            slurm,
+            bench,
+            ..self.clone()
+        }
     }
 }

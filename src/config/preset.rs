@@ -17,8 +17,16 @@ choice! {
 
 impl Config {
     pub(crate) fn with_preset(&self, preset: Option<Preset>) -> Self {
-        let mut config = Self { preset, ..self.clone() };
-        let Self { data, library, regression, .. } = &mut config;
+        let mut config = Self {
+            preset,
+            ..self.clone()
+        };
+        let Self {
+            data,
+            library,
+            regression,
+            ..
+        } = &mut config;
         match preset {
             None => {}
             Some(Preset::Polynomial) => {

@@ -34,16 +34,21 @@ impl TryFrom<String> for Bytes {
     type Error = String;
 
     fn try_from(text: String) -> std::result::Result<Self, String> {
-        let (number, unit) = text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
+        let (number, unit) =
+            text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
         let unit = unit.trim().to_lowercase();
-        let power = ["k", "m", "g", "t"]
-            .iter()
-            .position(|prefix| ["", "b", "ib"].iter().any(|end| unit == format!("{prefix}{end}")));
+        let power = ["k", "m", "g", "t"].iter().position(|prefix| {
+            ["", "b", "ib"]
+                .iter()
+                .any(|end| unit == format!("{prefix}{end}"))
+        });
         match (number.trim().parse::<f64>(), power) {
             (Ok(number), Some(power)) if number > 0.0 => {
                 Ok(Self((number * 1024f64.powi(power as i32 + 1)) as u64))
             }
-            _ => Err(format!("{text:?} is no amount of memory; write it like \"500MB\" or \"4GB\"")),
+            _ => Err(format!(
+                "{text:?} is no amount of memory; write it like \"500MB\" or \"4GB\""
+            )),
         }
     }
 }
@@ -78,18 +83,31 @@ pub struct SlurmSettings {
 
 impl SlurmSettings {
     pub fn check(&self) -> Result<()> {
-        for (key, value) in [("partition", &self.partition), ("account", &self.account), ("time", &self.time)]
-        {
+        for (key, value) in [
+            ("partition", &self.partition),
+            ("account", &self.account),
+            ("time", &self.time),
+        ] {
             let is_plain = |c: char| c.is_alphanumeric() || "_-.,:@+/".contains(c);
-            let is_word = value.as_ref().is_none_or(|value| !value.is_empty() && value.chars().all(is_plain));
-            require!(is_word, "slurm.{key} must be one word, with no spaces or quotes");
+            let is_word = value
+                .as_ref()
+                .is_none_or(|value| !value.is_empty() && value.chars().all(is_plain));
+            require!(
+                is_word,
+                "slurm.{key} must be one word, with no spaces or quotes"
+            );
         }
         require!(
-            self.options.iter().all(|option| option.starts_with('-') && !option.contains(char::is_control)),
+            self.options
+                .iter()
+                .all(|option| option.starts_with('-') && !option.contains(char::is_control)),
             "slurm.options must each be one line that begins with a dash, such as \"--qos=long\""
         );
         require!(self.cpus != Some(0), "slurm.cpus must be 1 or more");
-        require!(self.max_array_size != Some(0), "slurm.max_array_size must be 1 or more");
+        require!(
+            self.max_array_size != Some(0),
+            "slurm.max_array_size must be 1 or more"
+        );
         Ok(())
     }
 }

@@ -28,7 +28,10 @@ impl Dataset {
     /// A data set of these nodes, with no trajectory yet.
     pub fn new(names: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
-        require!(!names.is_empty(), "there is no node; give at least one column of values");
+        require!(
+            !names.is_empty(),
+            "there is no node; give at least one column of values"
+        );
         require!(
             names.len() <= limits::NODES,
             "{} nodes are over the limit of {}; use fewer",
@@ -37,17 +40,31 @@ impl Dataset {
         );
         let mut seen = HashMap::new();
         for (position, name) in names.iter().enumerate() {
-            require!(!name.is_empty(), "node {} has no name; give it one", position + 1);
+            require!(
+                !name.is_empty(),
+                "node {} has no name; give it one",
+                position + 1
+            );
             let first = *seen.entry(name).or_insert(position);
             let (name, first, again) = (quoted(name), first + 1, position + 1);
-            require!(first == again, "duplicate name {name} for nodes {first} and {again}; rename one");
+            require!(
+                first == again,
+                "duplicate name {name} for nodes {first} and {again}; rename one"
+            );
         }
-        Ok(Self { names, trajectories: Vec::new() })
+        Ok(Self {
+            names,
+            trajectories: Vec::new(),
+        })
     }
 
     /// Adds a trajectory: rising `times`, and `values` with a row for each time and a column for each node.
     /// NaN marks a missing value.
-    pub fn add_trajectory(&mut self, times: ArrayView1<f64>, values: ArrayView2<f64>) -> Result<()> {
+    pub fn add_trajectory(
+        &mut self,
+        times: ArrayView1<f64>,
+        values: ArrayView2<f64>,
+    ) -> Result<()> {
         let label = (self.trajectories.len() + 1).to_string();
         self.push(Trajectory {
             label,
@@ -57,7 +74,11 @@ impl Dataset {
     }
 
     pub(crate) fn push(&mut self, mut trajectory: Trajectory) -> Result<()> {
-        let Trajectory { label, times, values } = &mut trajectory;
+        let Trajectory {
+            label,
+            times,
+            values,
+        } = &mut trajectory;
         let (label, wanted) = (quoted(label), (times.len(), self.names.len()));
         require!(
             values.dim() == wanted,
@@ -66,11 +87,15 @@ impl Dataset {
         );
         require!(
             times.iter().all(|time| time.is_finite())
-                && times.windows(2).all(|two| (1e-30..=1e30).contains(&(two[1] - two[0]))),
+                && times
+                    .windows(2)
+                    .all(|two| (1e-30..=1e30).contains(&(two[1] - two[0]))),
             "trajectory {label}: times must rise, in steps from 1e-30 to 1e30; sort them or change their unit"
         );
         values.mapv_inplace(|value| if value.is_finite() { value } else { f64::NAN });
-        if let Some(((row, node), value)) = values.indexed_iter().find(|(_, value)| value.abs() > 1e60) {
+        if let Some(((row, node), value)) =
+            values.indexed_iter().find(|(_, value)| value.abs() > 1e60)
+        {
             let (name, time) = (quoted(&self.names[node]), times[row]);
             crate::error::refuse!(
                 "{name} is {value:e} at time {time} of trajectory {label}; rescale it to below 1e60"
@@ -81,7 +106,10 @@ impl Dataset {
     }
 
     pub(crate) fn samples(&self) -> usize {
-        self.trajectories.iter().map(|trajectory| trajectory.times.len()).sum()
+        self.trajectories
+            .iter()
+            .map(|trajectory| trajectory.times.len())
+            .sum()
     }
 
     pub(crate) fn missing_values(&self) -> usize {

@@ -11,4 +11,6 @@ pub use dataset::{Dataset, Trajectory, numbered_names};
 pub use pairs::{FOLDS, Pairs};
 pub use prepare::{to_pairs, unwrap_phases};
 pub use roles::Roles;
-pub use settings::{Clock, DataSettings, Decimal, InputHold, Layout, Missing, Replicates, Transform};
+pub use settings::{
+    Clock, DataSettings, Decimal, InputHold, Layout, Missing, Replicates, Transform,
+};

@@ -38,13 +38,17 @@ impl Pairs {
     }
 
     pub fn trajectories(&self) -> usize {
-        self.timing.chunk_by(|a, b| a.trajectory == b.trajectory).count()
+        self.timing
+            .chunk_by(|a, b| a.trajectory == b.trajectory)
+            .count()
     }
 
     /// `(y - x) / step` for one node.
     pub fn slopes(&self, node: usize) -> Vec<f64> {
         let ends = self.x.row(node).into_iter().zip(self.y.row(node));
-        ends.zip(&self.timing).map(|((x, y), timing)| (y - x) / timing.step).collect()
+        ends.zip(&self.timing)
+            .map(|((x, y), timing)| (y - x) / timing.step)
+            .collect()
     }
 
     pub fn steps(&self) -> ndarray::Array1<f64> {
@@ -59,7 +63,9 @@ impl Pairs {
     /// Which pairs count for a node's own equation.
     pub fn usable(&self, node: usize) -> Vec<bool> {
         let mut usable = vec![true; self.count()];
-        self.gaps[node].iter().for_each(|&pair| usable[pair] = false);
+        self.gaps[node]
+            .iter()
+            .for_each(|&pair| usable[pair] = false);
         usable
     }
 
@@ -69,7 +75,9 @@ impl Pairs {
         let longest = runs.clone().map(<[Timing]>::len).max().unwrap_or(0);
         let count = self.count();
         if longest * FOLDS <= count {
-            runs.enumerate().flat_map(|(index, run)| std::iter::repeat_n(index % FOLDS, run.len())).collect()
+            runs.enumerate()
+                .flat_map(|(index, run)| std::iter::repeat_n(index % FOLDS, run.len()))
+                .collect()
         } else {
             let run = (count / (4 * FOLDS)).max(1);
             (0..count).map(|pair| pair / run % FOLDS).collect()
@@ -82,9 +90,16 @@ impl Pairs {
             follows: self.timing[pair].follows && position > 0 && chosen[position - 1] + 1 == pair,
             ..self.timing[pair]
         });
-        let renumber =
-            |gaps: &Vec<usize>| gaps.iter().filter_map(|pair| chosen.binary_search(pair).ok()).collect();
-        let columns = |all: &Array2<f64>| all.select(Axis(1), chosen).as_standard_layout().into_owned();
+        let renumber = |gaps: &Vec<usize>| {
+            gaps.iter()
+                .filter_map(|pair| chosen.binary_search(pair).ok())
+                .collect()
+        };
+        let columns = |all: &Array2<f64>| {
+            all.select(Axis(1), chosen)
+                .as_standard_layout()
+                .into_owned()
+        };
         Self {
             x: columns(&self.x),
             y: columns(&self.y),

@@ -23,10 +23,20 @@ pub struct Roles {
 impl Roles {
     pub fn unrestricted(nodes: usize) -> Self {
         let (known, forbidden) = Default::default();
-        Self { inputs: vec![], targets: (0..nodes).collect(), is_source: vec![true; nodes], known, forbidden }
+        Self {
+            inputs: vec![],
+            targets: (0..nodes).collect(),
+            is_source: vec![true; nodes],
+            known,
+            forbidden,
+        }
     }
 
-    pub fn load(names: &[String], settings: &DataSettings, warnings: &mut Vec<String>) -> Result<Self> {
+    pub fn load(
+        names: &[String],
+        settings: &DataSettings,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let index = NameIndex::new(names);
         let mut roles = Self::unrestricted(names.len());
         for input in &settings.inputs {
@@ -41,7 +51,10 @@ impl Roles {
         }
         if let Some(path) = &settings.regulators {
             roles.is_source = listed(path, &index, warnings)?;
-            roles.inputs.iter().for_each(|&input| roles.is_source[input] = true);
+            roles
+                .inputs
+                .iter()
+                .for_each(|&input| roles.is_source[input] = true);
         }
         if let Some(path) = &settings.targets {
             let wanted = listed(path, &index, warnings)?;
@@ -49,11 +62,19 @@ impl Roles {
         }
         roles.targets.retain(|node| !roles.inputs.contains(node));
         let mut links = |path: &Option<PathBuf>| -> Result<BTreeSet<(usize, usize)>> {
-            let Some(path) = path else { return Ok(BTreeSet::new()) };
+            let Some(path) = path else {
+                return Ok(BTreeSet::new());
+            };
             let found = read_links(path, settings, warnings)?.among(&index, warnings)?;
-            Ok(found.into_iter().map(|(source, target)| (target, source)).collect())
+            Ok(found
+                .into_iter()
+                .map(|(source, target)| (target, source))
+                .collect())
         };
-        (roles.known, roles.forbidden) = (links(&settings.known_links)?, links(&settings.forbidden_links)?);
+        (roles.known, roles.forbidden) = (
+            links(&settings.known_links)?,
+            links(&settings.forbidden_links)?,
+        );
         let ruled_out = |&&(target, source): &&(usize, usize)| {
             !roles.allows(source, target) || roles.targets.binary_search(&target).is_err()
         };
@@ -76,7 +97,14 @@ impl Roles {
         warnings: &mut Vec<String>,
     ) -> Result<()> {
         let is_constant = |node: usize| {
-            let (low, high) = extent(pairs.x.row(node).into_iter().chain(pairs.y.row(node)).copied());
+            let (low, high) = extent(
+                pairs
+                    .x
+                    .row(node)
+                    .into_iter()
+                    .chain(pairs.y.row(node))
+                    .copied(),
+            );
             high - low <= (1e-14 * high.abs()).max(1e-60)
         };
         let constant: Vec<usize> = (0..names.len()).filter(|&node| is_constant(node)).collect();
@@ -88,8 +116,11 @@ impl Roles {
                 some_of(&named)
             ));
         }
-        constant.iter().for_each(|&node| self.is_source[node] = false);
-        self.targets.retain(|node| constant.binary_search(node).is_err());
+        constant
+            .iter()
+            .for_each(|&node| self.is_source[node] = false);
+        self.targets
+            .retain(|node| constant.binary_search(node).is_err());
         require!(
             !self.targets.is_empty(),
             "no node to fit changes over time; check the data, data.inputs and data.targets"
@@ -99,26 +130,37 @@ impl Roles {
 
     /// Whether a variable may appear in the equation of `target`.
     pub fn allows(&self, variable: usize, target: usize) -> bool {
-        variable == target || (self.is_source[variable] && !self.forbidden.contains(&(target, variable)))
+        variable == target
+            || (self.is_source[variable] && !self.forbidden.contains(&(target, variable)))
     }
 
     pub fn known_sources(&self, target: usize) -> impl Iterator<Item = usize> + '_ {
-        self.known.range((target, 0)..(target + 1, 0)).map(|link| link.1)
+        self.known
+            .range((target, 0)..(target + 1, 0))
+            .map(|link| link.1)
     }
 
     /// The variables that may not appear in the equation of `target`, although they are sources.
     pub fn forbidden_sources(&self, target: usize) -> impl Iterator<Item = usize> + '_ {
-        self.forbidden.range((target, 0)..(target + 1, 0)).map(|link| link.1)
+        self.forbidden
+            .range((target, 0)..(target + 1, 0))
+            .map(|link| link.1)
     }
 
     pub fn sources(&self) -> usize {
-        self.is_source.iter().filter(|&&is_source| is_source).count()
+        self.is_source
+            .iter()
+            .filter(|&&is_source| is_source)
+            .count()
     }
 }
 
 fn listed(path: &Path, index: &NameIndex, warnings: &mut Vec<String>) -> Result<Vec<bool>> {
     let mut is_listed = vec![false; index.names().len()];
     let found = index.find_all(&read_names(path)?, path, warnings)?;
-    found.into_iter().flatten().for_each(|node| is_listed[node] = true);
+    found
+        .into_iter()
+        .flatten()
+        .for_each(|node| is_listed[node] = true);
     Ok(is_listed)
 }

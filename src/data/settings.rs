@@ -154,7 +154,9 @@ choice! {
     }
 }
 
-fn one_or_many<'de, D: Deserializer<'de>, T: From<String>>(from: D) -> std::result::Result<Vec<T>, D::Error> {
+fn one_or_many<'de, D: Deserializer<'de>, T: From<String>>(
+    from: D,
+) -> std::result::Result<Vec<T>, D::Error> {
     #[derive(Deserialize)]
     #[serde(untagged, expecting = "expected a text in quotes, or a list of them")]
     enum Given {
@@ -169,14 +171,23 @@ fn one_or_many<'de, D: Deserializer<'de>, T: From<String>>(from: D) -> std::resu
 
 impl DataSettings {
     pub(crate) fn check(&self) -> Result<()> {
-        for (key, value) in [("time_step", self.time_step), ("perturbed_until", self.perturbed_until)] {
-            require!(value.is_none_or(|v| v.is_finite() && v > 0.0), "data.{key} must be a number above 0");
+        for (key, value) in [
+            ("time_step", self.time_step),
+            ("perturbed_until", self.perturbed_until),
+        ] {
+            require!(
+                value.is_none_or(|v| v.is_finite() && v > 0.0),
+                "data.{key} must be a number above 0"
+            );
         }
         require!(
             self.trajectory_length.is_none_or(|rows| rows >= 2),
             "data.trajectory_length must be 2 or more"
         );
-        require!(self.delimiter.is_none_or(|c| c.is_ascii()), "data.delimiter must be one ASCII character");
+        require!(
+            self.delimiter.is_none_or(|c| c.is_ascii()),
+            "data.delimiter must be one ASCII character"
+        );
         Ok(())
     }
 

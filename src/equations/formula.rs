@@ -42,7 +42,10 @@ impl Formula {
 
     fn parse(text: &str) -> Result<Self> {
         let longest = limits::EXPRESSION_LENGTH;
-        require!(text.len() <= longest, "it is longer than the limit of {longest} characters; shorten it");
+        require!(
+            text.len() <= longest,
+            "it is longer than the limit of {longest} characters; shorten it"
+        );
         let depths = text.chars().scan(0, |depth, c| {
             *depth += isize::from(c == '(') - isize::from(c == ')');
             Some(*depth)
@@ -53,13 +56,25 @@ impl Formula {
             "brackets nest deeper than the limit of {deepest}; flatten it"
         );
         let expression = exmex::parse::<f64>(&with_usual_signs(text)?).map_err(|cause| {
-            Error::Input(format!("{cause}; write it like 1/(1+x^2) or sin(source - target)"))
+            Error::Input(format!(
+                "{cause}; write it like 1/(1+x^2) or sin(source - target)"
+            ))
         })?;
-        match expression.var_names().iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        match expression
+            .var_names()
+            .iter()
+            .map(String::as_str)
+            .collect::<Vec<_>>()[..]
+        {
             ["x"] | ["source"] | ["source", "target"] => {}
-            ref found => refuse!("it uses the variables {found:?}; use x alone, or source and target"),
+            ref found => {
+                refuse!("it uses the variables {found:?}; use x alone, or source and target")
+            }
         }
-        Ok(Self(Arc::new(Parsed { text: text.trim().to_owned(), expression })))
+        Ok(Self(Arc::new(Parsed {
+            text: text.trim().to_owned(),
+            expression,
+        })))
     }
 
     pub(crate) fn is_pairwise(&self) -> bool {
@@ -68,12 +83,21 @@ impl Formula {
 
     pub(crate) fn value(&self, source: f64, target: f64) -> f64 {
         let arguments = [source, target];
-        self.0.expression.eval(&arguments[..self.0.expression.var_names().len()]).unwrap_or(f64::NAN)
+        self.0
+            .expression
+            .eval(&arguments[..self.0.expression.var_names().len()])
+            .unwrap_or(f64::NAN)
     }
 
     pub(crate) fn name(&self, source: &str, target: &str) -> String {
         static VARIABLE: LazyLock<Regex> = LazyLock::new(|| pattern(r"\b(x|source|target)\b"));
-        let replace = |found: &Captures| if &found[0] == "target" { target } else { source };
+        let replace = |found: &Captures| {
+            if &found[0] == "target" {
+                target
+            } else {
+                source
+            }
+        };
         VARIABLE.replace_all(&self.0.text, replace).into_owned()
     }
 }
@@ -116,10 +140,16 @@ mod tests {
     #[test]
     fn bad_formulas_say_why() {
         let deep = format!("{}x{}", "(".repeat(40), ")".repeat(40));
-        for (text, cause) in
-            [("y + 1", "variables"), ("2*-x^2", "brackets"), ("x +", "write it"), (&deep, "limit")]
-        {
-            assert!(Formula::new(text).unwrap_err().to_string().contains(cause), "{text}");
+        for (text, cause) in [
+            ("y + 1", "variables"),
+            ("2*-x^2", "brackets"),
+            ("x +", "write it"),
+            (&deep, "limit"),
+        ] {
+            assert!(
+                Formula::new(text).unwrap_err().to_string().contains(cause),
+                "{text}"
+            );
         }
     }
 }

@@ -17,21 +17,35 @@ pub type Orbit = Vec<Vec<f64>>;
 impl<'a> Integrator<'a> {
     pub fn new(equations: &'a [Equation], forced: Option<usize>) -> Self {
         let mut summands = equations.iter().flat_map(|equation| &equation.terms);
-        Self { equations, has_couplings: summands.any(|s| matches!(s.term, Term::Coupling { .. })), forced }
+        Self {
+            equations,
+            has_couplings: summands.any(|s| matches!(s.term, Term::Coupling { .. })),
+            forced,
+        }
     }
 
     pub fn rates(&self, state: &[f64], rates: &mut [f64]) {
         // One sine and cosine for each node is far cheaper than one sine for each link.
-        let circle: Vec<(f64, f64)> =
-            if self.has_couplings { state.iter().map(|phase| phase.sin_cos()).collect() } else { vec![] };
+        let circle: Vec<(f64, f64)> = if self.has_couplings {
+            state.iter().map(|phase| phase.sin_cos()).collect()
+        } else {
+            vec![]
+        };
         let value = |term: &Term| match *term {
-            Term::Coupling { wave: Wave::Sin, harmonic: 1, source, target } => {
-                circle[source].0 * circle[target].1 - circle[source].1 * circle[target].0
-            }
+            Term::Coupling {
+                wave: Wave::Sin,
+                harmonic: 1,
+                source,
+                target,
+            } => circle[source].0 * circle[target].1 - circle[source].1 * circle[target].0,
             _ => term.value(state),
         };
         for (rate, equation) in rates.iter_mut().zip(self.equations) {
-            *rate = equation.terms.iter().map(|summand| summand.coefficient * value(&summand.term)).sum();
+            *rate = equation
+                .terms
+                .iter()
+                .map(|summand| summand.coefficient * value(&summand.term))
+                .sum();
         }
     }
 
@@ -50,7 +64,9 @@ impl<'a> Integrator<'a> {
                 Some(state) => self.advance(state, times[index - 1], times[index]),
                 None => Some(start.to_vec()),
             };
-            let Some(mut state) = next.filter(|state| state.iter().all(|value| value.abs() <= bound)) else {
+            let Some(mut state) =
+                next.filter(|state| state.iter().all(|value| value.abs() <= bound))
+            else {
                 break;
             };
             if let Some(forced) = self.forced {
@@ -64,9 +80,20 @@ impl<'a> Integrator<'a> {
 
     fn advance(&self, state: &[f64], from: f64, to: f64) -> Option<Vec<f64>> {
         const MOST_STEPS: usize = 20_000;
-        let solver = Ivp::first_order(self, from, to, state).method(Method::DOP853).rtol(1e-10).atol(1e-12);
-        let mut solution = solver.first_step(to - from).max_steps(MOST_STEPS).solve().ok()?;
-        solution.status.is_success().then(|| solution.y.pop()).flatten()
+        let solver = Ivp::first_order(self, from, to, state)
+            .method(Method::DOP853)
+            .rtol(1e-10)
+            .atol(1e-12);
+        let mut solution = solver
+            .first_step(to - from)
+            .max_steps(MOST_STEPS)
+            .solve()
+            .ok()?;
+        solution
+            .status
+            .is_success()
+            .then(|| solution.y.pop())
+            .flatten()
     }
 }
 
@@ -90,7 +117,8 @@ mod tests {
     #[test]
     fn follows_a_closed_form_and_stops_at_its_pole() {
         let equations = [Equation::from_iter([(1.0, Term::Monomial(vec![(0, 2)]))])];
-        let orbit = Integrator::new(&equations, None).orbit(&[1.0], &[0.0, 0.5, 0.9, 1.5], 1e9, |_, _| {});
+        let orbit =
+            Integrator::new(&equations, None).orbit(&[1.0], &[0.0, 0.5, 0.9, 1.5], 1e9, |_, _| {});
         assert_eq!(orbit.len(), 3);
         assert!((orbit[1][0] - 2.0).abs() < 1e-8 && (orbit[2][0] - 10.0).abs() < 1e-7);
     }

@@ -32,17 +32,26 @@ impl Equation {
     }
 
     pub fn rate(&self, state: &[f64]) -> f64 {
-        self.terms.iter().map(|summand| summand.coefficient * summand.term.value(state)).sum()
+        self.terms
+            .iter()
+            .map(|summand| summand.coefficient * summand.term.value(state))
+            .sum()
     }
 
     pub fn coefficient(&self, term: &Term) -> Option<f64> {
-        self.terms.iter().find(|summand| summand.term == *term).map(|summand| summand.coefficient)
+        self.terms
+            .iter()
+            .find(|summand| summand.term == *term)
+            .map(|summand| summand.coefficient)
     }
 
     /// The variables that the equation depends on, in order.
     pub fn variables(&self) -> Vec<usize> {
-        let mut variables: Vec<usize> =
-            self.terms.iter().flat_map(|summand| summand.term.variables()).collect();
+        let mut variables: Vec<usize> = self
+            .terms
+            .iter()
+            .flat_map(|summand| summand.term.variables())
+            .collect();
         variables.sort_unstable();
         variables.dedup();
         variables
@@ -73,7 +82,9 @@ impl Equation {
 impl FromIterator<(f64, Term)> for Equation {
     fn from_iter<I: IntoIterator<Item = (f64, Term)>>(terms: I) -> Self {
         let mut equation = Self::default();
-        terms.into_iter().for_each(|(coefficient, term)| equation.add(coefficient, term));
+        terms
+            .into_iter()
+            .for_each(|(coefficient, term)| equation.add(coefficient, term));
         equation
     }
 }

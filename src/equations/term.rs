@@ -55,15 +55,33 @@ impl Term {
     pub fn value(&self, state: &[f64]) -> f64 {
         match self {
             Self::Constant => 1.0,
-            Self::Monomial(factors) => {
-                factors.iter().map(|&(v, power)| state[v].powi(power as i32)).product()
-            }
-            Self::Hill { variable, threshold, power } => hill(state[*variable], *threshold, *power),
-            Self::Coupling { wave, harmonic, source, target } => {
+            Self::Monomial(factors) => factors
+                .iter()
+                .map(|&(v, power)| state[v].powi(power as i32))
+                .product(),
+            Self::Hill {
+                variable,
+                threshold,
+                power,
+            } => hill(state[*variable], *threshold, *power),
+            Self::Coupling {
+                wave,
+                harmonic,
+                source,
+                target,
+            } => {
                 let angle = f64::from(*harmonic) * (state[*source] - state[*target]);
-                if *wave == Wave::Sin { angle.sin() } else { angle.cos() }
+                if *wave == Wave::Sin {
+                    angle.sin()
+                } else {
+                    angle.cos()
+                }
             }
-            Self::Expression { formula, source, target } => formula.value(state[*source], state[*target]),
+            Self::Expression {
+                formula,
+                source,
+                target,
+            } => formula.value(state[*source], state[*target]),
             Self::Perturbation { .. } => 0.0,
         }
     }
@@ -82,27 +100,54 @@ impl Term {
     }
 
     pub fn name(&self, names: &[String]) -> String {
-        let raised =
-            |base: &str, power: u32| if power == 1 { base.to_owned() } else { format!("{base}^{power}") };
+        let raised = |base: &str, power: u32| {
+            if power == 1 {
+                base.to_owned()
+            } else {
+                format!("{base}^{power}")
+            }
+        };
         match self {
             Self::Constant => "1".into(),
-            Self::Monomial(factors) => {
-                factors.iter().map(|&(v, power)| raised(&names[v], power)).collect::<Vec<_>>().join("*")
-            }
-            Self::Hill { variable, threshold, power } if *threshold == 1.0 => {
+            Self::Monomial(factors) => factors
+                .iter()
+                .map(|&(v, power)| raised(&names[v], power))
+                .collect::<Vec<_>>()
+                .join("*"),
+            Self::Hill {
+                variable,
+                threshold,
+                power,
+            } if *threshold == 1.0 => {
                 format!("1/(1+{})", raised(&names[*variable], *power))
             }
-            Self::Hill { variable, threshold, power } => {
-                format!("1/(1+{})", raised(&format!("({}/{threshold})", names[*variable]), *power))
+            Self::Hill {
+                variable,
+                threshold,
+                power,
+            } => {
+                format!(
+                    "1/(1+{})",
+                    raised(&format!("({}/{threshold})", names[*variable]), *power)
+                )
             }
-            Self::Coupling { wave, harmonic, source, target } => {
+            Self::Coupling {
+                wave,
+                harmonic,
+                source,
+                target,
+            } => {
                 let wave = if *wave == Wave::Sin { "sin" } else { "cos" };
                 match (harmonic, &names[*source], &names[*target]) {
                     (1, source, target) => format!("{wave}({source}-{target})"),
                     (_, source, target) => format!("{wave}({harmonic}*({source}-{target}))"),
                 }
             }
-            Self::Expression { formula, source, target } => formula.name(&names[*source], &names[*target]),
+            Self::Expression {
+                formula,
+                source,
+                target,
+            } => formula.name(&names[*source], &names[*target]),
             Self::Perturbation { trajectory } => format!("perturbation[{}]", trajectory + 1),
         }
     }

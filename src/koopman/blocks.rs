@@ -14,7 +14,11 @@ pub fn partition(states: &Array2<f64>) -> Vec<Vec<usize>> {
     cut(
         states,
         (0..count).collect(),
-        if count <= LARGEST_BLOCK { 1 } else { count.div_ceil(BLOCK) },
+        if count <= LARGEST_BLOCK {
+            1
+        } else {
+            count.div_ceil(BLOCK)
+        },
         &mut blocks,
     );
     blocks
@@ -26,7 +30,13 @@ fn cut(states: &Array2<f64>, mut members: Vec<usize>, parts: usize, blocks: &mut
         return blocks.push(members);
     }
     let sample = || members.iter().step_by(members.len().div_ceil(BLOCK));
-    let spread = |node: usize| scatter(&sample().map(|&pair| states[[pair, node]]).collect::<Vec<_>>());
+    let spread = |node: usize| {
+        scatter(
+            &sample()
+                .map(|&pair| states[[pair, node]])
+                .collect::<Vec<_>>(),
+        )
+    };
     let widest = (0..states.ncols())
         .map(|node| (spread(node), node))
         .max_by(|a, b| a.0.total_cmp(&b.0))

@@ -18,30 +18,48 @@ pub struct Tuning {
 fn unit_differences(pairs: &Pairs, nodes: &[usize]) -> (Array2<f64>, Array1<f64>) {
     let differences = pairs.differences().select(Axis(0), nodes);
     let scales = differences.map_axis(Axis(1), |row| row.dot(&row).sqrt().max(1e-150));
-    ((&differences.t() / &scales).as_standard_layout().into_owned(), scales)
+    (
+        (&differences.t() / &scales)
+            .as_standard_layout()
+            .into_owned(),
+        scales,
+    )
 }
 
-pub fn stabilised(pairs: &Pairs, settings: &FieldSettings, tuning: Tuning, progress: &dyn Progress) -> Field {
+pub fn stabilised(
+    pairs: &Pairs,
+    settings: &FieldSettings,
+    tuning: Tuning,
+    progress: &dyn Progress,
+) -> Field {
     let lifting = Lifting::per_node(pairs);
     let (mut values, scales) = unit_differences(pairs, &(0..pairs.nodes()).collect::<Vec<_>>());
     let blocks = blocks::partition(&lifting.x);
     progress.start("estimating the field", blocks.len());
     let solve_block = |block: &Vec<usize>| {
-        let (kernels, right) =
-            (lifting.select(block).kernels(settings, tuning.gamma), values.select(Axis(0), block));
+        let (kernels, right) = (
+            lifting.select(block).kernels(settings, tuning.gamma),
+            values.select(Axis(0), block),
+        );
         let mut ridges =
-            std::iter::successors(Some(tuning.ridge), |ridge| Some((ridge * 10.0).max(1e-8))).take(16);
-        let solved = ridges.find_map(|ridge| Some((apply_phi(&kernels, ridge, &right, &USUAL)?, ridge)));
+            std::iter::successors(Some(tuning.ridge), |ridge| Some((ridge * 10.0).max(1e-8)))
+                .take(16);
+        let solved =
+            ridges.find_map(|ridge| Some((apply_phi(&kernels, ridge, &right, &USUAL)?, ridge)));
         progress.advance(1);
         solved.unwrap_or((right, f64::MAX))
     };
     // A few blocks at a time bounds the memory held by unfinished ones.
     let waves = blocks.chunks(rayon::current_num_threads());
-    let solved: Vec<_> =
-        waves.flat_map(|wave| wave.par_iter().map(solve_block).collect::<Vec<_>>()).collect();
+    let solved: Vec<_> = waves
+        .flat_map(|wave| wave.par_iter().map(solve_block).collect::<Vec<_>>())
+        .collect();
     let mut highest = tuning.ridge;
     for (block, (field, ridge)) in blocks.iter().zip(solved) {
-        block.iter().zip(field.rows()).for_each(|(&pair, row)| values.row_mut(pair).assign(&row));
+        block
+            .iter()
+            .zip(field.rows())
+            .for_each(|(&pair, row)| values.row_mut(pair).assign(&row));
         highest = highest.max(ridge);
     }
     let raised = (highest > tuning.ridge && settings.ridge.fixed().is_some()).then(|| {
@@ -60,15 +78,24 @@ pub fn stabilised(pairs: &Pairs, settings: &FieldSettings, tuning: Tuning, progr
 }
 
 /// Rough fields of some nodes, for each setting worth trying that does not diverge.
-pub fn trials(pairs: &Pairs, settings: &FieldSettings, nodes: &[usize]) -> Vec<(Tuning, Array2<f64>)> {
+pub fn trials(
+    pairs: &Pairs,
+    settings: &FieldSettings,
+    nodes: &[usize],
+) -> Vec<(Tuning, Array2<f64>)> {
     let lifting = Lifting::per_node(pairs);
     let (right, scales) = unit_differences(pairs, nodes);
     let gammas = match (settings.gamma.fixed(), settings.basis) {
         (Some(gamma), _) => vec![gamma],
         (None, Basis::Monomial) => vec![1.0],
-        (None, Basis::Rbf) => [1.0, 0.1].map(|width| width / lifting.typical_distance()).to_vec(),
+        (None, Basis::Rbf) => [1.0, 0.1]
+            .map(|width| width / lifting.typical_distance())
+            .to_vec(),
     };
-    let ridges = settings.ridge.fixed().map_or(vec![1.0, 1e-2, 1e-4, 1e-6], |ridge| vec![ridge]);
+    let ridges = settings
+        .ridge
+        .fixed()
+        .map_or(vec![1.0, 1e-2, 1e-4, 1e-6], |ridge| vec![ridge]);
     let mut trials = Vec::new();
     for gamma in gammas {
         let kernels = lifting.kernels(settings, gamma);
@@ -83,8 +110,13 @@ pub fn trials(pairs: &Pairs, settings: &FieldSettings, nodes: &[usize]) -> Vec<(
 impl Tuning {
     /// What to use where no trial succeeded: the user's values, and cautious ones for the rest.
     pub fn cautious(pairs: &Pairs, settings: &FieldSettings) -> Self {
-        let gamma =
-            settings.gamma.fixed().unwrap_or_else(|| 1.0 / Lifting::per_node(pairs).typical_distance());
-        Self { gamma, ridge: settings.ridge.fixed().unwrap_or(1.0) }
+        let gamma = settings
+            .gamma
+            .fixed()
+            .unwrap_or_else(|| 1.0 / Lifting::per_node(pairs).typical_distance());
+        Self {
+            gamma,
+            ridge: settings.ridge.fixed().unwrap_or(1.0),
+        }
     }
 }

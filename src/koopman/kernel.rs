@@ -21,37 +21,61 @@ pub struct Kernels {
 
 impl Lifting {
     fn divided(pairs: &Pairs, scales: &Array1<f64>) -> Self {
-        let scaled = |states: &Array2<f64>| (&states.t() / scales).as_standard_layout().into_owned();
-        Self { x: scaled(&pairs.x), y: scaled(&pairs.y) }
+        let scaled =
+            |states: &Array2<f64>| (&states.t() / scales).as_standard_layout().into_owned();
+        Self {
+            x: scaled(&pairs.x),
+            y: scaled(&pairs.y),
+        }
     }
 
     /// Each node in its own unit, chosen so that evenly spread values fill [-1, 1].
     pub fn per_node(pairs: &Pairs) -> Self {
         let scale = |series: ndarray::ArrayView1<f64>| {
             let spread = 3f64.sqrt() * deviation(&series.to_vec());
-            if spread > 1e-13 * series[0].abs() { spread } else { f64::INFINITY }
+            if spread > 1e-13 * series[0].abs() {
+                spread
+            } else {
+                f64::INFINITY
+            }
         };
         let Self { x, y } = Self::divided(pairs, &pairs.x.rows().into_iter().map(scale).collect());
         let centre = x.sum_axis(Axis(0)) / pairs.count() as f64;
-        Self { x: x - &centre, y: y - &centre }
+        Self {
+            x: x - &centre,
+            y: y - &centre,
+        }
     }
 
     /// The paper's rescaling: one factor, and only for data that leave [-1, 1].
     pub fn into_unit_box(pairs: &Pairs) -> Self {
-        let largest =
-            pairs.x.iter().chain(&pairs.y).fold(1.0, |largest: f64, value| largest.max(value.abs()));
+        let largest = pairs
+            .x
+            .iter()
+            .chain(&pairs.y)
+            .fold(1.0, |largest: f64, value| largest.max(value.abs()));
         Self::divided(pairs, &Array1::from_elem(pairs.nodes(), largest))
     }
 
     pub fn select(&self, pairs: &[usize]) -> Self {
-        Self { x: self.x.select(Axis(0), pairs), y: self.y.select(Axis(0), pairs) }
+        Self {
+            x: self.x.select(Axis(0), pairs),
+            y: self.y.select(Axis(0), pairs),
+        }
     }
 
     /// The median squared distance between distinct samples, from an even subsample.
     pub fn typical_distance(&self) -> f64 {
-        let sample: Vec<_> = self.x.rows().into_iter().step_by(self.x.nrows().div_ceil(150) | 1).collect();
+        let sample: Vec<_> = self
+            .x
+            .rows()
+            .into_iter()
+            .step_by(self.x.nrows().div_ceil(150) | 1)
+            .collect();
         let distances = sample.iter().enumerate().flat_map(|(index, a)| {
-            sample[..index].iter().map(move |b| a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>())
+            sample[..index]
+                .iter()
+                .map(move |b| a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>())
         });
         median(distances.filter(|&distance| distance > 1e-12).collect()).unwrap_or(1.0)
     }
@@ -63,20 +87,29 @@ impl Lifting {
         });
         // A unit mean diagonal gives the ridge the same meaning under both bases.
         let unit = px.diag().sum() / px.nrows() as f64;
-        Kernels { change: (py - &px) / unit, px: px / unit }
+        Kernels {
+            change: (py - &px) / unit,
+            px: px / unit,
+        }
     }
 
     fn gaussians(&self, states: &Array2<f64>, gamma: f64) -> Array2<f64> {
         let squares = |states: &Array2<f64>| states.map_axis(Axis(1), |row| row.dot(&row));
         let centres = squares(&self.x);
         let mut kernel = parallel_product(states.view(), self.x.t());
-        Zip::from(kernel.rows_mut()).and(&squares(states)).par_for_each(|mut row, &square| {
-            row.zip_mut_with(&centres, |entry, centre| {
-                let exponent = gamma * (square + centre - 2.0 * *entry).max(0.0);
-                // Smaller entries change nothing, and their products are slow subnormal numbers.
-                *entry = if exponent < 70.0 { (-exponent).exp() } else { 0.0 };
+        Zip::from(kernel.rows_mut())
+            .and(&squares(states))
+            .par_for_each(|mut row, &square| {
+                row.zip_mut_with(&centres, |entry, centre| {
+                    let exponent = gamma * (square + centre - 2.0 * *entry).max(0.0);
+                    // Smaller entries change nothing, and their products are slow subnormal numbers.
+                    *entry = if exponent < 70.0 {
+                        (-exponent).exp()
+                    } else {
+                        0.0
+                    };
+                });
             });
-        });
         kernel
     }
 
@@ -84,16 +117,19 @@ impl Lifting {
     fn monomial_products(&self, states: &Array2<f64>, degree: u32) -> Array2<f64> {
         let mut kernel = Array2::zeros((states.nrows(), self.x.nrows()));
         let ones = vec![1.0; degree as usize + 1];
-        Zip::from(kernel.rows_mut()).and(states.rows()).par_for_each(|mut row, state| {
-            let mut by_degree = ones.clone();
-            for (entry, centre) in row.iter_mut().zip(self.x.rows()) {
-                by_degree[1..].fill(0.0);
-                for product in state.iter().zip(centre).map(|(a, b)| a * b) {
-                    (1..by_degree.len()).for_each(|d| by_degree[d] += product * by_degree[d - 1]);
+        Zip::from(kernel.rows_mut())
+            .and(states.rows())
+            .par_for_each(|mut row, state| {
+                let mut by_degree = ones.clone();
+                for (entry, centre) in row.iter_mut().zip(self.x.rows()) {
+                    by_degree[1..].fill(0.0);
+                    for product in state.iter().zip(centre).map(|(a, b)| a * b) {
+                        (1..by_degree.len())
+                            .for_each(|d| by_degree[d] += product * by_degree[d - 1]);
+                    }
+                    *entry = dot(&by_degree, &ones);
                 }
-                *entry = dot(&by_degree, &ones);
-            }
-        });
+            });
         kernel
     }
 }

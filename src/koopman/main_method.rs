@@ -54,7 +54,11 @@ pub fn generator(px: &Array2<f64>, py: &Array2<f64>, pairs: &Pairs) -> Result<Ge
         ));
     }
     let residuals = &change - parallel_product(px.view(), moved.view());
-    let left_out = &residuals / &svd.left.map_axis(Axis(1), |row| 1.0 - row.dot(&row)).insert_axis(Axis(1));
+    let left_out = &residuals
+        / &svd
+            .left
+            .map_axis(Axis(1), |row| 1.0 - row.dot(&row))
+            .insert_axis(Axis(1));
     let unexplained = left_out.map_axis(Axis(0), |column| column.dot(&column))
         / change.var_axis(Axis(0), 0.0)
         / count as f64;
@@ -62,7 +66,8 @@ pub fn generator(px: &Array2<f64>, py: &Array2<f64>, pairs: &Pairs) -> Result<Ge
     Ok(Generator {
         matrix: logarithm / step * &lengths / lengths.view().insert_axis(Axis(1)),
         leverage: inverse.map_axis(Axis(1), |row| row.dot(&row).sqrt()) / &lengths,
-        misfit: residuals.map_axis(Axis(0), |column| (column.dot(&column) / freedom).sqrt()) * &lengths
+        misfit: residuals.map_axis(Axis(0), |column| (column.dot(&column) / freedom).sqrt())
+            * &lengths
             / step,
         held_out_fit: 1.0 - unexplained,
         warnings,

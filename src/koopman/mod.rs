@@ -32,7 +32,12 @@ pub struct Field {
 }
 
 pub fn differences(pairs: &Pairs) -> Field {
-    Field { values: pairs.differences(), gamma: None, ridge: None, warnings: vec![] }
+    Field {
+        values: pairs.differences(),
+        gamma: None,
+        ridge: None,
+        warnings: vec![],
+    }
 }
 
 /// Central differences where a sample has both neighbours, and forward ones elsewhere.
@@ -45,7 +50,12 @@ pub fn central_differences(pairs: &Pairs) -> Field {
         let (before, after) = (pairs.timing[pair - 1].step, pairs.timing[pair].step);
         (forward[[node, pair - 1]] * after + forward[[node, pair]] * before) / (before + after)
     });
-    Field { values, gamma: None, ridge: None, warnings: vec![] }
+    Field {
+        values,
+        gamma: None,
+        ridge: None,
+        warnings: vec![],
+    }
 }
 
 /// The one time step that the paper's algorithms assume.

@@ -9,10 +9,17 @@ use crate::linalg::{logarithm_by_eigenvectors, norm, parallel_product, solve, tr
 use crate::progress::Progress;
 use ndarray::{Array2, Axis};
 
-pub fn algorithm_two(pairs: &Pairs, settings: &FieldSettings, progress: &dyn Progress) -> Result<Field> {
+pub fn algorithm_two(
+    pairs: &Pairs,
+    settings: &FieldSettings,
+    progress: &dyn Progress,
+) -> Result<Field> {
     let step = even_step(pairs, "field.ridge = 0")?;
     let lifting = Lifting::into_unit_box(pairs);
-    let gamma = settings.gamma.fixed().unwrap_or_else(|| 1.0 / lifting.typical_distance());
+    let gamma = settings
+        .gamma
+        .fixed()
+        .unwrap_or_else(|| 1.0 / lifting.typical_distance());
     let blocks = blocks::partition(&lifting.x);
     progress.start("estimating the field", blocks.len());
     let (mut values, mut warnings) = (Array2::zeros(pairs.x.dim()), Vec::new());
@@ -36,19 +43,32 @@ pub fn algorithm_two(pairs: &Pairs, settings: &FieldSettings, progress: &dyn Pro
             .for_each(|(&pair, row)| values.column_mut(pair).assign(&(&row / step)));
         progress.advance(1);
     }
-    Ok(Field { values, gamma: (settings.basis == Basis::Rbf).then_some(gamma), ridge: Some(0.0), warnings })
+    Ok(Field {
+        values,
+        gamma: (settings.basis == Basis::Rbf).then_some(gamma),
+        ridge: Some(0.0),
+        warnings,
+    })
 }
 
 /// `log(U) X = phi(U) (U - I) X`, where Px is safely invertible.
 fn by_quadrature(kernels: &Kernels, states: &Array2<f64>) -> Option<Array2<f64>> {
     // An irregular vector shows how much the inverse can magnify.
     let probe = Array2::from_shape_fn((states.nrows(), 1), |(row, _)| ((row * row) as f64).cos());
-    let solved = solve(kernels.px.clone(), ndarray::concatenate![Axis(1), probe, *states].view())?;
+    let solved = solve(
+        kernels.px.clone(),
+        ndarray::concatenate![Axis(1), probe, *states].view(),
+    )?;
     let (magnified, weights) = solved.view().split_at(Axis(1), 1);
     if norm(&magnified.to_owned()) * norm(&kernels.px) > 1e11 * norm(&probe) {
         return None;
     }
-    apply_phi(kernels, 0.0, &parallel_product(kernels.change.view(), weights), &EXACT)
+    apply_phi(
+        kernels,
+        0.0,
+        &parallel_product(kernels.change.view(), weights),
+        &EXACT,
+    )
 }
 
 /// The logarithm on the range of Px, which is all that the pseudo-inverse determines.
@@ -69,6 +89,9 @@ fn by_eigenvectors(
     let koopman = parallel_product(svd.left.t(), moved.view()) + Array2::<f64>::eye(rank);
     let (logarithm, spectrum) = logarithm_by_eigenvectors(&koopman)?;
     warnings.extend(spectrum_warning(spectrum));
-    let reduced = parallel_product(logarithm.view(), parallel_product(svd.left.t(), states.view()).view());
+    let reduced = parallel_product(
+        logarithm.view(),
+        parallel_product(svd.left.t(), states.view()).view(),
+    );
     Ok(parallel_product(svd.left.view(), reduced.view()))
 }

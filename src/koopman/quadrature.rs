@@ -13,32 +13,54 @@ pub struct Ladder {
 }
 
 /// Enough to compare settings.
-pub const ROUGH: Ladder = Ladder { orders: &[2, 3], agreement: 0.07 };
+pub const ROUGH: Ladder = Ladder {
+    orders: &[2, 3],
+    agreement: 0.07,
+};
 /// Far below any measurement noise.
-pub const USUAL: Ladder = Ladder { orders: &[4, 5, 12, 21], agreement: 1e-3 };
+pub const USUAL: Ladder = Ladder {
+    orders: &[4, 5, 12, 21],
+    agreement: 1e-3,
+};
 /// For the paper's algorithm to the letter.
-pub const EXACT: Ladder = Ladder { orders: &[4, 9, 16, 33], agreement: 1e-6 };
+pub const EXACT: Ladder = Ladder {
+    orders: &[4, 9, 16, 33],
+    agreement: 1e-6,
+};
 
 /// `G * sum of weight * (G + t * change)^-1 * right`, where `G = Px + ridge * I`.
-pub fn rule_sum(kernels: &Kernels, ridge: f64, right: &Array2<f64>, order: usize) -> Option<Array2<f64>> {
+pub fn rule_sum(
+    kernels: &Kernels,
+    ridge: f64,
+    right: &Array2<f64>,
+    order: usize,
+) -> Option<Array2<f64>> {
     let solve_at = |&(t, weight): &(f64, f64)| {
         let mut matrix = kernels.px.clone();
         matrix.scaled_add(t, &kernels.change);
         matrix.diag_mut().mapv_inplace(|entry| entry + ridge);
         Some(solve(matrix, right.view())? * weight)
     };
-    let parts: Vec<Array2<f64>> = gauss_legendre(order).par_iter().map(solve_at).collect::<Option<_>>()?;
+    let parts: Vec<Array2<f64>> = gauss_legendre(order)
+        .par_iter()
+        .map(solve_at)
+        .collect::<Option<_>>()?;
     let sum = parts.into_iter().reduce(|sum, part| sum + part)?;
     Some(parallel_product(kernels.px.view(), sum.view()) + sum * ridge)
 }
 
 /// `None` where the integral diverges, as it does when U has an eigenvalue on the negative axis.
-pub fn apply_phi(kernels: &Kernels, ridge: f64, right: &Array2<f64>, ladder: &Ladder) -> Option<Array2<f64>> {
+pub fn apply_phi(
+    kernels: &Kernels,
+    ridge: f64,
+    right: &Array2<f64>,
+    ladder: &Ladder,
+) -> Option<Array2<f64>> {
     let mut previous: Option<Array2<f64>> = None;
     for &order in ladder.orders {
         let current = rule_sum(kernels, ridge, right, order)?;
-        let gap =
-            previous.map(|previous| norm(&(previous - &current)) / norm(&current).max(f64::MIN_POSITIVE));
+        let gap = previous
+            .map(|previous| norm(&(previous - &current)) / norm(&current).max(f64::MIN_POSITIVE));
         match gap {
             Some(gap) if gap <= ladder.agreement => return Some(current),
             Some(gap) if gap > 0.2 || gap.is_nan() => return None,

@@ -53,7 +53,9 @@ impl FieldSettings {
             "field.gamma must be above 0, or \"auto\""
         );
         require!(
-            self.ridge.fixed().is_none_or(|r| (0.0..=1e100).contains(&r)),
+            self.ridge
+                .fixed()
+                .is_none_or(|r| (0.0..=1e100).contains(&r)),
             "field.ridge must be 0 or more, or \"auto\""
         );
         let most = limits::DEGREE;

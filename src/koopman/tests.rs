@@ -6,8 +6,11 @@ use crate::progress::Silent;
 use ndarray::{Axis, concatenate};
 
 fn estimate(pairs: &Pairs, gamma: f64, ridge: f64) -> Field {
-    let settings =
-        FieldSettings { gamma: Auto::Fixed(gamma), ridge: Auto::Fixed(ridge), ..Default::default() };
+    let settings = FieldSettings {
+        gamma: Auto::Fixed(gamma),
+        ridge: Auto::Fixed(ridge),
+        ..Default::default()
+    };
     if ridge == 0.0 {
         algorithm_two(pairs, &settings, &Silent).unwrap()
     } else {
@@ -26,14 +29,20 @@ fn relative_error(field: &Field, pairs: &Pairs, equations: &[crate::equations::E
 fn both_forms_match_scipys_logm() {
     for case in fixtures::cases("fields") {
         let number = |key: &str| case[key].as_f64().unwrap();
-        let pairs =
-            fixtures::pairs(&fixtures::matrix(&case["x"]), &fixtures::matrix(&case["y"]), number("step"));
+        let pairs = fixtures::pairs(
+            &fixtures::matrix(&case["x"]),
+            &fixtures::matrix(&case["y"]),
+            number("step"),
+        );
         let field = estimate(&pairs, number("gamma"), number("ridge"));
         let gap = (field.values.t().to_owned() - fixtures::matrix(&case["field"]))
             .fold(0.0, |gap: f64, v| gap.max(v.abs()));
         assert!(gap < 1e-8, "{}: {gap:e}", case["name"]);
         assert_eq!(
-            field.warnings.iter().any(|warning| warning.contains("negative")),
+            field
+                .warnings
+                .iter()
+                .any(|warning| warning.contains("negative")),
             case["name"] == "negative"
         );
     }
@@ -43,10 +52,16 @@ fn both_forms_match_scipys_logm() {
 fn the_error_falls_with_the_time_step_and_beats_differences() {
     let errors = |step: f64| {
         let (pairs, system) = generated(
-            &format!("nodes = 4, pairs = 150, pairs_per_trajectory = 1, noise = 0, time_step = {step}"),
+            &format!(
+                "nodes = 4, pairs = 150, pairs_per_trajectory = 1, noise = 0, time_step = {step}"
+            ),
             1,
         );
-        let fields = [estimate(&pairs, 0.3, 0.0), estimate(&pairs, 0.1, 1e-6), differences(&pairs)];
+        let fields = [
+            estimate(&pairs, 0.3, 0.0),
+            estimate(&pairs, 0.1, 1e-6),
+            differences(&pairs),
+        ];
         fields.map(|field| relative_error(&field, &pairs, &system.equations))
     };
     let [long, middle, short] = [0.8, 0.4, 0.1].map(errors);
@@ -70,9 +85,20 @@ fn repeated_samples_and_negative_eigenvalues_give_a_warning_and_no_nan() {
     let case = &fixtures::cases("fields")[1];
     let (x, y) = (fixtures::matrix(&case["x"]), fixtures::matrix(&case["y"]));
     let raised = estimate(&fixtures::pairs(&x, &y, 0.1), 2.0, 1e-6);
-    assert!(is_finite(&raised.values) && raised.ridge > Some(0.1) && raised.warnings[0].contains("raised"));
-    let repeated =
-        estimate(&fixtures::pairs(&concatenate![Axis(0), x, x], &concatenate![Axis(0), y, y], 0.1), 2.0, 0.0);
+    assert!(
+        is_finite(&raised.values)
+            && raised.ridge > Some(0.1)
+            && raised.warnings[0].contains("raised")
+    );
+    let repeated = estimate(
+        &fixtures::pairs(
+            &concatenate![Axis(0), x, x],
+            &concatenate![Axis(0), y, y],
+            0.1,
+        ),
+        2.0,
+        0.0,
+    );
     assert!(is_finite(&repeated.values) && repeated.warnings[0].contains("rank 30 of 60"));
 }
 
@@ -80,9 +106,14 @@ fn repeated_samples_and_negative_eigenvalues_give_a_warning_and_no_nan() {
 fn a_monomial_basis_is_exact_for_a_linear_flow() {
     let x = fixtures::matrix(&fixtures::cases("fields")[0]["x"]);
     let pairs = fixtures::pairs(&x, &(&x * 0.5), 1.0);
-    let settings = FieldSettings { basis: Basis::Monomial, degree: Some(2), ..Default::default() };
+    let settings = FieldSettings {
+        basis: Basis::Monomial,
+        degree: Some(2),
+        ..Default::default()
+    };
     assert!(
-        norm(&(algorithm_two(&pairs, &settings, &Silent).unwrap().values - &pairs.x * 0.5f64.ln())) < 1e-8
+        norm(&(algorithm_two(&pairs, &settings, &Silent).unwrap().values - &pairs.x * 0.5f64.ln()))
+            < 1e-8
     );
 }
 

@@ -43,10 +43,19 @@ impl Library {
             let mean = series.iter().map(|value| value.max(0.0)).sum::<f64>() / series.len() as f64;
             // Rounded, so that a term's name says exactly what it is.
             let mean = crate::stats::rounded(mean).parse().unwrap_or(mean);
-            if settings.hill_threshold == HillThreshold::Mean && mean > 0.0 { mean } else { 1.0 }
+            if settings.hill_threshold == HillThreshold::Mean && mean > 0.0 {
+                mean
+            } else {
+                1.0
+            }
         };
         let thresholds = pairs.x.rows().into_iter().map(threshold).collect();
-        let mut library = Self { sections: vec![], variables, thresholds, families: vec![] };
+        let mut library = Self {
+            sections: vec![],
+            variables,
+            thresholds,
+            families: vec![],
+        };
         let usable = (roles.sources() + 1).min(variables);
         for total in 1..=settings.degree() {
             for width in 1..=total.min(settings.widest()).min(variables as u32) {
@@ -58,12 +67,15 @@ impl Library {
                 );
             }
         }
-        let waves =
-            [Wave::Sin, Wave::Cos].into_iter().take(1 + usize::from(settings.phase_lags == Some(true)));
-        let couplings =
-            (1..=settings.harmonics()).flat_map(|h| waves.clone().map(move |wave| Kind::Coupling(wave, h)));
+        let waves = [Wave::Sin, Wave::Cos]
+            .into_iter()
+            .take(1 + usize::from(settings.phase_lags == Some(true)));
+        let couplings = (1..=settings.harmonics())
+            .flat_map(|h| waves.clone().map(move |wave| Kind::Coupling(wave, h)));
         let shapes = settings.hill().iter().map(|&power| Kind::Hill(power));
-        for kind in shapes.chain(couplings).chain(settings.expressions.iter().cloned().map(Kind::Expression))
+        for kind in shapes
+            .chain(couplings)
+            .chain(settings.expressions.iter().cloned().map(Kind::Expression))
         {
             library.add_family([kind], variables as f64, usable as f64);
         }
@@ -80,9 +92,14 @@ impl Library {
     fn add_family(&mut self, kinds: impl IntoIterator<Item = Kind>, each: f64, usable: f64) {
         let (family, before) = (self.families.len(), self.sections.len());
         for kind in kinds {
-            self.sections.push(Section { kind, ids: self.len()..self.len() + each as TermId, family });
+            self.sections.push(Section {
+                kind,
+                ids: self.len()..self.len() + each as TermId,
+                family,
+            });
         }
-        self.families.push((usable * (self.sections.len() - before) as f64).max(1.0));
+        self.families
+            .push((usable * (self.sections.len() - before) as f64).max(1.0));
     }
 
     pub fn len(&self) -> TermId {
@@ -90,7 +107,9 @@ impl Library {
     }
 
     pub(super) fn section(&self, id: TermId) -> &Section {
-        &self.sections[self.sections.partition_point(|section| section.ids.end <= id)]
+        &self.sections[self
+            .sections
+            .partition_point(|section| section.ids.end <= id)]
     }
 
     pub fn family(&self, id: TermId) -> usize {
@@ -106,11 +125,28 @@ impl Library {
                 let variables = unrank(source as u32, powers.len(), self.variables);
                 Term::Monomial(variables.into_iter().zip(powers.iter().copied()).collect())
             }
-            &Kind::Hill(power) => Term::Hill { variable: source, threshold: self.thresholds[source], power },
-            &Kind::Coupling(wave, harmonic) => Term::Coupling { wave, harmonic, source, target },
+            &Kind::Hill(power) => Term::Hill {
+                variable: source,
+                threshold: self.thresholds[source],
+                power,
+            },
+            &Kind::Coupling(wave, harmonic) => Term::Coupling {
+                wave,
+                harmonic,
+                source,
+                target,
+            },
             Kind::Expression(formula) => {
-                let target = if formula.is_pairwise() { target } else { source };
-                Term::Expression { formula: formula.clone(), source, target }
+                let target = if formula.is_pairwise() {
+                    target
+                } else {
+                    source
+                };
+                Term::Expression {
+                    formula: formula.clone(),
+                    source,
+                    target,
+                }
             }
             Kind::Perturbation => Term::Perturbation { trajectory: source },
         }
@@ -122,7 +158,10 @@ impl Library {
             Term::Monomial(factors) => rank(factors.iter().map(|factor| factor.0)),
             _ => *term.variables().first()? as u32,
         };
-        let ids = self.sections.iter().filter_map(|section| section.ids.clone().nth(offset as usize));
+        let ids = self
+            .sections
+            .iter()
+            .filter_map(|section| section.ids.clone().nth(offset as usize));
         ids.into_iter().find(|&id| self.term(id, target) == *term)
     }
 
@@ -132,7 +171,10 @@ impl Library {
             Kind::Monomials(powers) => powers.len() == 1,
             other => !matches!(other, Kind::Perturbation),
         };
-        self.sections.iter().filter(has_one).map(move |section| section.ids.start + variable as TermId)
+        self.sections
+            .iter()
+            .filter(has_one)
+            .map(move |section| section.ids.start + variable as TermId)
     }
 
     pub fn perturbations(&self) -> Range<TermId> {
@@ -152,20 +194,28 @@ impl Library {
     /// Refuses an expression that has no finite value at some sample.
     pub fn check_finite(&self, pairs: &Pairs, roles: &Roles, names: &[String]) -> Result<()> {
         for section in &self.sections {
-            let Kind::Expression(formula) = &section.kind else { continue };
+            let Kind::Expression(formula) = &section.kind else {
+                continue;
+            };
             let fault = (0..self.variables)
                 .into_par_iter()
                 .filter(|&source| roles.is_source[source])
                 .find_map_first(|source| {
-                    let targets = if formula.is_pairwise() { &roles.targets[..] } else { &[source] };
-                    targets.iter().filter(|&&target| !formula.is_pairwise() || target != source).find_map(
-                        |&target| {
-                            let mut values = pairs.x.row(source).into_iter().zip(pairs.x.row(target));
+                    let targets = if formula.is_pairwise() {
+                        &roles.targets[..]
+                    } else {
+                        &[source]
+                    };
+                    targets
+                        .iter()
+                        .filter(|&&target| !formula.is_pairwise() || target != source)
+                        .find_map(|&target| {
+                            let mut values =
+                                pairs.x.row(source).into_iter().zip(pairs.x.row(target));
                             values
                                 .find(|(a, b)| !formula.value(**a, **b).is_finite())
                                 .map(|(&value, _)| (source, target, value))
-                        },
-                    )
+                        })
                 });
             if let Some((source, target, value)) = fault {
                 let term = quoted(&formula.name(&names[source], &names[target]));

@@ -65,8 +65,13 @@ impl<'a> Rules<'a> {
     pub fn new(design: &Design, probes: &'a [Probe<'a>], wanted: Wanted) -> Self {
         let families = &design.library.families;
         let largest = families.iter().copied().fold(1.0, f64::max);
-        let head_start =
-            |size: &f64| if wanted.favour_small_families { 2.0 * (largest / size).ln() as f32 } else { 0.0 };
+        let head_start = |size: &f64| {
+            if wanted.favour_small_families {
+                2.0 * (largest / size).ln() as f32
+            } else {
+                0.0
+            }
+        };
         let mut next = 0..;
         let slots = design
             .roles
@@ -74,8 +79,10 @@ impl<'a> Rules<'a> {
             .iter()
             .map(|&is_source| if is_source { next.next() } else { None })
             .collect();
-        let (mut forbidden, mut is_target) =
-            (HashMap::<usize, Vec<usize>>::new(), vec![false; design.pairs.nodes()]);
+        let (mut forbidden, mut is_target) = (
+            HashMap::<usize, Vec<usize>>::new(),
+            vec![false; design.pairs.nodes()],
+        );
         for (index, probe) in probes.iter().enumerate() {
             is_target[probe.target] = true;
             design
@@ -95,8 +102,12 @@ impl<'a> Rules<'a> {
 
     /// Whether any probe may use a term of these variables.
     pub fn needs(&self, variables: &[usize]) -> bool {
-        let mut others = variables.iter().filter(|&&variable| self.slots[variable].is_none());
-        others.next().is_none_or(|&only| self.is_target[only] && others.next().is_none())
+        let mut others = variables
+            .iter()
+            .filter(|&&variable| self.slots[variable].is_none());
+        others
+            .next()
+            .is_none_or(|&only| self.is_target[only] && others.next().is_none())
     }
 }
 
@@ -112,8 +123,20 @@ pub struct Collector<'a> {
 impl<'a> Collector<'a> {
     pub fn new(rules: &'a Rules<'a>) -> Self {
         let (count, sources) = (rules.probes.len(), rules.slots.iter().flatten().count());
-        let leaders = vec![0; if rules.wanted.leaders > 0 { sources * count } else { 0 }];
-        Self { rules, best: vec![vec![]; count], floors: vec![f32::MIN_POSITIVE; count], leaders }
+        let leaders = vec![
+            0;
+            if rules.wanted.leaders > 0 {
+                sources * count
+            } else {
+                0
+            }
+        ];
+        Self {
+            rules,
+            best: vec![vec![]; count],
+            floors: vec![f32::MIN_POSITIVE; count],
+            leaders,
+        }
     }
 
     /// Takes one term's products with all probes; times `scale` they are its correlations.
@@ -132,7 +155,11 @@ impl<'a> Collector<'a> {
             || {
                 for merit in merits.iter_mut() {
                     let square = (*merit * scale) * (*merit * scale);
-                    *merit = if square > 0.0 { square + head_start } else { 0.0 };
+                    *merit = if square > 0.0 {
+                        square + head_start
+                    } else {
+                        0.0
+                    };
                 }
                 for variable in variables {
                     if rules.slots[*variable].is_none() {
@@ -145,41 +172,69 @@ impl<'a> Collector<'a> {
                         probes.iter().for_each(|&probe| merits[probe] = 0.0);
                     }
                 }
-                for slot in variables.iter().filter_map(|&variable| rules.slots[variable]) {
-                    let leaders = self.leaders.get_mut(slot * merits.len()..).unwrap_or_default();
+                for slot in variables
+                    .iter()
+                    .filter_map(|&variable| rules.slots[variable])
+                {
+                    let leaders = self
+                        .leaders
+                        .get_mut(slot * merits.len()..)
+                        .unwrap_or_default();
                     leaders
                         .iter_mut()
                         .zip(&*merits)
                         .for_each(|(leader, &merit)| *leader = key(merit, id).max(*leader));
                 }
-                merits.iter().zip(&self.floors).fold(false, |any, (merit, floor)| any | (merit >= floor))
+                merits
+                    .iter()
+                    .zip(&self.floors)
+                    .fold(false, |any, (merit, floor)| any | (merit >= floor))
             },
         );
-        for probe in (0..if any_good { merits.len() } else { 0 }).filter(|&probe| merits[probe] > 0.0) {
+        for probe in
+            (0..if any_good { merits.len() } else { 0 }).filter(|&probe| merits[probe] > 0.0)
+        {
             if merits[probe] >= self.floors[probe] {
                 let (best, count) = (&mut self.best[probe], rules.probes[probe].count);
                 best.push(key(merits[probe], id));
                 if best.len() > 2 * count {
                     keep_best(best, count);
-                    self.floors[probe] =
-                        best.iter().min().map_or(f32::MAX, |key| f32::from_bits((key >> 32) as u32));
+                    self.floors[probe] = best
+                        .iter()
+                        .min()
+                        .map_or(f32::MAX, |key| f32::from_bits((key >> 32) as u32));
                 }
             }
         }
     }
 
     pub fn merge(mut self, other: Self) -> Self {
-        self.best.iter_mut().zip(other.best).for_each(|(ours, theirs)| ours.extend(theirs));
-        self.leaders.iter_mut().zip(other.leaders).for_each(|(ours, theirs)| *ours = theirs.max(*ours));
+        self.best
+            .iter_mut()
+            .zip(other.best)
+            .for_each(|(ours, theirs)| ours.extend(theirs));
+        self.leaders
+            .iter_mut()
+            .zip(other.leaders)
+            .for_each(|(ours, theirs)| *ours = theirs.max(*ours));
         self
     }
 
     pub fn finish(self) -> Vec<Candidates> {
         let Rules { probes, wanted, .. } = self.rules;
         let candidates = |(index, best)| {
-            let leaders = self.leaders.iter().skip(index).step_by(probes.len()).copied().collect();
+            let leaders = self
+                .leaders
+                .iter()
+                .skip(index)
+                .step_by(probes.len())
+                .copied()
+                .collect();
             let probe: &Probe = &probes[index];
-            Candidates { best: ids(best, probe.count), leaders: ids(leaders, wanted.leaders) }
+            Candidates {
+                best: ids(best, probe.count),
+                leaders: ids(leaders, wanted.leaders),
+            }
         };
         self.best.into_iter().enumerate().map(candidates).collect()
     }

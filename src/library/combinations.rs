@@ -6,12 +6,17 @@ pub fn binomial(n: usize, k: usize) -> f64 {
         _ if k > n => 0.0,
         1 => n as f64,
         2 => n as f64 * (n - 1) as f64 / 2.0,
-        _ => (0..k).fold(1.0, |count, i| count * (n - i) as f64 / (i + 1) as f64).round(),
+        _ => (0..k)
+            .fold(1.0, |count, i| count * (n - i) as f64 / (i + 1) as f64)
+            .round(),
     }
 }
 
 pub fn rank(variables: impl Iterator<Item = usize>) -> u32 {
-    variables.enumerate().map(|(position, variable)| binomial(variable, position + 1) as u32).sum()
+    variables
+        .enumerate()
+        .map(|(position, variable)| binomial(variable, position + 1) as u32)
+        .sum()
 }
 
 /// The rising variables with this rank, among `n`.
@@ -21,7 +26,11 @@ pub fn unrank(rank: u32, k: usize, n: usize) -> Vec<usize> {
         let (mut low, mut high) = (position, n);
         while high - low > 1 {
             let middle = (low + high) / 2;
-            if binomial(middle, position + 1) <= rest { low = middle } else { high = middle }
+            if binomial(middle, position + 1) <= rest {
+                low = middle
+            } else {
+                high = middle
+            }
         }
         variables[position] = low;
         rest -= binomial(low, position + 1);
@@ -47,7 +56,9 @@ pub fn compositions(total: u32, parts: u32) -> Vec<Vec<u32>> {
         return vec![vec![total]];
     }
     let with_first = |first| {
-        compositions(total - first, parts - 1).into_iter().map(move |rest| [vec![first], rest].concat())
+        compositions(total - first, parts - 1)
+            .into_iter()
+            .map(move |rest| [vec![first], rest].concat())
     };
     (1..=total + 1 - parts).rev().flat_map(with_first).collect()
 }
@@ -60,7 +71,10 @@ mod tests {
     fn advancing_ranking_and_unranking_agree() {
         let mut variables = vec![0, 1, 2];
         for index in 0..binomial(9, 3) as u32 {
-            assert_eq!((unrank(index, 3, 9), rank(variables.iter().copied())), (variables.clone(), index));
+            assert_eq!(
+                (unrank(index, 3, 9), rank(variables.iter().copied())),
+                (variables.clone(), index)
+            );
             advance(&mut variables);
         }
         assert_eq!(unrank(1_249_974_999, 2, 50_000), [49_998, 49_999]);

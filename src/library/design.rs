@@ -45,9 +45,15 @@ impl Point<'_> {
     }
 
     /// The sine and cosine of a variable at some pairs.
-    pub fn circle(&self, variable: usize, pairs: Range<usize>) -> impl Iterator<Item = (f64, f64)> + '_ {
-        let [sines, cosines] =
-            self.circle.each_ref().map(|table| &series(table.view(), variable)[pairs.clone()]);
+    pub fn circle(
+        &self,
+        variable: usize,
+        pairs: Range<usize>,
+    ) -> impl Iterator<Item = (f64, f64)> + '_ {
+        let [sines, cosines] = self
+            .circle
+            .each_ref()
+            .map(|table| &series(table.view(), variable)[pairs.clone()]);
         sines.iter().copied().zip(cosines.iter().copied())
     }
 }
@@ -58,18 +64,26 @@ pub(super) fn multiple((sin, cos): (f64, f64), harmonic: u32) -> (f64, f64) {
     match harmonic {
         1 => (sin, cos),
         2 => (2.0 * sin * cos, cos * cos - sin * sin),
-        _ => (1..harmonic).fold((sin, cos), |(s, c), _| (s * cos + c * sin, c * cos - s * sin)),
+        _ => (1..harmonic).fold((sin, cos), |(s, c), _| {
+            (s * cos + c * sin, c * cos - s * sin)
+        }),
     }
 }
 
 impl<'a> Design<'a> {
     /// Terms at the earlier snapshots, each blended with the sample before it by `smoothing`.
-    pub fn at_samples(library: &'a Library, pairs: &'a Pairs, roles: &'a Roles, smoothing: f64) -> Self {
+    pub fn at_samples(
+        library: &'a Library,
+        pairs: &'a Pairs,
+        roles: &'a Roles,
+        smoothing: f64,
+    ) -> Self {
         let mut states = Cow::Borrowed(&pairs.x);
         if smoothing > 0.0 {
             let before = |pair: usize| pair - usize::from(pairs.timing[pair].follows);
             let blend = |(node, pair)| {
-                pairs.x[[node, pair]] * (1.0 - smoothing) + pairs.x[[node, before(pair)]] * smoothing
+                pairs.x[[node, pair]] * (1.0 - smoothing)
+                    + pairs.x[[node, before(pair)]] * smoothing
             };
             states = Cow::Owned(Array2::from_shape_fn(pairs.x.dim(), blend));
         }
@@ -83,8 +97,18 @@ impl<'a> Design<'a> {
         roles: &'a Roles,
         midpoints: &'a Array2<f64>,
     ) -> Self {
-        let rule = [(1.0 / 6.0, &pairs.x), (4.0 / 6.0, midpoints), (1.0 / 6.0, &pairs.y)];
-        Self::new(library, pairs, roles, rule.map(|(weight, states)| (weight, Cow::Borrowed(states))).into())
+        let rule = [
+            (1.0 / 6.0, &pairs.x),
+            (4.0 / 6.0, midpoints),
+            (1.0 / 6.0, &pairs.y),
+        ];
+        Self::new(
+            library,
+            pairs,
+            roles,
+            rule.map(|(weight, states)| (weight, Cow::Borrowed(states)))
+                .into(),
+        )
     }
 
     fn new(
@@ -93,10 +117,17 @@ impl<'a> Design<'a> {
         roles: &'a Roles,
         rule: Vec<(f64, Cow<'a, Array2<f64>>)>,
     ) -> Self {
-        let largest =
-            |node| pairs.x.row(node).iter().chain(pairs.y.row(node)).fold(1e-60, |m: f64, v| m.max(v.abs()));
+        let largest = |node| {
+            pairs
+                .x
+                .row(node)
+                .iter()
+                .chain(pairs.y.row(node))
+                .fold(1e-60, |m: f64, v| m.max(v.abs()))
+        };
         let reach: Vec<f64> = (0..pairs.nodes()).map(largest).collect();
-        let has = |test: fn(&Kind) -> bool| library.sections.iter().any(|section| test(&section.kind));
+        let has =
+            |test: fn(&Kind) -> bool| library.sections.iter().any(|section| test(&section.kind));
         let point = |(weight, states): (f64, Cow<'a, Array2<f64>>)| {
             let (mut compact, mut circle) = Default::default();
             if has(|kind| matches!(kind, Kind::Monomials(_))) {
@@ -108,9 +139,20 @@ impl<'a> Design<'a> {
                 circle = [f64::sin, f64::cos]
                     .map(|wave| Zip::from(&*states).par_map_collect(|&phase| wave(phase)));
             }
-            Point { weight, states, compact, circle }
+            Point {
+                weight,
+                states,
+                compact,
+                circle,
+            }
         };
-        Self { library, pairs, roles, points: rule.into_iter().map(point).collect(), reach }
+        Self {
+            library,
+            pairs,
+            roles,
+            points: rule.into_iter().map(point).collect(),
+            reach,
+        }
     }
 
     pub fn samples(&self) -> usize {
@@ -123,7 +165,9 @@ impl<'a> Design<'a> {
             return self.pairs.x.row(target).to_vec();
         }
         let mut column = vec![0.0; self.samples()];
-        self.points.iter().for_each(|point| add_scaled(&mut column, point.weight, point.values(target)));
+        self.points
+            .iter()
+            .for_each(|point| add_scaled(&mut column, point.weight, point.values(target)));
         column
     }
 
@@ -141,7 +185,11 @@ impl<'a> Design<'a> {
             return (0.0, 0.0);
         }
         // Couplings are comparable as they are, and a fixed scale lets all nodes share their screening.
-        let scale = if matches!(term, Term::Coupling { .. }) { (count / 2.0).sqrt() } else { length };
+        let scale = if matches!(term, Term::Coupling { .. }) {
+            (count / 2.0).sqrt()
+        } else {
+            length
+        };
         out.iter_mut().for_each(|value| *value *= 1.0 / scale);
         (mean * unit, scale * unit)
     }
@@ -161,17 +209,27 @@ impl<'a> Design<'a> {
                         for _ in 0..power {
                             vectorised(
                                 #[inline(always)]
-                                || scratch.iter_mut().zip(values).for_each(|(p, v)| *p *= v * shrink),
+                                || {
+                                    scratch
+                                        .iter_mut()
+                                        .zip(values)
+                                        .for_each(|(p, v)| *p *= v * shrink)
+                                },
                             );
                         }
                     }
                     add_scaled(out, weight, &scratch);
                 }
-                Term::Coupling { wave, harmonic, source, target } => vectorised(
+                Term::Coupling {
+                    wave,
+                    harmonic,
+                    source,
+                    target,
+                } => vectorised(
                     #[inline(always)]
                     || {
-                        let [from, to] =
-                            [source, target].map(|variable| point.circle(variable, 0..self.samples()));
+                        let [from, to] = [source, target]
+                            .map(|variable| point.circle(variable, 0..self.samples()));
                         for ((sum, a), b) in out.iter_mut().zip(from).zip(to) {
                             let (sin, cos) =
                                 multiple((a.0 * b.1 - a.1 * b.0, a.1 * b.1 + a.0 * b.0), harmonic);
@@ -179,19 +237,36 @@ impl<'a> Design<'a> {
                         }
                     },
                 ),
-                Term::Hill { variable, threshold, power } => {
+                Term::Hill {
+                    variable,
+                    threshold,
+                    power,
+                } => {
                     out.iter_mut()
                         .zip(point.values(variable))
                         .for_each(|(sum, &v)| *sum += weight * hill(v, threshold, power));
                 }
-                Term::Expression { ref formula, source, target } => {
+                Term::Expression {
+                    ref formula,
+                    source,
+                    target,
+                } => {
                     let ends = point.values(source).iter().zip(point.values(target));
-                    let starts = self.pairs.x.row(source).into_iter().zip(self.pairs.x.row(target));
+                    let starts = self
+                        .pairs
+                        .x
+                        .row(source)
+                        .into_iter()
+                        .zip(self.pairs.x.row(target));
                     for ((sum, (&a, &b)), start) in out.iter_mut().zip(ends).zip(starts) {
                         // Only the samples are known to be in the formula's domain.
                         let value = formula.value(a, b);
                         *sum += weight
-                            * if value.is_finite() { value } else { formula.value(*start.0, *start.1) };
+                            * if value.is_finite() {
+                                value
+                            } else {
+                                formula.value(*start.0, *start.1)
+                            };
                     }
                 }
                 Term::Perturbation { trajectory } => {
@@ -205,9 +280,10 @@ impl<'a> Design<'a> {
             }
         }
         match term {
-            Term::Monomial(factors) => {
-                factors.iter().map(|&(v, power)| self.reach[v].powi(power as i32)).product()
-            }
+            Term::Monomial(factors) => factors
+                .iter()
+                .map(|&(v, power)| self.reach[v].powi(power as i32))
+                .product(),
             _ => 1.0,
         }
     }
@@ -216,9 +292,20 @@ impl<'a> Design<'a> {
     pub fn rises(&self, term: &Term, variable: usize) -> bool {
         match term {
             Term::Hill { .. } => false,
-            Term::Expression { formula, source, target } if variable == *source => {
+            Term::Expression {
+                formula,
+                source,
+                target,
+            } if variable == *source => {
                 let at = |variable: usize| self.pairs.x.row(variable).mean().unwrap_or(0.0);
-                let (a, b) = (at(*source), at(if formula.is_pairwise() { *source } else { *target }));
+                let (a, b) = (
+                    at(*source),
+                    at(if formula.is_pairwise() {
+                        *source
+                    } else {
+                        *target
+                    }),
+                );
                 formula.value(a + 1e-6 * self.reach[*source], b) >= formula.value(a, b)
             }
             _ => true,

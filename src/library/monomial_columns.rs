@@ -37,7 +37,10 @@ impl<'a> MonomialColumns<'a> {
                 shared.fill(point.weight as f32);
                 for (&variable, &power) in self.variables.iter().zip(self.powers).skip(1) {
                     (0..power).for_each(|_| {
-                        shared.iter_mut().zip(point.compact(variable)).for_each(|(s, v)| *s *= v)
+                        shared
+                            .iter_mut()
+                            .zip(point.compact(variable))
+                            .for_each(|(s, v)| *s *= v)
                     });
                 }
             }
@@ -46,7 +49,9 @@ impl<'a> MonomialColumns<'a> {
         vectorised(
             #[inline(always)]
             || {
-                for (index, (shared, point)) in self.shared.iter().zip(&self.design.points).enumerate() {
+                for (index, (shared, point)) in
+                    self.shared.iter().zip(&self.design.points).enumerate()
+                {
                     let entries = out.iter_mut().zip(shared).zip(point.compact(variable));
                     match (index, power) {
                         (0, 1) => entries.for_each(|((sum, s), v)| *sum = s * v),
@@ -75,7 +80,11 @@ fn inverse_length(column: &mut [f32]) -> f32 {
     } else {
         square -= offset;
     }
-    if square > 1e-12 * offset && square > 1e-36 { 1.0 / square.sqrt() } else { 0.0 }
+    if square > 1e-12 * offset && square > 1e-36 {
+        1.0 / square.sqrt()
+    } else {
+        0.0
+    }
 }
 
 /// The sum and the sum of squares.
@@ -91,5 +100,7 @@ fn moments(values: &[f32]) -> (f32, f32) {
         }
     }
     let start = (sums.iter().sum(), squares.iter().sum());
-    rest.iter().fold(start, |(sum, square), value| (sum + value, square + value * value))
+    rest.iter().fold(start, |(sum, square), value| {
+        (sum + value, square + value * value)
+    })
 }

@@ -43,8 +43,15 @@ pub struct LibrarySettings {
 
 impl LibrarySettings {
     pub(crate) fn check(&self) -> Result<()> {
-        require!(self.degree() <= limits::DEGREE, "library.degree is over the limit of {}", limits::DEGREE);
-        require!(self.max_variables != Some(0), "library.max_variables must be 1 or more");
+        require!(
+            self.degree() <= limits::DEGREE,
+            "library.degree is over the limit of {}",
+            limits::DEGREE
+        );
+        require!(
+            self.max_variables != Some(0),
+            "library.max_variables must be 1 or more"
+        );
         require!(
             self.harmonics() <= limits::HARMONICS,
             "library.harmonics is over the limit of {}",
@@ -54,7 +61,10 @@ impl LibrarySettings {
             self.hill().len() <= 20 && self.hill().iter().all(|p| (1..=20).contains(p)),
             "library.hill must list powers from 1 to 20"
         );
-        require!(self.expressions.len() <= 1000, "library.expressions is over the limit of 1000");
+        require!(
+            self.expressions.len() <= 1000,
+            "library.expressions is over the limit of 1000"
+        );
         require!(
             self.smoothing.is_none_or(|s| (0.0..=0.5).contains(&s)),
             "library.smoothing must be from 0 to 0.5"
@@ -73,7 +83,10 @@ impl LibrarySettings {
 
     /// Whether the user has named any terms, so that none need choosing.
     pub(crate) fn is_given(&self) -> bool {
-        self.degree.or(self.max_variables).or(self.harmonics).is_some()
+        self.degree
+            .or(self.max_variables)
+            .or(self.harmonics)
+            .is_some()
             || self.phase_lags.is_some()
             || self.hill.is_some()
             || !self.expressions.is_empty()
@@ -91,7 +104,8 @@ impl LibrarySettings {
     }
 
     pub(crate) fn harmonics(&self) -> u32 {
-        self.harmonics.unwrap_or(u32::from(self.phase_lags == Some(true)))
+        self.harmonics
+            .unwrap_or(u32::from(self.phase_lags == Some(true)))
     }
 
     pub(crate) fn hill(&self) -> &[u32] {
@@ -108,8 +122,13 @@ impl LibrarySettings {
 
     /// Candidate terms for each node, with the constant. A float, since it may be astronomical.
     pub(crate) fn terms(&self, variables: usize) -> f64 {
-        let width = |v| binomial(variables, v as usize) * binomial(self.degree() as usize, v as usize);
-        let pairwise = self.expressions.iter().filter(|formula| formula.is_pairwise()).count();
+        let width =
+            |v| binomial(variables, v as usize) * binomial(self.degree() as usize, v as usize);
+        let pairwise = self
+            .expressions
+            .iter()
+            .filter(|formula| formula.is_pairwise())
+            .count();
         let couplings =
             self.harmonics() as usize * (1 + usize::from(self.phase_lags == Some(true))) + pairwise;
         let shapes = self.hill().len() + self.expressions.len() - pairwise;
@@ -123,18 +142,40 @@ impl LibrarySettings {
         if self.terms(variables) <= most {
             return Ok(());
         }
-        let narrower = (1..self.widest())
-            .rev()
-            .map(|v| ("max_variables", v, Self { max_variables: Some(v), ..self.clone() }));
-        let lower = (1..self.degree()).rev().map(|d| ("degree", d, Self { degree: Some(d), ..self.clone() }));
+        let narrower = (1..self.widest()).rev().map(|v| {
+            (
+                "max_variables",
+                v,
+                Self {
+                    max_variables: Some(v),
+                    ..self.clone()
+                },
+            )
+        });
+        let lower = (1..self.degree()).rev().map(|d| {
+            (
+                "degree",
+                d,
+                Self {
+                    degree: Some(d),
+                    ..self.clone()
+                },
+            )
+        });
         let fits = |option: &(&str, u32, Self)| option.2.terms(variables) <= most;
-        let options: String = [narrower.into_iter().find(fits), lower.into_iter().find(fits)]
-            .iter()
-            .flatten()
-            .map(|(key, value, settings)| {
-                format!("library.{key} = {value} gives {} terms; ", settings.terms(variables))
-            })
-            .collect();
+        let options: String = [
+            narrower.into_iter().find(fits),
+            lower.into_iter().find(fits),
+        ]
+        .iter()
+        .flatten()
+        .map(|(key, value, settings)| {
+            format!(
+                "library.{key} = {value} gives {} terms; ",
+                settings.terms(variables)
+            )
+        })
+        .collect();
         refuse!(
             "the library has {:.3e} terms for {variables} nodes, too many to search (the limit is {most:.0}); {options}on \
              a cluster, raise library.max_terms",

@@ -18,19 +18,32 @@ const BLOCK_BYTES: usize = 400 << 10;
 /// Residuals at the length that makes a correlation with noise about 1.
 pub(super) fn probe_scale(probe: &Probe) -> f64 {
     let square = dot(probe.residual, probe.residual);
-    if square > 0.0 { (probe.residual.len() as f64 / square).sqrt() } else { 0.0 }
+    if square > 0.0 {
+        (probe.residual.len() as f64 / square).sqrt()
+    } else {
+        0.0
+    }
 }
 
 impl Design<'_> {
     pub fn sweep(&self, probes: &[Probe], wanted: Wanted) -> Vec<Candidates> {
         let rules = Rules::new(self, probes, wanted);
         let mut collector = self.sweep_shared(&rules);
-        for section in self.library.sections.iter().filter(|section| section.kind.is_pairwise()) {
+        for section in self
+            .library
+            .sections
+            .iter()
+            .filter(|section| section.kind.is_pairwise())
+        {
             let mut products = match section.kind {
                 Kind::Coupling(wave, harmonic) => coupling_products(self, probes, wave, harmonic),
                 _ => self.direct_products(section, probes),
             };
-            for ((source, id), row) in section.ids.clone().enumerate().zip(products.chunks_mut(probes.len()))
+            for ((source, id), row) in section
+                .ids
+                .clone()
+                .enumerate()
+                .zip(products.chunks_mut(probes.len()))
             {
                 row.iter_mut()
                     .zip(probes)
@@ -52,7 +65,12 @@ impl Design<'_> {
                 (dot(&column, probe.residual) * scale) as f32
             })
         };
-        section.ids.clone().into_par_iter().flat_map_iter(row).collect()
+        section
+            .ids
+            .clone()
+            .into_par_iter()
+            .flat_map_iter(row)
+            .collect()
     }
 
     fn sweep_shared<'r>(&self, rules: &'r Rules) -> Collector<'r> {
@@ -86,8 +104,14 @@ impl Design<'_> {
         let next = AtomicUsize::new(0);
         let work = |_| {
             let (columns, products) = (vec![0.0; rows * samples], vec![0.0; rows * width]);
-            let mut block =
-                Block { panel: &panel, samples, columns, products, terms: vec![], variables: vec![] };
+            let mut block = Block {
+                panel: &panel,
+                samples,
+                columns,
+                products,
+                terms: vec![],
+                variables: vec![],
+            };
             let mut collector = Collector::new(rules);
             while let Some((section, ids)) = tasks.get(next.fetch_add(1, Ordering::Relaxed)) {
                 self.screen(section, ids.clone(), rules, &mut block, &mut collector);
@@ -127,7 +151,11 @@ impl Design<'_> {
             let variables = self.library.term(id, 0).variables();
             if rules.needs(&variables) {
                 self.column(id, 0, &mut exact);
-                block.next_column().iter_mut().zip(&exact).for_each(|(short, &long)| *short = long as f32);
+                block
+                    .next_column()
+                    .iter_mut()
+                    .zip(&exact)
+                    .for_each(|(short, &long)| *short = long as f32);
                 block.add(id, section.family, &variables, 1.0, collector);
             }
         }
@@ -151,10 +179,18 @@ impl Block<'_> {
         &mut self.columns[self.terms.len() * self.samples..][..self.samples]
     }
 
-    fn add(&mut self, id: TermId, family: usize, variables: &[usize], scale: f32, collector: &mut Collector) {
+    fn add(
+        &mut self,
+        id: TermId,
+        family: usize,
+        variables: &[usize],
+        scale: f32,
+        collector: &mut Collector,
+    ) {
         let start = self.variables.len();
         self.variables.extend_from_slice(variables);
-        self.terms.push((id, family, start..self.variables.len(), scale));
+        self.terms
+            .push((id, family, start..self.variables.len(), scale));
         if self.terms.len() * self.samples == self.columns.len() {
             self.flush(collector);
         }

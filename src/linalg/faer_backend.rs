@@ -25,7 +25,17 @@ pub fn gram(rows: ArrayView2<f64>) -> Array2<f64> {
     let whole = BlockStructure::Rectangular;
     lend(rows, |rows| {
         let (out, shape) = (lower.as_mut(), BlockStructure::TriangularLower);
-        triangular::matmul(out, shape, Accum::Replace, rows, whole, rows.transpose(), whole, 1.0, Par::Seq);
+        triangular::matmul(
+            out,
+            shape,
+            Accum::Replace,
+            rows,
+            whole,
+            rows.transpose(),
+            whole,
+            1.0,
+            Par::Seq,
+        );
     });
     Array2::from_shape_fn((size, size), |(i, j)| lower[(i.max(j), i.min(j))])
 }
@@ -62,25 +72,40 @@ mod factorisations {
 
     pub fn multiply(left: ArrayView2<f64>, right: ArrayView2<f64>, mut out: ArrayViewMut2<f64>) {
         let (rows, columns) = out.dim();
-        let out = out.as_slice_mut().expect("products are written to whole rows of a new array");
+        let out = out
+            .as_slice_mut()
+            .expect("products are written to whole rows of a new array");
         let out = MatMut::from_row_major_slice_mut(out, rows, columns);
-        lend(left, |left| lend(right, |right| matmul(out, Accum::Replace, left, right, 1.0, Par::Seq)));
+        lend(left, |left| {
+            lend(right, |right| {
+                matmul(out, Accum::Replace, left, right, 1.0, Par::Seq)
+            })
+        });
     }
 
     pub fn solve(matrix: Array2<f64>, right: ArrayView2<f64>) -> Option<Array2<f64>> {
         // The transpose is column-major, which faer copies and factorises fastest.
         let factors = lend(matrix.t(), |transpose| transpose.partial_piv_lu());
-        Some(lend(right, |right| to_array(factors.solve_transpose(right).as_ref())))
+        Some(lend(right, |right| {
+            to_array(factors.solve_transpose(right).as_ref())
+        }))
     }
 
     pub fn svd(matrix: ArrayView2<f64>) -> Option<Svd> {
         let svd = lend(matrix, |matrix| matrix.thin_svd()).ok()?;
         let values = svd.S().column_vector().iter().copied().collect();
-        Some(Svd { left: to_array(svd.U()), values, right: to_array(svd.V()) })
+        Some(Svd {
+            left: to_array(svd.U()),
+            values,
+            right: to_array(svd.V()),
+        })
     }
 
     pub fn eigen(matrix: ArrayView2<f64>) -> Option<(Vec<Complex64>, Array2<Complex64>)> {
         let eigen = lend(matrix, faer::linalg::solvers::Eigen::new_from_real).ok()?;
-        Some((eigen.S().column_vector().iter().copied().collect(), to_array(eigen.U())))
+        Some((
+            eigen.S().column_vector().iter().copied().collect(),
+            to_array(eigen.U()),
+        ))
     }
 }

@@ -40,7 +40,11 @@ pub fn solve(matrix: Array2<f64>, right: ArrayView2<f64>) -> Option<Array2<f64>>
     }
     let mut solution = Array2::zeros(right.dim());
     for (mut out, column) in solution.axis_iter_mut(Axis(1)).zip(right.columns()) {
-        out.assign(&factors.solve_into(column.iter().copied().collect::<ndarray::Array1<f64>>()).ok()?);
+        out.assign(
+            &factors
+                .solve_into(column.iter().copied().collect::<ndarray::Array1<f64>>())
+                .ok()?,
+        );
     }
     Some(solution)
 }
@@ -48,7 +52,11 @@ pub fn solve(matrix: Array2<f64>, right: ArrayView2<f64>) -> Option<Array2<f64>>
 pub fn svd(matrix: ArrayView2<f64>) -> Option<Svd> {
     use_one_thread();
     let (left, values, right) = row_major(matrix).svddc(JobSvd::Some).ok()?;
-    Some(Svd { left: left?, values, right: right?.reversed_axes() })
+    Some(Svd {
+        left: left?,
+        values,
+        right: right?.reversed_axes(),
+    })
 }
 
 pub fn eigen(matrix: ArrayView2<f64>) -> Option<(Vec<Complex64>, Array2<Complex64>)> {

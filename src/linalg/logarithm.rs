@@ -30,14 +30,20 @@ fn no_logarithm() -> Error {
 impl Eigen {
     fn of(matrix: &Array2<f64>) -> Result<Self> {
         let usable = !matrix.is_empty() && is_finite(matrix);
-        let (values, vectors) =
-            usable.then(|| backend::eigen(matrix.view())).flatten().ok_or_else(no_logarithm)?;
+        let (values, vectors) = usable
+            .then(|| backend::eigen(matrix.view()))
+            .flatten()
+            .ok_or_else(no_logarithm)?;
         Ok(Self { values, vectors })
     }
 
     fn spectrum(&self) -> Spectrum {
         let is_negative = |value: &&Complex64| value.im == 0.0 && value.re <= 0.0;
-        let angles = self.values.iter().filter(|value| !is_negative(value)).map(|value| value.arg().abs());
+        let angles = self
+            .values
+            .iter()
+            .filter(|value| !is_negative(value))
+            .map(|value| value.arg().abs());
         Spectrum {
             negative: self.values.iter().filter(is_negative).count(),
             widest_angle: angles.fold(0.0, f64::max),
@@ -50,7 +56,11 @@ impl Eigen {
         let mut image = basis.clone();
         let mut second_of_pair = false;
         for (index, value) in self.values.iter().enumerate() {
-            let logarithm = if value.im == 0.0 { Complex64::from(value.re.abs().ln()) } else { value.ln() };
+            let logarithm = if value.im == 0.0 {
+                Complex64::from(value.re.abs().ln())
+            } else {
+                value.ln()
+            };
             let part = |z: Complex64| if second_of_pair { z.im } else { z.re };
             for (row, &entry) in self.vectors.column(index).iter().enumerate() {
                 basis[[index, row]] = part(entry);
@@ -66,14 +76,26 @@ impl Eigen {
 pub fn logarithm(matrix: &Array2<f64>) -> Result<(Array2<f64>, Spectrum)> {
     let eigen = Eigen::of(matrix)?;
     let spectrum = eigen.spectrum();
-    let by_roots = if spectrum.negative == 0 { inverse_scaling_and_squaring(matrix) } else { None };
-    Ok((by_roots.or_else(|| eigen.real_logarithm()).ok_or_else(no_logarithm)?, spectrum))
+    let by_roots = if spectrum.negative == 0 {
+        inverse_scaling_and_squaring(matrix)
+    } else {
+        None
+    };
+    Ok((
+        by_roots
+            .or_else(|| eigen.real_logarithm())
+            .ok_or_else(no_logarithm)?,
+        spectrum,
+    ))
 }
 
 /// The same from eigenvectors alone: faster on large matrices, but they must be diagonalisable.
 pub fn logarithm_by_eigenvectors(matrix: &Array2<f64>) -> Result<(Array2<f64>, Spectrum)> {
     let eigen = Eigen::of(matrix)?;
-    Ok((eigen.real_logarithm().ok_or_else(no_logarithm)?, eigen.spectrum()))
+    Ok((
+        eigen.real_logarithm().ok_or_else(no_logarithm)?,
+        eigen.spectrum(),
+    ))
 }
 
 /// Takes square roots until the matrix is near the identity, where a short quadrature is exact.
@@ -85,7 +107,10 @@ fn inverse_scaling_and_squaring(matrix: &Array2<f64>) -> Option<Array2<f64>> {
         if norm(&offset) <= 0.5 {
             let mut sum = Array2::zeros(matrix.dim());
             for (t, weight) in gauss_legendre(12) {
-                sum.scaled_add(weight * 2f64.powi(roots), &solve(&offset * t + &identity, offset.view())?);
+                sum.scaled_add(
+                    weight * 2f64.powi(roots),
+                    &solve(&offset * t + &identity, offset.view())?,
+                );
             }
             return Some(sum);
         }
@@ -120,7 +145,11 @@ mod tests {
     fn matches_scipy_on_general_defective_and_negative_cases() {
         for case in fixtures::cases("logarithms") {
             let (ours, spectrum) = logarithm(&fixtures::matrix(&case["matrix"])).unwrap();
-            assert!(norm(&(ours - fixtures::matrix(&case["logarithm"]))) < 1e-9, "{}", case["name"]);
+            assert!(
+                norm(&(ours - fixtures::matrix(&case["logarithm"]))) < 1e-9,
+                "{}",
+                case["name"]
+            );
             assert_eq!(case["negative"], spectrum.negative, "{}", case["name"]);
         }
     }

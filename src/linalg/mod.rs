@@ -67,12 +67,21 @@ pub struct Svd {
 
 /// The singular value decomposition, cut to the numerical rank as MATLAB's `pinv` cuts it.
 pub fn truncated_svd(matrix: &Array2<f64>) -> Result<Svd> {
-    let full = is_finite(matrix).then(|| backend::svd(matrix.view())).flatten();
-    let full =
-        full.ok_or_else(|| Error::failed("a singular value decomposition failed; rescale the data"))?;
+    let full = is_finite(matrix)
+        .then(|| backend::svd(matrix.view()))
+        .flatten();
+    let full = full
+        .ok_or_else(|| Error::failed("a singular value decomposition failed; rescale the data"))?;
     let longest = matrix.nrows().max(matrix.ncols()) as f64;
-    let floor = full.values.first().map_or(0.0, |largest| largest * longest * f64::EPSILON);
-    let rank = full.values.iter().take_while(|&&value| value > floor).count();
+    let floor = full
+        .values
+        .first()
+        .map_or(0.0, |largest| largest * longest * f64::EPSILON);
+    let rank = full
+        .values
+        .iter()
+        .take_while(|&&value| value > floor)
+        .count();
     Ok(Svd {
         left: full.left.slice(s![.., ..rank]).to_owned(),
         values: full.values.slice(s![..rank]).to_owned(),

@@ -17,7 +17,10 @@ pub fn gauss_legendre(order: usize) -> Vec<(f64, f64)> {
                 let (value, slope) = value_and_slope(x);
                 x -= value / slope;
             }
-            ((1.0 - x) / 2.0, 1.0 / ((1.0 - x * x) * value_and_slope(x).1.powi(2)))
+            (
+                (1.0 - x) / 2.0,
+                1.0 / ((1.0 - x * x) * value_and_slope(x).1.powi(2)),
+            )
         })
         .collect()
 }
@@ -28,8 +31,14 @@ mod tests {
     fn rules_integrate_polynomials_exactly() {
         for order in [1, 2, 5, 24] {
             for power in 0..2 * order as i32 {
-                let sum: f64 = super::gauss_legendre(order).iter().map(|(t, w)| w * t.powi(power)).sum();
-                assert!((sum - 1.0 / f64::from(power + 1)).abs() < 1e-14, "order {order}, power {power}");
+                let sum: f64 = super::gauss_legendre(order)
+                    .iter()
+                    .map(|(t, w)| w * t.powi(power))
+                    .sum();
+                assert!(
+                    (sum - 1.0 / f64::from(power + 1)).abs() < 1e-14,
+                    "order {order}, power {power}"
+                );
             }
         }
     }

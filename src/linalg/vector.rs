@@ -21,13 +21,21 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
                     sums[lane] += a[lane] * b[lane];
                 }
             }
-            sums.iter().sum::<f64>() + left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum::<f64>()
+            sums.iter().sum::<f64>()
+                + left_rest
+                    .iter()
+                    .zip(right_rest)
+                    .map(|(a, b)| a * b)
+                    .sum::<f64>()
         },
     )
 }
 
 pub fn sum(values: &[f64]) -> f64 {
-    values.chunks(ONES.len()).map(|chunk| dot(chunk, &ONES[..chunk.len()])).sum()
+    values
+        .chunks(ONES.len())
+        .map(|chunk| dot(chunk, &ONES[..chunk.len()]))
+        .sum()
 }
 
 /// `target += factor * source`.

@@ -17,12 +17,21 @@ impl Calibration {
         let fit = median(fits.iter().filter_map(|fit| fit.held_out_fit).collect()).unwrap_or(0.0);
         let shift = (1.0 - fit).clamp(1e-6, 1.0).ln() / 2.0;
         let hubs = Prior::learn(fits, roles.is_source.len(), roles.sources(), with_hubs);
-        Self { shift, hubs: if hubs.has_clear_hubs(roles) { hubs } else { Prior::default() } }
+        Self {
+            shift,
+            hubs: if hubs.has_clear_hubs(roles) {
+                hubs
+            } else {
+                Prior::default()
+            },
+        }
     }
 
     pub fn apply(&self, link: &Link, target: usize) -> Link {
         Link {
-            log_odds: link.log_odds + self.shift + self.hubs.hub_weight(link.source as usize, target).ln(),
+            log_odds: link.log_odds
+                + self.shift
+                + self.hubs.hub_weight(link.source as usize, target).ln(),
             ..*link
         }
     }

@@ -24,7 +24,8 @@ impl Edge {
     }
 
     pub fn sign(&self) -> i8 {
-        self.effect.map_or(0, |(_, is_positive)| if is_positive { 1 } else { -1 })
+        self.effect
+            .map_or(0, |(_, is_positive)| if is_positive { 1 } else { -1 })
     }
 }
 
@@ -57,37 +58,75 @@ impl Network {
         };
         let best = fits
             .iter()
-            .flat_map(|fit| fit.links.iter().map(|link| score(&calibration.apply(link, fit.target))))
+            .flat_map(|fit| {
+                fit.links
+                    .iter()
+                    .map(|link| score(&calibration.apply(link, fit.target)))
+            })
             .fold(0.0, f64::max);
-        let certain =
-            if (settings.score, solver) == (LinkScore::Evidence, Solver::Bayes) { 1.0 } else { best + 1.0 };
+        let certain = if (settings.score, solver) == (LinkScore::Evidence, Solver::Bayes) {
+            1.0
+        } else {
+            best + 1.0
+        };
         let mut edges = Vec::new();
         for NodeFit { target, links, .. } in fits {
             let (target, known) = (*target, roles.known_sources(*target).collect::<Vec<_>>());
-            let links: Vec<Link> = links.iter().map(|link| calibration.apply(link, target)).collect();
+            let links: Vec<Link> = links
+                .iter()
+                .map(|link| calibration.apply(link, target))
+                .collect();
             let effect = |link: &Link| (link.term, link.is_positive);
-            for link in
-                links.iter().filter(|link| !known.contains(&(link.source as usize)) && score(link) > 0.0)
+            for link in links
+                .iter()
+                .filter(|link| !known.contains(&(link.source as usize)) && score(link) > 0.0)
             {
                 let (source, log_odds) = (link.source as usize, link.log_odds);
-                edges.push(Edge { source, target, score: score(link), log_odds, effect: Some(effect(link)) });
+                edges.push(Edge {
+                    source,
+                    target,
+                    score: score(link),
+                    log_odds,
+                    effect: Some(effect(link)),
+                });
             }
             for source in known {
-                let effect = links.iter().find(|link| link.source as usize == source).map(effect);
-                edges.push(Edge { source, target, score: certain, log_odds: f64::INFINITY, effect });
+                let effect = links
+                    .iter()
+                    .find(|link| link.source as usize == source)
+                    .map(effect);
+                edges.push(Edge {
+                    source,
+                    target,
+                    score: certain,
+                    log_odds: f64::INFINITY,
+                    effect,
+                });
             }
         }
         edges.sort_unstable_by(|a, b| {
-            let by_merit = b.score.total_cmp(&a.score).then(b.log_odds.total_cmp(&a.log_odds));
+            let by_merit = b
+                .score
+                .total_cmp(&a.score)
+                .then(b.log_odds.total_cmp(&a.log_odds));
             by_merit.then((a.source, a.target).cmp(&(b.source, b.target)))
         });
         let kept = match (settings.top, settings.threshold) {
             (Some(top), _) => top.min(edges.len()),
             (None, Auto::Fixed(threshold)) => edges.partition_point(|edge| edge.score >= threshold),
-            (None, Auto::Auto) => within_false_discovery_rate(&edges, settings.false_discovery_rate),
+            (None, Auto::Auto) => {
+                within_false_discovery_rate(&edges, settings.false_discovery_rate)
+            }
         };
-        let threshold = settings.threshold.fixed().or(edges[..kept].last().map(|edge| edge.score));
-        Self { edges, kept, threshold }
+        let threshold = settings
+            .threshold
+            .fixed()
+            .or(edges[..kept].last().map(|edge| edge.score));
+        Self {
+            edges,
+            kept,
+            threshold,
+        }
     }
 
     pub fn links(&self) -> &[Edge] {

@@ -30,13 +30,18 @@ impl Ranking {
     pub fn new(listed: impl Iterator<Item = (f64, bool)>, links: usize, nodes: usize) -> Self {
         let (links, nodes) = (links as u64, nodes as u64);
         let non_links = nodes * nodes.saturating_sub(1) - links;
-        let mut groups: Vec<(f64, u64, u64)> =
-            listed.map(|(score, hit)| (score + 0.0, hit.into(), (!hit).into())).collect();
+        let mut groups: Vec<(f64, u64, u64)> = listed
+            .map(|(score, hit)| (score + 0.0, hit.into(), (!hit).into()))
+            .collect();
         let found: u64 = groups.iter().map(|group| group.1).sum();
         groups.push((0.0, links - found, non_links + found - groups.len() as u64));
         groups.retain(|group| group.1 + group.2 > 0);
         groups.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let mut cut = Cut { score: f64::INFINITY, true_links: 0, false_links: 0 };
+        let mut cut = Cut {
+            score: f64::INFINITY,
+            true_links: 0,
+            false_links: 0,
+        };
         let mut cuts = vec![cut];
         for tied in groups.chunk_by(|a, b| a.0 == b.0) {
             cut.score = tied[0].0;
@@ -47,7 +52,11 @@ impl Ranking {
             }
             cuts.push(cut);
         }
-        Self { cuts, links, non_links }
+        Self {
+            cuts,
+            links,
+            non_links,
+        }
     }
 
     pub fn recall(&self, cut: &Cut) -> f64 {
@@ -71,16 +80,18 @@ impl Ranking {
 
     /// Average precision; undefined without links.
     pub fn aupr(&self) -> Option<f64> {
-        let step = |two: &[Cut]| (two[1].true_links - two[0].true_links) as f64 * two[1].precision();
+        let step =
+            |two: &[Cut]| (two[1].true_links - two[0].true_links) as f64 * two[1].precision();
         (self.links > 0).then(|| self.cuts.windows(2).map(step).sum::<f64>() / self.links as f64)
     }
 
     /// Why a measure is undefined, if one is.
     pub fn warning(&self) -> Option<String> {
         match (self.links, self.non_links) {
-            (0, _) => {
-                Some("the truth has no links between distinct nodes, so AUROC and AUPR are undefined".into())
-            }
+            (0, _) => Some(
+                "the truth has no links between distinct nodes, so AUROC and AUPR are undefined"
+                    .into(),
+            ),
             (_, 0) => Some("the truth links every pair of nodes, so AUROC is undefined".into()),
             _ => None,
         }
@@ -95,7 +106,10 @@ mod tests {
     #[test]
     fn matches_scikit_learn_with_ties_negative_scores_and_unlisted_pairs() {
         for case in fixtures::cases("rankings") {
-            let (scores, truth) = (fixtures::matrix(&case["scores"]), fixtures::matrix(&case["truth"]));
+            let (scores, truth) = (
+                fixtures::matrix(&case["scores"]),
+                fixtures::matrix(&case["truth"]),
+            );
             let listed = scores
                 .iter()
                 .zip(&truth)
@@ -110,6 +124,9 @@ mod tests {
     #[test]
     fn counts_pairs_beyond_32_bits() {
         let ranking = Ranking::new([(1.0, true)].into_iter(), 2, 100_000);
-        assert_eq!((ranking.non_links, ranking.auroc()), (9_999_899_998, Some(0.75)));
+        assert_eq!(
+            (ranking.non_links, ranking.auroc()),
+            (9_999_899_998, Some(0.75))
+        );
     }
 }

@@ -46,7 +46,9 @@ impl Default for NetworkSettings {
 impl NetworkSettings {
     pub(crate) fn check(&self) -> Result<()> {
         require!(
-            self.threshold.fixed().is_none_or(|t| t >= 0.0 && t.is_finite()),
+            self.threshold
+                .fixed()
+                .is_none_or(|t| t >= 0.0 && t.is_finite()),
             "network.threshold must be 0 or more, or \"auto\""
         );
         require!(

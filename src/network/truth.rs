@@ -43,27 +43,43 @@ impl Truth {
                 .filter(move |&source| source != target)
                 .map(move |source| (source, target))
         });
-        Self { links: links.collect(), equations: Some(equations) }
+        Self {
+            links: links.collect(),
+            equations: Some(equations),
+        }
     }
 
     pub fn ranking(&self, network: &Network, nodes: usize) -> Ranking {
-        let listed =
-            network.edges.iter().map(|edge| (edge.score, self.links.contains(&(edge.source, edge.target))));
+        let listed = network
+            .edges
+            .iter()
+            .map(|edge| (edge.score, self.links.contains(&(edge.source, edge.target))));
         Ranking::new(listed, self.links.len(), nodes)
     }
 
     /// (true, estimated) for each term of either; `None` unless the library holds every true term.
     pub fn coefficients(&self, fits: &[NodeFit], library: &Library) -> Option<Vec<(f64, f64)>> {
         let (equations, mut pairs) = (self.equations.as_ref()?, Vec::new());
-        for NodeFit { target, equation: found, .. } in fits {
+        for NodeFit {
+            target,
+            equation: found,
+            ..
+        } in fits
+        {
             let real = &equations[*target];
             for summand in &real.terms {
                 if summand.term != Term::Constant {
                     library.find(&summand.term, *target)?;
                 }
-                pairs.push((summand.coefficient, found.coefficient(&summand.term).unwrap_or(0.0)));
+                pairs.push((
+                    summand.coefficient,
+                    found.coefficient(&summand.term).unwrap_or(0.0),
+                ));
             }
-            let spurious = found.terms.iter().filter(|summand| real.coefficient(&summand.term).is_none());
+            let spurious = found
+                .terms
+                .iter()
+                .filter(|summand| real.coefficient(&summand.term).is_none());
             pairs.extend(spurious.map(|summand| (0.0, summand.coefficient)));
         }
         Some(pairs)
@@ -81,8 +97,18 @@ impl Truth {
         let at = |pair: usize| {
             let mut rates = vec![0.0; pairs.nodes()];
             integrator.rates(&pairs.x.column(pair).to_vec(), &mut rates);
-            let error = targets.iter().map(|&node| (field[[node, pair]] - rates[node]).powi(2)).sum();
-            (error, targets.iter().map(|&node| rates[node].powi(2)).sum::<f64>().sqrt())
+            let error = targets
+                .iter()
+                .map(|&node| (field[[node, pair]] - rates[node]).powi(2))
+                .sum();
+            (
+                error,
+                targets
+                    .iter()
+                    .map(|&node| rates[node].powi(2))
+                    .sum::<f64>()
+                    .sqrt(),
+            )
         };
         Some((0..pairs.count()).into_par_iter().map(at).collect())
     }
@@ -90,8 +116,11 @@ impl Truth {
 
 impl Accuracy {
     pub fn of_links(truth: &Truth, network: &Network, ranking: &Ranking) -> Self {
-        let hits =
-            network.links().iter().filter(|edge| truth.links.contains(&(edge.source, edge.target))).count();
+        let hits = network
+            .links()
+            .iter()
+            .filter(|edge| truth.links.contains(&(edge.source, edge.target)))
+            .count();
         let share = |of: usize| (of > 0).then(|| hits as f64 / of as f64);
         Self {
             auroc: ranking.auroc(),
@@ -105,23 +134,38 @@ impl Accuracy {
 
     /// The paper's measures: the error is spread over all `slots` of the coefficient matrix.
     pub fn add_coefficients(&mut self, coefficients: &[(f64, f64)], slots: f64) {
-        let rmse =
-            (coefficients.iter().map(|(real, found)| (real - found).powi(2)).sum::<f64>() / slots).sqrt();
-        let sizes: Vec<f64> =
-            coefficients.iter().map(|pair| pair.0.abs()).filter(|&size| size > 0.0).collect();
-        (self.coefficient_rmse, self.coefficient_nrmse) =
-            (Some(rmse), Some(rmse / mean(&sizes)).filter(|v| v.is_finite()));
+        let rmse = (coefficients
+            .iter()
+            .map(|(real, found)| (real - found).powi(2))
+            .sum::<f64>()
+            / slots)
+            .sqrt();
+        let sizes: Vec<f64> = coefficients
+            .iter()
+            .map(|pair| pair.0.abs())
+            .filter(|&size| size > 0.0)
+            .collect();
+        (self.coefficient_rmse, self.coefficient_nrmse) = (
+            Some(rmse),
+            Some(rmse / mean(&sizes)).filter(|v| v.is_finite()),
+        );
     }
 
     pub fn add_field(&mut self, errors: &[(f64, f64)], pairs: &Pairs) {
         let measure = |interior_only: bool| {
-            let chosen =
-                errors.iter().zip(&pairs.timing).filter(|(_, timing)| timing.follows || !interior_only);
+            let chosen = errors
+                .iter()
+                .zip(&pairs.timing)
+                .filter(|(_, timing)| timing.follows || !interior_only);
             let (squares, lengths): (Vec<f64>, Vec<f64>) = chosen.map(|(error, _)| *error).unzip();
             let rmse = mean(&squares).sqrt();
-            (rmse, Some(rmse / mean(&lengths)).filter(|ratio| ratio.is_finite()))
+            (
+                rmse,
+                Some(rmse / mean(&lengths)).filter(|ratio| ratio.is_finite()),
+            )
         };
         let (rmse, nrmse) = measure(false);
-        (self.field_rmse, self.field_nrmse, self.field_nrmse_interior) = (Some(rmse), nrmse, measure(true).1);
+        (self.field_rmse, self.field_nrmse, self.field_nrmse_interior) =
+            (Some(rmse), nrmse, measure(true).1);
     }
 }

@@ -23,7 +23,11 @@ pub struct Staging {
 impl Staging {
     /// `scratch` must be on the same file system as the files.
     pub fn new(scratch: PathBuf) -> Self {
-        Self { scratch, files: vec![], removals: vec![] }
+        Self {
+            scratch,
+            files: vec![],
+            removals: vec![],
+        }
     }
 
     pub fn add(
@@ -39,8 +43,10 @@ impl Staging {
             }
             // Opened as an ordinary file, so that it gets the user's usual permissions.
             let open = |path: &Path| std::fs::File::create_new(path);
-            let (file, temporary) =
-                tempfile::Builder::new().prefix(".koopnet-part").make_in(&self.scratch, open)?.into_parts();
+            let (file, temporary) = tempfile::Builder::new()
+                .prefix(".koopnet-part")
+                .make_in(&self.scratch, open)?
+                .into_parts();
             let mut writer = BufWriter::with_capacity(1 << 16, file);
             write(&mut writer)?;
             writer.into_inner()?.sync_all()?;
@@ -76,7 +82,9 @@ impl Staging {
             }
         }
         self.files.into_iter().try_for_each(|(temporary, path)| {
-            temporary.persist(&path).map_err(|e| Error::write(&path)(e.error))
+            temporary
+                .persist(&path)
+                .map_err(|e| Error::write(&path)(e.error))
         })
     }
 }

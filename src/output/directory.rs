@@ -26,7 +26,14 @@ impl Purpose {
     fn entries(self) -> Vec<&'static str> {
         match self {
             Self::Run => [&run_files::NAMES[..], &["plots", "state", "slurm"]].concat(),
-            Self::Bench => vec!["results.csv", "summary.csv", "report.html", "plots", "cells", "slurm"],
+            Self::Bench => vec![
+                "results.csv",
+                "summary.csv",
+                "report.html",
+                "plots",
+                "cells",
+                "slurm",
+            ],
             Self::Data => vec!["data.csv", "truth.tsv"],
             Self::Prediction => vec!["prediction.csv"],
         }
@@ -48,7 +55,11 @@ impl Directory {
 
     /// Refuses a folder that cannot be claimed, without writing anything.
     pub fn check(path: &Path, purpose: Purpose) -> Result<()> {
-        require!(!path.is_file(), "{} is a file; give a folder with --out", path.display());
+        require!(
+            !path.is_file(),
+            "{} is a file; give a folder with --out",
+            path.display()
+        );
         let is_ours = Self::marker(path, purpose).exists();
         match purpose
             .entries()
@@ -71,7 +82,10 @@ impl Directory {
     pub fn claim(path: &Path, purpose: Purpose) -> Result<Self> {
         Self::check(path, purpose)?;
         if !Self::marker(path, purpose).exists() {
-            let mut staging = Self { path: path.to_owned() }.staging();
+            let mut staging = Self {
+                path: path.to_owned(),
+            }
+            .staging();
             staging.add_text(Self::marker(path, purpose), &format!("{FORMAT_VERSION}\n"))?;
             staging.commit()?;
         }
@@ -89,10 +103,15 @@ impl Directory {
             )
         };
         check_format(
-            marker.trim().parse().map_err(|cause| Error::unreadable(&Self::marker(path, purpose), cause))?,
+            marker
+                .trim()
+                .parse()
+                .map_err(|cause| Error::unreadable(&Self::marker(path, purpose), cause))?,
             path,
         )?;
-        Ok(Self { path: path.to_owned() })
+        Ok(Self {
+            path: path.to_owned(),
+        })
     }
 
     pub fn join(&self, name: impl AsRef<Path>) -> PathBuf {
@@ -105,13 +124,19 @@ impl Directory {
 
     /// Deletes what killed processes left half written, once no live one can still own it.
     fn remove_litter(&self) {
-        for entry in std::fs::read_dir(self.join(HIDDEN)).into_iter().flatten().flatten() {
+        for entry in std::fs::read_dir(self.join(HIDDEN))
+            .into_iter()
+            .flatten()
+            .flatten()
+        {
             let age = entry
                 .metadata()
                 .and_then(|metadata| metadata.modified())
                 .ok()
                 .and_then(|time| time.elapsed().ok());
-            if entry.file_name().to_string_lossy().starts_with('.') && age > Some(Duration::from_secs(3600)) {
+            if entry.file_name().to_string_lossy().starts_with('.')
+                && age > Some(Duration::from_secs(3600))
+            {
                 let _ = std::fs::remove_file(entry.path());
             }
         }

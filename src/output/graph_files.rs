@@ -4,7 +4,15 @@ use super::{Results, Table, number};
 use polars::prelude::{Column, DataFrame, ParquetWriter};
 use std::io::{Error, Result, Write};
 
-const COLUMNS: [&str; 7] = ["source", "target", "score", "probability", "sign", "term", "linked"];
+const COLUMNS: [&str; 7] = [
+    "source",
+    "target",
+    "score",
+    "probability",
+    "sign",
+    "term",
+    "linked",
+];
 
 pub fn edges(out: &mut dyn Write, results: &Results) -> Result<()> {
     let mut table = Table::tsv(out);
@@ -24,7 +32,11 @@ pub fn edges(out: &mut dyn Write, results: &Results) -> Result<()> {
 
 /// No header, and a confidence from 0 to 1 that keeps the order.
 pub fn dream(out: &mut dyn Write, results: &Results) -> Result<()> {
-    let best = results.network.edges.first().map_or(1.0, |edge| edge.score.max(1.0));
+    let best = results
+        .network
+        .edges
+        .first()
+        .map_or(1.0, |edge| edge.score.max(1.0));
     let mut table = Table::tsv(out);
     results.network.edges.iter().try_for_each(|edge| {
         table
@@ -38,7 +50,10 @@ pub fn parquet(out: &mut (dyn Write + Send), results: &Results) -> Result<()> {
     let edges = &results.network.edges;
     macro_rules! column {
         ($position:expr, $value:expr) => {
-            Column::new(COLUMNS[$position].into(), edges.iter().enumerate().map($value).collect::<Vec<_>>())
+            Column::new(
+                COLUMNS[$position].into(),
+                edges.iter().enumerate().map($value).collect::<Vec<_>>(),
+            )
         };
     }
     let columns = vec![
@@ -51,7 +66,11 @@ pub fn parquet(out: &mut (dyn Write + Send), results: &Results) -> Result<()> {
         column!(6, |(rank, _)| rank < results.network.kept),
     ];
     let mut frame = DataFrame::new(columns).map_err(Error::other)?;
-    ParquetWriter::new(out).set_parallel(false).finish(&mut frame).map(drop).map_err(Error::other)
+    ParquetWriter::new(out)
+        .set_parallel(false)
+        .finish(&mut frame)
+        .map(drop)
+        .map_err(Error::other)
 }
 
 pub fn matrix_market(out: &mut dyn Write, results: &Results) -> Result<()> {
@@ -61,13 +80,26 @@ pub fn matrix_market(out: &mut dyn Write, results: &Results) -> Result<()> {
         "%%MatrixMarket matrix coordinate integer general\n% row = source, column = target, as in nodes.txt"
     )?;
     writeln!(out, "{nodes} {nodes} {}", links.len())?;
-    links.iter().try_for_each(|edge| writeln!(out, "{} {} 1", edge.source + 1, edge.target + 1))
+    links
+        .iter()
+        .try_for_each(|edge| writeln!(out, "{} {} 1", edge.source + 1, edge.target + 1))
 }
 
 fn xml(text: &str) -> String {
-    let escaped = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("\t", "&#9;")];
-    let text = escaped.iter().fold(text.to_owned(), |text, (from, to)| text.replace(from, to));
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
+    let escaped = [
+        ("&", "&amp;"),
+        ("<", "&lt;"),
+        (">", "&gt;"),
+        ("\"", "&quot;"),
+        ("\t", "&#9;"),
+    ];
+    let text = escaped
+        .iter()
+        .fold(text.to_owned(), |text, (from, to)| text.replace(from, to));
+    text.replace(
+        |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
+        "\u{fffd}",
+    )
 }
 
 pub fn graphml(out: &mut dyn Write, results: &Results) -> Result<()> {
@@ -75,19 +107,35 @@ pub fn graphml(out: &mut dyn Write, results: &Results) -> Result<()> {
         out,
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">"
     )?;
-    let edge_keys = [("score", "double"), ("probability", "double"), ("sign", "int"), ("term", "string")];
-    for (owner, (key, kind)) in
-        [("node", ("label", "string"))].into_iter().chain(edge_keys.map(|key| ("edge", key)))
+    let edge_keys = [
+        ("score", "double"),
+        ("probability", "double"),
+        ("sign", "int"),
+        ("term", "string"),
+    ];
+    for (owner, (key, kind)) in [("node", ("label", "string"))]
+        .into_iter()
+        .chain(edge_keys.map(|key| ("edge", key)))
     {
-        writeln!(out, "  <key id=\"{key}\" for=\"{owner}\" attr.name=\"{key}\" attr.type=\"{kind}\"/>")?;
+        writeln!(
+            out,
+            "  <key id=\"{key}\" for=\"{owner}\" attr.name=\"{key}\" attr.type=\"{kind}\"/>"
+        )?;
     }
     writeln!(out, "  <graph edgedefault=\"directed\">")?;
     let names: Vec<String> = results.names.iter().map(|name| xml(name)).collect();
     for name in &names {
-        writeln!(out, "    <node id=\"{name}\"><data key=\"label\">{name}</data></node>")?;
+        writeln!(
+            out,
+            "    <node id=\"{name}\"><data key=\"label\">{name}</data></node>"
+        )?;
     }
     for edge in results.network.links() {
-        write!(out, "    <edge source=\"{}\" target=\"{}\">", names[edge.source], names[edge.target])?;
+        write!(
+            out,
+            "    <edge source=\"{}\" target=\"{}\">",
+            names[edge.source], names[edge.target]
+        )?;
         let values = [
             number(edge.score),
             number(edge.probability()),

@@ -54,13 +54,28 @@ pub struct Chosen {
 impl Metrics {
     /// Headings with their lines, for the terminal and the report.
     pub fn summary(&self) -> Vec<(&'static str, String)> {
-        let Self { sizes, settings, .. } = self;
-        let list = |parts: &[Option<String>]| parts.iter().flatten().cloned().collect::<Vec<_>>().join(", ");
-        let named = |name: &str, value: Option<f64>| value.map(|value| format!("{name} {}", rounded(value)));
-        let fixed = |name: &str, value: Option<f64>| value.map(|value| format!("{name} {value:.3}"));
+        let Self {
+            sizes, settings, ..
+        } = self;
+        let list = |parts: &[Option<String>]| {
+            parts
+                .iter()
+                .flatten()
+                .cloned()
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        let named = |name: &str, value: Option<f64>| {
+            value.map(|value| format!("{name} {}", rounded(value)))
+        };
+        let fixed =
+            |name: &str, value: Option<f64>| value.map(|value| format!("{name} {value:.3}"));
         let is_unlifted = settings.method == Method::Dual && settings.ridge.is_none();
-        let method =
-            if is_unlifted { "dual, reduced to differences".into() } else { settings.method.to_string() };
+        let method = if is_unlifted {
+            "dual, reduced to differences".into()
+        } else {
+            settings.method.to_string()
+        };
         let mut lines = vec![
             (
                 "Data",
@@ -76,7 +91,14 @@ impl Metrics {
                     settings.preset.as_ref().map(|p| format!("preset {p}")),
                 ]),
             ),
-            ("Field", list(&[Some(method), named("gamma", settings.gamma), named("ridge", settings.ridge)])),
+            (
+                "Field",
+                list(&[
+                    Some(method),
+                    named("gamma", settings.gamma),
+                    named("ridge", settings.ridge),
+                ]),
+            ),
             (
                 "Fit",
                 list(&[
@@ -89,7 +111,10 @@ impl Metrics {
             (
                 "Network",
                 list(&[
-                    Some(format!("{} links of {} ranked", sizes.links, sizes.listed_edges)),
+                    Some(format!(
+                        "{} links of {} ranked",
+                        sizes.links, sizes.listed_edges
+                    )),
                     named("threshold", settings.threshold),
                 ]),
             ),

@@ -62,13 +62,19 @@ pub struct Scored<'a> {
 
 impl Results<'_> {
     pub fn leading_term(&self, edge: &Edge) -> String {
-        edge.effect.map_or(String::new(), |(id, _)| self.library.term(id, edge.target).name(self.names))
+        edge.effect.map_or(String::new(), |(id, _)| {
+            self.library.term(id, edge.target).name(self.names)
+        })
     }
 
     /// `d name/dt = ...` for each fitted node.
     pub fn equations(&self) -> impl Iterator<Item = String> {
-        self.fits
-            .iter()
-            .map(|fit| format!("d {}/dt = {}", self.names[fit.target], fit.equation.text(self.names)))
+        self.fits.iter().map(|fit| {
+            format!(
+                "d {}/dt = {}",
+                self.names[fit.target],
+                fit.equation.text(self.names)
+            )
+        })
     }
 }

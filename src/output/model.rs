@@ -22,7 +22,10 @@ pub struct Model {
 impl Model {
     pub fn of(results: &Results) -> Self {
         let mut equations = vec![None; results.names.len()];
-        results.fits.iter().for_each(|fit| equations[fit.target] = Some(fit.equation.clone()));
+        results
+            .fits
+            .iter()
+            .for_each(|fit| equations[fit.target] = Some(fit.equation.clone()));
         Self {
             format_version: FORMAT_VERSION,
             nodes: results.names.to_vec(),
@@ -39,11 +42,20 @@ impl Model {
         }
         let bytes = std::fs::read(path).map_err(|cause| Error::unreadable(path, cause))?;
         let unreadable = |cause| Error::unreadable(path, cause);
-        check_format(serde_json::from_slice::<Version>(&bytes).map_err(unreadable)?.format_version, path)?;
+        check_format(
+            serde_json::from_slice::<Version>(&bytes)
+                .map_err(unreadable)?
+                .format_version,
+            path,
+        )?;
         let model: Self = serde_json::from_slice(&bytes).map_err(unreadable)?;
         let count = model.nodes.len();
-        let in_range =
-            model.equations.iter().flatten().flat_map(Equation::variables).all(|variable| variable < count);
+        let in_range = model
+            .equations
+            .iter()
+            .flatten()
+            .flat_map(Equation::variables)
+            .all(|variable| variable < count);
         require!(
             in_range && model.equations.len() == count,
             "{}: its equations do not match its nodes; run again",

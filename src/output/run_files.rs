@@ -29,15 +29,30 @@ pub fn write_run(directory: &Directory, results: &Results) -> Result<()> {
     let writers: [(&str, Writer); 11] = [
         ("edges.tsv", |out, results| graph_files::edges(out, results)),
         ("edges.parquet", graph_files::parquet),
-        ("edges_dream.tsv", |out, results| graph_files::dream(out, results)),
-        ("network.graphml", |out, results| graph_files::graphml(out, results)),
-        ("adjacency.mtx", |out, results| graph_files::matrix_market(out, results)),
+        ("edges_dream.tsv", |out, results| {
+            graph_files::dream(out, results)
+        }),
+        ("network.graphml", |out, results| {
+            graph_files::graphml(out, results)
+        }),
+        ("adjacency.mtx", |out, results| {
+            graph_files::matrix_market(out, results)
+        }),
         ("nodes.txt", |out, results| {
-            results.names.iter().try_for_each(|name| Table::tsv(out).text(name)?.end())
+            results
+                .names
+                .iter()
+                .try_for_each(|name| Table::tsv(out).text(name)?.end())
         }),
         ("node_fit.csv", |out, results| node_fits(out, results)),
-        ("coefficients.csv", |out, results| coefficients(out, results)),
-        ("equations.txt", |out, results| results.equations().try_for_each(|line| writeln!(out, "{line}"))),
+        ("coefficients.csv", |out, results| {
+            coefficients(out, results)
+        }),
+        ("equations.txt", |out, results| {
+            results
+                .equations()
+                .try_for_each(|line| writeln!(out, "{line}"))
+        }),
         ("field.csv", |out, results| field(out, results)),
         ("model.json", |out, results| json(out, &Model::of(results))),
     ];
@@ -50,9 +65,13 @@ pub fn write_run(directory: &Directory, results: &Results) -> Result<()> {
     }
     staging.add_text(directory.join("run.toml"), &results.config)?;
     report::of_run(results)?.stage(directory, &mut staging)?;
-    staging.add(directory.join("metrics.json"), |out| json(out, &results.metrics))?;
+    staging.add(directory.join("metrics.json"), |out| {
+        json(out, &results.metrics)
+    })?;
     staging.remove(directory.join("metrics.json"));
-    let plots = report::RUN_PLOTS.iter().map(|name| report::plot_path(directory, name));
+    let plots = report::RUN_PLOTS
+        .iter()
+        .map(|name| report::plot_path(directory, name));
     for outdated in plots.chain([directory.join("roc.csv")]) {
         if !staging.holds(&outdated) {
             staging.remove(outdated);
@@ -68,9 +87,23 @@ fn json(out: &mut dyn Write, value: &impl serde::Serialize) -> io::Result<()> {
 
 fn node_fits(out: &mut dyn Write, results: &Results) -> io::Result<()> {
     let mut table = Table::csv(out);
-    table.texts(["node", "held_out_r2", "terms", "penalty", "objective", "converged"])?.end()?;
+    table
+        .texts([
+            "node",
+            "held_out_r2",
+            "terms",
+            "penalty",
+            "objective",
+            "converged",
+        ])?
+        .end()?;
     for fit in results.fits {
-        let measures = [fit.held_out_fit, Some(fit.equation.terms.len() as f64), fit.penalty, fit.objective];
+        let measures = [
+            fit.held_out_fit,
+            Some(fit.equation.terms.len() as f64),
+            fit.penalty,
+            fit.objective,
+        ];
         table
             .text(&results.names[fit.target])?
             .numbers(measures.map(|m| m.unwrap_or(f64::NAN)))?
@@ -86,7 +119,10 @@ fn coefficients(out: &mut dyn Write, results: &Results) -> io::Result<()> {
     for fit in results.fits {
         for summand in &fit.equation.terms {
             table
-                .texts([&results.names[fit.target], &summand.term.name(results.names)])?
+                .texts([
+                    &results.names[fit.target],
+                    &summand.term.name(results.names),
+                ])?
                 .numbers([summand.coefficient])?
                 .end()?;
         }
@@ -97,20 +133,34 @@ fn coefficients(out: &mut dyn Write, results: &Results) -> io::Result<()> {
 fn field(out: &mut dyn Write, results: &Results) -> io::Result<()> {
     let nodes = || results.roles.targets.iter().copied();
     let mut table = Table::csv(out);
-    table.texts(["trajectory", "time"])?.texts(nodes().map(|node| &results.names[node]))?.end()?;
+    table
+        .texts(["trajectory", "time"])?
+        .texts(nodes().map(|node| &results.names[node]))?
+        .end()?;
     for (pair, timing) in results.pairs.timing.iter().enumerate() {
         let rates = nodes().map(|node| results.field[[node, pair]]);
-        table.text(&results.labels[timing.trajectory])?.numbers([timing.time])?.numbers(rates)?.end()?;
+        table
+            .text(&results.labels[timing.trajectory])?
+            .numbers([timing.time])?
+            .numbers(rates)?
+            .end()?;
     }
     Ok(())
 }
 
 fn roc(out: &mut dyn Write, ranking: &Ranking) -> io::Result<()> {
     let mut table = Table::csv(out);
-    table.texts(["threshold", "fpr", "tpr", "precision"])?.end()?;
+    table
+        .texts(["threshold", "fpr", "tpr", "precision"])?
+        .end()?;
     ranking.cuts.iter().try_for_each(|cut| {
         table
-            .numbers([cut.score, ranking.false_positive_rate(cut), ranking.recall(cut), cut.precision()])?
+            .numbers([
+                cut.score,
+                ranking.false_positive_rate(cut),
+                ranking.recall(cut),
+                cut.precision(),
+            ])?
             .end()
     })
 }

@@ -22,11 +22,19 @@ pub fn number(value: f64) -> String {
 
 impl<'a> Table<'a> {
     pub fn csv(out: &'a mut dyn Write) -> Self {
-        Self { out, delimiter: b',', has_cell: false }
+        Self {
+            out,
+            delimiter: b',',
+            has_cell: false,
+        }
     }
 
     pub fn tsv(out: &'a mut dyn Write) -> Self {
-        Self { out, delimiter: b'\t', has_cell: false }
+        Self {
+            out,
+            delimiter: b'\t',
+            has_cell: false,
+        }
     }
 
     /// A cell of our own making, which needs no protection.
@@ -41,7 +49,9 @@ impl<'a> Table<'a> {
     /// Quotes every separator and comment mark, not only this table's, since readers guess them.
     pub fn text(&mut self, text: &str) -> Result<&mut Self> {
         let text = escape_formula(text);
-        if text.contains([',', ';', '|', '\t', '"', '\n', '\r']) || text.starts_with(['#', '%', '/']) {
+        if text.contains([',', ';', '|', '\t', '"', '\n', '\r'])
+            || text.starts_with(['#', '%', '/'])
+        {
             self.plain(format_args!("\"{}\"", text.replace('"', "\"\"")))
         } else {
             self.plain(text)
@@ -49,11 +59,15 @@ impl<'a> Table<'a> {
     }
 
     pub fn texts(&mut self, texts: impl IntoIterator<Item = impl AsRef<str>>) -> Result<&mut Self> {
-        texts.into_iter().try_fold(self, |table, text| table.text(text.as_ref()))
+        texts
+            .into_iter()
+            .try_fold(self, |table, text| table.text(text.as_ref()))
     }
 
     pub fn numbers(&mut self, values: impl IntoIterator<Item = f64>) -> Result<&mut Self> {
-        values.into_iter().try_fold(self, |table, value| table.plain(number(value)))
+        values
+            .into_iter()
+            .try_fold(self, |table, value| table.plain(number(value)))
     }
 
     pub fn end(&mut self) -> Result<()> {
@@ -64,10 +78,17 @@ impl<'a> Table<'a> {
 
 pub fn write_dataset(out: &mut dyn Write, data: &Dataset) -> Result<()> {
     let mut table = Table::csv(out);
-    table.texts(["trajectory", "time"])?.texts(&data.names)?.end()?;
+    table
+        .texts(["trajectory", "time"])?
+        .texts(&data.names)?
+        .end()?;
     for trajectory in &data.trajectories {
         for (&time, values) in trajectory.times.iter().zip(trajectory.values.rows()) {
-            table.text(&trajectory.label)?.numbers([time])?.numbers(values.iter().copied())?.end()?;
+            table
+                .text(&trajectory.label)?
+                .numbers([time])?
+                .numbers(values.iter().copied())?
+                .end()?;
         }
     }
     Ok(())
@@ -76,5 +97,8 @@ pub fn write_dataset(out: &mut dyn Write, data: &Dataset) -> Result<()> {
 pub fn write_truth(out: &mut dyn Write, truth: &Truth, names: &[String]) -> Result<()> {
     let mut table = Table::tsv(out);
     table.texts(["source", "target"])?.end()?;
-    truth.links.iter().try_for_each(|&(source, target)| table.texts([&names[source], &names[target]])?.end())
+    truth
+        .links
+        .iter()
+        .try_for_each(|&(source, target)| table.texts([&names[source], &names[target]])?.end())
 }

@@ -27,7 +27,9 @@ impl Sizes {
 
     /// Multiplications in one sweep for all targets; the 50 stands for the bookkeeping of each product.
     pub fn sweep_work(&self, library: &LibrarySettings) -> f64 {
-        library.terms((self.sources + 1).min(self.nodes)) * (self.pairs + 50) as f64 * self.targets as f64
+        library.terms((self.sources + 1).min(self.nodes))
+            * (self.pairs + 50) as f64
+            * self.targets as f64
     }
 }
 
@@ -50,7 +52,10 @@ impl Budget {
         };
         let terms = config.library.terms(sizes.nodes);
         if config.field.method == Method::Main {
-            check_enough_pairs(super::main_fit::basis_settings(config).terms(sizes.nodes), sizes.pairs)?;
+            check_enough_pairs(
+                super::main_fit::basis_settings(config).terms(sizes.nodes),
+                sizes.pairs,
+            )?;
         } else if config.regression.solver() == Solver::Linfa {
             check_storable(terms, sizes.pairs)?;
         }
@@ -63,7 +68,11 @@ impl Budget {
             fixed_bytes(config, sizes, threads),
             8.0 * (5 * sizes.pairs + threads * sizes.sources + 2000) as f64,
         );
-        let wanted = config.limits.batch.unwrap_or(128.max(4 * threads)).min(sizes.targets);
+        let wanted = config
+            .limits
+            .batch
+            .unwrap_or(128.max(4 * threads))
+            .min(sizes.targets);
         let batch = wanted.min(((room - fixed) / each) as usize).max(1);
         let memory = Bytes((fixed + each * batch as f64) as u64);
         require!(
@@ -72,14 +81,24 @@ impl Budget {
              fewer --threads, pairs or nodes, lower network.max_edges, or set field.method = \"difference\"",
             Bytes(room as u64)
         );
-        Ok(Self { terms, memory, limit, batch, seconds: one_core_seconds(config, sizes) / threads as f64 })
+        Ok(Self {
+            terms,
+            memory,
+            limit,
+            batch,
+            seconds: one_core_seconds(config, sizes) / threads as f64,
+        })
     }
 }
 
 fn dual_block(config: &Config, sizes: Sizes) -> f64 {
     match config.field.method {
         Method::Dual => {
-            (if sizes.pairs <= LARGEST_BLOCK { sizes.pairs } else { super::holdout::MOST_PAIRS }) as f64
+            (if sizes.pairs <= LARGEST_BLOCK {
+                sizes.pairs
+            } else {
+                super::holdout::MOST_PAIRS
+            }) as f64
         }
         _ => 0.0,
     }
@@ -88,16 +107,31 @@ fn dual_block(config: &Config, sizes: Sizes) -> f64 {
 /// The data's copies, plus the hungriest stage.
 fn fixed_bytes(config: &Config, sizes: Sizes, threads: usize) -> f64 {
     let (pairs, threads) = (sizes.pairs as f64, threads as f64);
-    let (table, terms) = (8.0 * pairs * sizes.nodes as f64, config.library.terms(sizes.nodes));
-    let links = config.network.links_per_target(sizes.targets).min(sizes.sources) as f64;
-    let matrices = if config.field.is_algorithm_two() { 14.0 } else { 3.0 + 2.0 * threads.min(12.0) };
+    let (table, terms) = (
+        8.0 * pairs * sizes.nodes as f64,
+        config.library.terms(sizes.nodes),
+    );
+    let links = config
+        .network
+        .links_per_target(sizes.targets)
+        .min(sizes.sources) as f64;
+    let matrices = if config.field.is_algorithm_two() {
+        14.0
+    } else {
+        3.0 + 2.0 * threads.min(12.0)
+    };
     let field = 8.0 * dual_block(config, sizes).powi(2) * matrices + 4.0 * table;
     let columns = match (config.field.method, config.regression.solver()) {
         (Method::Main, _) => 8.0 * terms / threads,
         (_, Solver::Linfa) => terms,
         _ => terms.min(links + 300.0),
     };
-    let design = table * if config.library.harmonics() > 0 { 7.5 } else { 1.5 };
+    let design = table
+        * if config.library.harmonics() > 0 {
+            7.5
+        } else {
+            1.5
+        };
     let fitting = design + 8.0 * pairs * columns * threads;
     let listed = 330.0 * links * sizes.targets as f64;
     70e6 + 4.0 * table + field.max(fitting + listed)
@@ -113,7 +147,11 @@ fn one_core_seconds(config: &Config, sizes: Sizes) -> f64 {
     } else {
         0.0
     };
-    let sweeps = if super::refine::is_affordable(config, sizes) { 10.0 } else { 4.5 };
+    let sweeps = if super::refine::is_affordable(config, sizes) {
+        10.0
+    } else {
+        4.5
+    };
     field
         + sweeps * (sizes.sweep_work(&config.library) * 4.5e-11 + targets * pairs * 4e-6)
         + targets * sampling
@@ -123,9 +161,13 @@ fn one_core_seconds(config: &Config, sizes: Sizes) -> f64 {
 fn available_memory() -> Option<Bytes> {
     let read = |path: &std::path::Path| std::fs::read_to_string(path).unwrap_or_default();
     let machine = read("/proc/meminfo".as_ref());
-    let total = machine
-        .lines()
-        .find_map(|line| line.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse::<u64>().ok());
+    let total = machine.lines().find_map(|line| {
+        line.strip_prefix("MemTotal:")?
+            .split_whitespace()
+            .next()?
+            .parse::<u64>()
+            .ok()
+    });
     let mut limits: Vec<u64> = total.map(|kibibytes| kibibytes << 10).into_iter().collect();
     for line in read("/proc/self/cgroup".as_ref()).lines() {
         let (root, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
@@ -135,7 +177,10 @@ fn available_memory() -> Option<Bytes> {
         };
         let folders = std::path::Path::new(group.trim_start_matches('/')).ancestors();
         limits.extend(folders.filter_map(|group| {
-            read(&std::path::Path::new(root).join(group).join(file)).trim().parse::<u64>().ok()
+            read(&std::path::Path::new(root).join(group).join(file))
+                .trim()
+                .parse::<u64>()
+                .ok()
         }));
     }
     limits.into_iter().min().map(Bytes)

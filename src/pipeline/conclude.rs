@@ -16,31 +16,58 @@ pub fn conclude<'a>(
     fits: &'a [NodeFit],
     truth: Option<&'a Truth>,
 ) -> Result<Results<'a>> {
-    let Plan { names, labels, pairs, roles, field, .. } = plan;
+    let Plan {
+        names,
+        labels,
+        pairs,
+        roles,
+        field,
+        ..
+    } = plan;
     let library = Library::new(&config.library, pairs, roles)?;
-    let solver = if plan.finished.is_empty() { config.regression.solver() } else { Default::default() };
-    let network = Network::new(fits, roles, solver, config.regression.hub_prior, &config.network);
+    let solver = if plan.finished.is_empty() {
+        config.regression.solver()
+    } else {
+        Default::default()
+    };
+    let network = Network::new(
+        fits,
+        roles,
+        solver,
+        config.regression.hub_prior,
+        &config.network,
+    );
     let terms = config.library.terms(names.len());
     let held_out_fit = median(fits.iter().filter_map(|fit| fit.held_out_fit).collect());
-    let mut warnings = [plan.warnings.clone(), doubts(plan, config, fits, held_out_fit)].concat();
+    let mut warnings = [
+        plan.warnings.clone(),
+        doubts(plan, config, fits, held_out_fit),
+    ]
+    .concat();
 
     let scored = truth.map(|truth| Scored {
         truth,
         ranking: truth.ranking(&network, names.len()),
         coefficients: truth.coefficients(fits, &library),
     });
-    let accuracy = scored.as_ref().map(|Scored { truth, ranking, coefficients }| {
-        let mut accuracy = Accuracy::of_links(truth, &network, ranking);
-        coefficients
-            .iter()
-            .for_each(|coefficients| accuracy.add_coefficients(coefficients, terms * fits.len() as f64));
-        truth
-            .field_errors(field, pairs, &roles.targets)
-            .iter()
-            .for_each(|errors| accuracy.add_field(errors, pairs));
-        warnings.extend(ranking.warning());
-        accuracy
-    });
+    let accuracy = scored.as_ref().map(
+        |Scored {
+             truth,
+             ranking,
+             coefficients,
+         }| {
+            let mut accuracy = Accuracy::of_links(truth, &network, ranking);
+            coefficients.iter().for_each(|coefficients| {
+                accuracy.add_coefficients(coefficients, terms * fits.len() as f64)
+            });
+            truth
+                .field_errors(field, pairs, &roles.targets)
+                .iter()
+                .for_each(|errors| accuracy.add_field(errors, pairs));
+            warnings.extend(ranking.warning());
+            accuracy
+        },
+    );
     let objectives: Vec<f64> = fits.iter().filter_map(|fit| fit.objective).collect();
     let metrics = Metrics {
         format_version: FORMAT_VERSION,
@@ -74,7 +101,11 @@ pub fn conclude<'a>(
         median_held_out_fit: held_out_fit,
         mean_objective: (!objectives.is_empty()).then(|| crate::stats::mean(&objectives)),
         warnings,
-        seconds: plan.seconds.iter().map(|(stage, seconds)| (stage.clone(), (*seconds).into())).collect(),
+        seconds: plan
+            .seconds
+            .iter()
+            .map(|(stage, seconds)| (stage.clone(), (*seconds).into()))
+            .collect(),
     };
     let (transform, config) = (config.data.transform, config.portable()?);
     Ok(Results {
@@ -94,10 +125,18 @@ pub fn conclude<'a>(
 }
 
 /// Plain words on why a result may not be trustworthy.
-fn doubts(plan: &Plan, config: &Config, fits: &[NodeFit], held_out_fit: Option<f64>) -> Vec<String> {
+fn doubts(
+    plan: &Plan,
+    config: &Config,
+    fits: &[NodeFit],
+    held_out_fit: Option<f64>,
+) -> Vec<String> {
     let mut doubts = Vec::new();
-    let stuck: Vec<&String> =
-        fits.iter().filter(|fit| !fit.converged).map(|fit| &plan.names[fit.target]).collect();
+    let stuck: Vec<&String> = fits
+        .iter()
+        .filter(|fit| !fit.converged)
+        .map(|fit| &plan.names[fit.target])
+        .collect();
     if !stuck.is_empty() {
         doubts.push(format!(
             "the regression did not converge for {} nodes ({}); raise regression.max_sweeps, regression.tolerance or \

@@ -19,7 +19,12 @@ pub fn fit_nodes(
         return Ok(());
     }
     if !plan.finished.is_empty() {
-        return deliver(targets.iter().filter_map(|target| plan.finished.get(target).cloned()).collect());
+        return deliver(
+            targets
+                .iter()
+                .filter_map(|target| plan.finished.get(target).cloned())
+                .collect(),
+        );
     }
     progress.start("fitting nodes", targets.len());
     let links = config.network.links_per_target(plan.roles.targets.len());
@@ -53,18 +58,35 @@ fn in_batches(
     let library = Library::new(&config.library, pairs, roles)?;
     let design = match &plan.midpoints {
         Some(midpoints) => Design::along_paths(&library, pairs, roles, midpoints),
-        None => Design::at_samples(&library, pairs, roles, config.library.smoothing.unwrap_or(0.0)),
+        None => Design::at_samples(
+            &library,
+            pairs,
+            roles,
+            config.library.smoothing.unwrap_or(0.0),
+        ),
     };
-    let context =
-        Context { design: &design, settings: &config.regression, prior: &plan.prior, links, progress };
+    let context = Context {
+        design: &design,
+        settings: &config.regression,
+        prior: &plan.prior,
+        links,
+        progress,
+    };
     let task = |&target: &usize| Task {
         target,
-        rates: if plan.midpoints.is_some() { pairs.slopes(target) } else { plan.field.row(target).to_vec() },
+        rates: if plan.midpoints.is_some() {
+            pairs.slopes(target)
+        } else {
+            plan.field.row(target).to_vec()
+        },
         start: plan.starts.get(&target).cloned().unwrap_or_default(),
         seed: crate::random::rank(config.seed, &plan.names[target]),
     };
     for batch in targets.chunks(Budget::new(config, Sizes::of(pairs, roles))?.batch) {
-        deliver(regression::fit(context, &batch.iter().map(task).collect::<Vec<_>>())?)?;
+        deliver(regression::fit(
+            context,
+            &batch.iter().map(task).collect::<Vec<_>>(),
+        )?)?;
     }
     Ok(())
 }

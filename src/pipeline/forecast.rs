@@ -34,7 +34,9 @@ impl Horizon {
             step > 0.0 && until > 0.0 && count <= most as f64,
             "--until and --step must be above 0, and give at most {most} rows"
         );
-        Ok((0..=count as usize).map(|index| given[0] + until.min(index as f64 * step)).collect())
+        Ok((0..=count as usize)
+            .map(|index| given[0] + until.min(index as f64 * step))
+            .collect())
     }
 }
 
@@ -44,14 +46,21 @@ pub fn forecast(model: &Model, data: &Dataset, horizon: Horizon) -> Result<(Data
     let index = NameIndex::new(&data.names);
     let column = |name: &String| match index.find(name) {
         Some(column) => Ok(column),
-        None => refuse!("it has no column {}, which the model needs; add it", quoted(name)),
+        None => refuse!(
+            "it has no column {}, which the model needs; add it",
+            quoted(name)
+        ),
     };
     let columns: Vec<usize> = model.nodes.iter().map(column).collect::<Result<_>>()?;
-    let equations: Vec<Equation> =
-        model.equations.iter().map(|equation| equation.clone().unwrap_or_default()).collect();
+    let equations: Vec<Equation> = model
+        .equations
+        .iter()
+        .map(|equation| equation.clone().unwrap_or_default())
+        .collect();
     let integrator = Integrator::new(&equations, None);
     let follow = |given: &Trajectory| {
-        let value = |row: usize, node: usize| model.transform.apply(given.values[[row, columns[node]]]);
+        let value =
+            |row: usize, node: usize| model.transform.apply(given.values[[row, columns[node]]]);
         let start: Vec<f64> = (0..columns.len()).map(|node| value(0, node)).collect();
         if let Some(node) = start.iter().position(|value| !value.is_finite()) {
             refuse!(
@@ -61,10 +70,16 @@ pub fn forecast(model: &Model, data: &Dataset, horizon: Horizon) -> Result<(Data
             );
         }
         let mut times = horizon.times(&given.times, model)?;
-        let bound = 1e12 * start.iter().fold(1.0, |largest: f64, value| largest.max(value.abs()));
+        let bound = 1e12
+            * start
+                .iter()
+                .fold(1.0, |largest: f64, value| largest.max(value.abs()));
         let orbit = integrator.orbit(&start, &times, bound, |index, state| {
-            let row =
-                given.times.partition_point(|&time| time <= times[index] + 1e-9 * model.time_step).max(1) - 1;
+            let row = given
+                .times
+                .partition_point(|&time| time <= times[index] + 1e-9 * model.time_step)
+                .max(1)
+                - 1;
             let driven = (0..state.len())
                 .filter(|&node| model.equations[node].is_none() && value(row, node).is_finite());
             driven.for_each(|node| state[node] = value(row, node));
@@ -79,9 +94,27 @@ pub fn forecast(model: &Model, data: &Dataset, horizon: Horizon) -> Result<(Data
         let values = Array2::from_shape_fn((orbit.len(), start.len()), |(row, node)| {
             model.transform.undo(orbit[row][node])
         });
-        Ok((Trajectory { label: given.label.clone(), times, values }, divergence))
+        Ok((
+            Trajectory {
+                label: given.label.clone(),
+                times,
+                values,
+            },
+            divergence,
+        ))
     };
-    let (trajectories, divergences): (Vec<_>, Vec<_>) =
-        data.trajectories.par_iter().map(follow).collect::<Result<Vec<_>>>()?.into_iter().unzip();
-    Ok((Dataset { names: model.nodes.clone(), trajectories }, divergences.into_iter().flatten().collect()))
+    let (trajectories, divergences): (Vec<_>, Vec<_>) = data
+        .trajectories
+        .par_iter()
+        .map(follow)
+        .collect::<Result<Vec<_>>>()?
+        .into_iter()
+        .unzip();
+    Ok((
+        Dataset {
+            names: model.nodes.clone(),
+            trajectories,
+        },
+        divergences.into_iter().flatten().collect(),
+    ))
 }

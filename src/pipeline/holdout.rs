@@ -55,15 +55,25 @@ impl<'a> Holdout<'a> {
                     .collect::<Vec<_>>(),
             )
         };
-        Self { train: side(false), test: side(true), nodes, roles }
+        Self {
+            train: side(false),
+            test: side(true),
+            nodes,
+            roles,
+        }
     }
 
     pub fn slopes(&self) -> Vec<Vec<f64>> {
-        self.nodes.iter().map(|&node| self.train.slopes(node)).collect()
+        self.nodes
+            .iter()
+            .map(|&node| self.train.slopes(node))
+            .collect()
     }
 
     pub fn try_slopes(&self, config: &Config, along_paths: bool) -> Result<Trial> {
-        Ok(self.try_out(config, along_paths, vec![self.slopes()])?.remove(0))
+        Ok(self
+            .try_out(config, along_paths, vec![self.slopes()])?
+            .remove(0))
     }
 
     /// Fits each candidate's rates (one list for each node) in shared sweeps, and tests the equations.
@@ -88,14 +98,24 @@ impl<'a> Holdout<'a> {
             links: 0,
             progress: &Silent,
         };
-        let task = |(&target, rates)| Task { target, rates, start: Start::default(), seed: 0 };
-        let tasks: Vec<Task> =
-            candidates.into_iter().flat_map(|rates| self.nodes.iter().zip(rates).map(task)).collect();
+        let task = |(&target, rates)| Task {
+            target,
+            rates,
+            start: Start::default(),
+            seed: 0,
+        };
+        let tasks: Vec<Task> = candidates
+            .into_iter()
+            .flat_map(|rates| self.nodes.iter().zip(rates).map(task))
+            .collect();
         let fits = regression::fit(context, &tasks)?;
-        let states = [&self.test.x, &self.test.y].map(|states| states.t().as_standard_layout().into_owned());
+        let states =
+            [&self.test.x, &self.test.y].map(|states| states.t().as_standard_layout().into_owned());
         let trial = |fits: &[regression::NodeFit]| {
-            let (maps, flows) =
-                fits.iter().map(|fit| self.errors(&fit.equation, fit.target, &states)).unzip();
+            let (maps, flows) = fits
+                .iter()
+                .map(|fit| self.errors(&fit.equation, fit.target, &states))
+                .unzip();
             Trial {
                 negligible: self
                     .nodes
@@ -104,7 +124,8 @@ impl<'a> Holdout<'a> {
                     .collect(),
                 terms: fits.iter().map(|fit| fit.equation.terms.len()).sum(),
                 errors: [maps, flows],
-                measured: median(fits.iter().map(|fit| fit.end.noise.measured).collect()).unwrap_or(0.0),
+                measured: median(fits.iter().map(|fit| fit.end.noise.measured).collect())
+                    .unwrap_or(0.0),
             }
         };
         Ok(fits.chunks(self.nodes.len()).map(trial).collect())
@@ -120,7 +141,11 @@ impl<'a> Holdout<'a> {
         let error = |pair: usize| {
             let (start, mut end) = (earlier.row(pair).to_vec(), later.row(pair).to_vec());
             let mut middle: Vec<f64> = start.iter().zip(&end).map(|(x, y)| (x + y) / 2.0).collect();
-            let (first, step, actual) = (equation.rate(&start), self.test.timing[pair].step, end[target]);
+            let (first, step, actual) = (
+                equation.rate(&start),
+                self.test.timing[pair].step,
+                end[target],
+            );
             let mut miss = |own_end: f64| {
                 (end[target], middle[target]) = (own_end, (start[target] + own_end) / 2.0);
                 (own_end - start[target]) / step
@@ -128,11 +153,21 @@ impl<'a> Holdout<'a> {
             };
             // The path holds the very value to be predicted. One Newton step solves for it instead,
             // so that an equation gains nothing by leaning on it.
-            let (here, nudge) = (miss(actual), 1e-3 * step * (slopes[pair].abs() + first.abs()));
-            let gain = if nudge > 0.0 { (miss(actual + nudge) - here) * step / nudge } else { 1.0 };
+            let (here, nudge) = (
+                miss(actual),
+                1e-3 * step * (slopes[pair].abs() + first.abs()),
+            );
+            let gain = if nudge > 0.0 {
+                (miss(actual + nudge) - here) * step / nudge
+            } else {
+                1.0
+            };
             (slopes[pair] - first, here / gain.max(0.05))
         };
-        (0..self.test.count()).filter(|&pair| usable[pair]).map(error).unzip()
+        (0..self.test.count())
+            .filter(|&pair| usable[pair])
+            .map(error)
+            .unzip()
     }
 
     /// The median over the nodes of the held-out R².
@@ -144,8 +179,15 @@ impl<'a> Holdout<'a> {
                     * slopes.len() as f64
                     / scatter(&slopes)
             };
-            median(self.nodes.iter().zip(errors).map(fit).filter(|fit| fit.is_finite()).collect())
-                .unwrap_or(0.0)
+            median(
+                self.nodes
+                    .iter()
+                    .zip(errors)
+                    .map(fit)
+                    .filter(|fit| fit.is_finite())
+                    .collect(),
+            )
+            .unwrap_or(0.0)
         };
         of(&trial.errors[0]).max(of(&trial.errors[1]))
     }
@@ -153,7 +195,11 @@ impl<'a> Holdout<'a> {
 
 /// The automatic Lasso, cut short, in place of whatever solver the final fit uses.
 pub fn quick_settings(config: &Config) -> RegressionSettings {
-    let RegressionSettings { weighting, keep_decay, .. } = config.regression;
+    let RegressionSettings {
+        weighting,
+        keep_decay,
+        ..
+    } = config.regression;
     RegressionSettings {
         solver: Some(Solver::Lasso),
         weighting,
@@ -174,15 +220,22 @@ pub fn winner(trials: &[&Trial], margin: Margin) -> usize {
     // A Student loss, on each node's own scale, keeps a few wild pairs from deciding.
     let typical = |node: usize| {
         let sets = trials.iter().flat_map(|trial| &trial.errors);
-        let medians =
-            sets.filter_map(|errors| median(errors[node].iter().map(|error| error * error).collect()));
-        8.0 * medians.fold(f64::INFINITY, f64::min).max(trials[0].negligible[node]).max(1e-200)
+        let medians = sets
+            .filter_map(|errors| median(errors[node].iter().map(|error| error * error).collect()));
+        8.0 * medians
+            .fold(f64::INFINITY, f64::min)
+            .max(trials[0].negligible[node])
+            .max(1e-200)
     };
     let scales: Vec<f64> = (0..trials[0].errors[0].len()).map(typical).collect();
     let losses = |errors: &Vec<Vec<f64>>| -> Vec<f64> {
         let nodes = errors.iter().zip(&scales);
         nodes
-            .flat_map(|(errors, scale)| errors.iter().map(move |e| (e * e / scale).ln_1p().min(50.0)))
+            .flat_map(|(errors, scale)| {
+                errors
+                    .iter()
+                    .map(move |e| (e * e / scale).ln_1p().min(50.0))
+            })
             .collect()
     };
     let better = |trial: &&Trial| {
@@ -190,9 +243,22 @@ pub fn winner(trials: &[&Trial], margin: Margin) -> usize {
         if mean(&flow) < mean(&map) { flow } else { map }
     };
     let all: Vec<Vec<f64>> = trials.iter().map(better).collect();
-    let best = (0..all.len()).min_by(|&a, &b| mean(&all[a]).total_cmp(&mean(&all[b]))).unwrap_or(0);
-    let gains: Vec<f64> = all[0].iter().zip(&all[best]).map(|(first, best)| first - best).collect();
-    let (gain, doubt) = (mean(&gains), deviation(&gains) / (gains.len() as f64).sqrt());
+    let best = (0..all.len())
+        .min_by(|&a, &b| mean(&all[a]).total_cmp(&mean(&all[b])))
+        .unwrap_or(0);
+    let gains: Vec<f64> = all[0]
+        .iter()
+        .zip(&all[best])
+        .map(|(first, best)| first - best)
+        .collect();
+    let (gain, doubt) = (
+        mean(&gains),
+        deviation(&gains) / (gains.len() as f64).sqrt(),
+    );
 
-    if gain > margin.sureness * doubt && gain > margin.gain * mean(&all[0]).max(0.2) { best } else { 0 }
+    if gain > margin.sureness * doubt && gain > margin.gain * mean(&all[0]).max(0.2) {
+        best
+    } else {
+        0
+    }
 }

@@ -27,8 +27,19 @@ impl Inputs {
         let mut roles = Roles::load(&data.names, settings, &mut warnings)?;
         let pairs = to_pairs(data, settings, &roles.inputs, &mut warnings)?;
         roles.retire_constant_nodes(&pairs, &data.names, &mut warnings)?;
-        let labels = data.trajectories.iter().map(|trajectory| trajectory.label.clone()).collect();
-        Ok(Self { names: data.names.clone(), labels, pairs, roles, warnings, seconds: 0.0 })
+        let labels = data
+            .trajectories
+            .iter()
+            .map(|trajectory| trajectory.label.clone())
+            .collect();
+        Ok(Self {
+            names: data.names.clone(),
+            labels,
+            pairs,
+            roles,
+            warnings,
+            seconds: 0.0,
+        })
     }
 }
 
@@ -43,12 +54,17 @@ pub fn load(config: &Config, progress: &dyn Progress) -> Result<(Inputs, Option<
         inputs = Inputs::new(&generated.data, &data_settings, generated.warnings)?;
         let mut known = Truth::of_equations(generated.equations);
         // Equations of transformed values are not the generator's.
-        known.equations = known.equations.filter(|_| config.data.transform == Transform::None);
+        known.equations = known
+            .equations
+            .filter(|_| config.data.transform == Transform::None);
         truth = Some(known);
     } else {
         progress.start("reading the data", 0);
         let reading = read_dataset(&config.data)?;
-        (inputs, truth) = (Inputs::new(&reading.data, &config.data, reading.warnings)?, None);
+        (inputs, truth) = (
+            Inputs::new(&reading.data, &config.data, reading.warnings)?,
+            None,
+        );
     }
     if let Some(path) = &config.data.truth {
         let list = read_links(path, &config.data, &mut inputs.warnings)?;
@@ -63,7 +79,12 @@ pub fn load(config: &Config, progress: &dyn Progress) -> Result<(Inputs, Option<
 
 fn generated_sizes(settings: &GenerateSettings) -> Sizes {
     let sampling = settings.sampling();
-    Sizes { nodes: sampling.nodes, sources: sampling.nodes, targets: sampling.nodes, pairs: sampling.pairs }
+    Sizes {
+        nodes: sampling.nodes,
+        sources: sampling.nodes,
+        targets: sampling.nodes,
+        pairs: sampling.pairs,
+    }
 }
 
 /// The sizes of a job, found without generating anything.
@@ -76,13 +97,23 @@ pub fn outline(config: &Config, progress: &dyn Progress) -> Result<Sizes> {
 
 /// A hash of every file that a config reads.
 pub fn digest_of_files(config: &Config) -> Result<u64> {
-    let edge_list = config.generate.as_ref().and_then(|settings| settings.edge_list.as_ref());
+    let edge_list = config
+        .generate
+        .as_ref()
+        .and_then(|settings| settings.edge_list.as_ref());
     let mut hasher = Xxh3::new();
-    for path in expand(&config.data.path)?.iter().chain(config.data.side_files()).chain(edge_list) {
+    for path in expand(&config.data.path)?
+        .iter()
+        .chain(config.data.side_files())
+        .chain(edge_list)
+    {
         let unreadable = |cause| Error::unreadable(path, cause);
         if path.metadata().map_err(unreadable)?.is_file() {
-            let length = std::io::copy(&mut std::fs::File::open(path).map_err(unreadable)?, &mut hasher)
-                .map_err(unreadable)?;
+            let length = std::io::copy(
+                &mut std::fs::File::open(path).map_err(unreadable)?,
+                &mut hasher,
+            )
+            .map_err(unreadable)?;
             hasher.update(&length.to_le_bytes());
         } else {
             // A pipe can be read only once, so it never counts as the same data.

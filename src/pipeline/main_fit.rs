@@ -13,14 +13,23 @@ use std::collections::BTreeMap;
 /// The library's terms, with monomials up to the basis degree.
 pub fn basis_settings(config: &Config) -> LibrarySettings {
     LibrarySettings {
-        degree: Some(config.field.degree.unwrap_or(config.library.degree().max(1))),
+        degree: Some(
+            config
+                .field
+                .degree
+                .unwrap_or(config.library.degree().max(1)),
+        ),
         ..config.library.clone()
     }
 }
 
 /// Pair by function.
 fn lift(basis: &[Term], states: &Array2<f64>) -> Array2<f64> {
-    let states: Vec<Vec<f64>> = states.columns().into_iter().map(|state| state.to_vec()).collect();
+    let states: Vec<Vec<f64>> = states
+        .columns()
+        .into_iter()
+        .map(|state| state.to_vec())
+        .collect();
     Array2::from_shape_fn((states.len(), basis.len()), |(pair, function)| {
         basis[function].value(&states[pair])
     })
@@ -33,28 +42,53 @@ pub fn fit(
     library: &Library,
 ) -> Result<(Field, BTreeMap<usize, NodeFit>)> {
     let numbering = Library::new(&basis_settings(config), pairs, roles)?;
-    let takes_part =
-        |variable: &usize| roles.is_source[*variable] || roles.targets.binary_search(variable).is_ok();
+    let takes_part = |variable: &usize| {
+        roles.is_source[*variable] || roles.targets.binary_search(variable).is_ok()
+    };
     let terms = (0..numbering.len())
         .map(|id| numbering.term(id, 0))
         .filter(|term| term.variables().iter().all(takes_part));
     let basis: Vec<Term> = [Term::Constant].into_iter().chain(terms).collect();
     // The basis mixes all nodes, so a gap in any of them costs the pair.
     let has_gap = |pair: &usize| {
-        (0..pairs.nodes()).filter(takes_part).any(|node| pairs.gaps[node].binary_search(pair).is_ok())
+        (0..pairs.nodes())
+            .filter(takes_part)
+            .any(|node| pairs.gaps[node].binary_search(pair).is_ok())
     };
-    let whole = pairs.select(&(0..pairs.count()).filter(|pair| !has_gap(pair)).collect::<Vec<_>>());
+    let whole = pairs.select(
+        &(0..pairs.count())
+            .filter(|pair| !has_gap(pair))
+            .collect::<Vec<_>>(),
+    );
     check_enough_pairs(basis.len() as f64, whole.count())?;
     let generator = generator(&lift(&basis, &whole.x), &lift(&basis, &whole.y), &whole)?;
 
-    let (design, lifted) = (Design::at_samples(library, pairs, roles, 0.0), lift(&basis, &pairs.x));
+    let (design, lifted) = (
+        Design::at_samples(library, pairs, roles, 0.0),
+        lift(&basis, &pairs.x),
+    );
     let (mut values, mut fits) = (Array2::zeros(pairs.x.dim()), BTreeMap::new());
     for &target in &roles.targets {
-        let Some(column) = basis.iter().position(|term| *term == Term::linear(target)) else { continue };
-        values.row_mut(target).assign(&lifted.dot(&generator.matrix.column(column)));
-        fits.insert(target, read_equation(&generator, &basis, column, target, &design));
+        let Some(column) = basis.iter().position(|term| *term == Term::linear(target)) else {
+            continue;
+        };
+        values
+            .row_mut(target)
+            .assign(&lifted.dot(&generator.matrix.column(column)));
+        fits.insert(
+            target,
+            read_equation(&generator, &basis, column, target, &design),
+        );
     }
-    Ok((Field { values, gamma: None, ridge: None, warnings: generator.warnings }, fits))
+    Ok((
+        Field {
+            values,
+            gamma: None,
+            ridge: None,
+            warnings: generator.warnings,
+        },
+        fits,
+    ))
 }
 
 /// Column `column` of the generator, cut to the library. A link's odds come from its terms' t-statistics.
@@ -67,29 +101,53 @@ fn read_equation(
 ) -> NodeFit {
     let price = (design.samples() as f64).ln() + 2.0 * (basis.len() as f64).ln();
     let coefficients = generator.matrix.column(column);
-    let (mut equation, mut reasons) =
-        (Equation::from_iter([(coefficients[0], Term::Constant)]), Reasons::new(design, target));
+    let (mut equation, mut reasons) = (
+        Equation::from_iter([(coefficients[0], Term::Constant)]),
+        Reasons::new(design, target),
+    );
     for (index, term) in basis.iter().enumerate() {
-        let Some(id) =
-            design.library.find(term, target).filter(|&id| design.library.allows(id, target, design.roles))
+        let Some(id) = design
+            .library
+            .find(term, target)
+            .filter(|&id| design.library.allows(id, target, design.roles))
         else {
             continue;
         };
         equation.add(coefficients[index], term.clone());
         // The floor keeps rounding errors in noiseless data from counting as evidence.
         let floor = 1e-6
-            * coefficients.iter().zip(&generator.leverage).map(|(c, l)| (c / l).abs()).fold(0.0, f64::max);
+            * coefficients
+                .iter()
+                .zip(&generator.leverage)
+                .map(|(c, l)| (c / l).abs())
+                .fold(0.0, f64::max);
         let statistic =
             coefficients[index] / (generator.leverage[index] * generator.misfit[column].max(floor));
-        for source in term.variables().into_iter().filter(|&source| source != target) {
-            reasons.add(source, (statistic * statistic - price) / 2.0, id, coefficients[index]);
+        for source in term
+            .variables()
+            .into_iter()
+            .filter(|&source| source != target)
+        {
+            reasons.add(
+                source,
+                (statistic * statistic - price) / 2.0,
+                id,
+                coefficients[index],
+            );
         }
     }
     equation.terms.retain(|summand| summand.coefficient != 0.0);
     let mut links = reasons.into_links();
     attach_coefficients(&mut links, &equation);
     let held_out_fit = Some(generator.held_out_fit[column]).filter(|fit| fit.is_finite());
-    NodeFit { target, equation, links, held_out_fit, converged: true, ..NodeFit::default() }
+    NodeFit {
+        target,
+        equation,
+        links,
+        held_out_fit,
+        converged: true,
+        ..NodeFit::default()
+    }
 }
 
 #[cfg(test)]
@@ -101,7 +159,8 @@ mod tests {
     fn matches_scipy_on_an_augmented_basis() {
         let case = &fixtures::cases("generators")[0];
         let [x, y, expected] = ["x", "y", "coefficients"].map(|key| fixtures::matrix(&case[key]));
-        let config = Config::from_toml("library = { hill = [1, 2, 3], hill_threshold = 'one' }").unwrap();
+        let config =
+            Config::from_toml("library = { hill = [1, 2, 3], hill_threshold = 'one' }").unwrap();
         let (pairs, roles) = (fixtures::pairs(&x, &y, 0.1), Roles::unrestricted(4));
         let library = Library::new(&config.library, &pairs, &roles).unwrap();
         let fits = fit(&config, &pairs, &roles, &library).unwrap().1;
@@ -110,7 +169,11 @@ mod tests {
             .flat_map(|fit| fit.equation.terms.iter().map(|summand| summand.coefficient))
             .collect();
         assert!(
-            ours.len() == 68 && ours.iter().zip(&expected).all(|(ours, theirs)| (ours - theirs).abs() < 1e-7)
+            ours.len() == 68
+                && ours
+                    .iter()
+                    .zip(&expected)
+                    .all(|(ours, theirs)| (ours - theirs).abs() < 1e-7)
         );
     }
 }

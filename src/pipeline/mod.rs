@@ -35,6 +35,7 @@ pub fn solve(
         fits.extend(batch);
         Ok(())
     })?;
-    plan.seconds.push(("regression".into(), started.elapsed().as_secs_f64()));
+    plan.seconds
+        .push(("regression".into(), started.elapsed().as_secs_f64()));
     Ok((plan, config, fits))
 }

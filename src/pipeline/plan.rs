@@ -40,9 +40,19 @@ pub struct Plan {
 impl Plan {
     /// Also returns the config with the preset's values filled in.
     pub fn new(inputs: Inputs, config: &Config, progress: &dyn Progress) -> Result<(Self, Config)> {
-        let Inputs { names, labels, mut pairs, roles, warnings, seconds } = inputs;
+        let Inputs {
+            names,
+            labels,
+            mut pairs,
+            roles,
+            warnings,
+            seconds,
+        } = inputs;
         Budget::new(config, Sizes::of(&pairs, &roles))?;
-        let mut clock = Clock { last: Instant::now(), seconds: vec![("data".into(), seconds)] };
+        let mut clock = Clock {
+            last: Instant::now(),
+            seconds: vec![("data".into(), seconds)],
+        };
         progress.start("choosing settings", 0);
         let mut pilot = Pilot::new(&names, &roles, config.seed);
         let config = if config.leaves_library_open() {
@@ -51,9 +61,9 @@ impl Plan {
             config.with_preset(config.preset)
         };
         if let Some(unwrapped) = unwrapped(&config, &pairs, &roles) {
-            pilot
-                .reasons
-                .push("phases: unwrapped, as they lie within one turn and jump by whole turns".into());
+            pilot.reasons.push(
+                "phases: unwrapped, as they lie within one turn and jump by whole turns".into(),
+            );
             pairs = unwrapped;
         }
         let library = Library::new(&config.library, &pairs, &roles)?;
@@ -64,14 +74,28 @@ impl Plan {
 
         let (field, finished) = match config.field.method {
             Method::Main => main_fit::fit(&config, &pairs, &roles, &library)?,
-            _ => (estimate_field(&config, &pairs, route.tuning, progress)?, BTreeMap::new()),
+            _ => (
+                estimate_field(&config, &pairs, route.tuning, progress)?,
+                BTreeMap::new(),
+            ),
         };
         clock.lap("field");
-        if field.warnings.is_empty() && route.tuning.is_some_and(|tuning| Some(tuning.ridge) != field.ridge) {
-            reasons
-                .push("field: the ridge was then raised until the logarithm existed on all the pairs".into());
+        if field.warnings.is_empty()
+            && route
+                .tuning
+                .is_some_and(|tuning| Some(tuning.ridge) != field.ridge)
+        {
+            reasons.push(
+                "field: the ridge was then raised until the logarithm existed on all the pairs"
+                    .into(),
+            );
         }
-        let Field { values: field, gamma, ridge, warnings: field_warnings } = field;
+        let Field {
+            values: field,
+            gamma,
+            ridge,
+            warnings: field_warnings,
+        } = field;
         let (warnings, (midpoints, starts, prior, seconds)) =
             ([warnings, field_warnings].concat(), Default::default());
         let mut plan = Self {
@@ -107,14 +131,24 @@ impl Plan {
         const ROUNDS: usize = 3;
         const LINKS: usize = 100;
         let sources = self.roles.sources();
-        let targets = sample_targets(&self.names, &self.roles, config.seed, sources.clamp(500, 3000));
+        let targets = sample_targets(
+            &self.names,
+            &self.roles,
+            config.seed,
+            sources.clamp(500, 3000),
+        );
         let mut quick = config.clone();
         quick.regression.samples = (config.regression.samples / 4).max(10);
         for round in 1..=ROUNDS {
             progress.start(&format!("learning the prior, round {round}"), targets.len());
             quick.seed = config.seed + round as u64;
             let fits = fit::fit_all(self, &quick, &targets, LINKS, progress)?;
-            self.prior = Prior::learn(&fits, self.names.len(), sources, config.regression.hub_prior);
+            self.prior = Prior::learn(
+                &fits,
+                self.names.len(),
+                sources,
+                config.regression.hub_prior,
+            );
         }
         Ok(())
     }
@@ -127,7 +161,9 @@ fn estimate_field(
     progress: &dyn Progress,
 ) -> Result<Field> {
     Ok(match (config.field.method, tuning) {
-        _ if config.field.is_algorithm_two() => koopman::algorithm_two(pairs, &config.field, progress)?,
+        _ if config.field.is_algorithm_two() => {
+            koopman::algorithm_two(pairs, &config.field, progress)?
+        }
         (Method::Dual, Some(tuning)) => koopman::stabilised(pairs, &config.field, tuning, progress),
         (Method::Central, _) => koopman::central_differences(pairs),
         _ => koopman::differences(pairs),
@@ -141,7 +177,11 @@ struct Clock {
 
 impl Clock {
     fn lap(&mut self, stage: &str) {
-        self.seconds
-            .push((stage.into(), std::mem::replace(&mut self.last, Instant::now()).elapsed().as_secs_f64()));
+        self.seconds.push((
+            stage.into(),
+            std::mem::replace(&mut self.last, Instant::now())
+                .elapsed()
+                .as_secs_f64(),
+        ));
     }
 }

@@ -28,12 +28,19 @@ struct Search<'a> {
 
 pub fn select(context: Context, tasks: &[Task]) -> Vec<Selection> {
     let is_sampled = context.settings.solver() == Solver::Bayes;
-    let wanted =
-        Wanted { favour_small_families: true, leaders: if is_sampled { NEW_TERMS } else { context.links } };
-    let mut searches: Vec<Search> = tasks.par_iter().map(|task| Search::begin(context, task)).collect();
+    let wanted = Wanted {
+        favour_small_families: true,
+        leaders: if is_sampled { NEW_TERMS } else { context.links },
+    };
+    let mut searches: Vec<Search> = tasks
+        .par_iter()
+        .map(|task| Search::begin(context, task))
+        .collect();
     for sweep in 0..context.settings.max_sweeps.unwrap_or(USUAL_SWEEPS) {
-        let mut open: Vec<&mut Search> =
-            searches.iter_mut().filter(|search| !search.found.converged).collect();
+        let mut open: Vec<&mut Search> = searches
+            .iter_mut()
+            .filter(|search| !search.found.converged)
+            .collect();
         if open.is_empty() {
             break;
         }
@@ -49,16 +56,20 @@ pub fn select(context: Context, tasks: &[Task]) -> Vec<Selection> {
                 .collect();
             context.design.sweep(&probes, wanted)
         };
-        open.par_iter_mut().zip(found).for_each(|(search, candidates)| {
-            search.step(&candidates.best);
-            search.found.rivals = [candidates.best, candidates.leaders].concat();
-            if is_sampled && sweep == 0 {
-                search.first.clone_from(&search.found.rivals);
-            }
-        });
+        open.par_iter_mut()
+            .zip(found)
+            .for_each(|(search, candidates)| {
+                search.step(&candidates.best);
+                search.found.rivals = [candidates.best, candidates.leaders].concat();
+                if is_sampled && sweep == 0 {
+                    search.first.clone_from(&search.found.rivals);
+                }
+            });
     }
-    let finish =
-        |search: Search| Selection { rivals: [search.found.rivals, search.first].concat(), ..search.found };
+    let finish = |search: Search| Selection {
+        rivals: [search.found.rivals, search.first].concat(),
+        ..search.found
+    };
     searches.into_iter().map(finish).collect()
 }
 
@@ -70,13 +81,21 @@ impl<'a> Search<'a> {
         let mut subset = Subset::new(&gram, gram.diag().to_vec(), &set.products, problem.total);
         subset.move_to(&(0..set.terms.len()).collect::<Vec<_>>());
         let probe = problem.probe(problem.residual(&set, subset.coefficients()));
-        let end = if problem.is_solvable() { task.start.clone() } else { Start::default() };
+        let end = if problem.is_solvable() {
+            task.start.clone()
+        } else {
+            Start::default()
+        };
         Self {
             context,
             task,
             probe,
             first: vec![],
-            found: Selection { end, converged: !problem.is_solvable(), ..Selection::default() },
+            found: Selection {
+                end,
+                converged: !problem.is_solvable(),
+                ..Selection::default()
+            },
         }
     }
 
@@ -96,16 +115,34 @@ impl<'a> Search<'a> {
     fn likeliest_noise(&self) -> Noise {
         let problem = Problem::new(self.context, self.task, &self.found.end);
         let refit = Refit::new(&problem, &self.found.end.support, None);
-        Shape::new(self.context.design.pairs, self.task.target, refit.activity()).fit(&refit.residuals())
+        Shape::new(
+            self.context.design.pairs,
+            self.task.target,
+            refit.activity(),
+        )
+        .fit(&refit.residuals())
     }
 
     fn choose(&mut self, before: &[TermId], candidates: &[TermId]) {
-        let (end, problem) = (self.found.end.clone(), Problem::new(self.context, self.task, &self.found.end));
+        let (end, problem) = (
+            self.found.end.clone(),
+            Problem::new(self.context, self.task, &self.found.end),
+        );
         let terms = end.support.iter().chain(before).chain(candidates).copied();
         let set = problem.working_set(terms.chain(problem.standing_terms()));
         let gram = set.gram();
-        let (subset, share) = best_subset(&problem, &set, &gram, path(&problem, &set, &gram), &end.support);
-        self.found.end.support = subset.members.iter().map(|&member| set.terms[member]).collect();
+        let (subset, share) = best_subset(
+            &problem,
+            &set,
+            &gram,
+            path(&problem, &set, &gram),
+            &end.support,
+        );
+        self.found.end.support = subset
+            .members
+            .iter()
+            .map(|&member| set.terms[member])
+            .collect();
         self.found.end.support.sort_unstable();
         self.found.penalty = Some(share);
         self.probe = problem.probe(problem.residual(&set, subset.coefficients()));
@@ -122,7 +159,10 @@ fn path<'a>(
     set: &'a WorkingSet,
     gram: &'a Array2<f64>,
 ) -> impl Iterator<Item = (f64, Vec<usize>)> + use<'a> {
-    let (mut descent, most) = (Descent::new(gram, &set.products, problem.total, &[]), largest(&set.products));
+    let (mut descent, most) = (
+        Descent::new(gram, &set.products, problem.total, &[]),
+        largest(&set.products),
+    );
     shares().map(move |share| {
         descent.solve(share * most, 1e-3, 50);
         (share, descent.support())
@@ -141,8 +181,10 @@ pub fn best_subset<'a>(
     const PATIENCE: usize = 4;
     let criterion = Criterion::new(problem, set);
     let empty = Subset::new(gram, gram.diag().to_vec(), &set.products, problem.total);
-    let (mut subset, mut best, mut worse) = (empty.clone(), (criterion.cost(&empty), 1.0, vec![]), 0);
-    for (share, support) in path.take_while(|(_, support)| support.len() <= criterion.most_terms()) {
+    let (mut subset, mut best, mut worse) =
+        (empty.clone(), (criterion.cost(&empty), 1.0, vec![]), 0);
+    for (share, support) in path.take_while(|(_, support)| support.len() <= criterion.most_terms())
+    {
         let size = subset.members.len();
         subset.move_to(&support);
         let cost = criterion.cost(&subset);
@@ -161,5 +203,12 @@ pub fn best_subset<'a>(
         criterion.improve(&mut subset);
         subset
     });
-    (if criterion.cost(&cut) < criterion.cost(&kept) - 1e-6 { cut } else { kept }, best.1)
+    (
+        if criterion.cost(&cut) < criterion.cost(&kept) - 1e-6 {
+            cut
+        } else {
+            kept
+        },
+        best.1,
+    )
 }

@@ -22,19 +22,45 @@ struct Sums {
 }
 
 /// The likeliest terms, the links, and the expected number of terms from each family.
-pub fn sample(problem: &Problem, start: &[TermId], rivals: &[TermId]) -> (Vec<TermId>, Vec<Link>, Vec<f64>) {
+pub fn sample(
+    problem: &Problem,
+    start: &[TermId],
+    rivals: &[TermId],
+) -> (Vec<TermId>, Vec<Link>, Vec<f64>) {
     let library = problem.context.design.library;
     let mut family_counts = vec![0.0; library.families.len()];
     if !problem.is_solvable() {
         return (vec![], vec![], family_counts);
     }
-    let whole = 0..if library.len() <= UNSCREENED { library.len() } else { 0 };
-    let hubs = problem.context.prior.hubs().flat_map(|hub| library.terms_of(hub));
+    let whole = 0..if library.len() <= UNSCREENED {
+        library.len()
+    } else {
+        0
+    };
+    let hubs = problem
+        .context
+        .prior
+        .hubs()
+        .flat_map(|hub| library.terms_of(hub));
     let set = problem.working_set(
-        whole.chain(start.iter().chain(rivals).copied()).chain(problem.standing_terms()).chain(hubs),
+        whole
+            .chain(start.iter().chain(rivals).copied())
+            .chain(problem.standing_terms())
+            .chain(hubs),
     );
-    let (gram, sources) = (set.gram(), set.terms.iter().map(|&id| problem.sources(id)).collect::<Vec<_>>());
-    let (best, sums) = run(problem, chain(problem, &set, &gram, start), &set.positions(start), &sources);
+    let (gram, sources) = (
+        set.gram(),
+        set.terms
+            .iter()
+            .map(|&id| problem.sources(id))
+            .collect::<Vec<_>>(),
+    );
+    let (best, sums) = run(
+        problem,
+        chain(problem, &set, &gram, start),
+        &set.positions(start),
+        &sources,
+    );
 
     let mut absence = std::collections::BTreeMap::<usize, (f64, f64)>::new();
     for (sums, sources) in sums.iter().zip(&sources) {
@@ -58,22 +84,44 @@ pub fn sample(problem: &Problem, start: &[TermId], rivals: &[TermId]) -> (Vec<Te
             );
         }
     }
-    (best.into_iter().map(|member| set.terms[member]).collect(), reasons.into_links(), family_counts)
+    (
+        best.into_iter().map(|member| set.terms[member]).collect(),
+        reasons.into_links(),
+        family_counts,
+    )
 }
 
-fn chain<'a>(problem: &Problem, set: &WorkingSet, gram: &'a Array2<f64>, start: &[TermId]) -> Chain<'a> {
+fn chain<'a>(
+    problem: &Problem,
+    set: &WorkingSet,
+    gram: &'a Array2<f64>,
+    start: &[TermId],
+) -> Chain<'a> {
     let freedom = problem.freedom as f64;
     let mut fitted = Subset::new(gram, gram.diag().to_vec(), &set.products, problem.total);
     fitted.move_to(&set.positions(start));
     // The slab is as wide as the terms found so far, and no narrower than a modest effect.
     let explained = (problem.total - fitted.misfit) / start.len().max(1) as f64;
     let signal = (explained / fitted.misfit.max(1e-8 * problem.total)).max(0.25);
-    let ridges: Vec<f64> = gram.diag().iter().map(|square| square / (freedom * signal)).collect();
-    let squares = gram.diag().iter().zip(&ridges).map(|(square, ridge)| square + ridge).collect();
+    let ridges: Vec<f64> = gram
+        .diag()
+        .iter()
+        .map(|square| square / (freedom * signal))
+        .collect();
+    let squares = gram
+        .diag()
+        .iter()
+        .zip(&ridges)
+        .map(|(square, ridge)| square + ridge)
+        .collect();
     Chain {
         subset: Subset::new(gram, squares, &set.products, problem.total),
         ridges,
-        prior_odds: set.terms.iter().map(|&id| problem.context.prior.odds(problem, id)).collect(),
+        prior_odds: set
+            .terms
+            .iter()
+            .map(|&id| problem.context.prior.odds(problem, id))
+            .collect(),
         freedom,
         most_terms: (problem.freedom / 2).min(500),
     }
@@ -88,7 +136,11 @@ impl Sums {
             self.coefficient += odds * absent * subset.coefficient(term);
         }
         for (source, link) in sources[term].iter().zip(&mut self.links) {
-            let others = subset.members.iter().filter(|&&m| m != term && sources[m].contains(source)).count();
+            let others = subset
+                .members
+                .iter()
+                .filter(|&&m| m != term && sources[m].contains(source))
+                .count();
             link.0 += odds * absent / (1 + others) as f64;
             link.1 += if others == 0 { absent } else { 0.0 };
         }
@@ -110,20 +162,36 @@ fn run(
     let samples = problem.context.settings.samples;
     let (warm_up, empty) = (samples / 10, chain.subset.clone());
     let mut random = crate::random::stream(problem.task.seed, "gibbs", 0);
-    let mut sums: Vec<Sums> =
-        sources.iter().map(|of| Sums { links: vec![(0.0, 0.0); of.len()], ..Sums::default() }).collect();
-    let (all, mut likely, mut peaks) =
-        ((0..sources.len()).collect::<Vec<_>>(), vec![], vec![0.0; sources.len()]);
+    let mut sums: Vec<Sums> = sources
+        .iter()
+        .map(|of| Sums {
+            links: vec![(0.0, 0.0); of.len()],
+            ..Sums::default()
+        })
+        .collect();
+    let (all, mut likely, mut peaks) = (
+        (0..sources.len()).collect::<Vec<_>>(),
+        vec![],
+        vec![0.0; sources.len()],
+    );
     chain.subset.move_to(start);
     let (mut height, mut best) = (0.0, (0.0, start.to_vec()));
     for sample in 0..samples {
         if sample == warm_up {
-            likely = all.iter().copied().filter(|&term| peaks[term] > UNLIKELY).collect();
+            likely = all
+                .iter()
+                .copied()
+                .filter(|&term| peaks[term] > UNLIKELY)
+                .collect();
         }
         if sample % PERIOD == 1 {
             height += chain.replace_one(&mut random);
         }
-        let terms = if sample < warm_up || sample % PERIOD == 0 { &all } else { &likely };
+        let terms = if sample < warm_up || sample % PERIOD == 0 {
+            &all
+        } else {
+            &likely
+        };
         height += chain.sweep(terms, &mut random, |subset, term, odds| {
             if sample < warm_up {
                 peaks[term] = odds.max(peaks[term]);

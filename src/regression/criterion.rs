@@ -28,12 +28,32 @@ impl Criterion {
         let library = problem.context.design.library;
         // A node's own terms and those of its known sources form a small family of their own.
         let familiar = library.families.len();
-        let family = |&id| if problem.is_familiar(id) { familiar } else { library.family(id) };
+        let family = |&id| {
+            if problem.is_familiar(id) {
+                familiar
+            } else {
+                library.family(id)
+            }
+        };
         let families: Vec<usize> = set.terms.iter().map(family).collect();
-        let own = families.iter().filter(|&&family| family == familiar).count().max(1);
+        let own = families
+            .iter()
+            .filter(|&&family| family == familiar)
+            .count()
+            .max(1);
         let freedom = problem.freedom as f64;
-        let sizes = library.families.iter().copied().chain([own as f64]).collect();
-        Self { freedom, floor: RESOLUTION * freedom.min(1000.0) * problem.total, families, sizes }
+        let sizes = library
+            .families
+            .iter()
+            .copied()
+            .chain([own as f64])
+            .collect();
+        Self {
+            freedom,
+            floor: RESOLUTION * freedom.min(1000.0) * problem.total,
+            families,
+            sizes,
+        }
     }
 
     pub fn most_terms(&self) -> usize {
@@ -42,8 +62,14 @@ impl Criterion {
 
     /// Twice the log of the prior and Occam odds against one more term in a family that has `count`.
     fn price(&self, family: usize, count: f64) -> f64 {
-        let opening = if count == 0.0 { 2.0 * (self.sizes.len() as f64).ln() } else { 0.0 };
-        self.freedom.ln() + opening + 2.0 * ((self.sizes[family] - count) / (count + 1.0)).max(1.0).ln()
+        let opening = if count == 0.0 {
+            2.0 * (self.sizes.len() as f64).ln()
+        } else {
+            0.0
+        };
+        self.freedom.ln()
+            + opening
+            + 2.0 * ((self.sizes[family] - count) / (count + 1.0)).max(1.0).ln()
     }
 
     pub fn tally(&self, subset: &Subset) -> Tally<'_> {
@@ -52,7 +78,12 @@ impl Criterion {
             penalty += self.price(family, counts[family]);
             counts[family] += 1.0;
         }
-        Tally { criterion: self, counts, size: subset.members.len() as f64, penalty }
+        Tally {
+            criterion: self,
+            counts,
+            size: subset.members.len() as f64,
+            penalty,
+        }
     }
 
     pub fn cost(&self, subset: &Subset) -> f64 {
@@ -66,7 +97,11 @@ impl Criterion {
             let mut best = (tally.cost(subset.misfit, None, None) - 1e-6, None, None);
             let mut consider = |misfit, out, into| {
                 let cost = tally.cost(misfit, out, into);
-                best = if cost < best.0 { (cost, out, into) } else { best };
+                best = if cost < best.0 {
+                    (cost, out, into)
+                } else {
+                    best
+                };
             };
             for term in (0..self.families.len()).filter(|&term| subset.can_toggle(term)) {
                 if subset.is_member[term] {
@@ -79,8 +114,9 @@ impl Criterion {
             let tolerable = (subset.misfit + self.floor) * (50.0 / self.freedom).exp();
             for (position, &member) in subset.members.iter().enumerate() {
                 for term in 0..self.families.len() {
-                    if let Some((misfit, _)) =
-                        subset.after_swap(position, term).filter(|swap| swap.0 < tolerable)
+                    if let Some((misfit, _)) = subset
+                        .after_swap(position, term)
+                        .filter(|swap| swap.0 < tolerable)
                     {
                         consider(misfit, Some(member), Some(term));
                     }
@@ -89,7 +125,10 @@ impl Criterion {
             if best.1.or(best.2).is_none() {
                 return;
             }
-            [best.1, best.2].into_iter().flatten().for_each(|term| subset.toggle(term));
+            [best.1, best.2]
+                .into_iter()
+                .flatten()
+                .for_each(|term| subset.toggle(term));
         }
     }
 }
@@ -97,8 +136,16 @@ impl Criterion {
 impl Tally<'_> {
     /// The cost, on the scale of a deviance, with one term taken `out` and one put `into` the subset.
     pub fn cost(&self, misfit: f64, out: Option<usize>, into: Option<usize>) -> f64 {
-        let Criterion { freedom, floor, families, .. } = self.criterion;
-        let (out, into) = (out.map(|term| families[term]), into.map(|term| families[term]));
+        let Criterion {
+            freedom,
+            floor,
+            families,
+            ..
+        } = self.criterion;
+        let (out, into) = (
+            out.map(|term| families[term]),
+            into.map(|term| families[term]),
+        );
         let (mut penalty, mut size) = (self.penalty, self.size);
         if let Some(family) = out.filter(|_| out != into) {
             penalty -= self.criterion.price(family, self.counts[family] - 1.0);

@@ -14,7 +14,9 @@ pub struct Descent<'a> {
 }
 
 pub fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |largest, value| value.abs().max(largest))
+    values
+        .iter()
+        .fold(0.0, |largest, value| value.abs().max(largest))
 }
 
 impl<'a> Descent<'a> {
@@ -27,19 +29,28 @@ impl<'a> Descent<'a> {
             weights: vec![0.0; products.len()],
             correlations: products.to_vec(),
         };
-        start.iter().enumerate().for_each(|(index, &weight)| descent.set(index, weight));
+        start
+            .iter()
+            .enumerate()
+            .for_each(|(index, &weight)| descent.set(index, weight));
         descent
     }
 
     fn set(&mut self, index: usize, weight: f64) {
         if weight != self.weights[index] {
-            add_scaled(&mut self.correlations, self.weights[index] - weight, row(self.gram, index));
+            add_scaled(
+                &mut self.correlations,
+                self.weights[index] - weight,
+                row(self.gram, index),
+            );
             self.weights[index] = weight;
         }
     }
 
     pub fn support(&self) -> Vec<usize> {
-        (0..self.weights.len()).filter(|&index| self.weights[index] != 0.0).collect()
+        (0..self.weights.len())
+            .filter(|&index| self.weights[index] != 0.0)
+            .collect()
     }
 
     pub fn pulling_above(&self, level: f64) -> impl Iterator<Item = usize> + '_ {
@@ -50,14 +61,18 @@ impl<'a> Descent<'a> {
     pub fn objective_and_gap(&self, penalty: f64) -> (f64, f64) {
         let explained = dot(&self.weights, self.products);
         let misfit = self.total - explained - dot(&self.weights, &self.correlations);
-        let primal = misfit / 2.0 + penalty * self.weights.iter().map(|weight| weight.abs()).sum::<f64>();
+        let primal =
+            misfit / 2.0 + penalty * self.weights.iter().map(|weight| weight.abs()).sum::<f64>();
         let worst = largest(&self.correlations);
         // With no penalty there is no dual point, and the gradient says how much is left to gain.
         if penalty == 0.0 {
             return (primal, worst * self.total.sqrt());
         }
         let shrink = penalty / worst.max(penalty);
-        (primal, primal - shrink * (self.total - explained) + shrink * shrink * misfit / 2.0)
+        (
+            primal,
+            primal - shrink * (self.total - explained) + shrink * shrink * misfit / 2.0,
+        )
     }
 
     pub fn is_solved(&self, penalty: f64, tolerance: f64) -> bool {
@@ -94,17 +109,40 @@ impl<'a> Descent<'a> {
     /// and stops where a weight reaches zero.
     fn newton_step(&mut self, penalty: f64) {
         let support = self.support();
-        let mut gram = self.gram.select(Axis(0), &support).select(Axis(1), &support);
-        gram.diag_mut().mapv_inplace(|square| square * (1.0 + 1e-12));
+        let mut gram = self
+            .gram
+            .select(Axis(0), &support)
+            .select(Axis(1), &support);
+        gram.diag_mut()
+            .mapv_inplace(|square| square * (1.0 + 1e-12));
         let slope = |(i, _): (usize, usize)| {
             self.correlations[support[i]] - penalty.copysign(self.weights[support[i]])
         };
-        let Some(step) = solve(gram, Array2::from_shape_fn((support.len(), 1), slope).view()) else { return };
-        let crossings: Vec<f64> =
-            support.iter().zip(&step).map(|(&index, step)| -self.weights[index] / step).collect();
-        let length = crossings.iter().copied().filter(|&at| at > 0.0 && penalty > 0.0).fold(1.0, f64::min);
+        let Some(step) = solve(
+            gram,
+            Array2::from_shape_fn((support.len(), 1), slope).view(),
+        ) else {
+            return;
+        };
+        let crossings: Vec<f64> = support
+            .iter()
+            .zip(&step)
+            .map(|(&index, step)| -self.weights[index] / step)
+            .collect();
+        let length = crossings
+            .iter()
+            .copied()
+            .filter(|&at| at > 0.0 && penalty > 0.0)
+            .fold(1.0, f64::min);
         for ((&index, step), crossing) in support.iter().zip(&step).zip(crossings) {
-            self.set(index, if crossing == length { 0.0 } else { self.weights[index] + length * step });
+            self.set(
+                index,
+                if crossing == length {
+                    0.0
+                } else {
+                    self.weights[index] + length * step
+                },
+            );
         }
     }
 }

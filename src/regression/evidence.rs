@@ -23,7 +23,11 @@ pub struct Reasons<'a> {
 
 impl<'a> Reasons<'a> {
     pub fn new(design: &'a Design<'a>, target: usize) -> Self {
-        Self { design, target, links: BTreeMap::new() }
+        Self {
+            design,
+            target,
+            links: BTreeMap::new(),
+        }
     }
 
     pub fn add(&mut self, source: usize, log_odds: f64, term: TermId, coefficient: f64) {
@@ -35,7 +39,10 @@ impl<'a> Reasons<'a> {
             term,
             is_positive: true,
         };
-        let (link, best) = self.links.entry(source).or_insert((empty, f64::NEG_INFINITY));
+        let (link, best) = self
+            .links
+            .entry(source)
+            .or_insert((empty, f64::NEG_INFINITY));
         link.log_odds = log_add(link.log_odds, log_odds);
         if log_odds > *best {
             let rises = design.rises(&design.library.term(term, self.target), source);
@@ -44,7 +51,11 @@ impl<'a> Reasons<'a> {
     }
 
     pub fn into_links(self) -> Vec<Link> {
-        self.links.into_values().map(|entry| entry.0).filter(|link| link.log_odds.is_finite()).collect()
+        self.links
+            .into_values()
+            .map(|entry| entry.0)
+            .filter(|link| link.log_odds.is_finite())
+            .collect()
     }
 }
 
@@ -52,10 +63,17 @@ pub fn rank(problem: &Problem, support: &[TermId], rivals: &[TermId]) -> Vec<Lin
     if !problem.is_solvable() {
         return vec![];
     }
-    let set = problem.working_set(support.iter().chain(rivals).copied().chain(problem.standing_terms()));
+    let set = problem.working_set(
+        support
+            .iter()
+            .chain(rivals)
+            .copied()
+            .chain(problem.standing_terms()),
+    );
     let gram = product(set.columns.slice(s![..support.len(), ..]), set.columns.t());
-    let squares =
-        (0..set.terms.len()).map(|term| dot(row(&set.columns, term), row(&set.columns, term))).collect();
+    let squares = (0..set.terms.len())
+        .map(|term| dot(row(&set.columns, term), row(&set.columns, term)))
+        .collect();
     let mut subset = Subset::new(&gram, squares, &set.products, problem.total);
     subset.move_to(&(0..support.len()).collect::<Vec<_>>());
     let criterion = Criterion::new(problem, &set);
@@ -65,11 +83,13 @@ pub fn rank(problem: &Problem, support: &[TermId], rivals: &[TermId]) -> Vec<Lin
     let sources: Vec<Vec<usize>> = set.terms.iter().map(|&id| problem.sources(id)).collect();
 
     let mut reasons = Reasons::new(problem.context.design, problem.task.target);
-    for term in (0..set.terms.len()).filter(|&term| !subset.is_member[term] && subset.can_toggle(term)) {
+    for term in
+        (0..set.terms.len()).filter(|&term| !subset.is_member[term] && subset.can_toggle(term))
+    {
         let odds = log_odds(subset.misfit_after_toggle(term), None, Some(term));
-        sources[term]
-            .iter()
-            .for_each(|&source| reasons.add(source, odds, set.terms[term], subset.coefficient(term)));
+        sources[term].iter().for_each(|&source| {
+            reasons.add(source, odds, set.terms[term], subset.coefficient(term))
+        });
     }
     for (position, &member) in subset.members.iter().enumerate() {
         let dropped = log_odds(subset.misfit_after_toggle(member), Some(member), None);
@@ -82,15 +102,26 @@ pub fn rank(problem: &Problem, support: &[TermId], rivals: &[TermId]) -> Vec<Lin
         for &source in &sources[member] {
             let (mut with, mut without) = (0.0, dropped);
             for &(term, odds, _) in &swaps {
-                let side = if sources[term].contains(&source) { &mut with } else { &mut without };
+                let side = if sources[term].contains(&source) {
+                    &mut with
+                } else {
+                    &mut without
+                };
                 *side = log_add(*side, odds);
             }
-            reasons.add(source, with - without, set.terms[member], subset.coefficient(member));
+            reasons.add(
+                source,
+                with - without,
+                set.terms[member],
+                subset.coefficient(member),
+            );
         }
         // Where the member is doubtful, a swap is no more than the addition that is already counted.
         let rest = log_add(0.0, dropped);
         for &(term, odds, coefficient) in swaps.iter().filter(|swap| swap.1 > -30.0) {
-            let new = sources[term].iter().filter(|source| !sources[member].contains(source));
+            let new = sources[term]
+                .iter()
+                .filter(|source| !sources[member].contains(source));
             new.for_each(|&source| reasons.add(source, odds - rest, set.terms[term], coefficient));
         }
     }

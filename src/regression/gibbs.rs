@@ -36,7 +36,11 @@ impl Chain<'_> {
     /// The log posterior of the present subset changes by the returned amount.
     fn toggle(&mut self, term: usize, odds: f64) -> f64 {
         self.subset.toggle(term);
-        if self.subset.is_member[term] { odds.ln() } else { -odds.ln() }
+        if self.subset.is_member[term] {
+            odds.ln()
+        } else {
+            -odds.ln()
+        }
     }
 
     /// Draws each of `terms` once, showing `observe` its odds first. Returns the change in log posterior.
@@ -65,7 +69,13 @@ impl Chain<'_> {
         let member = self.subset.members[random.gen_range(0..self.subset.members.len())];
         let change = self.toggle(member, self.odds(member));
         let odds: Vec<f64> = (0..self.ridges.len())
-            .map(|term| if self.subset.is_member[term] { 0.0 } else { self.odds(term) })
+            .map(|term| {
+                if self.subset.is_member[term] {
+                    0.0
+                } else {
+                    self.odds(term)
+                }
+            })
             .collect();
         let mut rest = random.r#gen::<f64>() * odds.iter().sum::<f64>();
         let drawn = odds.iter().position(|odds| {
@@ -100,8 +110,11 @@ mod tests {
             let chosen = columns.select(Axis(0), &members);
             let covariance = chosen.t().dot(&chosen) / ridge + Array2::<f64>::eye(samples);
             let determinant = truncated_svd(&covariance).unwrap().values.product();
-            let misfit =
-                response.dot(&solve(covariance, response.view().insert_axis(Axis(1))).unwrap().column(0));
+            let misfit = response.dot(
+                &solve(covariance, response.view().insert_axis(Axis(1)))
+                    .unwrap()
+                    .column(0),
+            );
             let weight = f64::powi(prior, members.len() as i32)
                 / determinant.sqrt()
                 / misfit.powf(samples as f64 / 2.0);
@@ -131,7 +144,9 @@ mod tests {
             });
         }
         assert!(
-            (&sampled - &exact / total).iter().all(|gap| gap.abs() < 0.01),
+            (&sampled - &exact / total)
+                .iter()
+                .all(|gap| gap.abs() < 0.01),
             "{sampled} against {}",
             exact / total
         );

@@ -29,8 +29,15 @@ struct Search<'a> {
 pub fn select(context: Context, tasks: &[Task], share: f64) -> Vec<Selection> {
     let begin = |task| {
         let problem = Problem::new(context, task, &Start::default());
-        let (probe, is_done) = (problem.probe(problem.response.clone()), !problem.is_solvable());
-        let found = Selection { penalty: Some(share), converged: is_done, ..Selection::default() };
+        let (probe, is_done) = (
+            problem.probe(problem.response.clone()),
+            !problem.is_solvable(),
+        );
+        let found = Selection {
+            penalty: Some(share),
+            converged: is_done,
+            ..Selection::default()
+        };
         Search {
             residual: problem.response.clone(),
             problem,
@@ -44,7 +51,10 @@ pub fn select(context: Context, tasks: &[Task], share: f64) -> Vec<Selection> {
     };
     let mut searches: Vec<Search> = tasks.par_iter().map(begin).collect();
     for _ in 0..context.settings.max_sweeps.unwrap_or(USUAL_SWEEPS) {
-        let mut open: Vec<&mut Search> = searches.iter_mut().filter(|search| !search.is_done).collect();
+        let mut open: Vec<&mut Search> = searches
+            .iter_mut()
+            .filter(|search| !search.is_done)
+            .collect();
         if open.is_empty() {
             break;
         }
@@ -56,22 +66,45 @@ pub fn select(context: Context, tasks: &[Task], share: f64) -> Vec<Selection> {
                 count: NEW_TERMS + s.weights.len() * 5 / 4,
             })
             .collect();
-        let found =
-            context.design.sweep(&probes, Wanted { favour_small_families: false, leaders: context.links });
-        open.par_iter_mut().zip(found).for_each(|(search, candidates)| search.step(candidates, share));
+        let found = context.design.sweep(
+            &probes,
+            Wanted {
+                favour_small_families: false,
+                leaders: context.links,
+            },
+        );
+        open.par_iter_mut()
+            .zip(found)
+            .for_each(|(search, candidates)| search.step(candidates, share));
     }
-    searches.into_iter().map(|search| Selection { shrunk: Some(search.weights), ..search.found }).collect()
+    searches
+        .into_iter()
+        .map(|search| Selection {
+            shrunk: Some(search.weights),
+            ..search.found
+        })
+        .collect()
 }
 
 impl Search<'_> {
     fn step(&mut self, candidates: Candidates, share: f64) {
         let (problem, tolerance) = (&self.problem, self.problem.context.settings.tolerance);
-        let terms = self.found.end.support.iter().chain(&candidates.best).chain(&self.near).copied();
+        let terms = self
+            .found
+            .end
+            .support
+            .iter()
+            .chain(&candidates.best)
+            .chain(&self.near)
+            .copied();
         let mut set = problem.working_set(terms.chain(problem.standing_terms()));
-        let penalty = *self.penalty.get_or_insert_with(|| share * largest(&set.products));
+        let penalty = *self
+            .penalty
+            .get_or_insert_with(|| share * largest(&set.products));
         self.found.rivals = candidates.leaders;
-        let pulls: Vec<f64> =
-            (0..set.terms.len()).map(|term| dot(row(&set.columns, term), &self.residual).abs()).collect();
+        let pulls: Vec<f64> = (0..set.terms.len())
+            .map(|term| dot(row(&set.columns, term), &self.residual).abs())
+            .collect();
         let (members, others) = pulls.split_at(self.weights.len());
         // The set holds the library's worst violators. If no other term pulls harder than the members,
         // the gap that the last solve closed is the whole library's.
@@ -84,13 +117,21 @@ impl Search<'_> {
         let mut descent = Descent::new(&gram, &set.products, problem.total, &self.weights);
 
         self.found.converged = descent.is_solved(penalty, tolerance);
-        self.is_done = self.found.converged || !descent.solve(penalty, tolerance / 2.0, MOST_PASSES);
+        self.is_done =
+            self.found.converged || !descent.solve(penalty, tolerance / 2.0, MOST_PASSES);
         let support = descent.support();
-        self.weights = support.iter().map(|&index| descent.weights[index]).collect();
+        self.weights = support
+            .iter()
+            .map(|&index| descent.weights[index])
+            .collect();
         self.found.end.support = support.iter().map(|&index| set.terms[index]).collect();
         self.found.objective = Some(descent.objective_and_gap(penalty).0 / (problem.total / 2.0));
-        self.residual = problem.residual(&set, support.into_iter().zip(self.weights.iter().copied()));
+        self.residual =
+            problem.residual(&set, support.into_iter().zip(self.weights.iter().copied()));
         self.probe = problem.probe(self.residual.clone());
-        self.near = descent.pulling_above(NEAR * penalty).map(|index| set.terms[index]).collect();
+        self.near = descent
+            .pulling_above(NEAR * penalty)
+            .map(|index| set.terms[index])
+            .collect();
     }
 }

@@ -27,44 +27,80 @@ pub fn check_storable(terms: f64, pairs: usize) -> Result<()> {
 }
 
 /// The weights at a share of the largest penalty, and whether linfa converged.
-fn solve(problem: &Problem, set: &WorkingSet, share: f64, tolerance: f64) -> Result<(Vec<f64>, bool)> {
+fn solve(
+    problem: &Problem,
+    set: &WorkingSet,
+    share: f64,
+    tolerance: f64,
+) -> Result<(Vec<f64>, bool)> {
     // linfa's tolerances are absolute, so it gets a response of unit length.
     let length = problem.total.sqrt();
     let response = &ArrayView1::from(&problem.response) / length;
     let l1_ratio = problem.context.settings.l1_ratio;
     let penalty = share * largest(&set.products) / length / l1_ratio / response.len() as f64;
-    let settings = ElasticNet::params().penalty(penalty).l1_ratio(l1_ratio).with_intercept(false);
+    let settings = ElasticNet::params()
+        .penalty(penalty)
+        .l1_ratio(l1_ratio)
+        .with_intercept(false);
     let fitted = settings
         .tolerance(tolerance)
         .max_iterations(MOST_PASSES)
         .fit(&DatasetBase::new(set.columns.t(), response));
-    let model = fitted.map_err(|cause| Error::Failed(format!("linfa-elasticnet failed: {cause}")))?;
-    Ok(((model.hyperplane() * length).to_vec(), model.n_steps() < MOST_PASSES))
+    let model =
+        fitted.map_err(|cause| Error::Failed(format!("linfa-elasticnet failed: {cause}")))?;
+    Ok((
+        (model.hyperplane() * length).to_vec(),
+        model.n_steps() < MOST_PASSES,
+    ))
 }
 
 pub fn select(context: Context, task: &Task) -> Result<Selection> {
     let problem = Problem::new(context, task, &Start::default());
     let set = problem.working_set(0..context.design.library.len());
     if !problem.is_solvable() || set.terms.is_empty() {
-        return Ok(Selection { converged: true, ..Selection::default() });
+        return Ok(Selection {
+            converged: true,
+            ..Selection::default()
+        });
     }
     let (mut found, residual) = match context.settings.penalty.fixed() {
         Some(share) => at_penalty(&problem, &set, share)?,
         None => along_path(&problem, &set)?,
     };
-    let probe = Probe { target: task.target, residual: &problem.probe(residual), count: 1 };
-    let wanted = Wanted { favour_small_families: true, leaders: context.links };
-    found.rivals = context.design.sweep(&[probe], wanted).into_iter().flat_map(|near| near.leaders).collect();
+    let probe = Probe {
+        target: task.target,
+        residual: &problem.probe(residual),
+        count: 1,
+    };
+    let wanted = Wanted {
+        favour_small_families: true,
+        leaders: context.links,
+    };
+    found.rivals = context
+        .design
+        .sweep(&[probe], wanted)
+        .into_iter()
+        .flat_map(|near| near.leaders)
+        .collect();
     Ok(found)
 }
 
 fn at_penalty(problem: &Problem, set: &WorkingSet, share: f64) -> Result<(Selection, Vec<f64>)> {
     let (weights, converged) = solve(problem, set, share, problem.context.settings.tolerance)?;
-    let active = || weights.iter().copied().enumerate().filter(|entry| entry.1 != 0.0);
+    let active = || {
+        weights
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|entry| entry.1 != 0.0)
+    };
     let residual = problem.residual(set, active());
     let price = share * largest(&set.products) * active().map(|entry| entry.1.abs()).sum::<f64>();
     let selection = Selection {
-        end: Start { support: active().map(|entry| set.terms[entry.0]).collect(), ..Start::default() },
+        end: Start {
+            support: active().map(|entry| set.terms[entry.0]).collect(),
+            ..Start::default()
+        },
         shrunk: Some(active().map(|entry| entry.1).collect()),
         penalty: Some(share),
         objective: Some((dot(&residual, &residual) + 2.0 * price) / problem.total),
@@ -78,8 +114,13 @@ fn along_path(problem: &Problem, whole: &WorkingSet) -> Result<(Selection, Vec<f
     let mut path = Vec::new();
     for share in shares().step_by(2).take(8) {
         let weights = solve(problem, whole, share, 1e-4)?.0;
-        let support: Vec<_> =
-            whole.terms.iter().zip(weights).filter(|entry| entry.1 != 0.0).map(|entry| *entry.0).collect();
+        let support: Vec<_> = whole
+            .terms
+            .iter()
+            .zip(weights)
+            .filter(|entry| entry.1 != 0.0)
+            .map(|entry| *entry.0)
+            .collect();
         let is_dense = support.len() > problem.freedom / 4;
         path.push((share, support));
         if is_dense {
@@ -88,12 +129,26 @@ fn along_path(problem: &Problem, whole: &WorkingSet) -> Result<(Selection, Vec<f
     }
     let set = problem.working_set(path.iter().flat_map(|step| step.1.iter().copied()));
     let gram = set.gram();
-    let (subset, share) =
-        best_subset(problem, &set, &gram, path.iter().map(|step| (step.0, set.positions(&step.1))), &[]);
+    let (subset, share) = best_subset(
+        problem,
+        &set,
+        &gram,
+        path.iter().map(|step| (step.0, set.positions(&step.1))),
+        &[],
+    );
     let end = Start {
-        support: subset.members.iter().map(|&member| set.terms[member]).collect(),
+        support: subset
+            .members
+            .iter()
+            .map(|&member| set.terms[member])
+            .collect(),
         ..Start::default()
     };
-    let selection = Selection { end, penalty: Some(share), converged: true, ..Selection::default() };
+    let selection = Selection {
+        end,
+        penalty: Some(share),
+        converged: true,
+        ..Selection::default()
+    };
     Ok((selection, problem.residual(&set, subset.coefficients())))
 }

@@ -106,19 +106,28 @@ struct Selection {
 
 pub fn fit(context: Context, tasks: &[Task]) -> Result<Vec<NodeFit>> {
     let selections = match (context.settings.solver(), context.settings.penalty.fixed()) {
-        (Solver::Linfa, _) => {
-            tasks.par_iter().map(|task| linfa_solver::select(context, task)).collect::<Result<_>>()?
-        }
+        (Solver::Linfa, _) => tasks
+            .par_iter()
+            .map(|task| linfa_solver::select(context, task))
+            .collect::<Result<_>>()?,
         (Solver::Lasso, Some(penalty)) => lasso::select(context, tasks, penalty),
         _ => automatic::select(context, tasks),
     };
-    let finish =
-        |(task, selection)| finish(context, task, selection).inspect(|_| context.progress.advance(1));
+    let finish = |(task, selection)| {
+        finish(context, task, selection).inspect(|_| context.progress.advance(1))
+    };
     tasks.par_iter().zip(selections).map(finish).collect()
 }
 
 fn finish(context: Context, task: &Task, selection: Selection) -> Result<NodeFit> {
-    let Selection { mut end, shrunk, rivals, penalty, objective, converged } = selection;
+    let Selection {
+        mut end,
+        shrunk,
+        rivals,
+        penalty,
+        objective,
+        converged,
+    } = selection;
     let problem = Problem::new(context, task, &end);
     let (mut links, mut family_counts) = (vec![], vec![]);
     if context.settings.solver() == Solver::Bayes {
@@ -126,10 +135,17 @@ fn finish(context: Context, task: &Task, selection: Selection) -> Result<NodeFit
     } else if context.links > 0 {
         links = evidence::rank(&problem, &end.support, &rivals);
     }
-    let refit =
-        refit::Refit::new(&problem, &end.support, shrunk.as_deref().filter(|_| !context.settings.debias));
+    let refit = refit::Refit::new(
+        &problem,
+        &end.support,
+        shrunk.as_deref().filter(|_| !context.settings.debias),
+    );
     let equation = refit.equation()?;
-    links.sort_by(|a, b| b.log_odds.total_cmp(&a.log_odds).then(a.source.cmp(&b.source)));
+    links.sort_by(|a, b| {
+        b.log_odds
+            .total_cmp(&a.log_odds)
+            .then(a.source.cmp(&b.source))
+    });
     attach_coefficients(&mut links, &equation);
     let mut rank = 0..;
     links.retain(|link| rank.next() < Some(context.links) || link.coefficient > 0.0);
@@ -150,7 +166,10 @@ fn finish(context: Context, task: &Task, selection: Selection) -> Result<NodeFit
 pub fn attach_coefficients(links: &mut [Link], equation: &Equation) {
     for summand in &equation.terms {
         let variables = summand.term.variables();
-        for link in links.iter_mut().filter(|link| variables.contains(&(link.source as usize))) {
+        for link in links
+            .iter_mut()
+            .filter(|link| variables.contains(&(link.source as usize)))
+        {
             link.coefficient = link.coefficient.max(summand.coefficient.abs());
         }
     }

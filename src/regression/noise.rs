@@ -40,13 +40,23 @@ impl Shape {
     /// `activity` is the sum of the squared fitted terms at each pair.
     pub fn new(pairs: &Pairs, target: usize, activity: Vec<f64>) -> Self {
         let relative = |values: Vec<f64>, mean: f64| {
-            values.into_iter().map(|v| if mean > 0.0 { v / mean } else { 1.0 }).collect()
+            values
+                .into_iter()
+                .map(|v| if mean > 0.0 { v / mean } else { 1.0 })
+                .collect()
         };
         let mean = crate::stats::mean;
-        let squares =
-            [&pairs.x, &pairs.y].map(|states| states.row(target).iter().map(|v| v * v).collect::<Vec<_>>());
-        let (size, busy) = ((mean(&squares[0]) + mean(&squares[1])) / 2.0, mean(&activity));
-        let sharpness: Vec<f64> = pairs.timing.iter().map(|timing| 1.0 / timing.step).collect();
+        let squares = [&pairs.x, &pairs.y]
+            .map(|states| states.row(target).iter().map(|v| v * v).collect::<Vec<_>>());
+        let (size, busy) = (
+            (mean(&squares[0]) + mean(&squares[1])) / 2.0,
+            mean(&activity),
+        );
+        let sharpness: Vec<f64> = pairs
+            .timing
+            .iter()
+            .map(|timing| 1.0 / timing.step)
+            .collect();
         let usual = mean(&sharpness);
         Self {
             usable: pairs.usable(target),
@@ -65,18 +75,27 @@ impl Shape {
         let (mut scales, mut carries) = (vec![0.0; count], vec![0.0; count]);
         let blend = |share: f64, value: f64| 1.0 - share + share * value;
         for pair in (0..count).filter(|&pair| self.usable[pair]) {
-            let [start, end] =
-                self.squares.each_ref().map(|s| noise.measured / 2.0 * blend(noise.proportional, s[pair]));
+            let [start, end] = self
+                .squares
+                .each_ref()
+                .map(|s| noise.measured / 2.0 * blend(noise.proportional, s[pair]));
             let sharpness = self.sharpness[pair];
             let variance = (start + end) * sharpness * sharpness
                 + (1.0 - noise.measured) * blend(noise.driven, self.activity[pair]);
             if self.follows[pair] {
                 carries[pair] = -start * sharpness * self.sharpness[pair - 1] * scales[pair - 1];
             }
-            scales[pair] = 1.0 / (variance - carries[pair] * carries[pair]).max(1e-12 * variance).sqrt();
+            scales[pair] = 1.0
+                / (variance - carries[pair] * carries[pair])
+                    .max(1e-12 * variance)
+                    .sqrt();
         }
         let is_chained = carries.iter().any(|&carry| carry != 0.0);
-        Whitener { scales, carries, is_chained }
+        Whitener {
+            scales,
+            carries,
+            is_chained,
+        }
     }
 
     /// The likeliest noise for these residuals, on a coarse grid, if it clearly beats plain noise.
@@ -84,14 +103,27 @@ impl Shape {
         const SHARES: [f64; 7] = [0.0, 0.4, 0.7, 0.9, 0.97, 0.99, 0.998];
         const ENOUGH_PAIRS: usize = 4000;
         let residuals = &residuals[..residuals.len().min(ENOUGH_PAIRS)];
-        let count = self.usable[..residuals.len()].iter().filter(|&&usable| usable).count() as f64;
+        let count = self.usable[..residuals.len()]
+            .iter()
+            .filter(|&&usable| usable)
+            .count() as f64;
         let deviance = |shares: [f64; 3]| {
             let [measured, proportional, driven] = shares;
-            let whitener = self.whitener_of(Noise { measured, proportional, driven }, residuals.len());
+            let whitener = self.whitener_of(
+                Noise {
+                    measured,
+                    proportional,
+                    driven,
+                },
+                residuals.len(),
+            );
             let mut white = residuals.to_vec();
             whitener.apply(&mut white);
-            let volume: f64 =
-                whitener.scales.chunks(8).map(|s| s.iter().filter(|&&s| s > 0.0).product::<f64>().ln()).sum();
+            let volume: f64 = whitener
+                .scales
+                .chunks(8)
+                .map(|s| s.iter().filter(|&&s| s > 0.0).product::<f64>().ln())
+                .sum();
             let parameters = shares.iter().filter(|&&share| share > 0.0).count() as f64;
             count * crate::linalg::dot(&white, &white).ln() - 2.0 * volume + parameters * count.ln()
         };
@@ -102,12 +134,19 @@ impl Shape {
                 shares[axis] = share;
                 (shares, deviance(shares))
             });
-            let winner = tried.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(best);
+            let winner = tried
+                .into_iter()
+                .min_by(|a, b| a.1.total_cmp(&b.1))
+                .unwrap_or(best);
             shares = winner.0;
             best = if winner.1 < best.1 { winner } else { best };
         }
         let [measured, proportional, driven] = best.0;
-        Noise { measured, proportional, driven }
+        Noise {
+            measured,
+            proportional,
+            driven,
+        }
     }
 }
 
@@ -117,7 +156,10 @@ impl Whitener {
     }
 
     pub fn apply(&self, values: &mut [f64]) {
-        values.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value *= scale);
+        values
+            .iter_mut()
+            .zip(&self.scales)
+            .for_each(|(value, scale)| *value *= scale);
         if !self.is_chained {
             return;
         }
@@ -131,7 +173,8 @@ impl Whitener {
     /// Turns a white residual into the vector whose product with a raw column is the white correlation.
     pub fn apply_transposed(&self, values: &mut [f64]) {
         let mut carried = 0.0;
-        for ((value, scale), carry) in values.iter_mut().zip(&self.scales).zip(&self.carries).rev() {
+        for ((value, scale), carry) in values.iter_mut().zip(&self.scales).zip(&self.carries).rev()
+        {
             *value = (*value - carried) * scale;
             carried = carry * *value;
         }

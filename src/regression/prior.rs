@@ -39,17 +39,30 @@ impl Prior {
         };
         for fit in fits {
             prior.family_counts.resize(fit.family_counts.len(), 0.0);
-            prior.family_counts.iter_mut().zip(&fit.family_counts).for_each(|(sum, count)| *sum += count);
-            for link in fit.links.iter().filter(|link| with_hubs && link.log_odds > -5.0) {
+            prior
+                .family_counts
+                .iter_mut()
+                .zip(&fit.family_counts)
+                .for_each(|(sum, count)| *sum += count);
+            for link in fit
+                .links
+                .iter()
+                .filter(|link| with_hubs && link.log_odds > -5.0)
+            {
                 let share = logistic(link.log_odds);
                 prior.degrees[link.source as usize] += share;
-                prior.shares.insert((fit.target, link.source as usize), share);
+                prior
+                    .shares
+                    .insert((fit.target, link.source as usize), share);
             }
         }
         prior.mean_degree = prior.degrees.iter().sum::<f64>() / sources.max(1) as f64;
-        prior.hubs =
-            (0..prior.degrees.len()).filter(|&node| prior.degrees[node] > 3.0 * prior.mean_degree).collect();
-        prior.hubs.sort_by(|&a, &b| prior.degrees[b].total_cmp(&prior.degrees[a]));
+        prior.hubs = (0..prior.degrees.len())
+            .filter(|&node| prior.degrees[node] > 3.0 * prior.mean_degree)
+            .collect();
+        prior
+            .hubs
+            .sort_by(|&a, &b| prior.degrees[b].total_cmp(&prior.degrees[a]));
         prior.hubs.truncate(20);
         prior
     }
@@ -73,7 +86,10 @@ impl Prior {
     }
 
     fn family_rate(&self, library: &Library, family: usize) -> f64 {
-        let is_perturbation = library.perturbations().next().is_some_and(|id| library.family(id) == family);
+        let is_perturbation = library
+            .perturbations()
+            .next()
+            .is_some_and(|id| library.family(id) == family);
         let first = if is_perturbation {
             PERTURBED_SHARE * library.families[family]
         } else {
@@ -85,7 +101,9 @@ impl Prior {
 
     /// How much likelier than usual this source is to drive the target.
     pub fn hub_weight(&self, source: usize, target: usize) -> f64 {
-        let Some(degree) = self.degrees.get(source) else { return 1.0 };
+        let Some(degree) = self.degrees.get(source) else {
+            return 1.0;
+        };
         let others = (degree - self.shares.get(&(target, source)).unwrap_or(&0.0)).max(0.0);
         // Few nodes say little about hubs, so small networks stay near an even prior.
         let doubt = 0.5 + 20.0 / self.degrees.len() as f64;
@@ -96,10 +114,17 @@ impl Prior {
         let library = problem.context.design.library;
 
         if problem.is_familiar(id) {
-            return if problem.sources(id).is_empty() { OWN_TERM_ODDS } else { 1.0 };
+            return if problem.sources(id).is_empty() {
+                OWN_TERM_ODDS
+            } else {
+                1.0
+            };
         }
-        let weight: f64 =
-            problem.sources(id).iter().map(|&source| self.hub_weight(source, problem.task.target)).product();
+        let weight: f64 = problem
+            .sources(id)
+            .iter()
+            .map(|&source| self.hub_weight(source, problem.task.target))
+            .product();
         (self.family_rate(library, library.family(id)) * weight).min(1.0)
     }
 }

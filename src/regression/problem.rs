@@ -30,12 +30,16 @@ pub struct WorkingSet {
 
 /// A row of a standard-layout matrix.
 pub fn row(matrix: &Array2<f64>, index: usize) -> &[f64] {
-    &matrix.as_slice().expect("matrices here are row-major")[index * matrix.ncols()..][..matrix.ncols()]
+    &matrix.as_slice().expect("matrices here are row-major")[index * matrix.ncols()..]
+        [..matrix.ncols()]
 }
 
 pub fn rows_mut(matrix: &mut Array2<f64>) -> impl Iterator<Item = &mut [f64]> {
     let length = matrix.ncols().max(1);
-    matrix.as_slice_mut().expect("matrices here are row-major").chunks_mut(length)
+    matrix
+        .as_slice_mut()
+        .expect("matrices here are row-major")
+        .chunks_mut(length)
 }
 
 impl<'a> Problem<'a> {
@@ -43,21 +47,42 @@ impl<'a> Problem<'a> {
         let (pairs, samples) = (context.design.pairs, context.design.samples());
         let mut activity = vec![1.0; samples];
         if start.noise.driven > 0.0 {
-            activity = refit::Refit::new(&Self::new(context, task, &Start::default()), &start.support, None)
-                .activity();
+            activity = refit::Refit::new(
+                &Self::new(context, task, &Start::default()),
+                &start.support,
+                None,
+            )
+            .activity();
         }
         let whitener = Shape::new(pairs, task.target, activity).whitener(start.noise);
-        let mut problem =
-            Self { context, task, whitener, basis: vec![], response: vec![], freedom: 0, total: 0.0 };
-        for mut column in [vec![1.0; samples]].into_iter().chain(problem.decay_column()) {
+        let mut problem = Self {
+            context,
+            task,
+            whitener,
+            basis: vec![],
+            response: vec![],
+            freedom: 0,
+            total: 0.0,
+        };
+        for mut column in [vec![1.0; samples]]
+            .into_iter()
+            .chain(problem.decay_column())
+        {
             problem.transform(&mut column);
             let length = dot(&column, &column).sqrt();
-            problem.basis.extend((length > 0.0).then(|| column.iter().map(|value| value / length).collect()));
+            problem.basis.extend(
+                (length > 0.0).then(|| column.iter().map(|value| value / length).collect()),
+            );
         }
         let mut response = task.rates.clone();
         problem.transform(&mut response);
         let freedom = problem.whitener.rows().saturating_sub(problem.basis.len());
-        Self { freedom, total: dot(&response, &response), response, ..problem }
+        Self {
+            freedom,
+            total: dot(&response, &response),
+            response,
+            ..problem
+        }
     }
 
     pub fn decay_column(&self) -> Option<Vec<f64>> {
@@ -69,7 +94,9 @@ impl<'a> Problem<'a> {
     fn transform(&self, column: &mut [f64]) {
         self.whitener.apply(column);
         let before = dot(column, column);
-        self.basis.iter().for_each(|unit| add_scaled(column, -dot(column, unit), unit));
+        self.basis
+            .iter()
+            .for_each(|unit| add_scaled(column, -dot(column, unit), unit));
         if dot(column, column) <= 1e-22 * before {
             column.fill(0.0);
         }
@@ -95,7 +122,11 @@ impl<'a> Problem<'a> {
             dot(column, &self.response)
         };
         let products = rows_mut(&mut columns).zip(&terms).map(fill).collect();
-        WorkingSet { terms, columns, products }
+        WorkingSet {
+            terms,
+            columns,
+            products,
+        }
     }
 
     /// Terms always worth a look: all of a small library, else those of the node itself and of its known sources.
@@ -104,7 +135,9 @@ impl<'a> Problem<'a> {
         if library.len() <= SMALL_LIBRARY {
             return (0..library.len()).collect();
         }
-        let familiar = [target].into_iter().chain(self.context.design.roles.known_sources(target));
+        let familiar = [target]
+            .into_iter()
+            .chain(self.context.design.roles.known_sources(target));
         familiar
             .flat_map(|variable| library.terms_of(variable))
             .chain(library.perturbations().take(100))
@@ -113,7 +146,12 @@ impl<'a> Problem<'a> {
 
     /// The sources that a term speaks for.
     pub fn sources(&self, id: TermId) -> Vec<usize> {
-        let mut variables = self.context.design.library.term(id, self.task.target).variables();
+        let mut variables = self
+            .context
+            .design
+            .library
+            .term(id, self.task.target)
+            .variables();
         variables.retain(|&variable| variable != self.task.target);
         variables
     }
@@ -121,12 +159,20 @@ impl<'a> Problem<'a> {
     /// Whether a term has no source but known ones.
     pub fn is_familiar(&self, id: TermId) -> bool {
         let design = self.context.design;
-        let is_known =
-            |&source: &usize| design.roles.known_sources(self.task.target).any(|known| known == source);
+        let is_known = |&source: &usize| {
+            design
+                .roles
+                .known_sources(self.task.target)
+                .any(|known| known == source)
+        };
         !design.library.perturbations().contains(&id) && self.sources(id).iter().all(is_known)
     }
 
-    pub fn residual(&self, set: &WorkingSet, coefficients: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
+    pub fn residual(
+        &self,
+        set: &WorkingSet,
+        coefficients: impl Iterator<Item = (usize, f64)>,
+    ) -> Vec<f64> {
         let mut residual = self.response.clone();
         coefficients.for_each(|(index, coefficient)| {
             add_scaled(&mut residual, -coefficient, row(&set.columns, index))
@@ -159,6 +205,9 @@ impl WorkingSet {
     }
 
     pub fn positions(&self, terms: &[TermId]) -> Vec<usize> {
-        terms.iter().filter_map(|id| self.terms.iter().position(|other| other == id)).collect()
+        terms
+            .iter()
+            .filter_map(|id| self.terms.iter().position(|other| other == id))
+            .collect()
     }
 }

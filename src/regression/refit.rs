@@ -24,7 +24,13 @@ pub struct Refit<'a> {
 /// Solves the first `size` normal equations of a bordered Gram matrix.
 fn normal_solve(gram: &Array2<f64>, size: usize, right: &[f64]) -> Vec<f64> {
     let mut matrix = gram.slice(s![..size, ..size]).to_owned();
-    matrix.diag_mut().mapv_inplace(|square| if square > 0.0 { square * (1.0 + 1e-13) } else { 1.0 });
+    matrix.diag_mut().mapv_inplace(|square| {
+        if square > 0.0 {
+            square * (1.0 + 1e-13)
+        } else {
+            1.0
+        }
+    });
     let right = ndarray::ArrayView1::from(&right[..size]).insert_axis(Axis(1));
     solve(matrix, right).map_or(vec![0.0; size], |solution| solution.into_iter().collect())
 }
@@ -53,27 +59,39 @@ impl<'a> Refit<'a> {
         }
         let mut white = Array2::zeros((size + 1, design.samples()));
         for (index, out) in rows_mut(&mut white).enumerate() {
-            out.copy_from_slice(if index < size { row(&columns, index) } else { &problem.task.rates });
+            out.copy_from_slice(if index < size {
+                row(&columns, index)
+            } else {
+                &problem.task.rates
+            });
             problem.whitener.apply(out);
         }
         let gram = gram(white.view());
         let weights = match shrunk {
             None => normal_solve(&gram, size, row(&gram, size)),
             Some(shrunk) => {
-                let rest: Vec<f64> =
-                    (0..free).map(|i| gram[[size, i]] - dot(&row(&gram, i)[free..size], shrunk)).collect();
+                let rest: Vec<f64> = (0..free)
+                    .map(|i| gram[[size, i]] - dot(&row(&gram, i)[free..size], shrunk))
+                    .collect();
                 [&normal_solve(&gram, free, &rest), shrunk].concat()
             }
         };
-        Self { problem, terms, columns, white, gram, weights, is_debiased: shrunk.is_none() }
+        Self {
+            problem,
+            terms,
+            columns,
+            white,
+            gram,
+            weights,
+            is_debiased: shrunk.is_none(),
+        }
     }
 
     fn residuals_with(&self, weights: &[f64]) -> Vec<f64> {
         let mut residuals = self.problem.task.rates.clone();
-        weights
-            .iter()
-            .enumerate()
-            .for_each(|(index, weight)| add_scaled(&mut residuals, -weight, row(&self.columns, index)));
+        weights.iter().enumerate().for_each(|(index, weight)| {
+            add_scaled(&mut residuals, -weight, row(&self.columns, index))
+        });
         residuals
     }
 
@@ -84,8 +102,12 @@ impl<'a> Refit<'a> {
     /// The sum of the squared terms at each pair: noise in the sources comes through in proportion to it.
     pub fn activity(&self) -> Vec<f64> {
         let mut activity = vec![0.0; self.columns.ncols()];
-        for (index, (_, centre, scale)) in
-            self.terms.iter().enumerate().skip(1).filter(|(_, term)| term.2 > 0.0)
+        for (index, (_, centre, scale)) in self
+            .terms
+            .iter()
+            .enumerate()
+            .skip(1)
+            .filter(|(_, term)| term.2 > 0.0)
         {
             let (weight, offset) = (self.weights[index], centre / scale);
             activity
@@ -99,19 +121,29 @@ impl<'a> Refit<'a> {
     pub fn equation(&self) -> Result<Equation> {
         let size = self.terms.len();
         // The constant term is this combination of the weights.
-        let offset = |(_, centre, scale): &(Term, f64, f64)| if *scale > 0.0 { -centre / scale } else { 0.0 };
-        let combination: Vec<f64> = [1.0].into_iter().chain(self.terms[1..].iter().map(offset)).collect();
+        let offset = |(_, centre, scale): &(Term, f64, f64)| {
+            if *scale > 0.0 { -centre / scale } else { 0.0 }
+        };
+        let combination: Vec<f64> = [1.0]
+            .into_iter()
+            .chain(self.terms[1..].iter().map(offset))
+            .collect();
         let (mut weights, mut constant) = (self.weights.clone(), dot(&combination, &self.weights));
         let direction = normal_solve(&self.gram, size, &combination);
         let (spread, total) = (dot(&combination, &direction), self.gram[[size, size]]);
         let freedom = self.problem.freedom.saturating_sub(size).max(1) as f64;
-        let variance =
-            (total - dot(&weights, row(&self.gram, size).split_at(size).0)) / freedom + 1e-8 * total;
+        let variance = (total - dot(&weights, row(&self.gram, size).split_at(size).0)) / freedom
+            + 1e-8 * total;
         if self.is_debiased && constant * constant < spread * variance * (freedom.ln() + 4.0) {
             add_scaled(&mut weights, -constant / spread, &direction);
             constant = 0.0;
         }
-        let others = self.terms.iter().zip(weights).skip(1).filter(|(term, _)| term.2 > 0.0);
+        let others = self
+            .terms
+            .iter()
+            .zip(weights)
+            .skip(1)
+            .filter(|(term, _)| term.2 > 0.0);
         let mut equation: Equation = [(constant, Term::Constant)]
             .into_iter()
             .chain(others.map(|(term, weight)| (weight / term.2, term.0.clone())))
@@ -130,16 +162,21 @@ impl<'a> Refit<'a> {
         let (folds, usable) = (pairs.folds(), pairs.usable(self.problem.task.target));
         let (mut misfit, mut rates) = (0.0, vec![]);
         for fold in 0..FOLDS {
-            let held: Vec<usize> =
-                (0..folds.len()).filter(|&pair| folds[pair] == fold && usable[pair]).collect();
+            let held: Vec<usize> = (0..folds.len())
+                .filter(|&pair| folds[pair] == fold && usable[pair])
+                .collect();
             let part = Array2::from_shape_fn((size + 1, held.len()), |(index, pair)| {
                 self.white[[index, held[pair]]]
             });
             let rest = &self.gram - &gram(part.view());
             let residuals = self.residuals_with(&normal_solve(&rest, size, row(&rest, size)));
-            misfit += held.iter().map(|&pair| residuals[pair].powi(2)).sum::<f64>();
+            misfit += held
+                .iter()
+                .map(|&pair| residuals[pair].powi(2))
+                .sum::<f64>();
             rates.extend(held.iter().map(|&pair| self.problem.task.rates[pair]));
         }
-        Some(1.0 - misfit / scatter(&rates)).filter(|fit| fit.is_finite() && self.problem.is_solvable())
+        Some(1.0 - misfit / scatter(&rates))
+            .filter(|fit| fit.is_finite() && self.problem.is_solvable())
     }
 }

@@ -66,15 +66,23 @@ impl Default for RegressionSettings {
 impl RegressionSettings {
     pub(crate) fn check(&self) -> Result<()> {
         require!(
-            self.penalty.fixed().is_none_or(|penalty| (0.0..=1.0).contains(&penalty)),
+            self.penalty
+                .fixed()
+                .is_none_or(|penalty| (0.0..=1.0).contains(&penalty)),
             "regression.penalty is a share of the smallest penalty that selects nothing: from 0 to 1, or \"auto\""
         );
         require!(
             self.tolerance > 0.0 && self.tolerance < 1.0,
             "regression.tolerance must be between 0 and 1"
         );
-        require!(self.max_sweeps != Some(0), "regression.max_sweeps must be 1 or more");
-        require!((10..=10_000_000).contains(&self.samples), "regression.samples must be from 10 to 10000000");
+        require!(
+            self.max_sweeps != Some(0),
+            "regression.max_sweeps must be 1 or more"
+        );
+        require!(
+            (10..=10_000_000).contains(&self.samples),
+            "regression.samples must be from 10 to 10000000"
+        );
         require!(
             self.l1_ratio > 0.0 && self.l1_ratio <= 1.0,
             "regression.l1_ratio must be above 0 and at most 1"
@@ -88,7 +96,10 @@ impl RegressionSettings {
             !is_fixed || self.solver() != Solver::Bayes,
             "the bayes solver takes no regression.penalty; remove it, or set regression.solver = \"lasso\""
         );
-        require!(is_fixed || self.debias, "regression.debias = false needs a number for regression.penalty");
+        require!(
+            is_fixed || self.debias,
+            "regression.debias = false needs a number for regression.penalty"
+        );
         Ok(())
     }
 

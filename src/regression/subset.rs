@@ -50,7 +50,11 @@ impl<'a> Subset<'a> {
 
     /// The coefficient that a term has, or would have if added.
     pub fn coefficient(&self, term: usize) -> f64 {
-        if self.is_member[term] { self.values[term] } else { self.values[term] / self.pivots[term] }
+        if self.is_member[term] {
+            self.values[term]
+        } else {
+            self.values[term] / self.pivots[term]
+        }
     }
 
     /// The misfit with `members[position]` replaced by `term`, and that term's coefficient.
@@ -59,7 +63,10 @@ impl<'a> Subset<'a> {
         let pivot = self.pivots[term] - shared * shared / self.pivots[member];
         let product = self.values[term] - shared * self.values[member] / self.pivots[member];
         (!self.is_member[term] && pivot > 1e-9 * self.squares[term]).then(|| {
-            ((self.misfit_after_toggle(member) - product * product / pivot).max(0.0), product / pivot)
+            (
+                (self.misfit_after_toggle(member) - product * product / pivot).max(0.0),
+                product / pivot,
+            )
         })
     }
 
@@ -99,13 +106,21 @@ impl<'a> Subset<'a> {
             .iter()
             .zip(&self.rows)
             .for_each(|(&m, other)| add_scaled(&mut swept, -self.gram[[term, m]], other));
-        self.members.iter().zip(&self.rows).for_each(|(&member, other)| swept[member] = other[term]);
+        self.members
+            .iter()
+            .zip(&self.rows)
+            .for_each(|(&member, other)| swept[member] = other[term]);
         swept
     }
 
     /// Makes these the members, as far as they are independent.
     pub fn move_to(&mut self, wanted: &[usize]) {
-        for member in self.members.clone().into_iter().filter(|member| !wanted.contains(member)) {
+        for member in self
+            .members
+            .clone()
+            .into_iter()
+            .filter(|member| !wanted.contains(member))
+        {
             self.toggle(member);
         }
         for &term in wanted {
@@ -116,6 +131,8 @@ impl<'a> Subset<'a> {
     }
 
     pub fn coefficients(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
-        self.members.iter().map(|&member| (member, self.values[member]))
+        self.members
+            .iter()
+            .map(|&member| (member, self.values[member]))
     }
 }

@@ -21,8 +21,10 @@ fn plain(solver: Solver, penalty: f64) -> RegressionSettings {
 }
 
 fn library_of(keys: &str, pairs: &Pairs) -> (Library, Roles) {
-    let (settings, roles): (LibrarySettings, _) =
-        (toml::from_str(keys).unwrap(), Roles::unrestricted(pairs.nodes()));
+    let (settings, roles): (LibrarySettings, _) = (
+        toml::from_str(keys).unwrap(),
+        Roles::unrestricted(pairs.nodes()),
+    );
     let library = Library::new(&settings, pairs, &roles).unwrap();
     (library, roles)
 }
@@ -38,10 +40,21 @@ fn fit_rates(
     let tasks: Vec<Task> = rates
         .into_iter()
         .enumerate()
-        .map(|(target, rates)| Task { target, rates, start: Start::default(), seed: 0 })
+        .map(|(target, rates)| Task {
+            target,
+            rates,
+            start: Start::default(),
+            seed: 0,
+        })
         .collect();
     fit(
-        Context { design: &design, settings, prior: &Prior::default(), links: 100, progress: &Silent },
+        Context {
+            design: &design,
+            settings,
+            prior: &Prior::default(),
+            links: 100,
+            progress: &Silent,
+        },
         &tasks,
     )
     .unwrap()
@@ -53,30 +66,58 @@ fn slopes(pairs: &Pairs, nodes: usize) -> Vec<Vec<f64>> {
 
 #[test]
 fn the_lasso_meets_the_optimality_conditions_over_the_whole_library() {
-    for (seed, keys) in [(1, "degree = 3"), (2, "degree = 2\nhill = [2]\nharmonics = 2\nphase_lags = true")] {
+    for (seed, keys) in [
+        (1, "degree = 3"),
+        (
+            2,
+            "degree = 2\nhill = [2]\nharmonics = 2\nphase_lags = true",
+        ),
+    ] {
         let (pairs, _) = generated("nodes = 18, pairs = 90", seed);
         let (library, states) = (library_of(keys, &pairs).0, pairs.x.t());
         for fit in fit_rates(&pairs, keys, &plain(Solver::Lasso, 0.03), slopes(&pairs, 4)) {
             // Everything here is evaluated term by term, apart from the solver's columns.
             let values = |of: &dyn Fn(&[f64]) -> f64| {
-                states.rows().into_iter().map(|state| of(&state.to_vec())).collect::<Vec<_>>()
+                states
+                    .rows()
+                    .into_iter()
+                    .map(|state| of(&state.to_vec()))
+                    .collect::<Vec<_>>()
             };
             let rates = pairs.slopes(fit.target);
-            let residual: Vec<f64> =
-                rates.iter().zip(values(&|state| fit.equation.rate(state))).map(|(a, b)| a - b).collect();
-            let terms: Vec<Term> = (0..library.len()).map(|id| library.term(id, fit.target)).collect();
+            let residual: Vec<f64> = rates
+                .iter()
+                .zip(values(&|state| fit.equation.rate(state)))
+                .map(|(a, b)| a - b)
+                .collect();
+            let terms: Vec<Term> = (0..library.len())
+                .map(|id| library.term(id, fit.target))
+                .collect();
             let correlation = |term: &Term, with: &[f64]| {
                 let column = values(&|state| term.value(state));
-                let square = if matches!(term, Term::Coupling { .. }) { 45.0 } else { scatter(&column) };
+                let square = if matches!(term, Term::Coupling { .. }) {
+                    45.0
+                } else {
+                    scatter(&column)
+                };
                 (dot(&column, with) - 90.0 * mean(&column) * mean(with)) / square.sqrt()
             };
-            let penalty = 0.03 * terms.iter().map(|term| correlation(term, &rates).abs()).fold(0.0, f64::max);
-            assert!(fit.converged && fit.equation.terms.len() > 10 && mean(&residual).abs() < 1e-10);
+            let penalty = 0.03
+                * terms
+                    .iter()
+                    .map(|term| correlation(term, &rates).abs())
+                    .fold(0.0, f64::max);
+            assert!(
+                fit.converged && fit.equation.terms.len() > 10 && mean(&residual).abs() < 1e-10
+            );
             for term in &terms {
                 let ratio = correlation(term, &residual) / penalty;
                 match fit.equation.coefficient(term) {
                     Some(coefficient) => {
-                        assert!((ratio - coefficient.signum()).abs() < 1e-4, "{term:?}: {ratio}")
+                        assert!(
+                            (ratio - coefficient.signum()).abs() < 1e-4,
+                            "{term:?}: {ratio}"
+                        )
                     }
                     None => assert!(ratio.abs() < 1.0 + 1e-4, "{term:?}: {ratio}"),
                 }
@@ -88,16 +129,22 @@ fn the_lasso_meets_the_optimality_conditions_over_the_whole_library() {
 #[test]
 fn the_lasso_matches_linfa() {
     let (pairs, _) = generated("nodes = 10, pairs = 120", 3);
-    let [ours, theirs] = [Solver::Lasso, Solver::Linfa]
-        .map(|solver| fit_rates(&pairs, "degree = 3", &plain(solver, 0.05), slopes(&pairs, 3)));
+    let [ours, theirs] = [Solver::Lasso, Solver::Linfa].map(|solver| {
+        fit_rates(
+            &pairs,
+            "degree = 3",
+            &plain(solver, 0.05),
+            slopes(&pairs, 3),
+        )
+    });
     for (ours, theirs) in ours.iter().zip(&theirs) {
         assert!((ours.objective.unwrap() - theirs.objective.unwrap()).abs() < 1e-8);
         assert_eq!(ours.equation.terms.len(), theirs.equation.terms.len());
         assert!(
-            ours.equation
-                .terms
-                .iter()
-                .all(|s| (s.coefficient - theirs.equation.coefficient(&s.term).unwrap()).abs() < 1e-4)
+            ours.equation.terms.iter().all(|s| (s.coefficient
+                - theirs.equation.coefficient(&s.term).unwrap())
+            .abs()
+                < 1e-4)
         );
     }
 }
@@ -107,17 +154,31 @@ fn the_lasso_matches_scikit_learn_in_the_users_units() {
     let case = &fixtures::cases("lassos")[0];
     let [x, rates, weights] = ["x", "rates", "weights"].map(|key| fixtures::matrix(&case[key]));
     let settings = plain(Solver::Lasso, case["share"].as_f64().unwrap());
-    let fit =
-        &fit_rates(&fixtures::pairs(&x, &x, 1.0), "degree = 1", &settings, vec![rates.row(0).to_vec()])[0];
+    let fit = &fit_rates(
+        &fixtures::pairs(&x, &x, 1.0),
+        "degree = 1",
+        &settings,
+        vec![rates.row(0).to_vec()],
+    )[0];
     for (variable, weight) in weights.iter().enumerate() {
-        assert!((fit.equation.coefficient(&Term::linear(variable)).unwrap_or(0.0) - weight).abs() < 1e-6);
+        assert!(
+            (fit.equation
+                .coefficient(&Term::linear(variable))
+                .unwrap_or(0.0)
+                - weight)
+                .abs()
+                < 1e-6
+        );
     }
 }
 
 #[test]
 fn too_few_sweeps_are_reported() {
     let (pairs, _) = generated("nodes = 18, pairs = 90", 1);
-    let settings = RegressionSettings { max_sweeps: Some(1), ..plain(Solver::Lasso, 0.01) };
+    let settings = RegressionSettings {
+        max_sweeps: Some(1),
+        ..plain(Solver::Lasso, 0.01)
+    };
     assert!(!fit_rates(&pairs, "degree = 3", &settings, slopes(&pairs, 1))[0].converged);
 }
 
@@ -130,15 +191,27 @@ fn sweeps_find_the_best_terms_and_the_same_ones_in_any_company() {
     );
     let midpoints = (&pairs.x + &pairs.y) * 0.49;
     let design = Design::along_paths(&library, &pairs, &roles, &midpoints);
-    let centred = |rates: Vec<f64>| rates.iter().map(|rate| rate - mean(&rates)).collect::<Vec<_>>();
+    let centred = |rates: Vec<f64>| {
+        rates
+            .iter()
+            .map(|rate| rate - mean(&rates))
+            .collect::<Vec<_>>()
+    };
     let residuals: Vec<Vec<f64>> = slopes(&pairs, 70).into_iter().map(centred).collect();
     // Asking for every term makes the order sensitive to the last bit of each product.
     let probes: Vec<Probe> = residuals
         .iter()
         .enumerate()
-        .map(|(target, residual)| Probe { target, residual, count: 10_000 })
+        .map(|(target, residual)| Probe {
+            target,
+            residual,
+            count: 10_000,
+        })
         .collect();
-    let wanted = Wanted { favour_small_families: false, leaders: 70 };
+    let wanted = Wanted {
+        favour_small_families: false,
+        leaders: 70,
+    };
     let together = design.sweep(&probes, wanted);
     for range in [0..1, 5..22, 30..70] {
         assert!(design.sweep(&probes[range.clone()], wanted) == together[range]);
@@ -148,16 +221,27 @@ fn sweeps_find_the_best_terms_and_the_same_ones_in_any_company() {
         design.column(id, 3, &mut column);
         dot(&column, &residuals[3]).abs()
     };
-    let mut order: Vec<(f64, TermId)> =
-        (0..library.len()).filter(|&id| library.allows(id, 3, &roles)).map(|id| (exact(id), id)).collect();
+    let mut order: Vec<(f64, TermId)> = (0..library.len())
+        .filter(|&id| library.allows(id, 3, &roles))
+        .map(|id| (exact(id), id))
+        .collect();
     order.sort_by(|a, b| b.0.total_cmp(&a.0));
-    assert!(order.iter().map(|entry| entry.1).take(30).eq(together[3].best.iter().copied().take(30)));
+    assert!(
+        order
+            .iter()
+            .map(|entry| entry.1)
+            .take(30)
+            .eq(together[3].best.iter().copied().take(30))
+    );
 }
 
 #[test]
 fn whitening_inverts_the_covariance_of_differenced_measurements() {
     let (pairs, _) = generated("system = 'kuramoto', nodes = 3, pairs = 10", 5);
-    let whitener = Shape::new(&pairs, 0, vec![1.0; 10]).whitener(Noise { measured: 0.8, ..Noise::default() });
+    let whitener = Shape::new(&pairs, 0, vec![1.0; 10]).whitener(Noise {
+        measured: 0.8,
+        ..Noise::default()
+    });
     let neighbours = |i: usize, j: usize| i.abs_diff(j) == 1 && pairs.timing[i.max(j)].follows;
     let covariance = Array2::from_shape_fn((10, 10), |(i, j)| {
         if i == j {
@@ -173,7 +257,10 @@ fn whitening_inverts_the_covariance_of_differenced_measurements() {
         whitener.apply(&mut column);
         whitener.apply_transposed(&mut column);
         assert!(
-            column.iter().enumerate().all(|(row, value)| (value - f64::from(row == index)).abs() < 1e-12)
+            column
+                .iter()
+                .enumerate()
+                .all(|(row, value)| (value - f64::from(row == index)).abs() < 1e-12)
         );
     }
 }
@@ -181,11 +268,23 @@ fn whitening_inverts_the_covariance_of_differenced_measurements() {
 #[test]
 fn the_noise_model_tells_measurement_noise_from_process_noise() {
     let noise_of = |keys: &str| {
-        let (pairs, _) =
-            generated(&format!("system = 'kuramoto', nodes = 2, coupling = 0, pairs = 2000, {keys}"), 6);
-        fit_rates(&pairs, "harmonics = 1", &RegressionSettings::default(), slopes(&pairs, 1))[0].end.noise
+        let (pairs, _) = generated(
+            &format!("system = 'kuramoto', nodes = 2, coupling = 0, pairs = 2000, {keys}"),
+            6,
+        );
+        fit_rates(
+            &pairs,
+            "harmonics = 1",
+            &RegressionSettings::default(),
+            slopes(&pairs, 1),
+        )[0]
+        .end
+        .noise
     };
     let measured = noise_of("noise = 0.01");
-    assert!(measured.measured > 0.95 && measured.proportional > 0.95, "{measured:?}");
+    assert!(
+        measured.measured > 0.95 && measured.proportional > 0.95,
+        "{measured:?}"
+    );
     assert_eq!(noise_of("noise = 0, process_noise = 0.1").measured, 0.0);
 }

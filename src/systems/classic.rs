@@ -5,21 +5,50 @@ use crate::equations::{Equation, Term};
 
 /// An equation from (coefficient, the power of each variable).
 fn polynomial(terms: &[(f64, &[u32])]) -> Equation {
-    let monomial =
-        |powers: &[u32]| Term::Monomial(powers.iter().copied().enumerate().filter(|f| f.1 > 0).collect());
-    terms.iter().map(|&(coefficient, powers)| (coefficient, monomial(powers))).collect()
+    let monomial = |powers: &[u32]| {
+        Term::Monomial(
+            powers
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|f| f.1 > 0)
+                .collect(),
+        )
+    };
+    terms
+        .iter()
+        .map(|&(coefficient, powers)| (coefficient, monomial(powers)))
+        .collect()
 }
 
 /// `None` for the random networks.
 pub fn equations(system: System) -> Option<Vec<Equation>> {
     let velocity = || polynomial(&[(1.0, &[0, 1])]);
-    let duffing: [(f64, &[u32]); 4] = [(1.0, &[1]), (-1.0, &[3]), (-0.2, &[0, 1]), (0.2, &[2, 0, 1])];
-    let repressor = |variable, power| Term::Hill { variable, threshold: 1.0, power };
+    let duffing: [(f64, &[u32]); 4] = [
+        (1.0, &[1]),
+        (-1.0, &[3]),
+        (-0.2, &[0, 1]),
+        (0.2, &[2, 0, 1]),
+    ];
+    let repressor = |variable, power| Term::Hill {
+        variable,
+        threshold: 1.0,
+        power,
+    };
     Some(match system {
         System::Polynomial | System::Kuramoto | System::Hill => return None,
-        System::VanDerPol => vec![velocity(), polynomial(&[(1.0, &[0, 1]), (-1.0, &[2, 1]), (-1.0, &[1])])],
+        System::VanDerPol => vec![
+            velocity(),
+            polynomial(&[(1.0, &[0, 1]), (-1.0, &[2, 1]), (-1.0, &[1])]),
+        ],
         System::Unstable => vec![
-            polynomial(&[(3.0, &[1]), (0.5, &[0, 1]), (-1.0, &[1, 1]), (1.0, &[0, 2]), (2.0, &[3])]),
+            polynomial(&[
+                (3.0, &[1]),
+                (0.5, &[0, 1]),
+                (-1.0, &[1, 1]),
+                (1.0, &[0, 2]),
+                (2.0, &[3]),
+            ]),
             polynomial(&[(0.5, &[1]), (4.0, &[0, 1])]),
         ],
         System::Lorenz => vec![

@@ -13,11 +13,17 @@ pub fn draw(
     seed: u64,
     warnings: &mut Vec<String>,
 ) -> Result<(Vec<String>, Vec<Equation>)> {
-    let Wiring { names, sources } = wiring(settings, &mut random::stream(seed, "wiring", 0), warnings)?;
+    let Wiring { names, sources } =
+        wiring(settings, &mut random::stream(seed, "wiring", 0), warnings)?;
     let equation = |(target, sources): (usize, &Vec<usize>)| {
         let random = &mut random::stream(seed, "equation", target);
         match settings.system {
-            System::Kuramoto => kuramoto(target, sources, settings.coupling / names.len() as f64, random),
+            System::Kuramoto => kuramoto(
+                target,
+                sources,
+                settings.coupling / names.len() as f64,
+                random,
+            ),
             System::Hill => gene(target, sources, random),
             _ if settings.is_wired() => wired_polynomial(target, sources, random),
             _ => paper_polynomial(target, names.len(), settings.interactions, random),
@@ -32,7 +38,12 @@ fn kuramoto(target: usize, sources: &[usize], strongest: f64, random: &mut Strea
     for &source in sources {
         equation.add(
             strongest * random.r#gen::<f64>(),
-            Term::Coupling { wave: Wave::Sin, harmonic: 1, source, target },
+            Term::Coupling {
+                wave: Wave::Sin,
+                harmonic: 1,
+                source,
+                target,
+            },
         );
     }
     equation
@@ -41,12 +52,22 @@ fn kuramoto(target: usize, sources: &[usize], strongest: f64, random: &mut Strea
 /// Production is a basal rate plus a share from each activator or repressor; levels settle below 1.1.
 fn gene(target: usize, sources: &[usize], random: &mut Stream) -> Equation {
     let decay = random.gen_range(0.5..1.5);
-    let basal = if sources.is_empty() { random.gen_range(0.2..0.8) } else { 0.1 };
-    let mut equation = Equation::from_iter([(decay * basal, Term::Constant), (-decay, Term::linear(target))]);
+    let basal = if sources.is_empty() {
+        random.gen_range(0.2..0.8)
+    } else {
+        0.1
+    };
+    let mut equation = Equation::from_iter([
+        (decay * basal, Term::Constant),
+        (-decay, Term::linear(target)),
+    ]);
     for &variable in sources {
         let share = decay * random.gen_range(0.5..1.0) / sources.len() as f64;
-        let repression =
-            Term::Hill { variable, threshold: random.gen_range(0.25..0.75), power: random.gen_range(2..=4) };
+        let repression = Term::Hill {
+            variable,
+            threshold: random.gen_range(0.25..0.75),
+            power: random.gen_range(2..=4),
+        };
         if random.gen_bool(0.5) {
             equation.add(share, repression);
         } else {
@@ -61,8 +82,10 @@ fn gene(target: usize, sources: &[usize], random: &mut Stream) -> Equation {
 fn interaction(a: usize, b: usize, random: &mut Stream) -> (f64, Term) {
     let total = random.gen_range(2..=3);
     let power = random.gen_range(1..=total);
-    let mut factors: Vec<(usize, u32)> =
-        [(a, power), (b, total - power)].into_iter().filter(|f| f.1 > 0).collect();
+    let mut factors: Vec<(usize, u32)> = [(a, power), (b, total - power)]
+        .into_iter()
+        .filter(|f| f.1 > 0)
+        .collect();
     factors.sort_unstable();
     (random.sample(StandardNormal), Term::Monomial(factors))
 }
@@ -71,7 +94,12 @@ fn decaying(target: usize, random: &mut Stream) -> Equation {
     Equation::from_iter([(-random.r#gen::<f64>(), Term::linear(target))])
 }
 
-fn paper_polynomial(target: usize, nodes: usize, interactions: usize, random: &mut Stream) -> Equation {
+fn paper_polynomial(
+    target: usize,
+    nodes: usize,
+    interactions: usize,
+    random: &mut Stream,
+) -> Equation {
     let mut equation = decaying(target, random);
     for _ in 0..interactions {
         let a = random.gen_range(0..nodes);
@@ -86,8 +114,11 @@ fn wired_polynomial(target: usize, sources: &[usize], random: &mut Stream) -> Eq
     let mut equation = decaying(target, random);
     for &source in sources {
         let partner = sources[random.gen_range(0..sources.len())];
-        let (coefficient, term) =
-            interaction(source, if partner == source { target } else { partner }, random);
+        let (coefficient, term) = interaction(
+            source,
+            if partner == source { target } else { partner },
+            random,
+        );
         equation.add(coefficient, term);
     }
     equation

@@ -135,7 +135,13 @@ impl System {
             Self::ForcedDuffing => (2, 250, 50, 0.2, [-1.0, 1.0]),
             Self::ToggleSwitch => (4, 50, 1, 0.1, [0.0, 1.0]),
         };
-        Sampling { nodes, pairs, per_trajectory, step, range }
+        Sampling {
+            nodes,
+            pairs,
+            per_trajectory,
+            step,
+            range,
+        }
     }
 
     pub(crate) fn is_network(self) -> bool {
@@ -162,7 +168,13 @@ impl GenerateSettings {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        let Sampling { nodes, pairs, per_trajectory, step, range } = self.sampling();
+        let Sampling {
+            nodes,
+            pairs,
+            per_trajectory,
+            step,
+            range,
+        } = self.sampling();
         let (system, fixed) = (self.system, self.system.usual().nodes);
         require!(
             system.is_network() || nodes == fixed,
@@ -187,25 +199,51 @@ impl GenerateSettings {
             "generate.nodes times generate.pairs is over the limit of {}",
             limits::VALUES
         );
-        require!(per_trajectory >= 1, "generate.pairs_per_trajectory must be 1 or more");
-        require!((1e-12..=1e6).contains(&step), "generate.time_step must be from 1e-12 to 1e6");
+        require!(
+            per_trajectory >= 1,
+            "generate.pairs_per_trajectory must be 1 or more"
+        );
+        require!(
+            (1e-12..=1e6).contains(&step),
+            "generate.time_step must be from 1e-12 to 1e6"
+        );
         require!(
             range[0] < range[1] && range[1] - range[0] < 1e12,
             "generate.initial_range must be [low, high]"
         );
-        require!(self.interactions <= 1000, "generate.interactions is over the limit of 1000");
-        require!(self.coupling.is_finite(), "generate.coupling must be a finite number");
+        require!(
+            self.interactions <= 1000,
+            "generate.interactions is over the limit of 1000"
+        );
+        require!(
+            self.coupling.is_finite(),
+            "generate.coupling must be a finite number"
+        );
         for (key, value, most) in [
             ("noise", self.noise, 10.0),
             ("process_noise", self.process_noise, 1e6),
             ("rewiring", self.rewiring, 1.0),
-            ("link_probability", self.link_probability.unwrap_or(0.0), 1.0),
-            ("links_per_node", self.links_per_node.unwrap_or(0.0), (nodes - 1) as f64),
+            (
+                "link_probability",
+                self.link_probability.unwrap_or(0.0),
+                1.0,
+            ),
+            (
+                "links_per_node",
+                self.links_per_node.unwrap_or(0.0),
+                (nodes - 1) as f64,
+            ),
         ] {
-            require!((0.0..=most).contains(&value), "generate.{key} must be from 0 to {most}");
+            require!(
+                (0.0..=most).contains(&value),
+                "generate.{key} must be from 0 to {most}"
+            );
         }
-        let densities =
-            [self.links_per_node.is_some(), self.link_probability.is_some(), self.edge_list.is_some()];
+        let densities = [
+            self.links_per_node.is_some(),
+            self.link_probability.is_some(),
+            self.edge_list.is_some(),
+        ];
         require!(
             densities.iter().filter(|&&given| given).count() <= 1
                 && !(densities[2] && self.topology.is_some()),

@@ -22,7 +22,11 @@ struct Simulation<'a> {
     forced: Option<usize>,
 }
 
-pub fn generate(settings: &GenerateSettings, seed: u64, progress: &dyn Progress) -> Result<Generated> {
+pub fn generate(
+    settings: &GenerateSettings,
+    seed: u64,
+    progress: &dyn Progress,
+) -> Result<Generated> {
     let mut warnings = Vec::new();
     let (mut names, equations) = match classic::equations(settings.system) {
         Some(equations) => (numbered_names(equations.len()), equations),
@@ -32,22 +36,44 @@ pub fn generate(settings: &GenerateSettings, seed: u64, progress: &dyn Progress)
     let inputs: Vec<String> = forced.iter().map(|_| "u".to_owned()).collect();
     names.splice(names.len() - inputs.len().., inputs.clone());
     let integrator = Integrator::new(&equations, forced);
-    let simulation =
-        Simulation { settings, sampling: settings.sampling(), integrator, variables: names.len(), forced };
+    let simulation = Simulation {
+        settings,
+        sampling: settings.sampling(),
+        integrator,
+        variables: names.len(),
+        forced,
+    };
 
-    let count = simulation.sampling.pairs.div_ceil(simulation.sampling.per_trajectory);
+    let count = simulation
+        .sampling
+        .pairs
+        .div_ceil(simulation.sampling.per_trajectory);
     progress.start("generating trajectories", count);
-    let draw = |index| simulation.trajectory(seed, index).inspect(|_| progress.advance(1));
-    let drawn: Vec<(Vec<Measured>, usize)> = (0..count).into_par_iter().map(draw).collect::<Result<_>>()?;
+    let draw = |index| {
+        simulation
+            .trajectory(seed, index)
+            .inspect(|_| progress.advance(1))
+    };
+    let drawn: Vec<(Vec<Measured>, usize)> = (0..count)
+        .into_par_iter()
+        .map(draw)
+        .collect::<Result<_>>()?;
     let redrawn: usize = drawn.iter().map(|draw| draw.1).sum();
     if redrawn > 0 {
-        warnings.push(format!("{redrawn} trajectories diverged and were drawn again"));
+        warnings.push(format!(
+            "{redrawn} trajectories diverged and were drawn again"
+        ));
     }
     let mut data = Dataset::new(names)?;
     for (times, values) in drawn.into_iter().flat_map(|draw| draw.0) {
         data.add_trajectory(ArrayView1::from(&times), values.view())?;
     }
-    Ok(Generated { data, equations, inputs, warnings })
+    Ok(Generated {
+        data,
+        equations,
+        inputs,
+        warnings,
+    })
 }
 
 /// Times, and values by time and variable.
@@ -56,25 +82,43 @@ type Measured = (Vec<f64>, Array2<f64>);
 impl Simulation<'_> {
     /// The measurements of one trajectory, and how many draws diverged before it.
     fn trajectory(&self, seed: u64, index: usize) -> Result<(Vec<Measured>, usize)> {
-        let Sampling { pairs, per_trajectory, step, range: [low, high], .. } = self.sampling;
-        let times: Vec<f64> =
-            (0..=per_trajectory.min(pairs - index * per_trajectory)).map(|k| k as f64 * step).collect();
+        let Sampling {
+            pairs,
+            per_trajectory,
+            step,
+            range: [low, high],
+            ..
+        } = self.sampling;
+        let times: Vec<f64> = (0..=per_trajectory.min(pairs - index * per_trajectory))
+            .map(|k| k as f64 * step)
+            .collect();
         // A polynomial network blows up within moments of leaving this box.
-        let bound =
-            if self.settings.system == System::Polynomial { 20.0 * low.abs().max(high.abs()) } else { 1e12 };
+        let bound = if self.settings.system == System::Polynomial {
+            20.0 * low.abs().max(high.abs())
+        } else {
+            1e12
+        };
         let random = &mut random::stream(seed, "trajectory", index);
         for diverged in 0..MOST_DRAWS {
-            let start: Vec<f64> = (0..self.variables).map(|_| random.gen_range(low..high)).collect();
+            let start: Vec<f64> = (0..self.variables)
+                .map(|_| random.gen_range(low..high))
+                .collect();
             let orbit = if self.settings.process_noise > 0.0 {
                 self.euler_maruyama(start, &times, bound, random)
             } else {
                 self.integrator.orbit(&start, &times, bound, |_, _| {})
             };
             if orbit.len() == times.len() {
-                let span = if self.settings.noise_model == NoiseModel::PerPair { 2 } else { times.len() };
+                let span = if self.settings.noise_model == NoiseModel::PerPair {
+                    2
+                } else {
+                    times.len()
+                };
                 let parts = times.windows(span).zip(orbit.windows(span));
                 return Ok((
-                    parts.map(|(times, states)| (times.to_vec(), self.measure(states, random))).collect(),
+                    parts
+                        .map(|(times, states)| (times.to_vec(), self.measure(states, random)))
+                        .collect(),
                     diverged,
                 ));
             }
@@ -86,17 +130,29 @@ impl Simulation<'_> {
 
     fn measure(&self, states: &[Vec<f64>], random: &mut Stream) -> Array2<f64> {
         Array2::from_shape_fn((states.len(), self.variables), |(row, variable)| {
-            let noise = if Some(variable) == self.forced { 0.0 } else { self.settings.noise };
+            let noise = if Some(variable) == self.forced {
+                0.0
+            } else {
+                self.settings.noise
+            };
             states[row][variable] * (1.0 + noise * random.sample::<f64, _>(StandardNormal))
         })
     }
 
-    fn euler_maruyama(&self, mut state: Vec<f64>, times: &[f64], bound: f64, random: &mut Stream) -> Orbit {
+    fn euler_maruyama(
+        &self,
+        mut state: Vec<f64>,
+        times: &[f64],
+        bound: f64,
+        random: &mut Stream,
+    ) -> Orbit {
         let substeps = (self.sampling.step / 1e-3).clamp(100.0, 10_000.0).ceil();
         let step = self.sampling.step / substeps;
         let kick = self.settings.process_noise * step.sqrt();
-        let first_noisy =
-            usize::from(matches!(self.settings.system, System::Duffing | System::ForcedDuffing));
+        let first_noisy = usize::from(matches!(
+            self.settings.system,
+            System::Duffing | System::ForcedDuffing
+        ));
         let (mut orbit, mut rates) = (Orbit::new(), vec![0.0; state.len()]);
         for &time in times {
             for substep in 0..substeps as usize {
@@ -111,8 +167,11 @@ impl Simulation<'_> {
                 }
                 self.integrator.rates(&state, &mut rates);
                 for (variable, (value, rate)) in state.iter_mut().zip(&rates).enumerate() {
-                    let noise: f64 =
-                        if variable >= first_noisy { random.sample(StandardNormal) } else { 0.0 };
+                    let noise: f64 = if variable >= first_noisy {
+                        random.sample(StandardNormal)
+                    } else {
+                        0.0
+                    };
                     *value += step * rate + kick * noise;
                 }
             }
@@ -137,21 +196,38 @@ mod tests {
             1e3,
             |_, _| {},
         );
-        assert!(orbit.concat().iter().zip(&expected).all(|(ours, theirs)| (ours - theirs).abs() < 1e-6));
+        assert!(
+            orbit
+                .concat()
+                .iter()
+                .zip(&expected)
+                .all(|(ours, theirs)| (ours - theirs).abs() < 1e-6)
+        );
     }
 
     #[test]
     fn noise_is_proportional_and_drawn_as_its_model_says() {
         let draw = |noise, noise_model| {
-            let settings =
-                GenerateSettings { system: System::Kuramoto, noise, noise_model, ..Default::default() };
+            let settings = GenerateSettings {
+                system: System::Kuramoto,
+                noise,
+                noise_model,
+                ..Default::default()
+            };
             generate(&settings, 3, &Silent).unwrap().data.trajectories
         };
         let (clean, once) = (draw(0.0, NoiseModel::Once), draw(0.05, NoiseModel::Once));
-        let ratios: Vec<f64> = clean.iter().zip(&once).flat_map(|(a, b)| &b.values / &a.values).collect();
+        let ratios: Vec<f64> = clean
+            .iter()
+            .zip(&once)
+            .flat_map(|(a, b)| &b.values / &a.values)
+            .collect();
         assert!((crate::stats::deviation(&ratios) - 0.05).abs() < 0.002);
         let twice = draw(0.05, NoiseModel::PerPair);
-        assert_eq!((once.len(), twice.len(), twice[0].times[1]), (50, 250, twice[1].times[0]));
+        assert_eq!(
+            (once.len(), twice.len(), twice[0].times[1]),
+            (50, 250, twice[1].times[0])
+        );
         assert_ne!(twice[0].values.row(1), twice[1].values.row(0));
     }
 
@@ -163,7 +239,11 @@ mod tests {
             process_noise: 2.0,
             ..Default::default()
         };
-        let settings = GenerateSettings { time_step: Some(1e-3), pairs: Some(2000), ..base };
+        let settings = GenerateSettings {
+            time_step: Some(1e-3),
+            pairs: Some(2000),
+            ..base
+        };
         let data = generate(&settings, 1, &Silent).unwrap().data;
         let pairs = crate::data::to_pairs(&data, &Default::default(), &[], &mut vec![]).unwrap();
         assert!((crate::stats::deviation(&pairs.slopes(1)) * 1e-3f64.sqrt() - 2.0).abs() < 0.1);

@@ -22,7 +22,10 @@ pub fn wiring(
     if let Some(path) = &settings.edge_list {
         let list = read_links(path, &DataSettings::default(), warnings)?;
         let (path, count) = (path.display(), list.names.len());
-        require!(count >= 2, "{path}: a network needs two nodes or more; add links");
+        require!(
+            count >= 2,
+            "{path}: a network needs two nodes or more; add links"
+        );
         require!(
             settings.nodes.is_none_or(|n| n == count),
             "{path} has {count} nodes; remove generate.nodes"
@@ -31,12 +34,22 @@ pub fn wiring(
         for (source, target) in list.among(&NameIndex::new(&list.names), warnings)? {
             sources[target].push(source);
         }
-        return Ok(Wiring { names: list.names, sources });
+        return Ok(Wiring {
+            names: list.names,
+            sources,
+        });
     }
     let nodes = settings.sampling().nodes;
     let others = (nodes - 1) as f64;
-    let usual = if settings.system == System::Kuramoto { 0.3 * others } else { others.min(2.0) };
-    let degree = settings.links_per_node.or(settings.link_probability.map(|p| p * others)).unwrap_or(usual);
+    let usual = if settings.system == System::Kuramoto {
+        0.3 * others
+    } else {
+        others.min(2.0)
+    };
+    let degree = settings
+        .links_per_node
+        .or(settings.link_probability.map(|p| p * others))
+        .unwrap_or(usual);
     require!(
         degree * nodes as f64 <= limits::LINKS as f64,
         "generate: over the limit of {} links; lower links_per_node",
@@ -46,13 +59,20 @@ pub fn wiring(
         Topology::ErdosRenyi => {
             let chance = (degree / others).min(1.0);
             (0..nodes)
-                .map(|target| (0..nodes).filter(|&s| s != target && random.gen_bool(chance)).collect())
+                .map(|target| {
+                    (0..nodes)
+                        .filter(|&s| s != target && random.gen_bool(chance))
+                        .collect()
+                })
                 .collect()
         }
         Topology::ScaleFree => scale_free(nodes, degree, random),
         Topology::SmallWorld => small_world(nodes, degree, settings.rewiring, random),
     };
-    Ok(Wiring { names: numbered_names(nodes), sources })
+    Ok(Wiring {
+        names: numbered_names(nodes),
+        sources,
+    })
 }
 
 /// Rounds up or down at random, so that the mean stays `degree`.
@@ -73,7 +93,12 @@ fn scale_free(nodes: usize, degree: f64, random: &mut Stream) -> Vec<Vec<usize>>
                     sources.push(source);
                 }
             }
-            urn.extend(sources.iter().copied().chain((target >= founders).then_some(target)));
+            urn.extend(
+                sources
+                    .iter()
+                    .copied()
+                    .chain((target >= founders).then_some(target)),
+            );
             sources
         })
         .collect()
@@ -84,13 +109,19 @@ fn small_world(nodes: usize, degree: f64, rewiring: f64, random: &mut Stream) ->
     (0..nodes)
         .map(|target| {
             let neighbour = |rank: usize| {
-                (if rank.is_multiple_of(2) { target + 1 + rank / 2 } else { target + nodes - 1 - rank / 2 })
-                    % nodes
+                (if rank.is_multiple_of(2) {
+                    target + 1 + rank / 2
+                } else {
+                    target + nodes - 1 - rank / 2
+                }) % nodes
             };
-            let mut sources: Vec<usize> = (0..whole_degree(degree, nodes, random)).map(neighbour).collect();
+            let mut sources: Vec<usize> = (0..whole_degree(degree, nodes, random))
+                .map(neighbour)
+                .collect();
             for link in 0..sources.len() {
                 let elsewhere = random.gen_range(0..nodes);
-                if random.gen_bool(rewiring) && elsewhere != target && !sources.contains(&elsewhere) {
+                if random.gen_bool(rewiring) && elsewhere != target && !sources.contains(&elsewhere)
+                {
                     sources[link] = elsewhere;
                 }
             }
@@ -112,16 +143,33 @@ mod tests {
                 topology: Some(topology),
                 ..Default::default()
             };
-            let sources =
-                wiring(&settings, &mut crate::random::stream(1, "test", 0), &mut vec![]).unwrap().sources;
-            let links: Vec<(usize, usize)> =
-                sources.iter().enumerate().flat_map(|(t, s)| s.iter().map(move |&s| (s, t))).collect();
+            let sources = wiring(
+                &settings,
+                &mut crate::random::stream(1, "test", 0),
+                &mut vec![],
+            )
+            .unwrap()
+            .sources;
+            let links: Vec<(usize, usize)> = sources
+                .iter()
+                .enumerate()
+                .flat_map(|(t, s)| s.iter().map(move |&s| (s, t)))
+                .collect();
             assert!(links.len().abs_diff(1600) < 150 && links.iter().all(|(s, t)| s != t));
-            let hub = (0..400).map(|node| links.iter().filter(|link| link.0 == node).count()).max().unwrap();
-            (hub, links.iter().filter(|(s, t)| s.abs_diff(*t) <= 2).count())
+            let hub = (0..400)
+                .map(|node| links.iter().filter(|link| link.0 == node).count())
+                .max()
+                .unwrap();
+            (
+                hub,
+                links.iter().filter(|(s, t)| s.abs_diff(*t) <= 2).count(),
+            )
         };
-        let (random, hubs, ring) =
-            (draw(Topology::ErdosRenyi), draw(Topology::ScaleFree), draw(Topology::SmallWorld));
+        let (random, hubs, ring) = (
+            draw(Topology::ErdosRenyi),
+            draw(Topology::ScaleFree),
+            draw(Topology::SmallWorld),
+        );
         assert!(
             random.0 < 20 && random.1 < 60 && hubs.0 > 60 && ring.1 > 1350,
             "{random:?} {hubs:?} {ring:?}"

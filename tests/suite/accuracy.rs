@@ -16,9 +16,16 @@ fn links_point_down_a_one_way_chain_under_every_method_and_solver() {
         folder.assert_links(&CHAIN);
         let edges = folder.rows("o/edges.tsv");
         let effect = |source: &str| {
-            edges[..3].iter().find(|row| row[0] == source).map(|row| (row[4].as_str(), row[5].as_str()))
+            edges[..3]
+                .iter()
+                .find(|row| row[0] == source)
+                .map(|row| (row[4].as_str(), row[5].as_str()))
         };
-        assert_eq!((effect("a"), effect("b")), (Some(("1", "a")), Some(("-1", "b"))), "{settings}");
+        assert_eq!(
+            (effect("a"), effect("b")),
+            (Some(("1", "a")), Some(("-1", "b"))),
+            "{settings}"
+        );
         assert!(folder.read("o/adjacency.mtx").contains("\n1 2 1\n"));
     }
 }
@@ -33,8 +40,15 @@ fn the_data_choose_the_right_preset_and_reach_the_targets() {
     ] {
         let metrics = Folder::generating(keys).metrics("run c.toml");
         assert_eq!(metrics["settings"]["preset"], preset, "{keys}");
-        assert!(metrics["auroc"].as_f64().unwrap() >= least, "{keys}: {}", metrics["auroc"]);
-        assert_eq!(metrics["sizes"]["listed_edges"], 380, "weak links are ranked too");
+        assert!(
+            metrics["auroc"].as_f64().unwrap() >= least,
+            "{keys}: {}",
+            metrics["auroc"]
+        );
+        assert_eq!(
+            metrics["sizes"]["listed_edges"], 380,
+            "weak links are ranked too"
+        );
     }
 }
 
@@ -42,10 +56,21 @@ fn the_data_choose_the_right_preset_and_reach_the_targets() {
 fn lifting_and_then_refinement_each_lower_the_error() {
     let folder = Folder::generating("nodes = 12, pairs = 200");
     let error = |settings: &str| {
-        folder.measure(&format!("run c.toml --preset polynomial {settings}"), "coefficient_nrmse")
+        folder.measure(
+            &format!("run c.toml --preset polynomial {settings}"),
+            "coefficient_nrmse",
+        )
     };
-    let errors = ["--set field.method=difference", "--set regression.refine=false", ""].map(error);
-    assert!(errors[1] < errors[0] / 2.0 && errors[2] < errors[1], "{errors:?}");
+    let errors = [
+        "--set field.method=difference",
+        "--set regression.refine=false",
+        "",
+    ]
+    .map(error);
+    assert!(
+        errors[1] < errors[0] / 2.0 && errors[2] < errors[1],
+        "{errors:?}"
+    );
 }
 
 #[test]
@@ -62,13 +87,22 @@ fn the_automatic_threshold_is_precise_and_finds_most_links() {
 fn unrelated_autocorrelated_series_stay_unlinked() {
     for (memory, level) in [(0.9, 0.0), (0.99, 0.0), (0.9, 20.0)] {
         let (mut random, mut state) = (random(3), [0.0; 30]);
-        let mut text = format!("time{}\n", (0..30).map(|node| format!(",n{node}")).collect::<String>());
+        let mut text = format!(
+            "time{}\n",
+            (0..30).map(|node| format!(",n{node}")).collect::<String>()
+        );
         for time in 0..300 {
             state = state.map(|value| memory * value + normal(&mut random));
-            text += &format!("{time}{}\n", state.map(|value| format!(",{}", value + level)).concat());
+            text += &format!(
+                "{time}{}\n",
+                state.map(|value| format!(",{}", value + level)).concat()
+            );
         }
         let metrics = Folder::with(&[("d.csv", &text)]).metrics("infer d.csv");
-        assert!(metrics["sizes"]["links"].as_u64().unwrap() <= 8, "{memory} {level}: {metrics}");
+        assert!(
+            metrics["sizes"]["links"].as_u64().unwrap() <= 8,
+            "{memory} {level}: {metrics}"
+        );
         assert!(metrics["warnings"].to_string().contains("explain little"));
     }
 }
@@ -91,24 +125,45 @@ fn units_and_column_order_do_not_change_the_ranking() {
             .map(|row| ((row[0].clone(), row[1].clone()), row[2].parse().unwrap()))
             .collect()
     };
-    let [plain, changed]: [std::collections::BTreeMap<_, f64>; 2] = ["data.csv", "changed.csv"].map(ranking);
+    let [plain, changed]: [std::collections::BTreeMap<_, f64>; 2] =
+        ["data.csv", "changed.csv"].map(ranking);
     assert!(
-        plain.len() == 90 && plain.iter().all(|(pair, score)| (changed[pair] / score - 1.0).abs() < 0.01)
+        plain.len() == 90
+            && plain
+                .iter()
+                .all(|(pair, score)| (changed[pair] / score - 1.0).abs() < 0.01)
     );
 }
 
 #[test]
 fn wrapped_phases_with_lags_and_second_harmonics_are_recovered() {
     let rates = |x: &[f64], _, _| {
-        vec![2.0, 3.0 + 0.5 * (x[0] - x[1] - 0.6).sin(), 1.0 + 0.4 * (2.0 * (x[1] - x[2])).sin()]
+        vec![
+            2.0,
+            3.0 + 0.5 * (x[0] - x[1] - 0.6).sin(),
+            1.0 + 0.4 * (2.0 * (x[1] - x[2])).sin(),
+        ]
     };
-    let text = simulate("a,b,c", &[15; 12], 0.3, uniform(3, 0.0, TAU), rates, |phase, random| {
-        (phase + 0.002 * normal(random)).rem_euclid(TAU)
-    });
+    let text = simulate(
+        "a,b,c",
+        &[15; 12],
+        0.3,
+        uniform(3, 0.0, TAU),
+        rates,
+        |phase, random| (phase + 0.002 * normal(random)).rem_euclid(TAU),
+    );
     let folder = Folder::with(&[("d.csv", &text)]);
     folder.metrics("infer d.csv");
-    let lagged = [("b", "sin(a-b)", 0.5 * 0.6f64.cos()), ("b", "cos(a-b)", -0.5 * 0.6f64.sin())];
-    let rest = [("a", "1", 2.0), ("b", "1", 3.0), ("c", "1", 1.0), ("c", "sin(2*(b-c))", 0.4)];
+    let lagged = [
+        ("b", "sin(a-b)", 0.5 * 0.6f64.cos()),
+        ("b", "cos(a-b)", -0.5 * 0.6f64.sin()),
+    ];
+    let rest = [
+        ("a", "1", 2.0),
+        ("b", "1", 3.0),
+        ("c", "1", 1.0),
+        ("c", "sin(2*(b-c))", 0.4),
+    ];
     folder.assert_equations(&[&lagged[..], &rest].concat(), 0.02);
 }
 
@@ -118,7 +173,8 @@ fn the_hub_prior_helps_where_there_are_hubs() {
         "system = 'hill', nodes = 60, topology = 'scale_free', pairs = 100, noise = 0.05, process_noise = 0.05",
     );
     for solver in ["bayes", "lasso"] {
-        let settings = format!("--preset genes --set regression.solver={solver} --set regression.hub_prior");
+        let settings =
+            format!("--preset genes --set regression.solver={solver} --set regression.hub_prior");
         let [with, without] =
             [true, false].map(|on| folder.measure(&format!("run c.toml {settings}={on}"), "auroc"));
         assert!(with > without + 0.01, "{solver}: {with} against {without}");

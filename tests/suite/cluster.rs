@@ -7,20 +7,36 @@ use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
 fn results(folder: &Folder, run: &str) -> [String; 4] {
-    ["edges.tsv", "coefficients.csv", "adjacency.mtx", "node_fit.csv"]
-        .map(|file| folder.read(&format!("{run}/{file}")))
+    [
+        "edges.tsv",
+        "coefficients.csv",
+        "adjacency.mtx",
+        "node_fit.csv",
+    ]
+    .map(|file| folder.read(&format!("{run}/{file}")))
 }
 
 fn start(folder: &Folder, arguments: &str) -> Child {
-    folder.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+    folder
+        .command(arguments)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap()
 }
 
 #[test]
 fn any_shard_count_and_order_gives_the_same_results() {
     for (keys, settings) in [
         ("nodes = 12, pairs = 120", ""),
-        ("nodes = 12, pairs = 120", "--set library.degree=3 --set regression.penalty=0.05"),
-        ("system = 'hill', nodes = 12, pairs = 100, noise = 0.1", "--preset genes"),
+        (
+            "nodes = 12, pairs = 120",
+            "--set library.degree=3 --set regression.penalty=0.05",
+        ),
+        (
+            "system = 'hill', nodes = 12, pairs = 100, noise = 0.1",
+            "--preset genes",
+        ),
         (
             "system = 'kuramoto', nodes = 55, pairs = 100",
             "--preset oscillators --set regression.refine=false",
@@ -65,20 +81,31 @@ fn a_run_killed_at_twenty_moments_resumes_to_the_same_results() {
         if moment % 2 == 0 {
             std::thread::sleep(length.mul_f64(random.r#gen()));
         } else {
-            let part =
-                folder.path(&format!("{out}/state/parts/nodes-{0:06}-{0:06}.part", random.gen_range(0..16)));
+            let part = folder.path(&format!(
+                "{out}/state/parts/nodes-{0:06}-{0:06}.part",
+                random.gen_range(0..16)
+            ));
             while !part.exists() && child.try_wait().unwrap().is_none() {
                 std::thread::sleep(Duration::from_micros(200));
             }
         }
         child.kill().and_then(|()| child.wait()).unwrap();
         if folder.path(&format!("{out}/metrics.json")).exists() {
-            assert!(results(&folder, &out) == results(&folder, "whole"), "it looked complete");
+            assert!(
+                results(&folder, &out) == results(&folder, "whole"),
+                "it looked complete"
+            );
         }
         interrupted += usize::from(folder.run(&run(&out)).err.contains("already fitted"));
-        assert!(results(&folder, &out) == results(&folder, "whole"), "moment {moment}");
+        assert!(
+            results(&folder, &out) == results(&folder, "whole"),
+            "moment {moment}"
+        );
     }
-    assert!(interrupted >= 3, "only {interrupted} kills left work to resume");
+    assert!(
+        interrupted >= 3,
+        "only {interrupted} kills left work to resume"
+    );
 }
 
 #[test]
@@ -106,7 +133,12 @@ fn missing_truncated_foreign_and_stale_parts_are_refused_by_name() {
     ] {
         folder.run(arguments);
     }
-    assert!(folder.run("status o").out.contains("3 of 6 nodes; missing nodes 3-5"));
+    assert!(
+        folder
+            .run("status o")
+            .out
+            .contains("3 of 6 nodes; missing nodes 3-5")
+    );
     folder.refuses("merge o", &["3-5", "missing"]);
     let part = "state/parts/nodes-000003-000005.part";
     let foreign = std::fs::read(folder.path(&format!("other/{part}"))).unwrap();
@@ -120,14 +152,22 @@ fn missing_truncated_foreign_and_stale_parts_are_refused_by_name() {
         folder.write(&format!("o/{part}"), content);
         folder.refuses("merge o", &[part, word]);
     }
-    folder.write("other/run.toml", folder.read("other/run.toml").replace("seed = 2", "seed = 3"));
+    folder.write(
+        "other/run.toml",
+        folder
+            .read("other/run.toml")
+            .replace("seed = 2", "seed = 3"),
+    );
     folder.refuses("fit other", &["run.toml", "stale"]);
     folder.refuses("fit o --shard 2/2", &["I/N"]);
 }
 
 #[test]
 fn changed_data_are_not_resumed() {
-    let folder = Folder::with(&[("d.csv", &chain(&[4; 20])), ("c.toml", "data.path = 'd.csv'")]);
+    let folder = Folder::with(&[
+        ("d.csv", &chain(&[4; 20])),
+        ("c.toml", "data.path = 'd.csv'"),
+    ]);
     folder.run("prepare c.toml --out o");
     folder.run("fit o");
     folder.write("d.csv", chain(&[4; 30]));
@@ -140,9 +180,13 @@ fn a_failed_write_is_clear_and_leaves_earlier_results_whole() {
     let (metrics, before) = (folder.metrics("run c.toml"), results(&folder, "o"));
     // The first limit stops the plan, and the second only the report.
     for kibibytes in [1, 30] {
-        let outcome =
-            folder.shell(&format!("ulimit -f {kibibytes}; koopnet run c.toml --out o --set seed=2"));
-        assert!(outcome.status == Some(1) && outcome.err.contains("cannot write o/"), "{outcome:?}");
+        let outcome = folder.shell(&format!(
+            "ulimit -f {kibibytes}; koopnet run c.toml --out o --set seed=2"
+        ));
+        assert!(
+            outcome.status == Some(1) && outcome.err.contains("cannot write o/"),
+            "{outcome:?}"
+        );
         assert!(results(&folder, "o") == before && folder.json("o/metrics.json") == metrics);
     }
     assert!(folder.run("status o").out.contains("Merge        not done"));
@@ -153,12 +197,20 @@ fn sigterm_and_ctrl_c_stop_a_long_run() {
     use std::io::{BufRead, BufReader};
     let folder = Folder::generating("nodes = 200, pairs = 2000");
     for signal in ["TERM", "INT"] {
-        let mut child =
-            folder.command("run c.toml --preset polynomial --out o").stderr(Stdio::piped()).spawn().unwrap();
-        let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+        let mut child = folder
+            .command("run c.toml --preset polynomial --out o")
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut lines = BufReader::new(child.stderr.take().unwrap())
+            .lines()
+            .map(Result::unwrap);
         lines.next();
         folder.shell(&format!("kill -{signal} {}", child.id()));
-        assert!(lines.any(|line| line.contains("interrupted")) && child.wait().unwrap().code() == Some(1));
+        assert!(
+            lines.any(|line| line.contains("interrupted"))
+                && child.wait().unwrap().code() == Some(1)
+        );
         assert!(!folder.path("o/metrics.json").exists());
     }
 }
@@ -175,7 +227,10 @@ echo "$(wc -l < "$here/calls" | tr -d ' ');cluster"
 
 fn with_fake_slurm(folder: Folder) -> Folder {
     folder.write("bin/sbatch", SBATCH);
-    folder.write("bin/scontrol", "#!/bin/sh\necho 'MaxArraySize            = 3'\n");
+    folder.write(
+        "bin/scontrol",
+        "#!/bin/sh\necho 'MaxArraySize            = 3'\n",
+    );
     folder.shell("chmod +x bin/*");
     folder
 }
@@ -185,7 +240,8 @@ fn submit_chains_jobs_within_max_array_size_and_again_only_what_is_missing() {
     let folder = with_fake_slurm(Folder::generating("nodes = 10, pairs = 80"));
     let out = "it's a \"$HOME\" `touch hacked` $(touch hacked)";
     let submit = |more: &str| {
-        let settings = "--set slurm.time=1:00 --set slurm.memory=1G --set 'slurm.setup=[\"echo set up\"]'";
+        let settings =
+            "--set slurm.time=1:00 --set slurm.memory=1G --set 'slurm.setup=[\"echo set up\"]'";
         let outcome = folder.shell(&format!(
             "koopnet submit c.toml --shards 5 --out {} {settings} {more}",
             shlex::try_quote(out).unwrap()
@@ -213,21 +269,35 @@ fn submit_chains_jobs_within_max_array_size_and_again_only_what_is_missing() {
     ];
     assert!(
         calls.lines().count() == 6
-            && calls.lines().zip(expected).all(|(call, parts)| parts.iter().all(|part| call.contains(part))),
+            && calls
+                .lines()
+                .zip(expected)
+                .all(|(call, parts)| parts.iter().all(|part| call.contains(part))),
         "{calls}"
     );
     folder.run("run c.toml --out whole");
-    assert!(results(&folder, out) == results(&folder, "whole") && submit("").contains("Nothing to submit"));
+    assert!(
+        results(&folder, out) == results(&folder, "whole")
+            && submit("").contains("Nothing to submit")
+    );
     assert!(
         !folder.path(out).join("hacked").exists()
             && folder.read(&format!("{out}/slurm/log")).contains("set up")
     );
-    folder.refuses("submit c.toml --shards 2 --set 'slurm.account=a b'", &["slurm.account"]);
+    folder.refuses(
+        "submit c.toml --shards 2 --set 'slurm.account=a b'",
+        &["slurm.account"],
+    );
 }
 
 #[test]
 fn a_grid_is_submitted_by_cells() {
     let folder = with_fake_slurm(Folder::generating("nodes = 5, pairs = 40"));
-    assert_eq!(folder.shell("koopnet submit c.toml --shards 2 --out o --set bench.seeds=3").status, Some(0));
+    assert_eq!(
+        folder
+            .shell("koopnet submit c.toml --shards 2 --out o --set bench.seeds=3")
+            .status,
+        Some(0)
+    );
     assert_eq!(folder.rows("o/results.csv").len(), 3);
 }

@@ -46,8 +46,18 @@ fn every_layout_shown_is_read_as_two_nodes_and_four_pairs() {
 }
 
 fn files_below(folder: PathBuf) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    entries.flat_map(|path| if path.is_dir() { files_below(path) } else { vec![path] }).collect()
+    let entries = std::fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    entries
+        .flat_map(|path| {
+            if path.is_dir() {
+                files_below(path)
+            } else {
+                vec![path]
+            }
+        })
+        .collect()
 }
 
 #[test]
@@ -55,8 +65,11 @@ fn every_config_and_every_cell_of_every_grid_is_valid() {
     let (folder, configs) = (Folder::new(), files_below(project("configs")));
     assert!(configs.len() > 10);
     for config in configs {
-        let command =
-            if std::fs::read_to_string(&config).unwrap().contains("[bench") { "bench" } else { "run" };
+        let command = if std::fs::read_to_string(&config).unwrap().contains("[bench") {
+            "bench"
+        } else {
+            "run"
+        };
         let shown = folder
             .run(&format!(
                 "{command} {} --dry-run --threads 2",

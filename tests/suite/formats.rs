@@ -7,7 +7,12 @@ fn copy_of_format_one() -> Folder {
     let folder = Folder::new();
     let archive = project("tests/fixtures/format1.tar.gz");
     assert_eq!(
-        folder.shell(&format!("tar -xzf {}", shlex::try_quote(archive.to_str().unwrap()).unwrap())).status,
+        folder
+            .shell(&format!(
+                "tar -xzf {}",
+                shlex::try_quote(archive.to_str().unwrap()).unwrap()
+            ))
+            .status,
         Some(0)
     );
     folder
@@ -32,17 +37,34 @@ fn a_half_fitted_run_of_format_one_is_finished() {
 fn a_finished_run_and_a_grid_of_format_one_open_whole() {
     let folder = copy_of_format_one();
     let equations = folder.read("whole/equations.txt");
-    let predicted = folder.run("predict whole --from start.csv --until 1 --step 1").out;
-    let last = |text: &str| text.trim().rsplit(',').next().unwrap().parse::<f64>().unwrap();
+    let predicted = folder
+        .run("predict whole --from start.csv --until 1 --step 1")
+        .out;
+    let last = |text: &str| {
+        text.trim()
+            .rsplit(',')
+            .next()
+            .unwrap()
+            .parse::<f64>()
+            .unwrap()
+    };
     assert!((last(&predicted) - last(&folder.read("predicted.csv"))).abs() < 1e-8);
     folder.run("threshold whole --top 2");
     assert_eq!(folder.read("whole/equations.txt"), equations);
-    assert!(folder.run("bench grid.toml --out grid").err.contains("skipping 2 finished cells"));
+    assert!(
+        folder
+            .run("bench grid.toml --out grid")
+            .err
+            .contains("skipping 2 finished cells")
+    );
 }
 
 #[test]
 fn a_later_format_is_refused() {
     let folder = copy_of_format_one();
     folder.write("whole/model.json", "{\"format_version\": 99}");
-    folder.refuses("predict whole --from start.csv", &["model.json", "version 99", "upgrade"]);
+    folder.refuses(
+        "predict whole --from start.csv",
+        &["model.json", "version 99", "upgrade"],
+    );
 }

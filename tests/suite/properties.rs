@@ -47,15 +47,17 @@ fn damaged(originals: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
         select(words.to_vec()).prop_map(|word| word.as_bytes().to_vec()),
         prop::collection::vec(any::<u8>(), 1..3)
     ];
-    (select(originals), prop::collection::vec((any::<Index>(), 0..12usize, piece), 1..4)).prop_map(
-        |(mut bytes, edits)| {
+    (
+        select(originals),
+        prop::collection::vec((any::<Index>(), 0..12usize, piece), 1..4),
+    )
+        .prop_map(|(mut bytes, edits)| {
             for (place, length, piece) in edits {
                 let start = place.index(bytes.len() + 1);
                 bytes.splice(start..bytes.len().min(start + length), piece);
             }
             bytes
-        },
-    )
+        })
 }
 
 fn texts(texts: &[&str]) -> Vec<Vec<u8>> {
@@ -100,7 +102,10 @@ fn ends_properly(content: Vec<u8>, arguments: &str) -> Result<(), TestCaseError>
     let folder = Folder::with(&[("good", NETWORKS[0])]);
     folder.write("f", content);
     let outcome = folder.attempt(arguments);
-    prop_assert!(matches!(outcome.status, Some(0 | 2)) && !outcome.err.contains("panicked"), "{outcome:?}");
+    prop_assert!(
+        matches!(outcome.status, Some(0 | 2)) && !outcome.err.contains("panicked"),
+        "{outcome:?}"
+    );
     Ok(())
 }
 

@@ -24,7 +24,11 @@ impl Outcome {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Self { status: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
+        Self {
+            status: output.status.code(),
+            out: text(&output.stdout),
+            err: text(&output.stderr),
+        }
     }
 }
 
@@ -35,7 +39,9 @@ impl Folder {
 
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self::new();
-        files.iter().for_each(|(name, content)| folder.write(name, content));
+        files
+            .iter()
+            .for_each(|(name, content)| folder.write(name, content));
         folder
     }
 
@@ -59,7 +65,9 @@ impl Folder {
 
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(PROGRAM);
-        command.args(shlex::split(arguments).unwrap()).current_dir(self.0.path());
+        command
+            .args(shlex::split(arguments).unwrap())
+            .current_dir(self.0.path());
         command
     }
 
@@ -69,18 +77,32 @@ impl Folder {
 
     /// Runs a shell script with the program and the folder's `bin` on its PATH.
     pub fn shell(&self, script: &str) -> Outcome {
-        let ours = [self.path("bin"), Path::new(PROGRAM).parent().unwrap().to_owned()];
+        let ours = [
+            self.path("bin"),
+            Path::new(PROGRAM).parent().unwrap().to_owned(),
+        ];
         let path = std::env::join_paths(
-            ours.into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap())),
+            ours.into_iter()
+                .chain(std::env::split_paths(&std::env::var_os("PATH").unwrap())),
         )
         .unwrap();
-        Outcome::of(Command::new("bash").args(["-ec", script]).env("PATH", path).current_dir(self.0.path()))
+        Outcome::of(
+            Command::new("bash")
+                .args(["-ec", script])
+                .env("PATH", path)
+                .current_dir(self.0.path()),
+        )
     }
 
     #[track_caller]
     pub fn run(&self, arguments: &str) -> Outcome {
         let outcome = self.attempt(arguments);
-        assert_eq!(outcome.status, Some(0), "koopnet {arguments}\n{}", outcome.err);
+        assert_eq!(
+            outcome.status,
+            Some(0),
+            "koopnet {arguments}\n{}",
+            outcome.err
+        );
         outcome
     }
 
@@ -88,8 +110,20 @@ impl Folder {
     #[track_caller]
     pub fn refuses(&self, arguments: &str, words: &[&str]) {
         let outcome = self.attempt(arguments);
-        assert_eq!(outcome.status, Some(2), "koopnet {arguments}\n{}{}", outcome.out, outcome.err);
-        words.iter().for_each(|word| assert!(outcome.err.contains(word), "no {word:?} in: {}", outcome.err));
+        assert_eq!(
+            outcome.status,
+            Some(2),
+            "koopnet {arguments}\n{}{}",
+            outcome.out,
+            outcome.err
+        );
+        words.iter().for_each(|word| {
+            assert!(
+                outcome.err.contains(word),
+                "no {word:?} in: {}",
+                outcome.err
+            )
+        });
     }
 
     pub fn json(&self, name: &str) -> Value {
@@ -115,7 +149,10 @@ impl Folder {
             .delimiter(if name.ends_with("tsv") { b'\t' } else { b',' })
             .from_path(self.path(name))
             .unwrap();
-        reader.records().map(|record| record.unwrap().iter().map(str::to_owned).collect()).collect()
+        reader
+            .records()
+            .map(|record| record.unwrap().iter().map(str::to_owned).collect())
+            .collect()
     }
 
     /// The thresholded links in `o`, as `source>target`.
@@ -129,13 +166,19 @@ impl Folder {
 
     #[track_caller]
     pub fn assert_links(&self, expected: &[&str]) {
-        assert_eq!(self.links(), expected.iter().map(|&link| link.to_owned()).collect());
+        assert_eq!(
+            self.links(),
+            expected.iter().map(|&link| link.to_owned()).collect()
+        );
     }
 
     /// Asserts that `o` has these (target, term, coefficient), and that any other term is negligible.
     #[track_caller]
     pub fn assert_equations(&self, expected: &[(&str, &str, f64)], tolerance: f64) {
-        let (rows, equations) = (self.rows("o/coefficients.csv"), self.read("o/equations.txt"));
+        let (rows, equations) = (
+            self.rows("o/coefficients.csv"),
+            self.read("o/equations.txt"),
+        );
         assert_eq!(rows.len(), expected.len(), "{equations}");
         for (target, term, value) in expected {
             let found = rows
@@ -169,17 +212,27 @@ pub fn simulate(
     rates: impl Fn(&[f64], usize, f64) -> Vec<f64>,
     mut measure: impl FnMut(f64, &mut Random) -> f64,
 ) -> String {
-    let (mut text, mut random, fine) = (format!("trajectory,time,{names}\n"), random(7), step / 400.0);
+    let (mut text, mut random, fine) = (
+        format!("trajectory,time,{names}\n"),
+        random(7),
+        step / 400.0,
+    );
     for (trajectory, &length) in lengths.iter().enumerate() {
         let mut state = start(&mut random);
         for row in 0..length {
-            let cells: Vec<String> =
-                state.iter().map(|&value| measure(value, &mut random).to_string()).collect();
+            let cells: Vec<String> = state
+                .iter()
+                .map(|&value| measure(value, &mut random).to_string())
+                .collect();
             text += &format!("{trajectory},{},{}\n", row as f64 * step, cells.join(","));
             for tick in 0..400 {
                 let time = row as f64 * step + (f64::from(tick) + 0.5) * fine;
                 let moved = |by: f64, at: &[f64]| {
-                    state.iter().zip(rates(at, trajectory, time)).map(|(x, r)| x + by * r).collect::<Vec<_>>()
+                    state
+                        .iter()
+                        .zip(rates(at, trajectory, time))
+                        .map(|(x, r)| x + by * r)
+                        .collect::<Vec<_>>()
                 };
                 state = moved(fine, &moved(fine / 2.0, &state));
             }
@@ -189,7 +242,11 @@ pub fn simulate(
 }
 
 pub fn uniform(nodes: usize, low: f64, high: f64) -> impl FnMut(&mut Random) -> Vec<f64> {
-    move |random| (0..nodes).map(|_| rand::Rng::gen_range(random, low..high)).collect()
+    move |random| {
+        (0..nodes)
+            .map(|_| rand::Rng::gen_range(random, low..high))
+            .collect()
+    }
 }
 
 pub fn noisy(share: f64) -> impl FnMut(f64, &mut Random) -> f64 {
@@ -200,8 +257,22 @@ pub const CHAIN: [&str; 3] = ["a>b", "b>c", "c>d"];
 
 /// a drives b drives c drives d, with c lowered by b.
 pub fn chain(lengths: &[usize]) -> String {
-    let rates = |x: &[f64], _, _| vec![-0.5 * x[0], x[0] - x[1], -0.8 * x[1] - 0.3 * x[2], x[2] - 0.7 * x[3]];
-    simulate("a,b,c,d", lengths, 0.3, uniform(4, -1.0, 1.0), rates, noisy(0.005))
+    let rates = |x: &[f64], _, _| {
+        vec![
+            -0.5 * x[0],
+            x[0] - x[1],
+            -0.8 * x[1] - 0.3 * x[2],
+            x[2] - 0.7 * x[3],
+        ]
+    };
+    simulate(
+        "a,b,c,d",
+        lengths,
+        0.3,
+        uniform(4, -1.0, 1.0),
+        rates,
+        noisy(0.005),
+    )
 }
 
 /// Rewrites each row's cells; the header is row 0.

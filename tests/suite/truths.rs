@@ -29,16 +29,26 @@ fn every_form_gives_the_same_score() {
     ] {
         let result = scored(truth, "--nodes names");
         // Of 2 x 10 comparisons, only b -> c against c -> a is lost.
-        assert_eq!((&result["auroc"], &result["true_links"]), (&0.95.into(), &2.into()), "{truth}");
+        assert_eq!(
+            (&result["auroc"], &result["true_links"]),
+            (&0.95.into(), &2.into()),
+            "{truth}"
+        );
         assert!((result["aupr"].as_f64().unwrap() - 5.0 / 6.0).abs() < 1e-12);
     }
 }
 
 #[test]
 fn unknown_names_are_reported_and_degenerate_truths_give_no_nan() {
-    assert!(scored("a,b\nb,zed\n", "--nodes names")["warnings"].to_string().contains("zed"));
-    let (none, all) =
-        (scored("a,b,0\n", ""), scored(",a,b,c,d\na,0,1,1,1\nb,1,0,1,1\nc,1,1,0,1\nd,1,1,1,0\n", ""));
+    assert!(
+        scored("a,b\nb,zed\n", "--nodes names")["warnings"]
+            .to_string()
+            .contains("zed")
+    );
+    let (none, all) = (
+        scored("a,b,0\n", ""),
+        scored(",a,b,c,d\na,0,1,1,1\nb,1,0,1,1\nc,1,1,0,1\nd,1,1,1,0\n", ""),
+    );
     assert!(
         none["auroc"].is_null()
             && none["aupr"].is_null()
@@ -53,8 +63,12 @@ fn faults_are_refused() {
         ("p,q\n", "none of its names"),
         ("a,b,1\na,b,0\n", "lines 1 and 2"),
         ("a,b,1\nb,c,maybe\n", "line 2"),
-        ("%%MatrixMarket matrix coordinate pattern general\n4 4 2\n1 2\n", "1 entries"),
+        (
+            "%%MatrixMarket matrix coordinate pattern general\n4 4 2\n1 2\n",
+            "1 entries",
+        ),
     ] {
-        Folder::with(&[("e.tsv", "a\tb\t1\n"), ("t", truth)]).refuses("score e.tsv --truth t", &[word]);
+        Folder::with(&[("e.tsv", "a\tb\t1\n"), ("t", truth)])
+            .refuses("score e.tsv --truth t", &[word]);
     }
 }

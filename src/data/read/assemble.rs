@@ -39,10 +39,17 @@ pub fn trajectories(
                 (label, _) => format!("{label}/{}", index + 1),
             };
             let time = |(count, &row): (usize, &usize)| {
-                samples.times.as_ref().map_or(count as f64 * step, |times| times[row])
+                samples
+                    .times
+                    .as_ref()
+                    .map_or(count as f64 * step, |times| times[row])
             };
             let times = rows.iter().enumerate().map(time).collect();
-            trajectories.push(Trajectory { label, times, values: samples.values.select(Axis(0), rows) });
+            trajectories.push(Trajectory {
+                label,
+                times,
+                values: samples.values.select(Axis(0), rows),
+            });
         }
     }
     if samples.times.is_none() && settings.trajectory_length.is_none() && trajectories.len() == 1 {
@@ -81,7 +88,9 @@ fn blocks<'a>(
         );
         return Ok(group.chunks(length).collect());
     }
-    let blocks: Vec<&[usize]> = group.chunk_by(|_, &next| !samples.after_blank[next]).collect();
+    let blocks: Vec<&[usize]> = group
+        .chunk_by(|_, &next| !samples.after_blank[next])
+        .collect();
     if blocks.len() == 1 || blocks.len() == group.len() || !samples.labels[group[0]].is_empty() {
         return Ok(vec![group]);
     }
@@ -93,7 +102,10 @@ fn blocks<'a>(
         ));
         return Ok(blocks);
     };
-    if blocks.windows(2).any(|two| times[two[1][0]] > times[two[0][two[0].len() - 1]]) {
+    if blocks
+        .windows(2)
+        .any(|two| times[two[1][0]] > times[two[0][two[0].len() - 1]])
+    {
         notes.push(
             "time runs on across a blank line, so it parts nothing; if it should, add a trajectory column"
                 .into(),
@@ -118,12 +130,17 @@ fn by_clock(
         return Ok(vec![sorted]);
     }
     let has_repeats = moments.len() < rows.len();
-    let is_ordered =
-        rows.is_sorted_by(|&a, &b| times[a] <= times[b]) || rows.is_sorted_by(|&a, &b| times[a] >= times[b]);
+    let is_ordered = rows.is_sorted_by(|&a, &b| times[a] <= times[b])
+        || rows.is_sorted_by(|&a, &b| times[a] >= times[b]);
     let is_labelled = !samples.labels[rows[0]].is_empty() || samples.layout != Layout::Columns;
     let has_long_runs = runs.len() * 3 <= rows.len();
     let start_alike = runs.iter().all(|run| times[run[0]] == times[sorted[0]]);
-    let on_a_grid = is_even(&moments.iter().map(|moment| times[moment[0]]).collect::<Vec<_>>());
+    let on_a_grid = is_even(
+        &moments
+            .iter()
+            .map(|moment| times[moment[0]])
+            .collect::<Vec<_>>(),
+    );
     let restarts = match settings.clock {
         Clock::Restarts => true,
         Clock::Shared => false,
@@ -141,7 +158,11 @@ fn by_clock(
         Clock::Auto => refuse!(
             "{} {}: time steps back from {} to {}, and it is unclear whether a new trajectory begins; add a \
              trajectory column, or set data.clock to \"restarts\" or \"shared\"",
-            if samples.layout == Layout::Rows { "column" } else { "line" },
+            if samples.layout == Layout::Rows {
+                "column"
+            } else {
+                "line"
+            },
             samples.places[runs[1][0]],
             times[runs[0][runs[0].len() - 1]],
             times[runs[1][0]]
@@ -150,9 +171,13 @@ fn by_clock(
     if restarts {
         return Ok(runs.into_iter().map(<[usize]>::to_vec).collect());
     }
-    let mut replicates = vec![Vec::new(); moments.iter().map(|moment| moment.len()).max().unwrap_or(0)];
+    let mut replicates =
+        vec![Vec::new(); moments.iter().map(|moment| moment.len()).max().unwrap_or(0)];
     for moment in moments {
-        replicates.iter_mut().zip(moment).for_each(|(replicate, &row)| replicate.push(row));
+        replicates
+            .iter_mut()
+            .zip(moment)
+            .for_each(|(replicate, &row)| replicate.push(row));
     }
     if has_repeats && settings.replicates == Replicates::Separate {
         notes.push(
@@ -161,20 +186,26 @@ fn by_clock(
         );
     } else if !is_ordered && !is_labelled {
         notes.push(
-            "the rows were sorted by time; if each step back begins a trajectory, set data.clock".into(),
+            "the rows were sorted by time; if each step back begins a trajectory, set data.clock"
+                .into(),
         );
     }
     Ok(replicates)
 }
 
 /// Each row of `earlier` with the same row of `later`, as a trajectory of two points.
-pub fn snapshot_pairs(earlier: Samples, later: Samples, settings: &DataSettings) -> Result<Vec<Trajectory>> {
+pub fn snapshot_pairs(
+    earlier: Samples,
+    later: Samples,
+    settings: &DataSettings,
+) -> Result<Vec<Trajectory>> {
     let (count, other) = (earlier.labels.len(), later.labels.len());
     require!(
         count == other,
         "it has {count} samples and data.next_path has {other}; they must match row by row"
     );
-    let order = same_nodes(&earlier.names, &later.names).map_err(|error| error.at("data.next_path"))?;
+    let order =
+        same_nodes(&earlier.names, &later.names).map_err(|error| error.at("data.next_path"))?;
     let pair = |row: usize| {
         let times = match (&earlier.times, &later.times, settings.time_step) {
             (_, _, Some(step)) => vec![0.0, step],
@@ -182,7 +213,11 @@ pub fn snapshot_pairs(earlier: Samples, later: Samples, settings: &DataSettings)
             _ => refuse!("snapshot pairs need data.time_step, or a time column in both files"),
         };
         let value = |(end, node): (usize, usize)| {
-            if end == 0 { earlier.values[[row, node]] } else { later.values[[row, order[node]]] }
+            if end == 0 {
+                earlier.values[[row, node]]
+            } else {
+                later.values[[row, order[node]]]
+            }
         };
         Ok(Trajectory {
             label: (row + 1).to_string(),
@@ -198,8 +233,16 @@ pub fn merge_replicates(data: Dataset, policy: Replicates) -> Result<Dataset> {
     if policy == Replicates::Separate {
         return Ok(data);
     }
-    let stem = |label: &str| label.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
-    let stems: Vec<String> = data.trajectories.iter().map(|trajectory| stem(&trajectory.label)).collect();
+    let stem = |label: &str| {
+        label
+            .trim_end_matches(|c: char| c.is_ascii_digit())
+            .to_owned()
+    };
+    let stems: Vec<String> = data
+        .trajectories
+        .iter()
+        .map(|trajectory| stem(&trajectory.label))
+        .collect();
     let mut merged = Dataset::new(data.names.clone())?;
     let groups = by_label(&stems);
     require!(
@@ -208,16 +251,24 @@ pub fn merge_replicates(data: Dataset, policy: Replicates) -> Result<Dataset> {
     );
     for group in groups {
         let members = group.iter().map(|&index| &data.trajectories[index]);
-        let mut samples: Vec<_> =
-            members.flat_map(|member| member.times.iter().zip(member.values.rows())).collect();
+        let mut samples: Vec<_> = members
+            .flat_map(|member| member.times.iter().zip(member.values.rows()))
+            .collect();
         samples.sort_by(|a, b| a.0.total_cmp(b.0));
         let moments: Vec<_> = samples.chunk_by(|a, b| a.0 == b.0).collect();
         let values = Array2::from_shape_fn((moments.len(), data.names.len()), |(row, node)| {
-            let known = moments[row].iter().map(|sample| sample.1[node]).filter(|value| !value.is_nan());
+            let known = moments[row]
+                .iter()
+                .map(|sample| sample.1[node])
+                .filter(|value| !value.is_nan());
             known.clone().sum::<f64>() / known.count() as f64
         });
         let times = moments.iter().map(|moment| *moment[0].0).collect();
-        merged.push(Trajectory { label: format!("{}mean", stems[group[0]]), times, values })?;
+        merged.push(Trajectory {
+            label: format!("{}mean", stems[group[0]]),
+            times,
+            values,
+        })?;
     }
     Ok(merged)
 }

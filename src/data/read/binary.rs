@@ -11,12 +11,17 @@ use std::io::Cursor;
 
 fn damaged<E: std::fmt::Display>(kind: &'static str) -> impl Fn(E) -> Error {
     move |cause| {
-        Error::Input(format!("it is not a readable {kind} file ({cause}); write it again, or as CSV"))
+        Error::Input(format!(
+            "it is not a readable {kind} file ({cause}); write it again, or as CSV"
+        ))
     }
 }
 
 /// The readers of binary formats may panic on damaged files.
-fn guarded(kind: &'static str, read: impl FnOnce() -> Result<Grid> + std::panic::UnwindSafe) -> Result<Grid> {
+fn guarded(
+    kind: &'static str,
+    read: impl FnOnce() -> Result<Grid> + std::panic::UnwindSafe,
+) -> Result<Grid> {
     std::panic::catch_unwind(read).unwrap_or_else(|_| Err(damaged(kind)("damaged")))
 }
 
@@ -29,13 +34,22 @@ pub fn parquet(bytes: Vec<u8>) -> Result<Grid> {
         let is_index = |column: &Column| column.name().starts_with("__index_level_");
         let mut columns: Vec<&Column> = frame.get_columns().iter().collect();
         columns.sort_by_key(|column| !is_index(column));
-        let header = columns.iter().map(|column| if is_index(column) { "" } else { column.name().as_str() });
+        let header = columns.iter().map(|column| {
+            if is_index(column) {
+                ""
+            } else {
+                column.name().as_str()
+            }
+        });
         let mut rows = vec![Row::new(1, header)];
         rows.extend((0..frame.height()).map(|row| Row::new(row + 2, [""; 0])));
         for column in columns {
             append_column(column, &mut rows[1..]).map_err(damaged("Parquet"))?;
         }
-        Ok(Grid { has_header: Some(true), ..Grid::of(rows) })
+        Ok(Grid {
+            has_header: Some(true),
+            ..Grid::of(rows)
+        })
     })
 }
 
@@ -59,8 +73,13 @@ fn append_column(column: &Column, rows: &mut [Row]) -> PolarsResult<()> {
             return Ok(());
         }
     };
-    for (row, value) in rows.iter_mut().zip(numbers.cast(&DataType::Float64)?.f64()?) {
-        row.cells.push_field(&value.map_or(String::new(), |value| (value / divisor * factor).to_string()));
+    for (row, value) in rows
+        .iter_mut()
+        .zip(numbers.cast(&DataType::Float64)?.f64()?)
+    {
+        row.cells.push_field(&value.map_or(String::new(), |value| {
+            (value / divisor * factor).to_string()
+        }));
     }
     Ok(())
 }
@@ -69,26 +88,50 @@ pub fn npy(bytes: &[u8]) -> Result<Grid> {
     guarded("NumPy", || {
         let file = npyz::NpyFile::new(bytes).map_err(damaged("NumPy"))?;
         let shape: Vec<usize> = file.shape().iter().map(|&length| length as usize).collect();
-        let strides: Vec<usize> = file.strides().iter().map(|&stride| stride as usize).collect();
+        let strides: Vec<usize> = file
+            .strides()
+            .iter()
+            .map(|&stride| stride as usize)
+            .collect();
         let ((count, length, nodes), strides) = match (&shape[..], &strides[..]) {
             (&[length, nodes], &[a, b]) => ((1, length, nodes), (0, a, b)),
             (&[count, length, nodes], &[a, b, c]) => ((count, length, nodes), (a, b, c)),
-            _ => refuse!("the array has shape {shape:?}; give time x nodes, or trajectories x time x nodes"),
+            _ => refuse!(
+                "the array has shape {shape:?}; give time x nodes, or trajectories x time x nodes"
+            ),
         };
-        require!(!shape.contains(&0), "the array of shape {shape:?} is empty; give one with data");
+        require!(
+            !shape.contains(&0),
+            "the array of shape {shape:?} is empty; give one with data"
+        );
         check_size(count.saturating_mul(length), nodes)?;
-        require!(count * length * nodes <= bytes.len(), "the array is cut short; write it again");
+        require!(
+            count * length * nodes <= bytes.len(),
+            "the array is cut short; write it again"
+        );
         let values = npy_values(bytes)?;
         let is_stack = shape.len() == 3;
-        let header =
-            is_stack.then(|| Row::new(1, ["trajectory".to_owned()].into_iter().chain(numbered_names(nodes))));
+        let header = is_stack.then(|| {
+            Row::new(
+                1,
+                ["trajectory".to_owned()]
+                    .into_iter()
+                    .chain(numbered_names(nodes)),
+            )
+        });
         let rows = (0..count * length).map(|row| {
             let start = row / length * strides.0 + row % length * strides.1;
             let label = is_stack.then(|| (row / length + 1).to_string());
             let cells = (0..nodes).map(|node| values[start + node * strides.2].to_string());
-            Row::new(row + 1 + usize::from(is_stack), label.into_iter().chain(cells))
+            Row::new(
+                row + 1 + usize::from(is_stack),
+                label.into_iter().chain(cells),
+            )
         });
-        Ok(Grid { has_header: Some(is_stack), ..Grid::of(header.into_iter().chain(rows)) })
+        Ok(Grid {
+            has_header: Some(is_stack),
+            ..Grid::of(header.into_iter().chain(rows))
+        })
     })
 }
 
@@ -102,7 +145,10 @@ fn npy_values(bytes: &[u8]) -> Result<Vec<f64>> {
         )*};
     }
     read_as!(f64, f32, i64, i32, i16, i8, u64, u32, u16, u8);
-    refuse!("the array holds {}; save it with array.astype(float)", open()?.dtype().descr())
+    refuse!(
+        "the array holds {}; save it with array.astype(float)",
+        open()?.dtype().descr()
+    )
 }
 
 pub fn xlsx(bytes: &[u8], sheet: Option<&str>) -> Result<Grid> {
@@ -122,7 +168,13 @@ pub fn xlsx(bytes: &[u8], sheet: Option<&str>) -> Result<Grid> {
         for name in names {
             let grid = worksheet(&mut book, &name)?;
             // A sheet of notes is no rival to the data.
-            if grid.rows.iter().filter(|row| row.filled().count() > 1).count() > 1 {
+            if grid
+                .rows
+                .iter()
+                .filter(|row| row.filled().count() > 1)
+                .count()
+                > 1
+            {
                 tables.push((name, grid));
             }
         }
@@ -165,17 +217,27 @@ fn worksheet(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Grid> {
             DataRef::Float(value) => value.to_string(),
             DataRef::Bool(value) => u8::from(*value).to_string(),
             DataRef::SharedString(text) => (*text).to_owned(),
-            DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
-            DataRef::DateTime(span) if span.is_duration() => format!("{:.3} s", span.as_f64() * 86_400.0),
-            DataRef::DateTime(moment) => {
-                moment.as_datetime().map_or("#NUM!".into(), |moment| moment.to_string())
+            DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+                text.clone()
             }
+            DataRef::DateTime(span) if span.is_duration() => {
+                format!("{:.3} s", span.as_f64() * 86_400.0)
+            }
+            DataRef::DateTime(moment) => moment
+                .as_datetime()
+                .map_or("#NUM!".into(), |moment| moment.to_string()),
             DataRef::Error(error) => error.to_string(),
         };
-        let (line, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
+        let (line, column) = (
+            cell.get_position().0 as usize + 1,
+            cell.get_position().1 as usize,
+        );
         let previous = rows.last().map_or(0, |row| row.line);
         if previous != line {
-            rows.push(Row { after_blank: line > previous + 1, ..Row::new(line, [""; 0]) });
+            rows.push(Row {
+                after_blank: line > previous + 1,
+                ..Row::new(line, [""; 0])
+            });
         }
         width = width.max(column + 1);
         check_size(rows.len(), width)?;

@@ -7,16 +7,42 @@ use crate::error::{Result, quoted, refuse, require, some_of};
 use crate::stats::extent;
 use std::collections::HashSet;
 
-const TIME: &[&str] =
-    &["time", "times", "timepoint", "timepoints", "timestamp", "datetime", "zeit", "temps", "tiempo"];
+const TIME: &[&str] = &[
+    "time",
+    "times",
+    "timepoint",
+    "timepoints",
+    "timestamp",
+    "datetime",
+    "zeit",
+    "temps",
+    "tiempo",
+];
 /// These may also be the names of nodes, so their values must behave like a clock.
 const MAYBE_TIME: &[&str] = &[
-    "t", "date", "day", "days", "hour", "hours", "minute", "minutes", "seconds", "week", "year", "step",
-    "timestep",
+    "t", "date", "day", "days", "hour", "hours", "minute", "minutes", "seconds", "week", "year",
+    "step", "timestep",
 ];
-const TRAJECTORY: &[&str] =
-    &["trajectory", "traj", "replicate", "experiment", "condition", "series", "trial", "subject"];
-const MAYBE_TRAJECTORY: &[&str] = &["rep", "run", "exp", "group", "batch", "treatment", "id", "sample"];
+const TRAJECTORY: &[&str] = &[
+    "trajectory",
+    "traj",
+    "replicate",
+    "experiment",
+    "condition",
+    "series",
+    "trial",
+    "subject",
+];
+const MAYBE_TRAJECTORY: &[&str] = &[
+    "rep",
+    "run",
+    "exp",
+    "group",
+    "batch",
+    "treatment",
+    "id",
+    "sample",
+];
 const INDEX: &[&str] = &["", "unnamed0", "index", "row", "id", "sample", "samplename"];
 const NODE: &[&str] = &[
     "node",
@@ -39,14 +65,34 @@ const NODE: &[&str] = &[
     "target",
     "targets",
 ];
-const REMARKS: &[&str] = &["remark", "remarks", "note", "notes", "comment", "comments", "description"];
-const VALUE: &[&str] =
-    &["value", "expression", "level", "count", "counts", "measurement", "concentration", "abundance"];
+const REMARKS: &[&str] = &[
+    "remark",
+    "remarks",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "description",
+];
+const VALUE: &[&str] = &[
+    "value",
+    "expression",
+    "level",
+    "count",
+    "counts",
+    "measurement",
+    "concentration",
+    "abundance",
+];
 
 /// A heading in lower case, without its unit, punctuation or a closing "id".
 pub fn keyword(heading: &str) -> String {
     let bare = heading.split(['(', '[', '/']).next().unwrap_or("");
-    let word: String = bare.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+    let word: String = bare
+        .chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect();
     match word.strip_suffix("id") {
         Some(stem) if !stem.is_empty() => stem.to_owned(),
         _ if word.is_empty() => heading.to_owned(),
@@ -69,7 +115,9 @@ pub fn is_node_heading(heading: &str) -> bool {
 
 pub fn is_keyword(heading: &str) -> bool {
     is_time_heading(heading)
-        || [MAYBE_TIME, TRAJECTORY, MAYBE_TRAJECTORY, INDEX].iter().any(|w| is_one_of(heading, w))
+        || [MAYBE_TIME, TRAJECTORY, MAYBE_TRAJECTORY, INDEX]
+            .iter()
+            .any(|w| is_one_of(heading, w))
 }
 
 pub struct Columns {
@@ -83,27 +131,38 @@ pub struct Columns {
 
 impl Columns {
     pub fn of(table: &Table, settings: &DataSettings) -> Result<Self> {
-        let named =
-            |key: &str, name: &String| match table.header.iter().position(|h| h.eq_ignore_ascii_case(name)) {
-                Some(column) => Ok(table.header.iter().position(|heading| heading == name).unwrap_or(column)),
-                None => refuse!(
-                    "data.{key}: there is no column {}; the columns are {}",
-                    quoted(name),
-                    some_of(&table.header)
-                ),
-            };
-        let is_blank =
-            |column: usize| table.header[column].is_empty() && table.column(column).all(str::is_empty);
+        let named = |key: &str, name: &String| match table
+            .header
+            .iter()
+            .position(|h| h.eq_ignore_ascii_case(name))
+        {
+            Some(column) => Ok(table
+                .header
+                .iter()
+                .position(|heading| heading == name)
+                .unwrap_or(column)),
+            None => refuse!(
+                "data.{key}: there is no column {}; the columns are {}",
+                quoted(name),
+                some_of(&table.header)
+            ),
+        };
+        let is_blank = |column: usize| {
+            table.header[column].is_empty() && table.column(column).all(str::is_empty)
+        };
         let mut rest: Vec<usize> = (0..table.header.len())
             .filter(|&c| !settings.ignore.contains(&table.header[c]) && !is_blank(c))
             .collect();
         let trajectory = match &settings.trajectory_columns {
-            Some(names) => {
-                names.iter().map(|name| named("trajectory_columns", name)).collect::<Result<_>>()?
-            }
-            None => {
-                rest.iter().copied().filter(|&column| names_trajectories(table, column)).collect::<Vec<_>>()
-            }
+            Some(names) => names
+                .iter()
+                .map(|name| named("trajectory_columns", name))
+                .collect::<Result<_>>()?,
+            None => rest
+                .iter()
+                .copied()
+                .filter(|&column| names_trajectories(table, column))
+                .collect::<Vec<_>>(),
         };
         rest.retain(|column| !trajectory.contains(column));
         let time = match &settings.time_column {
@@ -118,12 +177,22 @@ impl Columns {
         };
         let index = rest.first().copied().filter(is_index);
         rest.retain(|&column| Some(column) != index);
-        Ok(Self { time, trajectory, index, rest })
+        Ok(Self {
+            time,
+            trajectory,
+            index,
+            rest,
+        })
     }
 
     /// Leaves out columns of words. One that might name trajectories stays, and so is refused later, unless
     /// the clock or another column can tell them apart.
-    pub fn drop_remarks(&mut self, table: &Table, long: Option<(usize, usize)>, notes: &mut Vec<String>) {
+    pub fn drop_remarks(
+        &mut self,
+        table: &Table,
+        long: Option<(usize, usize)>,
+        notes: &mut Vec<String>,
+    ) {
         let is_timed = long.is_none() && (self.time.is_some() || !self.trajectory.is_empty());
         self.rest.retain(|&column| {
             let heading = &table.header[column];
@@ -142,7 +211,12 @@ impl Columns {
 
     /// The node and value columns of the long layout.
     pub fn long(&self, table: &Table) -> Option<(usize, usize)> {
-        let find = |words| self.rest.iter().copied().find(|&column| is_one_of(&table.header[column], words));
+        let find = |words| {
+            self.rest
+                .iter()
+                .copied()
+                .find(|&column| is_one_of(&table.header[column], words))
+        };
         match (find(NODE), find(VALUE), &self.rest[..]) {
             (Some(node), Some(value), _) => Some((node, value)),
             (_, _, &[node, value])
@@ -161,7 +235,9 @@ fn distinct(table: &Table, column: usize) -> bool {
 }
 
 pub fn is_whole(table: &Table, column: usize) -> bool {
-    table.column(column).all(|cell| number::parse(cell, table.mark).is_some_and(|value| value.fract() == 0.0))
+    table
+        .column(column)
+        .all(|cell| number::parse(cell, table.mark).is_some_and(|value| value.fract() == 0.0))
 }
 
 fn names_trajectories(table: &Table, column: usize) -> bool {
@@ -174,14 +250,24 @@ fn names_trajectories(table: &Table, column: usize) -> bool {
 }
 
 fn find_time(table: &Table, candidates: &[usize]) -> Result<Option<usize>> {
-    let matching =
-        |test: &dyn Fn(usize) -> bool| candidates.iter().copied().filter(|&c| test(c)).collect::<Vec<_>>();
+    let matching = |test: &dyn Fn(usize) -> bool| {
+        candidates
+            .iter()
+            .copied()
+            .filter(|&c| test(c))
+            .collect::<Vec<_>>()
+    };
     let dates = |column: usize| column < 3 && table.column(column).take(20).all(time::is_date);
-    let (certain, loose) =
-        (matching(&|c| is_one_of(&table.header[c], TIME)), matching(&|c| is_time_heading(&table.header[c])));
-    let possible =
-        matching(&|c| dates(c) || (is_one_of(&table.header[c], MAYBE_TIME) && (c < 4 || is_clock(table, c))));
-    let found = [&certain, &loose, &possible].into_iter().find(|found| !found.is_empty());
+    let (certain, loose) = (
+        matching(&|c| is_one_of(&table.header[c], TIME)),
+        matching(&|c| is_time_heading(&table.header[c])),
+    );
+    let possible = matching(&|c| {
+        dates(c) || (is_one_of(&table.header[c], MAYBE_TIME) && (c < 4 || is_clock(table, c)))
+    });
+    let found = [&certain, &loose, &possible]
+        .into_iter()
+        .find(|found| !found.is_empty());
     match found.map(|found| &found[..]) {
         Some(&[column]) => {
             require!(
@@ -193,7 +279,10 @@ fn find_time(table: &Table, candidates: &[usize]) -> Result<Option<usize>> {
             Ok(Some(column))
         }
         Some(several) => {
-            let names: Vec<&String> = several.iter().map(|&column| &table.header[column]).collect();
+            let names: Vec<&String> = several
+                .iter()
+                .map(|&column| &table.header[column])
+                .collect();
             refuse!(
                 "columns {} all look like time; choose with data.time_column, and data.ignore the rest",
                 some_of(&names)
@@ -205,8 +294,10 @@ fn find_time(table: &Table, candidates: &[usize]) -> Result<Option<usize>> {
 
 /// Whether values repeat a lot, rise throughout, or lie on an even grid.
 fn is_clock(table: &Table, column: usize) -> bool {
-    let Some(mut values) =
-        table.column(column).map(|cell| number::parse(cell, table.mark)).collect::<Option<Vec<f64>>>()
+    let Some(mut values) = table
+        .column(column)
+        .map(|cell| number::parse(cell, table.mark))
+        .collect::<Option<Vec<f64>>>()
     else {
         return true;
     };

@@ -29,8 +29,12 @@ pub fn samples(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) 
     let mut columns = Columns::of(table, settings)?;
     let first = columns.index.or(columns.rest.first().copied());
     let has_row_names = columns.time.is_none() && first.is_some_and(|column| table.is_text(column));
-    let names_samples = columns.index.is_some_and(|column| time::from_names(table.column(column)).is_ok());
-    let long_columns = columns.long(table).filter(|_| settings.layout != Layout::Columns);
+    let names_samples = columns
+        .index
+        .is_some_and(|column| time::from_names(table.column(column)).is_ok());
+    let long_columns = columns
+        .long(table)
+        .filter(|_| settings.layout != Layout::Columns);
     let is_wide = long_columns.is_none() && settings.layout != Layout::Long && !has_row_names;
     if is_wide || long_columns.is_some() {
         columns.drop_remarks(table, long_columns, notes);
@@ -47,7 +51,9 @@ pub fn samples(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) 
             ),
         },
         (Layout::Auto, None) if has_row_names && !names_samples => {
-            let headings = table.header[1..].iter().filter(|heading| !settings.ignore.contains(heading));
+            let headings = table.header[1..]
+                .iter()
+                .filter(|heading| !settings.ignore.contains(heading));
             if let Err(name) = time::from_names(headings.map(String::as_str)) {
                 refuse!(
                     "line {}: the first column holds text ({}), and the heading {} holds no time. If rows are nodes, \
@@ -73,7 +79,11 @@ fn labels(table: &Table, columns: &[usize]) -> Result<Vec<String>> {
                 quoted(&table.header[column])
             );
         }
-        Ok(columns.iter().map(|&column| names::clean(row.cell(column))).collect::<Vec<_>>().join("/"))
+        Ok(columns
+            .iter()
+            .map(|&column| names::clean(row.cell(column)))
+            .collect::<Vec<_>>()
+            .join("/"))
     };
     table.rows.iter().map(label).collect()
 }
@@ -85,14 +95,21 @@ fn nodes_in_columns(
     notes: &mut Vec<String>,
 ) -> Result<Samples> {
     let mut labels = labels(table, &columns.trajectory)?;
-    let mut times = columns.time.map(|column| table.times(column, settings, notes)).transpose()?;
+    let mut times = columns
+        .time
+        .map(|column| table.times(column, settings, notes))
+        .transpose()?;
     if let Some(column) = columns.index {
         use_index(table, column, &mut labels, &mut times, settings, notes)?;
     }
     let mut seen = HashMap::new();
     for &column in &columns.rest {
         let name = &table.header[column];
-        require!(!name.is_empty(), "column {} has values and no name; name or remove it", column + 1);
+        require!(
+            !name.is_empty(),
+            "column {} has values and no name; name or remove it",
+            column + 1
+        );
         if let Some(first) = seen.insert(name, column) {
             refuse!(
                 "duplicate name {} in columns {} and {}; rename one",
@@ -106,7 +123,11 @@ fn nodes_in_columns(
     for ((row, node), value) in values.indexed_iter_mut() {
         *value = table.value(&table.rows[row], columns.rest[node])?;
     }
-    let mut names: Vec<String> = columns.rest.iter().map(|&column| table.header[column].clone()).collect();
+    let mut names: Vec<String> = columns
+        .rest
+        .iter()
+        .map(|&column| table.header[column].clone())
+        .collect();
     if !table.has_header {
         let is_counter = |node: usize| {
             let column = values.column(node).to_vec();
@@ -125,7 +146,10 @@ fn nodes_in_columns(
             );
         }
         names = numbered_names(names.len());
-        notes.push(format!("it has no header, so the nodes are named x1 to x{}", names.len()));
+        notes.push(format!(
+            "it has no header, so the nodes are named x1 to x{}",
+            names.len()
+        ));
     }
     Ok(Samples {
         layout: Layout::Columns,
@@ -148,35 +172,60 @@ fn use_index(
     notes: &mut Vec<String>,
 ) -> Result<()> {
     if table.is_text(column) {
-        let distinct = table.column(column).collect::<std::collections::HashSet<_>>().len();
+        let distinct = table
+            .column(column)
+            .collect::<std::collections::HashSet<_>>()
+            .len();
         if let (None, Ok(named)) = (&times, time::from_names(table.column(column))) {
             *times = Some(named.iter().map(|sample| sample.1).collect());
-            labels.iter_mut().zip(named).for_each(|(label, (rest, _))| *label += &rest);
+            labels
+                .iter_mut()
+                .zip(named)
+                .for_each(|(label, (rest, _))| *label += &rest);
         } else if distinct < table.rows.len() {
-            labels.iter_mut().zip(table.column(column)).for_each(|(label, name)| *label += name);
+            labels
+                .iter_mut()
+                .zip(table.column(column))
+                .for_each(|(label, name)| *label += name);
         }
     } else if times.is_none() {
         let index = table.times(column, settings, notes)?;
         if index.windows(2).all(|two| two[1] == two[0] + 1.0) {
             return Ok(());
         }
-        let counts_rows =
-            index.windows(2).filter(|two| two[1] == two[0] + 1.0).count() * 2 >= index.len() - 1;
+        let counts_rows = index
+            .windows(2)
+            .filter(|two| two[1] == two[0] + 1.0)
+            .count()
+            * 2
+            >= index.len() - 1;
         let step = settings.time_step.filter(|_| counts_rows).unwrap_or(1.0);
-        notes.push(format!("the index in column {} was taken as the time, in units of {step}", column + 1));
+        notes.push(format!(
+            "the index in column {} was taken as the time, in units of {step}",
+            column + 1
+        ));
         *times = Some(index.into_iter().map(|time| time * step).collect());
     }
     Ok(())
 }
 
-fn nodes_in_rows(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Samples> {
+fn nodes_in_rows(
+    table: &Table,
+    settings: &DataSettings,
+    notes: &mut Vec<String>,
+) -> Result<Samples> {
     let is_named = table.has_header || table.is_text(0);
     let columns: Vec<usize> = (usize::from(is_named)..table.header.len())
         .filter(|&c| !settings.ignore.contains(&table.header[c]))
         .collect();
     let headings = || columns.iter().map(|&column| table.header[column].as_str());
     let timed = match (&settings.sample_sheet, time::from_names(headings())) {
-        (Some(sheet), _) => Some(from_sample_sheet(sheet, &headings().collect::<Vec<_>>(), settings, notes)?),
+        (Some(sheet), _) => Some(from_sample_sheet(
+            sheet,
+            &headings().collect::<Vec<_>>(),
+            settings,
+            notes,
+        )?),
         (None, Ok(timed)) if table.has_header => Some(timed),
         (None, Err(name)) if settings.time_step.is_none() => {
             refuse!(
@@ -194,7 +243,11 @@ fn nodes_in_rows(table: &Table, settings: &DataSettings, notes: &mut Vec<String>
             names[node] = names::clean(row.cell(0));
         }
         if let Some(first) = seen.insert(names[node].clone(), row.line) {
-            refuse!("duplicate name {} on lines {first} and {}; rename one", quoted(&names[node]), row.line);
+            refuse!(
+                "duplicate name {} on lines {first} and {}; rename one",
+                quoted(&names[node]),
+                row.line
+            );
         }
         for (sample, &column) in columns.iter().enumerate() {
             values[[sample, node]] = table.value(row, column)?;
@@ -205,7 +258,15 @@ fn nodes_in_rows(table: &Table, settings: &DataSettings, notes: &mut Vec<String>
         None => (vec![String::new(); columns.len()], None),
     };
     let (places, after_blank) = columns.iter().map(|column| (column + 1, false)).unzip();
-    Ok(Samples { layout: Layout::Rows, names, labels, times, places, after_blank, values })
+    Ok(Samples {
+        layout: Layout::Rows,
+        names,
+        labels,
+        times,
+        places,
+        after_blank,
+        values,
+    })
 }
 
 /// The trajectory and time of each named sample.
@@ -215,7 +276,13 @@ fn from_sample_sheet(
     settings: &DataSettings,
     notes: &mut Vec<String>,
 ) -> Result<Vec<(String, f64)>> {
-    let DataSettings { time_column, time_format, trajectory_columns, encoding, .. } = settings.clone();
+    let DataSettings {
+        time_column,
+        time_format,
+        trajectory_columns,
+        encoding,
+        ..
+    } = settings.clone();
     let settings = DataSettings {
         time_column,
         time_format,
@@ -231,7 +298,10 @@ fn from_sample_sheet(
         let Some(time) = columns.time else {
             refuse!("it has no time column; name one \"time\", or set data.time_column")
         };
-        let (labels, times) = (labels(&sheet, &columns.trajectory)?, sheet.times(time, &settings, notes)?);
+        let (labels, times) = (
+            labels(&sheet, &columns.trajectory)?,
+            sheet.times(time, &settings, notes)?,
+        );
         let name_column = columns.index.or(columns.rest.first().copied()).unwrap_or(0);
         let mut rows = HashMap::new();
         for (position, row) in sheet.rows.iter().enumerate() {
@@ -246,7 +316,10 @@ fn from_sample_sheet(
         }
         let find = |name: &&str| match rows.get(*name) {
             Some(&row) => Ok((labels[row].clone(), times[row])),
-            None => refuse!("it lacks the sample {}; add it, or list it in data.ignore", quoted(name)),
+            None => refuse!(
+                "it lacks the sample {}; add it, or list it in data.ignore",
+                quoted(name)
+            ),
         };
         samples.iter().map(find).collect::<Result<_>>()
     };
@@ -263,13 +336,20 @@ fn long(
     let Some(time) = columns.time else {
         refuse!("the long layout needs a time column; set data.time_column")
     };
-    if let Some(&other) = columns.rest.iter().find(|&&column| column != node && column != value) {
+    if let Some(&other) = columns
+        .rest
+        .iter()
+        .find(|&&column| column != node && column != value)
+    {
         let name = quoted(&table.header[other]);
         refuse!(
             "column {name} has no part in the long layout; list it in data.ignore or data.trajectory_columns"
         );
     }
-    let (row_labels, row_times) = (labels(table, &columns.trajectory)?, table.times(time, settings, notes)?);
+    let (row_labels, row_times) = (
+        labels(table, &columns.trajectory)?,
+        table.times(time, settings, notes)?,
+    );
     let (mut names, mut labels, mut times, mut places) = (vec![], vec![], vec![], vec![]);
     let (mut nodes, mut samples, mut repeats, mut cells) =
         (HashMap::new(), HashMap::new(), HashMap::new(), vec![]);
@@ -278,19 +358,33 @@ fn long(
             names.push(names::clean(name));
             names.len() - 1
         });
-        let repeat =
-            repeats.entry((label, time.to_bits(), node)).and_modify(|count| *count += 1).or_insert(0usize);
-        let sample = *samples.entry((label, time.to_bits(), *repeat)).or_insert_with(|| {
-            labels.push(label.clone());
-            times.push(time);
-            places.push(row.line);
-            times.len() - 1
-        });
+        let repeat = repeats
+            .entry((label, time.to_bits(), node))
+            .and_modify(|count| *count += 1)
+            .or_insert(0usize);
+        let sample = *samples
+            .entry((label, time.to_bits(), *repeat))
+            .or_insert_with(|| {
+                labels.push(label.clone());
+                times.push(time);
+                places.push(row.line);
+                times.len() - 1
+            });
         cells.push(([sample, node], table.value(row, value)?));
     }
     check_size(times.len(), names.len())?;
     let mut values = Array2::from_elem((times.len(), names.len()), f64::NAN);
-    cells.into_iter().for_each(|(place, value)| values[place] = value);
+    cells
+        .into_iter()
+        .for_each(|(place, value)| values[place] = value);
     let after_blank = vec![false; times.len()];
-    Ok(Samples { layout: Layout::Long, names, labels, times: Some(times), places, after_blank, values })
+    Ok(Samples {
+        layout: Layout::Long,
+        names,
+        labels,
+        times: Some(times),
+        places,
+        after_blank,
+        values,
+    })
 }

@@ -9,11 +9,38 @@ use crate::limits;
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-const SOURCE: &[&str] =
-    &["source", "from", "regulator", "regulatorygene", "tf", "src", "parent", "gene1", "node1"];
-const TARGET: &[&str] = &["target", "to", "targetgene", "dst", "child", "gene2", "node2"];
-const WEIGHT: &[&str] =
-    &["score", "weight", "importance", "edgeweight", "confidence", "value", "link", "edge", "sign", "type"];
+const SOURCE: &[&str] = &[
+    "source",
+    "from",
+    "regulator",
+    "regulatorygene",
+    "tf",
+    "src",
+    "parent",
+    "gene1",
+    "node1",
+];
+const TARGET: &[&str] = &[
+    "target",
+    "to",
+    "targetgene",
+    "dst",
+    "child",
+    "gene2",
+    "node2",
+];
+const WEIGHT: &[&str] = &[
+    "score",
+    "weight",
+    "importance",
+    "edgeweight",
+    "confidence",
+    "value",
+    "link",
+    "edge",
+    "sign",
+    "type",
+];
 
 /// The links of a file, under its own names.
 #[derive(Debug, Default)]
@@ -26,23 +53,46 @@ pub struct LinkList {
     pub is_numbered: bool,
 }
 
-pub fn read_links(path: &Path, settings: &DataSettings, warnings: &mut Vec<String>) -> Result<LinkList> {
-    let settings = DataSettings { encoding: settings.encoding.clone(), ..DataSettings::default() };
+pub fn read_links(
+    path: &Path,
+    settings: &DataSettings,
+    warnings: &mut Vec<String>,
+) -> Result<LinkList> {
+    let settings = DataSettings {
+        encoding: settings.encoding.clone(),
+        ..DataSettings::default()
+    };
     let (bytes, mut notes) = (text::read_bytes(path, limits::FILE_BYTES)?, vec![]);
-    let is_market = bytes.iter().filter(|byte| byte.is_ascii_graphic()).take(14).eq(b"%%MatrixMarket");
+    let is_market = bytes
+        .iter()
+        .filter(|byte| byte.is_ascii_graphic())
+        .take(14)
+        .eq(b"%%MatrixMarket");
     let list = if is_market {
         text::decode(&bytes, None, &mut notes).and_then(|text| matrix_market::parse(&text, path))
     } else {
-        grid::parse_grid(bytes, &settings, &mut notes).and_then(|grid| from_rows(&grid.rows, &mut notes))
+        grid::parse_grid(bytes, &settings, &mut notes)
+            .and_then(|grid| from_rows(&grid.rows, &mut notes))
     };
-    warnings.extend(notes.into_iter().map(|note| format!("{}: {note}", path.display())));
-    Ok(LinkList { path: path.to_owned(), ..list.map_err(|error| error.at(path.display()))? })
+    warnings.extend(
+        notes
+            .into_iter()
+            .map(|note| format!("{}: {note}", path.display())),
+    );
+    Ok(LinkList {
+        path: path.to_owned(),
+        ..list.map_err(|error| error.at(path.display()))?
+    })
 }
 
 fn weight(cell: &str, mark: Decimal) -> Option<f64> {
     match cell.to_lowercase().as_str() {
-        "+" | "+-" | "-+" | "?" | "true" | "yes" | "activation" | "activates" | "activator" => Some(1.0),
-        "-" | "\u{2212}" | "repression" | "represses" | "repressor" | "inhibition" | "inhibits" => Some(-1.0),
+        "+" | "+-" | "-+" | "?" | "true" | "yes" | "activation" | "activates" | "activator" => {
+            Some(1.0)
+        }
+        "-" | "\u{2212}" | "repression" | "represses" | "repressor" | "inhibition" | "inhibits" => {
+            Some(-1.0)
+        }
         "false" | "no" => Some(0.0),
         _ => number::parse(cell, mark).filter(|value| !value.is_nan()),
     }
@@ -67,9 +117,16 @@ fn from_rows(rows: &[Row], notes: &mut Vec<String>) -> Result<LinkList> {
     };
     let titles = rows.windows(2).take_while(|pair| is_title(pair)).count();
     if titles > 0 && titles + 1 < rows.len() {
-        notes.push(format!("{titles} title lines above line {} were skipped", rows[titles].line));
+        notes.push(format!(
+            "{titles} title lines above line {} were skipped",
+            rows[titles].line
+        ));
     }
-    let rows = if titles + 1 < rows.len() || width > 1 { &rows[titles..] } else { rows };
+    let rows = if titles + 1 < rows.len() || width > 1 {
+        &rows[titles..]
+    } else {
+        rows
+    };
     if rows.is_empty() {
         return Ok(LinkList::default());
     }
@@ -96,18 +153,42 @@ fn matrix(rows: &[Row], mark: Decimal) -> Option<Result<LinkList>> {
     };
     let is_bare = |row: &Row| row.width() == rows.len() && row.filled().all(number::is_number);
     let in_order = |count: usize| (0..count).collect::<Vec<_>>();
-    let is_binary = |row: &Row| row.filled().all(|cell| matches!(number::parse(cell, mark), Some(0.0 | 1.0)));
-    if rows.iter().all(is_bare) && (rows.len() > 3 || (rows.len() == 3 && rows.iter().all(is_binary))) {
-        return Some(cells(LinkList::numbered(rows.len()), rows, &in_order(rows.len()), 0));
+    let is_binary = |row: &Row| {
+        row.filled()
+            .all(|cell| matches!(number::parse(cell, mark), Some(0.0 | 1.0)))
+    };
+    if rows.iter().all(is_bare)
+        && (rows.len() > 3 || (rows.len() == 3 && rows.iter().all(is_binary)))
+    {
+        return Some(cells(
+            LinkList::numbered(rows.len()),
+            rows,
+            &in_order(rows.len()),
+            0,
+        ));
     }
     let (header, body) = rows.split_first()?;
-    let corner = header.width().checked_sub(body.len()).filter(|&corner| corner <= 1 && body.len() >= 2)?;
-    let names: Vec<String> =
-        (corner..header.width()).map(|column| names::clean(header.cell(column))).collect();
+    let corner = header
+        .width()
+        .checked_sub(body.len())
+        .filter(|&corner| corner <= 1 && body.len() >= 2)?;
+    let names: Vec<String> = (corner..header.width())
+        .map(|column| names::clean(header.cell(column)))
+        .collect();
     let index = NameIndex::new(&names);
-    let order: Option<Vec<usize>> = body.iter().map(|row| index.find(&names::clean(row.cell(0)))).collect();
-    let is_weights = |row: &Row, skip| row.filled().skip(skip).all(|cell| weight(cell, mark).is_some());
-    let list = LinkList { names: names.clone(), ..LinkList::default() };
+    let order: Option<Vec<usize>> = body
+        .iter()
+        .map(|row| index.find(&names::clean(row.cell(0))))
+        .collect();
+    let is_weights = |row: &Row, skip| {
+        row.filled()
+            .skip(skip)
+            .all(|cell| weight(cell, mark).is_some())
+    };
+    let list = LinkList {
+        names: names.clone(),
+        ..LinkList::default()
+    };
     match order.filter(|order| order.iter().collect::<BTreeSet<_>>().len() == names.len()) {
         Some(order) if names.len() > 3 || body.iter().all(|row| is_weights(row, 1)) => {
             Some(cells(list, body, &order, 1))
@@ -129,12 +210,15 @@ fn is_heading(cell: &str, words: &[&str]) -> bool {
 fn edge_list(rows: &[Row], mark: Decimal) -> Result<LinkList> {
     let first = &rows[0];
     let find = |words: &[&str]| {
-        words
-            .iter()
-            .find_map(|word| (0..first.width()).find(|&column| is_heading(first.cell(column), &[word])))
+        words.iter().find_map(|word| {
+            (0..first.width()).find(|&column| is_heading(first.cell(column), &[word]))
+        })
     };
-    let recurs =
-        |column: usize| rows[1..].iter().any(|row| row.filled().any(|cell| cell == first.cell(column)));
+    let recurs = |column: usize| {
+        rows[1..]
+            .iter()
+            .any(|row| row.filled().any(|cell| cell == first.cell(column)))
+    };
     // Nodes may be called gene1 and gene2, but then they come up again or carry a weight.
     let named = find(SOURCE).zip(find(TARGET)).filter(|&(source, target)| {
         !recurs(source)
@@ -142,9 +226,11 @@ fn edge_list(rows: &[Row], mark: Decimal) -> Result<LinkList> {
             && (source.max(target) >= 2 || weight(first.cell(2), mark).is_none())
     });
     let skip = usize::from(
-        rows.iter().all(|row| row.cell(0).is_empty()) || (first.cell(0).is_empty() && first.width() > 2),
+        rows.iter().all(|row| row.cell(0).is_empty())
+            || (first.cell(0).is_empty() && first.width() > 2),
     );
-    let third_is_text = !first.cell(skip + 2).is_empty() && weight(first.cell(skip + 2), mark).is_none();
+    let third_is_text =
+        !first.cell(skip + 2).is_empty() && weight(first.cell(skip + 2), mark).is_none();
     let has_header = named.is_some() || (third_is_text && !recurs(skip) && !recurs(skip + 1));
     require!(
         first.width() > 2 || find(WEIGHT).is_none() || find(SOURCE).or(find(TARGET)).is_none(),
@@ -157,12 +243,18 @@ fn edge_list(rows: &[Row], mark: Decimal) -> Result<LinkList> {
         has_header && !body.is_empty() && body.iter().all(|row| row.width() == first.width() + 1),
     );
     let (source, target) = named.unwrap_or((skip, skip + 1));
-    let other = (skip..).find(|column| ![source, target].contains(column)).unwrap_or(2);
+    let other = (skip..)
+        .find(|column| ![source, target].contains(column))
+        .unwrap_or(2);
     let column = find(WEIGHT).filter(|_| has_header).unwrap_or(other) + shift;
     // Under a header, a further column that is not named as a weight may be remarks.
     let may_be_remarks = named.is_some() && find(WEIGHT).is_none();
     let is_weighted = body.iter().any(|row| {
-        if may_be_remarks { weight(row.cell(column), mark).is_some() } else { !row.cell(column).is_empty() }
+        if may_be_remarks {
+            weight(row.cell(column), mark).is_some()
+        } else {
+            !row.cell(column).is_empty()
+        }
     });
     let (mut list, mut positions, mut seen) = (LinkList::default(), HashMap::new(), HashMap::new());
     for row in body {
@@ -179,7 +271,11 @@ fn edge_list(rows: &[Row], mark: Decimal) -> Result<LinkList> {
             }))
         };
         let (source, target) = (node(source)?, node(target)?);
-        let weight = if is_weighted { weight_at(row, column, mark)? } else { 1.0 };
+        let weight = if is_weighted {
+            weight_at(row, column, mark)?
+        } else {
+            1.0
+        };
         let (line, earlier) = *seen.entry((source, target)).or_insert((row.line, weight));
         require!(
             (earlier == 0.0) == (weight == 0.0),
@@ -201,7 +297,11 @@ impl LinkList {
     }
 
     /// The entries between distinct nodes of `index`.
-    pub fn weights(&self, index: &NameIndex, warnings: &mut Vec<String>) -> Result<Vec<(usize, usize, f64)>> {
+    pub fn weights(
+        &self,
+        index: &NameIndex,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<(usize, usize, f64)>> {
         let (ours, theirs) = (self.names.len(), index.names().len());
         let nodes = if self.is_numbered {
             let path = self.path.display();
@@ -219,11 +319,17 @@ impl LinkList {
             .entries
             .iter()
             .filter_map(|&(source, target, weight)| Some((nodes[source]?, nodes[target]?, weight)));
-        Ok(known.filter(|(source, target, _)| source != target).collect())
+        Ok(known
+            .filter(|(source, target, _)| source != target)
+            .collect())
     }
 
     /// The (source, target) links between distinct nodes of `index`.
-    pub fn among(&self, index: &NameIndex, warnings: &mut Vec<String>) -> Result<BTreeSet<(usize, usize)>> {
+    pub fn among(
+        &self,
+        index: &NameIndex,
+        warnings: &mut Vec<String>,
+    ) -> Result<BTreeSet<(usize, usize)>> {
         Ok(self
             .weights(index, warnings)?
             .into_iter()

@@ -34,7 +34,10 @@ pub struct Reading {
 
 pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
     let paths = expand(&settings.path)?;
-    require!(!paths.is_empty(), "there are no data; set data.path, or add a [generate] table");
+    require!(
+        !paths.is_empty(),
+        "there are no data; set data.path, or add a [generate] table"
+    );
     require!(
         settings.next_path.is_none() || paths.len() == 1,
         "data.next_path needs exactly one file in data.path"
@@ -46,19 +49,34 @@ pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
         layouts.push((path.clone(), samples.layout));
         let names = samples.names.clone();
         let trajectories = match &settings.next_path {
-            Some(next) => {
-                assemble::snapshot_pairs(samples, read_samples(next, settings, &mut notes)?, settings)
-            }
+            Some(next) => assemble::snapshot_pairs(
+                samples,
+                read_samples(next, settings, &mut notes)?,
+                settings,
+            ),
             None => assemble::trajectories(samples, settings, &mut notes),
         };
-        let prefix =
-            (paths.len() > 1).then(|| path.file_name().unwrap_or_default().to_string_lossy().into_owned());
-        let added = trajectories.and_then(|trajectories| add(&mut whole, names, trajectories, prefix));
+        let prefix = (paths.len() > 1).then(|| {
+            path.file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned()
+        });
+        let added =
+            trajectories.and_then(|trajectories| add(&mut whole, names, trajectories, prefix));
         added.map_err(|error| error.at(path.display()))?;
-        warnings.extend(notes.into_iter().map(|note| format!("{}: {note}", path.display())));
+        warnings.extend(
+            notes
+                .into_iter()
+                .map(|note| format!("{}: {note}", path.display())),
+        );
     }
     let data = whole.ok_or_else(|| Error::Input("there are no data".into()))?;
-    Ok(Reading { data: assemble::merge_replicates(data, settings.replicates)?, layouts, warnings })
+    Ok(Reading {
+        data: assemble::merge_replicates(data, settings.replicates)?,
+        layouts,
+        warnings,
+    })
 }
 
 fn read_samples(path: &Path, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Samples> {
@@ -80,7 +98,11 @@ fn add(
     let order = same_nodes(&data.names, &part.names)?;
     for mut trajectory in new {
         if data.names != part.names {
-            trajectory.values = trajectory.values.select(Axis(1), &order).as_standard_layout().into_owned();
+            trajectory.values = trajectory
+                .values
+                .select(Axis(1), &order)
+                .as_standard_layout()
+                .into_owned();
         }
         if let Some(prefix) = &prefix {
             trajectory.label = format!("{prefix}:{}", trajectory.label);
@@ -94,7 +116,11 @@ fn add(
 fn same_nodes(wanted: &[String], found: &[String]) -> Result<Vec<usize>> {
     let absent = |names: &[String], from: &[String]| {
         let index = NameIndex::new(from);
-        names.iter().filter(|name| index.find(name).is_none()).cloned().collect::<Vec<_>>()
+        names
+            .iter()
+            .filter(|name| index.find(name).is_none())
+            .cloned()
+            .collect::<Vec<_>>()
     };
     let (lacking, extra) = (absent(wanted, found), absent(found, wanted));
     require!(
@@ -126,16 +152,23 @@ pub fn expand(patterns: &[PathBuf]) -> Result<Vec<PathBuf>> {
             continue;
         }
         // Folders that exist are literal, even if their names hold brackets.
-        let base = pattern.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
+        let base = pattern
+            .ancestors()
+            .find(|folder| folder.is_dir())
+            .unwrap_or(Path::new(""));
         let rest = pattern.strip_prefix(base).unwrap_or(pattern);
         let escaped = Path::new(&glob::Pattern::escape(&base.to_string_lossy())).join(rest);
         let before = paths.len();
-        for found in
-            glob::glob(&escaped.to_string_lossy()).map_err(|cause| Error::unreadable(pattern, cause))?
+        for found in glob::glob(&escaped.to_string_lossy())
+            .map_err(|cause| Error::unreadable(pattern, cause))?
         {
             paths.push(found.map_err(|cause| Error::unreadable(pattern, cause))?);
         }
-        require!(paths.len() > before, "no file matches {}; check the pattern", pattern.display());
+        require!(
+            paths.len() > before,
+            "no file matches {}; check the pattern",
+            pattern.display()
+        );
     }
     let mut seen = std::collections::HashSet::new();
     if let Some(twice) = paths.iter().find(|path| !seen.insert(*path)) {

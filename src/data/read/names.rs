@@ -10,18 +10,31 @@ use std::path::Path;
 use unicode_normalization::UnicodeNormalization;
 
 fn looks_like_formula(text: &str) -> bool {
-    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@'])
+    text.trim_start_matches('\'')
+        .starts_with(['=', '+', '-', '@'])
 }
 
 /// Puts an apostrophe before text that a spreadsheet would run. [`clean`] takes it off again.
 pub fn escape_formula(text: &str) -> Cow<'_, str> {
-    if looks_like_formula(text) { format!("'{text}").into() } else { text.into() }
+    if looks_like_formula(text) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
 }
 
 /// A name as it is kept: on one line, and without our formula guard.
 pub fn clean(cell: &str) -> String {
-    let name = cell.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(cell);
-    name.replace(|c: char| (c.is_control() && c != '\t') || c == '\u{a0}', " ").trim().to_owned()
+    let name = cell
+        .strip_prefix('\'')
+        .filter(|rest| looks_like_formula(rest))
+        .unwrap_or(cell);
+    name.replace(
+        |c: char| (c.is_control() && c != '\t') || c == '\u{a0}',
+        " ",
+    )
+    .trim()
+    .to_owned()
 }
 
 /// One name on each line (the first column of a table), or all of them on one line.
@@ -29,11 +42,19 @@ pub fn read_names(path: &Path) -> Result<Vec<String>> {
     let bytes = text::read_bytes(path, limits::FILE_BYTES)?;
     // Names may hold spaces, so spaces never separate them.
     let is_table = bytes.iter().any(|byte| b",;".contains(byte)) && !bytes.contains(&b'\t');
-    let settings = DataSettings { delimiter: (!is_table).then_some('\t'), ..DataSettings::default() };
-    let grid = grid::parse_grid(bytes, &settings, &mut vec![]).map_err(|error| error.at(path.display()))?;
+    let settings = DataSettings {
+        delimiter: (!is_table).then_some('\t'),
+        ..DataSettings::default()
+    };
+    let grid = grid::parse_grid(bytes, &settings, &mut vec![])
+        .map_err(|error| error.at(path.display()))?;
     Ok(match &grid.rows[..] {
         [only] => only.filled().map(clean).collect(),
-        rows => rows.iter().filter_map(|row| row.filled().next()).map(clean).collect(),
+        rows => rows
+            .iter()
+            .filter_map(|row| row.filled().next())
+            .map(clean)
+            .collect(),
     })
 }
 
@@ -53,9 +74,16 @@ impl<'a> NameIndex<'a> {
     pub fn new(names: &'a [String]) -> Self {
         let mut folded = HashMap::new();
         for (node, name) in names.iter().enumerate() {
-            folded.entry(fold(name)).and_modify(|only| *only = None).or_insert(Some(node));
+            folded
+                .entry(fold(name))
+                .and_modify(|only| *only = None)
+                .or_insert(Some(node));
         }
-        Self { names, exact: names.iter().map(String::as_str).zip(0..).collect(), folded }
+        Self {
+            names,
+            exact: names.iter().map(String::as_str).zip(0..).collect(),
+            folded,
+        }
     }
 
     pub fn names(&self) -> &'a [String] {
@@ -63,7 +91,10 @@ impl<'a> NameIndex<'a> {
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.exact.get(name).copied().or_else(|| *self.folded.get(&fold(name))?)
+        self.exact
+            .get(name)
+            .copied()
+            .or_else(|| *self.folded.get(&fold(name))?)
     }
 
     /// Looks up the names of a file, and reports those that match only in case or not at all.
@@ -73,7 +104,13 @@ impl<'a> NameIndex<'a> {
         file: &Path,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Option<usize>>> {
-        let (file, found) = (file.display(), wanted.iter().map(|name| self.find(name)).collect::<Vec<_>>());
+        let (file, found) = (
+            file.display(),
+            wanted
+                .iter()
+                .map(|name| self.find(name))
+                .collect::<Vec<_>>(),
+        );
         require!(
             found.iter().any(Option::is_some),
             "{file}: none of its names [{}] is a node of the data [{}]; use the same identifiers in both",
@@ -94,7 +131,11 @@ impl<'a> NameIndex<'a> {
             (other_case, "were matched ignoring letter case"),
         ] {
             if !names.is_empty() {
-                warnings.push(format!("{file}: {} names {what}: {}", names.len(), some_of(&names)));
+                warnings.push(format!(
+                    "{file}: {} names {what}: {}",
+                    names.len(),
+                    some_of(&names)
+                ));
             }
         }
         Ok(found)

@@ -6,8 +6,8 @@ use crate::error::{Result, quoted, refuse};
 
 pub fn is_missing(cell: &str) -> bool {
     const WORDS: [&str; 17] = [
-        "", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "<na>", "missing", "-", "--", ".", "?", "#n/a",
-        "#num!", "#div/0!",
+        "", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "<na>", "missing", "-", "--", ".",
+        "?", "#n/a", "#num!", "#div/0!",
     ];
     WORDS.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
@@ -22,10 +22,19 @@ pub fn parse(cell: &str, mark: Decimal) -> Option<f64> {
     if is_missing(cell) {
         return Some(f64::NAN);
     }
-    let (point, group) = if mark == Decimal::Comma { (',', '.') } else { ('.', ',') };
-    let cell = cell.replace(['\u{2212}', '\u{2013}'], "-").replace('∞', "inf").replace(['D', 'd'], "e");
+    let (point, group) = if mark == Decimal::Comma {
+        (',', '.')
+    } else {
+        ('.', ',')
+    };
+    let cell = cell
+        .replace(['\u{2212}', '\u{2013}'], "-")
+        .replace('∞', "inf")
+        .replace(['D', 'd'], "e");
     let (whole, fraction) = cell.split_once(point).unwrap_or((&cell, ""));
-    let groups: Vec<&str> = whole.split([group, ' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}']).collect();
+    let groups: Vec<&str> = whole
+        .split([group, ' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'])
+        .collect();
     let lead = groups[0].trim_start_matches(['-', '+']);
     let well_grouped = (1..=3).contains(&lead.len())
         && !lead.starts_with('0')
@@ -35,12 +44,21 @@ pub fn parse(cell: &str, mark: Decimal) -> Option<f64> {
     if groups.len() > 1 && !well_grouped {
         return None;
     }
-    format!("{}{}{fraction}", groups.concat(), if cell.contains(point) { "." } else { "" }).parse().ok()
+    format!(
+        "{}{}{fraction}",
+        groups.concat(),
+        if cell.contains(point) { "." } else { "" }
+    )
+    .parse()
+    .ok()
 }
 
 /// Whether a cell is a number under either decimal mark.
 pub fn is_number(cell: &str) -> bool {
-    !is_missing(cell) && parse(cell, Decimal::Point).or_else(|| parse(cell, Decimal::Comma)).is_some()
+    !is_missing(cell)
+        && parse(cell, Decimal::Point)
+            .or_else(|| parse(cell, Decimal::Comma))
+            .is_some()
 }
 
 /// The decimal mark of a table, from the cells that can be read in one way only.
@@ -50,11 +68,16 @@ pub fn decimal_mark(rows: &[Row], given: Decimal) -> Result<Decimal> {
     }
     let mut ambiguous = None;
     for row in rows {
-        for cell in row.filled().filter(|cell| cell.contains([',', '.']) && !is_missing(cell)) {
+        for cell in row
+            .filled()
+            .filter(|cell| cell.contains([',', '.']) && !is_missing(cell))
+        {
             match (parse(cell, Decimal::Point), parse(cell, Decimal::Comma)) {
                 (Some(_), None) => return Ok(Decimal::Point),
                 (None, Some(_)) => return Ok(Decimal::Comma),
-                (Some(_), Some(_)) if cell.contains(',') => ambiguous = ambiguous.or(Some((row.line, cell))),
+                (Some(_), Some(_)) if cell.contains(',') => {
+                    ambiguous = ambiguous.or(Some((row.line, cell)))
+                }
                 _ => {}
             }
         }

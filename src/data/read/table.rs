@@ -21,16 +21,27 @@ fn is_word(cell: &str) -> bool {
 fn is_units(row: &Row) -> bool {
     let words: Vec<&str> = row.filled().filter(|cell| is_word(cell)).collect();
     let is_common = |word: &&str| {
-        ["s", "min", "h", "d", "ms", "mM", "nM", "µM", "uM", "mV", "rad", "a.u.", "%", "kg", "m", "cm", "°C"]
-            .contains(word)
+        [
+            "s", "min", "h", "d", "ms", "mM", "nM", "µM", "uM", "mV", "rad", "a.u.", "%", "kg",
+            "m", "cm", "°C",
+        ]
+        .contains(word)
     };
     row.filled().all(|cell| cell == "-")
-        || !words.is_empty() && words.iter().all(|word| word.starts_with(['(', '[']) || is_common(word))
+        || !words.is_empty()
+            && words
+                .iter()
+                .all(|word| word.starts_with(['(', '[']) || is_common(word))
 }
 
 /// The width of most of the last rows.
 pub fn usual_width(rows: &[Row]) -> usize {
-    let mut widths: Vec<usize> = rows.iter().rev().take(101).map(|row| row.filled().count()).collect();
+    let mut widths: Vec<usize> = rows
+        .iter()
+        .rev()
+        .take(101)
+        .map(|row| row.filled().count())
+        .collect();
     widths.sort_unstable();
     widths.get(widths.len() / 2).copied().unwrap_or(0)
 }
@@ -42,8 +53,15 @@ fn locate(rows: &[Row], given: Option<bool>) -> Result<(Option<usize>, usize)> {
     let is_wide = |row: &Row| row.filled().count() > (width / 2).max(usize::from(width > 1));
     let is_title = |row: &Row| !is_wide(row) && words(row) > 0;
     let start = rows.iter().position(|row| !is_title(row)).unwrap_or(0);
-    let is_heading = |row: &Row| row.filled().all(|cell| is_word(cell) || number::is_missing(cell));
-    let last_words = if rows.len() > start + 1 { words(&rows[rows.len() - 1]) } else { 0 };
+    let is_heading = |row: &Row| {
+        row.filled()
+            .all(|cell| is_word(cell) || number::is_missing(cell))
+    };
+    let last_words = if rows.len() > start + 1 {
+        words(&rows[rows.len() - 1])
+    } else {
+        0
+    };
     let headings = rows[start..]
         .iter()
         .take(50)
@@ -53,7 +71,8 @@ fn locate(rows: &[Row], given: Option<bool>) -> Result<(Option<usize>, usize)> {
         (Some(false), _) => (None, start),
         (Some(true), _) | (None, 1) => (Some(start), start + 1),
         (None, 0)
-            if names_are_numbers(&rows[start..]) || words(&rows[start]) * 2 > width.max(2 * last_words) =>
+            if names_are_numbers(&rows[start..])
+                || words(&rows[start]) * 2 > width.max(2 * last_words) =>
         {
             (Some(start), start + 1)
         }
@@ -77,8 +96,14 @@ fn locate(rows: &[Row], given: Option<bool>) -> Result<(Option<usize>, usize)> {
 
 /// Recognises headers such as `time,1,2,3`, `gene,0,10,20` and pandas' `,0,1,2`.
 fn names_are_numbers(rows: &[Row]) -> bool {
-    let [first, second, ..] = rows else { return false };
-    let counts_up = |row: &Row| row.filled().enumerate().all(|(column, cell)| cell == column.to_string());
+    let [first, second, ..] = rows else {
+        return false;
+    };
+    let counts_up = |row: &Row| {
+        row.filled()
+            .enumerate()
+            .all(|(column, cell)| cell == column.to_string())
+    };
     let odd_heading = |column: usize| {
         is_word(first.cell(column))
             && !is_word(second.cell(column))
@@ -93,31 +118,49 @@ fn names_are_numbers(rows: &[Row]) -> bool {
 
 impl Table {
     pub fn new(grid: Grid, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Self> {
-        let Grid { mut rows, commented_header, has_header } = grid;
-        require!(!rows.is_empty(), "it holds no data; give a table with a column for each node");
+        let Grid {
+            mut rows,
+            commented_header,
+            has_header,
+        } = grid;
+        require!(
+            !rows.is_empty(),
+            "it holds no data; give a table with a column for each node"
+        );
         let (position, start) = locate(&rows, has_header.or(settings.header))?;
         let titles = position.unwrap_or(start);
         if titles > 0 {
-            notes.push(format!("{titles} title lines above line {} were skipped", rows[titles].line));
+            notes.push(format!(
+                "{titles} title lines above line {} were skipped",
+                rows[titles].line
+            ));
         }
         let mut heading = position.map(|position| rows[position].clone());
         rows.drain(..start);
-        require!(!rows.is_empty(), "it has a header and no data; add the rows, or set data.header = false");
+        require!(
+            !rows.is_empty(),
+            "it has a header and no data; add the rows, or set data.header = false"
+        );
         if heading.is_none() && settings.header.is_none() {
-            heading =
-                commented_header.filter(|row| row.width() == rows[0].width() && row.filled().all(is_word));
+            heading = commented_header
+                .filter(|row| row.width() == rows[0].width() && row.filled().all(is_word));
             notes.extend(
-                heading.iter().map(|row| format!("the comment on line {} was taken as the header", row.line)),
+                heading
+                    .iter()
+                    .map(|row| format!("the comment on line {} was taken as the header", row.line)),
             );
         }
         let widest = rows.iter().map(Row::width).max().unwrap_or(0);
         let header = match &heading {
             Some(heading) => {
                 drop_repeated_headers(&mut rows, heading);
-                let mut header: Vec<String> =
-                    (0..heading.width()).map(|c| names::clean(heading.cell(c))).collect();
+                let mut header: Vec<String> = (0..heading.width())
+                    .map(|c| names::clean(heading.cell(c)))
+                    .collect();
                 // R writes no heading above its row names.
-                if rows.iter().all(|row| row.cells.len() == heading.cells.len() + 1)
+                if rows
+                    .iter()
+                    .all(|row| row.cells.len() == heading.cells.len() + 1)
                     && widest == header.len() + 1
                 {
                     header.insert(0, String::new());
@@ -126,8 +169,9 @@ impl Table {
             }
             None => numbered_names(widest),
         };
-        if let Some(row) =
-            rows.iter().find(|row| row.cells.len() < header.len() || row.width() > header.len())
+        if let Some(row) = rows
+            .iter()
+            .find(|row| row.cells.len() < header.len() || row.width() > header.len())
         {
             refuse!(
                 "line {}: it has {} cells where the table has {} columns; complete or remove the row, or set \
@@ -137,9 +181,17 @@ impl Table {
                 header.len()
             );
         }
-        require!(!rows.is_empty(), "it holds only headers; add the rows of data");
+        require!(
+            !rows.is_empty(),
+            "it holds only headers; add the rows of data"
+        );
         let mark = number::decimal_mark(&rows, settings.decimal)?;
-        Ok(Self { header, has_header: heading.is_some(), rows, mark })
+        Ok(Self {
+            header,
+            has_header: heading.is_some(),
+            rows,
+            mark,
+        })
     }
 
     pub fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
@@ -152,9 +204,12 @@ impl Table {
 
     /// Whether a column holds only remarks: words, and nothing that starts like a number.
     pub fn is_remarks(&self, column: usize) -> bool {
-        let starts_with_letter = |cell: &str| is_word(cell) && cell.starts_with(char::is_alphabetic);
+        let starts_with_letter =
+            |cell: &str| is_word(cell) && cell.starts_with(char::is_alphabetic);
         self.column(column).any(starts_with_letter)
-            && self.column(column).all(|cell| starts_with_letter(cell) || number::is_missing(cell))
+            && self
+                .column(column)
+                .all(|cell| starts_with_letter(cell) || number::is_missing(cell))
     }
 
     pub fn value(&self, row: &Row, column: usize) -> Result<f64> {
@@ -171,8 +226,17 @@ impl Table {
         Ok(value)
     }
 
-    pub fn times(&self, column: usize, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Vec<f64>> {
-        let cells: Vec<(usize, &str)> = self.rows.iter().map(|row| (row.line, row.cell(column))).collect();
+    pub fn times(
+        &self,
+        column: usize,
+        settings: &DataSettings,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<f64>> {
+        let cells: Vec<(usize, &str)> = self
+            .rows
+            .iter()
+            .map(|row| (row.line, row.cell(column)))
+            .collect();
         if !number::is_number(cells[0].1) && time::is_date(cells[0].1) {
             notes.push("dates and clock times were converted to seconds".into());
         }

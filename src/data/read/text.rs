@@ -21,7 +21,9 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let file = std::fs::File::open(path).map_err(unreadable)?;
     check(file.metadata().map_err(unreadable)?.len())?;
     let mut bytes = Vec::new();
-    file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    file.take(limit + 1)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?;
     check(bytes.len() as u64)?;
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes);
@@ -30,7 +32,9 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let size = unpacked_size(MultiGzDecoder::new(&bytes[..]), limit).map_err(unreadable)?;
     check(size)?;
     let mut plain = Vec::with_capacity(size as usize);
-    MultiGzDecoder::new(&bytes[..]).read_to_end(&mut plain).map_err(unreadable)?;
+    MultiGzDecoder::new(&bytes[..])
+        .read_to_end(&mut plain)
+        .map_err(unreadable)?;
     Ok(plain)
 }
 
@@ -46,7 +50,9 @@ pub fn read_text(path: &Path, limit: u64, notes: &mut Vec<String>) -> Result<Str
 pub fn decode(bytes: &[u8], label: Option<&str>, notes: &mut Vec<String>) -> Result<String> {
     let is_utf8 = std::str::from_utf8(bytes).is_ok();
     let encoding = match (
-        Encoding::for_bom(bytes).map(|found| found.0).or_else(|| unmarked_utf16(bytes)),
+        Encoding::for_bom(bytes)
+            .map(|found| found.0)
+            .or_else(|| unmarked_utf16(bytes)),
         label,
     ) {
         (Some(marked), _) => marked,
@@ -72,16 +78,33 @@ pub fn decode(bytes: &[u8], label: Option<&str>, notes: &mut Vec<String>) -> Res
         }
     };
     let (text, malformed) = encoding.decode_with_bom_removal(bytes);
-    require!(!malformed, "it is not valid {}; save it as UTF-8, or set data.encoding", encoding.name());
+    require!(
+        !malformed,
+        "it is not valid {}; save it as UTF-8, or set data.encoding",
+        encoding.name()
+    );
     let text = text.trim_end_matches(['\0', '\x1a']);
-    require!(!text.contains('\0'), "it is not text; give delimited text, xlsx, Parquet or .npy");
-    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").replace('\u{feff}', ""))
+    require!(
+        !text.contains('\0'),
+        "it is not text; give delimited text, xlsx, Parquet or .npy"
+    );
+    Ok(text
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+        .replace('\u{feff}', ""))
 }
 
 /// Digits and separators in UTF-16 leave every other byte zero.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = &bytes[..bytes.len().min(4096)];
-    let zeros = |offset| head.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |offset| {
+        head.iter()
+            .skip(offset)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     match (zeros(0), zeros(1)) {
         (even, odd) if odd * 4 > head.len() && even * 8 < odd => Some(UTF_16LE),
         (even, odd) if even * 4 > head.len() && odd * 8 < even => Some(UTF_16BE),

@@ -7,7 +7,8 @@ use chrono::{DateTime, NaiveDate, NaiveDateTime};
 use regex::Regex;
 use std::sync::LazyLock;
 
-const UNIT: &str = "ms|seconds?|secs?|s|minutes?|mins?|m|hours?|hrs?|hp[if]|h|days?|dp[if]|d|weeks?|wks?|w";
+const UNIT: &str =
+    "ms|seconds?|secs?|s|minutes?|mins?|m|hours?|hrs?|hp[if]|h|days?|dp[if]|d|weeks?|wks?|w";
 
 fn seconds_in(unit: &str) -> f64 {
     match unit.to_lowercase().as_bytes() {
@@ -36,7 +37,9 @@ fn split_name(name: &str) -> Option<Named> {
         );
         [
             format!(r"{start}(?:time|tp|t|x)?{value}[_ ]?(?<unit>{UNIT}){end}"),
-            format!(r"{start}(?:timepoint|time|tp|zt|t|(?<unit>day|hour|week|min|d))[_ =]?{value}{end}"),
+            format!(
+                r"{start}(?:timepoint|time|tp|zt|t|(?<unit>day|hour|week|min|d))[_ =]?{value}{end}"
+            ),
             format!(r"(?i)^x?{value}(?:$|[_ ])"),
         ]
         .iter()
@@ -44,7 +47,10 @@ fn split_name(name: &str) -> Option<Named> {
         .collect()
     });
     let found = PATTERNS.iter().find_map(|pattern| pattern.captures(name))?;
-    let (whole, next) = (found.get(0)?, found.name("next").map_or("", |next| next.as_str()));
+    let (whole, next) = (
+        found.get(0)?,
+        found.name("next").map_or("", |next| next.as_str()),
+    );
     let rest = format!("{}_{next}{}", &name[..whole.start()], &name[whole.end()..]);
     Some(Named {
         time: found["value"].parse().ok()?,
@@ -59,7 +65,10 @@ pub fn from_names<'a>(
 ) -> std::result::Result<Vec<(String, f64)>, &'a str> {
     let named = names.map(|name| split_name(name).map(|parts| (name, parts)).ok_or(name));
     let named: Vec<(&str, Named)> = named.collect::<std::result::Result<_, _>>()?;
-    let finest = named.iter().filter_map(|(_, parts)| parts.unit).min_by(f64::total_cmp);
+    let finest = named
+        .iter()
+        .filter_map(|(_, parts)| parts.unit)
+        .min_by(f64::total_cmp);
     let convert = |(name, parts): (&'a str, Named)| match (parts.unit, finest) {
         (Some(unit), Some(finest)) => Ok((parts.rest, parts.time * (unit / finest))),
         (None, Some(_)) if parts.time != 0.0 => Err(name),
@@ -70,8 +79,14 @@ pub fn from_names<'a>(
 
 fn moment(cell: &str, format: &str) -> Option<f64> {
     let zoned = DateTime::parse_from_str(cell, format).map(|moment| moment.naive_utc());
-    let moment = zoned.or_else(|_| NaiveDateTime::parse_from_str(cell, format)).ok();
-    let moment = moment.or_else(|| NaiveDate::parse_from_str(cell, format).ok()?.and_hms_opt(0, 0, 0))?;
+    let moment = zoned
+        .or_else(|_| NaiveDateTime::parse_from_str(cell, format))
+        .ok();
+    let moment = moment.or_else(|| {
+        NaiveDate::parse_from_str(cell, format)
+            .ok()?
+            .and_hms_opt(0, 0, 0)
+    })?;
     Some(moment.and_utc().timestamp_micros() as f64 / 1e6)
 }
 
@@ -102,7 +117,11 @@ fn dated(cell: &str, date: &str) -> Option<f64> {
     // chrono takes any number for %Y, so 01-02-2024 would pass as the year 1.
     const YEAR_1000: f64 = -3.06e10;
     let short_year = date.replace("%Y", "%y");
-    let read = |date: &str| CLOCKS.iter().find_map(|clock| moment(cell, &format!("{date}{clock}")));
+    let read = |date: &str| {
+        CLOCKS
+            .iter()
+            .find_map(|clock| moment(cell, &format!("{date}{clock}")))
+    };
     read(date)
         .filter(|&seconds| seconds > YEAR_1000)
         .or_else(|| date.ends_with("%Y").then(|| read(&short_year))?)
@@ -110,9 +129,17 @@ fn dated(cell: &str, date: &str) -> Option<f64> {
 
 /// `H:MM` or `H:MM:SS` in seconds.
 fn stopwatch(cell: &str) -> Option<f64> {
-    let parts: Vec<f64> = cell.split(':').map(|part| part.parse().ok()).collect::<Option<_>>()?;
-    let seconds: f64 = parts.iter().zip([3600.0, 60.0, 1.0]).map(|(part, unit)| part * unit).sum();
-    ((2..=3).contains(&parts.len()) && seconds.is_finite() && !cell.starts_with('-')).then_some(seconds)
+    let parts: Vec<f64> = cell
+        .split(':')
+        .map(|part| part.parse().ok())
+        .collect::<Option<_>>()?;
+    let seconds: f64 = parts
+        .iter()
+        .zip([3600.0, 60.0, 1.0])
+        .map(|(part, unit)| part * unit)
+        .sum();
+    ((2..=3).contains(&parts.len()) && seconds.is_finite() && !cell.starts_with('-'))
+        .then_some(seconds)
 }
 
 pub fn is_date(cell: &str) -> bool {
@@ -121,9 +148,16 @@ pub fn is_date(cell: &str) -> bool {
 }
 
 /// Reads a column of (line, cell). Dates become seconds.
-pub fn parse_column(cells: &[(usize, &str)], mark: Decimal, format: Option<&str>) -> Result<Vec<f64>> {
+pub fn parse_column(
+    cells: &[(usize, &str)],
+    mark: Decimal,
+    format: Option<&str>,
+) -> Result<Vec<f64>> {
     let all = |read: &dyn Fn(&str) -> Option<f64>| {
-        cells.iter().map(|cell| read(cell.1)).collect::<Option<Vec<f64>>>()
+        cells
+            .iter()
+            .map(|cell| read(cell.1))
+            .collect::<Option<Vec<f64>>>()
     };
     let plain = |cell: &str| number::parse(cell, mark).filter(|time| time.is_finite());
     if let Some(format) = format {
@@ -138,7 +172,9 @@ pub fn parse_column(cells: &[(usize, &str)], mark: Decimal, format: Option<&str>
     if let Some(times) = all(&plain).or_else(|| all(&stopwatch)) {
         return Ok(times);
     }
-    let mut readings = DATES.iter().filter_map(|date| all(&|cell| dated(cell, date)));
+    let mut readings = DATES
+        .iter()
+        .filter_map(|date| all(&|cell| dated(cell, date)));
     if let Some(times) = readings.next() {
         require!(
             readings.all(|other| other == times),
@@ -153,8 +189,13 @@ pub fn parse_column(cells: &[(usize, &str)], mark: Decimal, format: Option<&str>
     {
         return Ok(named.into_iter().map(|(_, time)| time).collect());
     }
-    let odd = cells.iter().find(|cell| plain(cell.1).is_none() && !is_date(cell.1));
-    let (line, cell) = odd.or(cells.iter().find(|cell| plain(cell.1).is_none())).copied().unwrap_or_default();
+    let odd = cells
+        .iter()
+        .find(|cell| plain(cell.1).is_none() && !is_date(cell.1));
+    let (line, cell) = odd
+        .or(cells.iter().find(|cell| plain(cell.1).is_none()))
+        .copied()
+        .unwrap_or_default();
     refuse!(
         "line {line}: {} in the time column is not a time like the others; correct or remove the row, or set \
          data.time_format or data.time_column",
@@ -169,25 +210,47 @@ mod tests {
     #[test]
     fn sample_names_give_trajectory_and_time() {
         let read = |names: &[&'static str]| from_names(names.iter().copied());
-        let owned =
-            |found: &[(&str, f64)]| Ok(found.iter().map(|&(rest, time)| (rest.to_owned(), time)).collect());
+        let owned = |found: &[(&str, f64)]| {
+            Ok(found
+                .iter()
+                .map(|&(rest, time)| (rest.to_owned(), time))
+                .collect())
+        };
         assert_eq!(
             read(&["t0_rep1", "T1.5_rep2", "t2r1"]),
             owned(&[("rep1", 0.0), ("rep2", 1.5), ("r1", 2.0)])
         );
-        assert_eq!(read(&["WT_2h_r3", "WT_30min_r3"]), owned(&[("WT_r3", 120.0), ("WT_r3", 30.0)]));
-        assert_eq!(read(&["KO2.day3.a", "X0.5d"]), owned(&[("KO2._a", 3.0), ("", 0.5)]));
+        assert_eq!(
+            read(&["WT_2h_r3", "WT_30min_r3"]),
+            owned(&[("WT_r3", 120.0), ("WT_r3", 30.0)])
+        );
+        assert_eq!(
+            read(&["KO2.day3.a", "X0.5d"]),
+            owned(&[("KO2._a", 3.0), ("", 0.5)])
+        );
         assert_eq!(read(&["t0", "sampleA"]), Err("sampleA"));
     }
 
     #[test]
     fn dates_become_seconds_unless_they_are_ambiguous() {
-        let step =
-            |a, b| parse_column(&[(2, a), (3, b)], Decimal::Point, None).map(|times| times[1] - times[0]);
+        let step = |a, b| {
+            parse_column(&[(2, a), (3, b)], Decimal::Point, None).map(|times| times[1] - times[0])
+        };
         assert_eq!(step("2024-02-28", "2024-03-01").unwrap(), 172_800.0);
-        assert_eq!(step("2024-03-31T01:30:00+01:00", "2024-03-31T01:00:00Z").unwrap(), 1800.0);
-        assert_eq!(step("12/01/2024 10:00", "13/01/2024 11:00").unwrap(), 90_000.0);
+        assert_eq!(
+            step("2024-03-31T01:30:00+01:00", "2024-03-31T01:00:00Z").unwrap(),
+            1800.0
+        );
+        assert_eq!(
+            step("12/01/2024 10:00", "13/01/2024 11:00").unwrap(),
+            90_000.0
+        );
         assert_eq!(step("0:59:30", "1:00:00").unwrap(), 30.0);
-        assert!(step("01/02/2024", "01/03/2024").unwrap_err().to_string().contains("data.time_format"));
+        assert!(
+            step("01/02/2024", "01/03/2024")
+                .unwrap_err()
+                .to_string()
+                .contains("data.time_format")
+        );
     }
 }

@@ -40,8 +40,16 @@ pub fn svg(size: (u32, u32), draw: impl FnOnce(&Canvas) -> Drawn) -> Result<Stri
 
 /// Shortens a user's text to fit in a plot.
 pub fn label(text: &str, most: usize) -> String {
-    let shown: String = text.chars().filter(|c| !c.is_control()).take(most).collect();
-    if text.chars().count() > most { shown + "…" } else { shown }
+    let shown: String = text
+        .chars()
+        .filter(|c| !c.is_control())
+        .take(most)
+        .collect();
+    if text.chars().count() > most {
+        shown + "…"
+    } else {
+        shown
+    }
 }
 
 pub enum Mark {
@@ -68,14 +76,22 @@ pub struct Series {
 
 impl Series {
     pub fn new(label: &str, mark: Mark, colour: RGBColor, points: Vec<(f64, f64)>) -> Self {
-        Self { label: label.into(), mark, colour, points }
+        Self {
+            label: label.into(),
+            mark,
+            colour,
+            points,
+        }
     }
 
     fn heights(&self) -> Vec<f64> {
         match &self.mark {
-            Mark::Means { spreads, .. } => {
-                self.points.iter().zip(spreads).flat_map(|(p, s)| [p.1 - s, p.1 + s]).collect()
-            }
+            Mark::Means { spreads, .. } => self
+                .points
+                .iter()
+                .zip(spreads)
+                .flat_map(|(p, s)| [p.1 - s, p.1 + s])
+                .collect(),
             _ => self.points.iter().map(|point| point.1).collect(),
         }
     }
@@ -93,26 +109,52 @@ pub struct Chart {
 }
 
 fn padded((low, high): (f64, f64)) -> std::ops::Range<f64> {
-    let (low, high) = if low <= high { (low.max(-1e100), high.min(1e100)) } else { (0.0, 1.0) };
-    let margin =
-        if high - low > 1e-9 * high.abs() { (high - low) * 0.04 } else { high.abs().max(1.0) * 0.05 };
+    let (low, high) = if low <= high {
+        (low.max(-1e100), high.min(1e100))
+    } else {
+        (0.0, 1.0)
+    };
+    let margin = if high - low > 1e-9 * high.abs() {
+        (high - low) * 0.04
+    } else {
+        high.abs().max(1.0) * 0.05
+    };
     low - margin..high + margin
 }
 
 impl Chart {
     pub fn new(x_title: &str, y_title: &str, series: Vec<Series>) -> Self {
-        Self { x_title: x_title.into(), y_title: y_title.into(), series, ..Self::default() }
+        Self {
+            x_title: x_title.into(),
+            y_title: y_title.into(),
+            series,
+            ..Self::default()
+        }
     }
 
     pub fn svg(&self) -> Result<String> {
-        let labelled: Vec<&Series> = self.series.iter().filter(|series| !series.label.is_empty()).collect();
-        let columns = if labelled.iter().any(|series| series.label.chars().count() > 18) { 1 } else { 3 };
+        let labelled: Vec<&Series> = self
+            .series
+            .iter()
+            .filter(|series| !series.label.is_empty())
+            .collect();
+        let columns = if labelled
+            .iter()
+            .any(|series| series.label.chars().count() > 18)
+        {
+            1
+        } else {
+            3
+        };
         let legend_height = 20 * labelled.len().div_ceil(columns) as u32;
         svg((520, 350 + legend_height), |canvas| {
             let (plot, legend) = canvas.split_vertically(350);
             self.draw(&plot)?;
             for (index, series) in labelled.iter().enumerate() {
-                let (x, y) = (70 + 150 * (index % columns) as i32, 8 + 20 * (index / columns) as i32);
+                let (x, y) = (
+                    70 + 150 * (index % columns) as i32,
+                    8 + 20 * (index / columns) as i32,
+                );
                 swatch(&legend, series, index, (x, y))?;
                 legend.draw(&Text::new(label(&series.label, 60), (x + 26, y - 6), FONT))?;
             }
@@ -134,7 +176,11 @@ impl Chart {
             .y_label_area_size(76)
             .build_cartesian_2d(x_range, y_range)?;
         let tick = |value: f64, is_log: bool| match is_log {
-            true => rounded(format!("{:.1e}", 10f64.powf(value)).parse().unwrap_or(value)),
+            true => rounded(
+                format!("{:.1e}", 10f64.powf(value))
+                    .parse()
+                    .unwrap_or(value),
+            ),
             false => rounded(if value.abs() < 1e-14 { 0.0 } else { value }),
         };
         let x_tick = |&x: &f64| match self.categories.get(x.round() as usize) {
@@ -158,14 +204,19 @@ impl Chart {
         .y_desc(&self.y_title)
         .draw()?;
         let mut shapes = 0..;
-        for Series { mark, colour, points, .. } in &self.series {
+        for Series {
+            mark,
+            colour,
+            points,
+            ..
+        } in &self.series
+        {
             let (each, line) = (points.iter().copied(), colour.stroke_width(2));
             match mark {
                 Mark::Line => chart.draw_series(LineSeries::new(each, line)),
                 Mark::Dashes => chart.draw_series(DashedLineSeries::new(each, 6, 5, line)),
-                Mark::Dots => {
-                    chart.draw_series(each.map(|point| Circle::new(point, 3, colour.mix(0.6).filled())))
-                }
+                Mark::Dots => chart
+                    .draw_series(each.map(|point| Circle::new(point, 3, colour.mix(0.6).filled()))),
                 Mark::Crosses => chart.draw_series(each.map(|point| Cross::new(point, 3, line))),
                 Mark::Ring => chart.draw_series(each.map(|point| Circle::new(point, 7, line))),
                 Mark::Means { spreads, joined } => {
@@ -188,7 +239,10 @@ fn marker(canvas: &Canvas, shape: usize, colour: RGBColor, (x, y): (i32, i32)) -
     match shape % 4 {
         0 => canvas.draw(&Circle::new((x, y), 5, colour.filled())),
         1 => canvas.draw(&TriangleMarker::new((x, y), 6, colour.filled())),
-        2 => canvas.draw(&Rectangle::new([(x - 4, y - 4), (x + 4, y + 4)], colour.filled())),
+        2 => canvas.draw(&Rectangle::new(
+            [(x - 4, y - 4), (x + 4, y + 4)],
+            colour.filled(),
+        )),
         _ => canvas.draw(&Cross::new((x, y), 5, colour.stroke_width(2))),
     }
 }
@@ -197,9 +251,9 @@ fn swatch(canvas: &Canvas, series: &Series, index: usize, (x, y): (i32, i32)) ->
     let (line, centre) = (series.colour.stroke_width(2), (x + 10, y));
     match series.mark {
         Mark::Line => canvas.draw(&PathElement::new([(x, y), (x + 20, y)], line)),
-        Mark::Dashes => [0, 13]
-            .iter()
-            .try_for_each(|dx| canvas.draw(&PathElement::new([(x + dx, y), (x + dx + 7, y)], line))),
+        Mark::Dashes => [0, 13].iter().try_for_each(|dx| {
+            canvas.draw(&PathElement::new([(x + dx, y), (x + dx + 7, y)], line))
+        }),
         Mark::Dots => canvas.draw(&Circle::new(centre, 3, series.colour.filled())),
         Mark::Crosses => canvas.draw(&Cross::new(centre, 3, line)),
         Mark::Ring => canvas.draw(&Circle::new(centre, 7, line)),

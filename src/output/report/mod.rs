@@ -60,8 +60,11 @@ impl Page {
             staging.add_text(plot_path(directory, &figure.name), &figure.svg)?;
         }
         // The name's ending turns on HTML escaping.
-        let html =
-            minijinja::Environment::new().render_named_str("page.html", include_str!("page.html"), self);
+        let html = minijinja::Environment::new().render_named_str(
+            "page.html",
+            include_str!("page.html"),
+            self,
+        );
         staging.add_text(directory.join("report.html"), &html.map_err(Error::failed)?)
     }
 }

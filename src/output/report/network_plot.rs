@@ -23,27 +23,49 @@ struct Group {
 
 fn groups(results: &Results) -> Vec<Group> {
     let kept = results.network.links();
-    let found: BTreeSet<(usize, usize)> = kept.iter().map(|edge| (edge.source, edge.target)).collect();
+    let found: BTreeSet<(usize, usize)> =
+        kept.iter().map(|edge| (edge.source, edge.target)).collect();
     let kinds: Vec<(&str, Vec<(usize, usize)>)> = match &results.scored {
         Some(scored) => vec![
-            ("true", found.intersection(&scored.truth.links).copied().collect()),
-            ("false", found.difference(&scored.truth.links).copied().collect()),
-            ("missed", scored.truth.links.difference(&found).copied().collect()),
+            (
+                "true",
+                found.intersection(&scored.truth.links).copied().collect(),
+            ),
+            (
+                "false",
+                found.difference(&scored.truth.links).copied().collect(),
+            ),
+            (
+                "missed",
+                scored.truth.links.difference(&found).copied().collect(),
+            ),
         ],
         None => [("raising", true), ("lowering", false)]
             .map(|(name, raises)| {
                 (
                     name,
-                    kept.iter().filter(|e| (e.sign() >= 0) == raises).map(|e| (e.source, e.target)).collect(),
+                    kept.iter()
+                        .filter(|e| (e.sign() >= 0) == raises)
+                        .map(|e| (e.source, e.target))
+                        .collect(),
                 )
             })
             .into(),
     };
-    let styles = [(colour(0), None), (colour(1), Some((12, 4))), (GREY, Some((3, 4)))];
+    let styles = [
+        (colour(0), None),
+        (colour(1), Some((12, 4))),
+        (GREY, Some((3, 4))),
+    ];
     kinds
         .into_iter()
         .zip(styles)
-        .map(|((name, links), (colour, dashes))| Group { name, colour, dashes, links })
+        .map(|((name, links), (colour, dashes))| Group {
+            name,
+            colour,
+            dashes,
+            links,
+        })
         .collect()
 }
 
@@ -59,7 +81,10 @@ pub fn plot(results: &Results) -> Result<(String, String)> {
     let per_bin = nodes.div_ceil(MOST_BINS);
     let picture = svg((1060, 385), |canvas| {
         let panels = canvas.split_evenly((1, groups.len()));
-        panels.iter().zip(&groups).try_for_each(|(panel, group)| heat_map(panel, group, nodes, per_bin))
+        panels
+            .iter()
+            .zip(&groups)
+            .try_for_each(|(panel, group)| heat_map(panel, group, nodes, per_bin))
     })?;
     Ok((
         picture,
@@ -70,7 +95,9 @@ pub fn plot(results: &Results) -> Result<(String, String)> {
 }
 
 fn line(canvas: &Canvas, group: &Group, from: (i32, i32), to: (i32, i32)) -> Drawn {
-    let style = group.colour.stroke_width(if group.name == "missed" { 1 } else { 2 });
+    let style = group
+        .colour
+        .stroke_width(if group.name == "missed" { 1 } else { 2 });
     match group.dashes {
         None => canvas.draw(&PathElement::new([from, to], style)),
         Some((dash, gap)) => canvas.draw(&DashedPathElement::new([from, to], dash, gap, style)),
@@ -78,9 +105,13 @@ fn line(canvas: &Canvas, group: &Group, from: (i32, i32), to: (i32, i32)) -> Dra
 }
 
 fn graph(canvas: &Canvas, names: &[String], groups: &[Group]) -> Drawn {
-    let direction = |node: usize| (std::f64::consts::TAU * node as f64 / names.len() as f64).sin_cos();
+    let direction =
+        |node: usize| (std::f64::consts::TAU * node as f64 / names.len() as f64).sin_cos();
     let place = |node: usize, extra: f64| {
-        (560.0 + (290.0 + extra) * direction(node).0, 260.0 - (220.0 + extra) * direction(node).1)
+        (
+            560.0 + (290.0 + extra) * direction(node).0,
+            260.0 - (220.0 + extra) * direction(node).1,
+        )
     };
     let pixel = |(x, y): (f64, f64)| (x.round() as i32, y.round() as i32);
     for (index, group) in groups.iter().enumerate().rev() {
@@ -104,7 +135,11 @@ fn graph(canvas: &Canvas, names: &[String], groups: &[Group]) -> Drawn {
         }
         let y = 20 + 24 * index as i32;
         line(canvas, group, (10, y), (40, y))?;
-        canvas.draw(&Text::new(format!("{} ({})", group.name, group.links.len()), (48, y - 6), FONT))?;
+        canvas.draw(&Text::new(
+            format!("{} ({})", group.name, group.links.len()),
+            (48, y - 6),
+            FONT,
+        ))?;
     }
     for (node, name) in names.iter().enumerate() {
         let side = direction(node).0;
@@ -116,7 +151,11 @@ fn graph(canvas: &Canvas, names: &[String], groups: &[Group]) -> Drawn {
             HPos::Center
         };
         let style = TextStyle::from(("sans-serif", 18)).pos(Pos::new(anchor, VPos::Center));
-        canvas.draw(&Circle::new(pixel(place(node, 0.0)), 7, RGBColor(40, 40, 40).filled()))?;
+        canvas.draw(&Circle::new(
+            pixel(place(node, 0.0)),
+            7,
+            RGBColor(40, 40, 40).filled(),
+        ))?;
         canvas.draw(&Text::new(label(name, 18), pixel(place(node, 20.0)), style))?;
     }
     Ok(())
@@ -127,18 +166,26 @@ fn heat_map(canvas: &Canvas, group: &Group, nodes: usize, per_bin: usize) -> Dra
     let (left, top) = (40, 36);
     let mut counts = std::collections::BTreeMap::new();
     group.links.iter().for_each(|(source, target)| {
-        *counts.entry((source / per_bin, target / per_bin)).or_insert(0.0) += 1.0
+        *counts
+            .entry((source / per_bin, target / per_bin))
+            .or_insert(0.0) += 1.0
     });
     let fullest = counts.values().copied().fold(1.0, f64::max);
     let offset = |bin: usize| ((bin * per_bin).min(nodes) * SIDE / nodes) as i32;
     for ((row, column), count) in counts {
-        let corners =
-            [(left + offset(column), top + offset(row)), (left + offset(column + 1), top + offset(row + 1))];
-        canvas.draw(&Rectangle::new(corners, group.colour.mix(0.15 + 0.85 * count / fullest).filled()))?;
+        let corners = [
+            (left + offset(column), top + offset(row)),
+            (left + offset(column + 1), top + offset(row + 1)),
+        ];
+        canvas.draw(&Rectangle::new(
+            corners,
+            group.colour.mix(0.15 + 0.85 * count / fullest).filled(),
+        ))?;
     }
     let (right, bottom) = (left + SIDE as i32, top + SIDE as i32);
     canvas.draw(&Rectangle::new([(left, top), (right, bottom)], GREY))?;
-    let centred = |size| TextStyle::from(("sans-serif", size)).pos(Pos::new(HPos::Center, VPos::Center));
+    let centred =
+        |size| TextStyle::from(("sans-serif", size)).pos(Pos::new(HPos::Center, VPos::Center));
     canvas.draw(&Text::new(
         format!("{} {}", group.links.len(), group.name),
         ((left + right) / 2, 18),
@@ -150,5 +197,9 @@ fn heat_map(canvas: &Canvas, group: &Group, nodes: usize, per_bin: usize) -> Dra
         centred(16),
     ))?;
     let upright = centred(16).transform(FontTransform::Rotate90);
-    canvas.draw(&Text::new(format!("source 1 to {nodes}"), (left - 16, (top + bottom) / 2), upright))
+    canvas.draw(&Text::new(
+        format!("source 1 to {nodes}"),
+        (left - 16, (top + bottom) / 2),
+        upright,
+    ))
 }

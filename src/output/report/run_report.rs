@@ -7,7 +7,14 @@ use crate::error::Result;
 use crate::network::Cut;
 use crate::stats::{extent, rounded};
 
-pub const RUN_PLOTS: [&str; 6] = ["roc", "precision_recall", "network", "scores", "coefficients", "node_fit"];
+pub const RUN_PLOTS: [&str; 6] = [
+    "roc",
+    "precision_recall",
+    "network",
+    "scores",
+    "coefficients",
+    "node_fit",
+];
 
 // These keep the page small at any size of network.
 const MOST_ROWS: usize = 2000;
@@ -17,11 +24,21 @@ const MOST_POINTS: usize = 1500;
 pub fn of_run(results: &Results) -> Result<Page> {
     let metrics = &results.metrics;
     let mut figures = Vec::new();
-    if let Some(scored) = results.scored.as_ref().filter(|scored| scored.ranking.auroc().is_some()) {
+    if let Some(scored) = results
+        .scored
+        .as_ref()
+        .filter(|scored| scored.ranking.auroc().is_some())
+    {
         figures.extend(curves(results, scored)?);
     }
     let (svg, caption) = network_plot::plot(results)?;
-    figures.push(Figure { name: "network".into(), title: "Network".into(), caption, svg, wide: true });
+    figures.push(Figure {
+        name: "network".into(),
+        title: "Network".into(),
+        caption,
+        svg,
+        wide: true,
+    });
     figures.push(scores(results)?);
     figures.push(node_fits(results)?);
     figures.extend(
@@ -33,18 +50,32 @@ pub fn of_run(results: &Results) -> Result<Page> {
             .transpose()?,
     );
 
-    let mut equations: Vec<String> =
-        results.equations().take(MOST_EQUATIONS).map(|line| label(&line, 500)).collect();
+    let mut equations: Vec<String> = results
+        .equations()
+        .take(MOST_EQUATIONS)
+        .map(|line| label(&line, 500))
+        .collect();
     if results.fits.len() > MOST_EQUATIONS {
-        equations.push(format!("The other {} are in equations.txt.", results.fits.len() - MOST_EQUATIONS));
+        equations.push(format!(
+            "The other {} are in equations.txt.",
+            results.fits.len() - MOST_EQUATIONS
+        ));
     }
     let times = metrics
         .seconds
         .iter()
         .map(|(stage, seconds)| format!("{stage:<12}{:>9.2} s", seconds.as_f64().unwrap_or(0.0)));
     let passages = vec![
-        Passage { title: "Equations", lines: equations, open: true },
-        Passage { title: "Stage times", lines: times.collect(), open: true },
+        Passage {
+            title: "Equations",
+            lines: equations,
+            open: true,
+        },
+        Passage {
+            title: "Stage times",
+            lines: times.collect(),
+            open: true,
+        },
         Passage {
             title: "Settings",
             lines: results.config.lines().map(str::to_owned).collect(),
@@ -54,7 +85,12 @@ pub fn of_run(results: &Results) -> Result<Page> {
     let summary = metrics
         .summary()
         .into_iter()
-        .chain(metrics.reasons.iter().map(|reason| ("Chosen", reason.clone())))
+        .chain(
+            metrics
+                .reasons
+                .iter()
+                .map(|reason| ("Chosen", reason.clone())),
+        )
         .collect();
     Ok(Page {
         title: "koopnet run",
@@ -67,7 +103,13 @@ pub fn of_run(results: &Results) -> Result<Page> {
 }
 
 fn figure(name: &str, title: &str, caption: String, chart: Chart) -> Result<Figure> {
-    Ok(Figure { name: name.into(), title: title.into(), caption, svg: chart.svg()?, wide: false })
+    Ok(Figure {
+        name: name.into(),
+        title: title.into(),
+        caption,
+        svg: chart.svg()?,
+        wide: false,
+    })
 }
 
 /// Evenly spaced points, with the last one.
@@ -83,12 +125,23 @@ fn thinned(points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
 
 fn curves(results: &Results, Scored { truth, ranking, .. }: &Scored) -> Result<[Figure; 2]> {
     let kept = results.network.links();
-    let true_links =
-        kept.iter().filter(|edge| truth.links.contains(&(edge.source, edge.target))).count() as u64;
-    let chosen = Cut { score: 0.0, true_links, false_links: kept.len() as u64 - true_links };
+    let true_links = kept
+        .iter()
+        .filter(|edge| truth.links.contains(&(edge.source, edge.target)))
+        .count() as u64;
+    let chosen = Cut {
+        score: 0.0,
+        true_links,
+        false_links: kept.len() as u64 - true_links,
+    };
     let chart = |titles: [&str; 2], at: &dyn Fn(&Cut) -> (f64, f64), chance: Vec<(f64, f64)>| {
         let series = vec![
-            Series::new("ranking", Mark::Line, colour(0), thinned(ranking.cuts.iter().map(at).collect())),
+            Series::new(
+                "ranking",
+                Mark::Line,
+                colour(0),
+                thinned(ranking.cuts.iter().map(at).collect()),
+            ),
             Series::new("chance", Mark::Dashes, GREY, chance),
             Series::new("threshold", Mark::Ring, colour(1), vec![at(&chosen)]),
         ];
@@ -96,14 +149,23 @@ fn curves(results: &Results, Scored { truth, ranking, .. }: &Scored) -> Result<[
     };
     let density = ranking.links as f64 / (ranking.links + ranking.non_links) as f64;
     let rates = |cut: &Cut| (ranking.false_positive_rate(cut), ranking.recall(cut));
-    let roc = chart(["false positive rate", "true positive rate"], &rates, vec![(0.0, 0.0), (1.0, 1.0)]);
+    let roc = chart(
+        ["false positive rate", "true positive rate"],
+        &rates,
+        vec![(0.0, 0.0), (1.0, 1.0)],
+    );
     let precision = chart(
         ["recall", "precision"],
         &|cut| (ranking.recall(cut), cut.precision()),
         vec![(0.0, density), (1.0, density)],
     );
     Ok([
-        figure("roc", "ROC curve", format!("AUROC {:.3}", ranking.auroc().unwrap_or(0.0)), roc)?,
+        figure(
+            "roc",
+            "ROC curve",
+            format!("AUROC {:.3}", ranking.auroc().unwrap_or(0.0)),
+            roc,
+        )?,
         figure(
             "precision_recall",
             "Precision and recall",
@@ -128,9 +190,15 @@ fn scores(results: &Results) -> Result<Figure> {
     for (index, &(name, wanted)) in kinds.iter().enumerate().filter(|_| !edges.is_empty()) {
         let mut counts = [0.0f64; BINS];
         let truth = |source, target| {
-            results.scored.as_ref().map(|scored| scored.truth.links.contains(&(source, target)))
+            results
+                .scored
+                .as_ref()
+                .map(|scored| scored.truth.links.contains(&(source, target)))
         };
-        for edge in edges.iter().filter(|edge| truth(edge.source, edge.target) == wanted) {
+        for edge in edges
+            .iter()
+            .filter(|edge| truth(edge.source, edge.target) == wanted)
+        {
             counts[(((edge.score.log10() - low) / width) as usize).min(BINS - 1)] += 1.0;
         }
         let heights = counts.map(|count| count.max(0.5).log10());
@@ -146,10 +214,23 @@ fn scores(results: &Results) -> Result<Figure> {
             steps.collect(),
         ));
     }
-    if let Some(x) = results.network.threshold.filter(|&threshold| threshold > 0.0).map(f64::log10) {
-        series.push(Series::new("threshold", Mark::Dashes, colour(6), vec![(x, -0.3), (x, tallest)]));
+    if let Some(x) = results
+        .network
+        .threshold
+        .filter(|&threshold| threshold > 0.0)
+        .map(f64::log10)
+    {
+        series.push(Series::new(
+            "threshold",
+            Mark::Dashes,
+            colour(6),
+            vec![(x, -0.3), (x, tallest)],
+        ));
     }
-    let chart = Chart { logarithmic: (true, true), ..Chart::new("score", "pairs", series) };
+    let chart = Chart {
+        logarithmic: (true, true),
+        ..Chart::new("score", "pairs", series)
+    };
     figure(
         "scores",
         "Scores",
@@ -159,10 +240,17 @@ fn scores(results: &Results) -> Result<Figure> {
 }
 
 fn node_fits(results: &Results) -> Result<Figure> {
-    let mut fits: Vec<(f64, usize)> =
-        results.fits.iter().filter_map(|fit| Some((fit.held_out_fit?, fit.target))).collect();
+    let mut fits: Vec<(f64, usize)> = results
+        .fits
+        .iter()
+        .filter_map(|fit| Some((fit.held_out_fit?, fit.target)))
+        .collect();
     fits.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let points = fits.iter().enumerate().map(|(rank, fit)| (rank as f64 + 1.0, fit.0.max(-1.0))).collect();
+    let points = fits
+        .iter()
+        .enumerate()
+        .map(|(rank, fit)| (rank as f64 + 1.0, fit.0.max(-1.0)))
+        .collect();
     let worst: Vec<String> = fits
         .iter()
         .rev()
@@ -170,17 +258,31 @@ fn node_fits(results: &Results) -> Result<Figure> {
         .map(|&(fit, node)| format!("{} ({fit:.2})", label(&results.names[node], 30)))
         .collect();
     let series = vec![
-        Series::new("", Mark::Dashes, GREY, vec![(1.0, 0.0), (fits.len().max(1) as f64, 0.0)]),
+        Series::new(
+            "",
+            Mark::Dashes,
+            GREY,
+            vec![(1.0, 0.0), (fits.len().max(1) as f64, 0.0)],
+        ),
         Series::new("", Mark::Dots, colour(0), thinned(points)),
     ];
-    let caption =
-        format!("1 is a perfect fit, and 0 no better than a constant. Worst: {}.", worst.join(", "));
-    figure("node_fit", "Fit of each node", caption, Chart::new("nodes, best first", "held-out R²", series))
+    let caption = format!(
+        "1 is a perfect fit, and 0 no better than a constant. Worst: {}.",
+        worst.join(", ")
+    );
+    figure(
+        "node_fit",
+        "Fit of each node",
+        caption,
+        Chart::new("nodes, best first", "held-out R²", series),
+    )
 }
 
 fn coefficients(pairs: &[(f64, f64)]) -> Result<Figure> {
     let (low, high) = extent(pairs.iter().map(|pair| pair.0));
-    let (found, wrong): (Vec<_>, Vec<_>) = pairs.iter().partition(|pair| pair.0 != 0.0 && pair.1 != 0.0);
+    let (found, wrong): (Vec<_>, Vec<_>) = pairs
+        .iter()
+        .partition(|pair| pair.0 != 0.0 && pair.1 != 0.0);
     let caption = format!(
         "{} terms found, {} missed or spurious. Exact estimates lie on the dashes.",
         found.len(),
@@ -189,20 +291,38 @@ fn coefficients(pairs: &[(f64, f64)]) -> Result<Figure> {
     let series = vec![
         Series::new("", Mark::Dashes, GREY, vec![(low, low), (high, high)]),
         Series::new("found", Mark::Dots, colour(0), thinned(found)),
-        Series::new("missed or spurious", Mark::Crosses, colour(1), thinned(wrong)),
+        Series::new(
+            "missed or spurious",
+            Mark::Crosses,
+            colour(1),
+            thinned(wrong),
+        ),
     ];
-    figure("coefficients", "Coefficients", caption, Chart::new("true", "estimated", series))
+    figure(
+        "coefficients",
+        "Coefficients",
+        caption,
+        Chart::new("true", "estimated", series),
+    )
 }
 
 fn listing(results: &Results) -> Listing {
     let yes_no = |answer: bool| if answer { "yes" } else { "no" }.to_owned();
     let row = |(rank, edge): (usize, &crate::network::Edge)| {
         let sign = ["lowers", "", "raises"][(edge.sign() + 1) as usize];
-        let [source, target] = [edge.source, edge.target].map(|node| label(&results.names[node], 80));
+        let [source, target] =
+            [edge.source, edge.target].map(|node| label(&results.names[node], 80));
         let (score, probability) = (rounded(edge.score), format!("{:.3}", edge.probability()));
         let term = label(&results.leading_term(edge), 120);
-        let mut cells =
-            vec![source, target, score, probability, sign.into(), term, yes_no(rank < results.network.kept)];
+        let mut cells = vec![
+            source,
+            target,
+            score,
+            probability,
+            sign.into(),
+            term,
+            yes_no(rank < results.network.kept),
+        ];
         cells.extend(
             results
                 .scored
@@ -211,8 +331,24 @@ fn listing(results: &Results) -> Listing {
         );
         cells
     };
-    let header = ["source", "target", "score", "probability", "effect", "leading term", "linked", "true"];
-    let rows: Vec<Vec<String>> = results.network.edges.iter().enumerate().take(MOST_ROWS).map(row).collect();
+    let header = [
+        "source",
+        "target",
+        "score",
+        "probability",
+        "effect",
+        "leading term",
+        "linked",
+        "true",
+    ];
+    let rows: Vec<Vec<String>> = results
+        .network
+        .edges
+        .iter()
+        .enumerate()
+        .take(MOST_ROWS)
+        .map(row)
+        .collect();
     Listing {
         title: "Strongest links",
         caption: format!(
@@ -220,7 +356,10 @@ fn listing(results: &Results) -> Listing {
             rows.len(),
             results.network.edges.len()
         ),
-        header: header[..7 + usize::from(results.scored.is_some())].iter().map(|&name| name.into()).collect(),
+        header: header[..7 + usize::from(results.scored.is_some())]
+            .iter()
+            .map(|&name| name.into())
+            .collect(),
         rows,
     }
 }
