@@ -9,7 +9,8 @@ const STEP: f64 = 0.5;
 const SAMPLES: usize = 12;
 
 fn rates(state: &Array1<f64>) -> Array1<f64> {
-    let (prey, predator) = (state[0], state[1]);
+    let prey = state[0];
+    let predator = state[1];
     array![
         prey - 0.5 * prey * predator,
         0.2 * prey * predator - 0.6 * predator
@@ -18,7 +19,8 @@ fn rates(state: &Array1<f64>) -> Array1<f64> {
 
 /// Stands in for an experiment.
 fn observe(mut state: Array1<f64>) -> Array2<f64> {
-    let (mut values, fine) = (Array2::zeros((SAMPLES, 2)), STEP / 100.0);
+    let mut values = Array2::zeros((SAMPLES, 2));
+    let fine = STEP / 100.0;
     for mut row in values.rows_mut() {
         row.assign(&state);
         for _ in 0..100 {

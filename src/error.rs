@@ -96,6 +96,7 @@ pub(crate) fn quoted(text: &str) -> String {
 
 /// The closest of `known` to a misspelt word, if any is close.
 pub(crate) fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const HALF_THE_LETTERS: f64 = 0.5;
     let word = word.to_lowercase();
     known
         .into_iter()
@@ -105,7 +106,7 @@ pub(crate) fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) 
                 other,
             )
         })
-        .filter(|(likeness, _)| *likeness >= 0.5)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .filter(|(likeness, _)| *likeness >= HALF_THE_LETTERS)
+        .max_by(|(a, _), (b, _)| a.total_cmp(b))
         .map(|(_, other)| other)
 }

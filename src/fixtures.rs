@@ -42,6 +42,6 @@ pub fn generated(keys: &str, seed: u64) -> (Pairs, Generated) {
         .unwrap()
         .try_into()
         .unwrap();
-    let generated = generate(&settings, seed, &Silent).unwrap();
+    let generated = generate(&settings, None, seed, &Silent).unwrap();
     (plain_pairs(&generated.data), generated)
 }

@@ -3,7 +3,7 @@
 use crate::config::Config;
 use crate::data::Dataset;
 use crate::error::Result;
-use crate::pipeline::{self, Inputs};
+use crate::pipeline::{self, Solved};
 use crate::progress::Silent;
 use ndarray::Array2;
 
@@ -53,8 +53,8 @@ pub struct Inference {
 /// The settings for reading and generating data do not apply, since the data are given.
 pub fn infer(data: &Dataset, config: &Config) -> Result<Inference> {
     config.check()?;
-    let (plan, config, fits) =
-        pipeline::solve(Inputs::new(data, &config.data, vec![])?, config, &Silent)?;
+    let inputs = crate::run::observe(data, &config.data, vec![])?;
+    let Solved { plan, config, fits } = pipeline::solve(inputs, config, &Silent)?;
     let results = pipeline::conclude(&plan, &config, &fits, None)?;
     let ranking = results.network.edges.iter().map(|edge| Link {
         source: edge.source,
@@ -76,12 +76,12 @@ pub fn infer(data: &Dataset, config: &Config) -> Result<Inference> {
         coefficients: summands
             .map(|(target, s)| Coefficient {
                 target,
-                term: s.term.name(&plan.names),
+                term: s.term.name(&plan.data.names),
                 value: s.coefficient,
             })
             .collect(),
         equations: results.equations().collect(),
-        field: plan.field.t().as_standard_layout().into_owned(),
+        field: plan.field.values.t().as_standard_layout().into_owned(),
         warnings: results.metrics.warnings,
     })
 }
@@ -100,9 +100,9 @@ impl Inference {
     /// The thresholded network as a dense matrix: row = source, column = target.
     pub fn adjacency(&self) -> Array2<bool> {
         let mut matrix = Array2::from_elem((self.field.ncols(), self.field.ncols()), false);
-        self.links()
-            .iter()
-            .for_each(|link| matrix[[link.source, link.target]] = true);
+        for link in self.links() {
+            matrix[[link.source, link.target]] = true;
+        }
         matrix
     }
 

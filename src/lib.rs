@@ -11,7 +11,8 @@
 //! let times = Array1::linspace(0.0, 1.0, 5);
 //! let mut data = Dataset::new(["a", "b"])?;
 //! for start in 0..20 {
-//!     let (a, b) = (f64::from(start).sin(), f64::from(3 * start).cos());
+//!     let a = f64::from(start).sin();
+//!     let b = f64::from(3 * start).cos();
 //!     let values = Array2::from_shape_fn((times.len(), 2), |(row, node)| {
 //!         let decay = f64::exp(-times[row]);
 //!         if node == 0 { a * decay } else { a * decay + (b - a) * decay * decay }
@@ -56,16 +57,20 @@ mod error;
 #[cfg(test)]
 mod fixtures;
 mod inference;
+mod input;
 mod koopman;
 mod library;
 mod limits;
 mod linalg;
+mod machine;
 mod network;
 mod output;
 mod pipeline;
 mod progress;
 mod random;
 mod regression;
+mod run;
+mod selection;
 mod stats;
 mod systems;
 #[cfg(feature = "benchmarks")]
@@ -84,10 +89,9 @@ pub use ndarray;
 pub mod settings {
     pub use crate::auto::Auto;
     pub use crate::config::Preset;
-    pub use crate::data::{
-        Clock, DataSettings, Decimal, InputHold, Layout, Missing, Replicates, Transform,
-    };
+    pub use crate::data::{InputHold, Missing, Transform};
     pub use crate::equations::Formula;
+    pub use crate::input::{Clock, DataSettings, Decimal, Layout, Replicates};
     pub use crate::koopman::{Basis, FieldSettings, Method};
     pub use crate::library::{HillThreshold, LibrarySettings};
     pub use crate::network::{LinkScore, NetworkSettings};

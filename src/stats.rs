@@ -17,7 +17,11 @@ pub fn deviation(values: &[f64]) -> f64 {
 
 pub fn median(mut values: Vec<f64>) -> Option<f64> {
     let middle = values.len() / 2;
-    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
+    if values.is_empty() {
+        return None;
+    }
+    let (_, median, _) = values.select_nth_unstable_by(middle, f64::total_cmp);
+    Some(*median)
 }
 
 /// Smallest and largest value, ignoring NaN.

@@ -1,7 +1,7 @@
 //! Fixed pieces of work for the Criterion benchmarks, at the size of the paper's largest network.
 
 use crate::data::{Pairs, Roles, to_pairs};
-use crate::koopman::{FieldSettings, Lifting, rule_sum};
+use crate::koopman::{Kernel, Lifting, rule_sum};
 use crate::library::{Design, Library, LibrarySettings, Probe, Wanted};
 use crate::linalg::{gram, screening_product};
 use crate::regression::Descent;
@@ -23,7 +23,7 @@ pub fn each(mut measure: impl FnMut(&str, u64, &mut dyn FnMut())) -> Result<()> 
         ..Default::default()
     };
     let pairs = to_pairs(
-        &generate(&settings, 1, &Silent)?.data,
+        &generate(&settings, None, 1, &Silent)?.data,
         &Default::default(),
         &[],
         &mut vec![],
@@ -31,7 +31,7 @@ pub fn each(mut measure: impl FnMut(&str, u64, &mut dyn FnMut())) -> Result<()> 
     field(&pairs, &mut measure);
 
     let roles = Roles::unrestricted(NODES);
-    let library = Library::new(&LibrarySettings::default(), &pairs, &roles)?;
+    let library = Library::new(&LibrarySettings::default().spec(), &pairs, &roles)?;
     let design = Design::at_samples(&library, &pairs, &roles, 0.0);
     let centred = |rates: Vec<f64>| rates.iter().map(|rate| rate - mean(&rates)).collect();
     let residuals: Vec<Vec<f64>> = (0..NODES).map(|node| centred(pairs.slopes(node))).collect();
@@ -67,7 +67,8 @@ pub fn each(mut measure: impl FnMut(&str, u64, &mut dyn FnMut())) -> Result<()> 
             .map(|column| design.column(id, 0, column));
     }
     let response = ndarray::ArrayView1::from(&residuals[0]);
-    let (gram, products) = (gram(columns.view()), columns.dot(&response).to_vec());
+    let gram = gram(columns.view());
+    let products = columns.dot(&response).to_vec();
     measure("descent", 0, &mut || {
         black_box(
             Descent::new(&gram, &products, response.dot(&response), &[]).solve(
@@ -82,9 +83,10 @@ pub fn each(mut measure: impl FnMut(&str, u64, &mut dyn FnMut())) -> Result<()> 
 
 fn field(pairs: &Pairs, measure: &mut impl FnMut(&str, u64, &mut dyn FnMut())) {
     let lifting = Lifting::per_node(pairs);
-    let make = || lifting.kernels(&FieldSettings::default(), 0.01);
+    let make = || lifting.kernels(Kernel::Gaussian, 0.01);
     measure("kernels", 0, &mut || drop(black_box(make())));
-    let (kernels, right) = (make(), pairs.differences().reversed_axes());
+    let kernels = make();
+    let right = pairs.differences().reversed_axes();
     measure("quadrature", 0, &mut || {
         drop(black_box(rule_sum(&kernels, 1e-4, &right, 6)))
     });
@@ -94,10 +96,8 @@ fn field(pairs: &Pairs, measure: &mut impl FnMut(&str, u64, &mut dyn FnMut())) {
 fn plain_product(measure: &mut impl FnMut(&str, u64, &mut dyn FnMut())) {
     const SIDE: usize = 2000;
     let matrix: Vec<f32> = (0..SIDE * SIDE).map(|index| (index as f32).sin()).collect();
-    let (mut out, share) = (
-        matrix.clone(),
-        SIDE.div_ceil(rayon::current_num_threads()) * SIDE,
-    );
+    let mut out = matrix.clone();
+    let share = SIDE.div_ceil(rayon::current_num_threads()) * SIDE;
     measure("gemm", 2 * (SIDE as u64).pow(3), &mut || {
         out.par_chunks_mut(share)
             .zip(matrix.par_chunks(share))

@@ -1,13 +1,12 @@
 //! Running cells, and remembering how each ended.
 
 use super::grid::Cell;
-use crate::cluster::checkpoint;
 use crate::error::Result;
 use crate::output::Directory;
-use crate::pipeline;
+use crate::pipeline::{self, Solved};
 use crate::progress::{Progress, Silent};
-use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use crate::run::{self, CellOutcome as Outcome, Checkpoint, Loaded};
+
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -28,13 +27,6 @@ pub const MEASURES: [&str; 13] = [
     "seconds",
 ];
 
-#[derive(Default, Serialize, Deserialize)]
-pub struct Outcome {
-    pub measures: BTreeMap<String, f64>,
-    pub warnings: Vec<String>,
-    pub error: Option<String>,
-}
-
 fn path(directory: &Directory, cell: &Cell) -> PathBuf {
     directory
         .join("cells")
@@ -47,11 +39,12 @@ pub fn load_outcomes(directory: &Directory, cells: &[Cell]) -> Result<Vec<Option
         let file = path(directory, cell);
         file.exists()
             .then(|| {
-                checkpoint::load(
+                Checkpoint::load(
                     &file,
                     Some(&cell.fingerprint),
                     "delete it and run the grid again",
-                )
+                )?
+                .decode()
             })
             .transpose()
     };
@@ -65,7 +58,7 @@ pub fn run_cells(directory: &Directory, cells: &[Cell], progress: &dyn Progress)
         .iter()
         .zip(earlier)
         .filter(|(_, done)| done.as_ref().is_none_or(|o| o.error.is_some()))
-        .map(|c| c.0)
+        .map(|(cell, _)| cell)
         .collect();
     if open.len() < cells.len() {
         progress.note(&format!(
@@ -83,7 +76,7 @@ pub fn run_cells(directory: &Directory, cells: &[Cell], progress: &dyn Progress)
                 ..Outcome::default()
             });
             let mut staging = directory.staging();
-            checkpoint::stage(
+            run::stage(
                 &mut staging,
                 path(directory, cell),
                 &cell.fingerprint,
@@ -100,9 +93,9 @@ pub fn run_cells(directory: &Directory, cells: &[Cell], progress: &dyn Progress)
 
 fn measure(cell: &Cell) -> Result<Outcome> {
     let config = cell.draft.build()?;
-    let (inputs, truth) = pipeline::load(&config, &Silent)?;
+    let Loaded { inputs, truth } = run::load(&config, &Silent)?;
     let started = std::time::Instant::now();
-    let (plan, config, fits) = pipeline::solve(inputs, &config, &Silent)?;
+    let Solved { plan, config, fits } = pipeline::solve(inputs, &config, &Silent)?;
     let seconds = started.elapsed().as_secs_f64();
     let metrics = pipeline::conclude(&plan, &config, &fits, truth.as_ref())?.metrics;
     let mut values = serde_json::json!(metrics.accuracy.unwrap_or_default());

@@ -1,10 +1,10 @@
 //! Expanding the `[bench]` table into cells.
 
-use crate::cluster::checkpoint::fingerprint;
 use crate::config::{Draft, Seeds, flatten};
 use crate::error::{Result, refuse, require};
 use crate::limits;
-use crate::pipeline::digest_of_files;
+use crate::run::{digest_of_files, fingerprint};
+
 use std::collections::HashMap;
 use toml::Value;
 
@@ -25,8 +25,22 @@ pub struct Cell {
     pub fingerprint: String,
 }
 
-/// One step on an axis: how it is shown, and the keys that it sets.
-type Step = (Value, Vec<(String, Value)>);
+struct Axis {
+    name: String,
+    steps: Vec<Step>,
+}
+
+struct Step {
+    shown: Value,
+    /// The keys that it sets, with their values.
+    assignments: Vec<(String, Value)>,
+}
+
+/// A setting on each of the axes so far.
+struct Point {
+    values: Vec<Value>,
+    draft: Draft,
+}
 
 impl Grid {
     pub fn new(draft: &Draft) -> Result<Self> {
@@ -36,18 +50,17 @@ impl Grid {
                 "the config has no [bench] table; add one with `seeds = 5`, and a [bench.grid] of keys to sweep"
             )
         };
-        let mut axes: Vec<(String, Vec<Step>)> = Vec::new();
+        let mut axes = Vec::new();
         if !settings.case.is_empty() {
-            let step = |(index, mut case): (usize, toml::Table)| {
-                (
-                    case.remove("name").unwrap_or((index as i64 + 1).into()),
-                    flatten(&case),
-                )
+            let step = |(index, mut case): (usize, toml::Table)| Step {
+                shown: case.remove("name").unwrap_or((index as i64 + 1).into()),
+                assignments: flatten(&case),
             };
-            axes.push((
-                "case".into(),
-                settings.case.into_iter().enumerate().map(step).collect(),
-            ));
+            let steps = settings.case.into_iter().enumerate().map(step).collect();
+            axes.push(Axis {
+                name: "case".into(),
+                steps,
+            });
         }
         for (key, values) in flatten(&settings.grid) {
             let Some(values) = values.as_array().filter(|values| !values.is_empty()) else {
@@ -57,13 +70,12 @@ impl Grid {
                 key != "seed",
                 "bench.grid: seeds are not swept here; list them in bench.seeds"
             );
-            axes.push((
-                key.clone(),
-                values
-                    .iter()
-                    .map(|value| (value.clone(), vec![(key.clone(), value.clone())]))
-                    .collect(),
-            ));
+            let step = |value: &Value| Step {
+                shown: value.clone(),
+                assignments: vec![(key.clone(), value.clone())],
+            };
+            let steps = values.iter().map(step).collect();
+            axes.push(Axis { name: key, steps });
         }
         let seeds: Vec<u64> = match settings.seeds.unwrap_or(Seeds::Count(1)) {
             Seeds::Count(count) => (0..u64::from(count).min(limits::BENCH_CELLS as u64 + 1))
@@ -72,7 +84,7 @@ impl Grid {
             Seeds::List(seeds) => seeds.into_iter().map(u64::from).collect(),
         };
         let count = axes.iter().fold(seeds.len(), |count, axis| {
-            count.saturating_mul(axis.1.len())
+            count.saturating_mul(axis.steps.len())
         });
         require!(count > 0, "bench.seeds must be 1 or more");
         require!(
@@ -84,8 +96,11 @@ impl Grid {
         let mut base = draft.clone();
         base.table
             .retain(|name, _| !["bench", "slurm", "output"].contains(&name));
-        let mut points = vec![(vec![], base)];
-        for (_, steps) in &axes {
+        let mut points = vec![Point {
+            values: vec![],
+            draft: base,
+        }];
+        for Axis { steps, .. } in &axes {
             let crossed = points
                 .iter()
                 .flat_map(|point| steps.iter().map(move |step| advance(point, step)));
@@ -93,8 +108,9 @@ impl Grid {
                 .collect::<Result<_>>()
                 .map_err(|error| error.at("[bench]"))?;
         }
-        let (mut cells, mut digests) = (Vec::with_capacity(count), HashMap::new());
-        for (values, mut draft) in points {
+        let mut cells = Vec::with_capacity(count);
+        let mut digests = HashMap::new();
+        for Point { values, mut draft } in points {
             // A cell whose files cannot be read fails on its own, later.
             let files = format!(
                 "{:?}",
@@ -129,22 +145,21 @@ impl Grid {
             }
         }
         Ok(Self {
-            axes: axes.into_iter().map(|axis| axis.0).collect(),
+            axes: axes.into_iter().map(|axis| axis.name).collect(),
             cells,
             seeds: seeds.len(),
         })
     }
 }
 
-fn advance(
-    (values, draft): &(Vec<Value>, Draft),
-    (shown, assignments): &Step,
-) -> Result<(Vec<Value>, Draft)> {
-    let mut next = draft.clone();
-    assignments
-        .iter()
-        .try_for_each(|(key, value)| next.set(key, value.clone(), draft.folder()))?;
-    Ok(([&values[..], std::slice::from_ref(shown)].concat(), next))
+fn advance(point: &Point, step: &Step) -> Result<Point> {
+    let mut draft = point.draft.clone();
+    for (key, value) in &step.assignments {
+        draft.set(key, value.clone(), point.draft.folder())?;
+    }
+    let mut values = point.values.clone();
+    values.push(step.shown.clone());
+    Ok(Point { values, draft })
 }
 
 /// A value as a table cell: text without its quotes.

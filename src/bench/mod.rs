@@ -2,9 +2,10 @@
 
 mod cells;
 mod grid;
+mod group;
 mod plots;
 mod summary;
 
-pub use cells::{Outcome, load_outcomes, run_cells};
+pub use cells::{load_outcomes, run_cells};
 pub use grid::Grid;
 pub use summary::{Summary, write_results};

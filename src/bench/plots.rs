@@ -2,7 +2,7 @@
 
 use super::cells::MEASURES;
 use super::grid::shown;
-use super::summary::Group;
+use super::group::{Group, Statistics};
 use crate::error::Result;
 use crate::output::report::{Chart, Figure, Mark, Series, colour};
 use toml::Value;
@@ -88,11 +88,13 @@ pub fn figures(axes: &[String], groups: &[Group]) -> Result<Vec<Figure>> {
             let mut rows: Vec<_> = members
                 .filter_map(|group| Some((x(group), group.statistics(measure)?)))
                 .collect();
-            rows.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let (points, spreads) = rows
+            rows.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+            let place = |x: f64| if is_log { x.log10() } else { x + aside };
+            let points = rows
                 .iter()
-                .map(|&(x, [mean, sd, _])| ((if is_log { x.log10() } else { x + aside }, mean), sd))
-                .unzip();
+                .map(|(x, found)| (place(*x), found.mean))
+                .collect();
+            let spreads = rows.iter().map(|(_, found)| found.deviation).collect();
             Series::new(
                 label,
                 Mark::Means {
@@ -110,7 +112,7 @@ pub fn figures(axes: &[String], groups: &[Group]) -> Result<Vec<Figure>> {
         );
         let svg = Chart {
             categories: categories.clone(),
-            logarithmic: (is_log, false),
+            is_x_logarithmic: is_log,
             ..chart
         }
         .svg()?;
@@ -124,12 +126,12 @@ pub fn figures(axes: &[String], groups: &[Group]) -> Result<Vec<Figure>> {
     };
     // A measure that never varies needs no plot.
     let varies = |measure: &&str| {
-        let all: Vec<[f64; 3]> = groups
+        let all: Vec<Statistics> = groups
             .iter()
             .filter_map(|group| group.statistics(measure))
             .collect();
         all.iter().any(|statistics| {
-            *measure == "auroc" || statistics[1] > 0.0 || statistics[0] != all[0][0]
+            *measure == "auroc" || statistics.deviation > 0.0 || statistics.mean != all[0].mean
         })
     };
     MEASURES.into_iter().filter(varies).map(figure).collect()

@@ -2,38 +2,15 @@
 
 use super::cells::MEASURES;
 use super::grid::shown;
-use super::{Grid, Outcome, plots};
+use super::group::Group;
+use super::{Grid, plots};
 use crate::error::Result;
 use crate::output::report::{Listing, Page, plot_path};
 use crate::output::{Directory, Table};
-use crate::stats::{deviation, mean, median, rounded};
+use crate::run::CellOutcome as Outcome;
+use crate::stats::rounded;
 use std::io::{self, Write};
 use toml::Value;
-
-/// The seeds of one combination of settings.
-pub struct Group<'a> {
-    pub values: &'a [Value],
-    outcomes: &'a [Outcome],
-}
-
-impl Group<'_> {
-    /// Mean, standard deviation and median over the seeds that have the measure.
-    pub fn statistics(&self, measure: &str) -> Option<[f64; 3]> {
-        let values: Vec<f64> = self
-            .outcomes
-            .iter()
-            .filter_map(|outcome| outcome.measures.get(measure).copied())
-            .collect();
-        Some([mean(&values), deviation(&values), median(values.clone())?])
-    }
-
-    fn failed(&self) -> usize {
-        self.outcomes
-            .iter()
-            .filter(|outcome| outcome.error.is_some())
-            .count()
-    }
-}
 
 pub struct Summary {
     pub listing: Listing,
@@ -54,10 +31,9 @@ pub fn write_results(directory: &Directory, grid: &Grid, outcomes: &[Outcome]) -
         })
         .collect();
     let mut errors = std::collections::BTreeMap::new();
-    outcomes
-        .iter()
-        .filter_map(|outcome| outcome.error.as_ref())
-        .for_each(|error| *errors.entry(error).or_insert(0) += 1);
+    for error in outcomes.iter().filter_map(|outcome| outcome.error.as_ref()) {
+        *errors.entry(error).or_insert(0) += 1;
+    }
     let failed = errors.values().sum();
     let failures: Vec<String> = errors
         .iter()
@@ -79,9 +55,9 @@ pub fn write_results(directory: &Directory, grid: &Grid, outcomes: &[Outcome]) -
         passages: vec![],
     };
     let mut staging = directory.staging();
-    MEASURES
-        .iter()
-        .for_each(|measure| staging.remove(plot_path(directory, measure)));
+    for measure in &MEASURES {
+        staging.remove(plot_path(directory, measure));
+    }
     page.stage(directory, &mut staging)?;
     staging.add(directory.join("results.csv"), |out| {
         results(out, grid, outcomes)
@@ -98,14 +74,14 @@ pub fn write_results(directory: &Directory, grid: &Grid, outcomes: &[Outcome]) -
 }
 
 fn write_values(table: &mut Table, values: &[Value]) -> io::Result<()> {
-    let write = |value: &Value| {
+    for value in values {
         if value.is_integer() || value.is_float() {
-            table.plain(value).map(drop)
+            table.plain(value)?;
         } else {
-            table.text(&shown(value)).map(drop)
+            table.text(&shown(value))?;
         }
-    };
-    values.iter().try_for_each(write)
+    }
+    Ok(())
 }
 
 fn results(out: &mut dyn Write, grid: &Grid, outcomes: &[Outcome]) -> io::Result<()> {
@@ -153,13 +129,13 @@ fn summary(out: &mut dyn Write, grid: &Grid, groups: &[Group]) -> io::Result<()>
         table
             .plain(grid.seeds - group.failed())?
             .plain(group.failed())?;
-        table
-            .numbers(
-                MEASURES
-                    .iter()
-                    .flat_map(|name| group.statistics(name).unwrap_or([f64::NAN; 3])),
-            )?
-            .end()?;
+        for name in MEASURES {
+            table.numbers(match group.statistics(name) {
+                Some(found) => [found.mean, found.deviation, found.median],
+                None => [f64::NAN; 3],
+            })?;
+        }
+        table.end()?;
     }
     Ok(())
 }
@@ -179,11 +155,9 @@ fn listing(grid: &Grid, groups: &[Group]) -> Listing {
     let row = |group: &Group| {
         let short = |spread: f64| rounded(format!("{spread:.1e}").parse().unwrap_or(spread));
         let cell = |name: &&str| {
-            group
-                .statistics(name)
-                .map_or(String::new(), |[mean, sd, _]| {
-                    format!("{} ± {}", rounded(mean), short(sd))
-                })
+            group.statistics(name).map_or(String::new(), |found| {
+                format!("{} ± {}", rounded(found.mean), short(found.deviation))
+            })
         };
         group
             .values

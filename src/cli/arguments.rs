@@ -1,9 +1,9 @@
 //! Commands and options, and the config that they add up to.
 
-use crate::cluster::Shard;
 use crate::config::{Config, Draft};
 use crate::error::Result;
 use crate::limits;
+use crate::run::Shard;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
 use std::path::{Path, PathBuf};
@@ -233,9 +233,9 @@ impl Settings {
     }
 
     pub fn apply(&self, mut draft: Draft) -> Result<Draft> {
-        self.assignments()
-            .iter()
-            .try_for_each(|assignment| draft.assign(assignment))?;
+        for assignment in &self.assignments() {
+            draft.assign(assignment)?;
+        }
         Ok(draft)
     }
 
@@ -250,9 +250,9 @@ impl Settings {
                 .into(),
             Path::new(""),
         )?;
-        truth
-            .into_iter()
-            .try_for_each(|path| draft.set("data.truth", text(path), Path::new("")))?;
+        if let Some(path) = truth {
+            draft.set("data.truth", text(path), Path::new(""))?;
+        }
         self.apply(draft)
     }
 }

@@ -2,33 +2,29 @@
 
 use super::arguments::Job;
 use super::console::Console;
-use crate::bench::{Grid, Outcome, Summary, load_outcomes, run_cells, write_results};
-use crate::cluster::Shard;
+use crate::bench::{Grid, Summary, load_outcomes, run_cells, write_results};
 use crate::config::Bytes;
 use crate::error::{Error, Result, require};
 use crate::output::{Directory, Purpose};
-use crate::pipeline::{Budget, outline};
 use crate::progress::Silent;
+use crate::run::{CellOutcome, Shard, outline};
+use crate::selection::Budget;
 
 pub fn show_budget(job: &Job, console: &Console) -> Result<()> {
     let grid = Grid::new(&job.draft()?)?;
-    let (mut seconds, mut memory) = (0.0, 0);
+    let mut seconds = 0.0;
+    let mut memory = Bytes(0);
     for cell in grid.cells.iter().step_by(grid.seeds) {
         let config = cell.draft.build()?;
-        let budget = Budget::new(&config, outline(&config, &Silent)?)?;
-        (seconds, memory) = (
-            seconds + budget.seconds * grid.seeds as f64,
-            budget.memory.0.max(memory),
-        );
+        let budget = Budget::foresee(&config, outline(&config, &Silent)?)?;
+        seconds += budget.seconds * grid.seeds as f64;
+        memory = memory.max(budget.memory);
     }
     console.print_lines(&[
         ("Cells", grid.cells.len().to_string()),
         (
             "Memory",
-            format!(
-                "up to about {}B for each cell; each thread runs one",
-                Bytes(memory)
-            ),
+            format!("up to about {memory}B for each cell; each thread runs one"),
         ),
         ("Time", super::runs::rough_time(seconds)),
     ])
@@ -49,11 +45,12 @@ pub fn run(job: &Job, shard: Option<Shard>, only_collect: bool, console: &Consol
             console,
         )?;
     }
-    let outcomes: Vec<Outcome> = load_outcomes(&directory, &grid.cells)?
+    let outcomes: Vec<CellOutcome> = load_outcomes(&directory, &grid.cells)?
         .into_iter()
         .flatten()
         .collect();
-    let (done, count) = (outcomes.len(), grid.cells.len());
+    let done = outcomes.len();
+    let count = grid.cells.len();
     if done < count {
         require!(
             !only_collect,

@@ -49,17 +49,16 @@ impl Console {
 
     /// Takes any bar off the screen.
     pub fn close(&self) {
-        self.stage()
-            .take()
-            .iter()
-            .for_each(|stage| stage.bar.finish_and_clear());
+        if let Some(stage) = self.stage().take() {
+            stage.bar.finish_and_clear();
+        }
     }
 
     pub fn warn(&self, warnings: &[String]) {
         self.close();
-        warnings
-            .iter()
-            .for_each(|warning| complain("warning", warning));
+        for warning in warnings {
+            complain("warning", warning);
+        }
     }
 
     pub fn print(&self, text: &str) -> Result<()> {
@@ -69,9 +68,10 @@ impl Console {
     /// Headings with their lines, aligned.
     pub fn print_lines(&self, lines: &[(&str, String)]) -> Result<()> {
         self.write(|out| {
-            lines
-                .iter()
-                .try_for_each(|(heading, line)| writeln!(out, "{heading:<13}{line}"))
+            for (heading, line) in lines {
+                writeln!(out, "{heading:<13}{line}")?;
+            }
+            Ok(())
         })
     }
 

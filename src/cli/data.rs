@@ -3,14 +3,15 @@
 use super::arguments::Job;
 use super::console::Console;
 use crate::config::Config;
-use crate::data::read::{NameIndex, Reading, read_dataset, read_links};
-use crate::data::{Layout, Trajectory};
+use crate::data::{NameIndex, Trajectory};
 use crate::error::{Result, refuse, some_of};
+use crate::input::{Layout, Reading, read_dataset, read_links};
 use crate::network::Truth;
 use crate::output::{Directory, Purpose, write_dataset, write_truth};
 use crate::pipeline::Inputs;
+use crate::run;
 use crate::stats::{extent, rounded};
-use crate::systems;
+use crate::systems::Generated;
 
 pub fn generate(job: &Job, console: &Console) -> Result<()> {
     let (config, out) = job.resolve()?;
@@ -21,16 +22,14 @@ pub fn generate(job: &Job, console: &Console) -> Result<()> {
         )
     };
     Directory::check(&out, Purpose::Data)?;
-    let systems::Generated {
+    let Generated {
         data,
         equations,
         inputs,
         warnings,
-    } = systems::generate(settings, config.seed, console)?;
-    let (truth, directory) = (
-        Truth::of_equations(equations),
-        Directory::claim(&out, Purpose::Data)?,
-    );
+    } = run::generate(settings, config.seed, console)?;
+    let truth = Truth::of_equations(equations);
+    let directory = Directory::claim(&out, Purpose::Data)?;
     let mut staging = directory.staging();
     staging.add(directory.join("data.csv"), |out| write_dataset(out, &data))?;
     staging.add(directory.join("truth.tsv"), |out| {
@@ -69,7 +68,7 @@ fn span(values: impl Iterator<Item = f64>) -> String {
 pub fn describe(reading: &Reading) -> Vec<(&'static str, String)> {
     let Reading { data, layouts, .. } = reading;
     let mut kinds: Vec<&str> = (layouts.iter())
-        .map(|(_, layout)| match layout {
+        .map(|layout| match layout {
             Layout::Rows => "nodes in rows",
             Layout::Long => "long (one value in each row)",
             _ => "nodes in columns",
@@ -120,15 +119,12 @@ pub fn check(config: &Config, console: &Console) -> Result<()> {
     console.warn(&reading.warnings);
     console.print_lines(&describe(&reading))?;
     let Inputs {
-        names,
-        pairs,
-        mut warnings,
-        ..
-    } = Inputs::new(&reading.data, &config.data, vec![])?;
-    let mut lines = vec![("Pairs", pairs.count().to_string())];
+        data, mut warnings, ..
+    } = run::observe(&reading.data, &config.data, vec![])?;
+    let mut lines = vec![("Pairs", data.pairs.count().to_string())];
     if let Some(path) = &config.data.truth {
         let links = read_links(path, &config.data, &mut warnings)?
-            .among(&NameIndex::new(&names), &mut warnings)?;
+            .among(&NameIndex::new(&data.names), &mut warnings)?;
         lines.push(("Truth", format!("{} links", links.len())));
     }
     console.warn(&warnings);

@@ -3,8 +3,8 @@
 use super::arguments::Settings;
 use super::console::Console;
 use crate::config::{Draft, flatten};
-use crate::data::read::read_dataset;
 use crate::error::{Error, Result, require};
+use crate::input::read_dataset;
 use crate::output::Staging;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -171,8 +171,8 @@ fn body(given: Vec<(String, Value)>, folder: &Path) -> String {
         } else {
             format!("{line:<34} # {comment}\n")
         };
-        match tables.iter_mut().find(|entry| entry.0 == table) {
-            Some(entry) => entry.1 += &line,
+        match tables.iter_mut().find(|(name, _)| name == table) {
+            Some((_, lines)) => *lines += &line,
             None => tables.push((table.to_owned(), line)),
         }
     };
@@ -183,9 +183,9 @@ fn body(given: Vec<(String, Value)>, folder: &Path) -> String {
             None => add(key, "# ", example.to_owned(), comment),
         }
     }
-    given
-        .into_iter()
-        .for_each(|(key, value)| add(&key, "", value.to_string(), ""));
+    for (key, value) in given {
+        add(&key, "", value.to_string(), "");
+    }
     tables
         .into_iter()
         .map(|(table, lines)| {

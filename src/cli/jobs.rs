@@ -3,9 +3,10 @@
 use super::arguments::Job;
 use super::console::Console;
 use crate::bench::{Grid, load_outcomes};
-use crate::cluster::{RunState, Submission, Work, ranges};
+use crate::cluster::{Submission, Work};
 use crate::error::Result;
 use crate::output::{Directory, Purpose};
+use crate::run::{RunState, ranges};
 use std::path::Path;
 
 pub fn submit(job: &Job, shards: usize, dry_run: bool, console: &Console) -> Result<()> {
@@ -59,7 +60,8 @@ pub fn status(run_dir: &Path, console: &Console) -> Result<()> {
     let Some(state) = RunState::find(run_dir)? else {
         return console.print_lines(&["Prepare", "Fit", "Merge"].map(|name| (name, stage(false))));
     };
-    let (missing, count) = (state.missing(state.targets())?, state.targets().len());
+    let missing = state.missing(state.targets())?;
+    let count = state.targets().len();
     let lacking = if missing.is_empty() {
         String::new()
     } else {

@@ -3,14 +3,14 @@
 use super::arguments::Predict;
 use super::console::Console;
 use crate::config::Draft;
-use crate::data::read::read_dataset;
 use crate::error::{Error, Result};
-use crate::output::{Directory, Model, Purpose, write_dataset};
+use crate::input::read_dataset;
+use crate::output::{Directory, Purpose, load_model, write_dataset};
 use crate::pipeline::{Horizon, forecast};
 use std::path::Path;
 
 pub fn predict(options: &Predict, console: &Console) -> Result<()> {
-    let model = Model::load(&if options.run_dir.is_file() {
+    let model = load_model(&if options.run_dir.is_file() {
         options.run_dir.clone()
     } else {
         options.run_dir.join("model.json")
@@ -21,10 +21,9 @@ pub fn predict(options: &Predict, console: &Console) -> Result<()> {
         (&*options.from.to_string_lossy()).into(),
         Path::new(""),
     )?;
-    options
-        .set
-        .iter()
-        .try_for_each(|assignment| draft.assign(assignment))?;
+    for assignment in &options.set {
+        draft.assign(assignment)?;
+    }
     let reading = read_dataset(&draft.build()?.data)?;
     // How rows are timed is of no interest when there is only one.
     console.warn(if reading.data.samples() > 1 {

@@ -2,10 +2,10 @@
 
 use super::arguments::Job;
 use super::console::Console;
-use crate::cluster::{self, Prepared, RunState, Shard};
 use crate::config::{Config, Draft};
 use crate::error::{Result, require};
-use crate::pipeline::{Budget, outline};
+use crate::run::{self, IfFinished, Prepared, RunState, Shard, outline};
+use crate::selection::Budget;
 use crate::stats::rounded;
 use std::path::Path;
 
@@ -13,8 +13,7 @@ pub fn run(config: &Config, out: &Path, dry_run: bool, console: &Console) -> Res
     if dry_run {
         return show_budget(config, console);
     }
-    // A finished run is done afresh; only an interrupted one is resumed.
-    let prepared = cluster::prepare(config, out, |state| !state.is_merged(), console)?;
+    let prepared = run::prepare(config, out, IfFinished::StartAgain, console)?;
     prepared.fit(Shard::WHOLE, console)?;
     finish(prepared, console)
 }
@@ -24,8 +23,8 @@ pub fn prepare(job: &Job, dry_run: bool, console: &Console) -> Result<()> {
     if dry_run {
         return show_budget(&config, console);
     }
-    let Prepared { state, plan } = cluster::prepare(&config, &out, |_| true, console)?;
-    console.warn(&plan.warnings);
+    let Prepared { state, plan } = run::prepare(&config, &out, IfFinished::Keep, console)?;
+    console.warn(&plan.notes.warnings);
     let done = (
         "Prepared",
         format!(
@@ -36,6 +35,7 @@ pub fn prepare(job: &Job, dry_run: bool, console: &Console) -> Result<()> {
     );
     console.print_lines(
         &plan
+            .notes
             .reasons
             .into_iter()
             .map(|reason| ("Chosen", reason))
@@ -74,11 +74,9 @@ pub fn threshold(
         .iter()
         .any(|text| text.contains("false_discovery_rate"))
         .then(|| "network.threshold=auto".to_owned());
-    implied
-        .iter()
-        .chain(flags.iter().flatten())
-        .chain(set)
-        .try_for_each(|assignment| draft.assign(assignment))?;
+    for assignment in implied.iter().chain(flags.iter().flatten()).chain(set) {
+        draft.assign(assignment)?;
+    }
     let config = draft.build()?;
     require!(
         config.for_fitting() == state.config.for_fitting(),
@@ -100,19 +98,11 @@ fn finish(prepared: Prepared, console: &Console) -> Result<()> {
     let folder = prepared.state.directory.path.clone();
     let (warnings, mut lines) = prepared.merge(console, |results| {
         let mut lines = results.metrics.summary();
-        lines.extend(
-            results
-                .metrics
-                .reasons
-                .iter()
-                .map(|reason| ("Chosen", reason.clone())),
-        );
+
         for (rank, edge) in results.network.edges.iter().take(SHOWN_LINKS).enumerate() {
-            let (source, target, term) = (
-                &results.names[edge.source],
-                &results.names[edge.target],
-                results.leading_term(edge),
-            );
+            let source = &results.data.names[edge.source];
+            let target = &results.data.names[edge.target];
+            let term = results.leading_term(edge);
             lines.push((
                 if rank == 0 { "Strongest" } else { "" },
                 format!(
@@ -145,7 +135,7 @@ fn show_budget(config: &Config, console: &Console) -> Result<()> {
         limit,
         batch,
         seconds,
-    } = Budget::new(config, sizes)?;
+    } = Budget::foresee(config, sizes)?;
     let open = if config.leaves_library_open() {
         ", if the polynomial preset is chosen"
     } else {

@@ -1,9 +1,9 @@
 //! The `score` command.
 
 use super::console::Console;
-use crate::data::DataSettings;
-use crate::data::read::{LinkList, NameIndex, read_links, read_names};
+use crate::data::NameIndex;
 use crate::error::{Result, require, some_of};
+use crate::input::{DataSettings, LinkList, read_links, read_names};
 use crate::network::Ranking;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -28,11 +28,16 @@ pub fn score(
     };
     let index = NameIndex::new(&names);
     let links = real.among(&index, &mut warnings)?;
-    let (weights, mut scores) = (predicted.weights(&index, &mut warnings)?, HashMap::new());
-    for &(source, target, weight) in &weights {
-        let score = if absolute { weight.abs() } else { weight };
+    let weights = predicted.weights(&index, &mut warnings)?;
+    let mut scores = HashMap::new();
+    for entry in &weights {
+        let score = if absolute {
+            entry.weight.abs()
+        } else {
+            entry.weight
+        };
         scores
-            .entry((source, target))
+            .entry(entry.pair)
             .and_modify(|best: &mut f64| *best = best.max(score))
             .or_insert(score);
     }

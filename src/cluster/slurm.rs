@@ -1,11 +1,11 @@
 //! Submitting the stages that are still missing, chained so that each waits for the one before.
 
 use super::job_scripts::{log_option, script, shard_option, word};
-use super::{RunState, Shard, ranges};
+
 use crate::config::Config;
 use crate::error::{Error, Result, require};
 use crate::output::{Directory, Purpose};
-use crate::pipeline::digest_of_files;
+use crate::run::{RunState, Shard, digest_of_files, ranges};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -51,28 +51,25 @@ impl Submission {
             !path.to_string_lossy().contains('\\'),
             "Slurm drops backslashes from log paths; choose an --out without one"
         );
-        let (program, folder) = (
-            word(&std::env::current_exe().map_err(Error::failed)?)?,
-            word(&path)?,
-        );
+        let program = word(&std::env::current_exe().map_err(Error::failed)?)?;
+        let folder = word(&path)?;
         let stage = |name, command: String, shards: Option<Vec<usize>>| Stage {
             name,
             script: script(name, &config.slurm, &format!("{program} {command}")),
             shards,
         };
-        let (mut stages, mut saved, purpose) = (
-            vec![],
-            None,
-            if matches!(work, Work::Run) {
-                Purpose::Run
-            } else {
-                Purpose::Bench
-            },
-        );
+        let mut stages = vec![];
+        let mut saved = None;
+        let purpose = if matches!(work, Work::Run) {
+            Purpose::Run
+        } else {
+            Purpose::Bench
+        };
         Directory::check(&path, purpose)?;
         match work {
             Work::Run => {
-                let (digest, mut state) = (digest_of_files(config)?, RunState::find(&path)?);
+                let digest = digest_of_files(config)?;
+                let mut state = RunState::find(&path)?;
                 if state
                     .as_ref()
                     .map(|state| state.answers(config, digest))
@@ -130,10 +127,8 @@ impl Submission {
                     .collect::<Result<String>>()?;
                 let file =
                     std::path::absolute(&file).map_err(|cause| Error::unreadable(&file, cause))?;
-                let (command, missing) = (
-                    format!("bench {} --out {folder}{sets}", word(&file)?),
-                    incomplete_shards(&done, shards),
-                );
+                let command = format!("bench {} --out {folder}{sets}", word(&file)?);
+                let missing = incomplete_shards(&done, shards);
                 if !missing.is_empty() {
                     stages.push(stage(
                         "bench",
@@ -188,10 +183,8 @@ impl Submission {
                     "--kill-on-invalid-dep=yes".into(),
                 ]);
             }
-            let (script, size) = (
-                self.script_path(stage).display().to_string(),
-                self.max_array_size,
-            );
+            let script = self.script_path(stage).display().to_string();
+            let size = self.max_array_size;
             let array = |group: &[usize]| {
                 let indices: Vec<usize> = group.iter().map(|shard| shard % size).collect();
                 vec![
@@ -242,12 +235,12 @@ impl Submission {
     pub fn submit(&self, mut submitted: impl FnMut(&str, &str)) -> Result<()> {
         let directory = Directory::claim(&self.path, self.purpose)?;
         let mut staging = directory.staging();
-        self.config
-            .iter()
-            .try_for_each(|config| staging.add_text(directory.join("slurm/config.toml"), config))?;
-        self.stages
-            .iter()
-            .try_for_each(|stage| staging.add_text(self.script_path(stage), &stage.script))?;
+        if let Some(config) = &self.config {
+            staging.add_text(directory.join("slurm/config.toml"), config)?;
+        }
+        for stage in &self.stages {
+            staging.add_text(self.script_path(stage), &stage.script)?;
+        }
         staging.commit()?;
         self.chain(|stage, arguments| {
             let output = Command::new("sbatch").args(arguments).output();

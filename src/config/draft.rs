@@ -1,8 +1,8 @@
 //! A config as the user wrote it, before it is typed and checked.
 
 use super::{Config, keys};
-use crate::data::read::read_text;
 use crate::error::{Error, Result, quoted, refuse, require};
+use crate::input::read_text;
 use crate::limits;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -39,7 +39,11 @@ fn anchor(value: &mut Value, folder: &Path) {
                 .to_string_lossy()
                 .into_owned();
         }
-        Value::Array(items) => items.iter_mut().for_each(|item| anchor(item, folder)),
+        Value::Array(items) => {
+            for item in items {
+                anchor(item, folder);
+            }
+        }
         _ => {}
     }
 }
@@ -86,15 +90,8 @@ impl Draft {
         })?;
         let mut lines = HashMap::new();
         if let Ok(spanned) = DeTable::parse(text) {
-            key_lines(
-                spanned.get_ref(),
-                "",
-                &text
-                    .match_indices('\n')
-                    .map(|end| end.0)
-                    .collect::<Vec<_>>(),
-                &mut lines,
-            );
+            let line_ends: Vec<usize> = text.match_indices('\n').map(|(end, _)| end).collect();
+            key_lines(spanned.get_ref(), "", &line_ends, &mut lines);
         }
         draft.lines = Arc::new(lines);
         let folder = draft.folder().to_owned();
@@ -150,11 +147,13 @@ impl Draft {
             Arc::make_mut(&mut self.lines).remove(key);
         }
         // These two exclude each other, so the later one wins.
-        let rival = [("network.top", "threshold"), ("network.threshold", "top")]
-            .into_iter()
-            .find(|pair| pair.0 == key);
-        if let (Some((_, rival)), Some(Value::Table(network))) =
-            (rival, self.table.get_mut("network"))
+        let rival = match key {
+            "network.top" => Some("threshold"),
+            "network.threshold" => Some("top"),
+            _ => None,
+        };
+        if let Some(rival) = rival
+            && let Some(Value::Table(network)) = self.table.get_mut("network")
         {
             network.remove(rival);
         }
@@ -172,7 +171,8 @@ impl Draft {
         }
         // A grid's own keys keep their dots.
         let mut names: Vec<&str> = key.splitn(3, '.').collect();
-        let (last, mut table) = (names.pop().unwrap_or(key), &mut self.table);
+        let last = names.pop().unwrap_or(key);
+        let mut table = &mut self.table;
         for name in names {
             let Value::Table(inner) = table.entry(name).or_insert_with(|| Table::new().into())
             else {

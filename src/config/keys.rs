@@ -35,32 +35,37 @@ pub static ALL: LazyLock<Vec<String>> = LazyLock::new(|| {
     tables.into_iter().flat_map(keys).collect()
 });
 
-fn parts(key: &str) -> (&str, &str) {
-    key.rsplit_once('.').unwrap_or(("", key))
+/// Empty for a key at the top.
+fn table_of(key: &str) -> &str {
+    key.rsplit_once('.').map_or("", |(table, _)| table)
+}
+
+fn name_of(key: &str) -> &str {
+    key.rsplit_once('.').map_or(key, |(_, name)| name)
 }
 
 pub fn is_table(name: &str) -> bool {
-    !name.is_empty() && ALL.iter().any(|key| parts(key).0 == name)
+    !name.is_empty() && ALL.iter().any(|key| table_of(key) == name)
 }
 
 pub fn check(key: &str) -> Result<()> {
     if ALL.iter().any(|known| known == key) || is_table(key) || key.starts_with("bench.grid.") {
         return Ok(());
     }
-    let ((table, name), known) = (parts(key), || ALL.iter().map(String::as_str));
+    let table = table_of(key);
+    let name = name_of(key);
+    let known = || ALL.iter().map(String::as_str);
     let siblings = || {
         known()
-            .map(parts)
-            .filter(|known| known.0 == table)
-            .map(|known| known.1)
+            .filter(|known| table_of(known) == table)
+            .map(name_of)
     };
     let misplaced = known()
-        .filter(|known| parts(known).1 == name)
+        .filter(|known| name_of(known) == name)
         .max_by_key(|known| strsim::jaro(known, key).to_bits());
     let sibling = closest(name, siblings())
         .map(|name| format!("{table}.{name}").trim_start_matches('.').to_owned());
-    let anywhere =
-        || closest(key, known().chain(known().map(|known| parts(known).0))).map(str::to_owned);
+    let anywhere = || closest(key, known().chain(known().map(table_of))).map(str::to_owned);
     match misplaced
         .map(str::to_owned)
         .or(sibling)

@@ -3,14 +3,16 @@
 mod draft;
 mod keys;
 mod preset;
+mod recipe;
 mod resources;
 
 pub use draft::{Draft, flatten};
 pub use preset::Preset;
+pub use recipe::Recipe;
 pub use resources::{BenchSettings, Bytes, LimitSettings, OutputSettings, Seeds, SlurmSettings};
 
-use crate::data::DataSettings;
 use crate::error::{Error, Result, require};
+use crate::input::DataSettings;
 use crate::koopman::{FieldSettings, Method};
 use crate::library::LibrarySettings;
 use crate::network::NetworkSettings;
@@ -93,13 +95,14 @@ impl Config {
     }
 
     fn check_main_method(&self) -> Result<()> {
-        let (library, least) = (&self.library, self.library.degree().max(1));
+        let library = self.library.spec();
+        let least = library.degree.max(1);
         require!(
             self.field.degree.is_none_or(|m| m >= least),
             "field.degree must be at least library.degree, which is {least}"
         );
         require!(
-            library.harmonics() == 0
+            library.harmonics == 0
                 && library.expressions.iter().all(|f| !f.is_pairwise())
                 && self.data.perturbed_until.is_none(),
             "field.method = \"main\" has one basis for all nodes, so it takes no couplings, pairwise expressions or \
@@ -119,13 +122,12 @@ impl Config {
             max_edges: self.network.max_edges,
             ..Default::default()
         };
-        let (output, limits, slurm, bench) = Default::default();
         Self {
             network,
-            output,
-            limits,
-            slurm,
-            bench,
+            output: OutputSettings::default(),
+            limits: LimitSettings::default(),
+            slurm: SlurmSettings::default(),
+            bench: None,
             ..self.clone()
         }
     }

@@ -26,7 +26,7 @@ impl LimitSettings {
 }
 
 /// An amount of memory, written like `500MB` or `4G`. Units are powers of 1024.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Bytes(pub u64);
 

@@ -46,7 +46,9 @@ impl Dataset {
                 position + 1
             );
             let first = *seen.entry(name).or_insert(position);
-            let (name, first, again) = (quoted(name), first + 1, position + 1);
+            let name = quoted(name);
+            let first = first + 1;
+            let again = position + 1;
             require!(
                 first == again,
                 "duplicate name {name} for nodes {first} and {again}; rename one"
@@ -79,7 +81,8 @@ impl Dataset {
             times,
             values,
         } = &mut trajectory;
-        let (label, wanted) = (quoted(label), (times.len(), self.names.len()));
+        let label = quoted(label);
+        let wanted = (times.len(), self.names.len());
         require!(
             values.dim() == wanted,
             "trajectory {label} has shape {:?}; give times by nodes, {wanted:?}",
@@ -96,7 +99,8 @@ impl Dataset {
         if let Some(((row, node), value)) =
             values.indexed_iter().find(|(_, value)| value.abs() > 1e60)
         {
-            let (name, time) = (quoted(&self.names[node]), times[row]);
+            let name = quoted(&self.names[node]);
+            let time = times[row];
             crate::error::refuse!(
                 "{name} is {value:e} at time {time} of trajectory {label}; rescale it to below 1e60"
             );

@@ -1,16 +1,19 @@
 //! Time series, the pairs of snapshots made from them, and what the user knows about the nodes.
 
 mod dataset;
+mod names;
+mod observations;
 mod pairs;
+mod phases;
+mod preparation;
 mod prepare;
-pub mod read;
 mod roles;
-mod settings;
 
 pub use dataset::{Dataset, Trajectory, numbered_names};
-pub use pairs::{FOLDS, Pairs};
-pub use prepare::{to_pairs, unwrap_phases};
-pub use roles::Roles;
-pub use settings::{
-    Clock, DataSettings, Decimal, InputHold, Layout, Missing, Replicates, Transform,
-};
+pub use names::NameIndex;
+pub use observations::Observations;
+pub use pairs::{FOLDS, Pairs, Timing};
+pub use phases::unwrap_phases;
+pub use preparation::{InputHold, Missing, Preparation, Transform};
+pub use prepare::to_pairs;
+pub use roles::{NodePair, Roles, SourcesByTarget};

@@ -1,12 +1,11 @@
 //! Snapshot pairs: each sample with the next one of its trajectory.
 
 use ndarray::{Array2, Axis};
-use serde::{Deserialize, Serialize};
 
 /// Parts into which pairs are divided for held-out checks.
 pub const FOLDS: usize = 5;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Pairs {
     /// Earlier snapshots, node by pair.
     pub x: Array2<f64>,
@@ -17,7 +16,7 @@ pub struct Pairs {
     pub gaps: Vec<Vec<usize>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Timing {
     pub trajectory: usize,
     pub time: f64,
@@ -55,6 +54,13 @@ impl Pairs {
         self.timing.iter().map(|timing| timing.step).collect()
     }
 
+    /// Whether all steps agree, but for the rounding of the times in a file.
+    pub fn has_even_steps(&self) -> bool {
+        const ROUNDING: f64 = 1.01;
+        let (shortest, longest) = crate::stats::extent(self.steps());
+        longest <= shortest * ROUNDING
+    }
+
     /// `(y - x) / step`, node by pair.
     pub fn differences(&self) -> Array2<f64> {
         (&self.y - &self.x) / self.steps()
@@ -63,9 +69,9 @@ impl Pairs {
     /// Which pairs count for a node's own equation.
     pub fn usable(&self, node: usize) -> Vec<bool> {
         let mut usable = vec![true; self.count()];
-        self.gaps[node]
-            .iter()
-            .for_each(|&pair| usable[pair] = false);
+        for &pair in &self.gaps[node] {
+            usable[pair] = false;
+        }
         usable
     }
 

@@ -1,17 +1,16 @@
-//! From trajectories to pairs: transforms, missing values, held inputs and wrapped phases.
+//! From trajectories to pairs: transforms, missing values and held inputs.
 
 use super::pairs::Timing;
-use super::{DataSettings, Dataset, InputHold, Missing, Pairs, Trajectory, Transform};
+use super::{Dataset, InputHold, Missing, Pairs, Preparation, Trajectory};
 use crate::error::{Result, quoted, refuse, require};
-use crate::stats::extent;
+
 use ndarray::{Array2, ArrayViewMut1, Axis};
-use std::f64::consts::{PI, TAU};
 
 const FEWEST_PAIRS: usize = 2;
 
 pub fn to_pairs(
     data: &Dataset,
-    settings: &DataSettings,
+    settings: &Preparation,
     inputs: &[usize],
     warnings: &mut Vec<String>,
 ) -> Result<Pairs> {
@@ -45,7 +44,8 @@ pub fn to_pairs(
     }
 
     let nodes = data.names.len();
-    let (x, y) = (Array2::zeros((nodes, count)), Array2::zeros((nodes, count)));
+    let x = Array2::zeros((nodes, count));
+    let y = Array2::zeros((nodes, count));
     let mut pairs = Pairs {
         x,
         y,
@@ -68,9 +68,9 @@ pub fn to_pairs(
         );
     }
     if settings.input_hold == InputHold::Zero {
-        inputs
-            .iter()
-            .for_each(|&input| pairs.y.row_mut(input).assign(&pairs.x.row(input)));
+        for &input in inputs {
+            pairs.y.row_mut(input).assign(&pairs.x.row(input));
+        }
     }
     if data.missing_values() > 0 {
         let affected = pairs.gaps.iter().filter(|gaps| !gaps.is_empty()).count();
@@ -85,30 +85,13 @@ pub fn to_pairs(
     Ok(pairs)
 }
 
-impl Transform {
-    pub(crate) fn apply(self, value: f64) -> f64 {
-        match self {
-            Self::None => value,
-            Self::Log => value.ln(),
-            Self::Log1p => value.ln_1p(),
-        }
-    }
-
-    pub(crate) fn undo(self, value: f64) -> f64 {
-        match self {
-            Self::None => value,
-            Self::Log => value.exp(),
-            Self::Log1p => value.exp_m1(),
-        }
-    }
-}
-
 /// The transformed trajectory, without the samples that the missing-value policy leaves out.
-fn cleaned(trajectory: &Trajectory, data: &Dataset, settings: &DataSettings) -> Result<Trajectory> {
+fn cleaned(trajectory: &Trajectory, data: &Dataset, settings: &Preparation) -> Result<Trajectory> {
     let mut values = trajectory.values.clone();
     for ((row, node), value) in values.indexed_iter_mut() {
         let place = || {
-            let (name, label) = (quoted(&data.names[node]), quoted(&trajectory.label));
+            let name = quoted(&data.names[node]);
+            let label = quoted(&trajectory.label);
             format!(
                 "{name} at time {} of trajectory {label}",
                 trajectory.times[row]
@@ -150,18 +133,17 @@ fn cleaned(trajectory: &Trajectory, data: &Dataset, settings: &DataSettings) -> 
 
 fn node_means(trajectories: &[Trajectory], nodes: usize) -> Vec<f64> {
     // A running mean stays exactly equal to the values of a constant node.
-    let mut means = vec![(0.0, 0.0); nodes];
-    for ((_, node), value) in trajectories
-        .iter()
-        .flat_map(|trajectory| trajectory.values.indexed_iter())
-    {
-        let (mean, count) = &mut means[node];
-        if !value.is_nan() {
-            *count += 1.0;
-            *mean += (value - *mean) / *count;
+    let mut means = vec![0.0; nodes];
+    let mut counts = vec![0.0; nodes];
+    for trajectory in trajectories {
+        for ((_, node), value) in trajectory.values.indexed_iter() {
+            if !value.is_nan() {
+                counts[node] += 1.0;
+                means[node] += (value - means[node]) / counts[node];
+            }
         }
     }
-    means.into_iter().map(|(mean, _)| mean).collect()
+    means
 }
 
 fn append(
@@ -193,7 +175,8 @@ fn append(
     pairs
         .timing
         .extend(times.windows(2).enumerate().map(|(row, ends)| {
-            let (time, step) = (ends[0], ends[1] - ends[0]);
+            let time = ends[0];
+            let step = ends[1] - ends[0];
             let perturbed = lifted.map_or(0.0, |lifted| ((lifted - time) / step).clamp(0.0, 1.0));
             Timing {
                 trajectory: index,
@@ -227,48 +210,6 @@ fn interpolate(times: &[f64], series: &mut ArrayViewMut1<f64>, fallback: f64) {
     }
 }
 
-/// The pairs with jumps of a whole turn removed; `None` unless the data lie within one turn and have such jumps.
-pub fn unwrap_phases(pairs: &Pairs, inputs: &[usize]) -> Option<Pairs> {
-    const NOISE_MARGIN: f64 = 0.6;
-    let phases: Vec<usize> = (0..pairs.nodes())
-        .filter(|node| !inputs.contains(node))
-        .collect();
-    let (low, high) = extent(
-        phases
-            .iter()
-            .flat_map(|&node| pairs.x.row(node).into_iter().chain(pairs.y.row(node)))
-            .copied(),
-    );
-    let jumps = |&node: &usize| {
-        pairs
-            .x
-            .row(node)
-            .iter()
-            .zip(pairs.y.row(node))
-            .any(|(x, y)| (y - x).abs() > PI)
-    };
-    if high - low > TAU + NOISE_MARGIN || !phases.iter().any(jumps) {
-        return None;
-    }
-    let mut unwrapped = pairs.clone();
-    for node in phases {
-        let advances = &pairs.y.row(node) - &pairs.x.row(node);
-        // Centring on the usual advance keeps fast oscillators, near half a turn a step, on one branch.
-        let usual = advances
-            .mapv(f64::sin)
-            .sum()
-            .atan2(advances.mapv(f64::cos).sum());
-        let mut shift = 0.0;
-        for (pair, timing) in pairs.timing.iter().enumerate() {
-            shift = if timing.follows { shift } else { 0.0 };
-            unwrapped.x[[node, pair]] += shift;
-            shift -= TAU * ((advances[pair] - usual) / TAU).round();
-            unwrapped.y[[node, pair]] += shift;
-        }
-    }
-    Some(unwrapped)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -288,29 +229,11 @@ mod tests {
         )
         .unwrap();
         let mut warnings = vec![];
-        let pairs = to_pairs(&data, &DataSettings::default(), &[], &mut warnings).unwrap();
+        let pairs = to_pairs(&data, &Preparation::default(), &[], &mut warnings).unwrap();
         assert_eq!(pairs.x, array![[0.0, 2.0, 6.0, 1.0], [1.0, 2.0, 3.0, 5.0]]);
         assert_eq!(pairs.y, array![[2.0, 6.0, 7.0, 2.0], [2.0, 3.0, 4.0, 6.0]]);
         assert_eq!(pairs.gaps, [vec![0, 1], vec![]]);
         assert_eq!(pairs.steps(), array![1.0, 2.0, 1.0, 2.0]);
         assert_eq!(warnings.len(), 2);
-    }
-
-    #[test]
-    fn fast_wrapped_phases_get_their_frequency_back() {
-        let times = ndarray::Array1::range(0.0, 30.0, 1.0);
-        let wrapped = times
-            .mapv(|time: f64| (3.1 * time + 0.1 * time.sin()).rem_euclid(TAU))
-            .insert_axis(Axis(1));
-        let mut data = Dataset::new(["phase"]).unwrap();
-        data.add_trajectory(times.view(), wrapped.view()).unwrap();
-        let pairs = to_pairs(&data, &DataSettings::default(), &[], &mut vec![]).unwrap();
-        assert!(
-            unwrap_phases(&pairs, &[])
-                .unwrap()
-                .slopes(0)
-                .iter()
-                .all(|slope| (slope - 3.1).abs() < 0.11)
-        );
     }
 }

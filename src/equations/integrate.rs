@@ -37,7 +37,11 @@ impl<'a> Integrator<'a> {
                 harmonic: 1,
                 source,
                 target,
-            } => circle[source].0 * circle[target].1 - circle[source].1 * circle[target].0,
+            } => {
+                let (source_sin, source_cos) = circle[source];
+                let (target_sin, target_cos) = circle[target];
+                source_sin * target_cos - source_cos * target_sin
+            }
             _ => term.value(state),
         };
         for (rate, equation) in rates.iter_mut().zip(self.equations) {
@@ -116,7 +120,7 @@ mod tests {
 
     #[test]
     fn follows_a_closed_form_and_stops_at_its_pole() {
-        let equations = [Equation::from_iter([(1.0, Term::Monomial(vec![(0, 2)]))])];
+        let equations = [Equation::from_iter([(1.0, Term::monomial([(0, 2)]))])];
         let orbit =
             Integrator::new(&equations, None).orbit(&[1.0], &[0.0, 0.5, 0.9, 1.5], 1e9, |_, _| {});
         assert_eq!(orbit.len(), 3);

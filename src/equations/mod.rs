@@ -6,17 +6,15 @@ mod term;
 
 pub use formula::Formula;
 pub use integrate::{Integrator, Orbit};
-pub use term::{Term, Wave, hill};
-
-use serde::{Deserialize, Serialize};
+pub use term::{Factor, Term, Wave, hill};
 
 /// The time derivative of one variable.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Equation {
     pub terms: Vec<Summand>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Summand {
     pub coefficient: f64,
     pub term: Term,
@@ -68,12 +66,7 @@ impl Equation {
                 (false, true) => " - ",
             };
             text += &crate::stats::rounded(coefficient.abs());
-            match term {
-                Term::Constant => {}
-                Term::Hill { .. } => text += &term.name(names).replacen("1/", " / ", 1),
-                Term::Expression { .. } => text += &format!(" * ({})", term.name(names)),
-                _ => text += &format!(" * {}", term.name(names)),
-            }
+            text += &term.after_coefficient(names);
         }
         if text.is_empty() { "0".into() } else { text }
     }
@@ -82,9 +75,9 @@ impl Equation {
 impl FromIterator<(f64, Term)> for Equation {
     fn from_iter<I: IntoIterator<Item = (f64, Term)>>(terms: I) -> Self {
         let mut equation = Self::default();
-        terms
-            .into_iter()
-            .for_each(|(coefficient, term)| equation.add(coefficient, term));
+        for (coefficient, term) in terms {
+            equation.add(coefficient, term);
+        }
         equation
     }
 }

@@ -1,22 +1,25 @@
 //! One candidate function of the state.
 
 use super::Formula;
-use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wave {
     Sin,
     Cos,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Factor {
+    pub variable: usize,
+    pub power: u32,
+}
+
 /// Variables are positions in the list of node names.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Term {
     Constant,
-    /// A product of (variable, power), by rising variable.
-    Monomial(Vec<(usize, u32)>),
+    /// A product, by rising variable.
+    Monomial(Vec<Factor>),
     /// `1 / (1 + (x / threshold)^power)`
     Hill {
         variable: usize,
@@ -47,9 +50,41 @@ pub fn hill(value: f64, threshold: f64, power: u32) -> f64 {
     1.0 / (1.0 + (value.max(0.0) / threshold).powi(power as i32))
 }
 
+fn raised(base: &str, power: u32) -> String {
+    if power == 1 {
+        base.to_owned()
+    } else {
+        format!("{base}^{power}")
+    }
+}
+
+fn hill_denominator(name: &str, threshold: f64, power: u32) -> String {
+    let ratio = if threshold == 1.0 {
+        name.to_owned()
+    } else {
+        format!("({name}/{threshold})")
+    };
+    format!("(1+{})", raised(&ratio, power))
+}
+
 impl Term {
     pub fn linear(variable: usize) -> Self {
-        Self::Monomial(vec![(variable, 1)])
+        Self::monomial([(variable, 1)])
+    }
+
+    /// From distinct variables with their powers, in any order. A power of 0 leaves its variable out.
+    pub fn monomial(powers: impl IntoIterator<Item = (usize, u32)>) -> Self {
+        let mut factors: Vec<Factor> = powers
+            .into_iter()
+            .map(|(variable, power)| Factor { variable, power })
+            .collect();
+        factors.retain(|factor| factor.power > 0);
+        factors.sort_unstable();
+        if factors.is_empty() {
+            Self::Constant
+        } else {
+            Self::Monomial(factors)
+        }
     }
 
     pub fn value(&self, state: &[f64]) -> f64 {
@@ -57,7 +92,7 @@ impl Term {
             Self::Constant => 1.0,
             Self::Monomial(factors) => factors
                 .iter()
-                .map(|&(v, power)| state[v].powi(power as i32))
+                .map(|factor| state[factor.variable].powi(factor.power as i32))
                 .product(),
             Self::Hill {
                 variable,
@@ -90,7 +125,7 @@ impl Term {
     pub fn variables(&self) -> Vec<usize> {
         match self {
             Self::Constant | Self::Perturbation { .. } => vec![],
-            Self::Monomial(factors) => factors.iter().map(|factor| factor.0).collect(),
+            Self::Monomial(factors) => factors.iter().map(|factor| factor.variable).collect(),
             Self::Hill { variable, .. } => vec![*variable],
             Self::Expression { source, target, .. } if source == target => vec![*source],
             Self::Coupling { source, target, .. } | Self::Expression { source, target, .. } => {
@@ -99,38 +134,41 @@ impl Term {
         }
     }
 
+    /// The term as it follows its coefficient in an equation.
+    pub fn after_coefficient(&self, names: &[String]) -> String {
+        match *self {
+            Self::Constant => String::new(),
+            Self::Hill {
+                variable,
+                threshold,
+                power,
+            } => format!(
+                " / {}",
+                hill_denominator(&names[variable], threshold, power)
+            ),
+            Self::Expression { .. } => format!(" * ({})", self.name(names)),
+            _ => format!(" * {}", self.name(names)),
+        }
+    }
+
     pub fn name(&self, names: &[String]) -> String {
-        let raised = |base: &str, power: u32| {
-            if power == 1 {
-                base.to_owned()
-            } else {
-                format!("{base}^{power}")
-            }
-        };
         match self {
             Self::Constant => "1".into(),
-            Self::Monomial(factors) => factors
-                .iter()
-                .map(|&(v, power)| raised(&names[v], power))
-                .collect::<Vec<_>>()
-                .join("*"),
-            Self::Hill {
-                variable,
-                threshold,
-                power,
-            } if *threshold == 1.0 => {
-                format!("1/(1+{})", raised(&names[*variable], *power))
+            Self::Monomial(factors) => {
+                let texts: Vec<String> = factors
+                    .iter()
+                    .map(|factor| raised(&names[factor.variable], factor.power))
+                    .collect();
+                texts.join("*")
             }
             Self::Hill {
                 variable,
                 threshold,
                 power,
-            } => {
-                format!(
-                    "1/(1+{})",
-                    raised(&format!("({}/{threshold})", names[*variable]), *power)
-                )
-            }
+            } => format!(
+                "1/{}",
+                hill_denominator(&names[*variable], *threshold, *power)
+            ),
             Self::Coupling {
                 wave,
                 harmonic,

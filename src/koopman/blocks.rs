@@ -39,8 +39,8 @@ fn cut(states: &Array2<f64>, mut members: Vec<usize>, parts: usize, blocks: &mut
     };
     let widest = (0..states.ncols())
         .map(|node| (spread(node), node))
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map_or(0, |w| w.1);
+        .max_by(|(a, _), (b, _)| a.total_cmp(b))
+        .map_or(0, |(_, node)| node);
     members.sort_by(|&a, &b| states[[a, widest]].total_cmp(&states[[b, widest]]));
     let upper = members.split_off(members.len() * (parts / 2) / parts);
     cut(states, members, parts / 2, blocks);

@@ -1,6 +1,6 @@
 //! The stabilised dual method: `F = phi(U) D`, which tends to plain differences as the ridge grows.
 
-use super::kernel::Lifting;
+use super::kernel::{Kernel, Lifting};
 use super::quadrature::{ROUGH, USUAL, apply_phi};
 use super::{Basis, Field, FieldSettings, blocks};
 use crate::data::Pairs;
@@ -26,21 +26,14 @@ fn unit_differences(pairs: &Pairs, nodes: &[usize]) -> (Array2<f64>, Array1<f64>
     )
 }
 
-pub fn stabilised(
-    pairs: &Pairs,
-    settings: &FieldSettings,
-    tuning: Tuning,
-    progress: &dyn Progress,
-) -> Field {
+pub fn stabilised(pairs: &Pairs, kernel: Kernel, tuning: Tuning, progress: &dyn Progress) -> Field {
     let lifting = Lifting::per_node(pairs);
     let (mut values, scales) = unit_differences(pairs, &(0..pairs.nodes()).collect::<Vec<_>>());
     let blocks = blocks::partition(&lifting.x);
     progress.start("estimating the field", blocks.len());
     let solve_block = |block: &Vec<usize>| {
-        let (kernels, right) = (
-            lifting.select(block).kernels(settings, tuning.gamma),
-            values.select(Axis(0), block),
-        );
+        let kernels = lifting.select(block).kernels(kernel, tuning.gamma);
+        let right = values.select(Axis(0), block);
         let mut ridges =
             std::iter::successors(Some(tuning.ridge), |ridge| Some((ridge * 10.0).max(1e-8)))
                 .take(16);
@@ -56,24 +49,17 @@ pub fn stabilised(
         .collect();
     let mut highest = tuning.ridge;
     for (block, (field, ridge)) in blocks.iter().zip(solved) {
-        block
-            .iter()
-            .zip(field.rows())
-            .for_each(|(&pair, row)| values.row_mut(pair).assign(&row));
+        for (&pair, row) in block.iter().zip(field.rows()) {
+            values.row_mut(pair).assign(&row);
+        }
         highest = highest.max(ridge);
     }
-    let raised = (highest > tuning.ridge && settings.ridge.fixed().is_some()).then(|| {
-        format!(
-            "the ridge was raised from {:e} to {highest:.0e}: below that the Koopman matrix is singular or has \
-             eigenvalues near the negative axis",
-            tuning.ridge
-        )
-    });
     Field {
         values: (values * &scales).t().as_standard_layout().into_owned(),
-        gamma: (settings.basis == Basis::Rbf).then_some(tuning.gamma),
+        gamma: (kernel == Kernel::Gaussian).then_some(tuning.gamma),
         ridge: Some(highest),
-        warnings: raised.into_iter().collect(),
+        raised_from: (highest > tuning.ridge).then_some(tuning.ridge),
+        warnings: vec![],
     }
 }
 
@@ -98,7 +84,7 @@ pub fn trials(
         .map_or(vec![1.0, 1e-2, 1e-4, 1e-6], |ridge| vec![ridge]);
     let mut trials = Vec::new();
     for gamma in gammas {
-        let kernels = lifting.kernels(settings, gamma);
+        let kernels = lifting.kernels(settings.kernel(), gamma);
         trials.extend(ridges.iter().map_while(|&ridge| {
             let field = apply_phi(&kernels, ridge, &right, &ROUGH)? * &scales;
             Some((Tuning { gamma, ridge }, field.reversed_axes()))

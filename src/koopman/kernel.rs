@@ -1,10 +1,16 @@
 //! Lifting: the kernel matrices Px and Py of a set of pairs.
 
-use super::{Basis, FieldSettings};
 use crate::data::Pairs;
 use crate::linalg::{dot, parallel_product};
 use crate::stats::{deviation, median};
 use ndarray::{Array1, Array2, Axis, Zip};
+
+/// The dual method's basis.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kernel {
+    Gaussian,
+    Monomial { degree: u32 },
+}
 
 /// Rescaled snapshots, pair by node.
 pub struct Lifting {
@@ -80,10 +86,10 @@ impl Lifting {
         median(distances.filter(|&distance| distance > 1e-12).collect()).unwrap_or(1.0)
     }
 
-    pub fn kernels(&self, settings: &FieldSettings, gamma: f64) -> Kernels {
-        let [px, py] = [&self.x, &self.y].map(|states| match settings.basis {
-            Basis::Rbf => self.gaussians(states, gamma),
-            Basis::Monomial => self.monomial_products(states, settings.degree.unwrap_or(3)),
+    pub fn kernels(&self, kernel: Kernel, gamma: f64) -> Kernels {
+        let [px, py] = [&self.x, &self.y].map(|states| match kernel {
+            Kernel::Gaussian => self.gaussians(states, gamma),
+            Kernel::Monomial { degree } => self.monomial_products(states, degree),
         });
         // A unit mean diagonal gives the ridge the same meaning under both bases.
         let unit = px.diag().sum() / px.nrows() as f64;
@@ -124,8 +130,9 @@ impl Lifting {
                 for (entry, centre) in row.iter_mut().zip(self.x.rows()) {
                     by_degree[1..].fill(0.0);
                     for product in state.iter().zip(centre).map(|(a, b)| a * b) {
-                        (1..by_degree.len())
-                            .for_each(|d| by_degree[d] += product * by_degree[d - 1]);
+                        for d in 1..by_degree.len() {
+                            by_degree[d] += product * by_degree[d - 1];
+                        }
                     }
                     *entry = dot(&by_degree, &ones);
                 }

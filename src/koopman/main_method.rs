@@ -39,7 +39,8 @@ pub fn generator(px: &Array2<f64>, py: &Array2<f64>, pairs: &Pairs) -> Result<Ge
     let (count, size) = px.dim();
     // Rescaling each function to unit length is a similarity transform, undone below.
     let lengths = px.map_axis(Axis(0), |column| column.dot(&column).sqrt().max(1e-150));
-    let (px, change) = (px / &lengths, (py - px) / &lengths);
+    let change = (py - px) / &lengths;
+    let px = px / &lengths;
     let svd = truncated_svd(&px)?;
     let inverse = svd.pseudo_inverse();
     // Equal to Px⁺ Py at full rank; otherwise it leaves the undetermined directions still, not singular.

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod dual;
+mod estimator;
 mod kernel;
 mod main_method;
 mod paper_dual;
@@ -9,12 +10,16 @@ mod quadrature;
 mod settings;
 
 pub use blocks::LARGEST_BLOCK;
-pub use dual::{Tuning, stabilised, trials};
+pub use dual::{Tuning, trials};
+pub use estimator::Estimator;
+#[cfg(any(test, feature = "benchmarks"))]
+pub use kernel::Kernel;
+pub use kernel::Lifting;
 pub use main_method::{Generator, check_enough_pairs, generator};
-pub use paper_dual::algorithm_two;
-pub use settings::{Basis, FieldSettings, Method};
+
 #[cfg(feature = "benchmarks")]
-pub use {kernel::Lifting, quadrature::rule_sum};
+pub use quadrature::rule_sum;
+pub use settings::{Basis, FieldSettings, Method};
 
 use crate::data::Pairs;
 use crate::error::{Result, require};
@@ -28,34 +33,40 @@ pub struct Field {
     /// The settings in force, where the dual method made it.
     pub gamma: Option<f64>,
     pub ridge: Option<f64>,
+    /// The ridge that was asked for, where the logarithm needed a higher one.
+    pub raised_from: Option<f64>,
     pub warnings: Vec<String>,
 }
 
-pub fn differences(pairs: &Pairs) -> Field {
-    Field {
-        values: pairs.differences(),
-        gamma: None,
-        ridge: None,
-        warnings: vec![],
+impl Field {
+    /// A field that the dual method had no part in.
+    pub fn plain(values: Array2<f64>) -> Self {
+        Self {
+            values,
+            gamma: None,
+            ridge: None,
+            raised_from: None,
+            warnings: vec![],
+        }
     }
 }
 
+fn differences(pairs: &Pairs) -> Field {
+    Field::plain(pairs.differences())
+}
+
 /// Central differences where a sample has both neighbours, and forward ones elsewhere.
-pub fn central_differences(pairs: &Pairs) -> Field {
+fn central_differences(pairs: &Pairs) -> Field {
     let forward = pairs.differences();
     let values = Array2::from_shape_fn(forward.dim(), |(node, pair)| {
         if !pairs.timing[pair].follows {
             return forward[[node, pair]];
         }
-        let (before, after) = (pairs.timing[pair - 1].step, pairs.timing[pair].step);
+        let before = pairs.timing[pair - 1].step;
+        let after = pairs.timing[pair].step;
         (forward[[node, pair - 1]] * after + forward[[node, pair]] * before) / (before + after)
     });
-    Field {
-        values,
-        gamma: None,
-        ridge: None,
-        warnings: vec![],
-    }
+    Field::plain(values)
 }
 
 /// The one time step that the paper's algorithms assume.
@@ -63,7 +74,7 @@ fn even_step(pairs: &Pairs, setting: &str) -> Result<f64> {
     let steps = pairs.steps().to_vec();
     let (shortest, longest) = extent(steps.iter().copied());
     require!(
-        longest <= shortest * 1.01,
+        pairs.has_even_steps(),
         "{setting} needs even time steps, and these run from {shortest} to {longest}; use field.method = \"dual\" \
          with field.ridge = \"auto\""
     );
@@ -72,6 +83,7 @@ fn even_step(pairs: &Pairs, setting: &str) -> Result<f64> {
 
 /// What a spectrum means for the user.
 fn spectrum_warning(spectrum: Spectrum) -> Option<String> {
+    const NEARLY_HALF_A_TURN: f64 = 0.8 * std::f64::consts::PI;
     if spectrum.negative > 0 {
         Some(format!(
             "the Koopman matrix has {} negative eigenvalues, so only the real part of its logarithm was kept; the \
@@ -79,7 +91,7 @@ fn spectrum_warning(spectrum: Spectrum) -> Option<String> {
             spectrum.negative
         ))
     } else {
-        (spectrum.widest_angle > 0.8 * std::f64::consts::PI).then(|| {
+        (spectrum.widest_angle > NEARLY_HALF_A_TURN).then(|| {
             "an eigenvalue of the Koopman matrix turns by nearly half a turn each step, so aliasing is likely; \
              sample more often"
                 .into()

@@ -1,8 +1,8 @@
 //! The paper's Algorithm 2: `F = log(Py Px⁺) X / T`.
 
-use super::kernel::{Kernels, Lifting};
+use super::kernel::{Kernel, Kernels, Lifting};
 use super::quadrature::{EXACT, apply_phi};
-use super::{Basis, Field, FieldSettings, blocks, even_step, spectrum_warning};
+use super::{Field, blocks, even_step, spectrum_warning};
 use crate::data::Pairs;
 use crate::error::Result;
 use crate::linalg::{logarithm_by_eigenvectors, norm, parallel_product, solve, truncated_svd};
@@ -11,18 +11,17 @@ use ndarray::{Array2, Axis};
 
 pub fn algorithm_two(
     pairs: &Pairs,
-    settings: &FieldSettings,
+    kernel: Kernel,
+    gamma: f64,
     progress: &dyn Progress,
 ) -> Result<Field> {
     let step = even_step(pairs, "field.ridge = 0")?;
     let lifting = Lifting::into_unit_box(pairs);
-    let gamma = settings
-        .gamma
-        .fixed()
-        .unwrap_or_else(|| 1.0 / lifting.typical_distance());
+
     let blocks = blocks::partition(&lifting.x);
     progress.start("estimating the field", blocks.len());
-    let (mut values, mut warnings) = (Array2::zeros(pairs.x.dim()), Vec::new());
+    let mut values = Array2::zeros(pairs.x.dim());
+    let mut warnings = Vec::new();
     if blocks.len() > 1 {
         warnings.push(format!(
             "with this many pairs, Algorithm 2 was applied to {} blocks of them",
@@ -32,27 +31,29 @@ pub fn algorithm_two(
     for block in &blocks {
         // The logarithm acts linearly on X, so taking X in the user's units undoes the rescaling.
         let states = pairs.x.t().select(Axis(0), block);
-        let kernels = lifting.select(block).kernels(settings, gamma);
+        let kernels = lifting.select(block).kernels(kernel, gamma);
         let field = match by_quadrature(&kernels, &states) {
             Some(field) => field,
             None => by_eigenvectors(&kernels, &states, &mut warnings)?,
         };
-        block
-            .iter()
-            .zip(field.rows())
-            .for_each(|(&pair, row)| values.column_mut(pair).assign(&(&row / step)));
+        for (&pair, row) in block.iter().zip(field.rows()) {
+            values.column_mut(pair).assign(&(&row / step));
+        }
         progress.advance(1);
     }
     Ok(Field {
         values,
-        gamma: (settings.basis == Basis::Rbf).then_some(gamma),
+        gamma: (kernel == Kernel::Gaussian).then_some(gamma),
         ridge: Some(0.0),
+        raised_from: None,
         warnings,
     })
 }
 
 /// `log(U) X = phi(U) (U - I) X`, where Px is safely invertible.
 fn by_quadrature(kernels: &Kernels, states: &Array2<f64>) -> Option<Array2<f64>> {
+    /// Leaves five of the sixteen digits.
+    const WORST_CONDITION: f64 = 1e11;
     // An irregular vector shows how much the inverse can magnify.
     let probe = Array2::from_shape_fn((states.nrows(), 1), |(row, _)| ((row * row) as f64).cos());
     let solved = solve(
@@ -60,7 +61,7 @@ fn by_quadrature(kernels: &Kernels, states: &Array2<f64>) -> Option<Array2<f64>>
         ndarray::concatenate![Axis(1), probe, *states].view(),
     )?;
     let (magnified, weights) = solved.view().split_at(Axis(1), 1);
-    if norm(&magnified.to_owned()) * norm(&kernels.px) > 1e11 * norm(&probe) {
+    if norm(&magnified.to_owned()) * norm(&kernels.px) > WORST_CONDITION * norm(&probe) {
         return None;
     }
     apply_phi(
@@ -78,7 +79,8 @@ fn by_eigenvectors(
     warnings: &mut Vec<String>,
 ) -> Result<Array2<f64>> {
     let svd = truncated_svd(&kernels.px)?;
-    let (rank, size) = (svd.values.len(), states.nrows());
+    let rank = svd.values.len();
+    let size = states.nrows();
     if rank < size {
         warnings.push(format!(
             "the kernel is singular (rank {rank} of {size}), through repeated samples or a wide basis, so its \

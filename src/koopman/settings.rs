@@ -1,5 +1,6 @@
 //! The `[field]` table.
 
+use super::kernel::Kernel;
 use crate::auto::Auto;
 use crate::error::{Result, require};
 use crate::limits;
@@ -64,6 +65,15 @@ impl FieldSettings {
             "field.degree must be from 1 to the limit of {most}"
         );
         Ok(())
+    }
+
+    pub(crate) fn kernel(&self) -> Kernel {
+        match self.basis {
+            Basis::Rbf => Kernel::Gaussian,
+            Basis::Monomial => Kernel::Monomial {
+                degree: self.degree.unwrap_or(3),
+            },
+        }
     }
 
     pub(crate) fn is_algorithm_two(&self) -> bool {

@@ -1,21 +1,21 @@
 use super::*;
-use crate::auto::Auto;
+
 use crate::fixtures::{self, generated};
 use crate::linalg::{is_finite, norm};
 use crate::progress::Silent;
 use ndarray::{Axis, concatenate};
 
 fn estimate(pairs: &Pairs, gamma: f64, ridge: f64) -> Field {
-    let settings = FieldSettings {
-        gamma: Auto::Fixed(gamma),
-        ridge: Auto::Fixed(ridge),
-        ..Default::default()
-    };
-    if ridge == 0.0 {
-        algorithm_two(pairs, &settings, &Silent).unwrap()
+    let kernel = Kernel::Gaussian;
+    let estimator = if ridge == 0.0 {
+        Estimator::AlgorithmTwo { kernel, gamma }
     } else {
-        stabilised(pairs, &settings, Tuning { gamma, ridge }, &Silent)
-    }
+        Estimator::Stabilised {
+            kernel,
+            tuning: Tuning { gamma, ridge },
+        }
+    };
+    estimator.estimate(pairs, &Silent).unwrap()
 }
 
 fn relative_error(field: &Field, pairs: &Pairs, equations: &[crate::equations::Equation]) -> f64 {
@@ -83,12 +83,11 @@ fn a_large_ridge_gives_differences() {
 #[test]
 fn repeated_samples_and_negative_eigenvalues_give_a_warning_and_no_nan() {
     let case = &fixtures::cases("fields")[1];
-    let (x, y) = (fixtures::matrix(&case["x"]), fixtures::matrix(&case["y"]));
+    let x = fixtures::matrix(&case["x"]);
+    let y = fixtures::matrix(&case["y"]);
     let raised = estimate(&fixtures::pairs(&x, &y, 0.1), 2.0, 1e-6);
     assert!(
-        is_finite(&raised.values)
-            && raised.ridge > Some(0.1)
-            && raised.warnings[0].contains("raised")
+        is_finite(&raised.values) && raised.ridge > Some(0.1) && raised.raised_from == Some(1e-6)
     );
     let repeated = estimate(
         &fixtures::pairs(
@@ -106,13 +105,12 @@ fn repeated_samples_and_negative_eigenvalues_give_a_warning_and_no_nan() {
 fn a_monomial_basis_is_exact_for_a_linear_flow() {
     let x = fixtures::matrix(&fixtures::cases("fields")[0]["x"]);
     let pairs = fixtures::pairs(&x, &(&x * 0.5), 1.0);
-    let settings = FieldSettings {
-        basis: Basis::Monomial,
-        degree: Some(2),
-        ..Default::default()
+    let estimator = Estimator::AlgorithmTwo {
+        kernel: Kernel::Monomial { degree: 2 },
+        gamma: 1.0,
     };
     assert!(
-        norm(&(algorithm_two(&pairs, &settings, &Silent).unwrap().values - &pairs.x * 0.5f64.ln()))
+        norm(&(estimator.estimate(&pairs, &Silent).unwrap().values - &pairs.x * 0.5f64.ln()))
             < 1e-8
     );
 }

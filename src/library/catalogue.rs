@@ -1,7 +1,7 @@
-//! The numbering of terms. Checkpoints store these numbers, so the order is part of their format.
+//! The numbering of terms. The numbers last only as long as the library: results hold the terms.
 
 use super::combinations::{binomial, compositions, rank, unrank};
-use super::{HillThreshold, LibrarySettings};
+use super::spec::{HillThreshold, LibrarySpec};
 use crate::data::{Pairs, Roles};
 use crate::equations::{Formula, Term, Wave};
 use crate::error::{Result, quoted, refuse};
@@ -35,21 +35,26 @@ pub struct Library {
     pub families: Vec<f64>,
 }
 
+/// Where each variable's Hill functions are at half their height.
+pub fn hill_thresholds(rule: HillThreshold, pairs: &Pairs) -> Vec<f64> {
+    let threshold = |series: ndarray::ArrayView1<f64>| {
+        let mean = series.iter().map(|value| value.max(0.0)).sum::<f64>() / series.len() as f64;
+        // Rounded, so that a term's name says exactly what it is.
+        let mean = crate::stats::rounded(mean).parse().unwrap_or(mean);
+        if rule == HillThreshold::Mean && mean > 0.0 {
+            mean
+        } else {
+            1.0
+        }
+    };
+    pairs.x.rows().into_iter().map(threshold).collect()
+}
+
 impl Library {
-    pub fn new(settings: &LibrarySettings, pairs: &Pairs, roles: &Roles) -> Result<Self> {
+    pub fn new(spec: &LibrarySpec, pairs: &Pairs, roles: &Roles) -> Result<Self> {
         let variables = pairs.nodes();
-        settings.check_size(variables)?;
-        let threshold = |series: ndarray::ArrayView1<f64>| {
-            let mean = series.iter().map(|value| value.max(0.0)).sum::<f64>() / series.len() as f64;
-            // Rounded, so that a term's name says exactly what it is.
-            let mean = crate::stats::rounded(mean).parse().unwrap_or(mean);
-            if settings.hill_threshold == HillThreshold::Mean && mean > 0.0 {
-                mean
-            } else {
-                1.0
-            }
-        };
-        let thresholds = pairs.x.rows().into_iter().map(threshold).collect();
+        spec.check_size(variables)?;
+        let thresholds = hill_thresholds(spec.hill_threshold, pairs);
         let mut library = Self {
             sections: vec![],
             variables,
@@ -57,8 +62,8 @@ impl Library {
             families: vec![],
         };
         let usable = (roles.sources() + 1).min(variables);
-        for total in 1..=settings.degree() {
-            for width in 1..=total.min(settings.widest()).min(variables as u32) {
+        for total in 1..=spec.degree {
+            for width in 1..=total.min(spec.widest()).min(variables as u32) {
                 let shapes = compositions(total, width).into_iter().map(Kind::Monomials);
                 library.add_family(
                     shapes,
@@ -67,16 +72,16 @@ impl Library {
                 );
             }
         }
-        let waves = [Wave::Sin, Wave::Cos]
-            .into_iter()
-            .take(1 + usize::from(settings.phase_lags == Some(true)));
-        let couplings = (1..=settings.harmonics())
-            .flat_map(|h| waves.clone().map(move |wave| Kind::Coupling(wave, h)));
-        let shapes = settings.hill().iter().map(|&power| Kind::Hill(power));
-        for kind in shapes
-            .chain(couplings)
-            .chain(settings.expressions.iter().cloned().map(Kind::Expression))
-        {
+        let mut kinds: Vec<Kind> = spec.hill.iter().map(|&power| Kind::Hill(power)).collect();
+        for harmonic in 1..=spec.harmonics {
+            kinds.extend(
+                spec.waves
+                    .iter()
+                    .map(|&wave| Kind::Coupling(wave, harmonic)),
+            );
+        }
+        kinds.extend(spec.expressions.iter().cloned().map(Kind::Expression));
+        for kind in kinds {
             library.add_family([kind], variables as f64, usable as f64);
         }
         if let Some(last) = pairs.timing.iter().rfind(|timing| timing.perturbed > 0.0) {
@@ -90,7 +95,8 @@ impl Library {
     }
 
     fn add_family(&mut self, kinds: impl IntoIterator<Item = Kind>, each: f64, usable: f64) {
-        let (family, before) = (self.families.len(), self.sections.len());
+        let family = self.families.len();
+        let before = self.sections.len();
         for kind in kinds {
             self.sections.push(Section {
                 kind,
@@ -123,7 +129,7 @@ impl Library {
         match &section.kind {
             Kind::Monomials(powers) => {
                 let variables = unrank(source as u32, powers.len(), self.variables);
-                Term::Monomial(variables.into_iter().zip(powers.iter().copied()).collect())
+                Term::monomial(variables.into_iter().zip(powers.iter().copied()))
             }
             &Kind::Hill(power) => Term::Hill {
                 variable: source,
@@ -155,7 +161,8 @@ impl Library {
     /// The number of a term, if the library has it.
     pub fn find(&self, term: &Term, target: usize) -> Option<TermId> {
         let offset = match term {
-            Term::Monomial(factors) => rank(factors.iter().map(|factor| factor.0)),
+            Term::Monomial(factors) => rank(factors.iter().map(|factor| factor.variable)),
+            Term::Perturbation { trajectory } => *trajectory as u32,
             _ => *term.variables().first()? as u32,
         };
         let ids = self
@@ -186,7 +193,8 @@ impl Library {
 
     /// Whether the term may appear in the equation of `target`.
     pub fn allows(&self, id: TermId, target: usize, roles: &Roles) -> bool {
-        let (section, variables) = (self.section(id), self.term(id, target).variables());
+        let section = self.section(id);
+        let variables = self.term(id, target).variables();
         !(section.kind.is_pairwise() && variables[0] == target)
             && variables.iter().all(|&v| roles.allows(v, target))
     }

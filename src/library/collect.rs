@@ -1,7 +1,7 @@
 //! Keeping each node's most promising terms during a sweep. The outcome does not depend on their order.
 
 use super::{Design, TermId};
-use crate::linalg::vectorised;
+use crate::linalg::{dot, vectorised};
 use std::collections::HashMap;
 
 /// A residual whose correlation with every term is wanted. It must sum to zero.
@@ -10,6 +10,18 @@ pub struct Probe<'a> {
     pub residual: &'a [f64],
     /// How many terms to return.
     pub count: usize,
+}
+
+impl Probe<'_> {
+    /// Brings the residual to the length at which a correlation with noise is about 1.
+    pub(super) fn scale(&self) -> f64 {
+        let square = dot(self.residual, self.residual);
+        if square > 0.0 {
+            (self.residual.len() as f64 / square).sqrt()
+        } else {
+            0.0
+        }
+    }
 }
 
 /// What counts as promising.
@@ -79,16 +91,13 @@ impl<'a> Rules<'a> {
             .iter()
             .map(|&is_source| if is_source { next.next() } else { None })
             .collect();
-        let (mut forbidden, mut is_target) = (
-            HashMap::<usize, Vec<usize>>::new(),
-            vec![false; design.pairs.nodes()],
-        );
+        let mut forbidden = HashMap::<usize, Vec<usize>>::new();
+        let mut is_target = vec![false; design.pairs.nodes()];
         for (index, probe) in probes.iter().enumerate() {
             is_target[probe.target] = true;
-            design
-                .roles
-                .forbidden_sources(probe.target)
-                .for_each(|source| forbidden.entry(source).or_default().push(index));
+            for source in design.roles.forbidden.of(probe.target) {
+                forbidden.entry(source).or_default().push(index);
+            }
         }
         Self {
             probes,
@@ -122,7 +131,8 @@ pub struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     pub fn new(rules: &'a Rules<'a>) -> Self {
-        let (count, sources) = (rules.probes.len(), rules.slots.iter().flatten().count());
+        let count = rules.probes.len();
+        let sources = rules.slots.iter().flatten().count();
         let leaders = vec![
             0;
             if rules.wanted.leaders > 0 {
@@ -148,7 +158,8 @@ impl<'a> Collector<'a> {
         scale: f32,
         products: &mut [f32],
     ) {
-        let (rules, head_start) = (self.rules, self.rules.head_starts[family]);
+        let rules = self.rules;
+        let head_start = self.rules.head_starts[family];
         let merits = &mut products[..rules.probes.len()];
         let any_good = vectorised(
             #[inline(always)]
@@ -167,9 +178,13 @@ impl<'a> Collector<'a> {
                             .iter_mut()
                             .zip(rules.probes)
                             .filter(|(_, probe)| probe.target != *variable);
-                        others.for_each(|(merit, _)| *merit = 0.0);
+                        for (merit, _) in others {
+                            *merit = 0.0;
+                        }
                     } else if let Some(probes) = rules.forbidden.get(variable) {
-                        probes.iter().for_each(|&probe| merits[probe] = 0.0);
+                        for &probe in probes {
+                            merits[probe] = 0.0;
+                        }
                     }
                 }
                 for slot in variables
@@ -180,10 +195,9 @@ impl<'a> Collector<'a> {
                         .leaders
                         .get_mut(slot * merits.len()..)
                         .unwrap_or_default();
-                    leaders
-                        .iter_mut()
-                        .zip(&*merits)
-                        .for_each(|(leader, &merit)| *leader = key(merit, id).max(*leader));
+                    for (leader, &merit) in leaders.iter_mut().zip(&*merits) {
+                        *leader = key(merit, id).max(*leader);
+                    }
                 }
                 merits
                     .iter()
@@ -195,7 +209,8 @@ impl<'a> Collector<'a> {
             (0..if any_good { merits.len() } else { 0 }).filter(|&probe| merits[probe] > 0.0)
         {
             if merits[probe] >= self.floors[probe] {
-                let (best, count) = (&mut self.best[probe], rules.probes[probe].count);
+                let best = &mut self.best[probe];
+                let count = rules.probes[probe].count;
                 best.push(key(merits[probe], id));
                 if best.len() > 2 * count {
                     keep_best(best, count);
@@ -209,14 +224,12 @@ impl<'a> Collector<'a> {
     }
 
     pub fn merge(mut self, other: Self) -> Self {
-        self.best
-            .iter_mut()
-            .zip(other.best)
-            .for_each(|(ours, theirs)| ours.extend(theirs));
-        self.leaders
-            .iter_mut()
-            .zip(other.leaders)
-            .for_each(|(ours, theirs)| *ours = theirs.max(*ours));
+        for (ours, theirs) in self.best.iter_mut().zip(other.best) {
+            ours.extend(theirs);
+        }
+        for (ours, theirs) in self.leaders.iter_mut().zip(other.leaders) {
+            *ours = theirs.max(*ours);
+        }
         self
     }
 

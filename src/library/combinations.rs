@@ -21,9 +21,11 @@ pub fn rank(variables: impl Iterator<Item = usize>) -> u32 {
 
 /// The rising variables with this rank, among `n`.
 pub fn unrank(rank: u32, k: usize, n: usize) -> Vec<usize> {
-    let (mut rest, mut variables) = (f64::from(rank), vec![0; k]);
+    let mut rest = f64::from(rank);
+    let mut variables = vec![0; k];
     for position in (1..k).rev() {
-        let (mut low, mut high) = (position, n);
+        let mut low = position;
+        let mut high = n;
         while high - low > 1 {
             let middle = (low + high) / 2;
             if binomial(middle, position + 1) <= rest {

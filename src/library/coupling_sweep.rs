@@ -1,8 +1,7 @@
 //! Screening phase couplings. `sin(a - b) = sin a cos b - cos a sin b`, so the target's factors move
 //! into its residual and all nodes share one product.
 
-use super::design::multiple;
-use super::sweep::probe_scale;
+use super::angle::Angle;
 use super::{Design, Probe};
 use crate::equations::Wave;
 use crate::linalg::screening_product;
@@ -26,16 +25,16 @@ pub fn coupling_products(design: &Design, probes: &[Probe], wave: Wave, harmonic
 }
 
 fn group_products(design: &Design, probes: &[Probe], wave: Wave, harmonic: u32) -> Vec<f64> {
-    let (nodes, samples) = (design.pairs.nodes(), design.samples());
+    let nodes = design.pairs.nodes();
+    let samples = design.samples();
     let scales: Vec<f64> = probes
         .iter()
-        .map(|probe| probe_scale(probe) / (samples as f64 / 2.0).sqrt())
+        .map(|probe| probe.scale() / (samples as f64 / 2.0).sqrt())
         .collect();
-    let (mut sources, mut panel) = (
-        vec![0.0f32; nodes * 2 * PAIRS],
-        vec![0.0f32; 2 * PAIRS * PROBES],
-    );
-    let (mut part, mut total) = (vec![0.0f32; nodes * PROBES], vec![0.0; nodes * PROBES]);
+    let mut sources = vec![0.0f32; nodes * 2 * PAIRS];
+    let mut panel = vec![0.0f32; 2 * PAIRS * PROBES];
+    let mut part = vec![0.0f32; nodes * PROBES];
+    let mut total = vec![0.0; nodes * PROBES];
     for (point, start) in design
         .points
         .iter()
@@ -45,17 +44,18 @@ fn group_products(design: &Design, probes: &[Probe], wave: Wave, harmonic: u32) 
         let circle = |variable| {
             point
                 .circle(variable, pairs.clone())
-                .map(|angle| multiple(angle, harmonic))
+                .map(|angle| angle.times(harmonic))
         };
         for (source, row) in sources.chunks_mut(2 * PAIRS).enumerate() {
             let (sines, cosines) = row.split_at_mut(PAIRS);
-            for ((s, c), (sin, cos)) in sines.iter_mut().zip(cosines).zip(circle(source)) {
-                (*s, *c) = (sin as f32, cos as f32);
+            for ((s, c), Angle { sin, cos }) in sines.iter_mut().zip(cosines).zip(circle(source)) {
+                *s = sin as f32;
+                *c = cos as f32;
             }
         }
         panel.fill(0.0);
         for (index, (probe, scale)) in probes.iter().zip(&scales).enumerate() {
-            for (pair, ((sin, cos), residual)) in circle(probe.target)
+            for (pair, (Angle { sin, cos }, residual)) in circle(probe.target)
                 .zip(&probe.residual[start..])
                 .enumerate()
             {
@@ -70,10 +70,9 @@ fn group_products(design: &Design, probes: &[Probe], wave: Wave, harmonic: u32) 
             }
         }
         screening_product(&sources, &panel, 2 * PAIRS, &mut part);
-        total
-            .iter_mut()
-            .zip(&part)
-            .for_each(|(sum, &product)| *sum += f64::from(product));
+        for (sum, &product) in total.iter_mut().zip(&part) {
+            *sum += f64::from(product);
+        }
     }
     total
 }

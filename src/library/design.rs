@@ -1,10 +1,11 @@
 //! A library together with the points that it is evaluated on.
 
+use super::angle::Angle;
 use super::catalogue::Kind;
 use super::{Library, TermId};
 use crate::data::{Pairs, Roles};
-use crate::equations::{Term, Wave, hill};
-use crate::linalg::{add_scaled, dot, sum, vectorised};
+use crate::equations::{Factor, Term, Wave, hill};
+use crate::linalg::{add_scaled, dot, row, sum, vectorised};
 use ndarray::{Array2, Zip};
 use std::borrow::Cow;
 use std::ops::Range;
@@ -15,8 +16,9 @@ pub(super) struct Point<'a> {
     states: Cow<'a, Array2<f64>>,
     /// The states within [-1, 1], for screening monomials.
     pub compact: Array2<f32>,
-    /// Sines and cosines of the states, for couplings.
-    circle: [Array2<f64>; 2],
+    /// Of the states, for couplings.
+    sines: Array2<f64>,
+    cosines: Array2<f64>,
 }
 
 pub struct Design<'a> {
@@ -28,46 +30,31 @@ pub struct Design<'a> {
     reach: Vec<f64>,
 }
 
-fn series<T>(array: ndarray::ArrayView2<'_, T>, variable: usize) -> &[T] {
-    array
-        .index_axis_move(ndarray::Axis(0), variable)
-        .to_slice()
-        .expect("each variable's samples are contiguous")
-}
-
 impl Point<'_> {
     fn values(&self, variable: usize) -> &[f64] {
-        series(self.states.view(), variable)
+        row(&self.states, variable)
     }
 
     pub fn compact(&self, variable: usize) -> &[f32] {
-        series(self.compact.view(), variable)
+        row(&self.compact, variable)
     }
 
     /// The sine and cosine of a variable at some pairs.
-    pub fn circle(
-        &self,
-        variable: usize,
-        pairs: Range<usize>,
-    ) -> impl Iterator<Item = (f64, f64)> + '_ {
-        let [sines, cosines] = self
-            .circle
-            .each_ref()
-            .map(|table| &series(table.view(), variable)[pairs.clone()]);
-        sines.iter().copied().zip(cosines.iter().copied())
+    pub fn circle(&self, variable: usize, pairs: Range<usize>) -> impl Iterator<Item = Angle> + '_ {
+        let sines = &row(&self.sines, variable)[pairs.clone()];
+        let cosines = &row(&self.cosines, variable)[pairs];
+        sines
+            .iter()
+            .zip(cosines)
+            .map(|(&sin, &cos)| Angle { sin, cos })
     }
 }
 
-/// The sine and cosine of a multiple of an angle, from those of the angle.
-#[inline(always)]
-pub(super) fn multiple((sin, cos): (f64, f64), harmonic: u32) -> (f64, f64) {
-    match harmonic {
-        1 => (sin, cos),
-        2 => (2.0 * sin * cos, cos * cos - sin * sin),
-        _ => (1..harmonic).fold((sin, cos), |(s, c), _| {
-            (s * cos + c * sin, c * cos - s * sin)
-        }),
-    }
+/// A term is `mean + scale * column`. One that is constant on the data has a scale of zero.
+#[derive(Clone, Copy, Default)]
+pub struct Standardisation {
+    pub mean: f64,
+    pub scale: f64,
 }
 
 impl<'a> Design<'a> {
@@ -129,21 +116,24 @@ impl<'a> Design<'a> {
         let has =
             |test: fn(&Kind) -> bool| library.sections.iter().any(|section| test(&section.kind));
         let point = |(weight, states): (f64, Cow<'a, Array2<f64>>)| {
-            let (mut compact, mut circle) = Default::default();
+            let mut compact = Array2::default((0, 0));
+            let mut sines = Array2::default((0, 0));
+            let mut cosines = Array2::default((0, 0));
             if has(|kind| matches!(kind, Kind::Monomials(_))) {
                 compact = Array2::from_shape_fn(states.dim(), |(node, pair)| {
                     (states[[node, pair]] / reach[node]) as f32
                 });
             }
             if has(|kind| matches!(kind, Kind::Coupling(..))) {
-                circle = [f64::sin, f64::cos]
-                    .map(|wave| Zip::from(&*states).par_map_collect(|&phase| wave(phase)));
+                sines = Zip::from(&*states).par_map_collect(|phase| phase.sin());
+                cosines = Zip::from(&*states).par_map_collect(|phase| phase.cos());
             }
             Point {
                 weight,
                 states,
                 compact,
-                circle,
+                sines,
+                cosines,
             }
         };
         Self {
@@ -165,24 +155,25 @@ impl<'a> Design<'a> {
             return self.pairs.x.row(target).to_vec();
         }
         let mut column = vec![0.0; self.samples()];
-        self.points
-            .iter()
-            .for_each(|point| add_scaled(&mut column, point.weight, point.values(target)));
+        for point in &self.points {
+            add_scaled(&mut column, point.weight, point.values(target));
+        }
         column
     }
 
     /// Writes a term's values, centred and brought to the scale on which terms are penalised alike.
-    /// The term itself is `mean + scale * column`; a term that is constant here has a scale of zero.
-    pub fn column(&self, id: TermId, target: usize, out: &mut [f64]) -> (f64, f64) {
+    pub fn column(&self, id: TermId, target: usize, out: &mut [f64]) -> Standardisation {
         let term = self.library.term(id, target);
         let unit = self.raw_column(&term, out);
         let count = out.len() as f64;
         let mean = sum(out) / count;
-        out.iter_mut().for_each(|value| *value -= mean);
+        for value in out.iter_mut() {
+            *value -= mean;
+        }
         let length = dot(out, out).sqrt();
         if !(length.is_finite() && length > 1e-11 * count.sqrt() * mean.abs() && length > 1e-100) {
             out.fill(0.0);
-            return (0.0, 0.0);
+            return Standardisation::default();
         }
         // Couplings are comparable as they are, and a fixed scale lets all nodes share their screening.
         let scale = if matches!(term, Term::Coupling { .. }) {
@@ -190,8 +181,13 @@ impl<'a> Design<'a> {
         } else {
             length
         };
-        out.iter_mut().for_each(|value| *value *= 1.0 / scale);
-        (mean * unit, scale * unit)
+        for value in out.iter_mut() {
+            *value *= 1.0 / scale;
+        }
+        Standardisation {
+            mean: mean * unit,
+            scale: scale * unit,
+        }
     }
 
     /// Writes the term's values in multiples of the returned unit, which keeps high powers in range.
@@ -204,16 +200,16 @@ impl<'a> Design<'a> {
                 Term::Monomial(ref factors) => {
                     scratch.clear();
                     scratch.resize(out.len(), 1.0);
-                    for &(variable, power) in factors {
-                        let (values, shrink) = (point.values(variable), 1.0 / self.reach[variable]);
+                    for &Factor { variable, power } in factors {
+                        let values = point.values(variable);
+                        let shrink = 1.0 / self.reach[variable];
                         for _ in 0..power {
                             vectorised(
                                 #[inline(always)]
                                 || {
-                                    scratch
-                                        .iter_mut()
-                                        .zip(values)
-                                        .for_each(|(p, v)| *p *= v * shrink)
+                                    for (p, v) in scratch.iter_mut().zip(values) {
+                                        *p *= v * shrink;
+                                    }
                                 },
                             );
                         }
@@ -231,8 +227,7 @@ impl<'a> Design<'a> {
                         let [from, to] = [source, target]
                             .map(|variable| point.circle(variable, 0..self.samples()));
                         for ((sum, a), b) in out.iter_mut().zip(from).zip(to) {
-                            let (sin, cos) =
-                                multiple((a.0 * b.1 - a.1 * b.0, a.1 * b.1 + a.0 * b.0), harmonic);
+                            let Angle { sin, cos } = a.minus(b).times(harmonic);
                             *sum += weight * if wave == Wave::Sin { sin } else { cos };
                         }
                     },
@@ -242,9 +237,9 @@ impl<'a> Design<'a> {
                     threshold,
                     power,
                 } => {
-                    out.iter_mut()
-                        .zip(point.values(variable))
-                        .for_each(|(sum, &v)| *sum += weight * hill(v, threshold, power));
+                    for (sum, &v) in out.iter_mut().zip(point.values(variable)) {
+                        *sum += weight * hill(v, threshold, power);
+                    }
                 }
                 Term::Expression {
                     ref formula,
@@ -258,14 +253,16 @@ impl<'a> Design<'a> {
                         .row(source)
                         .into_iter()
                         .zip(self.pairs.x.row(target));
-                    for ((sum, (&a, &b)), start) in out.iter_mut().zip(ends).zip(starts) {
+                    for ((sum, (&a, &b)), (&first_a, &first_b)) in
+                        out.iter_mut().zip(ends).zip(starts)
+                    {
                         // Only the samples are known to be in the formula's domain.
                         let value = formula.value(a, b);
                         *sum += weight
                             * if value.is_finite() {
                                 value
                             } else {
-                                formula.value(*start.0, *start.1)
+                                formula.value(first_a, first_b)
                             };
                     }
                 }
@@ -274,7 +271,9 @@ impl<'a> Design<'a> {
                         .iter_mut()
                         .zip(&self.pairs.timing)
                         .filter(|(_, timing)| timing.trajectory == trajectory);
-                    own.for_each(|(sum, timing)| *sum = timing.perturbed);
+                    for (sum, timing) in own {
+                        *sum = timing.perturbed;
+                    }
                 }
                 Term::Constant => out.fill(1.0),
             }
@@ -282,7 +281,7 @@ impl<'a> Design<'a> {
         match term {
             Term::Monomial(factors) => factors
                 .iter()
-                .map(|&(v, power)| self.reach[v].powi(power as i32))
+                .map(|factor| self.reach[factor.variable].powi(factor.power as i32))
                 .product(),
             _ => 1.0,
         }
@@ -298,14 +297,12 @@ impl<'a> Design<'a> {
                 target,
             } if variable == *source => {
                 let at = |variable: usize| self.pairs.x.row(variable).mean().unwrap_or(0.0);
-                let (a, b) = (
-                    at(*source),
-                    at(if formula.is_pairwise() {
-                        *source
-                    } else {
-                        *target
-                    }),
-                );
+                let a = at(*source);
+                let b = at(if formula.is_pairwise() {
+                    *source
+                } else {
+                    *target
+                });
                 formula.value(a + 1e-6 * self.reach[*source], b) >= formula.value(a, b)
             }
             _ => true,

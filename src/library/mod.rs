@@ -1,5 +1,6 @@
 //! The candidate terms. A library is a numbering of them: columns are made when needed and dropped.
 
+mod angle;
 mod catalogue;
 mod collect;
 mod combinations;
@@ -7,9 +8,12 @@ mod coupling_sweep;
 mod design;
 mod monomial_columns;
 mod settings;
+mod spec;
 mod sweep;
 
-pub use catalogue::{Library, TermId};
+pub use catalogue::{Library, TermId, hill_thresholds};
 pub use collect::{Candidates, Probe, Wanted};
-pub use design::Design;
-pub use settings::{HillThreshold, LibrarySettings};
+pub use combinations::{binomial, compositions, unrank};
+pub use design::{Design, Standardisation};
+pub use settings::LibrarySettings;
+pub use spec::{HillThreshold, LibrarySpec};

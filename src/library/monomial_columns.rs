@@ -36,35 +36,45 @@ impl<'a> MonomialColumns<'a> {
             for (shared, point) in self.shared.iter_mut().zip(&self.design.points) {
                 shared.fill(point.weight as f32);
                 for (&variable, &power) in self.variables.iter().zip(self.powers).skip(1) {
-                    (0..power).for_each(|_| {
-                        shared
-                            .iter_mut()
-                            .zip(point.compact(variable))
-                            .for_each(|(s, v)| *s *= v)
-                    });
+                    for _ in 0..power {
+                        for (s, v) in shared.iter_mut().zip(point.compact(variable)) {
+                            *s *= v;
+                        }
+                    }
                 }
             }
         }
-        let (variable, power) = (self.variables[0], self.powers[0]);
+        let variable = self.variables[0];
+        let power = self.powers[0];
         vectorised(
             #[inline(always)]
             || {
                 for (index, (shared, point)) in
                     self.shared.iter().zip(&self.design.points).enumerate()
                 {
-                    let entries = out.iter_mut().zip(shared).zip(point.compact(variable));
+                    let values = point.compact(variable);
+                    // Each arm is a loop of its own, so that the usual powers vectorise.
                     match (index, power) {
-                        (0, 1) => entries.for_each(|((sum, s), v)| *sum = s * v),
-                        (0, 2) => entries.for_each(|((sum, s), v)| *sum = s * v * v),
-                        (0, _) => entries.for_each(|((sum, s), v)| *sum = s * v.powi(power as i32)),
-                        (_, 1) => entries.for_each(|((sum, s), v)| *sum += s * v),
-                        (_, 2) => entries.for_each(|((sum, s), v)| *sum += s * v * v),
-                        _ => entries.for_each(|((sum, s), v)| *sum += s * v.powi(power as i32)),
+                        (0, 1) => combine(out, shared, values, |_, s, v| s * v),
+                        (0, 2) => combine(out, shared, values, |_, s, v| s * v * v),
+                        (0, _) => combine(out, shared, values, |_, s, v| s * v.powi(power as i32)),
+                        (_, 1) => combine(out, shared, values, |sum, s, v| sum + s * v),
+                        (_, 2) => combine(out, shared, values, |sum, s, v| sum + s * v * v),
+                        _ => combine(out, shared, values, |sum, s, v| {
+                            sum + s * v.powi(power as i32)
+                        }),
                     }
                 }
                 inverse_length(out)
             },
         )
+    }
+}
+
+#[inline(always)]
+fn combine(out: &mut [f32], shared: &[f32], values: &[f32], update: impl Fn(f32, f32, f32) -> f32) {
+    for ((sum, &shared), &value) in out.iter_mut().zip(shared).zip(values) {
+        *sum = update(*sum, shared, value);
     }
 }
 
@@ -75,8 +85,10 @@ fn inverse_length(column: &mut [f32]) -> f32 {
     let mean = sum / column.len() as f32;
     let offset = sum * mean;
     if offset > square / 2.0 {
-        column.iter_mut().for_each(|value| *value -= mean);
-        square = moments(column).1;
+        for value in column.iter_mut() {
+            *value -= mean;
+        }
+        (_, square) = moments(column);
     } else {
         square -= offset;
     }
@@ -92,7 +104,8 @@ fn inverse_length(column: &mut [f32]) -> f32 {
 fn moments(values: &[f32]) -> (f32, f32) {
     const LANES: usize = 32;
     let (chunks, rest) = values.as_chunks::<LANES>();
-    let (mut sums, mut squares) = ([0.0; LANES], [0.0; LANES]);
+    let mut sums = [0.0; LANES];
+    let mut squares = [0.0; LANES];
     for chunk in chunks {
         for lane in 0..LANES {
             sums[lane] += chunk[lane];

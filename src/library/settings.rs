@@ -1,20 +1,12 @@
 //! The `[library]` table.
 
-use super::combinations::binomial;
-use crate::equations::Formula;
-use crate::error::{Result, refuse, require};
+use super::spec::{HillThreshold, LibrarySpec};
+use crate::equations::{Formula, Wave};
+use crate::error::{Result, require};
 use crate::limits;
 use serde::{Deserialize, Serialize};
 
-choice! {
-    /// Where a Hill function is at half its height.
-    HillThreshold {
-        /// At the mean of the variable.
-        Mean,
-        /// At 1, as in the paper.
-        One,
-    }
-}
+const USUAL_MAX_TERMS: u64 = 50_000_000;
 
 /// The candidate terms; the kinds add up. What is unset comes from the preset.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -43,8 +35,9 @@ pub struct LibrarySettings {
 
 impl LibrarySettings {
     pub(crate) fn check(&self) -> Result<()> {
+        let spec = self.spec();
         require!(
-            self.degree() <= limits::DEGREE,
+            spec.degree <= limits::DEGREE,
             "library.degree is over the limit of {}",
             limits::DEGREE
         );
@@ -53,12 +46,12 @@ impl LibrarySettings {
             "library.max_variables must be 1 or more"
         );
         require!(
-            self.harmonics() <= limits::HARMONICS,
+            spec.harmonics <= limits::HARMONICS,
             "library.harmonics is over the limit of {}",
             limits::HARMONICS
         );
         require!(
-            self.hill().len() <= 20 && self.hill().iter().all(|p| (1..=20).contains(p)),
+            spec.hill.len() <= 20 && spec.hill.iter().all(|p| (1..=20).contains(p)),
             "library.hill must list powers from 1 to 20"
         );
         require!(
@@ -70,12 +63,12 @@ impl LibrarySettings {
             "library.smoothing must be from 0 to 0.5"
         );
         require!(
-            self.max_terms() <= limits::TERMS,
+            spec.max_terms <= limits::TERMS,
             "library.max_terms is over the limit of {}",
             limits::TERMS
         );
         require!(
-            self.terms(2) > 1.0,
+            spec.terms(2) > 1.0,
             "the library is empty; raise library.degree, or add harmonics, hill or expressions"
         );
         Ok(())
@@ -92,94 +85,31 @@ impl LibrarySettings {
             || !self.expressions.is_empty()
     }
 
-    pub(crate) fn degree(&self) -> u32 {
-        let has_own_shapes = !self.hill().is_empty() || !self.expressions.is_empty();
-        self.degree.unwrap_or(if self.harmonics() > 0 {
+    pub(crate) fn spec(&self) -> LibrarySpec {
+        let has_lags = self.phase_lags == Some(true);
+        let harmonics = self.harmonics.unwrap_or(u32::from(has_lags));
+        let hill = self.hill.clone().unwrap_or_default();
+        let usual_degree = if harmonics > 0 {
             0
-        } else if has_own_shapes {
-            1
-        } else {
+        } else if hill.is_empty() && self.expressions.is_empty() {
             3
-        })
-    }
-
-    pub(crate) fn harmonics(&self) -> u32 {
-        self.harmonics
-            .unwrap_or(u32::from(self.phase_lags == Some(true)))
-    }
-
-    pub(crate) fn hill(&self) -> &[u32] {
-        self.hill.as_deref().unwrap_or_default()
-    }
-
-    pub(crate) fn widest(&self) -> u32 {
-        self.max_variables.unwrap_or(u32::MAX).min(self.degree())
-    }
-
-    fn max_terms(&self) -> u64 {
-        self.max_terms.unwrap_or(50_000_000)
-    }
-
-    /// Candidate terms for each node, with the constant. A float, since it may be astronomical.
-    pub(crate) fn terms(&self, variables: usize) -> f64 {
-        let width =
-            |v| binomial(variables, v as usize) * binomial(self.degree() as usize, v as usize);
-        let pairwise = self
-            .expressions
-            .iter()
-            .filter(|formula| formula.is_pairwise())
-            .count();
-        let couplings =
-            self.harmonics() as usize * (1 + usize::from(self.phase_lags == Some(true))) + pairwise;
-        let shapes = self.hill().len() + self.expressions.len() - pairwise;
-        (0..=self.widest()).map(width).sum::<f64>()
-            + (shapes * variables + couplings * variables.saturating_sub(1)) as f64
-    }
-
-    /// Refuses a library that is too large to search, naming settings that would fit.
-    pub(crate) fn check_size(&self, variables: usize) -> Result<()> {
-        let most = self.max_terms() as f64;
-        if self.terms(variables) <= most {
-            return Ok(());
+        } else {
+            1
+        };
+        LibrarySpec {
+            degree: self.degree.unwrap_or(usual_degree),
+            max_variables: self.max_variables.unwrap_or(u32::MAX),
+            harmonics,
+            waves: if has_lags {
+                &[Wave::Sin, Wave::Cos]
+            } else {
+                &[Wave::Sin]
+            },
+            hill,
+            hill_threshold: self.hill_threshold,
+            expressions: self.expressions.clone(),
+            smoothing: self.smoothing.unwrap_or(0.0),
+            max_terms: self.max_terms.unwrap_or(USUAL_MAX_TERMS),
         }
-        let narrower = (1..self.widest()).rev().map(|v| {
-            (
-                "max_variables",
-                v,
-                Self {
-                    max_variables: Some(v),
-                    ..self.clone()
-                },
-            )
-        });
-        let lower = (1..self.degree()).rev().map(|d| {
-            (
-                "degree",
-                d,
-                Self {
-                    degree: Some(d),
-                    ..self.clone()
-                },
-            )
-        });
-        let fits = |option: &(&str, u32, Self)| option.2.terms(variables) <= most;
-        let options: String = [
-            narrower.into_iter().find(fits),
-            lower.into_iter().find(fits),
-        ]
-        .iter()
-        .flatten()
-        .map(|(key, value, settings)| {
-            format!(
-                "library.{key} = {value} gives {} terms; ",
-                settings.terms(variables)
-            )
-        })
-        .collect();
-        refuse!(
-            "the library has {:.3e} terms for {variables} nodes, too many to search (the limit is {most:.0}); {options}on \
-             a cluster, raise library.max_terms",
-            self.terms(variables)
-        )
     }
 }

@@ -13,17 +13,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Probes are padded to a multiple of this, so that a node's products round alike in any company.
 const LANES: usize = 16;
+/// A block of columns this large stays in a core's own cache.
 const BLOCK_BYTES: usize = 400 << 10;
-
-/// Residuals at the length that makes a correlation with noise about 1.
-pub(super) fn probe_scale(probe: &Probe) -> f64 {
-    let square = dot(probe.residual, probe.residual);
-    if square > 0.0 {
-        (probe.residual.len() as f64 / square).sqrt()
-    } else {
-        0.0
-    }
-}
+/// A multiple of the rows that the product's kernels take at once.
+const TILE_ROWS: usize = 24;
 
 impl Design<'_> {
     pub fn sweep(&self, probes: &[Probe], wanted: Wanted) -> Vec<Candidates> {
@@ -45,10 +38,13 @@ impl Design<'_> {
                 .enumerate()
                 .zip(products.chunks_mut(probes.len()))
             {
-                row.iter_mut()
+                for (own, _) in row
+                    .iter_mut()
                     .zip(probes)
                     .filter(|(_, probe)| probe.target == source)
-                    .for_each(|(own, _)| *own = 0.0);
+                {
+                    *own = 0.0;
+                }
                 collector.offer(id, section.family, &[source], 1.0, row);
             }
         }
@@ -57,7 +53,7 @@ impl Design<'_> {
 
     /// Source by probe, for terms that do not factor.
     fn direct_products(&self, section: &Section, probes: &[Probe]) -> Vec<f32> {
-        let scales: Vec<f64> = probes.iter().map(probe_scale).collect();
+        let scales: Vec<f64> = probes.iter().map(Probe::scale).collect();
         let row = |id: TermId| {
             let mut column = vec![0.0; self.samples()];
             probes.iter().zip(&scales).map(move |(probe, scale)| {
@@ -75,11 +71,13 @@ impl Design<'_> {
 
     fn sweep_shared<'r>(&self, rules: &'r Rules) -> Collector<'r> {
         let samples = self.samples();
-        let rows = (BLOCK_BYTES / (4 * samples)).clamp(48, 384) / 24 * 24;
+        let tiles = BLOCK_BYTES / (size_of::<f32>() * samples * TILE_ROWS);
+        let rows = tiles.clamp(2, 16) * TILE_ROWS;
         let tasks: Vec<(&Section, Range<TermId>)> = (self.library.sections.iter())
             .filter(|section| !section.kind.is_pairwise())
             .flat_map(|section| {
-                let (span, end) = (8 * rows, section.ids.end);
+                let span = 8 * rows;
+                let end = section.ids.end;
                 section
                     .ids
                     .clone()
@@ -93,17 +91,20 @@ impl Design<'_> {
         let width = rules.probes.len().next_multiple_of(LANES);
         let mut panel = vec![0.0f32; samples * width];
         for (index, probe) in rules.probes.iter().enumerate() {
-            let scale = probe_scale(probe);
-            panel
+            let scale = probe.scale();
+            for (p, r) in panel
                 .iter_mut()
                 .skip(index)
                 .step_by(width)
                 .zip(probe.residual)
-                .for_each(|(p, r)| *p = (r * scale) as f32);
+            {
+                *p = (r * scale) as f32;
+            }
         }
         let next = AtomicUsize::new(0);
         let work = |_| {
-            let (columns, products) = (vec![0.0; rows * samples], vec![0.0; rows * width]);
+            let columns = vec![0.0; rows * samples];
+            let products = vec![0.0; rows * width];
             let mut block = Block {
                 panel: &panel,
                 samples,
@@ -151,15 +152,21 @@ impl Design<'_> {
             let variables = self.library.term(id, 0).variables();
             if rules.needs(&variables) {
                 self.column(id, 0, &mut exact);
-                block
-                    .next_column()
-                    .iter_mut()
-                    .zip(&exact)
-                    .for_each(|(short, &long)| *short = long as f32);
+                for (short, &long) in block.next_column().iter_mut().zip(&exact) {
+                    *short = long as f32;
+                }
                 block.add(id, section.family, &variables, 1.0, collector);
             }
         }
     }
+}
+
+struct Waiting {
+    id: TermId,
+    family: usize,
+    /// Their place in the block's list.
+    variables: Range<usize>,
+    scale: f32,
 }
 
 /// Columns waiting for their product with the probes.
@@ -169,8 +176,7 @@ struct Block<'a> {
     samples: usize,
     columns: Vec<f32>,
     products: Vec<f32>,
-    /// Number, family, place in `variables`, and scale.
-    terms: Vec<(TermId, usize, Range<usize>, f32)>,
+    terms: Vec<Waiting>,
     variables: Vec<usize>,
 }
 
@@ -189,8 +195,12 @@ impl Block<'_> {
     ) {
         let start = self.variables.len();
         self.variables.extend_from_slice(variables);
-        self.terms
-            .push((id, family, start..self.variables.len(), scale));
+        self.terms.push(Waiting {
+            id,
+            family,
+            variables: start..self.variables.len(),
+            scale,
+        });
         if self.terms.len() * self.samples == self.columns.len() {
             self.flush(collector);
         }
@@ -203,8 +213,14 @@ impl Block<'_> {
         }
         screening_product(&self.columns, self.panel, self.samples, &mut self.products);
         let rows = self.products.chunks_mut(self.panel.len() / self.samples);
-        for ((id, family, variables, scale), row) in self.terms.drain(..).zip(rows) {
-            collector.offer(id, family, &self.variables[variables], scale, row);
+        for (term, row) in self.terms.drain(..).zip(rows) {
+            collector.offer(
+                term.id,
+                term.family,
+                &self.variables[term.variables],
+                term.scale,
+                row,
+            );
         }
         self.variables.clear();
     }

@@ -24,7 +24,8 @@ pub fn gram(rows: ArrayView2<f64>) -> Array2<f64> {
     let mut lower = faer::Mat::zeros(size, size);
     let whole = BlockStructure::Rectangular;
     lend(rows, |rows| {
-        let (out, shape) = (lower.as_mut(), BlockStructure::TriangularLower);
+        let out = lower.as_mut();
+        let shape = BlockStructure::TriangularLower;
         triangular::matmul(
             out,
             shape,
@@ -42,7 +43,8 @@ pub fn gram(rows: ArrayView2<f64>) -> Array2<f64> {
 
 /// `out[term][probe] = Σ terms[term][sample] · probes[sample][probe]`, all row-major.
 pub fn screening_product(terms: &[f32], probes: &[f32], samples: usize, out: &mut [f32]) {
-    let (term_count, probe_count) = (terms.len() / samples, probes.len() / samples);
+    let term_count = terms.len() / samples;
+    let probe_count = probes.len() / samples;
     matmul(
         MatMut::from_column_major_slice_mut(out, probe_count, term_count),
         Accum::Replace,

@@ -33,7 +33,13 @@ pub fn multiply(left: ArrayView2<f64>, right: ArrayView2<f64>, mut out: ArrayVie
 pub fn solve(matrix: Array2<f64>, right: ArrayView2<f64>) -> Option<Array2<f64>> {
     use_one_thread();
     let size = matrix.nrows();
-    let factors = row_major(matrix.view()).factorize_into().ok()?;
+    let has_plain_strides = matrix.strides() == [size as isize, 1];
+    let matrix = if has_plain_strides {
+        matrix
+    } else {
+        row_major(matrix.view())
+    };
+    let factors = matrix.factorize_into().ok()?;
     // ndarray-linalg solves for one vector at a time; past a few dozen, inverting is faster.
     if right.ncols() > 32.min(size / 4) {
         return Some(super::product(factors.inv().ok()?.view(), right));

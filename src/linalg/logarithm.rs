@@ -121,7 +121,8 @@ fn inverse_scaling_and_squaring(matrix: &Array2<f64>) -> Option<Array2<f64>> {
 
 /// The product form of the Denman-Beavers iteration.
 fn square_root(matrix: Array2<f64>, identity: &Array2<f64>) -> Option<Array2<f64>> {
-    let (mut root, mut rest) = (matrix.clone(), matrix);
+    let mut root = matrix.clone();
+    let mut rest = matrix;
     for _ in 0..100 {
         // Convergence is quadratic, so one step from here reaches rounding level.
         let last = norm(&(&rest - identity)) < 1e-8;

@@ -4,9 +4,13 @@
 pub fn gauss_legendre(order: usize) -> Vec<(f64, f64)> {
     let n = order as f64;
     let value_and_slope = |x: f64| {
-        let (mut below, mut value) = (1.0, x);
+        let mut below = 1.0;
+        let mut value = x;
         for k in (2..=order).map(|k| k as f64) {
-            (below, value) = (value, ((2.0 * k - 1.0) * x * value - (k - 1.0) * below) / k);
+            // Bonnet's recursion: k P(k) = (2k - 1) x P(k - 1) - (k - 1) P(k - 2).
+            let next = ((2.0 * k - 1.0) * x * value - (k - 1.0) * below) / k;
+            below = value;
+            value = next;
         }
         (value, n * (x * value - below) / (x * x - 1.0))
     };
@@ -17,10 +21,9 @@ pub fn gauss_legendre(order: usize) -> Vec<(f64, f64)> {
                 let (value, slope) = value_and_slope(x);
                 x -= value / slope;
             }
-            (
-                (1.0 - x) / 2.0,
-                1.0 / ((1.0 - x * x) * value_and_slope(x).1.powi(2)),
-            )
+            let (_, slope) = value_and_slope(x);
+            let weight = 1.0 / ((1.0 - x * x) * slope.powi(2));
+            ((1.0 - x) / 2.0, weight)
         })
         .collect()
 }

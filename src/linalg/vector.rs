@@ -1,5 +1,7 @@
 //! Vector kernels with run-time SIMD dispatch. Sums use fixed lanes, so every processor rounds alike.
 
+use ndarray::Array2;
+
 /// Runs a closure compiled for the best instruction set here. Mark the closure `#[inline(always)]`.
 #[inline(always)]
 pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
@@ -29,6 +31,18 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
                     .sum::<f64>()
         },
     )
+}
+
+/// A row of a standard-layout matrix.
+pub fn row<T>(matrix: &Array2<T>, index: usize) -> &[T] {
+    let entries = matrix.as_slice().expect("matrices here are row-major");
+    &entries[index * matrix.ncols()..][..matrix.ncols()]
+}
+
+pub fn rows_mut(matrix: &mut Array2<f64>) -> impl Iterator<Item = &mut [f64]> {
+    let length = matrix.ncols().max(1);
+    let entries = matrix.as_slice_mut().expect("matrices here are row-major");
+    entries.chunks_mut(length)
 }
 
 pub fn sum(values: &[f64]) -> f64 {

@@ -2,7 +2,9 @@
 
 use crate::data::Roles;
 use crate::regression::{Link, NodeFit, Prior};
-use crate::stats::median;
+
+/// The residual of clean data is discretisation error, and its size says no more than this.
+const LEAST_UNEXPLAINED: f64 = 1e-6;
 
 #[derive(Default)]
 pub struct Calibration {
@@ -11,28 +13,20 @@ pub struct Calibration {
 }
 
 impl Calibration {
-    pub fn new(fits: &[NodeFit], roles: &Roles, with_hubs: bool) -> Self {
-        // The BIC expects effects of the size of the noise. Where real ones are far larger, a term that
-        // barely passes is that much less likely to be real.
-        let fit = median(fits.iter().filter_map(|fit| fit.held_out_fit).collect()).unwrap_or(0.0);
-        let shift = (1.0 - fit).clamp(1e-6, 1.0).ln() / 2.0;
-        let hubs = Prior::learn(fits, roles.is_source.len(), roles.sources(), with_hubs);
-        Self {
-            shift,
-            hubs: if hubs.has_clear_hubs(roles) {
-                hubs
-            } else {
-                Prior::default()
-            },
-        }
+    /// The BIC expects effects of the size of the noise. Where real ones are far larger, a term that
+    /// barely passes is that much less likely to be real: its odds are multiplied by `sqrt(1 - R²)`.
+    pub fn new(fits: &[NodeFit], roles: &Roles, median_fit: f64, with_hubs: bool) -> Self {
+        let shift = (1.0 - median_fit).clamp(LEAST_UNEXPLAINED, 1.0).ln() / 2.0;
+        let learnt = Prior::learn(fits, roles.is_source.len(), roles.sources(), with_hubs);
+        let hubs = if learnt.has_clear_hubs(roles) {
+            learnt
+        } else {
+            Prior::default()
+        };
+        Self { shift, hubs }
     }
 
-    pub fn apply(&self, link: &Link, target: usize) -> Link {
-        Link {
-            log_odds: link.log_odds
-                + self.shift
-                + self.hubs.hub_weight(link.source as usize, target).ln(),
-            ..*link
-        }
+    pub fn log_odds(&self, link: &Link, target: usize) -> f64 {
+        link.log_odds + self.shift + self.hubs.hub_weight(link.source, target).ln()
     }
 }

@@ -6,7 +6,7 @@ mod roc;
 mod settings;
 mod truth;
 
-pub use edges::{Edge, Network};
+pub use edges::{Edge, Network, Odds};
 pub use roc::{Cut, Ranking};
-pub use settings::{LinkScore, NetworkSettings};
-pub use truth::{Accuracy, Truth};
+pub use settings::{LinkScore, NetworkSettings, NetworkSpec};
+pub use truth::{Accuracy, Compared, Truth};

@@ -18,6 +18,13 @@ impl Cut {
     }
 }
 
+/// Pairs that share a score.
+struct Tie {
+    score: f64,
+    links: u64,
+    non_links: u64,
+}
+
 pub struct Ranking {
     /// From calling nothing to calling everything. Cuts in the midst of false links only are left out.
     pub cuts: Vec<Cut>,
@@ -28,25 +35,35 @@ pub struct Ranking {
 impl Ranking {
     /// `listed` holds (score, whether it is a link); the other pairs among `nodes` have score 0.
     pub fn new(listed: impl Iterator<Item = (f64, bool)>, links: usize, nodes: usize) -> Self {
-        let (links, nodes) = (links as u64, nodes as u64);
+        let links = links as u64;
+        let nodes = nodes as u64;
         let non_links = nodes * nodes.saturating_sub(1) - links;
-        let mut groups: Vec<(f64, u64, u64)> = listed
-            .map(|(score, hit)| (score + 0.0, hit.into(), (!hit).into()))
-            .collect();
-        let found: u64 = groups.iter().map(|group| group.1).sum();
-        groups.push((0.0, links - found, non_links + found - groups.len() as u64));
-        groups.retain(|group| group.1 + group.2 > 0);
-        groups.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        // Adding zero makes -0 tie with 0.
+        let single = |(score, is_link): (f64, bool)| Tie {
+            score: score + 0.0,
+            links: is_link.into(),
+            non_links: (!is_link).into(),
+        };
+        let mut groups: Vec<Tie> = listed.map(single).collect();
+        let listed_links: u64 = groups.iter().map(|group| group.links).sum();
+        let listed_non_links = groups.len() as u64 - listed_links;
+        groups.push(Tie {
+            score: 0.0,
+            links: links - listed_links,
+            non_links: non_links - listed_non_links,
+        });
+        groups.retain(|group| group.links + group.non_links > 0);
+        groups.sort_unstable_by(|a, b| b.score.total_cmp(&a.score));
         let mut cut = Cut {
             score: f64::INFINITY,
             true_links: 0,
             false_links: 0,
         };
         let mut cuts = vec![cut];
-        for tied in groups.chunk_by(|a, b| a.0 == b.0) {
-            cut.score = tied[0].0;
-            cut.true_links += tied.iter().map(|group| group.1).sum::<u64>();
-            cut.false_links += tied.iter().map(|group| group.2).sum::<u64>();
+        for tied in groups.chunk_by(|a, b| a.score == b.score) {
+            cut.score = tied[0].score;
+            cut.true_links += tied.iter().map(|group| group.links).sum::<u64>();
+            cut.false_links += tied.iter().map(|group| group.non_links).sum::<u64>();
             if matches!(cuts[..], [.., before, _] if before.true_links == cut.true_links) {
                 cuts.pop();
             }
@@ -106,14 +123,12 @@ mod tests {
     #[test]
     fn matches_scikit_learn_with_ties_negative_scores_and_unlisted_pairs() {
         for case in fixtures::cases("rankings") {
-            let (scores, truth) = (
-                fixtures::matrix(&case["scores"]),
-                fixtures::matrix(&case["truth"]),
-            );
+            let scores = fixtures::matrix(&case["scores"]);
+            let truth = fixtures::matrix(&case["truth"]);
             let listed = scores
                 .iter()
                 .zip(&truth)
-                .filter(|pair| *pair.0 != 0.0)
+                .filter(|(score, _)| **score != 0.0)
                 .map(|(&score, &link)| (score, link == 1.0));
             let ranking = Ranking::new(listed, truth.sum() as usize, truth.nrows());
             assert!((ranking.auroc().unwrap() - case["auroc"].as_f64().unwrap()).abs() < 1e-12);

@@ -63,7 +63,37 @@ impl NetworkSettings {
         Ok(())
     }
 
-    pub(crate) fn links_per_target(&self, targets: usize) -> usize {
+    pub(crate) fn spec(&self) -> NetworkSpec {
+        let cutoff = match (self.top, self.threshold) {
+            (Some(top), _) => Cutoff::Top(top),
+            (None, Auto::Fixed(lowest)) => Cutoff::Score(lowest),
+            (None, Auto::Auto) => Cutoff::FalseDiscoveryRate(self.false_discovery_rate),
+        };
+        NetworkSpec {
+            cutoff,
+            score: self.score,
+            max_edges: self.max_edges,
+        }
+    }
+}
+
+/// Where the ranking is cut.
+#[derive(Clone, Copy, Debug)]
+pub enum Cutoff {
+    Top(usize),
+    Score(f64),
+    FalseDiscoveryRate(f64),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct NetworkSpec {
+    pub cutoff: Cutoff,
+    pub score: LinkScore,
+    pub max_edges: usize,
+}
+
+impl NetworkSpec {
+    pub fn links_per_target(&self, targets: usize) -> usize {
         (self.max_edges / targets.max(1)).max(1)
     }
 }

@@ -1,25 +1,36 @@
 //! The true network, and how near a result comes to it. Inference never sees this.
 
 use super::{Network, Ranking};
-use crate::data::Pairs;
+use crate::data::{NodePair, Pairs};
 use crate::equations::{Equation, Integrator, Term};
 use crate::library::Library;
 use crate::regression::NodeFit;
 use crate::stats::mean;
 use ndarray::Array2;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use std::collections::BTreeSet;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// One term's coefficient in the true equation and in the fitted one.
+pub struct Compared {
+    pub real: f64,
+    pub estimated: f64,
+}
+
+/// At one pair, over the fitted nodes.
+pub struct FieldError {
+    squared: f64,
+    true_length: f64,
+}
+
+#[derive(Clone, Debug)]
 pub struct Truth {
-    /// (source, target)
-    pub links: BTreeSet<(usize, usize)>,
+    pub links: BTreeSet<NodePair>,
     /// For each node, where they are known.
     pub equations: Option<Vec<Equation>>,
 }
 
 /// A measure is `None` where it is undefined.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Accuracy {
     pub auroc: Option<f64>,
     pub aupr: Option<f64>,
@@ -41,7 +52,7 @@ impl Truth {
                 .variables()
                 .into_iter()
                 .filter(move |&source| source != target)
-                .map(move |source| (source, target))
+                .map(move |source| NodePair { source, target })
         });
         Self {
             links: links.collect(),
@@ -53,13 +64,14 @@ impl Truth {
         let listed = network
             .edges
             .iter()
-            .map(|edge| (edge.score, self.links.contains(&(edge.source, edge.target))));
+            .map(|edge| (edge.score, self.links.contains(&edge.pair())));
         Ranking::new(listed, self.links.len(), nodes)
     }
 
-    /// (true, estimated) for each term of either; `None` unless the library holds every true term.
-    pub fn coefficients(&self, fits: &[NodeFit], library: &Library) -> Option<Vec<(f64, f64)>> {
-        let (equations, mut pairs) = (self.equations.as_ref()?, Vec::new());
+    /// Each term of either equation; `None` unless the library holds every true term.
+    pub fn coefficients(&self, fits: &[NodeFit], library: &Library) -> Option<Vec<Compared>> {
+        let equations = self.equations.as_ref()?;
+        let mut pairs = Vec::new();
         for NodeFit {
             target,
             equation: found,
@@ -71,44 +83,47 @@ impl Truth {
                 if summand.term != Term::Constant {
                     library.find(&summand.term, *target)?;
                 }
-                pairs.push((
-                    summand.coefficient,
-                    found.coefficient(&summand.term).unwrap_or(0.0),
-                ));
+                pairs.push(Compared {
+                    real: summand.coefficient,
+                    estimated: found.coefficient(&summand.term).unwrap_or(0.0),
+                });
             }
             let spurious = found
                 .terms
                 .iter()
                 .filter(|summand| real.coefficient(&summand.term).is_none());
-            pairs.extend(spurious.map(|summand| (0.0, summand.coefficient)));
+            pairs.extend(spurious.map(|summand| Compared {
+                real: 0.0,
+                estimated: summand.coefficient,
+            }));
         }
         Some(pairs)
     }
 
-    /// For each pair, the squared error of the field and the true field's length, over the fitted nodes.
     pub fn field_errors(
         &self,
         field: &Array2<f64>,
         pairs: &Pairs,
         targets: &[usize],
-    ) -> Option<Vec<(f64, f64)>> {
+    ) -> Option<Vec<FieldError>> {
         use rayon::prelude::*;
         let integrator = Integrator::new(self.equations.as_ref()?, None);
         let at = |pair: usize| {
             let mut rates = vec![0.0; pairs.nodes()];
             integrator.rates(&pairs.x.column(pair).to_vec(), &mut rates);
-            let error = targets
+            let squared = targets
                 .iter()
                 .map(|&node| (field[[node, pair]] - rates[node]).powi(2))
                 .sum();
-            (
-                error,
-                targets
-                    .iter()
-                    .map(|&node| rates[node].powi(2))
-                    .sum::<f64>()
-                    .sqrt(),
-            )
+            let true_length = targets
+                .iter()
+                .map(|&node| rates[node].powi(2))
+                .sum::<f64>()
+                .sqrt();
+            FieldError {
+                squared,
+                true_length,
+            }
         };
         Some((0..pairs.count()).into_par_iter().map(at).collect())
     }
@@ -119,7 +134,7 @@ impl Accuracy {
         let hits = network
             .links()
             .iter()
-            .filter(|edge| truth.links.contains(&(edge.source, edge.target)))
+            .filter(|edge| truth.links.contains(&edge.pair()))
             .count();
         let share = |of: usize| (of > 0).then(|| hits as f64 / of as f64);
         Self {
@@ -133,39 +148,42 @@ impl Accuracy {
     }
 
     /// The paper's measures: the error is spread over all `slots` of the coefficient matrix.
-    pub fn add_coefficients(&mut self, coefficients: &[(f64, f64)], slots: f64) {
+    pub fn add_coefficients(&mut self, coefficients: &[Compared], slots: f64) {
         let rmse = (coefficients
             .iter()
-            .map(|(real, found)| (real - found).powi(2))
+            .map(|term| (term.real - term.estimated).powi(2))
             .sum::<f64>()
             / slots)
             .sqrt();
         let sizes: Vec<f64> = coefficients
             .iter()
-            .map(|pair| pair.0.abs())
+            .map(|term| term.real.abs())
             .filter(|&size| size > 0.0)
             .collect();
-        (self.coefficient_rmse, self.coefficient_nrmse) = (
-            Some(rmse),
-            Some(rmse / mean(&sizes)).filter(|v| v.is_finite()),
-        );
+        self.coefficient_rmse = Some(rmse);
+        self.coefficient_nrmse = Some(rmse / mean(&sizes)).filter(|v| v.is_finite());
     }
 
-    pub fn add_field(&mut self, errors: &[(f64, f64)], pairs: &Pairs) {
-        let measure = |interior_only: bool| {
-            let chosen = errors
-                .iter()
-                .zip(&pairs.timing)
-                .filter(|(_, timing)| timing.follows || !interior_only);
-            let (squares, lengths): (Vec<f64>, Vec<f64>) = chosen.map(|(error, _)| *error).unzip();
-            let rmse = mean(&squares).sqrt();
-            (
-                rmse,
-                Some(rmse / mean(&lengths)).filter(|ratio| ratio.is_finite()),
-            )
-        };
-        let (rmse, nrmse) = measure(false);
-        (self.field_rmse, self.field_nrmse, self.field_nrmse_interior) =
-            (Some(rmse), nrmse, measure(true).1);
+    pub fn add_field(&mut self, errors: &[FieldError], pairs: &Pairs) {
+        let everywhere: Vec<&FieldError> = errors.iter().collect();
+        let interior: Vec<&FieldError> = errors
+            .iter()
+            .zip(&pairs.timing)
+            .filter(|(_, timing)| timing.follows)
+            .map(|(error, _)| error)
+            .collect();
+        self.field_rmse = Some(root_mean_square(&everywhere));
+        self.field_nrmse = normalised(&everywhere);
+        self.field_nrmse_interior = normalised(&interior);
     }
+}
+
+fn root_mean_square(errors: &[&FieldError]) -> f64 {
+    let squares: Vec<f64> = errors.iter().map(|error| error.squared).collect();
+    mean(&squares).sqrt()
+}
+
+fn normalised(errors: &[&FieldError]) -> Option<f64> {
+    let lengths: Vec<f64> = errors.iter().map(|error| error.true_length).collect();
+    Some(root_mean_square(errors) / mean(&lengths)).filter(|ratio| ratio.is_finite())
 }

@@ -67,7 +67,9 @@ impl Staging {
     }
 
     pub fn holds(&self, path: &Path) -> bool {
-        self.files.iter().any(|file| file.1 == path)
+        self.files
+            .iter()
+            .any(|(_, destination)| destination == path)
     }
 
     /// Renames the files into place, in the order they were added.
@@ -81,10 +83,11 @@ impl Staging {
                 _ => {}
             }
         }
-        self.files.into_iter().try_for_each(|(temporary, path)| {
+        for (temporary, path) in self.files {
             temporary
                 .persist(&path)
-                .map_err(|e| Error::write(&path)(e.error))
-        })
+                .map_err(|e| Error::write(&path)(e.error))?;
+        }
+        Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Taking over an output folder without overwriting anything that koopnet did not write.
 
-use super::{FORMAT_VERSION, Staging, check_format, run_files};
+use super::{FORMAT_VERSION, Staging, check_format};
 use crate::error::{Error, Result, refuse, require};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -12,6 +12,27 @@ pub enum Purpose {
     Data,
     Prediction,
 }
+
+const RUN_ENTRIES: [&str; 18] = [
+    "metrics.json",
+    "edges.tsv",
+    "edges.parquet",
+    "edges_dream.tsv",
+    "network.graphml",
+    "adjacency.mtx",
+    "nodes.txt",
+    "node_fit.csv",
+    "coefficients.csv",
+    "equations.txt",
+    "field.csv",
+    "model.json",
+    "roc.csv",
+    "run.toml",
+    "report.html",
+    "plots",
+    "state",
+    "slurm",
+];
 
 impl Purpose {
     fn name(self) -> &'static str {
@@ -25,7 +46,7 @@ impl Purpose {
 
     fn entries(self) -> Vec<&'static str> {
         match self {
-            Self::Run => [&run_files::NAMES[..], &["plots", "state", "slurm"]].concat(),
+            Self::Run => RUN_ENTRIES.to_vec(),
             Self::Bench => vec![
                 "results.csv",
                 "summary.csv",

@@ -1,6 +1,7 @@
 //! The network in the formats of other tools.
 
-use super::{Results, Table, number};
+use super::{Table, number};
+use crate::pipeline::Results;
 use polars::prelude::{Column, DataFrame, ParquetWriter};
 use std::io::{Error, Result, Write};
 
@@ -19,7 +20,10 @@ pub fn edges(out: &mut dyn Write, results: &Results) -> Result<()> {
     table.texts(COLUMNS)?.end()?;
     for (rank, edge) in results.network.edges.iter().enumerate() {
         table
-            .texts([&results.names[edge.source], &results.names[edge.target]])?
+            .texts([
+                &results.data.names[edge.source],
+                &results.data.names[edge.target],
+            ])?
             .numbers([edge.score, edge.probability()])?;
         table
             .plain(edge.sign())?
@@ -38,12 +42,16 @@ pub fn dream(out: &mut dyn Write, results: &Results) -> Result<()> {
         .first()
         .map_or(1.0, |edge| edge.score.max(1.0));
     let mut table = Table::tsv(out);
-    results.network.edges.iter().try_for_each(|edge| {
+    for edge in &results.network.edges {
         table
-            .texts([&results.names[edge.source], &results.names[edge.target]])?
+            .texts([
+                &results.data.names[edge.source],
+                &results.data.names[edge.target],
+            ])?
             .numbers([edge.score / best])?
-            .end()
-    })
+            .end()?;
+    }
+    Ok(())
 }
 
 pub fn parquet(out: &mut (dyn Write + Send), results: &Results) -> Result<()> {
@@ -57,8 +65,8 @@ pub fn parquet(out: &mut (dyn Write + Send), results: &Results) -> Result<()> {
         };
     }
     let columns = vec![
-        column!(0, |(_, edge)| results.names[edge.source].as_str()),
-        column!(1, |(_, edge)| results.names[edge.target].as_str()),
+        column!(0, |(_, edge)| results.data.names[edge.source].as_str()),
+        column!(1, |(_, edge)| results.data.names[edge.target].as_str()),
         column!(2, |(_, edge)| edge.score),
         column!(3, |(_, edge)| edge.probability()),
         column!(4, |(_, edge)| i32::from(edge.sign())),
@@ -74,15 +82,17 @@ pub fn parquet(out: &mut (dyn Write + Send), results: &Results) -> Result<()> {
 }
 
 pub fn matrix_market(out: &mut dyn Write, results: &Results) -> Result<()> {
-    let (nodes, links) = (results.names.len(), results.network.links());
+    let nodes = results.data.names.len();
+    let links = results.network.links();
     writeln!(
         out,
         "%%MatrixMarket matrix coordinate integer general\n% row = source, column = target, as in nodes.txt"
     )?;
     writeln!(out, "{nodes} {nodes} {}", links.len())?;
-    links
-        .iter()
-        .try_for_each(|edge| writeln!(out, "{} {} 1", edge.source + 1, edge.target + 1))
+    for edge in links {
+        writeln!(out, "{} {} 1", edge.source + 1, edge.target + 1)?;
+    }
+    Ok(())
 }
 
 fn xml(text: &str) -> String {
@@ -123,7 +133,7 @@ pub fn graphml(out: &mut dyn Write, results: &Results) -> Result<()> {
         )?;
     }
     writeln!(out, "  <graph edgedefault=\"directed\">")?;
-    let names: Vec<String> = results.names.iter().map(|name| xml(name)).collect();
+    let names: Vec<String> = results.data.names.iter().map(|name| xml(name)).collect();
     for name in &names {
         writeln!(
             out,
@@ -142,10 +152,9 @@ pub fn graphml(out: &mut dyn Write, results: &Results) -> Result<()> {
             edge.sign().to_string(),
             xml(&results.leading_term(edge)),
         ];
-        edge_keys
-            .iter()
-            .zip(values)
-            .try_for_each(|((key, _), value)| write!(out, "<data key=\"{key}\">{value}</data>"))?;
+        for ((key, _), value) in edge_keys.iter().zip(values) {
+            write!(out, "<data key=\"{key}\">{value}</data>")?;
+        }
         writeln!(out, "</edge>")?;
     }
     writeln!(out, "  </graph>\n</graphml>")

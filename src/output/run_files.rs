@@ -1,31 +1,33 @@
 //! Writing a run's files as one set. `metrics.json` goes first and comes back last, so it marks a whole set.
 
-use super::{Directory, Model, Results, Table, graph_files, report};
+use super::model_file::ModelFile;
+use super::{Directory, FORMAT_VERSION, Table, graph_files, report};
 use crate::error::Result;
 use crate::network::Ranking;
+use crate::pipeline::{Metrics, Model, Results};
+use serde::Serialize;
 use std::io::{self, Write};
 
-pub const NAMES: [&str; 15] = [
-    "metrics.json",
-    "edges.tsv",
-    "edges.parquet",
-    "edges_dream.tsv",
-    "network.graphml",
-    "adjacency.mtx",
-    "nodes.txt",
-    "node_fit.csv",
-    "coefficients.csv",
-    "equations.txt",
-    "field.csv",
-    "model.json",
-    "roc.csv",
-    "run.toml",
-    "report.html",
-];
+/// What a run was made from.
+pub struct Provenance<'a> {
+    /// The resolved config, as TOML.
+    pub config: &'a str,
+    /// Of the config and the data.
+    pub fingerprint: &'a str,
+}
+
+#[derive(Serialize)]
+struct MetricsFile<'a> {
+    format_version: u32,
+    koopnet_version: &'static str,
+    fingerprint: &'a str,
+    #[serde(flatten)]
+    metrics: &'a Metrics,
+}
 
 type Writer = fn(&mut (dyn Write + Send), &Results) -> io::Result<()>;
 
-pub fn write_run(directory: &Directory, results: &Results) -> Result<()> {
+pub fn write_run(directory: &Directory, results: &Results, provenance: Provenance) -> Result<()> {
     let writers: [(&str, Writer); 11] = [
         ("edges.tsv", |out, results| graph_files::edges(out, results)),
         ("edges.parquet", graph_files::parquet),
@@ -39,22 +41,25 @@ pub fn write_run(directory: &Directory, results: &Results) -> Result<()> {
             graph_files::matrix_market(out, results)
         }),
         ("nodes.txt", |out, results| {
-            results
-                .names
-                .iter()
-                .try_for_each(|name| Table::tsv(out).text(name)?.end())
+            for name in &results.data.names {
+                Table::tsv(out).text(name)?.end()?;
+            }
+            Ok(())
         }),
         ("node_fit.csv", |out, results| node_fits(out, results)),
         ("coefficients.csv", |out, results| {
             coefficients(out, results)
         }),
         ("equations.txt", |out, results| {
-            results
-                .equations()
-                .try_for_each(|line| writeln!(out, "{line}"))
+            for line in results.equations() {
+                writeln!(out, "{line}")?;
+            }
+            Ok(())
         }),
         ("field.csv", |out, results| field(out, results)),
-        ("model.json", |out, results| json(out, &Model::of(results))),
+        ("model.json", |out, results| {
+            json(out, &ModelFile::from(Model::of(results)))
+        }),
     ];
     let mut staging = directory.staging();
     for (name, write) in writers {
@@ -63,11 +68,15 @@ pub fn write_run(directory: &Directory, results: &Results) -> Result<()> {
     if let Some(scored) = &results.scored {
         staging.add(directory.join("roc.csv"), |out| roc(out, &scored.ranking))?;
     }
-    staging.add_text(directory.join("run.toml"), &results.config)?;
-    report::of_run(results)?.stage(directory, &mut staging)?;
-    staging.add(directory.join("metrics.json"), |out| {
-        json(out, &results.metrics)
-    })?;
+    staging.add_text(directory.join("run.toml"), provenance.config)?;
+    report::of_run(results, provenance.config)?.stage(directory, &mut staging)?;
+    let metrics = MetricsFile {
+        format_version: FORMAT_VERSION,
+        koopnet_version: env!("CARGO_PKG_VERSION"),
+        fingerprint: provenance.fingerprint,
+        metrics: &results.metrics,
+    };
+    staging.add(directory.join("metrics.json"), |out| json(out, &metrics))?;
     staging.remove(directory.join("metrics.json"));
     let plots = report::RUN_PLOTS
         .iter()
@@ -80,7 +89,7 @@ pub fn write_run(directory: &Directory, results: &Results) -> Result<()> {
     staging.commit()
 }
 
-fn json(out: &mut dyn Write, value: &impl serde::Serialize) -> io::Result<()> {
+fn json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut *out, value)?;
     writeln!(out)
 }
@@ -105,7 +114,7 @@ fn node_fits(out: &mut dyn Write, results: &Results) -> io::Result<()> {
             fit.objective,
         ];
         table
-            .text(&results.names[fit.target])?
+            .text(&results.data.names[fit.target])?
             .numbers(measures.map(|m| m.unwrap_or(f64::NAN)))?
             .plain(fit.converged)?
             .end()?;
@@ -120,8 +129,8 @@ fn coefficients(out: &mut dyn Write, results: &Results) -> io::Result<()> {
         for summand in &fit.equation.terms {
             table
                 .texts([
-                    &results.names[fit.target],
-                    &summand.term.name(results.names),
+                    &results.data.names[fit.target],
+                    &summand.term.name(&results.data.names),
                 ])?
                 .numbers([summand.coefficient])?
                 .end()?;
@@ -131,16 +140,16 @@ fn coefficients(out: &mut dyn Write, results: &Results) -> io::Result<()> {
 }
 
 fn field(out: &mut dyn Write, results: &Results) -> io::Result<()> {
-    let nodes = || results.roles.targets.iter().copied();
+    let nodes = || results.data.roles.targets.iter().copied();
     let mut table = Table::csv(out);
     table
         .texts(["trajectory", "time"])?
-        .texts(nodes().map(|node| &results.names[node]))?
+        .texts(nodes().map(|node| &results.data.names[node]))?
         .end()?;
-    for (pair, timing) in results.pairs.timing.iter().enumerate() {
+    for (pair, timing) in results.data.pairs.timing.iter().enumerate() {
         let rates = nodes().map(|node| results.field[[node, pair]]);
         table
-            .text(&results.labels[timing.trajectory])?
+            .text(&results.data.labels[timing.trajectory])?
             .numbers([timing.time])?
             .numbers(rates)?
             .end()?;
@@ -153,7 +162,7 @@ fn roc(out: &mut dyn Write, ranking: &Ranking) -> io::Result<()> {
     table
         .texts(["threshold", "fpr", "tpr", "precision"])?
         .end()?;
-    ranking.cuts.iter().try_for_each(|cut| {
+    for cut in &ranking.cuts {
         table
             .numbers([
                 cut.score,
@@ -161,6 +170,7 @@ fn roc(out: &mut dyn Write, ranking: &Ranking) -> io::Result<()> {
                 ranking.recall(cut),
                 cut.precision(),
             ])?
-            .end()
-    })
+            .end()?;
+    }
+    Ok(())
 }

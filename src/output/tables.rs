@@ -1,7 +1,7 @@
 //! Delimited text in which users' names stay text.
 
 use crate::data::Dataset;
-use crate::data::read::escape_formula;
+use crate::input::escape_formula;
 use crate::network::Truth;
 use std::io::{Result, Write};
 
@@ -97,8 +97,10 @@ pub fn write_dataset(out: &mut dyn Write, data: &Dataset) -> Result<()> {
 pub fn write_truth(out: &mut dyn Write, truth: &Truth, names: &[String]) -> Result<()> {
     let mut table = Table::tsv(out);
     table.texts(["source", "target"])?.end()?;
-    truth
-        .links
-        .iter()
-        .try_for_each(|&(source, target)| table.texts([&names[source], &names[target]])?.end())
+    for link in &truth.links {
+        table
+            .texts([&names[link.source], &names[link.target]])?
+            .end()?;
+    }
+    Ok(())
 }

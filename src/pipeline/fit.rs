@@ -1,92 +1,101 @@
-//! Fitting some targets of a plan, a batch at a time.
+//! Fitting some targets, a batch at a time.
 
-use super::{Budget, Plan, Sizes};
-use crate::config::Config;
+use crate::config::Recipe;
+use crate::data::Observations;
 use crate::error::Result;
+use crate::koopman::Field;
 use crate::library::{Design, Library};
 use crate::progress::Progress;
-use crate::regression::{self, Context, NodeFit, Task};
+use crate::regression::{self, NodeFit, Prior, Response, SparseModel, WarmStart};
+use crate::selection::{Budget, Sizes};
+use ndarray::Array2;
+use std::collections::BTreeMap;
 
-/// Hands each finished batch to `deliver`.
-pub fn fit_nodes(
-    plan: &Plan,
-    config: &Config,
-    targets: &[usize],
-    progress: &dyn Progress,
-    mut deliver: impl FnMut(Vec<NodeFit>) -> Result<()>,
-) -> Result<()> {
-    if targets.is_empty() {
-        return Ok(());
-    }
-    if !plan.finished.is_empty() {
-        return deliver(
-            targets
-                .iter()
-                .filter_map(|target| plan.finished.get(target).cloned())
-                .collect(),
-        );
-    }
-    progress.start("fitting nodes", targets.len());
-    let links = config.network.links_per_target(plan.roles.targets.len());
-    in_batches(plan, config, targets, links, progress, deliver)
+/// What the regressions of all nodes share.
+#[derive(Default)]
+pub struct Regressions {
+    /// Present under refinement.
+    pub midpoints: Option<Array2<f64>>,
+    /// Where some targets' searches ended while planning.
+    pub starts: BTreeMap<usize, WarmStart>,
+    pub prior: Prior,
 }
 
-pub fn fit_all(
-    plan: &Plan,
-    config: &Config,
-    targets: &[usize],
+pub struct Fitter<'a> {
+    shared: &'a Regressions,
+    data: &'a Observations,
+    field: &'a Field,
+    recipe: &'a Recipe,
     links: usize,
-    progress: &dyn Progress,
-) -> Result<Vec<NodeFit>> {
-    let mut fits = Vec::new();
-    in_batches(plan, config, targets, links, progress, |batch| {
-        fits.extend(batch);
+}
+
+impl Regressions {
+    /// `links` are ranked for each node; with none, only its equation is found.
+    pub fn on<'a>(
+        &'a self,
+        data: &'a Observations,
+        field: &'a Field,
+        recipe: &'a Recipe,
+        links: usize,
+    ) -> Fitter<'a> {
+        Fitter {
+            shared: self,
+            data,
+            field,
+            recipe,
+            links,
+        }
+    }
+}
+
+impl Fitter<'_> {
+    pub fn all(&self, targets: &[usize], progress: &dyn Progress) -> Result<Vec<NodeFit>> {
+        let mut fits = Vec::new();
+        self.in_batches(targets, progress, |batch| {
+            fits.extend(batch);
+            Ok(())
+        })?;
+        Ok(fits)
+    }
+
+    pub fn in_batches(
+        &self,
+        targets: &[usize],
+        progress: &dyn Progress,
+        mut deliver: impl FnMut(Vec<NodeFit>) -> Result<()>,
+    ) -> Result<()> {
+        let Observations { pairs, roles, .. } = self.data;
+        let library = Library::new(&self.recipe.library, pairs, roles)?;
+        let design = match &self.shared.midpoints {
+            Some(midpoints) => Design::along_paths(&library, pairs, roles, midpoints),
+            None => Design::at_samples(&library, pairs, roles, self.recipe.library.smoothing),
+        };
+        let model = SparseModel {
+            design: &design,
+            spec: &self.recipe.regression,
+            prior: &self.shared.prior,
+            links: self.links,
+            progress,
+        };
+        let budget = Budget::new(self.recipe, Sizes::of(self.data))?;
+        for batch in targets.chunks(budget.batch) {
+            let responses: Vec<Response> =
+                batch.iter().map(|&target| self.response(target)).collect();
+            deliver(regression::fit(model, &responses)?)?;
+        }
         Ok(())
-    })?;
-    Ok(fits)
-}
-
-fn in_batches(
-    plan: &Plan,
-    config: &Config,
-    targets: &[usize],
-    links: usize,
-    progress: &dyn Progress,
-    mut deliver: impl FnMut(Vec<NodeFit>) -> Result<()>,
-) -> Result<()> {
-    let Plan { pairs, roles, .. } = plan;
-    let library = Library::new(&config.library, pairs, roles)?;
-    let design = match &plan.midpoints {
-        Some(midpoints) => Design::along_paths(&library, pairs, roles, midpoints),
-        None => Design::at_samples(
-            &library,
-            pairs,
-            roles,
-            config.library.smoothing.unwrap_or(0.0),
-        ),
-    };
-    let context = Context {
-        design: &design,
-        settings: &config.regression,
-        prior: &plan.prior,
-        links,
-        progress,
-    };
-    let task = |&target: &usize| Task {
-        target,
-        rates: if plan.midpoints.is_some() {
-            pairs.slopes(target)
-        } else {
-            plan.field.row(target).to_vec()
-        },
-        start: plan.starts.get(&target).cloned().unwrap_or_default(),
-        seed: crate::random::rank(config.seed, &plan.names[target]),
-    };
-    for batch in targets.chunks(Budget::new(config, Sizes::of(pairs, roles))?.batch) {
-        deliver(regression::fit(
-            context,
-            &batch.iter().map(task).collect::<Vec<_>>(),
-        )?)?;
     }
-    Ok(())
+
+    fn response(&self, target: usize) -> Response {
+        let rates = match self.shared.midpoints {
+            Some(_) => self.data.pairs.slopes(target),
+            None => self.field.values.row(target).to_vec(),
+        };
+        Response {
+            target,
+            rates,
+            start: self.shared.starts.get(&target).cloned().unwrap_or_default(),
+            seed: crate::random::rank(self.recipe.seed, &self.data.names[target]),
+        }
+    }
 }

@@ -1,11 +1,11 @@
 //! Integrating a saved model from the first sample of each trajectory.
 
-use crate::data::read::NameIndex;
-use crate::data::{Dataset, Trajectory};
+use super::model::Model;
+use crate::data::{Dataset, NameIndex, Trajectory};
 use crate::equations::{Equation, Integrator};
 use crate::error::{Result, quoted, refuse, require};
 use crate::limits;
-use crate::output::Model;
+
 use ndarray::Array2;
 use rayon::prelude::*;
 
@@ -82,7 +82,9 @@ pub fn forecast(model: &Model, data: &Dataset, horizon: Horizon) -> Result<(Data
                 - 1;
             let driven = (0..state.len())
                 .filter(|&node| model.equations[node].is_none() && value(row, node).is_finite());
-            driven.for_each(|node| state[node] = value(row, node));
+            for node in driven {
+                state[node] = value(row, node);
+            }
         });
         let divergence = times.get(orbit.len()).map(|time| {
             format!(

@@ -1,27 +1,17 @@
 //! The main method, which reads every node's equation off one matrix instead of regressing.
 
-use crate::config::Config;
+use crate::config::Recipe;
 use crate::data::{Pairs, Roles};
 use crate::equations::{Equation, Term};
 use crate::error::Result;
 use crate::koopman::{Field, Generator, check_enough_pairs, generator};
-use crate::library::{Design, Library, LibrarySettings};
-use crate::regression::{NodeFit, Reasons, attach_coefficients};
+use crate::library::{Design, Library};
+use crate::regression::{LinkOdds, NodeFit, attach_coefficients};
 use ndarray::Array2;
 use std::collections::BTreeMap;
 
-/// The library's terms, with monomials up to the basis degree.
-pub fn basis_settings(config: &Config) -> LibrarySettings {
-    LibrarySettings {
-        degree: Some(
-            config
-                .field
-                .degree
-                .unwrap_or(config.library.degree().max(1)),
-        ),
-        ..config.library.clone()
-    }
-}
+/// Noiseless data are taken to have this share of error, so that rounding is no evidence.
+const ROUNDING: f64 = 1e-6;
 
 /// Pair by function.
 fn lift(basis: &[Term], states: &Array2<f64>) -> Array2<f64> {
@@ -36,12 +26,12 @@ fn lift(basis: &[Term], states: &Array2<f64>) -> Array2<f64> {
 }
 
 pub fn fit(
-    config: &Config,
+    recipe: &Recipe,
     pairs: &Pairs,
     roles: &Roles,
-    library: &Library,
 ) -> Result<(Field, BTreeMap<usize, NodeFit>)> {
-    let numbering = Library::new(&basis_settings(config), pairs, roles)?;
+    let library = Library::new(&recipe.library, pairs, roles)?;
+    let numbering = Library::new(&recipe.basis, pairs, roles)?;
     let takes_part = |variable: &usize| {
         roles.is_source[*variable] || roles.targets.binary_search(variable).is_ok()
     };
@@ -63,11 +53,10 @@ pub fn fit(
     check_enough_pairs(basis.len() as f64, whole.count())?;
     let generator = generator(&lift(&basis, &whole.x), &lift(&basis, &whole.y), &whole)?;
 
-    let (design, lifted) = (
-        Design::at_samples(library, pairs, roles, 0.0),
-        lift(&basis, &pairs.x),
-    );
-    let (mut values, mut fits) = (Array2::zeros(pairs.x.dim()), BTreeMap::new());
+    let design = Design::at_samples(&library, pairs, roles, 0.0);
+    let lifted = lift(&basis, &pairs.x);
+    let mut values = Array2::zeros(pairs.x.dim());
+    let mut fits = BTreeMap::new();
     for &target in &roles.targets {
         let Some(column) = basis.iter().position(|term| *term == Term::linear(target)) else {
             continue;
@@ -80,15 +69,11 @@ pub fn fit(
             read_equation(&generator, &basis, column, target, &design),
         );
     }
-    Ok((
-        Field {
-            values,
-            gamma: None,
-            ridge: None,
-            warnings: generator.warnings,
-        },
-        fits,
-    ))
+    let field = Field {
+        warnings: generator.warnings,
+        ..Field::plain(values)
+    };
+    Ok((field, fits))
 }
 
 /// Column `column` of the generator, cut to the library. A link's odds come from its terms' t-statistics.
@@ -99,12 +84,17 @@ fn read_equation(
     target: usize,
     design: &Design,
 ) -> NodeFit {
+    // The extended BIC's price of one term: ln K + 2 ln p.
     let price = (design.samples() as f64).ln() + 2.0 * (basis.len() as f64).ln();
     let coefficients = generator.matrix.column(column);
-    let (mut equation, mut reasons) = (
-        Equation::from_iter([(coefficients[0], Term::Constant)]),
-        Reasons::new(design, target),
-    );
+    let mut equation = Equation::from_iter([(coefficients[0], Term::Constant)]);
+    let mut reasons = LinkOdds::new(design, target);
+    let largest = coefficients
+        .iter()
+        .zip(&generator.leverage)
+        .map(|(c, l)| (c / l).abs())
+        .fold(0.0, f64::max);
+    let floor = ROUNDING * largest;
     for (index, term) in basis.iter().enumerate() {
         let Some(id) = design
             .library
@@ -114,13 +104,6 @@ fn read_equation(
             continue;
         };
         equation.add(coefficients[index], term.clone());
-        // The floor keeps rounding errors in noiseless data from counting as evidence.
-        let floor = 1e-6
-            * coefficients
-                .iter()
-                .zip(&generator.leverage)
-                .map(|(c, l)| (c / l).abs())
-                .fold(0.0, f64::max);
         let statistic =
             coefficients[index] / (generator.leverage[index] * generator.misfit[column].max(floor));
         for source in term
@@ -153,6 +136,7 @@ fn read_equation(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::config::Config;
     use crate::fixtures;
 
     #[test]
@@ -161,9 +145,9 @@ mod tests {
         let [x, y, expected] = ["x", "y", "coefficients"].map(|key| fixtures::matrix(&case[key]));
         let config =
             Config::from_toml("library = { hill = [1, 2, 3], hill_threshold = 'one' }").unwrap();
-        let (pairs, roles) = (fixtures::pairs(&x, &y, 0.1), Roles::unrestricted(4));
-        let library = Library::new(&config.library, &pairs, &roles).unwrap();
-        let fits = fit(&config, &pairs, &roles, &library).unwrap().1;
+        let pairs = fixtures::pairs(&x, &y, 0.1);
+        let roles = Roles::unrestricted(4);
+        let (_, fits) = fit(&config.recipe(), &pairs, &roles).unwrap();
         let ours: Vec<f64> = fits
             .values()
             .flat_map(|fit| fit.equation.terms.iter().map(|summand| summand.coefficient))

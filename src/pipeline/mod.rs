@@ -1,41 +1,55 @@
-//! The stages in order: load, plan (every global choice), fit the nodes, conclude.
+//! The stages in order, in memory: plan (every global choice), fit the nodes, conclude.
 
-mod budget;
-mod choose;
 mod conclude;
 mod fit;
 mod forecast;
-mod holdout;
-mod inputs;
 mod main_fit;
+mod metrics;
+mod model;
 mod plan;
+mod prior;
 mod refine;
+mod results;
+mod stopwatch;
 
-pub use budget::{Budget, Sizes};
 pub use conclude::conclude;
-pub use fit::fit_nodes;
+pub use fit::Regressions;
 pub use forecast::{Horizon, forecast};
-pub use inputs::{Inputs, digest_of_files, load, outline};
-pub use plan::Plan;
+pub use metrics::{Line, Metrics};
+pub use model::Model;
+pub use plan::{Fitting, Inputs, Notes, Plan, Planned};
+pub use results::{Results, Scored};
+pub use stopwatch::Lap;
 
 use crate::config::Config;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::regression::NodeFit;
 
-/// Plans and fits in memory, with no checkpoints.
-pub fn solve(
-    inputs: Inputs,
-    config: &Config,
-    progress: &dyn Progress,
-) -> Result<(Plan, Config, Vec<NodeFit>)> {
-    let (mut plan, config) = Plan::new(inputs, config, progress)?;
-    let (mut fits, started) = (Vec::new(), std::time::Instant::now());
-    fit_nodes(&plan, &config, &plan.roles.targets, progress, |batch| {
-        fits.extend(batch);
-        Ok(())
-    })?;
-    plan.seconds
-        .push(("regression".into(), started.elapsed().as_secs_f64()));
-    Ok((plan, config, fits))
+pub struct Solved {
+    pub plan: Plan,
+    /// With the choices filled in.
+    pub config: Config,
+    /// Of every target, in order.
+    pub fits: Vec<NodeFit>,
+}
+
+/// Plans and fits with no checkpoints.
+pub fn solve(inputs: Inputs, config: &Config, progress: &dyn Progress) -> Result<Solved> {
+    let Planned { mut plan, config } = Planned::new(inputs, config, progress)?;
+    let started = std::time::Instant::now();
+    let mut fits = Vec::new();
+    plan.fit_nodes(
+        &config.recipe(),
+        &plan.data.roles.targets,
+        progress,
+        |batch| {
+            fits.extend(batch);
+            Ok(())
+        },
+    )?;
+    plan.notes
+        .seconds
+        .push(Lap::new("regression", started.elapsed().as_secs_f64()));
+    Ok(Solved { plan, config, fits })
 }

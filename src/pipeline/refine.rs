@@ -1,78 +1,84 @@
 //! The midpoints of the paths between snapshots, on which refinement averages the library.
 
-use super::holdout::quick_settings;
-use super::{Plan, Sizes};
-use crate::config::Config;
+use super::fit::Regressions;
+use crate::config::Recipe;
+use crate::data::{Observations, Pairs};
 use crate::equations::{Equation, Integrator};
 use crate::error::Result;
+use crate::koopman::Field;
 use crate::linalg::norm;
 use crate::progress::Progress;
 use crate::regression::NodeFit;
+use crate::selection::{Sizes, refinement_rounds};
 use ndarray::{Array2, Axis, Zip};
 
-/// Whether planning may fit every node, which cannot be shared out among shards.
-pub fn is_affordable(config: &Config, sizes: Sizes) -> bool {
-    rounds(config, sizes) > 0
-}
+/// Midpoints that move by less than this share of a step change no coefficient that is printed.
+const SETTLED: f64 = 3e-4;
 
-fn rounds(config: &Config, sizes: Sizes) -> usize {
-    let work = sizes.sweep_work(&config.library) + 5e4 * (sizes.targets * sizes.pairs) as f64;
-    if work > 6e10 {
-        0
-    } else {
-        ((4e10 / work) as usize).clamp(2, 8)
-    }
-}
-
-/// Sets the plan's midpoints from its field, then improves them from fitted equations while that is affordable.
-pub fn find_paths(plan: &mut Plan, config: &Config, progress: &dyn Progress) -> Result<()> {
-    let straight = (&plan.pairs.x + &plan.pairs.y) / 2.0;
+/// Takes midpoints from the field, then improves them from fitted equations while that is affordable.
+pub fn along_paths(
+    data: &Observations,
+    field: &Field,
+    recipe: &Recipe,
+    progress: &dyn Progress,
+) -> Result<Regressions> {
+    let pairs = &data.pairs;
+    let straight = (&pairs.x + &pairs.y) / 2.0;
     // Where the field changes linearly along a step, its value at the end is 2D - F.
-    let mut midpoints =
-        &straight + &((&plan.field - &plan.pairs.differences()) * plan.pairs.steps() / 4.0);
-    let quick = Config {
-        regression: quick_settings(config),
-        ..config.clone()
+    let mut midpoints = &straight + &((&field.values - &pairs.differences()) * pairs.steps() / 4.0);
+    let mut regressions = Regressions::default();
+    let quick = Recipe {
+        regression: recipe.regression.quick(),
+        ..recipe.clone()
     };
-    let rounds = rounds(config, Sizes::of(&plan.pairs, &plan.roles));
-    for round in 1..=rounds {
-        plan.midpoints = Some(midpoints.clone());
+    for round in 1..=refinement_rounds(&recipe.library, Sizes::of(data)) {
+        regressions.midpoints = Some(midpoints.clone());
         progress.start(
             &format!("refining the paths, round {round}"),
-            plan.roles.targets.len(),
+            data.roles.targets.len(),
         );
-        let fits = super::fit::fit_all(plan, &quick, &plan.roles.targets, 0, progress)?;
-        let next = &straight + &bends(plan, &fits);
-        plan.starts = fits.into_iter().map(|fit| (fit.target, fit.end)).collect();
-        let moves = &plan.pairs.y - &plan.pairs.x;
-        let sizes = moves
-            .map_axis(Axis(1), |row| row.dot(&row).sqrt().max(1e-150))
-            .insert_axis(Axis(1));
-        let change = norm(&((&next - &midpoints) / sizes)) / (plan.pairs.nodes() as f64).sqrt();
+        let fits = regressions
+            .on(data, field, &quick, 0)
+            .all(&data.roles.targets, progress)?;
+        let next = &straight + &bends(pairs, &fits);
+        regressions.starts = fits.into_iter().map(|fit| (fit.target, fit.end)).collect();
+        let change = relative_size(&next - &midpoints, pairs);
         midpoints = next;
-        if change < 3e-4 {
+        if change < SETTLED {
             break;
         }
     }
-    plan.midpoints = Some(midpoints);
-    Ok(())
+    Ok(Regressions {
+        midpoints: Some(midpoints),
+        ..regressions
+    })
+}
+
+/// The root mean square of a shift, as a share of each node's own steps.
+fn relative_size(shift: Array2<f64>, pairs: &Pairs) -> f64 {
+    let moves = &pairs.y - &pairs.x;
+    let sizes = moves.map_axis(Axis(1), |row| row.dot(&row).sqrt().max(1e-150));
+    norm(&(shift / sizes.insert_axis(Axis(1)))) / (pairs.nodes() as f64).sqrt()
 }
 
 /// `T/8 (F(x) - F(y))`: how far the cubic through both ends, with the model's slopes, is from straight.
-fn bends(plan: &Plan, fits: &[NodeFit]) -> Array2<f64> {
-    let pairs = &plan.pairs;
+fn bends(pairs: &Pairs, fits: &[NodeFit]) -> Array2<f64> {
     let mut equations = vec![Equation::default(); pairs.nodes()];
-    fits.iter()
-        .for_each(|fit| equations[fit.target] = fit.equation.clone());
-    let (model, moves) = (Integrator::new(&equations, None), &pairs.y - &pairs.x);
+    for fit in fits {
+        equations[fit.target] = fit.equation.clone();
+    }
+    let model = Integrator::new(&equations, None);
+    let moves = &pairs.y - &pairs.x;
     let usual = moves.map_axis(Axis(1), |row| (row.dot(&row) / row.len() as f64).sqrt());
+    let rates_at = |states: &Array2<f64>, pair: usize| {
+        let mut rates = vec![0.0; equations.len()];
+        model.rates(&states.column(pair).to_vec(), &mut rates);
+        rates
+    };
     let mut bends = Array2::zeros(pairs.x.dim());
     Zip::indexed(bends.columns_mut()).par_for_each(|pair, mut bend| {
-        let [start, end] = [&pairs.x, &pairs.y].map(|states| {
-            let mut rates = vec![0.0; equations.len()];
-            model.rates(&states.column(pair).to_vec(), &mut rates);
-            rates
-        });
+        let start = rates_at(&pairs.x, pair);
+        let end = rates_at(&pairs.y, pair);
         for (node, bend) in bend.iter_mut().enumerate() {
             // A model that extrapolates wildly must not throw the path far from its ends.
             let most = moves[[node, pair]].abs().max(usual[node]);

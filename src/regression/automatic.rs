@@ -4,39 +4,37 @@
 
 use super::criterion::Criterion;
 use super::descent::{Descent, largest};
-use super::noise::Shape;
-use super::problem::{Problem, SMALL_LIBRARY, WorkingSet};
-use super::refit::Refit;
+use super::least_squares::{LeastSquares, SMALL_LIBRARY, WorkingSet};
+use super::noise::VarianceComponents;
+use super::refit::{Refit, weighted};
 use super::subset::Subset;
-use super::{Context, Noise, Selection, Solver, Start, Task};
+use super::{Estimate, Noise, Response, Selection, SparseModel};
 use crate::library::{Candidates, Probe, TermId, Wanted};
 use ndarray::Array2;
 use rayon::prelude::*;
 
 const NEW_TERMS: usize = 96;
-/// Later sweeps only trade terms of doubtful worth.
-const USUAL_SWEEPS: usize = 12;
 
 struct Search<'a> {
-    context: Context<'a>,
-    task: &'a Task,
+    model: SparseModel<'a>,
+    response: &'a Response,
     probe: Vec<f64>,
     /// What correlated best before any term was taken, which the sampler should see too.
     first: Vec<TermId>,
     found: Selection,
 }
 
-pub fn select(context: Context, tasks: &[Task]) -> Vec<Selection> {
-    let is_sampled = context.settings.solver() == Solver::Bayes;
+pub fn select(model: SparseModel, responses: &[Response]) -> Vec<Selection> {
+    let is_sampled = model.spec.is_sampled();
     let wanted = Wanted {
         favour_small_families: true,
-        leaders: if is_sampled { NEW_TERMS } else { context.links },
+        leaders: if is_sampled { NEW_TERMS } else { model.links },
     };
-    let mut searches: Vec<Search> = tasks
+    let mut searches: Vec<Search> = responses
         .par_iter()
-        .map(|task| Search::begin(context, task))
+        .map(|response| Search::begin(model, response))
         .collect();
-    for sweep in 0..context.settings.max_sweeps.unwrap_or(USUAL_SWEEPS) {
+    for sweep in 0..model.spec.max_sweeps {
         let mut open: Vec<&mut Search> = searches
             .iter_mut()
             .filter(|search| !search.found.converged)
@@ -44,17 +42,17 @@ pub fn select(context: Context, tasks: &[Task]) -> Vec<Selection> {
         if open.is_empty() {
             break;
         }
-        let found = if context.design.library.len() <= SMALL_LIBRARY {
+        let found = if model.design.library.len() <= SMALL_LIBRARY {
             vec![Candidates::default(); open.len()]
         } else {
             let probes: Vec<Probe> = (open.iter())
                 .map(|s| Probe {
-                    target: s.task.target,
+                    target: s.response.target,
                     residual: &s.probe,
                     count: NEW_TERMS + s.found.end.support.len(),
                 })
                 .collect();
-            context.design.sweep(&probes, wanted)
+            model.design.sweep(&probes, wanted)
         };
         open.par_iter_mut()
             .zip(found)
@@ -74,21 +72,26 @@ pub fn select(context: Context, tasks: &[Task]) -> Vec<Selection> {
 }
 
 impl<'a> Search<'a> {
-    fn begin(context: Context<'a>, task: &'a Task) -> Self {
-        let problem = Problem::new(context, task, &task.start);
-        let set = problem.working_set(task.start.support.iter().copied());
+    fn begin(model: SparseModel<'a>, response: &'a Response) -> Self {
+        let find = |term| model.design.library.find(term, response.target);
+        let start = Estimate {
+            support: response.start.support.iter().filter_map(find).collect(),
+            noise: response.start.noise,
+        };
+        let problem = weighted(model, response, &start);
+        let set = problem.working_set(start.support.iter().copied());
         let gram = set.gram();
         let mut subset = Subset::new(&gram, gram.diag().to_vec(), &set.products, problem.total);
         subset.move_to(&(0..set.terms.len()).collect::<Vec<_>>());
         let probe = problem.probe(problem.residual(&set, subset.coefficients()));
         let end = if problem.is_solvable() {
-            task.start.clone()
+            start
         } else {
-            Start::default()
+            Estimate::default()
         };
         Self {
-            context,
-            task,
+            model,
+            response,
             probe,
             first: vec![],
             found: Selection {
@@ -102,7 +105,7 @@ impl<'a> Search<'a> {
     fn step(&mut self, candidates: &[TermId]) {
         let before = self.found.end.support.clone();
         self.choose(&before, candidates);
-        if self.context.settings.weighting != Some(false) {
+        if self.model.spec.weighting {
             let noise = self.likeliest_noise();
             if std::mem::replace(&mut self.found.end.noise, noise) != noise {
                 self.choose(&before, candidates);
@@ -113,21 +116,19 @@ impl<'a> Search<'a> {
     }
 
     fn likeliest_noise(&self) -> Noise {
-        let problem = Problem::new(self.context, self.task, &self.found.end);
+        let problem = weighted(self.model, self.response, &self.found.end);
         let refit = Refit::new(&problem, &self.found.end.support, None);
-        Shape::new(
-            self.context.design.pairs,
-            self.task.target,
+        VarianceComponents::new(
+            self.model.design.pairs,
+            self.response.target,
             refit.activity(),
         )
         .fit(&refit.residuals())
     }
 
     fn choose(&mut self, before: &[TermId], candidates: &[TermId]) {
-        let (end, problem) = (
-            self.found.end.clone(),
-            Problem::new(self.context, self.task, &self.found.end),
-        );
+        let end = self.found.end.clone();
+        let problem = weighted(self.model, self.response, &self.found.end);
         let terms = end.support.iter().chain(before).chain(candidates).copied();
         let set = problem.working_set(terms.chain(problem.standing_terms()));
         let gram = set.gram();
@@ -155,14 +156,12 @@ pub fn shares() -> impl Iterator<Item = f64> {
 }
 
 fn path<'a>(
-    problem: &Problem,
+    problem: &LeastSquares,
     set: &'a WorkingSet,
     gram: &'a Array2<f64>,
 ) -> impl Iterator<Item = (f64, Vec<usize>)> + use<'a> {
-    let (mut descent, most) = (
-        Descent::new(gram, &set.products, problem.total, &[]),
-        largest(&set.products),
-    );
+    let mut descent = Descent::new(gram, &set.products, problem.total, &[]);
+    let most = largest(&set.products);
     shares().map(move |share| {
         descent.solve(share * most, 1e-3, 50);
         (share, descent.support())
@@ -172,7 +171,7 @@ fn path<'a>(
 /// Cuts a path of supports by the criterion, and polishes that cut and the `earlier` choice.
 /// Returns the better of the two, and the penalty at the cut.
 pub fn best_subset<'a>(
-    problem: &Problem,
+    problem: &LeastSquares,
     set: &WorkingSet,
     gram: &'a Array2<f64>,
     path: impl Iterator<Item = (f64, Vec<usize>)>,
@@ -181,15 +180,17 @@ pub fn best_subset<'a>(
     const PATIENCE: usize = 4;
     let criterion = Criterion::new(problem, set);
     let empty = Subset::new(gram, gram.diag().to_vec(), &set.products, problem.total);
-    let (mut subset, mut best, mut worse) =
-        (empty.clone(), (criterion.cost(&empty), 1.0, vec![]), 0);
+    let mut subset = empty.clone();
+    let mut best = (criterion.cost(&empty), 1.0, vec![]);
+    let mut worse = 0;
     for (share, support) in path.take_while(|(_, support)| support.len() <= criterion.most_terms())
     {
         let size = subset.members.len();
         subset.move_to(&support);
         let cost = criterion.cost(&subset);
         if cost < best.0 - 1e-6 {
-            (best, worse) = ((cost, share, support), 0);
+            best = (cost, share, support);
+            worse = 0;
         } else if subset.members.len() > size {
             worse += 1;
         }

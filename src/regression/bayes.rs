@@ -1,9 +1,9 @@
 //! Link probabilities from the spike-and-slab sampler, on screened candidates.
 
 use super::Link;
-use super::evidence::Reasons;
+use super::evidence::LinkOdds;
 use super::gibbs::Chain;
-use super::problem::{Problem, WorkingSet};
+use super::least_squares::{LeastSquares, WorkingSet};
 use super::subset::Subset;
 use crate::library::TermId;
 use ndarray::Array2;
@@ -23,11 +23,11 @@ struct Sums {
 
 /// The likeliest terms, the links, and the expected number of terms from each family.
 pub fn sample(
-    problem: &Problem,
+    problem: &LeastSquares,
     start: &[TermId],
     rivals: &[TermId],
 ) -> (Vec<TermId>, Vec<Link>, Vec<f64>) {
-    let library = problem.context.design.library;
+    let library = problem.model.design.library;
     let mut family_counts = vec![0.0; library.families.len()];
     if !problem.is_solvable() {
         return (vec![], vec![], family_counts);
@@ -38,23 +38,23 @@ pub fn sample(
         0
     };
     let hubs = problem
-        .context
+        .model
         .prior
-        .hubs()
-        .flat_map(|hub| library.terms_of(hub));
+        .hubs
+        .iter()
+        .flat_map(|&hub| library.terms_of(hub));
     let set = problem.working_set(
         whole
             .chain(start.iter().chain(rivals).copied())
             .chain(problem.standing_terms())
             .chain(hubs),
     );
-    let (gram, sources) = (
-        set.gram(),
-        set.terms
-            .iter()
-            .map(|&id| problem.sources(id))
-            .collect::<Vec<_>>(),
-    );
+    let gram = set.gram();
+    let sources = set
+        .terms
+        .iter()
+        .map(|&id| problem.sources(id))
+        .collect::<Vec<_>>();
     let (best, sums) = run(
         problem,
         chain(problem, &set, &gram, start),
@@ -66,17 +66,18 @@ pub fn sample(
     for (sums, sources) in sums.iter().zip(&sources) {
         for (&source, link) in sources.iter().zip(&sums.links) {
             let (sum, count) = absence.entry(source).or_default();
-            (*sum, *count) = (*sum + link.1 / sums.visits, *count + 1.0);
+            *sum += link.1 / sums.visits;
+            *count += 1.0;
         }
     }
-    let mut reasons = Reasons::new(problem.context.design, problem.task.target);
+    let mut link_odds = LinkOdds::new(problem.model.design, problem.response.target);
     for ((sums, sources), &id) in sums.iter().zip(&sources).zip(&set.terms) {
         if !problem.is_familiar(id) {
             family_counts[library.family(id)] += sums.inclusion / sums.visits;
         }
         for (source, link) in sources.iter().zip(&sums.links) {
             let (sum, count) = absence[source];
-            reasons.add(
+            link_odds.add(
                 *source,
                 (link.0 / sums.visits).ln() - (sum / count).max(1e-300).ln(),
                 id,
@@ -86,13 +87,13 @@ pub fn sample(
     }
     (
         best.into_iter().map(|member| set.terms[member]).collect(),
-        reasons.into_links(),
+        link_odds.into_links(),
         family_counts,
     )
 }
 
 fn chain<'a>(
-    problem: &Problem,
+    problem: &LeastSquares,
     set: &WorkingSet,
     gram: &'a Array2<f64>,
     start: &[TermId],
@@ -120,7 +121,7 @@ fn chain<'a>(
         prior_odds: set
             .terms
             .iter()
-            .map(|&id| problem.context.prior.odds(problem, id))
+            .map(|&id| problem.model.prior.odds(problem, id))
             .collect(),
         freedom,
         most_terms: (problem.freedom / 2).min(500),
@@ -152,16 +153,17 @@ impl Sums {
 /// Terms that stay very unlikely while the chain warms up are visited only in every few sweeps. The
 /// schedule is fixed from then on, so the chain keeps its distribution.
 fn run(
-    problem: &Problem,
+    problem: &LeastSquares,
     mut chain: Chain,
     start: &[usize],
     sources: &[Vec<usize>],
 ) -> (Vec<usize>, Vec<Sums>) {
     const PERIOD: usize = 6;
     const UNLIKELY: f64 = 0.02;
-    let samples = problem.context.settings.samples;
-    let (warm_up, empty) = (samples / 10, chain.subset.clone());
-    let mut random = crate::random::stream(problem.task.seed, "gibbs", 0);
+    let samples = problem.model.spec.samples;
+    let warm_up = samples / 10;
+    let empty = chain.subset.clone();
+    let mut random = crate::random::stream(problem.response.seed, "gibbs", 0);
     let mut sums: Vec<Sums> = sources
         .iter()
         .map(|of| Sums {
@@ -169,13 +171,12 @@ fn run(
             ..Sums::default()
         })
         .collect();
-    let (all, mut likely, mut peaks) = (
-        (0..sources.len()).collect::<Vec<_>>(),
-        vec![],
-        vec![0.0; sources.len()],
-    );
+    let all = (0..sources.len()).collect::<Vec<_>>();
+    let mut likely = vec![];
+    let mut peaks = vec![0.0; sources.len()];
     chain.subset.move_to(start);
-    let (mut height, mut best) = (0.0, (0.0, start.to_vec()));
+    let mut height = 0.0;
+    let mut best = (0.0, start.to_vec());
     for sample in 0..samples {
         if sample == warm_up {
             likely = all

@@ -1,6 +1,6 @@
 //! The extended BIC that decides between sets of terms, and the local search that lowers it.
 
-use super::problem::{Problem, WorkingSet};
+use super::least_squares::{LeastSquares, WorkingSet};
 use super::subset::Subset;
 
 /// Without noise, any rounding or quadrature error is significant. This asks a term to explain about
@@ -24,8 +24,8 @@ pub struct Tally<'a> {
 }
 
 impl Criterion {
-    pub fn new(problem: &Problem, set: &WorkingSet) -> Self {
-        let library = problem.context.design.library;
+    pub fn new(problem: &LeastSquares, set: &WorkingSet) -> Self {
+        let library = problem.model.design.library;
         // A node's own terms and those of its known sources form a small family of their own.
         let familiar = library.families.len();
         let family = |&id| {
@@ -73,7 +73,8 @@ impl Criterion {
     }
 
     pub fn tally(&self, subset: &Subset) -> Tally<'_> {
-        let (mut counts, mut penalty) = (vec![0.0; self.sizes.len()], 0.0);
+        let mut counts = vec![0.0; self.sizes.len()];
+        let mut penalty = 0.0;
         for family in subset.members.iter().map(|&member| self.families[member]) {
             penalty += self.price(family, counts[family]);
             counts[family] += 1.0;
@@ -125,10 +126,9 @@ impl Criterion {
             if best.1.or(best.2).is_none() {
                 return;
             }
-            [best.1, best.2]
-                .into_iter()
-                .flatten()
-                .for_each(|term| subset.toggle(term));
+            for term in [best.1, best.2].into_iter().flatten() {
+                subset.toggle(term);
+            }
         }
     }
 }
@@ -142,11 +142,10 @@ impl Tally<'_> {
             families,
             ..
         } = self.criterion;
-        let (out, into) = (
-            out.map(|term| families[term]),
-            into.map(|term| families[term]),
-        );
-        let (mut penalty, mut size) = (self.penalty, self.size);
+        let out = out.map(|term| families[term]);
+        let into = into.map(|term| families[term]);
+        let mut penalty = self.penalty;
+        let mut size = self.size;
         if let Some(family) = out.filter(|_| out != into) {
             penalty -= self.criterion.price(family, self.counts[family] - 1.0);
             size -= 1.0;

@@ -1,7 +1,6 @@
 //! Coordinate descent for the Lasso on a Gram matrix: minimises `|y - Hw|² / 2 + penalty * |w|₁`.
 
-use super::problem::row;
-use crate::linalg::{add_scaled, dot, solve};
+use crate::linalg::{add_scaled, dot, row, solve};
 use ndarray::{Array2, Axis};
 
 pub struct Descent<'a> {
@@ -29,10 +28,9 @@ impl<'a> Descent<'a> {
             weights: vec![0.0; products.len()],
             correlations: products.to_vec(),
         };
-        start
-            .iter()
-            .enumerate()
-            .for_each(|(index, &weight)| descent.set(index, weight));
+        for (index, &weight) in start.iter().enumerate() {
+            descent.set(index, weight);
+        }
         descent
     }
 

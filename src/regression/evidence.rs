@@ -5,61 +5,74 @@
 
 use super::Link;
 use super::criterion::Criterion;
-use super::problem::{Problem, row};
+use super::least_squares::LeastSquares;
 use super::subset::Subset;
 use crate::library::{Design, TermId};
-use crate::linalg::{dot, product};
+use crate::linalg::{dot, product, row};
 use crate::stats::log_add;
 use ndarray::s;
 use std::collections::BTreeMap;
 
-/// The separate reasons for each link, summed.
-pub struct Reasons<'a> {
+/// The separate link_odds for each link, summed.
+pub struct LinkOdds<'a> {
     design: &'a Design<'a>,
     target: usize,
-    /// The link so far, and the log odds of its best reason.
-    links: BTreeMap<usize, (Link, f64)>,
+    sums: BTreeMap<usize, Sum>,
 }
 
-impl<'a> Reasons<'a> {
+/// The odds of one link so far, and its best reason.
+struct Sum {
+    log_odds: f64,
+    best_log_odds: f64,
+    term: TermId,
+    coefficient: f64,
+}
+
+impl<'a> LinkOdds<'a> {
     pub fn new(design: &'a Design<'a>, target: usize) -> Self {
         Self {
             design,
             target,
-            links: BTreeMap::new(),
+            sums: BTreeMap::new(),
         }
     }
 
     pub fn add(&mut self, source: usize, log_odds: f64, term: TermId, coefficient: f64) {
-        let design = self.design;
-        let empty = Link {
-            source: source as u32,
+        let sum = self.sums.entry(source).or_insert(Sum {
             log_odds: f64::NEG_INFINITY,
-            coefficient: 0.0,
+            best_log_odds: f64::NEG_INFINITY,
             term,
-            is_positive: true,
-        };
-        let (link, best) = self
-            .links
-            .entry(source)
-            .or_insert((empty, f64::NEG_INFINITY));
-        link.log_odds = log_add(link.log_odds, log_odds);
-        if log_odds > *best {
-            let rises = design.rises(&design.library.term(term, self.target), source);
-            (*best, link.term, link.is_positive) = (log_odds, term, (coefficient > 0.0) == rises);
+            coefficient,
+        });
+        sum.log_odds = log_add(sum.log_odds, log_odds);
+        if log_odds > sum.best_log_odds {
+            sum.best_log_odds = log_odds;
+            sum.term = term;
+            sum.coefficient = coefficient;
         }
     }
 
     pub fn into_links(self) -> Vec<Link> {
-        self.links
-            .into_values()
-            .map(|entry| entry.0)
-            .filter(|link| link.log_odds.is_finite())
+        let link = |(source, sum): (usize, Sum)| {
+            let term = self.design.library.term(sum.term, self.target);
+            let is_positive = (sum.coefficient > 0.0) == self.design.rises(&term, source);
+            Link {
+                source,
+                log_odds: sum.log_odds,
+                coefficient: 0.0,
+                term,
+                is_positive,
+            }
+        };
+        self.sums
+            .into_iter()
+            .filter(|(_, sum)| sum.log_odds.is_finite())
+            .map(link)
             .collect()
     }
 }
 
-pub fn rank(problem: &Problem, support: &[TermId], rivals: &[TermId]) -> Vec<Link> {
+pub fn rank(problem: &LeastSquares, support: &[TermId], rivals: &[TermId]) -> Vec<Link> {
     if !problem.is_solvable() {
         return vec![];
     }
@@ -82,14 +95,14 @@ pub fn rank(problem: &Problem, support: &[TermId], rivals: &[TermId]) -> Vec<Lin
     let log_odds = |misfit, out, into| (present - tally.cost(misfit, out, into)) / 2.0;
     let sources: Vec<Vec<usize>> = set.terms.iter().map(|&id| problem.sources(id)).collect();
 
-    let mut reasons = Reasons::new(problem.context.design, problem.task.target);
+    let mut link_odds = LinkOdds::new(problem.model.design, problem.response.target);
     for term in
         (0..set.terms.len()).filter(|&term| !subset.is_member[term] && subset.can_toggle(term))
     {
         let odds = log_odds(subset.misfit_after_toggle(term), None, Some(term));
-        sources[term].iter().for_each(|&source| {
-            reasons.add(source, odds, set.terms[term], subset.coefficient(term))
-        });
+        for &source in &sources[term] {
+            link_odds.add(source, odds, set.terms[term], subset.coefficient(term));
+        }
     }
     for (position, &member) in subset.members.iter().enumerate() {
         let dropped = log_odds(subset.misfit_after_toggle(member), Some(member), None);
@@ -100,7 +113,8 @@ pub fn rank(problem: &Problem, support: &[TermId], rivals: &[TermId]) -> Vec<Lin
         };
         let swaps: Vec<(usize, f64, f64)> = (0..set.terms.len()).filter_map(swap).collect();
         for &source in &sources[member] {
-            let (mut with, mut without) = (0.0, dropped);
+            let mut with = 0.0;
+            let mut without = dropped;
             for &(term, odds, _) in &swaps {
                 let side = if sources[term].contains(&source) {
                     &mut with
@@ -109,7 +123,7 @@ pub fn rank(problem: &Problem, support: &[TermId], rivals: &[TermId]) -> Vec<Lin
                 };
                 *side = log_add(*side, odds);
             }
-            reasons.add(
+            link_odds.add(
                 source,
                 with - without,
                 set.terms[member],
@@ -122,8 +136,10 @@ pub fn rank(problem: &Problem, support: &[TermId], rivals: &[TermId]) -> Vec<Lin
             let new = sources[term]
                 .iter()
                 .filter(|source| !sources[member].contains(source));
-            new.for_each(|&source| reasons.add(source, odds - rest, set.terms[term], coefficient));
+            for &source in new {
+                link_odds.add(source, odds - rest, set.terms[term], coefficient);
+            }
         }
     }
-    reasons.into_links()
+    link_odds.into_links()
 }

@@ -95,7 +95,10 @@ mod tests {
 
     #[test]
     fn inclusion_probabilities_match_enumeration() {
-        let (terms, samples, ridge, prior) = (6, 25, 0.5, 0.3);
+        let terms = 6;
+        let samples = 25;
+        let ridge = 0.5;
+        let prior = 0.3;
         let mut random = crate::random::stream(1, "test", 0);
         let mut columns = Array2::from_shape_fn((terms, samples), |_| random.gen_range(-1.0..1.0));
         let twin = &columns.row(0) + &(&columns.row(1) * 0.3);
@@ -104,7 +107,8 @@ mod tests {
             &columns.row(0) * 0.6 + Array1::from_shape_fn(samples, |_| random.gen_range(-1.0..1.0));
 
         // The marginal likelihood, from the covariance of the response itself.
-        let (mut exact, mut total) = (Array1::<f64>::zeros(terms), 0.0);
+        let mut exact = Array1::<f64>::zeros(terms);
+        let mut total = 0.0;
         for mask in 0..1usize << terms {
             let members: Vec<usize> = (0..terms).filter(|term| mask >> term & 1 == 1).collect();
             let chosen = columns.select(Axis(0), &members);
@@ -118,7 +122,9 @@ mod tests {
             let weight = f64::powi(prior, members.len() as i32)
                 / determinant.sqrt()
                 / misfit.powf(samples as f64 / 2.0);
-            members.iter().for_each(|&term| exact[term] += weight);
+            for &term in &members {
+                exact[term] += weight;
+            }
             total += weight;
         }
 

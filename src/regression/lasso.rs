@@ -1,20 +1,20 @@
 //! The Lasso at a given penalty, on working sets that sweeps of the library keep honest.
 
 use super::descent::{Descent, largest};
-use super::problem::{Problem, row};
-use super::{Context, Selection, Start, Task};
+use super::least_squares::LeastSquares;
+use super::{Response, Selection, SparseModel};
 use crate::library::{Candidates, Probe, TermId, Wanted};
-use crate::linalg::dot;
+use crate::linalg::{dot, row};
 use rayon::prelude::*;
 
 const NEW_TERMS: usize = 100;
 /// A term that pulls with this share of the penalty may soon enter.
 const NEAR: f64 = 0.9;
-const USUAL_SWEEPS: usize = 50;
+
 const MOST_PASSES: usize = 20_000;
 
 struct Search<'a> {
-    problem: Problem<'a>,
+    problem: LeastSquares<'a>,
     /// Known after the first sweep.
     penalty: Option<f64>,
     residual: Vec<f64>,
@@ -26,20 +26,18 @@ struct Search<'a> {
     is_done: bool,
 }
 
-pub fn select(context: Context, tasks: &[Task], share: f64) -> Vec<Selection> {
-    let begin = |task| {
-        let problem = Problem::new(context, task, &Start::default());
-        let (probe, is_done) = (
-            problem.probe(problem.response.clone()),
-            !problem.is_solvable(),
-        );
+pub fn select(model: SparseModel, responses: &[Response], share: f64) -> Vec<Selection> {
+    let begin = |response| {
+        let problem = LeastSquares::plain(model, response);
+        let probe = problem.probe(problem.white_rates.clone());
+        let is_done = !problem.is_solvable();
         let found = Selection {
             penalty: Some(share),
             converged: is_done,
             ..Selection::default()
         };
         Search {
-            residual: problem.response.clone(),
+            residual: problem.white_rates.clone(),
             problem,
             penalty: None,
             probe,
@@ -49,8 +47,8 @@ pub fn select(context: Context, tasks: &[Task], share: f64) -> Vec<Selection> {
             is_done,
         }
     };
-    let mut searches: Vec<Search> = tasks.par_iter().map(begin).collect();
-    for _ in 0..context.settings.max_sweeps.unwrap_or(USUAL_SWEEPS) {
+    let mut searches: Vec<Search> = responses.par_iter().map(begin).collect();
+    for _ in 0..model.spec.max_sweeps {
         let mut open: Vec<&mut Search> = searches
             .iter_mut()
             .filter(|search| !search.is_done)
@@ -61,16 +59,16 @@ pub fn select(context: Context, tasks: &[Task], share: f64) -> Vec<Selection> {
         // Members sit exactly at the penalty, so they come back too, and the list must leave room for them.
         let probes: Vec<Probe> = (open.iter())
             .map(|s| Probe {
-                target: s.problem.task.target,
+                target: s.problem.response.target,
                 residual: &s.probe,
                 count: NEW_TERMS + s.weights.len() * 5 / 4,
             })
             .collect();
-        let found = context.design.sweep(
+        let found = model.design.sweep(
             &probes,
             Wanted {
                 favour_small_families: false,
-                leaders: context.links,
+                leaders: model.links,
             },
         );
         open.par_iter_mut()
@@ -88,7 +86,8 @@ pub fn select(context: Context, tasks: &[Task], share: f64) -> Vec<Selection> {
 
 impl Search<'_> {
     fn step(&mut self, candidates: Candidates, share: f64) {
-        let (problem, tolerance) = (&self.problem, self.problem.context.settings.tolerance);
+        let problem = &self.problem;
+        let tolerance = self.problem.model.spec.tolerance;
         let terms = self
             .found
             .end
@@ -109,7 +108,8 @@ impl Search<'_> {
         // The set holds the library's worst violators. If no other term pulls harder than the members,
         // the gap that the last solve closed is the whole library's.
         if self.found.objective.is_some() && largest(others) <= largest(members).max(penalty) {
-            (self.found.converged, self.is_done) = (true, true);
+            self.found.converged = true;
+            self.is_done = true;
             return;
         }
         set.retain(|term| term < members.len() || pulls[term] > NEAR * penalty);

@@ -2,8 +2,8 @@
 
 use super::automatic::{best_subset, shares};
 use super::descent::largest;
-use super::problem::{Problem, WorkingSet};
-use super::{Context, Selection, Start, Task};
+use super::least_squares::{LeastSquares, WorkingSet};
+use super::{Estimate, Response, Selection, SparseModel, Strategy};
 use crate::error::{Error, Result, require};
 use crate::library::{Probe, Wanted};
 use crate::linalg::dot;
@@ -28,15 +28,15 @@ pub fn check_storable(terms: f64, pairs: usize) -> Result<()> {
 
 /// The weights at a share of the largest penalty, and whether linfa converged.
 fn solve(
-    problem: &Problem,
+    problem: &LeastSquares,
     set: &WorkingSet,
     share: f64,
     tolerance: f64,
 ) -> Result<(Vec<f64>, bool)> {
     // linfa's tolerances are absolute, so it gets a response of unit length.
     let length = problem.total.sqrt();
-    let response = &ArrayView1::from(&problem.response) / length;
-    let l1_ratio = problem.context.settings.l1_ratio;
+    let response = &ArrayView1::from(&problem.white_rates) / length;
+    let l1_ratio = problem.model.spec.l1_ratio;
     let penalty = share * largest(&set.products) / length / l1_ratio / response.len() as f64;
     let settings = ElasticNet::params()
         .penalty(penalty)
@@ -54,29 +54,29 @@ fn solve(
     ))
 }
 
-pub fn select(context: Context, task: &Task) -> Result<Selection> {
-    let problem = Problem::new(context, task, &Start::default());
-    let set = problem.working_set(0..context.design.library.len());
+pub fn select(model: SparseModel, response: &Response) -> Result<Selection> {
+    let problem = LeastSquares::plain(model, response);
+    let set = problem.working_set(0..model.design.library.len());
     if !problem.is_solvable() || set.terms.is_empty() {
         return Ok(Selection {
             converged: true,
             ..Selection::default()
         });
     }
-    let (mut found, residual) = match context.settings.penalty.fixed() {
-        Some(share) => at_penalty(&problem, &set, share)?,
-        None => along_path(&problem, &set)?,
+    let (mut found, residual) = match model.spec.strategy {
+        Strategy::Linfa { penalty } => at_penalty(&problem, &set, penalty)?,
+        _ => along_path(&problem, &set)?,
     };
     let probe = Probe {
-        target: task.target,
+        target: response.target,
         residual: &problem.probe(residual),
         count: 1,
     };
     let wanted = Wanted {
         favour_small_families: true,
-        leaders: context.links,
+        leaders: model.links,
     };
-    found.rivals = context
+    found.rivals = model
         .design
         .sweep(&[probe], wanted)
         .into_iter()
@@ -85,8 +85,12 @@ pub fn select(context: Context, task: &Task) -> Result<Selection> {
     Ok(found)
 }
 
-fn at_penalty(problem: &Problem, set: &WorkingSet, share: f64) -> Result<(Selection, Vec<f64>)> {
-    let (weights, converged) = solve(problem, set, share, problem.context.settings.tolerance)?;
+fn at_penalty(
+    problem: &LeastSquares,
+    set: &WorkingSet,
+    share: f64,
+) -> Result<(Selection, Vec<f64>)> {
+    let (weights, converged) = solve(problem, set, share, problem.model.spec.tolerance)?;
     let active = || {
         weights
             .iter()
@@ -97,9 +101,9 @@ fn at_penalty(problem: &Problem, set: &WorkingSet, share: f64) -> Result<(Select
     let residual = problem.residual(set, active());
     let price = share * largest(&set.products) * active().map(|entry| entry.1.abs()).sum::<f64>();
     let selection = Selection {
-        end: Start {
+        end: Estimate {
             support: active().map(|entry| set.terms[entry.0]).collect(),
-            ..Start::default()
+            ..Estimate::default()
         },
         shrunk: Some(active().map(|entry| entry.1).collect()),
         penalty: Some(share),
@@ -110,7 +114,7 @@ fn at_penalty(problem: &Problem, set: &WorkingSet, share: f64) -> Result<(Select
     Ok((selection, residual))
 }
 
-fn along_path(problem: &Problem, whole: &WorkingSet) -> Result<(Selection, Vec<f64>)> {
+fn along_path(problem: &LeastSquares, whole: &WorkingSet) -> Result<(Selection, Vec<f64>)> {
     let mut path = Vec::new();
     for share in shares().step_by(2).take(8) {
         let weights = solve(problem, whole, share, 1e-4)?.0;
@@ -136,13 +140,13 @@ fn along_path(problem: &Problem, whole: &WorkingSet) -> Result<(Selection, Vec<f
         path.iter().map(|step| (step.0, set.positions(&step.1))),
         &[],
     );
-    let end = Start {
+    let end = Estimate {
         support: subset
             .members
             .iter()
             .map(|&member| set.terms[member])
             .collect(),
-        ..Start::default()
+        ..Estimate::default()
     };
     let selection = Selection {
         end,

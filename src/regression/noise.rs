@@ -4,10 +4,9 @@
 //! with the value. Least squares that knows this is markedly more accurate.
 
 use crate::data::Pairs;
-use serde::{Deserialize, Serialize};
 
 /// Shares from 0 to 1; all zero is plain least squares.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Noise {
     /// Of the residual's variance, what comes from measuring the node itself.
     pub measured: f64,
@@ -18,7 +17,7 @@ pub struct Noise {
 }
 
 /// What the variance of each pair is made from, each with mean 1.
-pub struct Shape {
+pub struct VarianceComponents {
     usable: Vec<bool>,
     follows: Vec<bool>,
     /// The reciprocal step.
@@ -36,7 +35,7 @@ pub struct Whitener {
     is_chained: bool,
 }
 
-impl Shape {
+impl VarianceComponents {
     /// `activity` is the sum of the squared fitted terms at each pair.
     pub fn new(pairs: &Pairs, target: usize, activity: Vec<f64>) -> Self {
         let relative = |values: Vec<f64>, mean: f64| {
@@ -48,10 +47,8 @@ impl Shape {
         let mean = crate::stats::mean;
         let squares = [&pairs.x, &pairs.y]
             .map(|states| states.row(target).iter().map(|v| v * v).collect::<Vec<_>>());
-        let (size, busy) = (
-            (mean(&squares[0]) + mean(&squares[1])) / 2.0,
-            mean(&activity),
-        );
+        let size = (mean(&squares[0]) + mean(&squares[1])) / 2.0;
+        let busy = mean(&activity);
         let sharpness: Vec<f64> = pairs
             .timing
             .iter()
@@ -72,7 +69,8 @@ impl Shape {
     }
 
     fn whitener_of(&self, noise: Noise, count: usize) -> Whitener {
-        let (mut scales, mut carries) = (vec![0.0; count], vec![0.0; count]);
+        let mut scales = vec![0.0; count];
+        let mut carries = vec![0.0; count];
         let blend = |share: f64, value: f64| 1.0 - share + share * value;
         for pair in (0..count).filter(|&pair| self.usable[pair]) {
             let [start, end] = self
@@ -156,10 +154,9 @@ impl Whitener {
     }
 
     pub fn apply(&self, values: &mut [f64]) {
-        values
-            .iter_mut()
-            .zip(&self.scales)
-            .for_each(|(value, scale)| *value *= scale);
+        for (value, scale) in values.iter_mut().zip(&self.scales) {
+            *value *= scale;
+        }
         if !self.is_chained {
             return;
         }

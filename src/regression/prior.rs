@@ -1,11 +1,11 @@
 //! What the sampler expects of a term before seeing its node's data, learnt from other nodes.
 
 use super::NodeFit;
-use super::problem::Problem;
-use crate::data::Roles;
+use super::least_squares::LeastSquares;
+use crate::data::{NodePair, Roles};
 use crate::library::{Library, TermId};
 use crate::stats::{deviation, logistic};
-use serde::{Deserialize, Serialize};
+
 use std::collections::BTreeMap;
 
 /// Terms that a node is first expected to have.
@@ -16,18 +16,19 @@ const OWN_TERM_ODDS: f64 = 0.1;
 /// The first expectation weighs as much as this many nodes.
 const PRIOR_NODES: f64 = 10.0;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Prior {
     /// Nodes learnt from.
-    nodes: usize,
+    pub nodes: usize,
     /// The terms from each family, summed over those nodes.
-    family_counts: Vec<f64>,
+    pub family_counts: Vec<f64>,
     /// The links from each source, summed over those nodes; empty without a hub prior.
-    degrees: Vec<f64>,
-    mean_degree: f64,
-    /// What each (target, source) added to that, so that no link vouches for itself.
-    shares: BTreeMap<(usize, usize), f64>,
-    hubs: Vec<usize>,
+    pub degrees: Vec<f64>,
+    pub mean_degree: f64,
+    /// What each link added to that, so that no link vouches for itself.
+    pub shares: BTreeMap<NodePair, f64>,
+    /// The strongest, which screening should never leave out.
+    pub hubs: Vec<usize>,
 }
 
 impl Prior {
@@ -39,21 +40,23 @@ impl Prior {
         };
         for fit in fits {
             prior.family_counts.resize(fit.family_counts.len(), 0.0);
-            prior
-                .family_counts
-                .iter_mut()
-                .zip(&fit.family_counts)
-                .for_each(|(sum, count)| *sum += count);
+            for (sum, count) in prior.family_counts.iter_mut().zip(&fit.family_counts) {
+                *sum += count;
+            }
             for link in fit
                 .links
                 .iter()
                 .filter(|link| with_hubs && link.log_odds > -5.0)
             {
                 let share = logistic(link.log_odds);
-                prior.degrees[link.source as usize] += share;
-                prior
-                    .shares
-                    .insert((fit.target, link.source as usize), share);
+                prior.degrees[link.source] += share;
+                prior.shares.insert(
+                    NodePair {
+                        source: link.source,
+                        target: fit.target,
+                    },
+                    share,
+                );
             }
         }
         prior.mean_degree = prior.degrees.iter().sum::<f64>() / sources.max(1) as f64;
@@ -65,11 +68,6 @@ impl Prior {
             .sort_by(|&a, &b| prior.degrees[b].total_cmp(&prior.degrees[a]));
         prior.hubs.truncate(20);
         prior
-    }
-
-    /// The strongest hubs, which screening should never leave out.
-    pub(super) fn hubs(&self) -> impl Iterator<Item = usize> + '_ {
-        self.hubs.iter().copied()
     }
 
     /// Whether out-degrees spread more than chance allows, by four standard errors.
@@ -104,14 +102,19 @@ impl Prior {
         let Some(degree) = self.degrees.get(source) else {
             return 1.0;
         };
-        let others = (degree - self.shares.get(&(target, source)).unwrap_or(&0.0)).max(0.0);
+        let others = (degree
+            - self
+                .shares
+                .get(&NodePair { source, target })
+                .unwrap_or(&0.0))
+        .max(0.0);
         // Few nodes say little about hubs, so small networks stay near an even prior.
         let doubt = 0.5 + 20.0 / self.degrees.len() as f64;
         (others + doubt) / (self.mean_degree + doubt)
     }
 
-    pub(super) fn odds(&self, problem: &Problem, id: TermId) -> f64 {
-        let library = problem.context.design.library;
+    pub(super) fn odds(&self, problem: &LeastSquares, id: TermId) -> f64 {
+        let library = problem.model.design.library;
 
         if problem.is_familiar(id) {
             return if problem.sources(id).is_empty() {
@@ -123,7 +126,7 @@ impl Prior {
         let weight: f64 = problem
             .sources(id)
             .iter()
-            .map(|&source| self.hub_weight(source, problem.task.target))
+            .map(|&source| self.hub_weight(source, problem.response.target))
             .product();
         (self.family_rate(library, library.family(id)) * weight).min(1.0)
     }

@@ -1,16 +1,17 @@
 //! The coefficients of chosen terms, in the user's units, and how well they carry to other pairs.
 
-use super::problem::{Problem, row, rows_mut};
+use super::least_squares::LeastSquares;
+use super::{Estimate, Response, SparseModel};
 use crate::data::FOLDS;
 use crate::equations::{Equation, Term};
 use crate::error::{Result, require};
-use crate::library::TermId;
-use crate::linalg::{add_scaled, dot, gram, solve};
+use crate::library::{Standardisation, TermId};
+use crate::linalg::{add_scaled, dot, gram, row, rows_mut, solve};
 use crate::stats::{mean, scatter};
 use ndarray::{Array2, Axis, s};
 
 pub struct Refit<'a> {
-    problem: &'a Problem<'a>,
+    problem: &'a LeastSquares<'a>,
     /// The constant first; each term is `mean + scale * column`.
     terms: Vec<(Term, f64, f64)>,
     columns: Array2<f64>,
@@ -19,6 +20,25 @@ pub struct Refit<'a> {
     gram: Array2<f64>,
     weights: Vec<f64>,
     is_debiased: bool,
+}
+
+/// The problem under the noise of an earlier estimate.
+pub(super) fn weighted<'a>(
+    model: SparseModel<'a>,
+    response: &'a Response,
+    earlier: &Estimate,
+) -> LeastSquares<'a> {
+    let activity = if earlier.noise.driven > 0.0 {
+        Refit::new(
+            &LeastSquares::plain(model, response),
+            &earlier.support,
+            None,
+        )
+        .activity()
+    } else {
+        vec![1.0; model.design.samples()]
+    };
+    LeastSquares::new(model, response, earlier.noise, activity)
 }
 
 /// Solves the first `size` normal equations of a bordered Gram matrix.
@@ -37,24 +57,27 @@ fn normal_solve(gram: &Array2<f64>, size: usize, right: &[f64]) -> Vec<f64> {
 
 impl<'a> Refit<'a> {
     /// With `shrunk` weights for the support, only the unpenalised terms are fitted.
-    pub fn new(problem: &'a Problem<'a>, support: &[TermId], shrunk: Option<&[f64]>) -> Self {
-        let (design, target) = (problem.context.design, problem.task.target);
+    pub fn new(problem: &'a LeastSquares<'a>, support: &[TermId], shrunk: Option<&[f64]>) -> Self {
+        let design = problem.model.design;
+        let target = problem.response.target;
         let decay = problem.decay_column();
         let free = 1 + usize::from(decay.is_some());
         let size = free + support.len();
         let mut columns = Array2::ones((size, design.samples()));
         let mut terms = vec![(Term::Constant, 0.0, 1.0)];
         if let Some(state) = decay {
-            let (centre, length) = (mean(&state), scatter(&state).sqrt().max(1e-150));
-            columns
-                .row_mut(1)
-                .iter_mut()
-                .zip(state)
-                .for_each(|(entry, value)| *entry = (value - centre) / length);
+            let centre = mean(&state);
+            let length = scatter(&state).sqrt().max(1e-150);
+            for (entry, value) in columns.row_mut(1).iter_mut().zip(state) {
+                *entry = (value - centre) / length;
+            }
             terms.push((Term::linear(target), centre, length));
         }
         for (column, &id) in rows_mut(&mut columns).skip(free).zip(support) {
-            let (centre, scale) = design.column(id, target, column);
+            let Standardisation {
+                mean: centre,
+                scale,
+            } = design.column(id, target, column);
             terms.push((design.library.term(id, target), centre, scale));
         }
         let mut white = Array2::zeros((size + 1, design.samples()));
@@ -62,7 +85,7 @@ impl<'a> Refit<'a> {
             out.copy_from_slice(if index < size {
                 row(&columns, index)
             } else {
-                &problem.task.rates
+                &problem.response.rates
             });
             problem.whitener.apply(out);
         }
@@ -88,10 +111,10 @@ impl<'a> Refit<'a> {
     }
 
     fn residuals_with(&self, weights: &[f64]) -> Vec<f64> {
-        let mut residuals = self.problem.task.rates.clone();
-        weights.iter().enumerate().for_each(|(index, weight)| {
-            add_scaled(&mut residuals, -weight, row(&self.columns, index))
-        });
+        let mut residuals = self.problem.response.rates.clone();
+        for (index, weight) in weights.iter().enumerate() {
+            add_scaled(&mut residuals, -weight, row(&self.columns, index));
+        }
         residuals
     }
 
@@ -109,11 +132,11 @@ impl<'a> Refit<'a> {
             .skip(1)
             .filter(|(_, term)| term.2 > 0.0)
         {
-            let (weight, offset) = (self.weights[index], centre / scale);
-            activity
-                .iter_mut()
-                .zip(row(&self.columns, index))
-                .for_each(|(sum, v)| *sum += (weight * (v + offset)).powi(2));
+            let weight = self.weights[index];
+            let offset = centre / scale;
+            for (sum, v) in activity.iter_mut().zip(row(&self.columns, index)) {
+                *sum += (weight * (v + offset)).powi(2);
+            }
         }
         activity
     }
@@ -128,9 +151,11 @@ impl<'a> Refit<'a> {
             .into_iter()
             .chain(self.terms[1..].iter().map(offset))
             .collect();
-        let (mut weights, mut constant) = (self.weights.clone(), dot(&combination, &self.weights));
+        let mut weights = self.weights.clone();
+        let mut constant = dot(&combination, &self.weights);
         let direction = normal_solve(&self.gram, size, &combination);
-        let (spread, total) = (dot(&combination, &direction), self.gram[[size, size]]);
+        let spread = dot(&combination, &direction);
+        let total = self.gram[[size, size]];
         let freedom = self.problem.freedom.saturating_sub(size).max(1) as f64;
         let variance = (total - dot(&weights, row(&self.gram, size).split_at(size).0)) / freedom
             + 1e-8 * total;
@@ -158,9 +183,12 @@ impl<'a> Refit<'a> {
 
     /// R² when each fold is predicted with coefficients from the other folds.
     pub fn held_out_fit(&self) -> Option<f64> {
-        let (pairs, size) = (self.problem.context.design.pairs, self.terms.len());
-        let (folds, usable) = (pairs.folds(), pairs.usable(self.problem.task.target));
-        let (mut misfit, mut rates) = (0.0, vec![]);
+        let pairs = self.problem.model.design.pairs;
+        let size = self.terms.len();
+        let folds = pairs.folds();
+        let usable = pairs.usable(self.problem.response.target);
+        let mut misfit = 0.0;
+        let mut rates = vec![];
         for fold in 0..FOLDS {
             let held: Vec<usize> = (0..folds.len())
                 .filter(|&pair| folds[pair] == fold && usable[pair])
@@ -174,7 +202,7 @@ impl<'a> Refit<'a> {
                 .iter()
                 .map(|&pair| residuals[pair].powi(2))
                 .sum::<f64>();
-            rates.extend(held.iter().map(|&pair| self.problem.task.rates[pair]));
+            rates.extend(held.iter().map(|&pair| self.problem.response.rates[pair]));
         }
         Some(1.0 - misfit / scatter(&rates))
             .filter(|fit| fit.is_finite() && self.problem.is_solvable())

@@ -1,5 +1,6 @@
 //! The `[regression]` table.
 
+use super::spec::{RegressionSpec, Strategy};
 use crate::auto::Auto;
 use crate::error::{Result, require};
 use serde::{Deserialize, Serialize};
@@ -105,6 +106,36 @@ impl RegressionSettings {
 
     pub(crate) fn solver(&self) -> Solver {
         self.solver.unwrap_or_default()
+    }
+
+    pub(crate) fn spec(&self) -> RegressionSpec {
+        /// The duality gap closes long before this.
+        const LASSO_SWEEPS: usize = 50;
+        /// Later sweeps only trade terms of doubtful worth.
+        const PATH_SWEEPS: usize = 12;
+        let strategy = match (self.solver(), self.penalty) {
+            (Solver::Lasso, Auto::Auto) => Strategy::Path,
+            (Solver::Lasso, Auto::Fixed(penalty)) => Strategy::Lasso { penalty },
+            (Solver::Linfa, Auto::Auto) => Strategy::LinfaPath,
+            (Solver::Linfa, Auto::Fixed(penalty)) => Strategy::Linfa { penalty },
+            (Solver::Bayes, _) => Strategy::Sampler,
+        };
+        let usual_sweeps = if self.penalty == Auto::Auto {
+            PATH_SWEEPS
+        } else {
+            LASSO_SWEEPS
+        };
+        RegressionSpec {
+            strategy,
+            debias: self.debias,
+            weighting: self.weighting.unwrap_or(true),
+            keep_decay: self.keep_decay.unwrap_or(false),
+            tolerance: self.tolerance,
+            max_sweeps: self.max_sweeps.unwrap_or(usual_sweeps),
+            l1_ratio: self.l1_ratio,
+            samples: self.samples,
+            hub_prior: self.hub_prior,
+        }
     }
 
     pub(crate) fn refine(&self) -> Auto<bool> {

@@ -2,8 +2,7 @@
 //!
 //! The effect of adding, dropping or swapping one term is known in constant time.
 
-use super::problem::row;
-use crate::linalg::add_scaled;
+use crate::linalg::{add_scaled, row};
 use ndarray::Array2;
 
 #[derive(Clone)]
@@ -26,7 +25,8 @@ pub struct Subset<'a> {
 impl<'a> Subset<'a> {
     /// `squares` is the Gram matrix's diagonal, plus any ridge.
     pub fn new(gram: &'a Array2<f64>, squares: Vec<f64>, products: &[f64], total: f64) -> Self {
-        let (is_member, pivots) = (vec![false; squares.len()], squares.clone());
+        let is_member = vec![false; squares.len()];
+        let pivots = squares.clone();
         Self {
             gram,
             squares,
@@ -59,7 +59,8 @@ impl<'a> Subset<'a> {
 
     /// The misfit with `members[position]` replaced by `term`, and that term's coefficient.
     pub fn after_swap(&self, position: usize, term: usize) -> Option<(f64, f64)> {
-        let (member, shared) = (self.members[position], self.rows[position][term]);
+        let member = self.members[position];
+        let shared = self.rows[position][term];
         let pivot = self.pivots[term] - shared * shared / self.pivots[member];
         let product = self.values[term] - shared * self.values[member] / self.pivots[member];
         (!self.is_member[term] && pivot > 1e-9 * self.squares[term]).then(|| {
@@ -79,7 +80,8 @@ impl<'a> Subset<'a> {
             }
             None => (self.swept_row(term), 1.0),
         };
-        let (pivot, value) = (self.pivots[term], self.values[term]);
+        let pivot = self.pivots[term];
+        let value = self.values[term];
         self.misfit = self.misfit_after_toggle(term);
         for row in &mut self.rows {
             let factor = row[term] / pivot;
@@ -92,7 +94,8 @@ impl<'a> Subset<'a> {
             *other -= *entry * scaled;
             *entry = scaled;
         }
-        (self.pivots[term], self.values[term]) = (-1.0 / pivot, sign * value / pivot);
+        self.pivots[term] = -1.0 / pivot;
+        self.values[term] = sign * value / pivot;
         self.is_member[term] = position.is_none();
         if position.is_none() {
             self.members.push(term);
@@ -102,14 +105,12 @@ impl<'a> Subset<'a> {
 
     fn swept_row(&self, term: usize) -> Vec<f64> {
         let mut swept = row(self.gram, term).to_vec();
-        self.members
-            .iter()
-            .zip(&self.rows)
-            .for_each(|(&m, other)| add_scaled(&mut swept, -self.gram[[term, m]], other));
-        self.members
-            .iter()
-            .zip(&self.rows)
-            .for_each(|(&member, other)| swept[member] = other[term]);
+        for (&m, other) in self.members.iter().zip(&self.rows) {
+            add_scaled(&mut swept, -self.gram[[term, m]], other);
+        }
+        for (&member, other) in self.members.iter().zip(&self.rows) {
+            swept[member] = other[term];
+        }
         swept
     }
 

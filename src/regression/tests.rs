@@ -1,4 +1,4 @@
-use super::noise::Shape;
+use super::noise::VarianceComponents;
 use super::*;
 use crate::auto::Auto;
 use crate::data::{Pairs, Roles};
@@ -25,7 +25,7 @@ fn library_of(keys: &str, pairs: &Pairs) -> (Library, Roles) {
         toml::from_str(keys).unwrap(),
         Roles::unrestricted(pairs.nodes()),
     );
-    let library = Library::new(&settings, pairs, &roles).unwrap();
+    let library = Library::new(&settings.spec(), pairs, &roles).unwrap();
     (library, roles)
 }
 
@@ -37,25 +37,25 @@ fn fit_rates(
 ) -> Vec<NodeFit> {
     let (library, roles) = library_of(library, pairs);
     let design = Design::at_samples(&library, pairs, &roles, 0.0);
-    let tasks: Vec<Task> = rates
+    let responses: Vec<Response> = rates
         .into_iter()
         .enumerate()
-        .map(|(target, rates)| Task {
+        .map(|(target, rates)| Response {
             target,
             rates,
-            start: Start::default(),
+            start: WarmStart::default(),
             seed: 0,
         })
         .collect();
     fit(
-        Context {
+        SparseModel {
             design: &design,
-            settings,
+            spec: &settings.spec(),
             prior: &Prior::default(),
             links: 100,
             progress: &Silent,
         },
-        &tasks,
+        &responses,
     )
     .unwrap()
 }
@@ -74,7 +74,8 @@ fn the_lasso_meets_the_optimality_conditions_over_the_whole_library() {
         ),
     ] {
         let (pairs, _) = generated("nodes = 18, pairs = 90", seed);
-        let (library, states) = (library_of(keys, &pairs).0, pairs.x.t());
+        let library = library_of(keys, &pairs).0;
+        let states = pairs.x.t();
         for fit in fit_rates(&pairs, keys, &plain(Solver::Lasso, 0.03), slopes(&pairs, 4)) {
             // Everything here is evaluated term by term, apart from the solver's columns.
             let values = |of: &dyn Fn(&[f64]) -> f64| {
@@ -238,7 +239,7 @@ fn sweeps_find_the_best_terms_and_the_same_ones_in_any_company() {
 #[test]
 fn whitening_inverts_the_covariance_of_differenced_measurements() {
     let (pairs, _) = generated("system = 'kuramoto', nodes = 3, pairs = 10", 5);
-    let whitener = Shape::new(&pairs, 0, vec![1.0; 10]).whitener(Noise {
+    let whitener = VarianceComponents::new(&pairs, 0, vec![1.0; 10]).whitener(Noise {
         measured: 0.8,
         ..Noise::default()
     });

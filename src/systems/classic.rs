@@ -5,16 +5,7 @@ use crate::equations::{Equation, Term};
 
 /// An equation from (coefficient, the power of each variable).
 fn polynomial(terms: &[(f64, &[u32])]) -> Equation {
-    let monomial = |powers: &[u32]| {
-        Term::Monomial(
-            powers
-                .iter()
-                .copied()
-                .enumerate()
-                .filter(|f| f.1 > 0)
-                .collect(),
-        )
-    };
+    let monomial = |powers: &[u32]| Term::monomial(powers.iter().copied().enumerate());
     terms
         .iter()
         .map(|&(coefficient, powers)| (coefficient, monomial(powers)))

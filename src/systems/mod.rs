@@ -8,6 +8,7 @@ mod topology;
 
 pub use settings::{GenerateSettings, NoiseModel, System, Topology};
 pub use simulate::generate;
+pub use topology::Wiring;
 
 use crate::data::Dataset;
 use crate::equations::Equation;

@@ -1,20 +1,16 @@
 //! The equations of random networks.
 
-use super::topology::{Wiring, wiring};
+use super::topology::Wiring;
 use super::{GenerateSettings, System};
 use crate::equations::{Equation, Term, Wave};
-use crate::error::Result;
+
 use crate::random::{self, Stream};
 use rand::Rng;
 use rand_distr::StandardNormal;
 
-pub fn draw(
-    settings: &GenerateSettings,
-    seed: u64,
-    warnings: &mut Vec<String>,
-) -> Result<(Vec<String>, Vec<Equation>)> {
-    let Wiring { names, sources } =
-        wiring(settings, &mut random::stream(seed, "wiring", 0), warnings)?;
+/// One equation for each node of the wiring.
+pub fn equations(settings: &GenerateSettings, wiring: &Wiring, seed: u64) -> Vec<Equation> {
+    let Wiring { names, sources } = wiring;
     let equation = |(target, sources): (usize, &Vec<usize>)| {
         let random = &mut random::stream(seed, "equation", target);
         match settings.system {
@@ -29,8 +25,7 @@ pub fn draw(
             _ => paper_polynomial(target, names.len(), settings.interactions, random),
         }
     };
-    let equations = sources.iter().enumerate().map(equation).collect();
-    Ok((names, equations))
+    sources.iter().enumerate().map(equation).collect()
 }
 
 fn kuramoto(target: usize, sources: &[usize], strongest: f64, random: &mut Stream) -> Equation {
@@ -82,12 +77,8 @@ fn gene(target: usize, sources: &[usize], random: &mut Stream) -> Equation {
 fn interaction(a: usize, b: usize, random: &mut Stream) -> (f64, Term) {
     let total = random.gen_range(2..=3);
     let power = random.gen_range(1..=total);
-    let mut factors: Vec<(usize, u32)> = [(a, power), (b, total - power)]
-        .into_iter()
-        .filter(|f| f.1 > 0)
-        .collect();
-    factors.sort_unstable();
-    (random.sample(StandardNormal), Term::Monomial(factors))
+    let term = Term::monomial([(a, power), (b, total - power)]);
+    (random.sample(StandardNormal), term)
 }
 
 fn decaying(target: usize, random: &mut Stream) -> Equation {

@@ -175,7 +175,8 @@ impl GenerateSettings {
             step,
             range,
         } = self.sampling();
-        let (system, fixed) = (self.system, self.system.usual().nodes);
+        let system = self.system;
+        let fixed = self.system.usual().nodes;
         require!(
             system.is_network() || nodes == fixed,
             "generate.nodes: {system} has {fixed} states; remove the key"

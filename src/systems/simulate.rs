@@ -1,6 +1,7 @@
 //! Drawing trajectories and measuring them.
 
 use super::settings::Sampling;
+use super::topology::{Wiring, random_wiring};
 use super::{GenerateSettings, Generated, NoiseModel, System, classic, networks};
 use crate::data::{Dataset, numbered_names};
 use crate::equations::{Integrator, Orbit};
@@ -22,15 +23,24 @@ struct Simulation<'a> {
     forced: Option<usize>,
 }
 
+/// A network is wired at random unless its `wiring` is given.
 pub fn generate(
     settings: &GenerateSettings,
+    wiring: Option<Wiring>,
     seed: u64,
     progress: &dyn Progress,
 ) -> Result<Generated> {
     let mut warnings = Vec::new();
     let (mut names, equations) = match classic::equations(settings.system) {
         Some(equations) => (numbered_names(equations.len()), equations),
-        None => networks::draw(settings, seed, &mut warnings)?,
+        None => {
+            let wiring = match wiring {
+                Some(given) => given,
+                None => random_wiring(settings, &mut random::stream(seed, "wiring", 0))?,
+            };
+            let equations = networks::equations(settings, &wiring, seed);
+            (wiring.names, equations)
+        }
     };
     let forced = (settings.system == System::ForcedDuffing).then_some(2);
     let inputs: Vec<String> = forced.iter().map(|_| "u".to_owned()).collect();
@@ -54,18 +64,18 @@ pub fn generate(
             .trajectory(seed, index)
             .inspect(|_| progress.advance(1))
     };
-    let drawn: Vec<(Vec<Measured>, usize)> = (0..count)
+    let drawn: Vec<Draw> = (0..count)
         .into_par_iter()
         .map(draw)
         .collect::<Result<_>>()?;
-    let redrawn: usize = drawn.iter().map(|draw| draw.1).sum();
+    let redrawn: usize = drawn.iter().map(|draw| draw.diverged).sum();
     if redrawn > 0 {
         warnings.push(format!(
             "{redrawn} trajectories diverged and were drawn again"
         ));
     }
     let mut data = Dataset::new(names)?;
-    for (times, values) in drawn.into_iter().flat_map(|draw| draw.0) {
+    for Measured { times, values } in drawn.into_iter().flat_map(|draw| draw.parts) {
         data.add_trajectory(ArrayView1::from(&times), values.view())?;
     }
     Ok(Generated {
@@ -76,12 +86,21 @@ pub fn generate(
     })
 }
 
-/// Times, and values by time and variable.
-type Measured = (Vec<f64>, Array2<f64>);
+struct Measured {
+    times: Vec<f64>,
+    /// Time by variable.
+    values: Array2<f64>,
+}
+
+/// The measurements of one trajectory.
+struct Draw {
+    parts: Vec<Measured>,
+    /// How many draws diverged before this one.
+    diverged: usize,
+}
 
 impl Simulation<'_> {
-    /// The measurements of one trajectory, and how many draws diverged before it.
-    fn trajectory(&self, seed: u64, index: usize) -> Result<(Vec<Measured>, usize)> {
+    fn trajectory(&self, seed: u64, index: usize) -> Result<Draw> {
         let Sampling {
             pairs,
             per_trajectory,
@@ -115,12 +134,13 @@ impl Simulation<'_> {
                     times.len()
                 };
                 let parts = times.windows(span).zip(orbit.windows(span));
-                return Ok((
-                    parts
-                        .map(|(times, states)| (times.to_vec(), self.measure(states, random)))
-                        .collect(),
-                    diverged,
-                ));
+                let parts = parts
+                    .map(|(times, states)| Measured {
+                        times: times.to_vec(),
+                        values: self.measure(states, random),
+                    })
+                    .collect();
+                return Ok(Draw { parts, diverged });
             }
         }
         refuse!(
@@ -153,7 +173,8 @@ impl Simulation<'_> {
             self.settings.system,
             System::Duffing | System::ForcedDuffing
         ));
-        let (mut orbit, mut rates) = (Orbit::new(), vec![0.0; state.len()]);
+        let mut orbit = Orbit::new();
+        let mut rates = vec![0.0; state.len()];
         for &time in times {
             for substep in 0..substeps as usize {
                 if let Some(forced) = self.forced {
@@ -214,9 +235,13 @@ mod tests {
                 noise_model,
                 ..Default::default()
             };
-            generate(&settings, 3, &Silent).unwrap().data.trajectories
+            generate(&settings, None, 3, &Silent)
+                .unwrap()
+                .data
+                .trajectories
         };
-        let (clean, once) = (draw(0.0, NoiseModel::Once), draw(0.05, NoiseModel::Once));
+        let clean = draw(0.0, NoiseModel::Once);
+        let once = draw(0.05, NoiseModel::Once);
         let ratios: Vec<f64> = clean
             .iter()
             .zip(&once)
@@ -244,7 +269,7 @@ mod tests {
             pairs: Some(2000),
             ..base
         };
-        let data = generate(&settings, 1, &Silent).unwrap().data;
+        let data = generate(&settings, None, 1, &Silent).unwrap().data;
         let pairs = crate::data::to_pairs(&data, &Default::default(), &[], &mut vec![]).unwrap();
         assert!((crate::stats::deviation(&pairs.slopes(1)) * 1e-3f64.sqrt() - 2.0).abs() < 0.1);
     }

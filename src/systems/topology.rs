@@ -1,8 +1,7 @@
 //! Who drives whom in a generated network.
 
 use super::{GenerateSettings, System, Topology};
-use crate::data::read::{NameIndex, read_links};
-use crate::data::{DataSettings, numbered_names};
+use crate::data::numbered_names;
 use crate::error::{Result, require};
 use crate::limits;
 use crate::random::Stream;
@@ -14,31 +13,7 @@ pub struct Wiring {
     pub sources: Vec<Vec<usize>>,
 }
 
-pub fn wiring(
-    settings: &GenerateSettings,
-    random: &mut Stream,
-    warnings: &mut Vec<String>,
-) -> Result<Wiring> {
-    if let Some(path) = &settings.edge_list {
-        let list = read_links(path, &DataSettings::default(), warnings)?;
-        let (path, count) = (path.display(), list.names.len());
-        require!(
-            count >= 2,
-            "{path}: a network needs two nodes or more; add links"
-        );
-        require!(
-            settings.nodes.is_none_or(|n| n == count),
-            "{path} has {count} nodes; remove generate.nodes"
-        );
-        let mut sources = vec![Vec::new(); count];
-        for (source, target) in list.among(&NameIndex::new(&list.names), warnings)? {
-            sources[target].push(source);
-        }
-        return Ok(Wiring {
-            names: list.names,
-            sources,
-        });
-    }
+pub fn random_wiring(settings: &GenerateSettings, random: &mut Stream) -> Result<Wiring> {
     let nodes = settings.sampling().nodes;
     let others = (nodes - 1) as f64;
     let usual = if settings.system == System::Kuramoto {
@@ -86,7 +61,8 @@ fn scale_free(nodes: usize, degree: f64, random: &mut Stream) -> Vec<Vec<usize>>
     let mut urn: Vec<usize> = (0..founders).collect();
     (0..nodes)
         .map(|target| {
-            let (count, mut sources) = (whole_degree(degree, founders, random), Vec::new());
+            let count = whole_degree(degree, founders, random);
+            let mut sources = Vec::new();
             while sources.len() < count {
                 let source = urn[random.gen_range(0..urn.len())];
                 if source != target && !sources.contains(&source) {
@@ -143,13 +119,9 @@ mod tests {
                 topology: Some(topology),
                 ..Default::default()
             };
-            let sources = wiring(
-                &settings,
-                &mut crate::random::stream(1, "test", 0),
-                &mut vec![],
-            )
-            .unwrap()
-            .sources;
+            let sources = random_wiring(&settings, &mut crate::random::stream(1, "test", 0))
+                .unwrap()
+                .sources;
             let links: Vec<(usize, usize)> = sources
                 .iter()
                 .enumerate()
@@ -157,7 +129,7 @@ mod tests {
                 .collect();
             assert!(links.len().abs_diff(1600) < 150 && links.iter().all(|(s, t)| s != t));
             let hub = (0..400)
-                .map(|node| links.iter().filter(|link| link.0 == node).count())
+                .map(|node| links.iter().filter(|(source, _)| *source == node).count())
                 .max()
                 .unwrap();
             (
@@ -165,14 +137,11 @@ mod tests {
                 links.iter().filter(|(s, t)| s.abs_diff(*t) <= 2).count(),
             )
         };
-        let (random, hubs, ring) = (
-            draw(Topology::ErdosRenyi),
-            draw(Topology::ScaleFree),
-            draw(Topology::SmallWorld),
-        );
-        assert!(
-            random.0 < 20 && random.1 < 60 && hubs.0 > 60 && ring.1 > 1350,
-            "{random:?} {hubs:?} {ring:?}"
-        );
+        let (random_hub, random_neighbours) = draw(Topology::ErdosRenyi);
+        let (scale_free_hub, _) = draw(Topology::ScaleFree);
+        let (_, ring_neighbours) = draw(Topology::SmallWorld);
+        assert!(random_hub < 20 && random_neighbours < 60);
+        assert!(scale_free_hub > 60);
+        assert!(ring_neighbours > 1350);
     }
 }

@@ -86,7 +86,8 @@ fn the_automatic_threshold_is_precise_and_finds_most_links() {
 #[test]
 fn unrelated_autocorrelated_series_stay_unlinked() {
     for (memory, level) in [(0.9, 0.0), (0.99, 0.0), (0.9, 20.0)] {
-        let (mut random, mut state) = (random(3), [0.0; 30]);
+        let mut random = random(3);
+        let mut state = [0.0; 30];
         let mut text = format!(
             "time{}\n",
             (0..30).map(|node| format!(",n{node}")).collect::<String>()

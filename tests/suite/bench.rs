@@ -28,7 +28,8 @@ fn failing_cells_are_recorded_and_a_rerun_skips_finished_ones() {
             .err
             .contains("6 cells failed")
     );
-    let (rows, summary) = (folder.rows("o/results.csv"), folder.rows("o/summary.csv"));
+    let rows = folder.rows("o/results.csv");
+    let summary = folder.rows("o/summary.csv");
     assert_eq!(
         (rows.len(), summary.len(), &rows[3][3][..]),
         (12, 4, "failed")

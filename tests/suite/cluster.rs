@@ -73,7 +73,9 @@ fn a_run_killed_at_twenty_moments_resumes_to_the_same_results() {
     };
     let started = Instant::now();
     folder.run(&run("whole"));
-    let (length, mut random, mut interrupted) = (started.elapsed(), random(20), 0);
+    let length = started.elapsed();
+    let mut random = random(20);
+    let mut interrupted = 0;
     for moment in 0..20 {
         let out = format!("killed{moment}");
         let mut child = start(&folder, &run(&out));
@@ -177,7 +179,8 @@ fn changed_data_are_not_resumed() {
 #[test]
 fn a_failed_write_is_clear_and_leaves_earlier_results_whole() {
     let folder = Folder::generating("nodes = 6, pairs = 60");
-    let (metrics, before) = (folder.metrics("run c.toml"), results(&folder, "o"));
+    let metrics = folder.metrics("run c.toml");
+    let before = results(&folder, "o");
     // The first limit stops the plan, and the second only the report.
     for kibibytes in [1, 30] {
         let outcome = folder.shell(&format!(

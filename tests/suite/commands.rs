@@ -50,10 +50,8 @@ fn a_run_writes_its_directory_and_run_toml_repeats_it() {
 #[test]
 fn generated_files_give_the_same_network_and_the_truth_changes_nothing() {
     let folder = Folder::generating(SMALL);
-    let (auroc, edges) = (
-        folder.measure("run c.toml --set generate.noise=0.2", "auroc"),
-        folder.read("o/edges.tsv"),
-    );
+    let auroc = folder.measure("run c.toml --set generate.noise=0.2", "auroc");
+    let edges = folder.read("o/edges.tsv");
     folder.run("generate c.toml --set generate.noise=0.2 --out g");
     assert!(
         folder

@@ -2,7 +2,6 @@
 #![cfg(unix)]
 
 use crate::support::*;
-use std::path::PathBuf;
 
 /// The fenced blocks of a page that have this info string.
 fn blocks(page: &str, info: &str) -> Vec<String> {
@@ -45,24 +44,10 @@ fn every_layout_shown_is_read_as_two_nodes_and_four_pairs() {
     }
 }
 
-fn files_below(folder: PathBuf) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(folder)
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
-    entries
-        .flat_map(|path| {
-            if path.is_dir() {
-                files_below(path)
-            } else {
-                vec![path]
-            }
-        })
-        .collect()
-}
-
 #[test]
 fn every_config_and_every_cell_of_every_grid_is_valid() {
-    let (folder, configs) = (Folder::new(), files_below(project("configs")));
+    let folder = Folder::new();
+    let configs = files_below(project("configs"));
     assert!(configs.len() > 10);
     for config in configs {
         let command = if std::fs::read_to_string(&config).unwrap().contains("[bench") {

@@ -82,7 +82,8 @@ fn the_main_method_undoes_its_rescaling() {
             "{row:?}"
         );
     }
-    let (sample, rates) = (&folder.rows("d.csv")[0], &folder.rows("o/field.csv")[0]);
+    let sample = &folder.rows("d.csv")[0];
+    let rates = &folder.rows("o/field.csv")[0];
     let [hare, lynx, rate] =
         [&sample[2], &sample[3], &rates[2]].map(|cell| cell.parse::<f64>().unwrap());
     assert!((rate - hare * (0.05 - 0.001 * lynx)).abs() < 0.01);
@@ -213,7 +214,8 @@ fn predictions_follow_the_data() {
             .map(|cell| cell.parse().unwrap())
             .collect::<Vec<f64>>()
     };
-    let (predicted, measured) = (numbers("p/prediction.csv"), numbers("d.csv"));
+    let predicted = numbers("p/prediction.csv");
+    let measured = numbers("d.csv");
     assert!(
         predicted.len() == measured.len()
             && predicted

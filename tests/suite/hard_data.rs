@@ -25,7 +25,8 @@ fn three_time_points_with_three_three_and_two_replicates() {
 
 #[test]
 fn counts_with_many_zeros_and_genes_silent_in_a_replicate() {
-    let (mut random, mut text) = (random(1), "replicate,time,a,b,rare,off,flat\n".to_owned());
+    let mut random = random(1);
+    let mut text = "replicate,time,a,b,rare,off,flat\n".to_owned();
     for replicate in 0..4 {
         let mut a = 0;
         for time in 0..40 {

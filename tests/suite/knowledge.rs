@@ -135,10 +135,9 @@ fn each_trajectorys_perturbation_is_estimated() {
 fn a_log_transform_is_applied_and_refuses_zeros() {
     let logs = chain(&[4; 40]);
     let levels = edited(&logs, |row, cells| {
-        cells[2..]
-            .iter_mut()
-            .filter(|_| row > 0)
-            .for_each(|c| *c = c.parse::<f64>().unwrap().exp().to_string())
+        for c in cells[2..].iter_mut().filter(|_| row > 0) {
+            *c = c.parse::<f64>().unwrap().exp().to_string();
+        }
     });
     let folder = Folder::with(&[("d.csv", &levels), ("zero.csv", "time,a\n0,1\n1,0\n2,3\n")]);
     folder.metrics("infer d.csv --set data.transform=log");

@@ -9,6 +9,7 @@ mod equations;
 mod formats;
 mod hard_data;
 mod knowledge;
+mod layout;
 mod properties;
 mod readers;
 mod support;

@@ -11,6 +11,19 @@ pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+pub fn files_below(folder: PathBuf) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for entry in std::fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            files.extend(files_below(path));
+        } else {
+            files.push(path);
+        }
+    }
+    files
+}
+
 pub struct Folder(tempfile::TempDir);
 
 #[derive(Debug)]
@@ -39,9 +52,9 @@ impl Folder {
 
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self::new();
-        files
-            .iter()
-            .for_each(|(name, content)| folder.write(name, content));
+        for (name, content) in files {
+            folder.write(name, content);
+        }
         folder
     }
 
@@ -117,13 +130,13 @@ impl Folder {
             outcome.out,
             outcome.err
         );
-        words.iter().for_each(|word| {
+        for word in words {
             assert!(
                 outcome.err.contains(word),
                 "no {word:?} in: {}",
                 outcome.err
-            )
-        });
+            );
+        }
     }
 
     pub fn json(&self, name: &str) -> Value {
@@ -175,10 +188,8 @@ impl Folder {
     /// Asserts that `o` has these (target, term, coefficient), and that any other term is negligible.
     #[track_caller]
     pub fn assert_equations(&self, expected: &[(&str, &str, f64)], tolerance: f64) {
-        let (rows, equations) = (
-            self.rows("o/coefficients.csv"),
-            self.read("o/equations.txt"),
-        );
+        let rows = self.rows("o/coefficients.csv");
+        let equations = self.read("o/equations.txt");
         assert_eq!(rows.len(), expected.len(), "{equations}");
         for (target, term, value) in expected {
             let found = rows
@@ -212,11 +223,9 @@ pub fn simulate(
     rates: impl Fn(&[f64], usize, f64) -> Vec<f64>,
     mut measure: impl FnMut(f64, &mut Random) -> f64,
 ) -> String {
-    let (mut text, mut random, fine) = (
-        format!("trajectory,time,{names}\n"),
-        random(7),
-        step / 400.0,
-    );
+    let mut text = format!("trajectory,time,{names}\n");
+    let mut random = random(7);
+    let fine = step / 400.0;
     for (trajectory, &length) in lengths.iter().enumerate() {
         let mut state = start(&mut random);
         for row in 0..length {

@@ -45,10 +45,8 @@ fn unknown_names_are_reported_and_degenerate_truths_give_no_nan() {
             .to_string()
             .contains("zed")
     );
-    let (none, all) = (
-        scored("a,b,0\n", ""),
-        scored(",a,b,c,d\na,0,1,1,1\nb,1,0,1,1\nc,1,1,0,1\nd,1,1,1,0\n", ""),
-    );
+    let none = scored("a,b,0\n", "");
+    let all = scored(",a,b,c,d\na,0,1,1,1\nb,1,0,1,1\nc,1,1,0,1\nd,1,1,1,0\n", "");
     assert!(
         none["auroc"].is_null()
             && none["aupr"].is_null()

@@ -90,9 +90,9 @@ impl Series {
                 .points
                 .iter()
                 .zip(spreads)
-                .flat_map(|(p, s)| [p.1 - s, p.1 + s])
+                .flat_map(|((_, y), spread)| [y - spread, y + spread])
                 .collect(),
-            _ => self.points.iter().map(|point| point.1).collect(),
+            _ => self.points.iter().map(|&(_, y)| y).collect(),
         }
     }
 }
@@ -105,7 +105,8 @@ pub struct Chart {
     /// Names for x = 0, 1, ...; empty for a numeric axis.
     pub categories: Vec<String>,
     /// Whether x or y holds the log10 of what its ticks should show.
-    pub logarithmic: (bool, bool),
+    pub is_x_logarithmic: bool,
+    pub is_y_logarithmic: bool,
 }
 
 fn padded((low, high): (f64, f64)) -> std::ops::Range<f64> {
@@ -151,10 +152,8 @@ impl Chart {
             let (plot, legend) = canvas.split_vertically(350);
             self.draw(&plot)?;
             for (index, series) in labelled.iter().enumerate() {
-                let (x, y) = (
-                    70 + 150 * (index % columns) as i32,
-                    8 + 20 * (index / columns) as i32,
-                );
+                let x = 70 + 150 * (index % columns) as i32;
+                let y = 8 + 20 * (index / columns) as i32;
                 swatch(&legend, series, index, (x, y))?;
                 legend.draw(&Text::new(label(&series.label, 60), (x + 26, y - 6), FONT))?;
             }
@@ -165,7 +164,7 @@ impl Chart {
     fn draw(&self, canvas: &Canvas) -> Drawn {
         let points = || self.series.iter().flat_map(|series| &series.points);
         let x_range = match self.categories.len() {
-            0 => padded(extent(points().map(|point| point.0))),
+            0 => padded(extent(points().map(|&(x, _)| x))),
             count => -0.5..count as f64 - 0.5,
         };
         let y_range = padded(extent(self.series.iter().flat_map(Series::heights)));
@@ -184,13 +183,13 @@ impl Chart {
             false => rounded(if value.abs() < 1e-14 { 0.0 } else { value }),
         };
         let x_tick = |&x: &f64| match self.categories.get(x.round() as usize) {
-            None if self.categories.is_empty() => tick(x, self.logarithmic.0),
+            None if self.categories.is_empty() => tick(x, self.is_x_logarithmic),
             Some(name) if (x - x.round()).abs() < 1e-6 && x > -0.1 => {
                 label(name, 64 / self.categories.len().min(10))
             }
             _ => String::new(),
         };
-        let y_tick = |&y: &f64| tick(y, self.logarithmic.1);
+        let y_tick = |&y: &f64| tick(y, self.is_y_logarithmic);
         (chart
             .configure_mesh()
             .max_light_lines(0)
@@ -211,7 +210,8 @@ impl Chart {
             ..
         } in &self.series
         {
-            let (each, line) = (points.iter().copied(), colour.stroke_width(2));
+            let each = points.iter().copied();
+            let line = colour.stroke_width(2);
             match mark {
                 Mark::Line => chart.draw_series(LineSeries::new(each, line)),
                 Mark::Dashes => chart.draw_series(DashedLineSeries::new(each, 6, 5, line)),
@@ -225,8 +225,10 @@ impl Chart {
                         PathElement::new([(x, y - spread), (x, y + spread)], line)
                     };
                     let shape = shapes.next().unwrap_or(0);
-                    let mut pixels = each.clone().map(|point| chart.backend_coord(&point));
-                    pixels.try_for_each(|pixel| marker(canvas, shape, *colour, pixel))?;
+                    let pixels = each.clone().map(|point| chart.backend_coord(&point));
+                    for pixel in pixels {
+                        marker(canvas, shape, *colour, pixel)?;
+                    }
                     chart.draw_series(each.zip(spreads).map(bar))
                 }
             }?;
@@ -248,12 +250,14 @@ fn marker(canvas: &Canvas, shape: usize, colour: RGBColor, (x, y): (i32, i32)) -
 }
 
 fn swatch(canvas: &Canvas, series: &Series, index: usize, (x, y): (i32, i32)) -> Drawn {
-    let (line, centre) = (series.colour.stroke_width(2), (x + 10, y));
+    let line = series.colour.stroke_width(2);
+    let centre = (x + 10, y);
     match series.mark {
         Mark::Line => canvas.draw(&PathElement::new([(x, y), (x + 20, y)], line)),
-        Mark::Dashes => [0, 13].iter().try_for_each(|dx| {
-            canvas.draw(&PathElement::new([(x + dx, y), (x + dx + 7, y)], line))
-        }),
+        Mark::Dashes => {
+            canvas.draw(&PathElement::new([(x, y), (x + 7, y)], line))?;
+            canvas.draw(&PathElement::new([(x + 13, y), (x + 20, y)], line))
+        }
         Mark::Dots => canvas.draw(&Circle::new(centre, 3, series.colour.filled())),
         Mark::Crosses => canvas.draw(&Cross::new(centre, 3, line)),
         Mark::Ring => canvas.draw(&Circle::new(centre, 7, line)),

@@ -9,6 +9,7 @@ pub use run_report::{RUN_PLOTS, of_run};
 
 use super::{Directory, Staging};
 use crate::error::{Error, Result};
+use crate::pipeline::Line;
 use serde::Serialize;
 use std::path::PathBuf;
 
@@ -43,7 +44,7 @@ pub struct Passage {
 #[derive(Default, Serialize)]
 pub struct Page {
     pub title: &'static str,
-    pub summary: Vec<(&'static str, String)>,
+    pub summary: Vec<Line>,
     pub warnings: Vec<String>,
     pub figures: Vec<Figure>,
     pub listing: Listing,

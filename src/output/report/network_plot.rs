@@ -1,8 +1,9 @@
 //! The network as a graph when it is small, and as binned adjacency matrices when it is large.
 
-use super::super::Results;
 use super::chart::{Canvas, Drawn, FONT, GREY, colour, label, svg};
+use crate::data::NodePair;
 use crate::error::Result;
+use crate::pipeline::Results;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -12,20 +13,19 @@ const MOST_GRAPH_NODES: usize = 30;
 const MOST_GRAPH_LINKS: usize = 200;
 const MOST_BINS: usize = 50;
 
-/// Links of one kind, as (source, target).
+/// Links of one kind.
 struct Group {
     name: &'static str,
     colour: RGBColor,
     /// Lengths of dash and gap, so that the kinds differ without colour too.
     dashes: Option<(u32, u32)>,
-    links: Vec<(usize, usize)>,
+    links: Vec<NodePair>,
 }
 
 fn groups(results: &Results) -> Vec<Group> {
     let kept = results.network.links();
-    let found: BTreeSet<(usize, usize)> =
-        kept.iter().map(|edge| (edge.source, edge.target)).collect();
-    let kinds: Vec<(&str, Vec<(usize, usize)>)> = match &results.scored {
+    let found: BTreeSet<NodePair> = kept.iter().map(|edge| edge.pair()).collect();
+    let kinds: Vec<(&str, Vec<NodePair>)> = match &results.scored {
         Some(scored) => vec![
             (
                 "true",
@@ -46,7 +46,7 @@ fn groups(results: &Results) -> Vec<Group> {
                     name,
                     kept.iter()
                         .filter(|e| (e.sign() >= 0) == raises)
-                        .map(|e| (e.source, e.target))
+                        .map(|e| e.pair())
                         .collect(),
                 )
             })
@@ -71,20 +71,23 @@ fn groups(results: &Results) -> Vec<Group> {
 
 /// The SVG and its caption.
 pub fn plot(results: &Results) -> Result<(String, String)> {
-    let (groups, nodes) = (groups(results), results.names.len());
+    let groups = groups(results);
+    let nodes = results.data.names.len();
     if nodes <= MOST_GRAPH_NODES
         && groups.iter().map(|group| group.links.len()).sum::<usize>() <= MOST_GRAPH_LINKS
     {
-        let picture = svg((1060, 520), |canvas| graph(canvas, results.names, &groups))?;
+        let picture = svg((1060, 520), |canvas| {
+            graph(canvas, &results.data.names, &groups)
+        })?;
         return Ok((picture, "Arrows point from source to target.".into()));
     }
     let per_bin = nodes.div_ceil(MOST_BINS);
     let picture = svg((1060, 385), |canvas| {
         let panels = canvas.split_evenly((1, groups.len()));
-        panels
-            .iter()
-            .zip(&groups)
-            .try_for_each(|(panel, group)| heat_map(panel, group, nodes, per_bin))
+        for (panel, group) in panels.iter().zip(&groups) {
+            heat_map(panel, group, nodes, per_bin)?;
+        }
+        Ok(())
     })?;
     Ok((
         picture,
@@ -108,22 +111,25 @@ fn graph(canvas: &Canvas, names: &[String], groups: &[Group]) -> Drawn {
     let direction =
         |node: usize| (std::f64::consts::TAU * node as f64 / names.len() as f64).sin_cos();
     let place = |node: usize, extra: f64| {
+        let (right, up) = direction(node);
         (
-            560.0 + (290.0 + extra) * direction(node).0,
-            260.0 - (220.0 + extra) * direction(node).1,
+            560.0 + (290.0 + extra) * right,
+            260.0 - (220.0 + extra) * up,
         )
     };
     let pixel = |(x, y): (f64, f64)| (x.round() as i32, y.round() as i32);
     for (index, group) in groups.iter().enumerate().rev() {
-        for &(source, target) in &group.links {
-            let (from, to) = (place(source, 0.0), place(target, 0.0));
-            let length = (to.0 - from.0).hypot(to.1 - from.1);
-            let along = ((to.0 - from.0) / length, (to.1 - from.1) / length);
+        for link in &group.links {
+            let (from_x, from_y) = place(link.source, 0.0);
+            let (to_x, to_y) = place(link.target, 0.0);
+            let length = (to_x - from_x).hypot(to_y - from_y);
+            let along_x = (to_x - from_x) / length;
+            let along_y = (to_y - from_y) / length;
             // Each arrow keeps to its own side, so that two opposite links do not overlap.
             let at = |ahead: f64, aside: f64| {
                 pixel((
-                    from.0 + along.0 * ahead - along.1 * aside,
-                    from.1 + along.1 * ahead + along.0 * aside,
+                    from_x + along_x * ahead - along_y * aside,
+                    from_y + along_y * ahead + along_x * aside,
                 ))
             };
             let tip = length - (length / 8.0).clamp(10.0, 26.0);
@@ -142,7 +148,7 @@ fn graph(canvas: &Canvas, names: &[String], groups: &[Group]) -> Drawn {
         ))?;
     }
     for (node, name) in names.iter().enumerate() {
-        let side = direction(node).0;
+        let (side, _) = direction(node);
         let anchor = if side > 0.1 {
             HPos::Left
         } else if side < -0.1 {
@@ -163,13 +169,14 @@ fn graph(canvas: &Canvas, names: &[String], groups: &[Group]) -> Drawn {
 
 fn heat_map(canvas: &Canvas, group: &Group, nodes: usize, per_bin: usize) -> Drawn {
     const SIDE: usize = 300;
-    let (left, top) = (40, 36);
+    let left = 40;
+    let top = 36;
     let mut counts = std::collections::BTreeMap::new();
-    group.links.iter().for_each(|(source, target)| {
+    for NodePair { source, target } in &group.links {
         *counts
             .entry((source / per_bin, target / per_bin))
-            .or_insert(0.0) += 1.0
-    });
+            .or_insert(0.0) += 1.0;
+    }
     let fullest = counts.values().copied().fold(1.0, f64::max);
     let offset = |bin: usize| ((bin * per_bin).min(nodes) * SIDE / nodes) as i32;
     for ((row, column), count) in counts {
@@ -182,7 +189,8 @@ fn heat_map(canvas: &Canvas, group: &Group, nodes: usize, per_bin: usize) -> Dra
             group.colour.mix(0.15 + 0.85 * count / fullest).filled(),
         ))?;
     }
-    let (right, bottom) = (left + SIDE as i32, top + SIDE as i32);
+    let right = left + SIDE as i32;
+    let bottom = top + SIDE as i32;
     canvas.draw(&Rectangle::new([(left, top), (right, bottom)], GREY))?;
     let centred =
         |size| TextStyle::from(("sans-serif", size)).pos(Pos::new(HPos::Center, VPos::Center));

@@ -1,10 +1,10 @@
 //! The report of one run.
 
-use super::super::{Results, Scored};
 use super::chart::{GREY, label};
 use super::{Chart, Figure, Listing, Mark, Page, Passage, Series, colour, network_plot};
 use crate::error::Result;
-use crate::network::Cut;
+use crate::network::{Compared, Cut, Edge};
+use crate::pipeline::{Results, Scored};
 use crate::stats::{extent, rounded};
 
 pub const RUN_PLOTS: [&str; 6] = [
@@ -21,7 +21,8 @@ const MOST_ROWS: usize = 2000;
 const MOST_EQUATIONS: usize = 1000;
 const MOST_POINTS: usize = 1500;
 
-pub fn of_run(results: &Results) -> Result<Page> {
+/// `config` is the text of `run.toml`.
+pub fn of_run(results: &Results, config: &str) -> Result<Page> {
     let metrics = &results.metrics;
     let mut figures = Vec::new();
     if let Some(scored) = results
@@ -64,7 +65,7 @@ pub fn of_run(results: &Results) -> Result<Page> {
     let times = metrics
         .seconds
         .iter()
-        .map(|(stage, seconds)| format!("{stage:<12}{:>9.2} s", seconds.as_f64().unwrap_or(0.0)));
+        .map(|lap| format!("{:<12}{:>9.2} s", lap.stage, lap.seconds));
     let passages = vec![
         Passage {
             title: "Equations",
@@ -78,20 +79,11 @@ pub fn of_run(results: &Results) -> Result<Page> {
         },
         Passage {
             title: "Settings",
-            lines: results.config.lines().map(str::to_owned).collect(),
+            lines: config.lines().map(str::to_owned).collect(),
             open: false,
         },
     ];
-    let summary = metrics
-        .summary()
-        .into_iter()
-        .chain(
-            metrics
-                .reasons
-                .iter()
-                .map(|reason| ("Chosen", reason.clone())),
-        )
-        .collect();
+    let summary = metrics.summary();
     Ok(Page {
         title: "koopnet run",
         summary,
@@ -119,7 +111,7 @@ fn thinned(points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
         .iter()
         .enumerate()
         .filter(|(index, _)| index % stride == 0 || index + 1 == points.len())
-        .map(|p| *p.1)
+        .map(|(_, point)| *point)
         .collect()
 }
 
@@ -127,7 +119,7 @@ fn curves(results: &Results, Scored { truth, ranking, .. }: &Scored) -> Result<[
     let kept = results.network.links();
     let true_links = kept
         .iter()
-        .filter(|edge| truth.links.contains(&(edge.source, edge.target)))
+        .filter(|edge| truth.links.contains(&edge.pair()))
         .count() as u64;
     let chosen = Cut {
         score: 0.0,
@@ -186,19 +178,17 @@ fn scores(results: &Results) -> Result<Figure> {
     } else {
         &[("listed pairs", None)]
     };
-    let (mut series, mut tallest) = (Vec::new(), 0.0);
+    let mut series = Vec::new();
+    let mut tallest = 0.0;
     for (index, &(name, wanted)) in kinds.iter().enumerate().filter(|_| !edges.is_empty()) {
         let mut counts = [0.0f64; BINS];
-        let truth = |source, target| {
+        let is_true = |edge: &Edge| {
             results
                 .scored
                 .as_ref()
-                .map(|scored| scored.truth.links.contains(&(source, target)))
+                .map(|scored| scored.truth.links.contains(&edge.pair()))
         };
-        for edge in edges
-            .iter()
-            .filter(|edge| truth(edge.source, edge.target) == wanted)
-        {
+        for edge in edges.iter().filter(|edge| is_true(edge) == wanted) {
             counts[(((edge.score.log10() - low) / width) as usize).min(BINS - 1)] += 1.0;
         }
         let heights = counts.map(|count| count.max(0.5).log10());
@@ -228,7 +218,8 @@ fn scores(results: &Results) -> Result<Figure> {
         ));
     }
     let chart = Chart {
-        logarithmic: (true, true),
+        is_x_logarithmic: true,
+        is_y_logarithmic: true,
         ..Chart::new("score", "pairs", series)
     };
     figure(
@@ -245,17 +236,17 @@ fn node_fits(results: &Results) -> Result<Figure> {
         .iter()
         .filter_map(|fit| Some((fit.held_out_fit?, fit.target)))
         .collect();
-    fits.sort_by(|a, b| b.0.total_cmp(&a.0));
+    fits.sort_by(|(a, _), (b, _)| b.total_cmp(a));
     let points = fits
         .iter()
         .enumerate()
-        .map(|(rank, fit)| (rank as f64 + 1.0, fit.0.max(-1.0)))
+        .map(|(rank, (fit, _))| (rank as f64 + 1.0, fit.max(-1.0)))
         .collect();
     let worst: Vec<String> = fits
         .iter()
         .rev()
         .take(3)
-        .map(|&(fit, node)| format!("{} ({fit:.2})", label(&results.names[node], 30)))
+        .map(|&(fit, node)| format!("{} ({fit:.2})", label(&results.data.names[node], 30)))
         .collect();
     let series = vec![
         Series::new(
@@ -278,11 +269,12 @@ fn node_fits(results: &Results) -> Result<Figure> {
     )
 }
 
-fn coefficients(pairs: &[(f64, f64)]) -> Result<Figure> {
-    let (low, high) = extent(pairs.iter().map(|pair| pair.0));
-    let (found, wrong): (Vec<_>, Vec<_>) = pairs
+fn coefficients(compared: &[Compared]) -> Result<Figure> {
+    let (low, high) = extent(compared.iter().map(|term| term.real));
+    let (found, wrong): (Vec<_>, Vec<_>) = compared
         .iter()
-        .partition(|pair| pair.0 != 0.0 && pair.1 != 0.0);
+        .map(|term| (term.real, term.estimated))
+        .partition(|&(real, estimated)| real != 0.0 && estimated != 0.0);
     let caption = format!(
         "{} terms found, {} missed or spurious. Exact estimates lie on the dashes.",
         found.len(),
@@ -308,11 +300,12 @@ fn coefficients(pairs: &[(f64, f64)]) -> Result<Figure> {
 
 fn listing(results: &Results) -> Listing {
     let yes_no = |answer: bool| if answer { "yes" } else { "no" }.to_owned();
-    let row = |(rank, edge): (usize, &crate::network::Edge)| {
+    let row = |(rank, edge): (usize, &Edge)| {
         let sign = ["lowers", "", "raises"][(edge.sign() + 1) as usize];
         let [source, target] =
-            [edge.source, edge.target].map(|node| label(&results.names[node], 80));
-        let (score, probability) = (rounded(edge.score), format!("{:.3}", edge.probability()));
+            [edge.source, edge.target].map(|node| label(&results.data.names[node], 80));
+        let score = rounded(edge.score);
+        let probability = format!("{:.3}", edge.probability());
         let term = label(&results.leading_term(edge), 120);
         let mut cells = vec![
             source,
@@ -327,7 +320,7 @@ fn listing(results: &Results) -> Listing {
             results
                 .scored
                 .iter()
-                .map(|scored| yes_no(scored.truth.links.contains(&(edge.source, edge.target)))),
+                .map(|scored| yes_no(scored.truth.links.contains(&edge.pair()))),
         );
         cells
     };

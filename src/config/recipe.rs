@@ -1,0 +1,41 @@
+//! A config with its preset applied and its defaults filled in, which is what the stages are given.
+
+use super::{Config, LimitSettings};
+use crate::koopman::Method;
+use crate::library::LibrarySpec;
+use crate::network::NetworkSpec;
+use crate::regression::RegressionSpec;
+
+#[derive(Clone, Debug)]
+pub struct Recipe {
+    pub seed: u64,
+    pub method: Method,
+    pub library: LibrarySpec,
+    pub regression: RegressionSpec,
+    pub network: NetworkSpec,
+    pub limits: LimitSettings,
+    /// The main method's basis: the library's terms, with monomials up to `field.degree`.
+    pub basis: LibrarySpec,
+    pub is_algorithm_two: bool,
+}
+
+impl Config {
+    pub(crate) fn recipe(&self) -> Recipe {
+        let filled = self.with_preset(self.preset);
+        let library = filled.library.spec();
+        let degree = self.field.degree.unwrap_or(library.degree.max(1));
+        Recipe {
+            seed: self.seed,
+            method: self.field.method,
+            basis: LibrarySpec {
+                degree,
+                ..library.clone()
+            },
+            library,
+            regression: filled.regression.spec(),
+            network: self.network.spec(),
+            limits: self.limits.clone(),
+            is_algorithm_two: self.field.is_algorithm_two(),
+        }
+    }
+}

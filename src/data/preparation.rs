@@ -1,0 +1,62 @@
+//! What is done to the values on their way into pairs.
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Preparation {
+    pub transform: Transform,
+    pub missing: Missing,
+    pub input_hold: InputHold,
+    /// How long each trajectory is perturbed, if it is.
+    pub perturbed_until: Option<f64>,
+}
+
+choice! {
+    /// What inputs do between samples.
+    InputHold {
+        /// They keep their earlier value.
+        Zero,
+        /// They move smoothly to their later value.
+        Linear,
+    }
+}
+
+choice! {
+    /// A function applied to every value.
+    Transform {
+        /// Values are used as they are.
+        None,
+        /// The natural logarithm.
+        Log,
+        /// `ln(1 + value)`, for counts.
+        Log1p,
+    }
+}
+
+choice! {
+    /// The policy for cells with no finite number.
+    Missing {
+        /// Interpolate the node as a source; as a target, leave out the pairs that touch the cell.
+        Interpolate,
+        /// Leave out the whole sample.
+        Drop,
+        /// Refuse the data.
+        Error,
+    }
+}
+
+impl Transform {
+    pub(crate) fn apply(self, value: f64) -> f64 {
+        match self {
+            Self::None => value,
+            Self::Log => value.ln(),
+            Self::Log1p => value.ln_1p(),
+        }
+    }
+
+    pub(crate) fn undo(self, value: f64) -> f64 {
+        match self {
+            Self::None => value,
+            Self::Log => value.exp(),
+            Self::Log1p => value.exp_m1(),
+        }
+    }
+}

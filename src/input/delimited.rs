@@ -1,0 +1,123 @@
+//! Delimited text as a grid: separators, comments and quotes.
+
+use super::grid::{Grid, Row, check_size};
+use crate::error::{Error, Result, require};
+
+fn comment(line: &str) -> Option<&str> {
+    const SPREADSHEET_ERRORS: [&str; 5] = ["#N/A", "#DIV", "#NUM!", "#VALUE!", "#REF!"];
+    let line = line.trim_start_matches(' ');
+    let marked = ["#", "% ", "%%", "//"]
+        .iter()
+        .find_map(|mark| line.strip_prefix(mark));
+    marked.filter(|_| {
+        !SPREADSHEET_ERRORS
+            .iter()
+            .any(|error| line.starts_with(error))
+    })
+}
+
+/// The first separator that at least half of the last lines hold outside quotes.
+fn sniff_delimiter(text: &str) -> char {
+    let sample: Vec<&str> = text
+        .lines()
+        .rev()
+        .filter(|l| !l.trim().is_empty() && comment(l).is_none())
+        .take(40)
+        .collect();
+    let holds = |line: &str, mark: char| {
+        line.split('"')
+            .step_by(2)
+            .any(|outside| outside.contains(mark))
+    };
+    let common = |&mark: &char| {
+        2 * sample
+            .iter()
+            .filter(|line| holds(line.trim_start(), mark))
+            .count()
+            >= sample.len()
+    };
+    ['\t', ';', ',', '|']
+        .into_iter()
+        .find(common)
+        .unwrap_or(' ')
+}
+
+pub fn delimited(text: &str, delimiter: Option<char>, skip: usize) -> Result<Grid> {
+    let first = text.lines().next().unwrap_or("").trim_matches('"');
+    let declared = first
+        .strip_prefix("sep=")
+        .and_then(|rest| rest.chars().next())
+        .filter(char::is_ascii);
+    let delimiter = delimiter
+        .or(declared)
+        .unwrap_or_else(|| sniff_delimiter(text));
+    let mut body = String::with_capacity(text.len());
+    let mut lines = vec![];
+    let mut header = None;
+    let mut started = false;
+    for (index, line) in text
+        .lines()
+        .enumerate()
+        .skip(skip.max(usize::from(declared.is_some())))
+    {
+        match comment(line) {
+            Some(inside) if !started => header = Some((index + 1, tidy(inside, delimiter))),
+            Some(_) => {}
+            None => {
+                started |= !line.trim().is_empty();
+                body += &tidy(line, delimiter);
+                body.push('\n');
+                lines.push(index + 1);
+                check_size(lines.len(), 1)?;
+            }
+        }
+    }
+    let cells = body.bytes().filter(|&byte| byte == delimiter as u8).count();
+    check_size(lines.len(), cells / lines.len().max(1))?;
+    let mut grid = Grid::of(records(&body, delimiter, &lines)?);
+    grid.commented_header =
+        header.and_then(|(line, text)| records(&text, delimiter, &[line]).ok()?.pop());
+    Ok(grid)
+}
+
+fn tidy(line: &str, delimiter: char) -> std::borrow::Cow<'_, str> {
+    if delimiter == ' ' {
+        line.split_whitespace().collect::<Vec<_>>().join(" ").into()
+    } else {
+        line.into()
+    }
+}
+
+/// `lines` gives the place in the file of each line of `body`.
+fn records(body: &str, delimiter: char, lines: &[usize]) -> Result<Vec<Row>> {
+    let mut builder = csv::ReaderBuilder::new();
+    let mut reader = builder
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter as u8)
+        .from_reader(body.as_bytes());
+    let mut rows = Vec::new();
+    for record in reader.records() {
+        let cells =
+            record.map_err(|cause| Error::Input(format!("{cause}; save the file as CSV again")))?;
+        let (byte, line) = cells
+            .position()
+            .map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
+        let blanks = body.as_bytes()[byte..]
+            .iter()
+            .take_while(|&&byte| byte == b'\n')
+            .count();
+        let line = lines.get(line + blanks - 1).copied().unwrap_or(line);
+        let runs_on = |cell: &str| cell.ends_with('\n') || cell.matches('\n').count() > 2;
+        require!(
+            !cells.iter().any(runs_on),
+            "line {line}: a quote is opened and not closed; close or remove it"
+        );
+        rows.push(Row {
+            line,
+            after_blank: blanks > 0,
+            cells,
+        });
+    }
+    Ok(rows)
+}

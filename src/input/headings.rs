@@ -1,0 +1,114 @@
+//! The words that headings are recognised by.
+
+pub const TIME: &[&str] = &[
+    "time",
+    "times",
+    "timepoint",
+    "timepoints",
+    "timestamp",
+    "datetime",
+    "zeit",
+    "temps",
+    "tiempo",
+];
+/// These may also be the names of nodes, so their values must behave like a clock.
+pub const MAYBE_TIME: &[&str] = &[
+    "t", "date", "day", "days", "hour", "hours", "minute", "minutes", "seconds", "week", "year",
+    "step", "timestep",
+];
+pub const TRAJECTORY: &[&str] = &[
+    "trajectory",
+    "traj",
+    "replicate",
+    "experiment",
+    "condition",
+    "series",
+    "trial",
+    "subject",
+];
+pub const MAYBE_TRAJECTORY: &[&str] = &[
+    "rep",
+    "run",
+    "exp",
+    "group",
+    "batch",
+    "treatment",
+    "id",
+    "sample",
+];
+pub const INDEX: &[&str] = &["", "unnamed0", "index", "row", "id", "sample", "samplename"];
+pub const NODE: &[&str] = &[
+    "node",
+    "nodes",
+    "gene",
+    "genes",
+    "genename",
+    "variable",
+    "name",
+    "species",
+    "feature",
+    "symbol",
+    "genesymbol",
+    "protein",
+    "probe",
+    "regulator",
+    "regulators",
+    "tf",
+    "tfs",
+    "target",
+    "targets",
+];
+pub const REMARKS: &[&str] = &[
+    "remark",
+    "remarks",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "description",
+];
+pub const VALUE: &[&str] = &[
+    "value",
+    "expression",
+    "level",
+    "count",
+    "counts",
+    "measurement",
+    "concentration",
+    "abundance",
+];
+
+/// A heading in lower case, without its unit, punctuation or a closing "id".
+pub fn keyword(heading: &str) -> String {
+    let bare = heading.split(['(', '[', '/']).next().unwrap_or("");
+    let word: String = bare
+        .chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect();
+    match word.strip_suffix("id") {
+        Some(stem) if !stem.is_empty() => stem.to_owned(),
+        _ if word.is_empty() => heading.to_owned(),
+        _ => word,
+    }
+}
+
+pub fn is_one_of(heading: &str, words: &[&str]) -> bool {
+    words.contains(&keyword(heading).as_str())
+}
+
+pub fn is_time_heading(heading: &str) -> bool {
+    let lower = heading.to_lowercase();
+    is_one_of(heading, TIME) || lower.split([' ', '_', '.', ',']).any(|word| word == "time")
+}
+
+pub fn is_node_heading(heading: &str) -> bool {
+    is_one_of(heading, NODE)
+}
+
+pub fn is_keyword(heading: &str) -> bool {
+    is_time_heading(heading)
+        || [MAYBE_TIME, TRAJECTORY, MAYBE_TRAJECTORY, INDEX]
+            .iter()
+            .any(|w| is_one_of(heading, w))
+}

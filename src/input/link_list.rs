@@ -1,0 +1,82 @@
+//! The links of a file, and their match with the nodes of the data.
+
+use super::names::find_all;
+use crate::data::{NameIndex, NodePair};
+use crate::error::{Result, require};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub pair: NodePair,
+    /// Zero says that there is no link.
+    pub weight: f64,
+}
+
+impl Entry {
+    pub fn new(source: usize, target: usize, weight: f64) -> Self {
+        Self {
+            pair: NodePair { source, target },
+            weight,
+        }
+    }
+}
+
+/// The links of a file, under its own names.
+#[derive(Debug, Default)]
+pub struct LinkList {
+    pub path: PathBuf,
+    pub names: Vec<String>,
+
+    pub entries: Vec<Entry>,
+    /// Whether the file has only positions, so that its names are `1`, `2` and so on.
+    pub is_numbered: bool,
+}
+
+impl LinkList {
+    pub fn numbered(nodes: usize) -> Self {
+        Self {
+            names: (1..=nodes).map(|node| node.to_string()).collect(),
+            is_numbered: true,
+            ..Self::default()
+        }
+    }
+
+    /// The entries between distinct nodes of `index`.
+    pub fn weights(&self, index: &NameIndex, warnings: &mut Vec<String>) -> Result<Vec<Entry>> {
+        let ours = self.names.len();
+        let theirs = index.names().len();
+        let nodes = if self.is_numbered {
+            let path = self.path.display();
+            require!(
+                ours == theirs,
+                "{path}: the matrix has {ours} rows for {theirs} nodes; give one with names"
+            );
+            (0..ours).map(Some).collect()
+        } else if self.names.is_empty() {
+            vec![]
+        } else {
+            find_all(index, &self.names, &self.path, warnings)?
+        };
+        let renumbered = |entry: &Entry| {
+            let source = nodes[entry.pair.source]?;
+            let target = nodes[entry.pair.target]?;
+            (source != target).then(|| Entry::new(source, target, entry.weight))
+        };
+        Ok(self.entries.iter().filter_map(renumbered).collect())
+    }
+
+    /// The links between distinct nodes of `index`.
+    pub fn among(
+        &self,
+        index: &NameIndex,
+        warnings: &mut Vec<String>,
+    ) -> Result<BTreeSet<NodePair>> {
+        Ok(self
+            .weights(index, warnings)?
+            .into_iter()
+            .filter(|entry| entry.weight != 0.0)
+            .map(|entry| entry.pair)
+            .collect())
+    }
+}

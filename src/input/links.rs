@@ -1,0 +1,286 @@
+//! Networks as edge lists and adjacency matrices.
+
+use super::grid::Row;
+use super::link_list::{Entry, LinkList};
+use super::table::usual_width;
+use super::{DataSettings, Decimal, file_kinds, headings, matrix_market, names, number, text};
+use crate::data::NameIndex;
+use crate::error::{Result, quoted, refuse, require};
+use crate::limits;
+use std::collections::{BTreeSet, HashMap};
+use std::path::Path;
+
+const SOURCE: &[&str] = &[
+    "source",
+    "from",
+    "regulator",
+    "regulatorygene",
+    "tf",
+    "src",
+    "parent",
+    "gene1",
+    "node1",
+];
+const TARGET: &[&str] = &[
+    "target",
+    "to",
+    "targetgene",
+    "dst",
+    "child",
+    "gene2",
+    "node2",
+];
+const WEIGHT: &[&str] = &[
+    "score",
+    "weight",
+    "importance",
+    "edgeweight",
+    "confidence",
+    "value",
+    "link",
+    "edge",
+    "sign",
+    "type",
+];
+
+pub fn read_links(
+    path: &Path,
+    settings: &DataSettings,
+    warnings: &mut Vec<String>,
+) -> Result<LinkList> {
+    let settings = DataSettings {
+        encoding: settings.encoding.clone(),
+        ..DataSettings::default()
+    };
+    let bytes = text::read_bytes(path, limits::FILE_BYTES)?;
+    let mut notes = vec![];
+    let is_market = bytes
+        .iter()
+        .filter(|byte| byte.is_ascii_graphic())
+        .take(14)
+        .eq(b"%%MatrixMarket");
+    let list = if is_market {
+        text::decode(&bytes, None, &mut notes).and_then(|text| matrix_market::parse(&text, path))
+    } else {
+        file_kinds::parse_grid(bytes, &settings, &mut notes)
+            .and_then(|grid| from_rows(&grid.rows, &mut notes))
+    };
+    warnings.extend(
+        notes
+            .into_iter()
+            .map(|note| format!("{}: {note}", path.display())),
+    );
+    Ok(LinkList {
+        path: path.to_owned(),
+        ..list.map_err(|error| error.at(path.display()))?
+    })
+}
+
+fn weight(cell: &str, mark: Decimal) -> Option<f64> {
+    match cell.to_lowercase().as_str() {
+        "+" | "+-" | "-+" | "?" | "true" | "yes" | "activation" | "activates" | "activator" => {
+            Some(1.0)
+        }
+        "-" | "\u{2212}" | "repression" | "represses" | "repressor" | "inhibition" | "inhibits" => {
+            Some(-1.0)
+        }
+        "false" | "no" => Some(0.0),
+        _ => number::parse(cell, mark).filter(|value| !value.is_nan()),
+    }
+}
+
+fn weight_at(row: &Row, column: usize, mark: Decimal) -> Result<f64> {
+    match weight(row.cell(column), mark) {
+        Some(weight) => Ok(weight),
+        None => refuse!(
+            "line {}, column {}: {} is no weight; write a number, + or -",
+            row.line,
+            column + 1,
+            quoted(row.cell(column))
+        ),
+    }
+}
+
+fn from_rows(rows: &[Row], notes: &mut Vec<String>) -> Result<LinkList> {
+    let width = usual_width(rows);
+    let is_title = |pair: &[Row]| {
+        pair[0].filled().count() < 2 || (pair[1].after_blank && pair[0].filled().count() != width)
+    };
+    let titles = rows.windows(2).take_while(|pair| is_title(pair)).count();
+    if titles > 0 && titles + 1 < rows.len() {
+        notes.push(format!(
+            "{titles} title lines above line {} were skipped",
+            rows[titles].line
+        ));
+    }
+    let rows = if titles + 1 < rows.len() || width > 1 {
+        &rows[titles..]
+    } else {
+        rows
+    };
+    if rows.is_empty() {
+        return Ok(LinkList::default());
+    }
+    // Under either mark a weight is zero or not alike, so only scores could be ambiguous.
+    let mark = number::decimal_mark(rows, Decimal::Auto).unwrap_or(Decimal::Comma);
+    matrix(rows, mark).unwrap_or_else(|| edge_list(rows, mark))
+}
+
+/// `None` unless the rows form a square matrix, with row = source.
+fn matrix(rows: &[Row], mark: Decimal) -> Option<Result<LinkList>> {
+    let cells = |list: LinkList, body: &[Row], order: &[usize], skip: usize| {
+        let mut entries = Vec::new();
+        for (row, &source) in body.iter().zip(order) {
+            require!(
+                row.width() <= skip + order.len(),
+                "line {}: it is longer than the matrix is wide; correct it",
+                row.line
+            );
+            for target in (0..order.len()).filter(|target| !row.cell(skip + target).is_empty()) {
+                entries.push(Entry::new(
+                    source,
+                    target,
+                    weight_at(row, skip + target, mark)?,
+                ));
+            }
+        }
+        Ok(LinkList { entries, ..list })
+    };
+    let is_bare = |row: &Row| row.width() == rows.len() && row.filled().all(number::is_number);
+    let in_order = |count: usize| (0..count).collect::<Vec<_>>();
+    let is_binary = |row: &Row| {
+        row.filled()
+            .all(|cell| matches!(number::parse(cell, mark), Some(0.0 | 1.0)))
+    };
+    if rows.iter().all(is_bare)
+        && (rows.len() > 3 || (rows.len() == 3 && rows.iter().all(is_binary)))
+    {
+        return Some(cells(
+            LinkList::numbered(rows.len()),
+            rows,
+            &in_order(rows.len()),
+            0,
+        ));
+    }
+    let (header, body) = rows.split_first()?;
+    let corner = header
+        .width()
+        .checked_sub(body.len())
+        .filter(|&corner| corner <= 1 && body.len() >= 2)?;
+    let names: Vec<String> = (corner..header.width())
+        .map(|column| names::clean(header.cell(column)))
+        .collect();
+    let index = NameIndex::new(&names);
+    let order: Option<Vec<usize>> = body
+        .iter()
+        .map(|row| index.find(&names::clean(row.cell(0))))
+        .collect();
+    let is_weights = |row: &Row, skip| {
+        row.filled()
+            .skip(skip)
+            .all(|cell| weight(cell, mark).is_some())
+    };
+    let list = LinkList {
+        names: names.clone(),
+        ..LinkList::default()
+    };
+    match order.filter(|order| order.iter().collect::<BTreeSet<_>>().len() == names.len()) {
+        Some(order) if names.len() > 3 || body.iter().all(|row| is_weights(row, 1)) => {
+            Some(cells(list, body, &order, 1))
+        }
+        None if corner == 0
+            && !is_heading(header.cell(0), SOURCE)
+            && body.iter().all(|row| is_weights(row, 0)) =>
+        {
+            Some(cells(list, body, &in_order(body.len()), 0))
+        }
+        _ => None,
+    }
+}
+
+fn is_heading(cell: &str, words: &[&str]) -> bool {
+    words.contains(&headings::keyword(cell).as_str())
+}
+
+fn edge_list(rows: &[Row], mark: Decimal) -> Result<LinkList> {
+    let first = &rows[0];
+    let find = |words: &[&str]| {
+        words.iter().find_map(|word| {
+            (0..first.width()).find(|&column| is_heading(first.cell(column), &[word]))
+        })
+    };
+    let recurs = |column: usize| {
+        rows[1..]
+            .iter()
+            .any(|row| row.filled().any(|cell| cell == first.cell(column)))
+    };
+    // Nodes may be called gene1 and gene2, but then they come up again or carry a weight.
+    let named = find(SOURCE).zip(find(TARGET)).filter(|&(source, target)| {
+        !recurs(source)
+            && !recurs(target)
+            && (source.max(target) >= 2 || weight(first.cell(2), mark).is_none())
+    });
+    let skip = usize::from(
+        rows.iter().all(|row| row.cell(0).is_empty())
+            || (first.cell(0).is_empty() && first.width() > 2),
+    );
+    let third_is_text =
+        !first.cell(skip + 2).is_empty() && weight(first.cell(skip + 2), mark).is_none();
+    let has_header = named.is_some() || (third_is_text && !recurs(skip) && !recurs(skip + 1));
+    require!(
+        first.width() > 2 || find(WEIGHT).is_none() || find(SOURCE).or(find(TARGET)).is_none(),
+        "line {}: the header lacks a source or a target column; add it",
+        first.line
+    );
+    let body = &rows[usize::from(has_header)..];
+    // R writes no heading above its row names.
+    let shift = usize::from(
+        has_header && !body.is_empty() && body.iter().all(|row| row.width() == first.width() + 1),
+    );
+    let (source, target) = named.unwrap_or((skip, skip + 1));
+    let other = (skip..)
+        .find(|column| ![source, target].contains(column))
+        .unwrap_or(2);
+    let column = find(WEIGHT).filter(|_| has_header).unwrap_or(other) + shift;
+    // Under a header, a further column that is not named as a weight may be remarks.
+    let may_be_remarks = named.is_some() && find(WEIGHT).is_none();
+    let is_weighted = body.iter().any(|row| {
+        if may_be_remarks {
+            weight(row.cell(column), mark).is_some()
+        } else {
+            !row.cell(column).is_empty()
+        }
+    });
+    let mut list = LinkList::default();
+    let mut positions = HashMap::new();
+    let mut seen = HashMap::new();
+    for row in body {
+        let mut node = |column: usize| {
+            let name = names::clean(row.cell(column + shift));
+            require!(
+                !name.is_empty(),
+                "line {}: a source and a target are needed; part them by a tab or a comma",
+                row.line
+            );
+            Ok(*positions.entry(name).or_insert_with_key(|name| {
+                list.names.push(name.clone());
+                list.names.len() - 1
+            }))
+        };
+        let source = node(source)?;
+        let target = node(target)?;
+        let weight = if is_weighted {
+            weight_at(row, column, mark)?
+        } else {
+            1.0
+        };
+        let (line, earlier) = *seen.entry((source, target)).or_insert((row.line, weight));
+        require!(
+            (earlier == 0.0) == (weight == 0.0),
+            "lines {line} and {} disagree about one link; remove one",
+            row.line
+        );
+        list.entries.push(Entry::new(source, target, weight));
+    }
+    Ok(list)
+}

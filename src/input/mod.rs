@@ -1,0 +1,128 @@
+//! Reading users' files. Bytes become a grid of cells, the grid a table, the table samples, and
+//! the samples trajectories. Whatever is assumed on the way is reported.
+
+mod assemble;
+mod binary;
+mod columns;
+mod delimited;
+mod file_kinds;
+mod grid;
+mod headings;
+mod layouts;
+mod link_list;
+mod links;
+mod matrix_market;
+mod names;
+mod number;
+mod paths;
+mod roles;
+mod settings;
+mod table;
+mod text;
+mod time;
+
+pub use link_list::LinkList;
+pub use links::read_links;
+pub use names::{escape_formula, read_names};
+pub use paths::expand;
+pub use roles::read_roles;
+pub use settings::{Clock, DataSettings, Decimal, Layout, Replicates};
+pub use text::read_text;
+
+use crate::data::{Dataset, Trajectory};
+use crate::error::{Error, Result, require};
+use grid::check_size;
+use layouts::Samples;
+use names::same_nodes;
+use ndarray::Axis;
+use std::path::Path;
+
+/// The data, and how they were understood.
+pub struct Reading {
+    pub data: Dataset,
+    /// Of each file.
+    pub layouts: Vec<Layout>,
+    pub warnings: Vec<String>,
+}
+
+pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
+    let paths = expand(&settings.path)?;
+    require!(
+        !paths.is_empty(),
+        "there are no data; set data.path, or add a [generate] table"
+    );
+    require!(
+        settings.next_path.is_none() || paths.len() == 1,
+        "data.next_path needs exactly one file in data.path"
+    );
+    let mut whole = None::<Dataset>;
+    let mut layouts = vec![];
+    let mut warnings = vec![];
+    for path in &paths {
+        let mut notes = vec![];
+        let samples = read_samples(path, settings, &mut notes)?;
+        layouts.push(samples.layout);
+        let names = samples.names.clone();
+        let trajectories = match &settings.next_path {
+            Some(next) => assemble::snapshot_pairs(
+                samples,
+                read_samples(next, settings, &mut notes)?,
+                settings,
+            ),
+            None => assemble::trajectories(samples, settings, &mut notes),
+        };
+        let prefix = (paths.len() > 1).then(|| {
+            path.file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned()
+        });
+        let added =
+            trajectories.and_then(|trajectories| add(&mut whole, names, trajectories, prefix));
+        added.map_err(|error| error.at(path.display()))?;
+        warnings.extend(
+            notes
+                .into_iter()
+                .map(|note| format!("{}: {note}", path.display())),
+        );
+    }
+    let data = whole.ok_or_else(|| Error::Input("there are no data".into()))?;
+    Ok(Reading {
+        data: assemble::merge_replicates(data, settings.replicates)?,
+        layouts,
+        warnings,
+    })
+}
+
+fn read_samples(path: &Path, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Samples> {
+    let grid = file_kinds::read_grid(path, settings, notes)?;
+    let table = table::Table::new(grid, settings, notes);
+    table
+        .and_then(|table| layouts::samples(&table, settings, notes))
+        .map_err(|error| error.at(path.display()))
+}
+
+fn add(
+    whole: &mut Option<Dataset>,
+    names: Vec<String>,
+    new: Vec<Trajectory>,
+    prefix: Option<String>,
+) -> Result<()> {
+    let part = Dataset::new(names)?;
+    let data = whole.get_or_insert_with(|| part.clone());
+    let order = same_nodes(&data.names, &part.names)?;
+    for mut trajectory in new {
+        if data.names != part.names {
+            trajectory.values = trajectory
+                .values
+                .select(Axis(1), &order)
+                .as_standard_layout()
+                .into_owned();
+        }
+        if let Some(prefix) = &prefix {
+            trajectory.label = format!("{prefix}:{}", trajectory.label);
+        }
+        data.push(trajectory)?;
+    }
+    check_size(data.samples(), data.names.len())
+}

@@ -1,0 +1,183 @@
+//! The `[data]` table.
+
+use crate::data::{InputHold, Missing, Preparation, Transform};
+use crate::error::{Result, require};
+use serde::{Deserialize, Deserializer, Serialize};
+use std::path::PathBuf;
+
+/// Where the data are and how to read them. `docs/config.md` explains each key.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct DataSettings {
+    /// Files or glob patterns.
+    #[serde(deserialize_with = "one_or_many")]
+    pub path: Vec<PathBuf>,
+    /// The later snapshots, row by row, when `path` holds the earlier ones.
+    pub next_path: Option<PathBuf>,
+    /// The true network, used for scoring only.
+    pub truth: Option<PathBuf>,
+    /// Time between rows of a file with no time column.
+    pub time_step: Option<f64>,
+    /// Rows in each trajectory.
+    pub trajectory_length: Option<usize>,
+    /// Columns that drive nodes and are never targets.
+    #[serde(deserialize_with = "one_or_many")]
+    pub inputs: Vec<String>,
+    /// What inputs do between samples.
+    pub input_hold: InputHold,
+    /// Each trajectory has its own unknown constant perturbation for this long.
+    pub perturbed_until: Option<f64>,
+    /// A file of the only names that may be sources.
+    pub regulators: Option<PathBuf>,
+    /// A file of the only names to fit.
+    pub targets: Option<PathBuf>,
+    /// An edge list of links known to exist.
+    pub known_links: Option<PathBuf>,
+    /// An edge list of links known not to exist.
+    pub forbidden_links: Option<PathBuf>,
+    /// Applied to every value.
+    pub transform: Transform,
+    /// Whether to undo wrapping in data that lie within one turn.
+    pub unwrap_phases: Option<bool>,
+    /// What to do about empty, NA and infinite cells.
+    pub missing: Missing,
+    /// What to do with several samples at one time.
+    pub replicates: Replicates,
+    /// How the table is arranged.
+    pub layout: Layout,
+    /// What a step back in time means.
+    pub clock: Clock,
+    /// The name of the time column; empty for none.
+    pub time_column: Option<String>,
+    /// A `strftime` pattern for dates.
+    pub time_format: Option<String>,
+    /// The columns that together name a trajectory.
+    pub trajectory_columns: Option<Vec<String>>,
+    /// Columns to leave out.
+    #[serde(deserialize_with = "one_or_many")]
+    pub ignore: Vec<String>,
+    /// A table giving each sample's time and replicate, for nodes in rows.
+    pub sample_sheet: Option<PathBuf>,
+    /// Whether the first row holds names.
+    pub header: Option<bool>,
+    /// Lines to skip at the top of the file.
+    pub skip_rows: usize,
+    /// The character between cells.
+    pub delimiter: Option<char>,
+    /// The decimal mark.
+    pub decimal: Decimal,
+    /// The text encoding, such as `windows-1251`.
+    pub encoding: Option<String>,
+    /// The worksheet of an xlsx file.
+    pub sheet: Option<String>,
+}
+
+choice! {
+    /// The policy for replicates measured at the same times.
+    Replicates {
+        /// Each is its own trajectory.
+        Separate,
+        /// Their mean is one trajectory.
+        Average,
+    }
+}
+
+choice! {
+    /// The arrangement of a data table.
+    Layout {
+        /// Recognised from the header.
+        Auto,
+        /// One column for each node.
+        Columns,
+        /// One row for each node.
+        Rows,
+        /// One row for each value.
+        Long,
+    }
+}
+
+choice! {
+    /// The meaning of a step back in time.
+    Clock {
+        /// Recognised from the times.
+        Auto,
+        /// A new trajectory begins.
+        Restarts,
+        /// The rows are merely out of order.
+        Shared,
+    }
+}
+
+choice! {
+    /// The decimal mark.
+    Decimal {
+        /// Recognised from the numbers.
+        Auto,
+        /// `1,234.5`
+        Point,
+        /// `1.234,5`
+        Comma,
+    }
+}
+
+fn one_or_many<'de, D: Deserializer<'de>, T: From<String>>(
+    from: D,
+) -> std::result::Result<Vec<T>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected a text in quotes, or a list of them")]
+    enum Given {
+        One(String),
+        Many(Vec<String>),
+    }
+    Ok(match Given::deserialize(from)? {
+        Given::One(text) => vec![text.into()],
+        Given::Many(texts) => texts.into_iter().map(T::from).collect(),
+    })
+}
+
+impl DataSettings {
+    pub(crate) fn check(&self) -> Result<()> {
+        for (key, value) in [
+            ("time_step", self.time_step),
+            ("perturbed_until", self.perturbed_until),
+        ] {
+            require!(
+                value.is_none_or(|v| v.is_finite() && v > 0.0),
+                "data.{key} must be a number above 0"
+            );
+        }
+        require!(
+            self.trajectory_length.is_none_or(|rows| rows >= 2),
+            "data.trajectory_length must be 2 or more"
+        );
+        require!(
+            self.delimiter.is_none_or(|c| c.is_ascii()),
+            "data.delimiter must be one ASCII character"
+        );
+        Ok(())
+    }
+
+    pub(crate) fn preparation(&self) -> Preparation {
+        Preparation {
+            transform: self.transform,
+            missing: self.missing,
+            input_hold: self.input_hold,
+            perturbed_until: self.perturbed_until,
+        }
+    }
+
+    /// Every file but those of `path`.
+    pub(crate) fn side_files(&self) -> impl Iterator<Item = &PathBuf> {
+        let single = [
+            &self.next_path,
+            &self.truth,
+            &self.regulators,
+            &self.targets,
+            &self.known_links,
+            &self.forbidden_links,
+            &self.sample_sheet,
+        ];
+        single.into_iter().flatten()
+    }
+}

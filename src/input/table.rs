@@ -1,0 +1,260 @@
+//! Finding the header and the body of a data table among titles and blank rows.
+
+use super::grid::{Grid, Row};
+use super::time::Cell;
+use super::{DataSettings, Decimal, headings, names, number, time};
+use crate::data::numbered_names;
+use crate::error::{Result, quoted, refuse, require};
+
+pub struct Table {
+    /// Empty for a column with no heading.
+    pub header: Vec<String>,
+    pub has_header: bool,
+    pub rows: Vec<Row>,
+    pub mark: Decimal,
+}
+
+fn is_word(cell: &str) -> bool {
+    !number::is_missing(cell) && !number::is_number(cell) && !time::is_date(cell)
+}
+
+/// A row such as `-,(min),[mM]`, or `s,mM,mM`.
+fn is_units(row: &Row) -> bool {
+    let words: Vec<&str> = row.filled().filter(|cell| is_word(cell)).collect();
+    let is_common = |word: &&str| {
+        [
+            "s", "min", "h", "d", "ms", "mM", "nM", "µM", "uM", "mV", "rad", "a.u.", "%", "kg",
+            "m", "cm", "°C",
+        ]
+        .contains(word)
+    };
+    row.filled().all(|cell| cell == "-")
+        || !words.is_empty()
+            && words
+                .iter()
+                .all(|word| word.starts_with(['(', '[']) || is_common(word))
+}
+
+/// The width of most of the last rows.
+pub fn usual_width(rows: &[Row]) -> usize {
+    let mut widths: Vec<usize> = rows
+        .iter()
+        .rev()
+        .take(101)
+        .map(|row| row.filled().count())
+        .collect();
+    widths.sort_unstable();
+    widths.get(widths.len() / 2).copied().unwrap_or(0)
+}
+
+/// The position of the header row, if any, and of the first row of the body.
+fn locate(rows: &[Row], given: Option<bool>) -> Result<(Option<usize>, usize)> {
+    let width = usual_width(rows);
+    let words = |row: &Row| row.filled().filter(|cell| is_word(cell)).count();
+    let is_wide = |row: &Row| row.filled().count() > (width / 2).max(usize::from(width > 1));
+    let is_title = |row: &Row| !is_wide(row) && words(row) > 0;
+    let start = rows.iter().position(|row| !is_title(row)).unwrap_or(0);
+    let is_heading = |row: &Row| {
+        row.filled()
+            .all(|cell| is_word(cell) || number::is_missing(cell))
+    };
+    let last_words = if rows.len() > start + 1 {
+        words(&rows[rows.len() - 1])
+    } else {
+        0
+    };
+    let headings = rows[start..]
+        .iter()
+        .take(50)
+        .take_while(|row| is_heading(row) && (words(row) > last_words || is_units(row)))
+        .count();
+    Ok(match (given, headings) {
+        (Some(false), _) => (None, start),
+        (Some(true), _) | (None, 1) => (Some(start), start + 1),
+        (None, 0)
+            if names_are_numbers(&rows[start..])
+                || words(&rows[start]) * 2 > width.max(2 * last_words) =>
+        {
+            (Some(start), start + 1)
+        }
+        (None, 0) => (None, start),
+        (None, _) => {
+            let above = &rows[start + headings - 2];
+            let last = &rows[start + headings - 1];
+            if is_units(last) {
+                (Some(start + headings - 2), start + headings)
+            } else if last.after_blank || above.width() != last.width() {
+                (Some(start + headings - 1), start + headings)
+            } else {
+                refuse!(
+                    "lines {} and {} both look like the header; remove one, or skip the upper with data.skip_rows",
+                    above.line,
+                    last.line
+                )
+            }
+        }
+    })
+}
+
+/// Recognises headers such as `time,1,2,3`, `gene,0,10,20` and pandas' `,0,1,2`.
+fn names_are_numbers(rows: &[Row]) -> bool {
+    let [first, second, ..] = rows else {
+        return false;
+    };
+    let counts_up = |row: &Row| {
+        row.filled()
+            .enumerate()
+            .all(|(column, cell)| cell == column.to_string())
+    };
+    let odd_heading = |column: usize| {
+        is_word(first.cell(column))
+            && !is_word(second.cell(column))
+            && headings::is_keyword(first.cell(column))
+    };
+    (0..first.width().min(4)).any(odd_heading)
+        || headings::is_node_heading(first.cell(0))
+        || (first.cell(0).is_empty() && rows[1..].iter().all(|row| !row.cell(0).is_empty()))
+        || (first.width() > 1 && counts_up(first) && second.filled().any(|cell| cell.contains('.')))
+        || first.cells.len() + 1 == second.width()
+}
+
+impl Table {
+    pub fn new(grid: Grid, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Self> {
+        let Grid {
+            mut rows,
+            commented_header,
+            has_header,
+        } = grid;
+        require!(
+            !rows.is_empty(),
+            "it holds no data; give a table with a column for each node"
+        );
+        let (position, start) = locate(&rows, has_header.or(settings.header))?;
+        let titles = position.unwrap_or(start);
+        if titles > 0 {
+            notes.push(format!(
+                "{titles} title lines above line {} were skipped",
+                rows[titles].line
+            ));
+        }
+        let mut heading = position.map(|position| rows[position].clone());
+        rows.drain(..start);
+        require!(
+            !rows.is_empty(),
+            "it has a header and no data; add the rows, or set data.header = false"
+        );
+        if heading.is_none() && settings.header.is_none() {
+            heading = commented_header
+                .filter(|row| row.width() == rows[0].width() && row.filled().all(is_word));
+            notes.extend(
+                heading
+                    .iter()
+                    .map(|row| format!("the comment on line {} was taken as the header", row.line)),
+            );
+        }
+        let widest = rows.iter().map(Row::width).max().unwrap_or(0);
+        let header = match &heading {
+            Some(heading) => {
+                drop_repeated_headers(&mut rows, heading);
+                let mut header: Vec<String> = (0..heading.width())
+                    .map(|c| names::clean(heading.cell(c)))
+                    .collect();
+                // R writes no heading above its row names.
+                if rows
+                    .iter()
+                    .all(|row| row.cells.len() == heading.cells.len() + 1)
+                    && widest == header.len() + 1
+                {
+                    header.insert(0, String::new());
+                }
+                header
+            }
+            None => numbered_names(widest),
+        };
+        if let Some(row) = rows
+            .iter()
+            .find(|row| row.cells.len() < header.len() || row.width() > header.len())
+        {
+            refuse!(
+                "line {}: it has {} cells where the table has {} columns; complete or remove the row, or set \
+                 data.delimiter",
+                row.line,
+                row.cells.len(),
+                header.len()
+            );
+        }
+        require!(
+            !rows.is_empty(),
+            "it holds only headers; add the rows of data"
+        );
+        let mark = number::decimal_mark(&rows, settings.decimal)?;
+        Ok(Self {
+            header,
+            has_header: heading.is_some(),
+            rows,
+            mark,
+        })
+    }
+
+    pub fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        self.rows.iter().map(move |row| row.cell(column))
+    }
+
+    pub fn is_text(&self, column: usize) -> bool {
+        self.column(column).filter(|cell| is_word(cell)).count() * 2 > self.rows.len()
+    }
+
+    /// Whether a column holds only remarks: words, and nothing that starts like a number.
+    pub fn is_remarks(&self, column: usize) -> bool {
+        let starts_with_letter =
+            |cell: &str| is_word(cell) && cell.starts_with(char::is_alphabetic);
+        self.column(column).any(starts_with_letter)
+            && self
+                .column(column)
+                .all(|cell| starts_with_letter(cell) || number::is_missing(cell))
+    }
+
+    pub fn value(&self, row: &Row, column: usize) -> Result<f64> {
+        let Some(value) = number::parse(row.cell(column), self.mark) else {
+            refuse!(
+                "line {}, column {} ({}): {} is not a number; correct it, write NA for a missing value, or list the \
+                 column in data.ignore or data.trajectory_columns",
+                row.line,
+                column + 1,
+                quoted(&self.header[column]),
+                quoted(row.cell(column))
+            )
+        };
+        Ok(value)
+    }
+
+    pub fn times(
+        &self,
+        column: usize,
+        settings: &DataSettings,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<f64>> {
+        let cells: Vec<Cell> = self
+            .rows
+            .iter()
+            .map(|row| Cell {
+                line: row.line,
+                text: row.cell(column),
+            })
+            .collect();
+        if !number::is_number(cells[0].text) && time::is_date(cells[0].text) {
+            notes.push("dates and clock times were converted to seconds".into());
+        }
+        time::parse_column(&cells, self.mark, settings.time_format.as_deref())
+    }
+}
+
+/// Files joined end to end repeat their header; it parts them as a blank line would.
+fn drop_repeated_headers(rows: &mut Vec<Row>, heading: &Row) {
+    let mut after_header = false;
+    rows.retain_mut(|row| {
+        row.after_blank |= after_header;
+        after_header = row.filled().eq(heading.filled()) && heading.filled().any(is_word);
+        !after_header
+    });
+}

@@ -1,0 +1,113 @@
+//! From a file to bytes, and from bytes to text with plain line ends.
+
+use crate::error::{Error, Result, refuse, require};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::read::MultiGzDecoder;
+use std::io::Read;
+use std::path::Path;
+
+/// The file's content, decompressed if it is gzip.
+pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let unreadable = |cause| Error::unreadable(path, cause);
+    let check = |size: u64| {
+        require!(
+            size <= limit,
+            "{} holds more than the limit of {} MiB; use a part of it",
+            path.display(),
+            limit >> 20
+        );
+        Ok(())
+    };
+    let file = std::fs::File::open(path).map_err(unreadable)?;
+    check(file.metadata().map_err(unreadable)?.len())?;
+    let mut bytes = Vec::new();
+    file.take(limit + 1)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?;
+    check(bytes.len() as u64)?;
+    if !bytes.starts_with(&[0x1f, 0x8b]) {
+        return Ok(bytes);
+    }
+    // Measuring first refuses a compression bomb without holding it in memory.
+    let size = unpacked_size(MultiGzDecoder::new(&bytes[..]), limit).map_err(unreadable)?;
+    check(size)?;
+    let mut plain = Vec::with_capacity(size as usize);
+    MultiGzDecoder::new(&bytes[..])
+        .read_to_end(&mut plain)
+        .map_err(unreadable)?;
+    Ok(plain)
+}
+
+/// Counts the bytes of a stream, stopping just past `limit`.
+pub fn unpacked_size(stream: impl Read, limit: u64) -> std::io::Result<u64> {
+    std::io::copy(&mut stream.take(limit + 1), &mut std::io::sink())
+}
+
+pub fn read_text(path: &Path, limit: u64, notes: &mut Vec<String>) -> Result<String> {
+    decode(&read_bytes(path, limit)?, None, notes).map_err(|error| error.at(path.display()))
+}
+
+pub fn decode(bytes: &[u8], label: Option<&str>, notes: &mut Vec<String>) -> Result<String> {
+    let is_utf8 = std::str::from_utf8(bytes).is_ok();
+    let encoding = match (
+        Encoding::for_bom(bytes)
+            .map(|(encoding, _)| encoding)
+            .or_else(|| unmarked_utf16(bytes)),
+        label,
+    ) {
+        (Some(marked), _) => marked,
+        (None, Some(label)) => match Encoding::for_label(label.as_bytes()) {
+            // The label is for the legacy files of a run; the others may still be UTF-8.
+            Some(named) => {
+                if is_utf8 {
+                    UTF_8
+                } else {
+                    named
+                }
+            }
+            None => refuse!(
+                "data.encoding {label:?} is unknown; use a label such as \"windows-1251\" or \"shift_jis\""
+            ),
+        },
+        (None, None) if is_utf8 => UTF_8,
+        (None, None) => {
+            notes.push(
+                "it is not UTF-8 and was read as windows-1252; if names look wrong, set data.encoding".into(),
+            );
+            WINDOWS_1252
+        }
+    };
+    let (text, malformed) = encoding.decode_with_bom_removal(bytes);
+    require!(
+        !malformed,
+        "it is not valid {}; save it as UTF-8, or set data.encoding",
+        encoding.name()
+    );
+    let text = text.trim_end_matches(['\0', '\x1a']);
+    require!(
+        !text.contains('\0'),
+        "it is not text; give delimited text, xlsx, Parquet or .npy"
+    );
+    Ok(text
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+        .replace('\u{feff}', ""))
+}
+
+/// Digits and separators in UTF-16 leave every other byte zero.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = &bytes[..bytes.len().min(4096)];
+    let zeros = |offset| {
+        head.iter()
+            .skip(offset)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
+    match (zeros(0), zeros(1)) {
+        (even, odd) if odd * 4 > head.len() && even * 8 < odd => Some(UTF_16LE),
+        (even, odd) if even * 4 > head.len() && odd * 8 < even => Some(UTF_16BE),
+        _ => None,
+    }
+}

@@ -1,0 +1,90 @@
+//! Which terms a library holds, with nothing left unset.
+
+use super::combinations::binomial;
+use crate::equations::{Formula, Wave};
+use crate::error::{Result, refuse};
+
+choice! {
+    /// Where a Hill function is at half its height.
+    HillThreshold {
+        /// At the mean of the variable.
+        Mean,
+        /// At 1, as in the paper.
+        One,
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct LibrarySpec {
+    pub degree: u32,
+    /// Most distinct states in one monomial.
+    pub max_variables: u32,
+    pub harmonics: u32,
+    pub waves: &'static [Wave],
+    pub hill: Vec<u32>,
+    pub hill_threshold: HillThreshold,
+    pub expressions: Vec<Formula>,
+    pub smoothing: f64,
+    pub max_terms: u64,
+}
+
+impl LibrarySpec {
+    pub fn widest(&self) -> u32 {
+        self.max_variables.min(self.degree)
+    }
+
+    /// Candidate terms for each node, with the constant. A float, since it may be astronomical.
+    pub fn terms(&self, variables: usize) -> f64 {
+        // There are C(n, w) choices of w variables, and C(degree, w) ways to give them powers.
+        let of_width = |width| {
+            binomial(variables, width as usize) * binomial(self.degree as usize, width as usize)
+        };
+        let monomials: f64 = (0..=self.widest()).map(of_width).sum();
+        let pairwise = self
+            .expressions
+            .iter()
+            .filter(|formula| formula.is_pairwise())
+            .count();
+        let couplings = self.harmonics as usize * self.waves.len() + pairwise;
+        let shapes = self.hill.len() + self.expressions.len() - pairwise;
+        monomials + (shapes * variables + couplings * variables.saturating_sub(1)) as f64
+    }
+
+    /// Refuses a library that is too large to search, naming settings that would fit.
+    pub fn check_size(&self, variables: usize) -> Result<()> {
+        let most = self.max_terms as f64;
+        if self.terms(variables) <= most {
+            return Ok(());
+        }
+        let advice = |key: &str, value: u32, smaller: Self| {
+            let terms = smaller.terms(variables);
+            (terms <= most).then(|| format!("library.{key} = {value} gives {terms} terms; "))
+        };
+        let narrower = (1..self.widest()).rev().find_map(|max_variables| {
+            advice(
+                "max_variables",
+                max_variables,
+                Self {
+                    max_variables,
+                    ..self.clone()
+                },
+            )
+        });
+        let lower = (1..self.degree).rev().find_map(|degree| {
+            advice(
+                "degree",
+                degree,
+                Self {
+                    degree,
+                    ..self.clone()
+                },
+            )
+        });
+        let options: String = narrower.into_iter().chain(lower).collect();
+        refuse!(
+            "the library has {:.3e} terms for {variables} nodes, too many to search (the limit is {most:.0}); {options}on \
+             a cluster, raise library.max_terms",
+            self.terms(variables)
+        )
+    }
+}

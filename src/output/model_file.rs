@@ -1,0 +1,77 @@
+//! `model.json`.
+
+use super::stored_equation::StoredEquation;
+use super::version::{FORMAT_VERSION, check_format};
+use crate::data::Transform;
+use crate::equations::Equation;
+use crate::error::{Error, Result, require};
+use crate::pipeline::Model;
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+#[derive(Serialize, Deserialize)]
+pub struct ModelFile {
+    format_version: u32,
+    nodes: Vec<String>,
+    transform: Transform,
+    time_step: f64,
+    equations: Vec<Option<StoredEquation>>,
+}
+
+impl From<Model> for ModelFile {
+    fn from(model: Model) -> Self {
+        let equations = model
+            .equations
+            .iter()
+            .map(|equation| equation.as_ref().map(Into::into))
+            .collect();
+        Self {
+            format_version: FORMAT_VERSION,
+            nodes: model.nodes,
+            transform: model.transform,
+            time_step: model.time_step,
+            equations,
+        }
+    }
+}
+
+impl From<ModelFile> for Model {
+    fn from(file: ModelFile) -> Self {
+        let equations = file
+            .equations
+            .into_iter()
+            .map(|equation| equation.map(Into::into))
+            .collect();
+        Self {
+            nodes: file.nodes,
+            transform: file.transform,
+            time_step: file.time_step,
+            equations,
+        }
+    }
+}
+
+pub fn load_model(path: &Path) -> Result<Model> {
+    #[derive(Deserialize)]
+    struct Version {
+        format_version: u32,
+    }
+    let bytes = std::fs::read(path).map_err(|cause| Error::unreadable(path, cause))?;
+    let unreadable = |cause| Error::unreadable(path, cause);
+    let version: Version = serde_json::from_slice(&bytes).map_err(unreadable)?;
+    check_format(version.format_version, path)?;
+    let file: ModelFile = serde_json::from_slice(&bytes).map_err(unreadable)?;
+    let model = Model::from(file);
+    let count = model.nodes.len();
+    let mut variables = model
+        .equations
+        .iter()
+        .flatten()
+        .flat_map(Equation::variables);
+    require!(
+        variables.all(|variable| variable < count) && model.equations.len() == count,
+        "{}: its equations do not match its nodes; run again",
+        path.display()
+    );
+    Ok(model)
+}

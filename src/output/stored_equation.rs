@@ -1,0 +1,169 @@
+//! Equations as `model.json` and the checkpoints hold them. Variants may be added, but never changed.
+
+use crate::equations::{self as working, Formula};
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+pub struct StoredEquation {
+    terms: Vec<Summand>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Summand {
+    coefficient: f64,
+    term: StoredTerm,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum StoredTerm {
+    Constant,
+    /// Each variable with its power.
+    Monomial(Vec<(usize, u32)>),
+    Hill {
+        variable: usize,
+        threshold: f64,
+        power: u32,
+    },
+    Coupling {
+        wave: Wave,
+        harmonic: u32,
+        source: usize,
+        target: usize,
+    },
+    Expression {
+        formula: Formula,
+        source: usize,
+        target: usize,
+    },
+    Perturbation {
+        trajectory: usize,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Wave {
+    Sin,
+    Cos,
+}
+
+impl From<&working::Equation> for StoredEquation {
+    fn from(equation: &working::Equation) -> Self {
+        let stored = |summand: &working::Summand| Summand {
+            coefficient: summand.coefficient,
+            term: (&summand.term).into(),
+        };
+        Self {
+            terms: equation.terms.iter().map(stored).collect(),
+        }
+    }
+}
+
+impl From<StoredEquation> for working::Equation {
+    fn from(equation: StoredEquation) -> Self {
+        let restored = |summand: Summand| working::Summand {
+            coefficient: summand.coefficient,
+            term: summand.term.into(),
+        };
+        Self {
+            terms: equation.terms.into_iter().map(restored).collect(),
+        }
+    }
+}
+
+impl From<&working::Term> for StoredTerm {
+    fn from(term: &working::Term) -> Self {
+        use working::Term;
+        match *term {
+            Term::Constant => Self::Constant,
+            Term::Monomial(ref factors) => Self::Monomial(
+                factors
+                    .iter()
+                    .map(|factor| (factor.variable, factor.power))
+                    .collect(),
+            ),
+            Term::Hill {
+                variable,
+                threshold,
+                power,
+            } => Self::Hill {
+                variable,
+                threshold,
+                power,
+            },
+            Term::Coupling {
+                wave,
+                harmonic,
+                source,
+                target,
+            } => {
+                let wave = match wave {
+                    working::Wave::Sin => Wave::Sin,
+                    working::Wave::Cos => Wave::Cos,
+                };
+                Self::Coupling {
+                    wave,
+                    harmonic,
+                    source,
+                    target,
+                }
+            }
+            Term::Expression {
+                ref formula,
+                source,
+                target,
+            } => Self::Expression {
+                formula: formula.clone(),
+                source,
+                target,
+            },
+            Term::Perturbation { trajectory } => Self::Perturbation { trajectory },
+        }
+    }
+}
+
+impl From<StoredTerm> for working::Term {
+    fn from(term: StoredTerm) -> Self {
+        match term {
+            StoredTerm::Constant => Self::Constant,
+            StoredTerm::Monomial(powers) => Self::monomial(powers),
+            StoredTerm::Hill {
+                variable,
+                threshold,
+                power,
+            } => Self::Hill {
+                variable,
+                threshold,
+                power,
+            },
+            StoredTerm::Coupling {
+                wave,
+                harmonic,
+                source,
+                target,
+            } => {
+                let wave = match wave {
+                    Wave::Sin => working::Wave::Sin,
+                    Wave::Cos => working::Wave::Cos,
+                };
+                Self::Coupling {
+                    wave,
+                    harmonic,
+                    source,
+                    target,
+                }
+            }
+            StoredTerm::Expression {
+                formula,
+                source,
+                target,
+            } => Self::Expression {
+                formula,
+                source,
+                target,
+            },
+            StoredTerm::Perturbation { trajectory } => Self::Perturbation { trajectory },
+        }
+    }
+}

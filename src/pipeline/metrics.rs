@@ -1,0 +1,160 @@
+//! The figures of a run, and their summary in words.
+
+use super::stopwatch::Lap;
+use crate::koopman::Method;
+use crate::network::{Accuracy, LinkScore};
+use crate::regression::Solver;
+use crate::stats::rounded;
+use serde::{Serialize, Serializer};
+
+#[derive(Serialize)]
+pub struct Metrics {
+    #[serde(flatten)]
+    pub accuracy: Option<Accuracy>,
+    pub sizes: SizeMetrics,
+    pub settings: Chosen,
+    pub reasons: Vec<String>,
+    pub median_held_out_fit: Option<f64>,
+    pub mean_objective: Option<f64>,
+    pub warnings: Vec<String>,
+    /// By stage, in order.
+    #[serde(serialize_with = "by_stage")]
+    pub seconds: Vec<Lap>,
+}
+
+fn by_stage<S: Serializer>(laps: &[Lap], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(laps.iter().map(|lap| (&lap.stage, lap.seconds)))
+}
+
+/// A heading with its text.
+pub type Line = (&'static str, String);
+
+#[derive(Serialize)]
+pub struct SizeMetrics {
+    pub nodes: usize,
+    pub targets: usize,
+    pub trajectories: usize,
+    pub pairs: usize,
+    pub terms: u64,
+    pub selected_terms: usize,
+    pub listed_edges: usize,
+    pub links: usize,
+}
+
+#[derive(Serialize)]
+pub struct Chosen {
+    pub seed: u64,
+    pub preset: Option<String>,
+    pub method: Method,
+    pub gamma: Option<f64>,
+    pub ridge: Option<f64>,
+    pub solver: Option<Solver>,
+    pub median_penalty: Option<f64>,
+    pub refinement: bool,
+    pub score: LinkScore,
+    pub threshold: Option<f64>,
+    pub backend: &'static str,
+}
+
+impl Metrics {
+    /// Headings with their lines, for the terminal and the report.
+    pub fn summary(&self) -> Vec<Line> {
+        let mut lines = vec![
+            ("Data", self.data_line()),
+            ("Library", self.library_line()),
+            ("Field", self.field_line()),
+            ("Fit", self.fit_line()),
+            ("Network", self.network_line()),
+        ];
+        if let Some(accuracy) = &self.accuracy {
+            lines.push(("Score", score_line(accuracy)));
+            lines.push(("Error", error_line(accuracy)));
+        }
+        lines.extend(self.reasons.iter().map(|reason| ("Chosen", reason.clone())));
+        lines.retain(|(_, text)| !text.is_empty());
+        lines
+    }
+
+    fn data_line(&self) -> String {
+        let SizeMetrics {
+            nodes,
+            pairs,
+            trajectories,
+            ..
+        } = self.sizes;
+        format!("{nodes} nodes, {pairs} pairs from {trajectories} trajectories")
+    }
+
+    fn library_line(&self) -> String {
+        let preset = self.settings.preset.as_ref();
+        list([
+            Some(format!("{} terms", self.sizes.terms)),
+            preset.map(|preset| format!("preset {preset}")),
+        ])
+    }
+
+    fn field_line(&self) -> String {
+        let Chosen {
+            method,
+            gamma,
+            ridge,
+            ..
+        } = self.settings;
+        let is_unlifted = method == Method::Dual && ridge.is_none();
+        let method = if is_unlifted {
+            "dual, reduced to differences".into()
+        } else {
+            method.to_string()
+        };
+        list([Some(method), named("gamma", gamma), named("ridge", ridge)])
+    }
+
+    fn fit_line(&self) -> String {
+        list([
+            self.settings.solver.map(|solver| solver.to_string()),
+            self.settings.refinement.then(|| "refined".into()),
+            Some(format!("{} terms selected", self.sizes.selected_terms)),
+            share("median held-out R²", self.median_held_out_fit),
+        ])
+    }
+
+    fn network_line(&self) -> String {
+        let SizeMetrics {
+            links,
+            listed_edges,
+            ..
+        } = self.sizes;
+        list([
+            Some(format!("{links} links of {listed_edges} ranked")),
+            named("threshold", self.settings.threshold),
+        ])
+    }
+}
+
+fn score_line(accuracy: &Accuracy) -> String {
+    list([
+        share("AUROC", accuracy.auroc),
+        share("AUPR", accuracy.aupr),
+        share("precision", accuracy.precision),
+        share("recall", accuracy.recall),
+    ])
+}
+
+fn error_line(accuracy: &Accuracy) -> String {
+    list([
+        named("coefficient NRMSE", accuracy.coefficient_nrmse),
+        named("field NRMSE", accuracy.field_nrmse),
+    ])
+}
+
+fn list(parts: impl IntoIterator<Item = Option<String>>) -> String {
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+fn named(name: &str, value: Option<f64>) -> Option<String> {
+    value.map(|value| format!("{name} {}", rounded(value)))
+}
+
+fn share(name: &str, value: Option<f64>) -> Option<String> {
+    value.map(|value| format!("{name} {value:.3}"))
+}

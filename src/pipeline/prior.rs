@@ -1,0 +1,46 @@
+//! The sampler's prior, by empirical Bayes.
+
+use super::fit::Regressions;
+use crate::config::Recipe;
+use crate::data::Observations;
+use crate::error::Result;
+use crate::koopman::Field;
+use crate::progress::Progress;
+use crate::regression::Prior;
+
+const ROUNDS: usize = 3;
+/// Links of each target that count; later ones are too unlikely to matter.
+const LINKS: usize = 100;
+/// Telling hubs from other sources takes about a target for each source, within these bounds.
+const FEWEST_TARGETS: usize = 500;
+const MOST_TARGETS: usize = 3000;
+/// Sums over many nodes need shorter chains than a single link does.
+const SHORTENING: usize = 4;
+const FEWEST_SAMPLES: usize = 10;
+
+pub fn with_learnt_prior(
+    mut regressions: Regressions,
+    data: &Observations,
+    field: &Field,
+    recipe: &Recipe,
+    progress: &dyn Progress,
+) -> Result<Regressions> {
+    let sources = data.roles.sources();
+    let targets = data.sample_targets(recipe.seed, sources.clamp(FEWEST_TARGETS, MOST_TARGETS));
+    let mut quick = recipe.clone();
+    quick.regression.samples = (recipe.regression.samples / SHORTENING).max(FEWEST_SAMPLES);
+    for round in 1..=ROUNDS {
+        progress.start(&format!("learning the prior, round {round}"), targets.len());
+        quick.seed = recipe.seed + round as u64;
+        let fits = regressions
+            .on(data, field, &quick, LINKS)
+            .all(&targets, progress)?;
+        regressions.prior = Prior::learn(
+            &fits,
+            data.names.len(),
+            sources,
+            recipe.regression.hub_prior,
+        );
+    }
+    Ok(regressions)
+}

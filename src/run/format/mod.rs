@@ -1,0 +1,79 @@
+//! The stored form of checkpoints, apart from the working types, which are free to change.
+//!
+//! A released version's types never change. `common` holds those that all versions so far share.
+
+mod common;
+mod v1;
+mod v1_terms;
+mod v2;
+
+pub use common::{CellOutcome, Ticket};
+
+use super::checkpoint::Checkpoint;
+use crate::config::Config;
+use crate::error::Result;
+use crate::network::Truth;
+use crate::pipeline::Plan;
+use crate::regression::NodeFit;
+use serde::Serialize;
+
+/// Some fitted nodes, and the time that they took.
+pub struct Part {
+    pub fits: Vec<NodeFit>,
+    pub seconds: f64,
+}
+
+pub fn stored_plan(plan: &Plan) -> impl Serialize {
+    v2::Plan::from(plan)
+}
+
+pub fn stored_part(part: &Part) -> impl Serialize {
+    v2::Part::from(part)
+}
+
+pub fn stored_truth(truth: Option<&Truth>) -> impl Serialize {
+    truth.map(common::Truth::from)
+}
+
+pub fn read_truth(checkpoint: &Checkpoint) -> Result<Option<Truth>> {
+    let stored: Option<common::Truth> = checkpoint.decode()?;
+    Ok(stored.map(Truth::from))
+}
+
+/// `config` is the run's resolved one.
+pub fn read_plan(checkpoint: &Checkpoint, config: &Config) -> Result<Plan> {
+    match checkpoint.version {
+        1 => checkpoint.decode::<v1::Plan>()?.restore(config),
+        _ => Ok(checkpoint.decode::<v2::Plan>()?.into()),
+    }
+}
+
+/// Reads parts of any version. Format 1 numbers its terms, and only its plan tells what the numbers mean.
+pub struct PartReader<'a, L> {
+    config: &'a Config,
+    load_plan: L,
+    numbering: Option<v1_terms::Numbering>,
+}
+
+impl<'a, L: Fn() -> Result<Plan>> PartReader<'a, L> {
+    pub fn new(config: &'a Config, load_plan: L) -> Self {
+        Self {
+            config,
+            load_plan,
+            numbering: None,
+        }
+    }
+
+    pub fn read(&mut self, checkpoint: &Checkpoint) -> Result<Part> {
+        if checkpoint.version > 1 {
+            return Ok(checkpoint.decode::<v2::Part>()?.into());
+        }
+        let numbering = match self.numbering.take() {
+            Some(known) => known,
+            None => v1_terms::Numbering::new(self.config, &(self.load_plan)()?.data.pairs),
+        };
+        checkpoint
+            .decode::<v1::Part>()?
+            .restore(self.numbering.insert(numbering))
+    }
+}

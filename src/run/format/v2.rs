@@ -1,0 +1,235 @@
+//! Format 2, which is written today. It holds terms themselves, not their numbers in a library.
+
+use super::common::{Laps, Pairs, Prior, Roles};
+use crate::data::Observations;
+use crate::koopman::Field;
+use crate::output::{StoredEquation, StoredTerm};
+use crate::pipeline::{self, Notes, Regressions};
+use crate::regression::{self, WarmStart};
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+
+#[derive(Serialize, Deserialize)]
+pub struct Plan<'a> {
+    names: Vec<String>,
+    labels: Vec<String>,
+    pairs: Pairs<'a>,
+    roles: Roles,
+    field: Cow<'a, Array2<f64>>,
+    gamma: Option<f64>,
+    ridge: Option<f64>,
+    fitting: Fitting<'a>,
+    reasons: Vec<String>,
+    warnings: Vec<String>,
+    seconds: Laps,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Fitting<'a> {
+    Finished(Vec<NodeFit>),
+    Pending(Box<Pending<'a>>),
+}
+
+#[derive(Serialize, Deserialize)]
+struct Pending<'a> {
+    midpoints: Option<Cow<'a, Array2<f64>>>,
+    starts: Vec<Start>,
+    prior: Prior,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Start {
+    target: usize,
+    support: Vec<StoredTerm>,
+    measured: f64,
+    proportional: f64,
+    driven: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Part {
+    fits: Vec<NodeFit>,
+    seconds: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+struct NodeFit {
+    target: usize,
+    equation: StoredEquation,
+    links: Vec<Link>,
+    held_out_fit: Option<f64>,
+    penalty: Option<f64>,
+    objective: Option<f64>,
+    converged: bool,
+}
+
+/// A run holds up to millions of these, so their keys are short.
+#[derive(Serialize, Deserialize)]
+struct Link {
+    #[serde(rename = "s")]
+    source: usize,
+    #[serde(rename = "o")]
+    log_odds: f64,
+    #[serde(rename = "c")]
+    coefficient: f64,
+    #[serde(rename = "t")]
+    term: StoredTerm,
+    #[serde(rename = "p")]
+    is_positive: bool,
+}
+
+impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
+    fn from(plan: &'a pipeline::Plan) -> Self {
+        let fitting = match &plan.fitting {
+            pipeline::Fitting::Finished(fits) => {
+                Fitting::Finished(fits.values().map(Into::into).collect())
+            }
+            pipeline::Fitting::Pending(regressions) => {
+                Fitting::Pending(Box::new(regressions.into()))
+            }
+        };
+        Self {
+            names: plan.data.names.clone(),
+            labels: plan.data.labels.clone(),
+            pairs: (&plan.data.pairs).into(),
+            roles: (&plan.data.roles).into(),
+            field: Cow::Borrowed(&plan.field.values),
+            gamma: plan.field.gamma,
+            ridge: plan.field.ridge,
+            fitting,
+            reasons: plan.notes.reasons.clone(),
+            warnings: plan.notes.warnings.clone(),
+            seconds: plan.notes.seconds.as_slice().into(),
+        }
+    }
+}
+
+impl From<Plan<'_>> for pipeline::Plan {
+    fn from(plan: Plan) -> Self {
+        let fitting = match plan.fitting {
+            Fitting::Finished(fits) => pipeline::Fitting::Finished(
+                fits.into_iter()
+                    .map(|fit| (fit.target, fit.into()))
+                    .collect(),
+            ),
+            Fitting::Pending(pending) => pipeline::Fitting::Pending((*pending).into()),
+        };
+        Self {
+            data: Observations {
+                names: plan.names,
+                labels: plan.labels,
+                pairs: plan.pairs.into(),
+                roles: plan.roles.into(),
+            },
+            field: Field {
+                gamma: plan.gamma,
+                ridge: plan.ridge,
+                ..Field::plain(plan.field.into_owned())
+            },
+            fitting,
+            notes: Notes {
+                reasons: plan.reasons,
+                warnings: plan.warnings,
+                seconds: plan.seconds.into(),
+            },
+        }
+    }
+}
+
+impl<'a> From<&'a Regressions> for Pending<'a> {
+    fn from(regressions: &'a Regressions) -> Self {
+        let stored = |(&target, start): (&usize, &WarmStart)| Start {
+            target,
+            support: start.support.iter().map(Into::into).collect(),
+            measured: start.noise.measured,
+            proportional: start.noise.proportional,
+            driven: start.noise.driven,
+        };
+        Self {
+            midpoints: regressions.midpoints.as_ref().map(Cow::Borrowed),
+            starts: regressions.starts.iter().map(stored).collect(),
+            prior: (&regressions.prior).into(),
+        }
+    }
+}
+
+impl From<Pending<'_>> for Regressions {
+    fn from(pending: Pending) -> Self {
+        let restored = |start: Start| {
+            let noise = regression::Noise {
+                measured: start.measured,
+                proportional: start.proportional,
+                driven: start.driven,
+            };
+            let support = start.support.into_iter().map(Into::into).collect();
+            (start.target, WarmStart { support, noise })
+        };
+        Self {
+            midpoints: pending.midpoints.map(Cow::into_owned),
+            starts: pending.starts.into_iter().map(restored).collect(),
+            prior: pending.prior.into(),
+        }
+    }
+}
+
+impl From<&super::Part> for Part {
+    fn from(part: &super::Part) -> Self {
+        Self {
+            fits: part.fits.iter().map(Into::into).collect(),
+            seconds: part.seconds,
+        }
+    }
+}
+
+impl From<Part> for super::Part {
+    fn from(part: Part) -> Self {
+        Self {
+            fits: part.fits.into_iter().map(Into::into).collect(),
+            seconds: part.seconds,
+        }
+    }
+}
+
+impl From<&regression::NodeFit> for NodeFit {
+    fn from(fit: &regression::NodeFit) -> Self {
+        let stored = |link: &regression::Link| Link {
+            source: link.source,
+            log_odds: link.log_odds,
+            coefficient: link.coefficient,
+            term: (&link.term).into(),
+            is_positive: link.is_positive,
+        };
+        Self {
+            target: fit.target,
+            equation: (&fit.equation).into(),
+            links: fit.links.iter().map(stored).collect(),
+            held_out_fit: fit.held_out_fit,
+            penalty: fit.penalty,
+            objective: fit.objective,
+            converged: fit.converged,
+        }
+    }
+}
+
+impl From<NodeFit> for regression::NodeFit {
+    fn from(fit: NodeFit) -> Self {
+        let restored = |link: Link| regression::Link {
+            source: link.source,
+            log_odds: link.log_odds,
+            coefficient: link.coefficient,
+            term: link.term.into(),
+            is_positive: link.is_positive,
+        };
+        Self {
+            target: fit.target,
+            equation: fit.equation.into(),
+            links: fit.links.into_iter().map(restored).collect(),
+            held_out_fit: fit.held_out_fit,
+            penalty: fit.penalty,
+            objective: fit.objective,
+            converged: fit.converged,
+            ..Self::default()
+        }
+    }
+}

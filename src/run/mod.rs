@@ -1,0 +1,15 @@
+//! A run in stages, through a directory that several processes or machines share.
+
+mod checkpoint;
+mod format;
+mod shard;
+mod sources;
+mod stages;
+mod state;
+
+pub use checkpoint::{Checkpoint, fingerprint, stage};
+pub use format::CellOutcome;
+pub use shard::{Shard, ranges};
+pub use sources::{Loaded, digest_of_files, generate, load, observe, outline};
+pub use stages::{IfFinished, Prepared, prepare};
+pub use state::RunState;

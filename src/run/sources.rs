@@ -1,0 +1,166 @@
+//! Getting a config's data, by reading or generating them. The truth is kept apart from the start.
+
+use crate::config::Config;
+use crate::data::{Dataset, NameIndex, Observations, Transform};
+use crate::error::{Error, Result, require};
+use crate::input::{DataSettings, expand, read_dataset, read_links, read_roles};
+use crate::network::Truth;
+use crate::pipeline::Inputs;
+use crate::progress::Progress;
+use crate::selection::{Budget, Sizes};
+use crate::systems::{self, GenerateSettings, Generated, Wiring};
+use std::path::Path;
+use std::time::Instant;
+use xxhash_rust::xxh3::Xxh3;
+
+pub struct Loaded {
+    pub inputs: Inputs,
+    pub truth: Option<Truth>,
+}
+
+pub fn load(config: &Config, progress: &dyn Progress) -> Result<Loaded> {
+    let started = Instant::now();
+    let mut loaded = match &config.generate {
+        Some(settings) => generated(config, settings, progress)?,
+        None => read(&config.data, progress)?,
+    };
+    loaded.inputs.seconds = started.elapsed().as_secs_f64();
+    Ok(loaded)
+}
+
+/// Applies the settings that hold for data from anywhere.
+pub fn observe(
+    data: &Dataset,
+    settings: &DataSettings,
+    mut warnings: Vec<String>,
+) -> Result<Inputs> {
+    let roles = read_roles(&data.names, settings, &mut warnings)?;
+    let data = Observations::new(data, roles, &settings.preparation(), &mut warnings)?;
+    Ok(Inputs {
+        data,
+        warnings,
+        seconds: 0.0,
+    })
+}
+
+fn read(settings: &DataSettings, progress: &dyn Progress) -> Result<Loaded> {
+    progress.start("reading the data", 0);
+    let reading = read_dataset(settings)?;
+    let mut inputs = observe(&reading.data, settings, reading.warnings)?;
+    let mut truth = None;
+    if let Some(path) = &settings.truth {
+        let list = read_links(path, settings, &mut inputs.warnings)?;
+        let links = list.among(&NameIndex::new(&inputs.data.names), &mut inputs.warnings)?;
+        truth = Some(Truth {
+            links,
+            equations: None,
+        });
+    }
+    Ok(Loaded { inputs, truth })
+}
+
+fn generated(
+    config: &Config,
+    settings: &GenerateSettings,
+    progress: &dyn Progress,
+) -> Result<Loaded> {
+    Budget::foresee(config, generated_sizes(settings))?;
+    let generated = generate(settings, config.seed, progress)?;
+    let mut data_settings = config.data.clone();
+    data_settings.inputs.extend(generated.inputs);
+    let inputs = observe(&generated.data, &data_settings, generated.warnings)?;
+    let mut truth = Truth::of_equations(generated.equations);
+    // Equations of transformed values are not the generator's.
+    if config.data.transform != Transform::None {
+        truth.equations = None;
+    }
+    Ok(Loaded {
+        inputs,
+        truth: Some(truth),
+    })
+}
+
+/// Simulates a system, on the user's edge list if there is one.
+pub fn generate(
+    settings: &GenerateSettings,
+    seed: u64,
+    progress: &dyn Progress,
+) -> Result<Generated> {
+    let mut warnings = Vec::new();
+    let wiring = match &settings.edge_list {
+        Some(path) => Some(read_wiring(path, settings, &mut warnings)?),
+        None => None,
+    };
+    let mut generated = systems::generate(settings, wiring, seed, progress)?;
+    generated.warnings.splice(0..0, warnings);
+    Ok(generated)
+}
+
+fn read_wiring(
+    path: &Path,
+    settings: &GenerateSettings,
+    warnings: &mut Vec<String>,
+) -> Result<Wiring> {
+    let list = read_links(path, &DataSettings::default(), warnings)?;
+    let path = path.display();
+    let count = list.names.len();
+    require!(
+        count >= 2,
+        "{path}: a network needs two nodes or more; add links"
+    );
+    require!(
+        settings.nodes.is_none_or(|nodes| nodes == count),
+        "{path} has {count} nodes; remove generate.nodes"
+    );
+    let mut sources = vec![Vec::new(); count];
+    for link in list.among(&NameIndex::new(&list.names), warnings)? {
+        sources[link.target].push(link.source);
+    }
+    Ok(Wiring {
+        names: list.names,
+        sources,
+    })
+}
+
+fn generated_sizes(settings: &GenerateSettings) -> Sizes {
+    let sampling = settings.sampling();
+    Sizes {
+        nodes: sampling.nodes,
+        sources: sampling.nodes,
+        targets: sampling.nodes,
+        pairs: sampling.pairs,
+    }
+}
+
+/// The sizes of a job, found without generating anything.
+pub fn outline(config: &Config, progress: &dyn Progress) -> Result<Sizes> {
+    match &config.generate {
+        Some(settings) if settings.edge_list.is_none() => Ok(generated_sizes(settings)),
+        _ => Ok(Sizes::of(&load(config, progress)?.inputs.data)),
+    }
+}
+
+/// A hash of every file that a config reads.
+pub fn digest_of_files(config: &Config) -> Result<u64> {
+    let edge_list = config
+        .generate
+        .as_ref()
+        .and_then(|settings| settings.edge_list.as_ref());
+    let mut hasher = Xxh3::new();
+    for path in expand(&config.data.path)?
+        .iter()
+        .chain(config.data.side_files())
+        .chain(edge_list)
+    {
+        let unreadable = |cause| Error::unreadable(path, cause);
+        if path.metadata().map_err(unreadable)?.is_file() {
+            let mut file = std::fs::File::open(path).map_err(unreadable)?;
+            let length = std::io::copy(&mut file, &mut hasher).map_err(unreadable)?;
+            hasher.update(&length.to_le_bytes());
+        } else {
+            // A pipe can be read only once, so it never counts as the same data.
+            hasher.update(format!("{:?}", std::time::SystemTime::now()).as_bytes());
+        }
+    }
+    Ok(hasher.digest())
+}

@@ -1,0 +1,119 @@
+//! `prepare`, `fit` and `merge`. `run` is the three in one process.
+
+use super::sources::{Loaded, digest_of_files, load};
+use super::{RunState, Shard, ranges};
+use crate::config::Config;
+use crate::error::{Result, require, some_of};
+use crate::output::{Directory, Provenance, Purpose, write_run};
+use crate::pipeline::{self, Lap, Plan, Planned, Results};
+use crate::progress::Progress;
+use std::path::Path;
+use std::time::Instant;
+
+pub struct Prepared {
+    pub state: RunState,
+    pub plan: Plan,
+}
+
+/// What to do with a run that is already merged.
+#[derive(Clone, Copy, PartialEq)]
+pub enum IfFinished {
+    Keep,
+    StartAgain,
+}
+
+/// Goes on with the state in `path` if it answers this config; otherwise plans anew.
+pub fn prepare(
+    config: &Config,
+    path: &Path,
+    if_finished: IfFinished,
+    progress: &dyn Progress,
+) -> Result<Prepared> {
+    Directory::check(path, Purpose::Run)?;
+    let digest = digest_of_files(config)?;
+    if let Some(mut state) = RunState::find(path)? {
+        if !state.answers(config, digest)? {
+            progress.note(&format!(
+                "{} holds a run of another config or other data, which will be replaced",
+                path.display()
+            ));
+        } else if if_finished == IfFinished::Keep || !state.is_merged() {
+            progress.note(&format!("resuming the run in {}", path.display()));
+            state.adopt(config)?;
+            return Ok(Prepared {
+                plan: state.plan()?,
+                state,
+            });
+        }
+    }
+    let Loaded { inputs, truth } = load(config, progress)?;
+    let Planned {
+        plan,
+        config: resolved,
+    } = Planned::new(inputs, config, progress)?;
+    let state = RunState::create(path, config, digest, resolved, &plan, truth.as_ref())?;
+    Ok(Prepared { state, plan })
+}
+
+impl Prepared {
+    pub fn open(path: &Path) -> Result<Self> {
+        let state = RunState::open(path)?;
+        Ok(Self {
+            plan: state.plan()?,
+            state,
+        })
+    }
+
+    /// Fits the shard's nodes that no part holds yet, and returns how many those were.
+    pub fn fit(&self, shard: Shard, progress: &dyn Progress) -> Result<usize> {
+        let wanted = shard.of(self.state.targets());
+        let missing = self.state.missing(wanted)?;
+        if missing.len() < wanted.len() {
+            progress.note(&format!(
+                "{} of {} nodes are already fitted",
+                wanted.len() - missing.len(),
+                wanted.len()
+            ));
+        }
+        let mut started = Instant::now();
+        self.plan
+            .fit_nodes(&self.state.config.recipe(), &missing, progress, |fits| {
+                let seconds = started.elapsed().as_secs_f64();
+                started = Instant::now();
+                self.state.save_part(fits, seconds)
+            })?;
+        Ok(missing.len())
+    }
+
+    /// Writes the run's files, and shows the results to `show`.
+    pub fn merge<T>(self, progress: &dyn Progress, show: impl FnOnce(&Results) -> T) -> Result<T> {
+        let Self { state, mut plan } = self;
+        progress.start("writing the results", 0);
+        let finished = state.finished(state.targets())?;
+        let missing = finished.lacking(state.targets());
+        require!(
+            missing.is_empty(),
+            "{}: the parts for nodes {} ({}) are missing; run `koopnet fit` for their shards, or submit again",
+            state.directory.join("state/parts").display(),
+            ranges(&missing),
+            some_of(
+                &missing
+                    .iter()
+                    .map(|&node| &plan.data.names[node])
+                    .collect::<Vec<_>>()
+            )
+        );
+        plan.notes
+            .seconds
+            .push(Lap::new("regression", finished.seconds));
+        let fits = finished.fits.into_values().collect::<Vec<_>>();
+        let truth = state.truth()?;
+        let results = pipeline::conclude(&plan, &state.config, &fits, truth.as_ref())?;
+        let provenance = Provenance {
+            config: &state.config.portable()?,
+            fingerprint: state.fingerprint(),
+        };
+        write_run(&state.directory, &results, provenance)?;
+        Ok(show(&results))
+    }
+}
