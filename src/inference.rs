@@ -29,7 +29,7 @@ pub struct Link {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Coefficient {
-    /// The node whose rate of change it is part of.
+    /// The node whose rate of change, or under a map whose next value, it is part of.
     pub target: usize,
     /// The term's name, such as `prey*predator`.
     pub term: String,
@@ -44,6 +44,7 @@ pub struct Inference {
     kept: usize,
     coefficients: Vec<Coefficient>,
     equations: Vec<String>,
+    is_map: bool,
     field: Array2<f64>,
     warnings: Vec<String>,
 }
@@ -81,6 +82,7 @@ pub fn infer(data: &Dataset, config: &Config) -> Result<Inference> {
             })
             .collect(),
         equations: results.equations().collect(),
+        is_map: results.is_map(),
         field: plan.field.values.t().as_standard_layout().into_owned(),
         warnings: results.metrics.warnings,
     })
@@ -109,6 +111,11 @@ impl Inference {
     /// The terms of all equations.
     pub fn coefficients(&self) -> &[Coefficient] {
         &self.coefficients
+    }
+
+    /// Whether the equations are a discrete map, `x[k+1] = ...`, and not rates of change.
+    pub fn is_map(&self) -> bool {
+        self.is_map
     }
 
     /// Each fitted node's equation, for people to read.

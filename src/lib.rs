@@ -89,11 +89,11 @@ pub use ndarray;
 pub mod settings {
     pub use crate::auto::Auto;
     pub use crate::config::Preset;
-    pub use crate::data::{InputHold, Missing, Transform};
+    pub use crate::data::{InputHold, Missing, Transform, WildValues};
     pub use crate::equations::Formula;
     pub use crate::input::{Clock, DataSettings, Decimal, Layout, Replicates};
     pub use crate::koopman::{Basis, FieldSettings, Method};
-    pub use crate::library::{HillThreshold, LibrarySettings};
+    pub use crate::library::{Dynamics, HillThreshold, LibrarySettings};
     pub use crate::network::{LinkScore, NetworkSettings};
     pub use crate::regression::{RegressionSettings, Solver};
 }

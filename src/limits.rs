@@ -14,6 +14,8 @@ pub const HARMONICS: u32 = 8;
 /// Terms are numbered with 32 bits.
 pub const TERMS: u64 = 4_000_000_000;
 pub const EXPRESSION_DEPTH: usize = 32;
+/// Powers nest without brackets.
+pub const EXPRESSION_POWERS: usize = 100;
 pub const EXPRESSION_LENGTH: usize = 500;
 pub const BENCH_CELLS: usize = 100_000;
 pub const SHARDS: usize = 1_000_000;

@@ -24,6 +24,12 @@ pub fn median(mut values: Vec<f64>) -> Option<f64> {
     Some(*median)
 }
 
+/// The median distance from the median.
+pub fn median_deviation(values: &[f64]) -> f64 {
+    let centre = median(values.to_vec()).unwrap_or(0.0);
+    median(values.iter().map(|value| (value - centre).abs()).collect()).unwrap_or(0.0)
+}
+
 /// Smallest and largest value, ignoring NaN.
 pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     values
@@ -41,6 +47,28 @@ pub fn log_add(a: f64, b: f64) -> f64 {
     } else {
         high + (low - high).exp().ln_1p()
     }
+}
+
+/// `ln C(n, k)` for whole numbers; zero where `k` is out of range.
+pub fn log_binomial(n: f64, k: f64) -> f64 {
+    if k <= 0.0 || k >= n {
+        0.0
+    } else {
+        log_factorial(n) - log_factorial(k) - log_factorial(n - k)
+    }
+}
+
+/// From a table, and beyond it by Stirling's series.
+fn log_factorial(n: f64) -> f64 {
+    static TABLE: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
+        let mut table = vec![0.0; 4096];
+        for n in 2..table.len() {
+            table[n] = table[n - 1] + (n as f64).ln();
+        }
+        table
+    });
+    let stirling = || (n + 0.5) * n.ln() - n + std::f64::consts::TAU.ln() / 2.0 + 1.0 / (12.0 * n);
+    TABLE.get(n as usize).copied().unwrap_or_else(stirling)
 }
 
 pub fn logistic(log_odds: f64) -> f64 {

@@ -6,7 +6,7 @@ use crate::config::Draft;
 use crate::error::{Error, Result};
 use crate::input::read_dataset;
 use crate::output::{Directory, Purpose, load_model, write_dataset};
-use crate::pipeline::{Horizon, forecast};
+use crate::pipeline::{Forecast, Horizon, forecast};
 use std::path::Path;
 
 pub fn predict(options: &Predict, console: &Console) -> Result<()> {
@@ -35,7 +35,10 @@ pub fn predict(options: &Predict, console: &Console) -> Result<()> {
         until: options.until,
         step: options.step,
     };
-    let (predicted, divergences) = forecast(&model, &reading.data, horizon)
+    let Forecast {
+        data: predicted,
+        divergences,
+    } = forecast(&model, &reading.data, horizon)
         .map_err(|error| error.at(options.from.display()))?;
     match &options.out {
         None => console.write(|out| write_dataset(out, &predicted))?,

@@ -8,12 +8,13 @@ mod phases;
 mod preparation;
 mod prepare;
 mod roles;
+mod wild;
 
 pub use dataset::{Dataset, Trajectory, numbered_names};
 pub use names::NameIndex;
 pub use observations::Observations;
 pub use pairs::{FOLDS, Pairs, Timing};
 pub use phases::unwrap_phases;
-pub use preparation::{InputHold, Missing, Preparation, Transform};
+pub use preparation::{InputHold, Missing, Preparation, Transform, WildValues};
 pub use prepare::to_pairs;
 pub use roles::{NodePair, Roles, SourcesByTarget};

@@ -2,6 +2,9 @@
 
 use ndarray::{Array2, Axis};
 
+/// Steps that differ by less than this factor are the same, but for the rounding of the times in a file.
+const ROUNDING: f64 = 1.01;
+
 /// Parts into which pairs are divided for held-out checks.
 pub const FOLDS: usize = 5;
 
@@ -54,9 +57,30 @@ impl Pairs {
         self.timing.iter().map(|timing| timing.step).collect()
     }
 
-    /// Whether all steps agree, but for the rounding of the times in a file.
+    pub fn usual_step(&self) -> f64 {
+        crate::stats::median(self.steps().to_vec()).unwrap_or(1.0)
+    }
+
+    /// Which pairs have the usual step.
+    pub fn regular(&self) -> Vec<bool> {
+        let usual = self.usual_step();
+        self.timing
+            .iter()
+            .map(|timing| (timing.step / usual).max(usual / timing.step) <= ROUNDING.sqrt())
+            .collect()
+    }
+
+    /// Whether the samples keep one rhythm, with at most a few left out.
+    pub fn is_mostly_regular(&self) -> bool {
+        const MOST: f64 = 0.8;
+        self.regular()
+            .iter()
+            .filter(|&&is_regular| is_regular)
+            .count() as f64
+            >= MOST * self.count() as f64
+    }
+
     pub fn has_even_steps(&self) -> bool {
-        const ROUNDING: f64 = 1.01;
         let (shortest, longest) = crate::stats::extent(self.steps());
         longest <= shortest * ROUNDING
     }
@@ -88,6 +112,14 @@ impl Pairs {
             let run = (count / (4 * FOLDS)).max(1);
             (0..count).map(|pair| pair / run % FOLDS).collect()
         }
+    }
+
+    /// At most about `most` pairs, in runs that are spread over the data. Runs keep the neighbours that noise models need.
+    pub fn thinned(&self, most: usize) -> Self {
+        const RUNS: usize = 10;
+        let count = self.count();
+        let is_kept = |pair: &usize| pair % count.div_ceil(RUNS) < most.div_ceil(RUNS);
+        self.select(&(0..count).filter(is_kept).collect::<Vec<_>>())
     }
 
     /// Some of the pairs, given in rising order.

@@ -4,6 +4,7 @@
 pub struct Preparation {
     pub transform: Transform,
     pub missing: Missing,
+    pub wild_values: WildValues,
     pub input_hold: InputHold,
     /// How long each trajectory is perturbed, if it is.
     pub perturbed_until: Option<f64>,
@@ -40,6 +41,16 @@ choice! {
         Drop,
         /// Refuse the data.
         Error,
+    }
+}
+
+choice! {
+    /// The policy for brief excursions far beyond anything else that a series does.
+    WildValues {
+        /// Treat them as missing, and report them.
+        Missing,
+        /// They are real.
+        Keep,
     }
 }
 

@@ -1,8 +1,11 @@
 //! From trajectories to pairs: transforms, missing values and held inputs.
 
+use super::WildValues;
 use super::pairs::Timing;
+use super::wild::{WildValue, find_wild_values};
 use super::{Dataset, InputHold, Missing, Pairs, Preparation, Trajectory};
 use crate::error::{Result, quoted, refuse, require};
+use crate::stats::rounded;
 
 use ndarray::{Array2, ArrayViewMut1, Axis};
 
@@ -14,11 +17,18 @@ pub fn to_pairs(
     inputs: &[usize],
     warnings: &mut Vec<String>,
 ) -> Result<Pairs> {
-    let kept: Vec<Trajectory> = data
+    let transformed = data
         .trajectories
         .iter()
-        .map(|trajectory| cleaned(trajectory, data, settings))
-        .collect::<Result<_>>()?;
+        .map(|trajectory| transformed(trajectory, data, settings));
+    let mut all: Vec<Trajectory> = transformed.collect::<Result<_>>()?;
+    if settings.wild_values == WildValues::Missing {
+        remove_wild_values(&mut all, data, inputs, warnings);
+    }
+    let kept: Vec<Trajectory> = all
+        .into_iter()
+        .map(|trajectory| without_empty_samples(trajectory, settings.missing))
+        .collect();
     let count: usize = kept
         .iter()
         .map(|trajectory| trajectory.times.len().saturating_sub(1))
@@ -85,8 +95,11 @@ pub fn to_pairs(
     Ok(pairs)
 }
 
-/// The transformed trajectory, without the samples that the missing-value policy leaves out.
-fn cleaned(trajectory: &Trajectory, data: &Dataset, settings: &Preparation) -> Result<Trajectory> {
+fn transformed(
+    trajectory: &Trajectory,
+    data: &Dataset,
+    settings: &Preparation,
+) -> Result<Trajectory> {
     let mut values = trajectory.values.clone();
     for ((row, node), value) in values.indexed_iter_mut() {
         let place = || {
@@ -112,7 +125,70 @@ fn cleaned(trajectory: &Trajectory, data: &Dataset, settings: &Preparation) -> R
         }
         *value = transformed;
     }
-    let most_missing = if settings.missing == Missing::Drop {
+    Ok(Trajectory {
+        label: trajectory.label.clone(),
+        times: trajectory.times.clone(),
+        values,
+    })
+}
+
+/// Inputs are set, not measured, so a pulse in one is real.
+fn remove_wild_values(
+    trajectories: &mut [Trajectory],
+    data: &Dataset,
+    inputs: &[usize],
+    warnings: &mut Vec<String>,
+) {
+    const SHOWN: usize = 5;
+    let measured: Vec<usize> = (0..data.names.len())
+        .filter(|node| !inputs.contains(node))
+        .collect();
+    let wild = find_wild_values(trajectories, &measured);
+    if wild.is_empty() {
+        return;
+    }
+    let describe = |&WildValue {
+                        trajectory,
+                        row,
+                        node,
+                    }: &WildValue| {
+        let Trajectory {
+            label,
+            times,
+            values,
+        } = &data.trajectories[trajectory];
+        let value = rounded(values[[row, node]]);
+        format!(
+            "{} = {value} at time {} of trajectory {}",
+            quoted(&data.names[node]),
+            times[row],
+            quoted(label)
+        )
+    };
+    let shown: Vec<String> = wild.iter().take(SHOWN).map(describe).collect();
+    warnings.push(format!(
+        "{} wild values (outliers) were treated as missing, such as {}; if they are real, set data.wild_values = \"keep\"",
+        wild.len(),
+        shown.join(", ")
+    ));
+    for WildValue {
+        trajectory,
+        row,
+        node,
+    } in wild
+    {
+        trajectories[trajectory].values[[row, node]] = f64::NAN;
+    }
+}
+
+/// Leaves out the samples that the missing-value policy finds too empty.
+fn without_empty_samples(trajectory: Trajectory, policy: Missing) -> Trajectory {
+    let Trajectory {
+        label,
+        times,
+        values,
+    } = trajectory;
+    let most_missing = if policy == Missing::Drop {
         0
     } else {
         values.ncols() - 1
@@ -120,15 +196,17 @@ fn cleaned(trajectory: &Trajectory, data: &Dataset, settings: &Preparation) -> R
     let rows: Vec<usize> = (0..values.nrows())
         .filter(|&row| values.row(row).iter().filter(|v| v.is_nan()).count() <= most_missing)
         .collect();
-    Ok(Trajectory {
-        label: trajectory.label.clone(),
-        times: rows.iter().map(|&row| trajectory.times[row]).collect(),
-        values: if rows.len() == values.nrows() {
-            values
-        } else {
-            values.select(Axis(0), &rows)
-        },
-    })
+    let times = rows.iter().map(|&row| times[row]).collect();
+    let values = if rows.len() == values.nrows() {
+        values
+    } else {
+        values.select(Axis(0), &rows)
+    };
+    Trajectory {
+        label,
+        times,
+        values,
+    }
 }
 
 fn node_means(trajectories: &[Trajectory], nodes: usize) -> Vec<f64> {

@@ -84,32 +84,56 @@ impl<'a> Integrator<'a> {
 
     fn advance(&self, state: &[f64], from: f64, to: f64) -> Option<Vec<f64>> {
         const MOST_STEPS: usize = 20_000;
-        let solver = Ivp::first_order(self, from, to, state)
+        const RELATIVE_TOLERANCE: f64 = 1e-10;
+        const ABSOLUTE_TOLERANCE: f64 = 1e-12;
+        let interval = Interval {
+            integrator: self,
+            from,
+            length: to - from,
+        };
+        // A system whose values are all tiny is only in other units.
+        let largest = state
+            .iter()
+            .fold(0.0, |largest: f64, value| largest.max(value.abs()));
+        let unit = if largest > 0.0 { largest.min(1.0) } else { 1.0 };
+        let mut solution = Ivp::first_order(&interval, 0.0, 1.0, state)
             .method(Method::DOP853)
-            .rtol(1e-10)
-            .atol(1e-12);
-        let mut solution = solver
-            .first_step(to - from)
+            .rtol(RELATIVE_TOLERANCE)
+            .atol(ABSOLUTE_TOLERANCE * unit)
+            .first_step(1.0)
             .max_steps(MOST_STEPS)
             .solve()
             .ok()?;
-        solution
-            .status
-            .is_success()
+        let has_arrived = solution
+            .t
+            .last()
+            .is_some_and(|end| (end - 1.0).abs() < RELATIVE_TOLERANCE);
+        (solution.status.is_success() && has_arrived)
             .then(|| solution.y.pop())
             .flatten()
     }
 }
 
-impl FirstOrderSystem for Integrator<'_> {
-    fn derivative(&self, time: f64, state: &[f64], rates: &mut [f64]) {
-        match self.forced {
-            None => self.rates(state, rates),
+/// One interval, on a clock that runs from 0 to 1. The solver compares times to a fixed tolerance, so
+/// on the data's own clock it would skip intervals that are tiny or far from zero.
+struct Interval<'a> {
+    integrator: &'a Integrator<'a>,
+    from: f64,
+    length: f64,
+}
+
+impl FirstOrderSystem for Interval<'_> {
+    fn derivative(&self, share: f64, state: &[f64], rates: &mut [f64]) {
+        match self.integrator.forced {
+            None => self.integrator.rates(state, rates),
             Some(forced) => {
                 let mut state = state.to_vec();
-                state[forced] = time.cos();
-                self.rates(&state, rates);
+                state[forced] = (self.from + share * self.length).cos();
+                self.integrator.rates(&state, rates);
             }
+        }
+        for rate in rates {
+            *rate *= self.length;
         }
     }
 }

@@ -88,24 +88,30 @@ impl Term {
     }
 
     pub fn value(&self, state: &[f64]) -> f64 {
+        self.value_where(|variable| state[variable])
+    }
+
+    /// With each variable's value looked up as it is needed.
+    #[inline]
+    pub fn value_where(&self, state: impl Fn(usize) -> f64) -> f64 {
         match self {
             Self::Constant => 1.0,
             Self::Monomial(factors) => factors
                 .iter()
-                .map(|factor| state[factor.variable].powi(factor.power as i32))
+                .map(|factor| state(factor.variable).powi(factor.power as i32))
                 .product(),
             Self::Hill {
                 variable,
                 threshold,
                 power,
-            } => hill(state[*variable], *threshold, *power),
+            } => hill(state(*variable), *threshold, *power),
             Self::Coupling {
                 wave,
                 harmonic,
                 source,
                 target,
             } => {
-                let angle = f64::from(*harmonic) * (state[*source] - state[*target]);
+                let angle = f64::from(*harmonic) * (state(*source) - state(*target));
                 if *wave == Wave::Sin {
                     angle.sin()
                 } else {
@@ -116,7 +122,7 @@ impl Term {
                 formula,
                 source,
                 target,
-            } => formula.value(state[*source], state[*target]),
+            } => formula.value(state(*source), state(*target)),
             Self::Perturbation { .. } => 0.0,
         }
     }

@@ -1,6 +1,6 @@
 //! The `[data]` table.
 
-use crate::data::{InputHold, Missing, Preparation, Transform};
+use crate::data::{InputHold, Missing, Preparation, Transform, WildValues};
 use crate::error::{Result, require};
 use serde::{Deserialize, Deserializer, Serialize};
 use std::path::PathBuf;
@@ -42,6 +42,8 @@ pub struct DataSettings {
     pub unwrap_phases: Option<bool>,
     /// What to do about empty, NA and infinite cells.
     pub missing: Missing,
+    /// What to do about wild values.
+    pub wild_values: WildValues,
     /// What to do with several samples at one time.
     pub replicates: Replicates,
     /// How the table is arranged.
@@ -162,6 +164,7 @@ impl DataSettings {
         Preparation {
             transform: self.transform,
             missing: self.missing,
+            wild_values: self.wild_values,
             input_hold: self.input_hold,
             perturbed_until: self.perturbed_until,
         }

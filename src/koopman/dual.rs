@@ -1,8 +1,8 @@
 //! The stabilised dual method: `F = phi(U) D`, which tends to plain differences as the ridge grows.
 
 use super::kernel::{Kernel, Lifting};
-use super::quadrature::{ROUGH, USUAL, apply_phi};
-use super::{Basis, Field, FieldSettings, blocks};
+use super::quadrature::{USUAL, apply_phi};
+use super::{Field, FieldSettings, blocks};
 use crate::data::Pairs;
 use crate::progress::Progress;
 use ndarray::{Array1, Array2, Axis};
@@ -15,7 +15,7 @@ pub struct Tuning {
 }
 
 /// Differences by pair and node, each node scaled to unit size, and those scales.
-fn unit_differences(pairs: &Pairs, nodes: &[usize]) -> (Array2<f64>, Array1<f64>) {
+pub fn unit_differences(pairs: &Pairs, nodes: &[usize]) -> (Array2<f64>, Array1<f64>) {
     let differences = pairs.differences().select(Axis(0), nodes);
     let scales = differences.map_axis(Axis(1), |row| row.dot(&row).sqrt().max(1e-150));
     (
@@ -61,36 +61,6 @@ pub fn stabilised(pairs: &Pairs, kernel: Kernel, tuning: Tuning, progress: &dyn 
         raised_from: (highest > tuning.ridge).then_some(tuning.ridge),
         warnings: vec![],
     }
-}
-
-/// Rough fields of some nodes, for each setting worth trying that does not diverge.
-pub fn trials(
-    pairs: &Pairs,
-    settings: &FieldSettings,
-    nodes: &[usize],
-) -> Vec<(Tuning, Array2<f64>)> {
-    let lifting = Lifting::per_node(pairs);
-    let (right, scales) = unit_differences(pairs, nodes);
-    let gammas = match (settings.gamma.fixed(), settings.basis) {
-        (Some(gamma), _) => vec![gamma],
-        (None, Basis::Monomial) => vec![1.0],
-        (None, Basis::Rbf) => [1.0, 0.1]
-            .map(|width| width / lifting.typical_distance())
-            .to_vec(),
-    };
-    let ridges = settings
-        .ridge
-        .fixed()
-        .map_or(vec![1.0, 1e-2, 1e-4, 1e-6], |ridge| vec![ridge]);
-    let mut trials = Vec::new();
-    for gamma in gammas {
-        let kernels = lifting.kernels(settings.kernel(), gamma);
-        trials.extend(ridges.iter().map_while(|&ridge| {
-            let field = apply_phi(&kernels, ridge, &right, &ROUGH)? * &scales;
-            Some((Tuning { gamma, ridge }, field.reversed_axes()))
-        }));
-    }
-    trials
 }
 
 impl Tuning {

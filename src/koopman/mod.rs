@@ -8,14 +8,16 @@ mod main_method;
 mod paper_dual;
 mod quadrature;
 mod settings;
+mod tuning;
 
 pub use blocks::LARGEST_BLOCK;
-pub use dual::{Tuning, trials};
+pub use dual::Tuning;
 pub use estimator::Estimator;
 #[cfg(any(test, feature = "benchmarks"))]
 pub use kernel::Kernel;
 pub use kernel::Lifting;
 pub use main_method::{Generator, check_enough_pairs, generator};
+pub use tuning::best_tuning;
 
 #[cfg(feature = "benchmarks")]
 pub use quadrature::rule_sum;

@@ -3,7 +3,7 @@
 use super::combinations::{binomial, compositions, rank, unrank};
 use super::spec::{HillThreshold, LibrarySpec};
 use crate::data::{Pairs, Roles};
-use crate::equations::{Formula, Term, Wave};
+use crate::equations::{Equation, Factor, Formula, Term, Wave};
 use crate::error::{Result, quoted, refuse};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -31,8 +31,22 @@ pub struct Library {
     pub(super) sections: Vec<Section>,
     pub(super) variables: usize,
     pub(super) thresholds: Vec<f64>,
-    /// Terms of one family are equally likely beforehand; these are the families' sizes.
-    pub families: Vec<f64>,
+    /// Where each variable's monomials are measured from.
+    pub(super) origins: Vec<f64>,
+    pub(super) smoothing: f64,
+    pub families: Vec<Family>,
+}
+
+/// Terms that are equally likely beforehand.
+pub struct Family {
+    /// Its terms that a node may use.
+    pub size: f64,
+    /// The variables that tell one of its terms from another; none for perturbations.
+    pub width: usize,
+    /// Its terms on one choice of those variables.
+    pub shapes: f64,
+    /// How intricate its terms are: a monomial's degree, and 2 for any other curve.
+    pub degree: u32,
 }
 
 /// Where each variable's Hill functions are at half their height.
@@ -55,21 +69,34 @@ impl Library {
         let variables = pairs.nodes();
         spec.check_size(variables)?;
         let thresholds = hill_thresholds(spec.hill_threshold, pairs);
+        let origin = |series: ndarray::ArrayView1<f64>| {
+            series.mean().filter(|_| spec.centred).unwrap_or(0.0)
+        };
+        let origins = pairs.x.rows().into_iter().map(origin).collect();
         let mut library = Self {
             sections: vec![],
             variables,
             thresholds,
+            origins,
+            smoothing: spec.smoothing,
             families: vec![],
         };
         let usable = (roles.sources() + 1).min(variables);
         for total in 1..=spec.degree {
             for width in 1..=total.min(spec.widest()).min(variables as u32) {
-                let shapes = compositions(total, width).into_iter().map(Kind::Monomials);
-                library.add_family(
+                let kinds: Vec<Kind> = compositions(total, width)
+                    .into_iter()
+                    .map(Kind::Monomials)
+                    .collect();
+                let width = width as usize;
+                let shapes = kinds.len() as f64;
+                let family = Family {
+                    size: shapes * binomial(usable, width),
+                    width,
                     shapes,
-                    binomial(variables, width as usize),
-                    binomial(usable, width as usize),
-                );
+                    degree: total,
+                };
+                library.add_family(kinds, binomial(variables, width) as TermId, family);
             }
         }
         let mut kinds: Vec<Kind> = spec.hill.iter().map(|&power| Kind::Hill(power)).collect();
@@ -82,30 +109,44 @@ impl Library {
         }
         kinds.extend(spec.expressions.iter().cloned().map(Kind::Expression));
         for kind in kinds {
-            library.add_family([kind], variables as f64, usable as f64);
+            let family = Family {
+                size: usable as f64,
+                width: 1,
+                shapes: 1.0,
+                degree: 2,
+            };
+            library.add_family(vec![kind], variables as TermId, family);
         }
         if let Some(last) = pairs.timing.iter().rfind(|timing| timing.perturbed > 0.0) {
-            library.add_family(
-                [Kind::Perturbation],
-                (last.trajectory + 1) as f64,
-                (last.trajectory + 1) as f64,
-            );
+            let count = last.trajectory + 1;
+            let family = Family {
+                size: count as f64,
+                width: 0,
+                shapes: 1.0,
+                degree: 1,
+            };
+            library.add_family(vec![Kind::Perturbation], count as TermId, family);
         }
         Ok(library)
     }
 
-    fn add_family(&mut self, kinds: impl IntoIterator<Item = Kind>, each: f64, usable: f64) {
-        let family = self.families.len();
-        let before = self.sections.len();
+    /// With `each` terms of every kind.
+    fn add_family(&mut self, kinds: Vec<Kind>, each: TermId, family: Family) {
         for kind in kinds {
             self.sections.push(Section {
                 kind,
-                ids: self.len()..self.len() + each as TermId,
-                family,
+                ids: self.len()..self.len() + each,
+                family: self.families.len(),
             });
         }
-        self.families
-            .push((usable * (self.sections.len() - before) as f64).max(1.0));
+        self.families.push(Family {
+            size: family.size.max(1.0),
+            ..family
+        });
+    }
+
+    pub(super) fn has(&self, test: impl Fn(&Kind) -> bool) -> bool {
+        self.sections.iter().any(|section| test(&section.kind))
     }
 
     pub fn len(&self) -> TermId {
@@ -172,16 +213,45 @@ impl Library {
         ids.into_iter().find(|&id| self.term(id, target) == *term)
     }
 
-    /// The terms of one variable, or of that variable and the target.
-    pub fn terms_of(&self, variable: usize) -> impl Iterator<Item = TermId> + '_ {
-        let has_one = |section: &&Section| match &section.kind {
-            Kind::Monomials(powers) => powers.len() == 1,
-            other => !matches!(other, Kind::Perturbation),
+    /// The terms in the equation of `target` that have no source but this one.
+    pub fn group_of(&self, source: usize, target: usize) -> impl Iterator<Item = TermId> + '_ {
+        self.sections.iter().filter_map(move |section| {
+            let offset = match &section.kind {
+                Kind::Monomials(powers) if powers.len() == 2 && source != target => {
+                    rank([source.min(target), source.max(target)].into_iter())
+                }
+                Kind::Monomials(powers) if powers.len() > 1 => return None,
+                Kind::Perturbation => return None,
+                _ => source as TermId,
+            };
+            Some(section.ids.start + offset)
+        })
+    }
+
+    /// A term in plain monomials: `(x - c)^p = sum C(p, k) (-c)^(p - k) x^k` for each factor with an origin `c`.
+    pub fn multiplied_out(&self, term: &Term) -> Equation {
+        let Term::Monomial(factors) = term else {
+            return Equation::from_iter([(1.0, term.clone())]);
         };
-        self.sections
-            .iter()
-            .filter(has_one)
-            .map(move |section| section.ids.start + variable as TermId)
+        let mut parts = vec![(1.0, vec![])];
+        for &Factor { variable, power } in factors {
+            let mut longer = Vec::new();
+            for kept in 0..=power {
+                let weight = binomial(power as usize, kept as usize)
+                    * (-self.origins[variable]).powi((power - kept) as i32);
+                for (coefficient, powers) in parts.iter().filter(|_| weight != 0.0) {
+                    longer.push((
+                        coefficient * weight,
+                        [powers, &[(variable, kept)][..]].concat(),
+                    ));
+                }
+            }
+            parts = longer;
+        }
+        parts
+            .into_iter()
+            .map(|(coefficient, powers)| (coefficient, Term::monomial(powers)))
+            .collect()
     }
 
     pub fn perturbations(&self) -> Range<TermId> {

@@ -1,6 +1,6 @@
 //! Keeping each node's most promising terms during a sweep. The outcome does not depend on their order.
 
-use super::{Design, TermId};
+use super::{Design, Family, TermId};
 use crate::linalg::{dot, vectorised};
 use std::collections::HashMap;
 
@@ -76,10 +76,13 @@ pub struct Rules<'a> {
 impl<'a> Rules<'a> {
     pub fn new(design: &Design, probes: &'a [Probe<'a>], wanted: Wanted) -> Self {
         let families = &design.library.families;
-        let largest = families.iter().copied().fold(1.0, f64::max);
-        let head_start = |size: &f64| {
+        let largest = families
+            .iter()
+            .map(|family| family.size)
+            .fold(1.0, f64::max);
+        let head_start = |family: &Family| {
             if wanted.favour_small_families {
-                2.0 * (largest / size).ln() as f32
+                2.0 * (largest / family.size).ln() as f32
             } else {
                 0.0
             }

@@ -1,53 +1,27 @@
 //! A library together with the points that it is evaluated on.
 
-use super::angle::Angle;
-use super::catalogue::Kind;
-use super::{Library, TermId};
+use super::values::{Point, Span, Values, unit};
+use super::{Dynamics, Library, StepModel, TermId};
 use crate::data::{Pairs, Roles};
-use crate::equations::{Factor, Term, Wave, hill};
-use crate::linalg::{add_scaled, dot, row, sum, vectorised};
+use crate::equations::Term;
+use crate::linalg::{add_scaled, dot, sum};
 use ndarray::{Array2, Zip};
 use std::borrow::Cow;
-use std::ops::Range;
-
-/// One node of the rule that averages a term over a step. Arrays are variable by pair.
-pub(super) struct Point<'a> {
-    pub weight: f64,
-    states: Cow<'a, Array2<f64>>,
-    /// The states within [-1, 1], for screening monomials.
-    pub compact: Array2<f32>,
-    /// Of the states, for couplings.
-    sines: Array2<f64>,
-    cosines: Array2<f64>,
-}
 
 pub struct Design<'a> {
     pub library: &'a Library,
     pub pairs: &'a Pairs,
     pub roles: &'a Roles,
+    pub dynamics: Dynamics,
+    /// Whether a flow's midpoints lie halfway between the samples.
+    pub has_straight_paths: bool,
+    /// Under lifted dynamics, each node's own rate times the step.
+    decays: &'a [f64],
+    /// In order along the step.
     pub(super) points: Vec<Point<'a>>,
-    /// The largest size of each variable.
-    reach: Vec<f64>,
-}
-
-impl Point<'_> {
-    fn values(&self, variable: usize) -> &[f64] {
-        row(&self.states, variable)
-    }
-
-    pub fn compact(&self, variable: usize) -> &[f32] {
-        row(&self.compact, variable)
-    }
-
-    /// The sine and cosine of a variable at some pairs.
-    pub fn circle(&self, variable: usize, pairs: Range<usize>) -> impl Iterator<Item = Angle> + '_ {
-        let sines = &row(&self.sines, variable)[pairs.clone()];
-        let cosines = &row(&self.cosines, variable)[pairs];
-        sines
-            .iter()
-            .zip(cosines)
-            .map(|(&sin, &cos)| Angle { sin, cos })
-    }
+    spans: Vec<Span>,
+    /// The pairs that these dynamics cannot account for.
+    left_out: Vec<usize>,
 }
 
 /// A term is `mean + scale * column`. One that is constant on the data has a scale of zero.
@@ -57,91 +31,83 @@ pub struct Standardisation {
     pub scale: f64,
 }
 
+#[derive(Clone, Copy)]
+pub enum StepEnd {
+    Earlier,
+    Later,
+}
+
+/// The earlier snapshots, each blended with the sample before it.
+fn smoothed(pairs: &Pairs, share: f64) -> Cow<'_, Array2<f64>> {
+    if share == 0.0 {
+        return Cow::Borrowed(&pairs.x);
+    }
+    Cow::Owned(Array2::from_shape_fn(pairs.x.dim(), |(node, pair)| {
+        let before = pair - usize::from(pairs.timing[pair].follows);
+        pairs.x[[node, pair]] * (1.0 - share) + pairs.x[[node, before]] * share
+    }))
+}
+
 impl<'a> Design<'a> {
-    /// Terms at the earlier snapshots, each blended with the sample before it by `smoothing`.
-    pub fn at_samples(
+    pub fn new(
         library: &'a Library,
         pairs: &'a Pairs,
         roles: &'a Roles,
-        smoothing: f64,
+        steps: &'a StepModel,
     ) -> Self {
-        let mut states = Cow::Borrowed(&pairs.x);
-        if smoothing > 0.0 {
-            let before = |pair: usize| pair - usize::from(pairs.timing[pair].follows);
-            let blend = |(node, pair)| {
-                pairs.x[[node, pair]] * (1.0 - smoothing)
-                    + pairs.x[[node, before(pair)]] * smoothing
-            };
-            states = Cow::Owned(Array2::from_shape_fn(pairs.x.dim(), blend));
-        }
-        Self::new(library, pairs, roles, vec![(1.0, states)])
-    }
-
-    /// Terms averaged along each step by Simpson's rule.
-    pub fn along_paths(
-        library: &'a Library,
-        pairs: &'a Pairs,
-        roles: &'a Roles,
-        midpoints: &'a Array2<f64>,
-    ) -> Self {
-        let rule = [
-            (1.0 / 6.0, &pairs.x),
-            (4.0 / 6.0, midpoints),
-            (1.0 / 6.0, &pairs.y),
-        ];
-        Self::new(
-            library,
-            pairs,
-            roles,
-            rule.map(|(weight, states)| (weight, Cow::Borrowed(states)))
-                .into(),
-        )
-    }
-
-    fn new(
-        library: &'a Library,
-        pairs: &'a Pairs,
-        roles: &'a Roles,
-        rule: Vec<(f64, Cow<'a, Array2<f64>>)>,
-    ) -> Self {
-        let largest = |node| {
-            pairs
+        let span = |(variable, &origin): (usize, &f64)| {
+            let values = pairs
                 .x
-                .row(node)
-                .iter()
-                .chain(pairs.y.row(node))
-                .fold(1e-60, |m: f64, v| m.max(v.abs()))
+                .row(variable)
+                .into_iter()
+                .chain(pairs.y.row(variable));
+            let reach = values.fold(1e-60, |reach: f64, value| reach.max((value - origin).abs()));
+            Span { origin, reach }
         };
-        let reach: Vec<f64> = (0..pairs.nodes()).map(largest).collect();
-        let has =
-            |test: fn(&Kind) -> bool| library.sections.iter().any(|section| test(&section.kind));
-        let point = |(weight, states): (f64, Cow<'a, Array2<f64>>)| {
-            let mut compact = Array2::default((0, 0));
-            let mut sines = Array2::default((0, 0));
-            let mut cosines = Array2::default((0, 0));
-            if has(|kind| matches!(kind, Kind::Monomials(_))) {
-                compact = Array2::from_shape_fn(states.dim(), |(node, pair)| {
-                    (states[[node, pair]] / reach[node]) as f32
-                });
-            }
-            if has(|kind| matches!(kind, Kind::Coupling(..))) {
-                sines = Zip::from(&*states).par_map_collect(|phase| phase.sin());
-                cosines = Zip::from(&*states).par_map_collect(|phase| phase.cos());
-            }
-            Point {
-                weight,
-                states,
-                compact,
-                sines,
-                cosines,
-            }
+        let spans: Vec<Span> = library.origins.iter().enumerate().map(span).collect();
+        let point = |weight, states| Point::new(weight, states, library, &spans);
+        let simpson = |midpoints, ends| {
+            vec![
+                point(1.0 / 6.0, Cow::Borrowed(&pairs.x)),
+                point(4.0 / 6.0, Cow::Borrowed(midpoints)),
+                point(1.0 / 6.0, Cow::Borrowed(ends)),
+            ]
+        };
+        let points = match steps {
+            StepModel::Flow { midpoints } => simpson(midpoints, &pairs.y),
+            StepModel::Lifted {
+                midpoints, ends, ..
+            } => simpson(midpoints, ends),
+            StepModel::Map => vec![point(1.0, Cow::Borrowed(&pairs.x))],
+            StepModel::Rates => vec![point(1.0, smoothed(pairs, library.smoothing))],
+        };
+        let dynamics = steps.dynamics();
+        let needs_usual_step = matches!(dynamics, Dynamics::Map | Dynamics::Lifted);
+        let regular = pairs.regular();
+        let left_out = (0..pairs.count())
+            .filter(|&pair| needs_usual_step && !regular[pair])
+            .collect();
+        let has_straight_paths = match steps {
+            StepModel::Flow { midpoints } => Zip::from(midpoints)
+                .and(&pairs.x)
+                .and(&pairs.y)
+                .all(|middle, x, y| *middle == (x + y) / 2.0),
+            _ => false,
+        };
+        let decays = match steps {
+            StepModel::Lifted { decays, .. } => &decays[..],
+            _ => &[],
         };
         Self {
             library,
             pairs,
             roles,
-            points: rule.into_iter().map(point).collect(),
-            reach,
+            dynamics,
+            has_straight_paths,
+            decays,
+            points,
+            spans,
+            left_out,
         }
     }
 
@@ -149,29 +115,74 @@ impl<'a> Design<'a> {
         self.pairs.count()
     }
 
-    /// The target's own state, never smoothed.
-    pub fn own_state(&self, target: usize) -> Vec<f64> {
-        if self.points.len() == 1 {
-            return self.pairs.x.row(target).to_vec();
+    /// Which pairs count for a node's equation.
+    pub fn usable(&self, target: usize) -> Vec<bool> {
+        let mut usable = self.pairs.usable(target);
+        for &pair in &self.left_out {
+            usable[pair] = false;
         }
-        let mut column = vec![0.0; self.samples()];
+        usable
+    }
+
+    fn values(&self, point: usize) -> Values<'_> {
+        Values {
+            point: &self.points[point],
+            pairs: self.pairs,
+            spans: &self.spans,
+        }
+    }
+
+    /// The target's own state, from its origin and never smoothed.
+    pub fn own_state(&self, target: usize) -> Vec<f64> {
+        let mut column = vec![-self.spans[target].origin; self.samples()];
+        if self.dynamics != Dynamics::Flow {
+            add_scaled(&mut column, 1.0, crate::linalg::row(&self.pairs.x, target));
+            return column;
+        }
         for point in &self.points {
             add_scaled(&mut column, point.weight, point.values(target));
         }
         column
     }
 
+    /// The weight of each point in a term's average.
+    ///
+    /// Under lifted dynamics a node's own decay is solved exactly: its value enters at the start, and what
+    /// its sources did early in the step has faded by the end.
+    fn rule(&self, term: &Term, target: usize) -> Vec<f64> {
+        /// Beyond this, only the end of the step counts anyway.
+        const FASTEST: f64 = 8.0;
+        let plain = self.points.iter().map(|point| point.weight);
+        let Some(decay) = self.decays.get(target) else {
+            return plain.collect();
+        };
+        if *term == Term::linear(target) {
+            return vec![1.0];
+        }
+        let fading = |(weight, remaining): (f64, f64)| {
+            weight * (decay.clamp(-FASTEST, FASTEST) * remaining).exp()
+        };
+        let faded: Vec<f64> = plain.zip([1.0, 0.5, 0.0]).map(fading).collect();
+        faded.iter().map(|weight| weight / sum(&faded)).collect()
+    }
+
     /// Writes a term's values, centred and brought to the scale on which terms are penalised alike.
     pub fn column(&self, id: TermId, target: usize, out: &mut [f64]) -> Standardisation {
+        /// A spread below this share of the mean is rounding error.
+        const ROUNDING: f64 = 1e-11;
         let term = self.library.term(id, target);
-        let unit = self.raw_column(&term, out);
+        out.fill(0.0);
+        for (point, weight) in self.rule(&term, target).into_iter().enumerate() {
+            self.values(point).add(&term, weight, out);
+        }
         let count = out.len() as f64;
         let mean = sum(out) / count;
         for value in out.iter_mut() {
             *value -= mean;
         }
         let length = dot(out, out).sqrt();
-        if !(length.is_finite() && length > 1e-11 * count.sqrt() * mean.abs() && length > 1e-100) {
+        if !(length.is_finite() && length > ROUNDING * count.sqrt() * mean.abs() && length > 1e-100)
+        {
             out.fill(0.0);
             return Standardisation::default();
         }
@@ -184,107 +195,28 @@ impl<'a> Design<'a> {
         for value in out.iter_mut() {
             *value *= 1.0 / scale;
         }
+        let unit = unit(&term, &self.spans);
         Standardisation {
             mean: mean * unit,
             scale: scale * unit,
         }
     }
 
-    /// Writes the term's values in multiples of the returned unit, which keeps high powers in range.
-    fn raw_column(&self, term: &Term, out: &mut [f64]) -> f64 {
-        out.fill(0.0);
-        let mut scratch = Vec::new();
-        for point in &self.points {
-            let weight = point.weight;
-            match *term {
-                Term::Monomial(ref factors) => {
-                    scratch.clear();
-                    scratch.resize(out.len(), 1.0);
-                    for &Factor { variable, power } in factors {
-                        let values = point.values(variable);
-                        let shrink = 1.0 / self.reach[variable];
-                        for _ in 0..power {
-                            vectorised(
-                                #[inline(always)]
-                                || {
-                                    for (p, v) in scratch.iter_mut().zip(values) {
-                                        *p *= v * shrink;
-                                    }
-                                },
-                            );
-                        }
-                    }
-                    add_scaled(out, weight, &scratch);
-                }
-                Term::Coupling {
-                    wave,
-                    harmonic,
-                    source,
-                    target,
-                } => vectorised(
-                    #[inline(always)]
-                    || {
-                        let [from, to] = [source, target]
-                            .map(|variable| point.circle(variable, 0..self.samples()));
-                        for ((sum, a), b) in out.iter_mut().zip(from).zip(to) {
-                            let Angle { sin, cos } = a.minus(b).times(harmonic);
-                            *sum += weight * if wave == Wave::Sin { sin } else { cos };
-                        }
-                    },
-                ),
-                Term::Hill {
-                    variable,
-                    threshold,
-                    power,
-                } => {
-                    for (sum, &v) in out.iter_mut().zip(point.values(variable)) {
-                        *sum += weight * hill(v, threshold, power);
-                    }
-                }
-                Term::Expression {
-                    ref formula,
-                    source,
-                    target,
-                } => {
-                    let ends = point.values(source).iter().zip(point.values(target));
-                    let starts = self
-                        .pairs
-                        .x
-                        .row(source)
-                        .into_iter()
-                        .zip(self.pairs.x.row(target));
-                    for ((sum, (&a, &b)), (&first_a, &first_b)) in
-                        out.iter_mut().zip(ends).zip(starts)
-                    {
-                        // Only the samples are known to be in the formula's domain.
-                        let value = formula.value(a, b);
-                        *sum += weight
-                            * if value.is_finite() {
-                                value
-                            } else {
-                                formula.value(first_a, first_b)
-                            };
-                    }
-                }
-                Term::Perturbation { trajectory } => {
-                    let own = out
-                        .iter_mut()
-                        .zip(&self.pairs.timing)
-                        .filter(|(_, timing)| timing.trajectory == trajectory);
-                    for (sum, timing) in own {
-                        *sum = timing.perturbed;
-                    }
-                }
-                Term::Constant => out.fill(1.0),
-            }
-        }
-        match term {
-            Term::Monomial(factors) => factors
-                .iter()
-                .map(|factor| self.reach[factor.variable].powi(factor.power as i32))
-                .product(),
-            _ => 1.0,
-        }
+    /// `out += coefficient * term`, at one end of each step.
+    pub fn add_at(&self, end: StepEnd, term: &Term, coefficient: f64, out: &mut [f64]) {
+        let point = match end {
+            StepEnd::Earlier => 0,
+            StepEnd::Later => self.points.len() - 1,
+        };
+        self.values(point)
+            .add(term, coefficient * unit(term, &self.spans), out);
+    }
+
+    /// `out += coefficient * d term / d target`, in the middle of each step.
+    pub fn add_own_slope(&self, term: &Term, target: usize, coefficient: f64, out: &mut [f64]) {
+        let weight = coefficient * unit(term, &self.spans);
+        self.values(self.points.len() / 2)
+            .add_own_slope(term, target, weight, out);
     }
 
     /// Whether the term rises with the variable, so that a positive coefficient means activation.
@@ -292,18 +224,11 @@ impl<'a> Design<'a> {
         match term {
             Term::Hill { .. } => false,
             Term::Expression {
-                formula,
-                source,
-                target,
+                formula, source, ..
             } if variable == *source => {
-                let at = |variable: usize| self.pairs.x.row(variable).mean().unwrap_or(0.0);
-                let a = at(*source);
-                let b = at(if formula.is_pairwise() {
-                    *source
-                } else {
-                    *target
-                });
-                formula.value(a + 1e-6 * self.reach[*source], b) >= formula.value(a, b)
+                let usual = self.pairs.x.row(*source).mean().unwrap_or(0.0);
+                let nudged = usual + 1e-6 * self.spans[*source].reach;
+                formula.value(nudged, usual) >= formula.value(usual, usual)
             }
             _ => true,
         }

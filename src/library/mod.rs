@@ -9,11 +9,14 @@ mod design;
 mod monomial_columns;
 mod settings;
 mod spec;
+mod step_model;
 mod sweep;
+mod values;
 
-pub use catalogue::{Library, TermId, hill_thresholds};
+pub use catalogue::{Family, Library, TermId, hill_thresholds};
 pub use collect::{Candidates, Probe, Wanted};
 pub use combinations::{binomial, compositions, unrank};
-pub use design::{Design, Standardisation};
+pub use design::{Design, Standardisation, StepEnd};
 pub use settings::LibrarySettings;
 pub use spec::{HillThreshold, LibrarySpec};
+pub use step_model::{Dynamics, StepModel};

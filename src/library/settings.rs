@@ -17,6 +17,8 @@ pub struct LibrarySettings {
     pub degree: Option<u32>,
     /// Distinct states in one monomial.
     pub max_variables: Option<u32>,
+    /// Whether monomials are of the distances from each node's mean.
+    pub centred: Option<bool>,
     /// Phase couplings `sin(h * (source - target))` for h up to this.
     pub harmonics: Option<u32>,
     /// Whether each coupling also has its cosine.
@@ -99,6 +101,7 @@ impl LibrarySettings {
         LibrarySpec {
             degree: self.degree.unwrap_or(usual_degree),
             max_variables: self.max_variables.unwrap_or(u32::MAX),
+            centred: self.centred.unwrap_or(false),
             harmonics,
             waves: if has_lags {
                 &[Wave::Sin, Wave::Cos]

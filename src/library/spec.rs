@@ -19,6 +19,8 @@ pub struct LibrarySpec {
     pub degree: u32,
     /// Most distinct states in one monomial.
     pub max_variables: u32,
+    /// Whether monomials are of the distances from each node's mean.
+    pub centred: bool,
     pub harmonics: u32,
     pub waves: &'static [Wave],
     pub hill: Vec<u32>,

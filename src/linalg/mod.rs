@@ -3,6 +3,7 @@
 //! Every back-end call runs on one thread, and parallel work is cut into pieces of fixed size,
 //! so that results do not depend on the number of threads.
 
+mod exponential;
 mod faer_backend;
 #[cfg(feature = "lapack")]
 mod lapack_backend;
@@ -16,6 +17,7 @@ use faer_backend as backend;
 use lapack_backend as backend;
 
 pub use backend::NAME as BACKEND;
+pub use exponential::exponential;
 pub use faer_backend::{gram, screening_product};
 pub use logarithm::{Spectrum, logarithm, logarithm_by_eigenvectors};
 pub use quadrature::gauss_legendre;

@@ -39,10 +39,11 @@ pub fn row<T>(matrix: &Array2<T>, index: usize) -> &[T] {
     &entries[index * matrix.ncols()..][..matrix.ncols()]
 }
 
-pub fn rows_mut(matrix: &mut Array2<f64>) -> impl Iterator<Item = &mut [f64]> {
+/// The entries of a standard-layout matrix, `together` rows at a time.
+pub fn rows_mut(matrix: &mut Array2<f64>, together: usize) -> impl Iterator<Item = &mut [f64]> {
     let length = matrix.ncols().max(1);
     let entries = matrix.as_slice_mut().expect("matrices here are row-major");
-    entries.chunks_mut(length)
+    entries.chunks_mut(together * length)
 }
 
 pub fn sum(values: &[f64]) -> f64 {

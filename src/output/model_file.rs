@@ -15,6 +15,9 @@ pub struct ModelFile {
     nodes: Vec<String>,
     transform: Transform,
     time_step: f64,
+    /// Format 1 had no maps.
+    #[serde(default)]
+    is_map: bool,
     equations: Vec<Option<StoredEquation>>,
 }
 
@@ -30,6 +33,7 @@ impl From<Model> for ModelFile {
             nodes: model.nodes,
             transform: model.transform,
             time_step: model.time_step,
+            is_map: model.is_map,
             equations,
         }
     }
@@ -46,6 +50,7 @@ impl From<ModelFile> for Model {
             nodes: file.nodes,
             transform: file.transform,
             time_step: file.time_step,
+            is_map: file.is_map,
             equations,
         }
     }

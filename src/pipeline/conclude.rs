@@ -6,7 +6,7 @@ use super::results::{Results, Scored};
 use crate::config::{Config, Recipe};
 use crate::data::Observations;
 use crate::error::{Result, some_of};
-use crate::library::Library;
+use crate::library::{Dynamics, Library};
 use crate::network::{Accuracy, Network, Odds, Truth};
 use crate::regression::NodeFit;
 use crate::stats::{mean, median};
@@ -24,6 +24,7 @@ pub fn conclude<'a>(
         Fitting::Pending(regressions) => Some(regressions),
         Fitting::Finished(_) => None,
     };
+    let dynamics = regressions.map_or(Dynamics::Rates, |shared| shared.steps.dynamics());
     let median_fit = median(fits.iter().filter_map(|fit| fit.held_out_fit).collect());
     let odds = if regressions.is_some() && recipe.regression.is_sampled() {
         Odds::Sampled
@@ -46,7 +47,9 @@ pub fn conclude<'a>(
         scored = Some(Scored {
             truth,
             ranking,
-            coefficients: truth.coefficients(fits, &library),
+            coefficients: truth
+                .coefficients(fits, &library)
+                .filter(|_| dynamics != Dynamics::Map),
         });
     }
     let objectives: Vec<f64> = fits.iter().filter_map(|fit| fit.objective).collect();
@@ -72,11 +75,14 @@ pub fn conclude<'a>(
             ridge: plan.field.ridge,
             solver: regressions.map(|_| config.regression.solver()),
             median_penalty: median(fits.iter().filter_map(|fit| fit.penalty).collect()),
-            refinement: regressions.is_some_and(|shared| shared.midpoints.is_some()),
+            dynamics,
+            centred: recipe.library.centred,
+            refinement: dynamics == Dynamics::Flow,
             score: recipe.network.score,
             threshold: network.threshold,
             backend: crate::linalg::BACKEND,
         },
+        candidates: plan.notes.candidates.clone(),
         reasons: plan.notes.reasons.clone(),
         median_held_out_fit: median_fit,
         mean_objective: (!objectives.is_empty()).then(|| mean(&objectives)),

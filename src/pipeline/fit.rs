@@ -4,18 +4,16 @@ use crate::config::Recipe;
 use crate::data::Observations;
 use crate::error::Result;
 use crate::koopman::Field;
-use crate::library::{Design, Library};
+use crate::library::{Design, Library, StepModel};
 use crate::progress::Progress;
 use crate::regression::{self, NodeFit, Prior, Response, SparseModel, WarmStart};
 use crate::selection::{Budget, Sizes};
-use ndarray::Array2;
+
 use std::collections::BTreeMap;
 
 /// What the regressions of all nodes share.
-#[derive(Default)]
 pub struct Regressions {
-    /// Present under refinement.
-    pub midpoints: Option<Array2<f64>>,
+    pub steps: StepModel,
     /// Where some targets' searches ended while planning.
     pub starts: BTreeMap<usize, WarmStart>,
     pub prior: Prior,
@@ -30,6 +28,13 @@ pub struct Fitter<'a> {
 }
 
 impl Regressions {
+    pub fn new(steps: StepModel) -> Self {
+        Self {
+            steps,
+            starts: BTreeMap::new(),
+            prior: Prior::default(),
+        }
+    }
     /// `links` are ranked for each node; with none, only its equation is found.
     pub fn on<'a>(
         &'a self,
@@ -66,10 +71,7 @@ impl Fitter<'_> {
     ) -> Result<()> {
         let Observations { pairs, roles, .. } = self.data;
         let library = Library::new(&self.recipe.library, pairs, roles)?;
-        let design = match &self.shared.midpoints {
-            Some(midpoints) => Design::along_paths(&library, pairs, roles, midpoints),
-            None => Design::at_samples(&library, pairs, roles, self.recipe.library.smoothing),
-        };
+        let design = Design::new(&library, pairs, roles, &self.shared.steps);
         let model = SparseModel {
             design: &design,
             spec: &self.recipe.regression,
@@ -87,13 +89,13 @@ impl Fitter<'_> {
     }
 
     fn response(&self, target: usize) -> Response {
-        let rates = match self.shared.midpoints {
-            Some(_) => self.data.pairs.slopes(target),
-            None => self.field.values.row(target).to_vec(),
+        let values = match &self.shared.steps {
+            StepModel::Rates => self.field.values.row(target).to_vec(),
+            other => other.response(&self.data.pairs, target),
         };
         Response {
             target,
-            rates,
+            values,
             start: self.shared.starts.get(&target).cloned().unwrap_or_default(),
             seed: crate::random::rank(self.recipe.seed, &self.data.names[target]),
         }

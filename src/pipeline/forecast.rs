@@ -1,13 +1,17 @@
-//! Integrating a saved model from the first sample of each trajectory.
+//! Following a saved model from the first sample of each trajectory.
 
 use super::model::Model;
 use crate::data::{Dataset, NameIndex, Trajectory};
-use crate::equations::{Equation, Integrator};
+use crate::equations::{Equation, Integrator, Orbit};
 use crate::error::{Result, quoted, refuse, require};
 use crate::limits;
-
 use ndarray::Array2;
 use rayon::prelude::*;
+
+/// A value this many times the largest starting one has diverged.
+const DIVERGED: f64 = 1e12;
+/// Times that differ by less than this share of a step are the same.
+const SAME_TIME: f64 = 1e-9;
 
 /// Where these are unset, the data's own times are used.
 #[derive(Clone, Copy)]
@@ -23,12 +27,12 @@ impl Horizon {
             return Ok(given.to_vec());
         }
         let step = self.step.unwrap_or(model.time_step);
-        let until = self.until.unwrap_or(if given.len() > 1 {
-            given[given.len() - 1] - given[0]
-        } else {
-            USUAL_STEPS * step
-        });
-        let count = (until / step - 1e-9).ceil();
+        let usual_span = match given {
+            [first, .., last] => last - first,
+            _ => USUAL_STEPS * step,
+        };
+        let until = self.until.unwrap_or(usual_span);
+        let count = (until / step - SAME_TIME).ceil();
         let most = limits::SAMPLES.min(limits::VALUES / model.nodes.len().max(1));
         require!(
             step > 0.0 && until > 0.0 && count <= most as f64,
@@ -40,9 +44,14 @@ impl Horizon {
     }
 }
 
-/// The predicted trajectories, and a message for each that diverged.
+pub struct Forecast {
+    pub data: Dataset,
+    /// A message for each trajectory that diverged.
+    pub divergences: Vec<String>,
+}
+
 /// Nodes with no equation, such as inputs, hold their latest value in the data.
-pub fn forecast(model: &Model, data: &Dataset, horizon: Horizon) -> Result<(Dataset, Vec<String>)> {
+pub fn forecast(model: &Model, data: &Dataset, horizon: Horizon) -> Result<Forecast> {
     let index = NameIndex::new(&data.names);
     let column = |name: &String| match index.find(name) {
         Some(column) => Ok(column),
@@ -57,66 +66,165 @@ pub fn forecast(model: &Model, data: &Dataset, horizon: Horizon) -> Result<(Data
         .iter()
         .map(|equation| equation.clone().unwrap_or_default())
         .collect();
-    let integrator = Integrator::new(&equations, None);
-    let follow = |given: &Trajectory| {
-        let value =
-            |row: usize, node: usize| model.transform.apply(given.values[[row, columns[node]]]);
-        let start: Vec<f64> = (0..columns.len()).map(|node| value(0, node)).collect();
-        if let Some(node) = start.iter().position(|value| !value.is_finite()) {
-            refuse!(
-                "trajectory {} has no usable first value of {}; fill it in",
-                quoted(&given.label),
-                quoted(&model.nodes[node])
-            );
+    let follow = |given| {
+        Follower {
+            model,
+            equations: &equations,
+            columns: &columns,
+            given,
         }
-        let mut times = horizon.times(&given.times, model)?;
-        let bound = 1e12
+        .follow(horizon)
+    };
+    let followed: Vec<Followed> = data
+        .trajectories
+        .par_iter()
+        .map(follow)
+        .collect::<Result<_>>()?;
+    let divergences = followed
+        .iter()
+        .filter_map(|one| one.divergence.clone())
+        .collect();
+    let trajectories = followed.into_iter().map(|one| one.trajectory).collect();
+    Ok(Forecast {
+        data: Dataset {
+            names: model.nodes.clone(),
+            trajectories,
+        },
+        divergences,
+    })
+}
+
+struct Followed {
+    trajectory: Trajectory,
+    divergence: Option<String>,
+}
+
+/// The model beside one given trajectory.
+struct Follower<'a> {
+    model: &'a Model,
+    equations: &'a [Equation],
+    /// Of each node, in the given data.
+    columns: &'a [usize],
+    given: &'a Trajectory,
+}
+
+impl Follower<'_> {
+    fn follow(&self, horizon: Horizon) -> Result<Followed> {
+        let label = self.given.label.clone();
+        let start = self.state(0)?;
+        let mut times = horizon.times(&self.given.times, self.model)?;
+        let bound = DIVERGED
             * start
                 .iter()
                 .fold(1.0, |largest: f64, value| largest.max(value.abs()));
-        let orbit = integrator.orbit(&start, &times, bound, |index, state| {
-            let row = given
-                .times
-                .partition_point(|&time| time <= times[index] + 1e-9 * model.time_step)
-                .max(1)
-                - 1;
-            let driven = (0..state.len())
-                .filter(|&node| model.equations[node].is_none() && value(row, node).is_finite());
-            for node in driven {
-                state[node] = value(row, node);
-            }
-        });
+        let orbit = if self.model.is_map {
+            self.iterate(start, &times, bound)?
+        } else {
+            let integrator = Integrator::new(self.equations, None);
+            integrator.orbit(&start, &times, bound, |index, state| {
+                self.set_inputs(times[index], state)
+            })
+        };
         let divergence = times.get(orbit.len()).map(|time| {
             format!(
                 "trajectory {} diverged, or became too stiff to follow, before time {time}",
-                quoted(&given.label)
+                quoted(&label)
             )
         });
         times.truncate(orbit.len());
-        let values = Array2::from_shape_fn((orbit.len(), start.len()), |(row, node)| {
-            model.transform.undo(orbit[row][node])
+        let values = Array2::from_shape_fn((orbit.len(), self.columns.len()), |(row, node)| {
+            self.model.transform.undo(orbit[row][node])
         });
-        Ok((
-            Trajectory {
-                label: given.label.clone(),
+        Ok(Followed {
+            trajectory: Trajectory {
+                label,
                 times,
                 values,
             },
             divergence,
-        ))
-    };
-    let (trajectories, divergences): (Vec<_>, Vec<_>) = data
-        .trajectories
-        .par_iter()
-        .map(follow)
-        .collect::<Result<Vec<_>>>()?
-        .into_iter()
-        .unzip();
-    Ok((
-        Dataset {
-            names: model.nodes.clone(),
-            trajectories,
-        },
-        divergences.into_iter().flatten().collect(),
-    ))
+        })
+    }
+
+    fn value(&self, row: usize, node: usize) -> f64 {
+        self.model
+            .transform
+            .apply(self.given.values[[row, self.columns[node]]])
+    }
+
+    fn state(&self, row: usize) -> Result<Vec<f64>> {
+        let state: Vec<f64> = (0..self.columns.len())
+            .map(|node| self.value(row, node))
+            .collect();
+        if let Some(node) = state.iter().position(|value| !value.is_finite()) {
+            refuse!(
+                "trajectory {} has no usable first value of {}; fill it in",
+                quoted(&self.given.label),
+                quoted(&self.model.nodes[node])
+            );
+        }
+        Ok(state)
+    }
+
+    fn set_inputs(&self, time: f64, state: &mut [f64]) {
+        let times = &self.given.times;
+        // The file's steps, not the model's, say how near two of its times can be.
+        let tolerance = SAME_TIME * (times[times.len() - 1] - times[0]) / times.len() as f64;
+        let row = times
+            .partition_point(|&given| given <= time + tolerance)
+            .max(1)
+            - 1;
+        for (node, value) in state.iter_mut().enumerate() {
+            if self.model.equations[node].is_none() && self.value(row, node).is_finite() {
+                *value = self.value(row, node);
+            }
+        }
+    }
+
+    /// How many of the map's steps lead to each of the times.
+    fn step_counts(&self, times: &[f64]) -> Result<Vec<usize>> {
+        /// Times in a file are rounded by up to this share of a step.
+        const ROUNDING: f64 = 0.02;
+        let step = self.model.time_step;
+        let mut counts = vec![0];
+        let mut total = 0.0;
+        for two in times.windows(2) {
+            let steps = (two[1] - two[0]) / step;
+            total += steps.round();
+            require!(
+                steps.round() >= 1.0
+                    && (steps - steps.round()).abs() <= ROUNDING
+                    && total <= limits::SAMPLES as f64,
+                "the model is a map with a step of {step}, so it has no value at time {}; use whole steps, at most {}, \
+                 or fit with regression.dynamics = \"rates\"",
+                two[1],
+                limits::SAMPLES
+            );
+            counts.push(total as usize);
+        }
+        Ok(counts)
+    }
+
+    fn iterate(&self, mut state: Vec<f64>, times: &[f64], bound: f64) -> Result<Orbit> {
+        let counts = self.step_counts(times)?;
+        let mut orbit = vec![state.clone()];
+        for (index, two) in counts.windows(2).enumerate() {
+            for remaining in (0..two[1] - two[0]).rev() {
+                let next = |(equation, held): (&Option<Equation>, &f64)| {
+                    equation
+                        .as_ref()
+                        .map_or(*held, |equation| equation.rate(&state))
+                };
+                state = self.model.equations.iter().zip(&state).map(next).collect();
+                self.set_inputs(
+                    times[index + 1] - remaining as f64 * self.model.time_step,
+                    &mut state,
+                );
+                if !state.iter().all(|value| value.abs() <= bound) {
+                    return Ok(orbit);
+                }
+            }
+            orbit.push(state.clone());
+        }
+        Ok(orbit)
+    }
 }

@@ -5,7 +5,7 @@ use crate::data::{Pairs, Roles};
 use crate::equations::{Equation, Term};
 use crate::error::Result;
 use crate::koopman::{Field, Generator, check_enough_pairs, generator};
-use crate::library::{Design, Library};
+use crate::library::{Design, Library, StepModel};
 use crate::regression::{LinkOdds, NodeFit, attach_coefficients};
 use ndarray::Array2;
 use std::collections::BTreeMap;
@@ -53,7 +53,7 @@ pub fn fit(
     check_enough_pairs(basis.len() as f64, whole.count())?;
     let generator = generator(&lift(&basis, &whole.x), &lift(&basis, &whole.y), &whole)?;
 
-    let design = Design::at_samples(&library, pairs, roles, 0.0);
+    let design = Design::new(&library, pairs, roles, &StepModel::Rates);
     let lifted = lift(&basis, &pairs.x);
     let mut values = Array2::zeros(pairs.x.dim());
     let mut fits = BTreeMap::new();

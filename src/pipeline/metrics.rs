@@ -2,8 +2,10 @@
 
 use super::stopwatch::Lap;
 use crate::koopman::Method;
+use crate::library::Dynamics;
 use crate::network::{Accuracy, LinkScore};
 use crate::regression::Solver;
+use crate::selection::CandidateScore;
 use crate::stats::rounded;
 use serde::{Serialize, Serializer};
 
@@ -13,6 +15,7 @@ pub struct Metrics {
     pub accuracy: Option<Accuracy>,
     pub sizes: SizeMetrics,
     pub settings: Chosen,
+    pub candidates: Vec<CandidateScore>,
     pub reasons: Vec<String>,
     pub median_held_out_fit: Option<f64>,
     pub mean_objective: Option<f64>,
@@ -50,6 +53,8 @@ pub struct Chosen {
     pub ridge: Option<f64>,
     pub solver: Option<Solver>,
     pub median_penalty: Option<f64>,
+    pub dynamics: Dynamics,
+    pub centred: bool,
     pub refinement: bool,
     pub score: LinkScore,
     pub threshold: Option<f64>,
@@ -112,7 +117,12 @@ impl Metrics {
     fn fit_line(&self) -> String {
         list([
             self.settings.solver.map(|solver| solver.to_string()),
-            self.settings.refinement.then(|| "refined".into()),
+            match self.settings.dynamics {
+                Dynamics::Flow => Some("refined".into()),
+                Dynamics::Map => Some("as a discrete map".into()),
+                Dynamics::Lifted => Some("through the matrix logarithm".into()),
+                Dynamics::Rates => None,
+            },
             Some(format!("{} terms selected", self.sizes.selected_terms)),
             share("median held-out R²", self.median_held_out_fit),
         ])

@@ -14,7 +14,7 @@ mod stopwatch;
 
 pub use conclude::conclude;
 pub use fit::Regressions;
-pub use forecast::{Horizon, forecast};
+pub use forecast::{Forecast, Horizon, forecast};
 pub use metrics::{Line, Metrics};
 pub use model::Model;
 pub use plan::{Fitting, Inputs, Notes, Plan, Planned};

@@ -3,7 +3,6 @@
 use super::results::Results;
 use crate::data::Transform;
 use crate::equations::Equation;
-use crate::stats::median;
 
 pub struct Model {
     pub nodes: Vec<String>,
@@ -11,6 +10,8 @@ pub struct Model {
     pub transform: Transform,
     /// The median step of the data.
     pub time_step: f64,
+    /// Whether the equations give the values one step later, not their rates.
+    pub is_map: bool,
     /// For each node; none for an input or any other node that was not fitted.
     pub equations: Vec<Option<Equation>>,
 }
@@ -24,7 +25,8 @@ impl Model {
         Self {
             nodes: results.data.names.clone(),
             transform: results.transform,
-            time_step: median(results.data.pairs.steps().to_vec()).unwrap_or(1.0),
+            time_step: results.data.pairs.usual_step(),
+            is_map: results.is_map(),
             equations,
         }
     }

@@ -8,9 +8,10 @@ use crate::config::{Config, Recipe};
 use crate::data::Observations;
 use crate::error::Result;
 use crate::koopman::{Field, Method};
+use crate::library::{Dynamics, StepModel};
 use crate::progress::Progress;
 use crate::regression::NodeFit;
-use crate::selection::{self, Budget, Choice, Sizes};
+use crate::selection::{self, Budget, CandidateScore, Choice, LinearFlow, Sizes};
 use std::collections::BTreeMap;
 
 /// The data, with what was noticed and the time spent in getting them.
@@ -31,11 +32,12 @@ pub struct Plan {
 pub enum Fitting {
     /// The main method gives them all at once.
     Finished(BTreeMap<usize, NodeFit>),
-    Pending(Regressions),
+    Pending(Box<Regressions>),
 }
 
 /// What the user is told about the planning.
 pub struct Notes {
+    pub candidates: Vec<CandidateScore>,
     pub reasons: Vec<String>,
     pub warnings: Vec<String>,
     pub seconds: Vec<Lap>,
@@ -65,10 +67,11 @@ impl Planned {
             stopwatch.lap("field");
             let regressions =
                 prepare_regressions(&choice, &field, &recipe, &mut stopwatch, progress)?;
-            (field, Fitting::Pending(regressions))
+            (field, Fitting::Pending(Box::new(regressions)))
         };
 
         let mut notes = Notes {
+            candidates: choice.candidates,
             reasons: choice.reasons,
             warnings: inputs.warnings,
             seconds: stopwatch.laps,
@@ -94,9 +97,14 @@ fn prepare_regressions(
     stopwatch: &mut Stopwatch,
     progress: &dyn Progress,
 ) -> Result<Regressions> {
-    let mut regressions = Regressions::default();
-    if choice.refine {
-        regressions = refine::along_paths(&choice.data, field, recipe, progress)?;
+    let Observations { pairs, roles, .. } = &choice.data;
+    let mut regressions = match choice.dynamics {
+        Dynamics::Flow => refine::along_paths(&choice.data, field, recipe, progress)?,
+        Dynamics::Lifted => Regressions::new(LinearFlow::fit(pairs, roles)?.paths(pairs)),
+        Dynamics::Map => Regressions::new(StepModel::Map),
+        Dynamics::Rates => Regressions::new(StepModel::Rates),
+    };
+    if matches!(choice.dynamics, Dynamics::Flow | Dynamics::Lifted) {
         stopwatch.lap("refinement");
     }
     if recipe.regression.is_sampled() {

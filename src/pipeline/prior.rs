@@ -14,9 +14,6 @@ const LINKS: usize = 100;
 /// Telling hubs from other sources takes about a target for each source, within these bounds.
 const FEWEST_TARGETS: usize = 500;
 const MOST_TARGETS: usize = 3000;
-/// Sums over many nodes need shorter chains than a single link does.
-const SHORTENING: usize = 4;
-const FEWEST_SAMPLES: usize = 10;
 
 pub fn with_learnt_prior(
     mut regressions: Regressions,
@@ -28,7 +25,7 @@ pub fn with_learnt_prior(
     let sources = data.roles.sources();
     let targets = data.sample_targets(recipe.seed, sources.clamp(FEWEST_TARGETS, MOST_TARGETS));
     let mut quick = recipe.clone();
-    quick.regression.samples = (recipe.regression.samples / SHORTENING).max(FEWEST_SAMPLES);
+    quick.regression = recipe.regression.with_short_chain();
     for round in 1..=ROUNDS {
         progress.start(&format!("learning the prior, round {round}"), targets.len());
         quick.seed = recipe.seed + round as u64;

@@ -6,6 +6,7 @@ use crate::data::{Observations, Pairs};
 use crate::equations::{Equation, Integrator};
 use crate::error::Result;
 use crate::koopman::Field;
+use crate::library::StepModel;
 use crate::linalg::norm;
 use crate::progress::Progress;
 use crate::regression::NodeFit;
@@ -13,7 +14,7 @@ use crate::selection::{Sizes, refinement_rounds};
 use ndarray::{Array2, Axis, Zip};
 
 /// Midpoints that move by less than this share of a step change no coefficient that is printed.
-const SETTLED: f64 = 3e-4;
+const SETTLED: f64 = 1e-4;
 
 /// Takes midpoints from the field, then improves them from fitted equations while that is affordable.
 pub fn along_paths(
@@ -26,13 +27,15 @@ pub fn along_paths(
     let straight = (&pairs.x + &pairs.y) / 2.0;
     // Where the field changes linearly along a step, its value at the end is 2D - F.
     let mut midpoints = &straight + &((&field.values - &pairs.differences()) * pairs.steps() / 4.0);
-    let mut regressions = Regressions::default();
+    let mut regressions = Regressions::new(StepModel::Rates);
     let quick = Recipe {
         regression: recipe.regression.quick(),
         ..recipe.clone()
     };
     for round in 1..=refinement_rounds(&recipe.library, Sizes::of(data)) {
-        regressions.midpoints = Some(midpoints.clone());
+        regressions.steps = StepModel::Flow {
+            midpoints: midpoints.clone(),
+        };
         progress.start(
             &format!("refining the paths, round {round}"),
             data.roles.targets.len(),
@@ -49,7 +52,7 @@ pub fn along_paths(
         }
     }
     Ok(Regressions {
-        midpoints: Some(midpoints),
+        steps: StepModel::Flow { midpoints },
         ..regressions
     })
 }

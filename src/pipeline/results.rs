@@ -2,6 +2,7 @@
 
 use super::metrics::Metrics;
 use crate::data::{Observations, Transform};
+use crate::library::Dynamics;
 use crate::network::{Compared, Edge, Network, Ranking, Truth};
 use crate::regression::NodeFit;
 use ndarray::Array2;
@@ -29,11 +30,21 @@ impl Results<'_> {
             .map_or(String::new(), |link| link.term.name(&self.data.names))
     }
 
-    /// `d name/dt = ...` for each fitted node.
+    pub fn is_map(&self) -> bool {
+        self.metrics.settings.dynamics == Dynamics::Map
+    }
+
+    /// `d name/dt = ...` or `name[k+1] = ...` for each fitted node.
     pub fn equations(&self) -> impl Iterator<Item = String> {
         let names = &self.data.names;
-        self.fits
-            .iter()
-            .map(|fit| format!("d {}/dt = {}", names[fit.target], fit.equation.text(names)))
+        let at_step: Vec<String> = names.iter().map(|name| format!("{name}[k]")).collect();
+        self.fits.iter().map(move |fit| {
+            let name = &names[fit.target];
+            if self.is_map() {
+                format!("{name}[k+1] = {}", fit.equation.text(&at_step))
+            } else {
+                format!("d {name}/dt = {}", fit.equation.text(names))
+            }
+        })
     }
 }

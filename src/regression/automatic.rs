@@ -1,30 +1,33 @@
-//! Selection with nothing to tune: the Lasso's path on a working set, cut by the extended BIC.
+//! Selection with nothing to tune: sweeps find promising terms, and the criterion chooses among them.
 //!
 //! Sweeps use the debiased residual, which shows weak terms at once, so a few sweeps serve all penalties.
 
-use super::criterion::Criterion;
 use super::descent::{Descent, largest};
-use super::least_squares::{LeastSquares, SMALL_LIBRARY, WorkingSet};
-use super::noise::VarianceComponents;
-use super::refit::{Refit, weighted};
+use super::least_squares::{LeastSquares, SMALL_LIBRARY};
+use super::model::{Response, SparseModel};
+use super::selected::Selected;
 use super::subset::Subset;
-use super::{Estimate, Noise, Response, Selection, SparseModel};
+use super::subset_search::{PathPoint, best_subset, shares};
+use super::weighting::{reweighted, with_noise};
 use crate::library::{Candidates, Probe, TermId, Wanted};
-use ndarray::Array2;
 use rayon::prelude::*;
 
+/// Terms that one sweep brings to a node.
 const NEW_TERMS: usize = 96;
+/// The best few sources of a sweep, and of the equation so far, bring all their terms.
+const WHOLE_GROUPS: usize = 8;
+/// The path only proposes supports, so it need not be exact.
+const PATH_TOLERANCE: f64 = 1e-3;
+const PATH_PASSES: usize = 50;
 
 struct Search<'a> {
-    model: SparseModel<'a>,
-    response: &'a Response,
+    found: Selected<'a>,
     probe: Vec<f64>,
     /// What correlated best before any term was taken, which the sampler should see too.
     first: Vec<TermId>,
-    found: Selection,
 }
 
-pub fn select(model: SparseModel, responses: &[Response]) -> Vec<Selection> {
+pub fn select<'a>(model: SparseModel<'a>, responses: &'a [Response]) -> Vec<Selected<'a>> {
     let is_sampled = model.spec.is_sampled();
     let wanted = Wanted {
         favour_small_families: true,
@@ -45,171 +48,139 @@ pub fn select(model: SparseModel, responses: &[Response]) -> Vec<Selection> {
         let found = if model.design.library.len() <= SMALL_LIBRARY {
             vec![Candidates::default(); open.len()]
         } else {
-            let probes: Vec<Probe> = (open.iter())
-                .map(|s| Probe {
-                    target: s.response.target,
-                    residual: &s.probe,
-                    count: NEW_TERMS + s.found.end.support.len(),
-                })
-                .collect();
+            let probes: Vec<Probe> = open.iter().map(|search| search.probe()).collect();
             model.design.sweep(&probes, wanted)
         };
         open.par_iter_mut()
             .zip(found)
             .for_each(|(search, candidates)| {
-                search.step(&candidates.best);
-                search.found.rivals = [candidates.best, candidates.leaders].concat();
+                search.step(candidates);
                 if is_sampled && sweep == 0 {
                     search.first.clone_from(&search.found.rivals);
                 }
             });
     }
-    let finish = |search: Search| Selection {
-        rivals: [search.found.rivals, search.first].concat(),
-        ..search.found
-    };
-    searches.into_iter().map(finish).collect()
+    searches.into_iter().map(Search::finish).collect()
 }
 
 impl<'a> Search<'a> {
     fn begin(model: SparseModel<'a>, response: &'a Response) -> Self {
-        let find = |term| model.design.library.find(term, response.target);
-        let start = Estimate {
-            support: response.start.support.iter().filter_map(find).collect(),
-            noise: response.start.noise,
-        };
-        let problem = weighted(model, response, &start);
-        let set = problem.working_set(start.support.iter().copied());
+        let library = model.design.library;
+        let mut found = Selected::nothing(LeastSquares::plain(model, response));
+        if found.problem.is_solvable() && !response.start.support.is_empty() {
+            let known = response.start.support.iter();
+            found.support = known
+                .filter_map(|term| library.find(term, response.target))
+                .collect();
+            found.problem = with_noise(&found.problem, &found.support, response.start.noise);
+        }
+        // A node's own terms usually explain most, and would otherwise fill the first sweep with their look-alikes.
+        let own = library
+            .group_of(response.target, response.target)
+            .filter(|_| found.support.is_empty());
+        let problem = &found.problem;
+        let set = problem.working_set(found.support.iter().copied().chain(own));
         let gram = set.gram();
-        let mut subset = Subset::new(&gram, gram.diag().to_vec(), &set.products, problem.total);
-        subset.move_to(&(0..set.terms.len()).collect::<Vec<_>>());
+        let everything: Vec<usize> = (0..set.terms.len()).collect();
+        let subset = Subset::new(&gram, gram.diag().to_vec(), &set.products, problem.total)
+            .with_members(&everything);
         let probe = problem.probe(problem.residual(&set, subset.coefficients()));
-        let end = if problem.is_solvable() {
-            start
-        } else {
-            Estimate::default()
-        };
         Self {
-            model,
-            response,
+            found,
             probe,
             first: vec![],
-            found: Selection {
-                end,
-                converged: !problem.is_solvable(),
-                ..Selection::default()
-            },
         }
     }
 
-    fn step(&mut self, candidates: &[TermId]) {
-        let before = self.found.end.support.clone();
-        self.choose(&before, candidates);
-        if self.model.spec.weighting {
-            let noise = self.likeliest_noise();
-            if std::mem::replace(&mut self.found.end.noise, noise) != noise {
-                self.choose(&before, candidates);
+    fn probe(&self) -> Probe<'_> {
+        Probe {
+            target: self.found.problem.response.target,
+            residual: &self.probe,
+            count: NEW_TERMS + self.found.support.len(),
+        }
+    }
+
+    fn step(&mut self, candidates: Candidates) {
+        let before = self.found.support.clone();
+        let mut offered = self.whole_groups(&candidates.best);
+        offered.extend(self.whole_groups(&before));
+        offered.extend(&candidates.best);
+        self.choose(&before, &offered);
+        let next = reweighted(&self.found.problem, &self.found.support);
+        if next.is_solvable() {
+            let has_changed = next.weights.differ_from(&self.found.problem.weights);
+            self.found.problem = next;
+            if has_changed {
+                self.choose(&before, &offered);
             }
         }
         // With no new term, the residual has hardly moved and another sweep would find the same.
-        self.found.converged = self.found.end.support.iter().all(|id| before.contains(id));
+        let has_no_new_term = self.found.support.iter().all(|id| before.contains(id));
+        // Where steps need no sweep, dropped terms are worth new weights too.
+        let is_small = self.found.problem.model.design.library.len() <= SMALL_LIBRARY;
+        self.found.converged = has_no_new_term && (!is_small || self.found.support == before);
+        self.found.rivals = [offered, candidates.leaders].concat();
     }
 
-    fn likeliest_noise(&self) -> Noise {
-        let problem = weighted(self.model, self.response, &self.found.end);
-        let refit = Refit::new(&problem, &self.found.end.support, None);
-        VarianceComponents::new(
-            self.model.design.pairs,
-            self.response.target,
-            refit.activity(),
-        )
-        .fit(&refit.residuals())
+    /// All terms of the first few sources that have a term to themselves among `terms`.
+    fn whole_groups(&self, terms: &[TermId]) -> Vec<TermId> {
+        let problem = &self.found.problem;
+        let mut sources = Vec::new();
+        for &id in terms {
+            if let [source] = problem.sources(id)[..]
+                && !sources.contains(&source)
+            {
+                sources.push(source);
+            }
+        }
+        let group = |source| {
+            problem
+                .model
+                .design
+                .library
+                .group_of(source, problem.response.target)
+        };
+        sources
+            .into_iter()
+            .take(WHOLE_GROUPS)
+            .flat_map(group)
+            .collect()
     }
 
-    fn choose(&mut self, before: &[TermId], candidates: &[TermId]) {
-        let end = self.found.end.clone();
-        let problem = weighted(self.model, self.response, &self.found.end);
-        let terms = end.support.iter().chain(before).chain(candidates).copied();
+    fn choose(&mut self, before: &[TermId], offered: &[TermId]) {
+        let problem = &self.found.problem;
+        let terms = self
+            .found
+            .support
+            .iter()
+            .chain(before)
+            .chain(offered)
+            .copied();
         let set = problem.working_set(terms.chain(problem.standing_terms()));
         let gram = set.gram();
-        let (subset, share) = best_subset(
-            &problem,
-            &set,
-            &gram,
-            path(&problem, &set, &gram),
-            &end.support,
-        );
-        self.found.end.support = subset
+        let mut descent = Descent::new(&gram, &set.products, problem.total, &[]);
+        let largest_penalty = largest(&set.products);
+        let path = shares().map(|share| {
+            descent.solve(share * largest_penalty, PATH_TOLERANCE, PATH_PASSES);
+            PathPoint {
+                share,
+                support: descent.support(),
+            }
+        });
+        let best = best_subset(problem, &set, &gram, path, &self.found.support);
+        self.probe = problem.probe(problem.residual(&set, best.subset.coefficients()));
+        self.found.support = best
+            .subset
             .members
             .iter()
             .map(|&member| set.terms[member])
             .collect();
-        self.found.end.support.sort_unstable();
-        self.found.penalty = Some(share);
-        self.probe = problem.probe(problem.residual(&set, subset.coefficients()));
+        self.found.support.sort_unstable();
+        self.found.penalty = Some(best.share);
     }
-}
 
-/// Penalties as shares of the largest, falling.
-pub fn shares() -> impl Iterator<Item = f64> {
-    (1..=30).map(|step| 0.7f64.powi(step))
-}
-
-fn path<'a>(
-    problem: &LeastSquares,
-    set: &'a WorkingSet,
-    gram: &'a Array2<f64>,
-) -> impl Iterator<Item = (f64, Vec<usize>)> + use<'a> {
-    let mut descent = Descent::new(gram, &set.products, problem.total, &[]);
-    let most = largest(&set.products);
-    shares().map(move |share| {
-        descent.solve(share * most, 1e-3, 50);
-        (share, descent.support())
-    })
-}
-
-/// Cuts a path of supports by the criterion, and polishes that cut and the `earlier` choice.
-/// Returns the better of the two, and the penalty at the cut.
-pub fn best_subset<'a>(
-    problem: &LeastSquares,
-    set: &WorkingSet,
-    gram: &'a Array2<f64>,
-    path: impl Iterator<Item = (f64, Vec<usize>)>,
-    earlier: &[TermId],
-) -> (Subset<'a>, f64) {
-    const PATIENCE: usize = 4;
-    let criterion = Criterion::new(problem, set);
-    let empty = Subset::new(gram, gram.diag().to_vec(), &set.products, problem.total);
-    let mut subset = empty.clone();
-    let mut best = (criterion.cost(&empty), 1.0, vec![]);
-    let mut worse = 0;
-    for (share, support) in path.take_while(|(_, support)| support.len() <= criterion.most_terms())
-    {
-        let size = subset.members.len();
-        subset.move_to(&support);
-        let cost = criterion.cost(&subset);
-        if cost < best.0 - 1e-6 {
-            best = (cost, share, support);
-            worse = 0;
-        } else if subset.members.len() > size {
-            worse += 1;
-        }
-        if worse >= PATIENCE {
-            break;
-        }
+    fn finish(mut self) -> Selected<'a> {
+        self.found.rivals.append(&mut self.first);
+        self.found
     }
-    let [cut, kept] = [best.2, set.positions(earlier)].map(|start| {
-        let mut subset = empty.clone();
-        subset.move_to(&start);
-        criterion.improve(&mut subset);
-        subset
-    });
-    (
-        if criterion.cost(&cut) < criterion.cost(&kept) - 1e-6 {
-            cut
-        } else {
-            kept
-        },
-        best.1,
-    )
 }

@@ -1,36 +1,65 @@
 //! Link probabilities from the spike-and-slab sampler, on screened candidates.
 
-use super::Link;
-use super::evidence::LinkOdds;
-use super::gibbs::Chain;
-use super::least_squares::{LeastSquares, WorkingSet};
+use super::criterion::{misfit_floor, most_terms};
+use super::gibbs::{Chain, Group};
+use super::least_squares::LeastSquares;
+use super::link_odds::LinkOdds;
+use super::node_fit::Link;
+use super::penalty::Penalty;
+use super::selected::Selected;
 use super::subset::Subset;
+use super::working_set::WorkingSet;
 use crate::library::TermId;
+use crate::stats::mean;
 use ndarray::Array2;
+use std::collections::BTreeMap;
 
 /// Libraries up to this size are sampled whole.
 const UNSCREENED: TermId = 640;
+/// The least variance of the slab, in units of the noise's: an effect of half the noise.
+const MODEST_EFFECT: f64 = 0.25;
+/// The prior odds of a further term of a source that is already in.
+const SIBLING_ODDS: f64 = 0.03;
 
-/// Rao-Blackwellised sums over the sweeps.
+pub struct Posterior {
+    pub likeliest: Vec<TermId>,
+    pub links: Vec<Link>,
+    /// The expected number of terms from each family.
+    pub family_counts: Vec<f64>,
+}
+
+/// One term's Rao-Blackwellised sums over the sweeps.
 #[derive(Clone, Default)]
 struct Sums {
     visits: f64,
     inclusion: f64,
     coefficient: f64,
-    /// For each source of the term: its share of the link's presence, and the link's absence.
-    links: Vec<(f64, f64)>,
+    /// For each source of the term.
+    links: Vec<LinkSums>,
 }
 
-/// The likeliest terms, the links, and the expected number of terms from each family.
-pub fn sample(
-    problem: &LeastSquares,
-    start: &[TermId],
-    rivals: &[TermId],
-) -> (Vec<TermId>, Vec<Link>, Vec<f64>) {
+#[derive(Clone, Default)]
+struct LinkSums {
+    /// This term's share of the link's presence.
+    presence: f64,
+    absence: f64,
+}
+
+pub fn sample(found: &Selected) -> Posterior {
+    let Selected {
+        problem,
+        support,
+        rivals,
+        ..
+    } = found;
     let library = problem.model.design.library;
     let mut family_counts = vec![0.0; library.families.len()];
     if !problem.is_solvable() {
-        return (vec![], vec![], family_counts);
+        return Posterior {
+            likeliest: vec![],
+            links: vec![],
+            family_counts,
+        };
     }
     let whole = 0..if library.len() <= UNSCREENED {
         library.len()
@@ -42,54 +71,62 @@ pub fn sample(
         .prior
         .hubs
         .iter()
-        .flat_map(|&hub| library.terms_of(hub));
+        .flat_map(|&hub| library.group_of(hub, problem.response.target));
+    let screened = support.iter().chain(rivals).copied();
     let set = problem.working_set(
         whole
-            .chain(start.iter().chain(rivals).copied())
+            .chain(screened)
             .chain(problem.standing_terms())
             .chain(hubs),
     );
     let gram = set.gram();
-    let sources = set
-        .terms
-        .iter()
-        .map(|&id| problem.sources(id))
-        .collect::<Vec<_>>();
-    let (best, sums) = run(
-        problem,
-        chain(problem, &set, &gram, start),
-        &set.positions(start),
-        &sources,
-    );
+    let sources: Vec<Vec<usize>> = set.terms.iter().map(|&id| problem.sources(id)).collect();
+    let (likeliest, sums) = run(problem, chain(problem, &set, &gram, support), &sources);
 
-    let mut absence = std::collections::BTreeMap::<usize, (f64, f64)>::new();
-    for (sums, sources) in sums.iter().zip(&sources) {
-        for (&source, link) in sources.iter().zip(&sums.links) {
-            let (sum, count) = absence.entry(source).or_default();
-            *sum += link.1 / sums.visits;
-            *count += 1.0;
-        }
-    }
-    let mut link_odds = LinkOdds::new(problem.model.design, problem.response.target);
-    for ((sums, sources), &id) in sums.iter().zip(&sources).zip(&set.terms) {
+    for (sums, &id) in sums.iter().zip(&set.terms) {
         if !problem.is_familiar(id) {
             family_counts[library.family(id)] += sums.inclusion / sums.visits;
         }
+    }
+    Posterior {
+        likeliest: likeliest
+            .into_iter()
+            .map(|member| set.terms[member])
+            .collect(),
+        links: links(problem, &set, &sums, &sources),
+        family_counts,
+    }
+}
+
+/// Each term of a source estimates the chance that the link is absent, and adds its share to the chance that it is not.
+fn links(
+    problem: &LeastSquares,
+    set: &WorkingSet,
+    sums: &[Sums],
+    sources: &[Vec<usize>],
+) -> Vec<Link> {
+    let mut absences = BTreeMap::<usize, Vec<f64>>::new();
+    for (sums, sources) in sums.iter().zip(sources) {
+        for (&source, link) in sources.iter().zip(&sums.links) {
+            absences
+                .entry(source)
+                .or_default()
+                .push(link.absence / sums.visits);
+        }
+    }
+    let mut odds = LinkOdds::new(problem.model.design, problem.response.target);
+    for ((sums, sources), &id) in sums.iter().zip(sources).zip(&set.terms) {
         for (source, link) in sources.iter().zip(&sums.links) {
-            let (sum, count) = absence[source];
-            link_odds.add(
+            let absence = mean(&absences[source]).max(1e-300);
+            odds.add(
                 *source,
-                (link.0 / sums.visits).ln() - (sum / count).max(1e-300).ln(),
+                (link.presence / sums.visits).ln() - absence.ln(),
                 id,
                 sums.coefficient,
             );
         }
     }
-    (
-        best.into_iter().map(|member| set.terms[member]).collect(),
-        link_odds.into_links(),
-        family_counts,
-    )
+    odds.into_links()
 }
 
 fn chain<'a>(
@@ -99,11 +136,13 @@ fn chain<'a>(
     start: &[TermId],
 ) -> Chain<'a> {
     let freedom = problem.freedom as f64;
-    let mut fitted = Subset::new(gram, gram.diag().to_vec(), &set.products, problem.total);
-    fitted.move_to(&set.positions(start));
-    // The slab is as wide as the terms found so far, and no narrower than a modest effect.
-    let explained = (problem.total - fitted.misfit) / start.len().max(1) as f64;
-    let signal = (explained / fitted.misfit.max(1e-8 * problem.total)).max(0.25);
+    let members = set.positions(start);
+    let total = problem.total + misfit_floor(problem);
+    let fitted =
+        Subset::new(gram, gram.diag().to_vec(), &set.products, total).with_members(&members);
+    // The slab is as wide as the terms found so far.
+    let explained = (total - fitted.misfit) / start.len().max(1) as f64;
+    let signal = (explained / fitted.misfit).max(MODEST_EFFECT);
     let ridges: Vec<f64> = gram
         .diag()
         .iter()
@@ -115,17 +154,55 @@ fn chain<'a>(
         .zip(&ridges)
         .map(|(square, ridge)| square + ridge)
         .collect();
-    Chain {
-        subset: Subset::new(gram, squares, &set.products, problem.total),
-        ridges,
-        prior_odds: set
-            .terms
+
+    let prior_odds: Vec<f64> = set
+        .terms
+        .iter()
+        .map(|&id| prior_odds(problem, id))
+        .collect();
+    let mut groups = Vec::new();
+    let mut group_of = vec![0; set.terms.len()];
+    for terms in Penalty::new(problem, set).groups {
+        let usual = terms
             .iter()
-            .map(|&id| problem.model.prior.odds(problem, id))
-            .collect(),
-        freedom,
-        most_terms: (problem.freedom / 2).min(500),
+            .map(|&term| prior_odds[term])
+            .fold(0.0, f64::max);
+        for &term in &terms {
+            group_of[term] = groups.len();
+        }
+        groups.push(Group {
+            terms,
+            boost: (SIBLING_ODDS / usual).max(1.0),
+        });
     }
+    Chain {
+        subset: Subset::new(gram, squares, &set.products, total).with_members(&members),
+        ridges,
+        prior_odds,
+        groups,
+        group_of,
+        freedom,
+        most_terms: most_terms(problem.freedom),
+    }
+}
+
+fn prior_odds(problem: &LeastSquares, id: TermId) -> f64 {
+    /// Of a node's own nonlinear terms.
+    const OWN_TERM_ODDS: f64 = 0.1;
+    let sources = problem.sources(id);
+    if problem.is_familiar(id) {
+        return if sources.is_empty() {
+            OWN_TERM_ODDS
+        } else {
+            1.0
+        };
+    }
+    problem.model.prior.odds(
+        problem.model.design.library,
+        id,
+        &sources,
+        problem.response.target,
+    )
 }
 
 impl Sums {
@@ -137,13 +214,10 @@ impl Sums {
             self.coefficient += odds * absent * subset.coefficient(term);
         }
         for (source, link) in sources[term].iter().zip(&mut self.links) {
-            let others = subset
-                .members
-                .iter()
-                .filter(|&&m| m != term && sources[m].contains(source))
-                .count();
-            link.0 += odds * absent / (1 + others) as f64;
-            link.1 += if others == 0 { absent } else { 0.0 };
+            let shares_source = |&&other: &&usize| other != term && sources[other].contains(source);
+            let others = subset.members.iter().filter(shares_source).count();
+            link.presence += odds * absent / (1 + others) as f64;
+            link.absence += if others == 0 { absent } else { 0.0 };
         }
     }
 }
@@ -155,28 +229,27 @@ impl Sums {
 fn run(
     problem: &LeastSquares,
     mut chain: Chain,
-    start: &[usize],
     sources: &[Vec<usize>],
 ) -> (Vec<usize>, Vec<Sums>) {
     const PERIOD: usize = 6;
     const UNLIKELY: f64 = 0.02;
+    /// Starting afresh this often keeps rounding errors from building up.
+    const REFRESH: usize = 50;
     let samples = problem.model.spec.samples;
     let warm_up = samples / 10;
-    let empty = chain.subset.clone();
+    let first = chain.subset.clone();
     let mut random = crate::random::stream(problem.response.seed, "gibbs", 0);
-    let mut sums: Vec<Sums> = sources
-        .iter()
-        .map(|of| Sums {
-            links: vec![(0.0, 0.0); of.len()],
-            ..Sums::default()
-        })
-        .collect();
-    let all = (0..sources.len()).collect::<Vec<_>>();
+    let empty_sums = |of: &Vec<usize>| Sums {
+        links: vec![LinkSums::default(); of.len()],
+        ..Sums::default()
+    };
+    let mut sums: Vec<Sums> = sources.iter().map(empty_sums).collect();
+    let all: Vec<usize> = (0..sources.len()).collect();
     let mut likely = vec![];
     let mut peaks = vec![0.0; sources.len()];
-    chain.subset.move_to(start);
     let mut height = 0.0;
-    let mut best = (0.0, start.to_vec());
+    let mut highest = 0.0;
+    let mut likeliest = first.members.clone();
     for sample in 0..samples {
         if sample == warm_up {
             likely = all
@@ -187,6 +260,7 @@ fn run(
         }
         if sample % PERIOD == 1 {
             height += chain.replace_one(&mut random);
+            height += chain.redraw_pairs(&mut random);
         }
         let terms = if sample < warm_up || sample % PERIOD == 0 {
             &all
@@ -200,14 +274,13 @@ fn run(
                 sums[term].observe(subset, term, odds, sources);
             }
         });
-        if height > best.0 {
-            best = (height, chain.subset.members.clone());
+        if height > highest {
+            highest = height;
+            likeliest = chain.subset.members.clone();
         }
-        // Starting afresh now and then keeps rounding errors from building up.
-        if sample % 50 == 49 {
-            let members = std::mem::replace(&mut chain.subset, empty.clone()).members;
-            chain.subset.move_to(&members);
+        if (sample + 1) % REFRESH == 0 {
+            chain.subset = first.with_members(&chain.subset.members);
         }
     }
-    (best.1, sums)
+    (likeliest, sums)
 }

@@ -1,160 +1,102 @@
-//! The extended BIC that decides between sets of terms, and the local search that lowers it.
+//! The extended BIC that decides between sets of terms.
 
-use super::least_squares::{LeastSquares, WorkingSet};
+use super::least_squares::LeastSquares;
+use super::penalty::{Penalty, Tally};
 use super::subset::Subset;
+use super::working_set::WorkingSet;
 
-/// Without noise, any rounding or quadrature error is significant. This asks a term to explain about
-/// a thousandth of the rate's spread.
-const RESOLUTION: f64 = 1e-7;
+/// Without noise, any rounding error is significant. This asks a term to explain about a thousandth of
+/// the spread of the changes.
+const RESOLUTION: f64 = 1e-8;
+/// More pairs than this may resolve finer terms.
+const COARSE_PAIRS: f64 = 1000.0;
+/// About what the criterion charges for a term.
+const USUAL_PRICE: f64 = 10.0;
+/// Costs that differ by less are equal but for rounding.
+pub const TIE: f64 = 1e-6;
+const MOST_TERMS: usize = 500;
+
+pub fn most_terms(freedom: usize) -> usize {
+    (freedom / 2).min(MOST_TERMS)
+}
+
+/// Added to every misfit. A term that removes `d` then gains at most `K d / floor`, so that none is worth
+/// its price for removing error that comes from the arithmetic and not from the system.
+pub fn misfit_floor(problem: &LeastSquares) -> f64 {
+    // A node that changes at a steady rate has no spread of changes to measure by.
+    let total = problem
+        .total_change()
+        .max(f64::EPSILON.sqrt() * problem.total);
+    floor_share(problem.freedom, problem.weights.discretisation) * total
+}
+
+/// The floor, as a share of the changes' sum of squares.
+pub fn floor_share(pairs: usize, discretisation: f64) -> f64 {
+    let pairs = pairs as f64;
+    RESOLUTION * pairs.min(COARSE_PAIRS) + discretisation * pairs / USUAL_PRICE
+}
 
 pub struct Criterion {
     freedom: f64,
     floor: f64,
-    /// For each term of the working set.
-    families: Vec<usize>,
-    sizes: Vec<f64>,
-}
-
-/// The penalty of one subset, from which its neighbours' follow.
-pub struct Tally<'a> {
-    criterion: &'a Criterion,
-    counts: Vec<f64>,
-    size: f64,
-    penalty: f64,
+    /// What each coefficient costs to write down.
+    precision: f64,
+    pub most_terms: usize,
+    pub penalty: Penalty,
 }
 
 impl Criterion {
     pub fn new(problem: &LeastSquares, set: &WorkingSet) -> Self {
-        let library = problem.model.design.library;
-        // A node's own terms and those of its known sources form a small family of their own.
-        let familiar = library.families.len();
-        let family = |&id| {
-            if problem.is_familiar(id) {
-                familiar
-            } else {
-                library.family(id)
-            }
-        };
-        let families: Vec<usize> = set.terms.iter().map(family).collect();
-        let own = families
-            .iter()
-            .filter(|&&family| family == familiar)
-            .count()
-            .max(1);
-        let freedom = problem.freedom as f64;
-        let sizes = library
-            .families
-            .iter()
-            .copied()
-            .chain([own as f64])
-            .collect();
         Self {
-            freedom,
-            floor: RESOLUTION * freedom.min(1000.0) * problem.total,
-            families,
-            sizes,
+            freedom: problem.freedom as f64,
+            floor: misfit_floor(problem),
+            precision: (problem.freedom as f64).ln(),
+            most_terms: most_terms(problem.freedom),
+            penalty: Penalty::new(problem, set),
         }
     }
 
-    pub fn most_terms(&self) -> usize {
-        (self.freedom as usize / 2).min(500)
-    }
-
-    /// Twice the log of the prior and Occam odds against one more term in a family that has `count`.
-    fn price(&self, family: usize, count: f64) -> f64 {
-        let opening = if count == 0.0 {
-            2.0 * (self.sizes.len() as f64).ln()
-        } else {
-            0.0
-        };
-        self.freedom.ln()
-            + opening
-            + 2.0 * ((self.sizes[family] - count) / (count + 1.0)).max(1.0).ln()
+    /// The BIC expects effects of the size of the noise. Where the equation so far leaves only `misfit`,
+    /// real effects are larger by the signal's ratio to it, and one that barely passes is less likely.
+    pub fn expecting_signal(mut self, problem: &LeastSquares, misfit: f64) -> Self {
+        self.precision += (problem.total_change() / (misfit + self.floor))
+            .max(1.0)
+            .ln();
+        self
     }
 
     pub fn tally(&self, subset: &Subset) -> Tally<'_> {
-        let mut counts = vec![0.0; self.sizes.len()];
-        let mut penalty = 0.0;
-        for family in subset.members.iter().map(|&member| self.families[member]) {
-            penalty += self.price(family, counts[family]);
-            counts[family] += 1.0;
-        }
-        Tally {
-            criterion: self,
-            counts,
-            size: subset.members.len() as f64,
-            penalty,
-        }
+        self.penalty.tally(subset.members.iter().copied())
     }
 
     pub fn cost(&self, subset: &Subset) -> f64 {
-        self.tally(subset).cost(subset.misfit, None, None)
+        self.cost_of(subset.misfit, &self.tally(subset))
     }
 
-    /// Adds, drops and swaps single terms while that lowers the cost.
-    pub fn improve(&self, subset: &mut Subset) {
-        for _ in 0..4 * self.most_terms() + 20 {
-            let tally = self.tally(subset);
-            let mut best = (tally.cost(subset.misfit, None, None) - 1e-6, None, None);
-            let mut consider = |misfit, out, into| {
-                let cost = tally.cost(misfit, out, into);
-                best = if cost < best.0 {
-                    (cost, out, into)
-                } else {
-                    best
-                };
-            };
-            for term in (0..self.families.len()).filter(|&term| subset.can_toggle(term)) {
-                if subset.is_member[term] {
-                    consider(subset.misfit_after_toggle(term), Some(term), None);
-                } else if subset.members.len() < self.most_terms() {
-                    consider(subset.misfit_after_toggle(term), None, Some(term));
-                }
-            }
-            // No change of family repays a larger loss of fit.
-            let tolerable = (subset.misfit + self.floor) * (50.0 / self.freedom).exp();
-            for (position, &member) in subset.members.iter().enumerate() {
-                for term in 0..self.families.len() {
-                    if let Some((misfit, _)) = subset
-                        .after_swap(position, term)
-                        .filter(|swap| swap.0 < tolerable)
-                    {
-                        consider(misfit, Some(member), Some(term));
-                    }
-                }
-            }
-            if best.1.or(best.2).is_none() {
-                return;
-            }
-            for term in [best.1, best.2].into_iter().flatten() {
-                subset.toggle(term);
-            }
-        }
+    /// On the scale of a deviance: `K ln(misfit + floor)` and the terms' charge.
+    pub fn cost_of(&self, misfit: f64, tally: &Tally) -> f64 {
+        self.deviance(misfit) + self.charge(tally.size, tally.price())
     }
-}
 
-impl Tally<'_> {
-    /// The cost, on the scale of a deviance, with one term taken `out` and one put `into` the subset.
-    pub fn cost(&self, misfit: f64, out: Option<usize>, into: Option<usize>) -> f64 {
-        let Criterion {
-            freedom,
-            floor,
-            families,
-            ..
-        } = self.criterion;
-        let out = out.map(|term| families[term]);
-        let into = into.map(|term| families[term]);
-        let mut penalty = self.penalty;
-        let mut size = self.size;
-        if let Some(family) = out.filter(|_| out != into) {
-            penalty -= self.criterion.price(family, self.counts[family] - 1.0);
-            size -= 1.0;
-        }
-        if let Some(family) = into.filter(|_| out != into) {
-            penalty += self.criterion.price(family, self.counts[family]);
-            size += 1.0;
-        }
-        // The last factor is the usual small-sample correction: it stops a fit from running away to zero.
-        freedom * (misfit + floor).ln() + penalty * freedom / (freedom - size - 1.0).max(1.0)
+    /// The same with one more term.
+    pub fn cost_with(&self, misfit: f64, tally: &Tally, term: usize) -> f64 {
+        self.deviance(misfit)
+            + self.charge(tally.size + 1, tally.price() + tally.price_of_adding(term))
+    }
+
+    /// The misfit that a set must stay below to beat `cost`, if it has `added` more terms than were tallied.
+    pub fn misfit_to_beat(&self, cost: f64, tally: &Tally, added: usize) -> f64 {
+        ((cost - self.charge(tally.size + added, tally.price())) / self.freedom).exp() - self.floor
+    }
+
+    fn deviance(&self, misfit: f64) -> f64 {
+        self.freedom * (misfit + self.floor).ln()
+    }
+
+    /// `ln K` for each coefficient, and the price of naming the terms. The last factor is the usual
+    /// small-sample correction: it stops a fit from running away to zero.
+    pub fn charge(&self, size: usize, price: f64) -> f64 {
+        let size = size as f64;
+        (size * self.precision + price) * self.freedom / (self.freedom - size - 1.0).max(1.0)
     }
 }

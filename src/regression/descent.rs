@@ -55,27 +55,29 @@ impl<'a> Descent<'a> {
         (0..self.weights.len()).filter(move |&index| self.correlations[index].abs() > level)
     }
 
-    /// The objective, and the duality gap over the columns at hand.
-    pub fn objective_and_gap(&self, penalty: f64) -> (f64, f64) {
-        let explained = dot(&self.weights, self.products);
-        let misfit = self.total - explained - dot(&self.weights, &self.correlations);
-        let primal =
-            misfit / 2.0 + penalty * self.weights.iter().map(|weight| weight.abs()).sum::<f64>();
+    fn misfit(&self) -> f64 {
+        self.total - dot(&self.weights, self.products) - dot(&self.weights, &self.correlations)
+    }
+
+    pub fn objective(&self, penalty: f64) -> f64 {
+        self.misfit() / 2.0 + penalty * self.weights.iter().map(|weight| weight.abs()).sum::<f64>()
+    }
+
+    /// Over the columns at hand. The dual point is the residual, shrunk until no column pulls harder than the penalty.
+    fn duality_gap(&self, penalty: f64) -> f64 {
         let worst = largest(&self.correlations);
         // With no penalty there is no dual point, and the gradient says how much is left to gain.
         if penalty == 0.0 {
-            return (primal, worst * self.total.sqrt());
+            return worst * self.total.sqrt();
         }
         let shrink = penalty / worst.max(penalty);
-        (
-            primal,
-            primal - shrink * (self.total - explained) + shrink * shrink * misfit / 2.0,
-        )
+        let unexplained = self.total - dot(&self.weights, self.products);
+        self.objective(penalty) - shrink * unexplained + shrink * shrink * self.misfit() / 2.0
     }
 
     pub fn is_solved(&self, penalty: f64, tolerance: f64) -> bool {
-        let (objective, gap) = self.objective_and_gap(penalty);
-        gap <= tolerance * objective + 1e-13 * self.total
+        const ROUNDING: f64 = 1e-13;
+        self.duality_gap(penalty) <= tolerance * self.objective(penalty) + ROUNDING * self.total
     }
 
     /// Tells whether the gap closed within the given number of passes.

@@ -1,78 +1,41 @@
-//! The odds of each link, from the chosen equation and all that are one term away from it.
+//! The odds of each link, from the chosen equation and those near it.
 //!
-//! A selected link is weighed against dropping or replacing its term, and any other by the best
-//! that adding or swapping in a term could do. Weak links are thus ordered, not tied at zero.
+//! A selected source is weighed against dropping all its terms, with or without another in their place. Any
+//! other is weighed by what adding one or two of its terms, or swapping one in, could do. Weak links are thus
+//! ordered, not tied at zero.
 
-use super::Link;
 use super::criterion::Criterion;
-use super::least_squares::LeastSquares;
+use super::link_odds::LinkOdds;
+use super::node_fit::Link;
+use super::selected::Selected;
 use super::subset::Subset;
-use crate::library::{Design, TermId};
-use crate::linalg::{dot, product, row};
+use super::working_set::WorkingSet;
+use crate::linalg::product;
 use crate::stats::log_add;
 use ndarray::s;
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
-/// The separate link_odds for each link, summed.
-pub struct LinkOdds<'a> {
-    design: &'a Design<'a>,
-    target: usize,
-    sums: BTreeMap<usize, Sum>,
+/// Log odds below this add nothing to a sum that matters.
+const NEGLIGIBLE: f64 = -30.0;
+
+struct Neighbourhood<'a> {
+    set: &'a WorkingSet,
+    subset: Subset<'a>,
+    criterion: Criterion,
+    /// Of each term of the working set.
+    sources: Vec<Vec<usize>>,
+    /// Those in the equation.
+    selected: BTreeSet<usize>,
+    cost: f64,
 }
 
-/// The odds of one link so far, and its best reason.
-struct Sum {
-    log_odds: f64,
-    best_log_odds: f64,
-    term: TermId,
-    coefficient: f64,
-}
-
-impl<'a> LinkOdds<'a> {
-    pub fn new(design: &'a Design<'a>, target: usize) -> Self {
-        Self {
-            design,
-            target,
-            sums: BTreeMap::new(),
-        }
-    }
-
-    pub fn add(&mut self, source: usize, log_odds: f64, term: TermId, coefficient: f64) {
-        let sum = self.sums.entry(source).or_insert(Sum {
-            log_odds: f64::NEG_INFINITY,
-            best_log_odds: f64::NEG_INFINITY,
-            term,
-            coefficient,
-        });
-        sum.log_odds = log_add(sum.log_odds, log_odds);
-        if log_odds > sum.best_log_odds {
-            sum.best_log_odds = log_odds;
-            sum.term = term;
-            sum.coefficient = coefficient;
-        }
-    }
-
-    pub fn into_links(self) -> Vec<Link> {
-        let link = |(source, sum): (usize, Sum)| {
-            let term = self.design.library.term(sum.term, self.target);
-            let is_positive = (sum.coefficient > 0.0) == self.design.rises(&term, source);
-            Link {
-                source,
-                log_odds: sum.log_odds,
-                coefficient: 0.0,
-                term,
-                is_positive,
-            }
-        };
-        self.sums
-            .into_iter()
-            .filter(|(_, sum)| sum.log_odds.is_finite())
-            .map(link)
-            .collect()
-    }
-}
-
-pub fn rank(problem: &LeastSquares, support: &[TermId], rivals: &[TermId]) -> Vec<Link> {
+pub fn rank(found: &Selected) -> Vec<Link> {
+    let Selected {
+        problem,
+        support,
+        rivals,
+        ..
+    } = found;
     if !problem.is_solvable() {
         return vec![];
     }
@@ -85,61 +48,144 @@ pub fn rank(problem: &LeastSquares, support: &[TermId], rivals: &[TermId]) -> Ve
     );
     let gram = product(set.columns.slice(s![..support.len(), ..]), set.columns.t());
     let squares = (0..set.terms.len())
-        .map(|term| dot(row(&set.columns, term), row(&set.columns, term)))
+        .map(|term| set.product(term, term))
         .collect();
-    let mut subset = Subset::new(&gram, squares, &set.products, problem.total);
-    subset.move_to(&(0..support.len()).collect::<Vec<_>>());
+    let members: Vec<usize> = (0..support.len()).collect();
+    let subset = Subset::new(&gram, squares, &set.products, problem.total).with_members(&members);
     let criterion = Criterion::new(problem, &set);
-    let tally = criterion.tally(&subset);
-    let present = tally.cost(subset.misfit, None, None);
-    let log_odds = |misfit, out, into| (present - tally.cost(misfit, out, into)) / 2.0;
     let sources: Vec<Vec<usize>> = set.terms.iter().map(|&id| problem.sources(id)).collect();
+    let selected = subset
+        .members
+        .iter()
+        .flat_map(|&member| &sources[member])
+        .copied()
+        .collect();
+    let near = Neighbourhood {
+        cost: criterion.cost(&subset),
+        set: &set,
+        subset,
+        criterion,
+        sources,
+        selected,
+    };
 
-    let mut link_odds = LinkOdds::new(problem.model.design, problem.response.target);
-    for term in
-        (0..set.terms.len()).filter(|&term| !subset.is_member[term] && subset.can_toggle(term))
-    {
-        let odds = log_odds(subset.misfit_after_toggle(term), None, Some(term));
-        for &source in &sources[term] {
-            link_odds.add(source, odds, set.terms[term], subset.coefficient(term));
+    let mut odds = LinkOdds::new(problem.model.design, problem.response.target);
+    for &source in &near.selected {
+        near.weigh_selected(source, &mut odds);
+    }
+    near.weigh_additions(&mut odds);
+    near.weigh_pairs(&mut odds);
+    near.weigh_swaps(&mut odds);
+    odds.into_links()
+}
+
+impl Neighbourhood<'_> {
+    fn log_odds(&self, cost: f64) -> f64 {
+        (self.cost - cost) / 2.0
+    }
+
+    fn credit_unselected(&self, odds: &mut LinkOdds, term: usize, log_odds: f64, coefficient: f64) {
+        for &source in self.sources[term]
+            .iter()
+            .filter(|source| !self.selected.contains(source))
+        {
+            odds.add(source, log_odds, self.set.terms[term], coefficient);
         }
     }
-    for (position, &member) in subset.members.iter().enumerate() {
-        let dropped = log_odds(subset.misfit_after_toggle(member), Some(member), None);
-        let swap = |term| {
+
+    fn weigh_selected(&self, source: usize, odds: &mut LinkOdds) {
+        let subset = &self.subset;
+        let has_source = |term: &usize| self.sources[*term].contains(&source);
+        let own: Vec<usize> = subset.members.iter().copied().filter(has_source).collect();
+        let rest = subset.without(&own);
+        let tally = self.criterion.tally(&rest);
+        let mut with = 0.0;
+        let mut without = self.log_odds(self.criterion.cost_of(rest.misfit, &tally));
+        for term in rest.addable().filter(|&term| own != [term]) {
+            let side = if has_source(&term) {
+                &mut with
+            } else {
+                &mut without
+            };
+            let cost = self
+                .criterion
+                .cost_with(rest.misfit_after_toggle(term), &tally, term);
+            *side = log_add(*side, self.log_odds(cost));
+        }
+        let most_missed = |a: &usize, b: &usize| {
             subset
-                .after_swap(position, term)
-                .map(|(misfit, c)| (term, log_odds(misfit, Some(member), Some(term)), c))
+                .misfit_after_toggle(*a)
+                .total_cmp(&subset.misfit_after_toggle(*b))
         };
-        let swaps: Vec<(usize, f64, f64)> = (0..set.terms.len()).filter_map(swap).collect();
-        for &source in &sources[member] {
-            let mut with = 0.0;
-            let mut without = dropped;
-            for &(term, odds, _) in &swaps {
-                let side = if sources[term].contains(&source) {
-                    &mut with
-                } else {
-                    &mut without
-                };
-                *side = log_add(*side, odds);
-            }
-            link_odds.add(
+        if let Some(leading) = own.iter().copied().max_by(most_missed) {
+            odds.add(
                 source,
                 with - without,
-                set.terms[member],
-                subset.coefficient(member),
+                self.set.terms[leading],
+                subset.coefficient(leading),
             );
         }
-        // Where the member is doubtful, a swap is no more than the addition that is already counted.
-        let rest = log_add(0.0, dropped);
-        for &(term, odds, coefficient) in swaps.iter().filter(|swap| swap.1 > -30.0) {
-            let new = sources[term]
+    }
+
+    fn weigh_additions(&self, odds: &mut LinkOdds) {
+        let tally = self.criterion.tally(&self.subset);
+        for term in self.subset.addable() {
+            let cost =
+                self.criterion
+                    .cost_with(self.subset.misfit_after_toggle(term), &tally, term);
+            self.credit_unselected(
+                odds,
+                term,
+                self.log_odds(cost),
+                self.subset.coefficient(term),
+            );
+        }
+    }
+
+    fn weigh_pairs(&self, odds: &mut LinkOdds) {
+        let is_unselected = |group: &&Vec<usize>| {
+            self.sources[group[0]]
                 .iter()
-                .filter(|source| !sources[member].contains(source));
-            for &source in new {
-                link_odds.add(source, odds - rest, set.terms[term], coefficient);
+                .any(|source| !self.selected.contains(source))
+        };
+        for group in self.criterion.penalty.groups.iter().filter(is_unselected) {
+            for pair @ [first, second] in self.subset.addable_pairs(group) {
+                let Some(added) = self
+                    .subset
+                    .after_adding_both(pair, self.set.product(first, second))
+                else {
+                    continue;
+                };
+                let tally = self
+                    .criterion
+                    .penalty
+                    .tally(self.subset.members.iter().copied().chain(pair));
+                let log_odds = self.log_odds(self.criterion.cost_of(added.misfit, &tally));
+                self.credit_unselected(odds, first, log_odds, self.subset.coefficient(first));
             }
         }
     }
-    link_odds.into_links()
+
+    fn weigh_swaps(&self, odds: &mut LinkOdds) {
+        let subset = &self.subset;
+        for (position, &member) in subset.members.iter().enumerate() {
+            let others = self.criterion.penalty.tally(subset.members_but(&[member]));
+            let dropped = self.log_odds(
+                self.criterion
+                    .cost_of(subset.misfit_after_toggle(member), &others),
+            );
+            // Where the member is doubtful, a swap is no more than the addition that is already counted.
+            let counted = log_add(0.0, dropped);
+            let needed = self
+                .criterion
+                .misfit_to_beat(self.cost - 2.0 * NEGLIGIBLE, &others, 1);
+            for term in subset.swaps_below(position, needed) {
+                if let Some(swap) = subset.after_swap(position, term) {
+                    let log_odds =
+                        self.log_odds(self.criterion.cost_with(swap.misfit, &others, term));
+                    self.credit_unselected(odds, term, log_odds - counted, swap.coefficient);
+                }
+            }
+        }
+    }
 }

@@ -5,32 +5,89 @@
 use super::subset::Subset;
 use crate::random::Stream;
 use rand::Rng;
+use rand::seq::SliceRandom;
+
+/// Keeps odds within the range of a float.
+const MOST_LOG_ODDS: f64 = 600.0;
+
+/// The terms of one source.
+pub struct Group {
+    pub terms: Vec<usize>,
+    /// How much likelier each of them is once another is in.
+    pub boost: f64,
+}
 
 pub struct Chain<'a> {
     /// Its diagonal includes the ridges.
     pub subset: Subset<'a>,
     /// The noise variance over each term's slab variance.
     pub ridges: Vec<f64>,
+    /// Of each term, as the first of its group.
     pub prior_odds: Vec<f64>,
+    pub groups: Vec<Group>,
+    /// Of each term.
+    pub group_of: Vec<usize>,
     pub freedom: f64,
     pub most_terms: usize,
 }
 
 impl Chain<'_> {
+    fn prior_odds(&self, term: usize) -> f64 {
+        let group = &self.groups[self.group_of[term]];
+        let has_sibling = group.boost > 1.0
+            && group
+                .terms
+                .iter()
+                .any(|&other| other != term && self.subset.is_member[other]);
+        self.prior_odds[term] * if has_sibling { group.boost } else { 1.0 }
+    }
+
+    /// `sqrt(ridges / determinant) * (misfit without / misfit with)^(K/2)`, for one term or several.
+    fn bayes_factor(&self, ridges: f64, determinant: f64, gain: f64) -> f64 {
+        (ridges / determinant).sqrt() * (self.freedom / 2.0 * gain.ln()).min(MOST_LOG_ODDS).exp()
+    }
+
     /// The odds that a term is in, given the others.
     fn odds(&self, term: usize) -> f64 {
         let subset = &self.subset;
         let toggled = subset.misfit_after_toggle(term);
-        let (pivot, gain) = if subset.is_member[term] {
-            (-1.0 / subset.pivots[term], toggled / subset.misfit)
+        let factor = if subset.is_member[term] {
+            self.bayes_factor(
+                self.ridges[term],
+                -1.0 / subset.pivots[term],
+                toggled / subset.misfit,
+            )
         } else if subset.can_toggle(term) && subset.members.len() < self.most_terms {
-            (subset.pivots[term], subset.misfit / toggled)
+            self.bayes_factor(
+                self.ridges[term],
+                subset.pivots[term],
+                subset.misfit / toggled,
+            )
         } else {
             return 0.0;
         };
-        self.prior_odds[term]
-            * (self.ridges[term] / pivot).sqrt()
-            * (self.freedom / 2.0 * gain.ln()).min(600.0).exp()
+        self.prior_odds(term) * factor
+    }
+
+    /// The odds that two absent terms of one group are both in, against neither.
+    fn odds_of_both(&self, pair @ [first, second]: [usize; 2]) -> f64 {
+        let subset = &self.subset;
+        let has_room = subset.members.len() + 2 <= self.most_terms;
+        let Some(added) = subset
+            .after_adding_both(pair, subset.gram_entry(pair))
+            .filter(|_| has_room)
+        else {
+            return 0.0;
+        };
+        let prior = self.prior_odds(first)
+            * self.prior_odds[second]
+            * self.groups[self.group_of[second]].boost;
+        prior
+            * self.bayes_factor(
+                self.ridges[first] * self.ridges[second],
+                added.determinant,
+                subset.misfit / added.misfit,
+            )
     }
 
     /// The log posterior of the present subset changes by the returned amount.
@@ -54,8 +111,35 @@ impl Chain<'_> {
         for &term in terms {
             let odds = self.odds(term);
             observe(&self.subset, term, odds);
-            if (random.r#gen::<f64>() * (1.0 + odds) < odds) != self.subset.is_member[term] {
+            if is_drawn(odds, random) != self.subset.is_member[term] {
                 change += self.toggle(term, odds);
+            }
+        }
+        change
+    }
+
+    /// In each group, takes two terms that are both in or both out, and draws them again together.
+    /// Terms that are only of use together would never come or go by single flips.
+    pub fn redraw_pairs(&mut self, random: &mut Stream) -> f64 {
+        let mut change = 0.0;
+        for group in 0..self.groups.len() {
+            let mut drawn = self.groups[group].terms.choose_multiple(random, 2).copied();
+            let Some((first, second)) = drawn.next().zip(drawn.next()) else {
+                continue;
+            };
+            let were_in = self.subset.is_member[first];
+            if were_in != self.subset.is_member[second] {
+                continue;
+            }
+            if were_in {
+                change += self.toggle(first, self.odds(first));
+                change += self.toggle(second, self.odds(second));
+            }
+            let odds = self.odds_of_both([first, second]);
+            if is_drawn(odds, random) {
+                self.subset.toggle(first);
+                self.subset.toggle(second);
+                change += odds.ln();
             }
         }
         change
@@ -63,20 +147,18 @@ impl Chain<'_> {
 
     /// Redraws one member among all terms, which single flips between similar terms would rarely do.
     pub fn replace_one(&mut self, random: &mut Stream) -> f64 {
-        if self.subset.members.is_empty() {
+        let Some(&member) = self.subset.members.choose(random) else {
             return 0.0;
-        }
-        let member = self.subset.members[random.gen_range(0..self.subset.members.len())];
+        };
         let change = self.toggle(member, self.odds(member));
-        let odds: Vec<f64> = (0..self.ridges.len())
-            .map(|term| {
-                if self.subset.is_member[term] {
-                    0.0
-                } else {
-                    self.odds(term)
-                }
-            })
-            .collect();
+        let odds_of = |term: usize| {
+            if self.subset.is_member[term] {
+                0.0
+            } else {
+                self.odds(term)
+            }
+        };
+        let odds: Vec<f64> = (0..self.ridges.len()).map(odds_of).collect();
         let mut rest = random.r#gen::<f64>() * odds.iter().sum::<f64>();
         let drawn = odds.iter().position(|odds| {
             rest -= odds;
@@ -85,6 +167,10 @@ impl Chain<'_> {
         let drawn = drawn.unwrap_or(member);
         change + self.toggle(drawn, odds[drawn])
     }
+}
+
+fn is_drawn(odds: f64, random: &mut Stream) -> bool {
+    random.r#gen::<f64>() * (1.0 + odds) < odds
 }
 
 #[cfg(test)]
@@ -99,6 +185,7 @@ mod tests {
         let samples = 25;
         let ridge = 0.5;
         let prior = 0.3;
+        let boost = 3.0;
         let mut random = crate::random::stream(1, "test", 0);
         let mut columns = Array2::from_shape_fn((terms, samples), |_| random.gen_range(-1.0..1.0));
         let twin = &columns.row(0) + &(&columns.row(1) * 0.3);
@@ -119,7 +206,12 @@ mod tests {
                     .unwrap()
                     .column(0),
             );
-            let weight = f64::powi(prior, members.len() as i32)
+            let siblings = members
+                .iter()
+                .filter(|&&term| term < 3)
+                .count()
+                .saturating_sub(1);
+            let weight = f64::powi(boost, siblings as i32) * f64::powi(prior, members.len() as i32)
                 / determinant.sqrt()
                 / misfit.powf(samples as f64 / 2.0);
             for &term in &members {
@@ -139,12 +231,24 @@ mod tests {
             subset,
             ridges: vec![ridge; terms],
             prior_odds: vec![prior; terms],
+            groups: vec![
+                Group {
+                    terms: vec![0, 1, 2],
+                    boost,
+                },
+                Group {
+                    terms: vec![3, 4, 5],
+                    boost: 1.0,
+                },
+            ],
+            group_of: vec![0, 0, 0, 1, 1, 1],
             freedom: samples as f64,
             most_terms: terms,
         };
         let mut sampled = Array1::<f64>::zeros(terms);
         for _ in 0..20_000 {
             chain.replace_one(&mut random);
+            chain.redraw_pairs(&mut random);
             chain.sweep(&[0, 1, 2, 3, 4, 5], &mut random, |_, term, odds| {
                 sampled[term] += odds / (1.0 + odds) / 20_000.0
             });

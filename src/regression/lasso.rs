@@ -2,7 +2,8 @@
 
 use super::descent::{Descent, largest};
 use super::least_squares::LeastSquares;
-use super::{Response, Selection, SparseModel};
+use super::model::{Response, SparseModel};
+use super::selected::Selected;
 use crate::library::{Candidates, Probe, TermId, Wanted};
 use crate::linalg::{dot, row};
 use rayon::prelude::*;
@@ -10,11 +11,10 @@ use rayon::prelude::*;
 const NEW_TERMS: usize = 100;
 /// A term that pulls with this share of the penalty may soon enter.
 const NEAR: f64 = 0.9;
-
 const MOST_PASSES: usize = 20_000;
 
 struct Search<'a> {
-    problem: LeastSquares<'a>,
+    found: Selected<'a>,
     /// Known after the first sweep.
     penalty: Option<f64>,
     residual: Vec<f64>,
@@ -22,31 +22,15 @@ struct Search<'a> {
     weights: Vec<f64>,
     /// Terms that nearly entered last time, and so are likely to enter next.
     near: Vec<TermId>,
-    found: Selection,
     is_done: bool,
 }
 
-pub fn select(model: SparseModel, responses: &[Response], share: f64) -> Vec<Selection> {
-    let begin = |response| {
-        let problem = LeastSquares::plain(model, response);
-        let probe = problem.probe(problem.white_rates.clone());
-        let is_done = !problem.is_solvable();
-        let found = Selection {
-            penalty: Some(share),
-            converged: is_done,
-            ..Selection::default()
-        };
-        Search {
-            residual: problem.white_rates.clone(),
-            problem,
-            penalty: None,
-            probe,
-            weights: vec![],
-            near: vec![],
-            found,
-            is_done,
-        }
-    };
+pub fn select<'a>(
+    model: SparseModel<'a>,
+    responses: &'a [Response],
+    share: f64,
+) -> Vec<Selected<'a>> {
+    let begin = |response| Search::begin(LeastSquares::plain(model, response));
     let mut searches: Vec<Search> = responses.par_iter().map(begin).collect();
     for _ in 0..model.spec.max_sweeps {
         let mut open: Vec<&mut Search> = searches
@@ -56,14 +40,7 @@ pub fn select(model: SparseModel, responses: &[Response], share: f64) -> Vec<Sel
         if open.is_empty() {
             break;
         }
-        // Members sit exactly at the penalty, so they come back too, and the list must leave room for them.
-        let probes: Vec<Probe> = (open.iter())
-            .map(|s| Probe {
-                target: s.problem.response.target,
-                residual: &s.probe,
-                count: NEW_TERMS + s.weights.len() * 5 / 4,
-            })
-            .collect();
+        let probes: Vec<Probe> = open.iter().map(|search| search.probe()).collect();
         let found = model.design.sweep(
             &probes,
             Wanted {
@@ -75,22 +52,42 @@ pub fn select(model: SparseModel, responses: &[Response], share: f64) -> Vec<Sel
             .zip(found)
             .for_each(|(search, candidates)| search.step(candidates, share));
     }
-    searches
-        .into_iter()
-        .map(|search| Selection {
-            shrunk: Some(search.weights),
-            ..search.found
-        })
-        .collect()
+    let finish = |search: Search<'a>| Selected {
+        shrunk: Some(search.weights),
+        penalty: Some(share),
+        ..search.found
+    };
+    searches.into_iter().map(finish).collect()
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn begin(problem: LeastSquares<'a>) -> Self {
+        Self {
+            penalty: None,
+            residual: problem.white_response.clone(),
+            probe: problem.probe(problem.white_response.clone()),
+            weights: vec![],
+            near: vec![],
+            is_done: !problem.is_solvable(),
+            found: Selected::nothing(problem),
+        }
+    }
+
+    fn probe(&self) -> Probe<'_> {
+        // Members sit exactly at the penalty, so they come back too, and the list must leave room for them.
+        let count = NEW_TERMS + self.weights.len() * 5 / 4;
+        Probe {
+            target: self.found.problem.response.target,
+            residual: &self.probe,
+            count,
+        }
+    }
+
     fn step(&mut self, candidates: Candidates, share: f64) {
-        let problem = &self.problem;
-        let tolerance = self.problem.model.spec.tolerance;
+        let problem = &self.found.problem;
+        let tolerance = problem.model.spec.tolerance;
         let terms = self
             .found
-            .end
             .support
             .iter()
             .chain(&candidates.best)
@@ -101,9 +98,8 @@ impl Search<'_> {
             .penalty
             .get_or_insert_with(|| share * largest(&set.products));
         self.found.rivals = candidates.leaders;
-        let pulls: Vec<f64> = (0..set.terms.len())
-            .map(|term| dot(row(&set.columns, term), &self.residual).abs())
-            .collect();
+        let pull = |term| dot(row(&set.columns, term), &self.residual).abs();
+        let pulls: Vec<f64> = (0..set.terms.len()).map(pull).collect();
         let (members, others) = pulls.split_at(self.weights.len());
         // The set holds the library's worst violators. If no other term pulls harder than the members,
         // the gap that the last solve closed is the whole library's.
@@ -124,8 +120,8 @@ impl Search<'_> {
             .iter()
             .map(|&index| descent.weights[index])
             .collect();
-        self.found.end.support = support.iter().map(|&index| set.terms[index]).collect();
-        self.found.objective = Some(descent.objective_and_gap(penalty).0 / (problem.total / 2.0));
+        self.found.support = support.iter().map(|&index| set.terms[index]).collect();
+        self.found.objective = Some(descent.objective(penalty) / (problem.total / 2.0));
         self.residual =
             problem.residual(&set, support.into_iter().zip(self.weights.iter().copied()));
         self.probe = problem.probe(self.residual.clone());

@@ -1,81 +1,93 @@
 //! One node's least-squares problem: whitened, with its unpenalised columns projected out.
 
-use super::noise::{VarianceComponents, Whitener};
-use super::{Noise, Response, SparseModel};
-use crate::library::TermId;
-use crate::linalg::{add_scaled, dot, gram, row, rows_mut};
-use ndarray::{Array2, s};
+use super::model::{Response, SparseModel};
+use super::noise::Noise;
+use super::whitener::{Covariances, Whitener};
+use super::working_set::WorkingSet;
+use crate::library::{Dynamics, TermId};
+use crate::linalg::{add_scaled, dot, row, rows_mut};
+use ndarray::Array2;
+use std::collections::HashSet;
 
 /// Libraries up to this size are searched whole.
 pub const SMALL_LIBRARY: TermId = 200;
 
+/// What an earlier fit has told about the errors.
+pub struct Weights {
+    pub noise: Noise,
+    pub whitener: Whitener,
+    /// The error of averaging the equation along a step, as a share of the response's sum of squares.
+    pub discretisation: f64,
+}
+
+impl Weights {
+    /// Whether a search under these might end elsewhere.
+    pub fn differ_from(&self, other: &Self) -> bool {
+        self.noise != other.noise || (self.discretisation > 0.0) != (other.discretisation > 0.0)
+    }
+}
+
 pub struct LeastSquares<'a> {
     pub model: SparseModel<'a>,
     pub response: &'a Response,
-    pub whitener: Whitener,
+    pub weights: Weights,
     /// An orthonormal basis of the unpenalised columns.
     basis: Vec<Vec<f64>>,
-    pub white_rates: Vec<f64>,
+    pub white_response: Vec<f64>,
     /// Pairs, less the unpenalised columns.
     pub freedom: usize,
     pub total: f64,
 }
 
-/// Some terms' columns, term by pair, and their products with the response.
-pub struct WorkingSet {
-    pub terms: Vec<TermId>,
-    pub columns: Array2<f64>,
-    pub products: Vec<f64>,
-}
-
 impl<'a> LeastSquares<'a> {
     /// With all pairs weighed alike.
     pub fn plain(model: SparseModel<'a>, response: &'a Response) -> Self {
+        let usable = model.design.usable(response.target);
+        let rows = usable.iter().map(|is_usable| {
+            is_usable.then_some(Covariances {
+                variance: 1.0,
+                with_previous: 0.0,
+            })
+        });
         Self::new(
             model,
             response,
-            Noise::default(),
-            vec![1.0; model.design.samples()],
+            Weights {
+                noise: Noise::default(),
+                whitener: Whitener::new(rows),
+                discretisation: 0.0,
+            },
         )
     }
 
-    pub fn new(
-        model: SparseModel<'a>,
-        response: &'a Response,
-        noise: Noise,
-        activity: Vec<f64>,
-    ) -> Self {
-        let pairs = model.design.pairs;
-        let samples = model.design.samples();
-        let whitener = VarianceComponents::new(pairs, response.target, activity).whitener(noise);
+    pub fn new(model: SparseModel<'a>, response: &'a Response, weights: Weights) -> Self {
         let mut problem = Self {
             model,
             response,
-            whitener,
+            weights,
             basis: vec![],
-            white_rates: vec![],
+            white_response: vec![],
             freedom: 0,
             total: 0.0,
         };
-        for mut column in [vec![1.0; samples]]
-            .into_iter()
-            .chain(problem.decay_column())
-        {
-            problem.transform(&mut column);
+        let constant = vec![1.0; model.design.samples()];
+        for column in [constant].into_iter().chain(problem.decay_column()) {
+            let column = problem.transformed(column);
             let length = dot(&column, &column).sqrt();
-            problem.basis.extend(
-                (length > 0.0).then(|| column.iter().map(|value| value / length).collect()),
-            );
+            if length > 0.0 {
+                problem
+                    .basis
+                    .push(column.iter().map(|value| value / length).collect());
+            }
         }
-        let mut white_rates = response.rates.clone();
-        problem.transform(&mut white_rates);
-        let freedom = problem.whitener.rows().saturating_sub(problem.basis.len());
-        Self {
-            freedom,
-            total: dot(&white_rates, &white_rates),
-            white_rates,
-            ..problem
-        }
+        problem.white_response = problem.transformed(response.values.clone());
+        problem.total = dot(&problem.white_response, &problem.white_response);
+        problem.freedom = problem
+            .weights
+            .whitener
+            .rows()
+            .saturating_sub(problem.basis.len());
+        problem
     }
 
     pub fn decay_column(&self) -> Option<Vec<f64>> {
@@ -85,9 +97,18 @@ impl<'a> LeastSquares<'a> {
             .then(|| self.model.design.own_state(self.response.target))
     }
 
-    /// Whitens and projects a column; what then vanishes but for rounding becomes exactly zero.
-    fn transform(&self, column: &mut [f64]) {
-        self.whitener.apply(column);
+    pub fn unpenalised(&self) -> usize {
+        self.basis.len()
+    }
+
+    fn transformed(&self, mut column: Vec<f64>) -> Vec<f64> {
+        self.weights.whitener.apply(&mut column);
+        self.project(&mut column);
+        column
+    }
+
+    /// What vanishes but for rounding becomes exactly zero.
+    fn project(&self, column: &mut [f64]) {
         let before = dot(column, column);
         for unit in &self.basis {
             add_scaled(column, -dot(column, unit), unit);
@@ -102,22 +123,57 @@ impl<'a> LeastSquares<'a> {
         self.total > 0.0 && self.freedom >= 3
     }
 
+    /// The change over each step, in the response's units.
+    pub fn changes(&self) -> Vec<f64> {
+        let mut changes = self.response.values.clone();
+        if self.model.design.dynamics == Dynamics::Map {
+            add_scaled(
+                &mut changes,
+                -1.0,
+                row(&self.model.design.pairs.x, self.response.target),
+            );
+        }
+        changes
+    }
+
+    /// The white spread of the changes. A map's response holds the level too, which says nothing of precision.
+    pub fn total_change(&self) -> f64 {
+        let of_changes = self.white_spread(self.changes());
+        of_changes.min(self.white_spread(self.response.values.clone()))
+    }
+
+    /// The sum of squares that the constant alone leaves.
+    fn white_spread(&self, mut column: Vec<f64>) -> f64 {
+        self.weights.whitener.apply(&mut column);
+        if let Some(constant) = self.basis.first() {
+            let level = dot(&column, constant);
+            add_scaled(&mut column, -level, constant);
+        }
+        dot(&column, &column)
+    }
+
     /// The allowed ones of `terms`, each once, in their order.
     pub fn working_set(&self, terms: impl IntoIterator<Item = TermId>) -> WorkingSet {
+        /// Columns that stay in the cache between being made and being projected.
+        const TOGETHER: usize = 4;
         let design = self.model.design;
         let target = self.response.target;
-        let mut seen = std::collections::HashSet::new();
-        let terms: Vec<TermId> = terms
-            .into_iter()
-            .filter(|&id| seen.insert(id) && design.library.allows(id, target, design.roles))
-            .collect();
+        let mut seen = HashSet::new();
+        let is_wanted =
+            |&id: &TermId| seen.insert(id) && design.library.allows(id, target, design.roles);
+        let terms: Vec<TermId> = terms.into_iter().filter(is_wanted).collect();
         let mut columns = Array2::zeros((terms.len(), design.samples()));
-        let fill = |(column, &id): (&mut [f64], &TermId)| {
-            design.column(id, target, column);
-            self.transform(column);
-            dot(column, &self.white_rates)
-        };
-        let products = rows_mut(&mut columns).zip(&terms).map(fill).collect();
+        let mut products = Vec::with_capacity(terms.len());
+        for (block, ids) in rows_mut(&mut columns, TOGETHER).zip(terms.chunks(TOGETHER)) {
+            for (column, &id) in block.chunks_mut(design.samples()).zip(ids) {
+                design.column(id, target, column);
+            }
+            self.weights.whitener.apply_to_each(block);
+            for column in block.chunks_mut(design.samples()) {
+                self.project(column);
+                products.push(dot(column, &self.white_response));
+            }
+        }
         WorkingSet {
             terms,
             columns,
@@ -127,43 +183,45 @@ impl<'a> LeastSquares<'a> {
 
     /// Terms always worth a look: all of a small library, else those of the node itself and of its known sources.
     pub fn standing_terms(&self) -> Vec<TermId> {
-        let library = self.model.design.library;
+        /// Sweeps find the perturbations of any further trajectories.
+        const PERTURBATIONS: usize = 100;
+        let design = self.model.design;
         let target = self.response.target;
-        if library.len() <= SMALL_LIBRARY {
-            return (0..library.len()).collect();
+        if design.library.len() <= SMALL_LIBRARY {
+            return (0..design.library.len()).collect();
         }
-        let familiar = [target]
-            .into_iter()
-            .chain(self.model.design.roles.known.of(target));
-        familiar
-            .flat_map(|variable| library.terms_of(variable))
-            .chain(library.perturbations().take(100))
+        let familiar = [target].into_iter().chain(design.roles.known.of(target));
+        let terms = familiar.flat_map(|source| design.library.group_of(source, target));
+        terms
+            .chain(design.library.perturbations().take(PERTURBATIONS))
             .collect()
     }
 
     /// The sources that a term speaks for.
     pub fn sources(&self, id: TermId) -> Vec<usize> {
-        let mut variables = self
-            .model
-            .design
-            .library
-            .term(id, self.response.target)
-            .variables();
-        variables.retain(|&variable| variable != self.response.target);
-        variables
+        let target = self.response.target;
+        let mut sources = self.model.design.library.term(id, target).variables();
+        sources.retain(|&source| source != target);
+        sources
+    }
+
+    /// Those of them that are not known beforehand.
+    pub fn open_sources(&self, id: TermId) -> Vec<usize> {
+        let mut sources = self.sources(id);
+        sources.retain(|&source| {
+            !self
+                .model
+                .design
+                .roles
+                .known
+                .contains(source, self.response.target)
+        });
+        sources
     }
 
     /// Whether a term has no source but known ones.
     pub fn is_familiar(&self, id: TermId) -> bool {
-        let design = self.model.design;
-        let is_known = |&source: &usize| {
-            design
-                .roles
-                .known
-                .of(self.response.target)
-                .any(|known| known == source)
-        };
-        !design.library.perturbations().contains(&id) && self.sources(id).iter().all(is_known)
+        !self.model.design.library.perturbations().contains(&id) && self.open_sources(id).is_empty()
     }
 
     pub fn residual(
@@ -171,7 +229,7 @@ impl<'a> LeastSquares<'a> {
         set: &WorkingSet,
         coefficients: impl Iterator<Item = (usize, f64)>,
     ) -> Vec<f64> {
-        let mut residual = self.white_rates.clone();
+        let mut residual = self.white_response.clone();
         for (index, coefficient) in coefficients {
             add_scaled(&mut residual, -coefficient, row(&set.columns, index));
         }
@@ -180,33 +238,7 @@ impl<'a> LeastSquares<'a> {
 
     /// A residual in the form that a sweep needs.
     pub fn probe(&self, mut residual: Vec<f64>) -> Vec<f64> {
-        self.whitener.apply_transposed(&mut residual);
+        self.weights.whitener.apply_transposed(&mut residual);
         residual
-    }
-}
-
-impl WorkingSet {
-    pub fn gram(&self) -> Array2<f64> {
-        gram(self.columns.view())
-    }
-
-    pub fn retain(&mut self, keep: impl Fn(usize) -> bool) {
-        let kept: Vec<usize> = (0..self.terms.len()).filter(|&term| keep(term)).collect();
-        for (to, &from) in kept.iter().enumerate().filter(|(to, from)| to != *from) {
-            self.terms[to] = self.terms[from];
-            self.products[to] = self.products[from];
-            let (mut target, source) = self.columns.multi_slice_mut((s![to, ..], s![from, ..]));
-            target.assign(&source);
-        }
-        self.terms.truncate(kept.len());
-        self.products.truncate(kept.len());
-        self.columns.slice_collapse(s![..kept.len(), ..]);
-    }
-
-    pub fn positions(&self, terms: &[TermId]) -> Vec<usize> {
-        terms
-            .iter()
-            .filter_map(|id| self.terms.iter().position(|other| other == id))
-            .collect()
     }
 }

@@ -1,17 +1,21 @@
 //! linfa-elasticnet on a stored library.
 
-use super::automatic::{best_subset, shares};
 use super::descent::largest;
-use super::least_squares::{LeastSquares, WorkingSet};
-use super::{Estimate, Response, Selection, SparseModel, Strategy};
+use super::least_squares::LeastSquares;
+use super::model::{Response, SparseModel};
+use super::selected::Selected;
+use super::spec::Strategy;
+use super::subset_search::{PathPoint, best_subset, shares};
+use super::working_set::WorkingSet;
 use crate::error::{Error, Result, require};
-use crate::library::{Probe, Wanted};
+use crate::library::{Probe, TermId, Wanted};
 use crate::linalg::dot;
 use linfa::prelude::{DatasetBase, Fit};
 use linfa_elasticnet::ElasticNet;
 use ndarray::ArrayView1;
 
-const MOST_STORED_BYTES: f64 = 512.0 * 1024.0 * 1024.0;
+const MEBIBYTE: f64 = 1024.0 * 1024.0;
+const MOST_STORED_BYTES: f64 = 512.0 * MEBIBYTE;
 const MOST_PASSES: u32 = 20_000;
 
 pub fn check_storable(terms: f64, pairs: usize) -> Result<()> {
@@ -20,139 +24,124 @@ pub fn check_storable(terms: f64, pairs: usize) -> Result<()> {
         bytes <= MOST_STORED_BYTES,
         "regression.solver = \"linfa\" would store the library, {terms} terms by {pairs} pairs or {:.0} MiB, over its \
          limit of {:.0} MiB; use regression.solver = \"lasso\", or lower library.degree",
-        bytes / 1048576.0,
-        MOST_STORED_BYTES / 1048576.0
+        bytes / MEBIBYTE,
+        MOST_STORED_BYTES / MEBIBYTE
     );
     Ok(())
 }
 
-/// The weights at a share of the largest penalty, and whether linfa converged.
-fn solve(
-    problem: &LeastSquares,
-    set: &WorkingSet,
-    share: f64,
-    tolerance: f64,
-) -> Result<(Vec<f64>, bool)> {
-    // linfa's tolerances are absolute, so it gets a response of unit length.
-    let length = problem.total.sqrt();
-    let response = &ArrayView1::from(&problem.white_rates) / length;
-    let l1_ratio = problem.model.spec.l1_ratio;
-    let penalty = share * largest(&set.products) / length / l1_ratio / response.len() as f64;
-    let settings = ElasticNet::params()
-        .penalty(penalty)
-        .l1_ratio(l1_ratio)
-        .with_intercept(false);
-    let fitted = settings
-        .tolerance(tolerance)
-        .max_iterations(MOST_PASSES)
-        .fit(&DatasetBase::new(set.columns.t(), response));
-    let model =
-        fitted.map_err(|cause| Error::Failed(format!("linfa-elasticnet failed: {cause}")))?;
-    Ok((
-        (model.hyperplane() * length).to_vec(),
-        model.n_steps() < MOST_PASSES,
-    ))
+struct Solution {
+    /// Positions in the working set.
+    support: Vec<usize>,
+    weights: Vec<f64>,
+    converged: bool,
 }
 
-pub fn select(model: SparseModel, response: &Response) -> Result<Selection> {
-    let problem = LeastSquares::plain(model, response);
-    let set = problem.working_set(0..model.design.library.len());
-    if !problem.is_solvable() || set.terms.is_empty() {
-        return Ok(Selection {
+/// At a share of the largest penalty.
+fn solve(problem: &LeastSquares, set: &WorkingSet, share: f64, tolerance: f64) -> Result<Solution> {
+    // linfa's tolerances are absolute, so it gets a response of unit length.
+    let length = problem.total.sqrt();
+    let response = &ArrayView1::from(&problem.white_response) / length;
+    let l1_ratio = problem.model.spec.l1_ratio;
+    let penalty = share * largest(&set.products) / length / l1_ratio / response.len() as f64;
+    let fitted = ElasticNet::params()
+        .penalty(penalty)
+        .l1_ratio(l1_ratio)
+        .with_intercept(false)
+        .tolerance(tolerance)
+        .max_iterations(MOST_PASSES)
+        .fit(&DatasetBase::new(set.columns.t(), response))
+        .map_err(|cause| Error::Failed(format!("linfa-elasticnet failed: {cause}")))?;
+    let all = fitted.hyperplane();
+    let support: Vec<usize> = (0..all.len()).filter(|&term| all[term] != 0.0).collect();
+    let weights = support.iter().map(|&term| all[term] * length).collect();
+    Ok(Solution {
+        support,
+        weights,
+        converged: fitted.n_steps() < MOST_PASSES,
+    })
+}
+
+pub fn select<'a>(model: SparseModel<'a>, response: &'a Response) -> Result<Selected<'a>> {
+    let mut found = Selected::nothing(LeastSquares::plain(model, response));
+    let set = found.problem.working_set(0..model.design.library.len());
+    if found.converged || set.terms.is_empty() {
+        return Ok(Selected {
             converged: true,
-            ..Selection::default()
+            ..found
         });
     }
-    let (mut found, residual) = match model.spec.strategy {
-        Strategy::Linfa { penalty } => at_penalty(&problem, &set, penalty)?,
-        _ => along_path(&problem, &set)?,
+    let residual = match model.spec.strategy {
+        Strategy::Linfa { penalty } => at_penalty(&mut found, &set, penalty)?,
+        _ => along_path(&mut found, &set)?,
     };
     let probe = Probe {
         target: response.target,
-        residual: &problem.probe(residual),
+        residual: &found.problem.probe(residual),
         count: 1,
     };
-    let wanted = Wanted {
-        favour_small_families: true,
-        leaders: model.links,
-    };
-    found.rivals = model
-        .design
-        .sweep(&[probe], wanted)
-        .into_iter()
-        .flat_map(|near| near.leaders)
-        .collect();
+    let near = model.design.sweep(
+        &[probe],
+        Wanted {
+            favour_small_families: true,
+            leaders: model.links,
+        },
+    );
+    found.rivals = near.into_iter().flat_map(|near| near.leaders).collect();
     Ok(found)
 }
 
-fn at_penalty(
-    problem: &LeastSquares,
-    set: &WorkingSet,
-    share: f64,
-) -> Result<(Selection, Vec<f64>)> {
-    let (weights, converged) = solve(problem, set, share, problem.model.spec.tolerance)?;
-    let active = || {
-        weights
-            .iter()
-            .copied()
-            .enumerate()
-            .filter(|entry| entry.1 != 0.0)
-    };
-    let residual = problem.residual(set, active());
-    let price = share * largest(&set.products) * active().map(|entry| entry.1.abs()).sum::<f64>();
-    let selection = Selection {
-        end: Estimate {
-            support: active().map(|entry| set.terms[entry.0]).collect(),
-            ..Estimate::default()
-        },
-        shrunk: Some(active().map(|entry| entry.1).collect()),
-        penalty: Some(share),
-        objective: Some((dot(&residual, &residual) + 2.0 * price) / problem.total),
+/// Fills in `found`, and returns the residual.
+fn at_penalty(found: &mut Selected, set: &WorkingSet, share: f64) -> Result<Vec<f64>> {
+    let problem = &found.problem;
+    let Solution {
+        support,
+        weights,
         converged,
-        rivals: vec![],
-    };
-    Ok((selection, residual))
+    } = solve(problem, set, share, problem.model.spec.tolerance)?;
+    let residual = problem.residual(set, support.iter().copied().zip(weights.iter().copied()));
+    let price =
+        share * largest(&set.products) * weights.iter().map(|weight| weight.abs()).sum::<f64>();
+    found.objective = Some((dot(&residual, &residual) + 2.0 * price) / problem.total);
+    found.support = support.into_iter().map(|term| set.terms[term]).collect();
+    found.shrunk = Some(weights);
+    found.penalty = Some(share);
+    found.converged = converged;
+    Ok(residual)
 }
 
-fn along_path(problem: &LeastSquares, whole: &WorkingSet) -> Result<(Selection, Vec<f64>)> {
-    let mut path = Vec::new();
-    for share in shares().step_by(2).take(8) {
-        let weights = solve(problem, whole, share, 1e-4)?.0;
-        let support: Vec<_> = whole
-            .terms
-            .iter()
-            .zip(weights)
-            .filter(|entry| entry.1 != 0.0)
-            .map(|entry| *entry.0)
-            .collect();
-        let is_dense = support.len() > problem.freedom / 4;
-        path.push((share, support));
-        if is_dense {
+/// Fills in `found`, and returns the residual.
+fn along_path(found: &mut Selected, whole: &WorkingSet) -> Result<Vec<f64>> {
+    /// Each point is a solve from nothing, so the path is short and coarse.
+    const POINTS: usize = 8;
+    const TOLERANCE: f64 = 1e-4;
+    let problem = &found.problem;
+    let coarse_shares = || shares().step_by(2).take(POINTS);
+    let mut supports: Vec<Vec<TermId>> = Vec::new();
+    for share in coarse_shares() {
+        let support = solve(problem, whole, share, TOLERANCE)?.support;
+        supports.push(support.iter().map(|&term| whole.terms[term]).collect());
+        if support.len() > problem.freedom / 4 {
             break;
         }
     }
-    let set = problem.working_set(path.iter().flat_map(|step| step.1.iter().copied()));
+    let set = problem.working_set(supports.concat());
     let gram = set.gram();
-    let (subset, share) = best_subset(
-        problem,
-        &set,
-        &gram,
-        path.iter().map(|step| (step.0, set.positions(&step.1))),
-        &[],
-    );
-    let end = Estimate {
-        support: subset
-            .members
-            .iter()
-            .map(|&member| set.terms[member])
-            .collect(),
-        ..Estimate::default()
-    };
-    let selection = Selection {
-        end,
-        penalty: Some(share),
-        converged: true,
-        ..Selection::default()
-    };
-    Ok((selection, problem.residual(&set, subset.coefficients())))
+    let path = coarse_shares()
+        .zip(&supports)
+        .map(|(share, terms)| PathPoint {
+            share,
+            support: set.positions(terms),
+        });
+    let best = best_subset(problem, &set, &gram, path, &[]);
+    let residual = problem.residual(&set, best.subset.coefficients());
+    found.support = best
+        .subset
+        .members
+        .iter()
+        .map(|&member| set.terms[member])
+        .collect();
+    found.penalty = Some(best.share);
+    found.converged = true;
+    Ok(residual)
 }

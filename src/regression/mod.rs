@@ -4,152 +4,99 @@
 
 mod automatic;
 mod bayes;
+mod beam;
 mod criterion;
 mod descent;
+mod description;
 mod evidence;
 mod gibbs;
 mod lasso;
 mod least_squares;
 mod linfa_solver;
+mod link_odds;
+mod model;
+mod node_fit;
 mod noise;
+mod penalty;
+mod polish;
 mod prior;
 mod refit;
+mod selected;
 mod settings;
 mod spec;
 mod subset;
+mod subset_search;
+mod weighting;
+mod whitener;
+mod working_set;
 
+pub use criterion::floor_share;
 #[cfg(feature = "benchmarks")]
 pub use descent::Descent;
-pub use evidence::LinkOdds;
+pub use description::Description;
 pub use linfa_solver::check_storable;
+pub use link_odds::LinkOdds;
+pub use model::{Response, SparseModel};
+pub use node_fit::{Link, NodeFit, WarmStart, attach_coefficients};
 pub use noise::Noise;
 pub use prior::Prior;
 pub use settings::{RegressionSettings, Solver};
 pub use spec::{RegressionSpec, Strategy};
+pub use subset::Subset;
 
-use crate::equations::{Equation, Term};
 use crate::error::Result;
-use crate::library::{Design, TermId};
-use crate::progress::Progress;
-
 use rayon::prelude::*;
-
-/// One regression to do.
-pub struct Response {
-    pub target: usize,
-    /// The rate of change to explain, at each pair.
-    pub rates: Vec<f64>,
-    pub start: WarmStart,
-    pub seed: u64,
-}
-
-/// Where a search ended, and so where a similar one may begin.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct WarmStart {
-    pub support: Vec<Term>,
-    pub noise: Noise,
-}
-
-/// A node's terms and its noise, as far as a search has found them.
-#[derive(Clone, Debug, Default, PartialEq)]
-struct Estimate {
-    support: Vec<TermId>,
-    noise: Noise,
-}
-
-/// What all responses of a batch share.
-#[derive(Clone, Copy)]
-pub struct SparseModel<'a> {
-    pub design: &'a Design<'a>,
-    pub spec: &'a RegressionSpec,
-    pub prior: &'a Prior,
-    /// Links to rank for each node; with none, only the equation is found.
-    pub links: usize,
-    pub progress: &'a dyn Progress,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Link {
-    pub source: usize,
-    /// Natural log of the odds that the link exists.
-    pub log_odds: f64,
-    /// The largest size of a coefficient that involves the source.
-    pub coefficient: f64,
-    /// The term that speaks most for the link.
-    pub term: Term,
-    pub is_positive: bool,
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct NodeFit {
-    pub target: usize,
-    /// In the user's units.
-    pub equation: Equation,
-    /// Best first.
-    pub links: Vec<Link>,
-    /// R² on folds that the coefficients were not fitted to.
-    pub held_out_fit: Option<f64>,
-    /// As a share of the smallest penalty that selects nothing.
-    pub penalty: Option<f64>,
-    /// The Lasso's objective, as a share of its value with no terms.
-    pub objective: Option<f64>,
-    pub converged: bool,
-    /// Only for planning; checkpoints leave it out, as they do `family_counts`.
-    pub end: WarmStart,
-    /// Under `bayes`, the expected number of terms from each family.
-    pub family_counts: Vec<f64>,
-}
-
-/// What a solver found for one response.
-#[derive(Default)]
-struct Selection {
-    end: Estimate,
-    /// The Lasso's own coefficients of the support, on the design's scale.
-    shrunk: Option<Vec<f64>>,
-    /// Other terms that came near, for ranking and sampling.
-    rivals: Vec<TermId>,
-    penalty: Option<f64>,
-    objective: Option<f64>,
-    converged: bool,
-}
+use refit::Refit;
+use selected::Selected;
 
 pub fn fit(model: SparseModel, responses: &[Response]) -> Result<Vec<NodeFit>> {
-    let selections = match model.spec.strategy {
+    let finish = |selected| finish(selected).inspect(|_| model.progress.advance(1));
+    select(model, responses)?
+        .into_par_iter()
+        .map(finish)
+        .collect()
+}
+
+/// Fits as [`fit`] does, but returns what it takes to compare the fits with those of other models.
+pub fn describe(model: SparseModel, responses: &[Response]) -> Result<Vec<Description>> {
+    let describe = |mut selected: Selected| {
+        if model.spec.is_sampled() {
+            selected.support = bayes::sample(&selected).likeliest;
+        }
+        Description::new(&selected.problem, &selected.support)
+    };
+    select(model, responses)?
+        .into_par_iter()
+        .map(describe)
+        .collect()
+}
+
+fn select<'a>(model: SparseModel<'a>, responses: &'a [Response]) -> Result<Vec<Selected<'a>>> {
+    match model.spec.strategy {
         Strategy::Linfa { .. } | Strategy::LinfaPath => responses
             .par_iter()
             .map(|response| linfa_solver::select(model, response))
-            .collect::<Result<_>>()?,
-        Strategy::Lasso { penalty } => lasso::select(model, responses, penalty),
-        Strategy::Path | Strategy::Sampler => automatic::select(model, responses),
-    };
-    let finish = |(response, selection)| {
-        finish(model, response, selection).inspect(|_| model.progress.advance(1))
-    };
-    responses.par_iter().zip(selections).map(finish).collect()
+            .collect(),
+        Strategy::Lasso { penalty } => Ok(lasso::select(model, responses, penalty)),
+        Strategy::Path | Strategy::Sampler => Ok(automatic::select(model, responses)),
+    }
 }
 
-fn finish(model: SparseModel, response: &Response, selection: Selection) -> Result<NodeFit> {
-    let Selection {
-        mut end,
-        shrunk,
-        rivals,
-        penalty,
-        objective,
-        converged,
-    } = selection;
-    let problem = refit::weighted(model, response, &end);
+fn finish(mut selected: Selected) -> Result<NodeFit> {
+    let model = selected.problem.model;
+    let target = selected.problem.response.target;
     let mut links = vec![];
     let mut family_counts = vec![];
     if model.spec.is_sampled() {
-        (end.support, links, family_counts) = bayes::sample(&problem, &end.support, &rivals);
+        let posterior = bayes::sample(&selected);
+        selected.support = posterior.likeliest;
+        links = posterior.links;
+        family_counts = posterior.family_counts;
     } else if model.links > 0 {
-        links = evidence::rank(&problem, &end.support, &rivals);
+        links = evidence::rank(&selected);
     }
-    let refit = refit::Refit::new(
-        &problem,
-        &end.support,
-        shrunk.as_deref().filter(|_| !model.spec.debias),
-    );
+    let shrunk = selected.shrunk.as_deref().filter(|_| !model.spec.debias);
+    let refit = Refit::new(&selected.problem, &selected.support, shrunk);
     let equation = refit.equation()?;
     links.sort_by(|a, b| {
         b.log_odds
@@ -157,39 +104,34 @@ fn finish(model: SparseModel, response: &Response, selection: Selection) -> Resu
             .then(a.source.cmp(&b.source))
     });
     attach_coefficients(&mut links, &equation);
-    let mut rank = 0..;
-    links.retain(|link| rank.next() < Some(model.links) || link.coefficient > 0.0);
-    let held_out_fit = (model.links > 0).then(|| refit.held_out_fit()).flatten();
+    let beyond_the_limit = links.split_off(model.links.min(links.len()));
+    links.extend(
+        beyond_the_limit
+            .into_iter()
+            .filter(|link| link.coefficient > 0.0),
+    );
+    let support = selected
+        .support
+        .iter()
+        .map(|&id| model.design.library.term(id, target));
     Ok(NodeFit {
-        target: response.target,
+        target,
         equation,
         links,
-        held_out_fit,
-        penalty,
-        objective,
-        converged,
+        held_out_fit: if model.links > 0 {
+            refit.held_out_fit()
+        } else {
+            None
+        },
+        penalty: selected.penalty,
+        objective: selected.objective,
+        converged: selected.converged,
         end: WarmStart {
-            support: end
-                .support
-                .iter()
-                .map(|&id| model.design.library.term(id, response.target))
-                .collect(),
-            noise: end.noise,
+            support: support.collect(),
+            noise: selected.problem.weights.noise,
         },
         family_counts,
     })
-}
-
-pub fn attach_coefficients(links: &mut [Link], equation: &Equation) {
-    for summand in &equation.terms {
-        let variables = summand.term.variables();
-        for link in links
-            .iter_mut()
-            .filter(|link| variables.contains(&link.source))
-        {
-            link.coefficient = link.coefficient.max(summand.coefficient.abs());
-        }
-    }
 }
 
 #[cfg(test)]

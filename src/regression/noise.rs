@@ -1,9 +1,15 @@
-//! The structure of a node's noise, and the row operation that makes it white.
+//! The structure of a node's noise.
 //!
 //! A measurement enters two neighbouring differences with opposite signs, and its error often grows
 //! with the value. Least squares that knows this is markedly more accurate.
 
-use crate::data::Pairs;
+use super::whitener::{Covariances, Whitener};
+use crate::library::Design;
+use crate::linalg::{add_scaled, dot};
+use crate::stats::mean;
+
+/// Akaike's price of a fitted share: weights are there to predict, not to be believed.
+const SHARE_PRICE: f64 = 2.0;
 
 /// Shares from 0 to 1; all zero is plain least squares.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -14,6 +20,30 @@ pub struct Noise {
     pub proportional: f64,
     /// Of the rest, what is proportional to the size of the fitted terms.
     pub driven: f64,
+
+    /// Where a source's value was filled in, what comes from that.
+    pub filled: f64,
+}
+
+impl Noise {
+    /// How many of the shares were fitted.
+    pub fn parameters(self) -> usize {
+        [self.measured, self.proportional, self.driven, self.filled]
+            .iter()
+            .filter(|&&share| share > 0.0)
+            .count()
+    }
+}
+
+/// What is known of each pair before its later sample is seen. Weights made from anything else would
+/// favour some responses over others, and bias the coefficients.
+pub struct Forecast {
+    pub later: Vec<f64>,
+    /// The sum of the squared terms: noise in the sources comes through in proportion to it.
+    pub activity: Vec<f64>,
+    pub has_filled_source: Vec<bool>,
+    /// How much of an error in the earlier sample is carried into the residual: a map's own slope, else 1.
+    pub carried: Vec<f64>,
 }
 
 /// What the variance of each pair is made from, each with mean 1.
@@ -22,158 +52,206 @@ pub struct VarianceComponents {
     follows: Vec<bool>,
     /// The reciprocal step.
     sharpness: Vec<f64>,
-    /// Squares of the two snapshots.
-    squares: [Vec<f64>; 2],
+    /// The squared levels of the two snapshots.
+    earlier: Vec<f64>,
+    later: Vec<f64>,
     activity: Vec<f64>,
+    has_filled_source: Vec<bool>,
+    carried: Vec<f64>,
 }
 
-/// The inverse of the covariance's bidiagonal Cholesky factor.
-pub struct Whitener {
-    /// Zero for pairs that are left out.
-    scales: Vec<f64>,
-    carries: Vec<f64>,
-    is_chained: bool,
+/// One of the shares.
+type Axis = fn(&mut Noise) -> &mut f64;
+
+#[derive(Clone, Copy)]
+struct Tried {
+    noise: Noise,
+    deviance: f64,
+}
+
+/// Walks along the grid of one share while that lowers the deviance. Zero is always tried, as it costs nothing.
+fn descend(start: Tried, axis: Axis, deviance: impl Fn(Noise) -> f64) -> Tried {
+    /// Roughly even in the log of what is left.
+    const SHARES: [f64; 7] = [0.4, 0.7, 0.9, 0.97, 0.99, 0.998, 0.9998];
+    let with = |share: f64| {
+        let mut noise = start.noise;
+        *axis(&mut noise) = share;
+        if noise == start.noise {
+            start
+        } else {
+            Tried {
+                noise,
+                deviance: deviance(noise),
+            }
+        }
+    };
+    let present = *axis(&mut start.noise.clone());
+    let place = SHARES
+        .iter()
+        .position(|&share| share == present)
+        .unwrap_or(1);
+    let mut best = with(SHARES[place]);
+    let upwards: Vec<f64> = SHARES[place + 1..].to_vec();
+    let downwards: Vec<f64> = SHARES[..place].iter().rev().copied().collect();
+    for direction in [upwards, downwards] {
+        let before = best.deviance;
+        for share in direction {
+            let next = with(share);
+            if next.deviance >= best.deviance {
+                break;
+            }
+            best = next;
+        }
+        if best.deviance < before {
+            break;
+        }
+    }
+    let none = with(0.0);
+    if none.deviance <= best.deviance {
+        none
+    } else {
+        best
+    }
+}
+
+fn relative(mut values: Vec<f64>, usual: f64) -> Vec<f64> {
+    for value in &mut values {
+        *value = if usual > 0.0 && usual.is_finite() {
+            *value / usual
+        } else {
+            1.0
+        };
+    }
+    values
 }
 
 impl VarianceComponents {
-    /// `activity` is the sum of the squared fitted terms at each pair.
-    pub fn new(pairs: &Pairs, target: usize, activity: Vec<f64>) -> Self {
-        let relative = |values: Vec<f64>, mean: f64| {
-            values
-                .into_iter()
-                .map(|v| if mean > 0.0 { v / mean } else { 1.0 })
-                .collect()
+    pub fn new(design: &Design, target: usize, forecast: Forecast) -> Self {
+        let pairs = design.pairs;
+        let follows: Vec<bool> = pairs.timing.iter().map(|timing| timing.follows).collect();
+        let later: Vec<f64> = forecast.later.iter().map(|level| level * level).collect();
+        // One measurement has one variance, in both of the pairs that it belongs to.
+        let earlier_level = |pair: usize| {
+            if follows[pair] {
+                later[pair - 1]
+            } else {
+                pairs.x[[target, pair]].powi(2)
+            }
         };
-        let mean = crate::stats::mean;
-        let squares = [&pairs.x, &pairs.y]
-            .map(|states| states.row(target).iter().map(|v| v * v).collect::<Vec<_>>());
-        let size = (mean(&squares[0]) + mean(&squares[1])) / 2.0;
-        let busy = mean(&activity);
+        let earlier: Vec<f64> = (0..pairs.count()).map(earlier_level).collect();
+        let usual_level = (mean(&earlier) + mean(&later)) / 2.0;
+        let usual_activity = mean(&forecast.activity);
         let sharpness: Vec<f64> = pairs
             .timing
             .iter()
             .map(|timing| 1.0 / timing.step)
             .collect();
-        let usual = mean(&sharpness);
+        let usual_sharpness = mean(&sharpness);
         Self {
-            usable: pairs.usable(target),
-            follows: pairs.timing.iter().map(|timing| timing.follows).collect(),
-            sharpness: relative(sharpness, usual),
-            squares: squares.map(|squares| relative(squares, size)),
-            activity: relative(activity, busy),
+            usable: design.usable(target),
+            follows,
+            sharpness: relative(sharpness, usual_sharpness),
+            earlier: relative(earlier, usual_level),
+            later: relative(later, usual_level),
+            activity: relative(forecast.activity, usual_activity),
+            has_filled_source: forecast.has_filled_source,
+            carried: forecast.carried,
         }
     }
 
     pub fn whitener(&self, noise: Noise) -> Whitener {
-        self.whitener_of(noise, self.usable.len())
+        self.whitener_of_first(self.usable.len(), noise)
     }
 
-    fn whitener_of(&self, noise: Noise, count: usize) -> Whitener {
-        let mut scales = vec![0.0; count];
-        let mut carries = vec![0.0; count];
+    /// The residual is `(e[k+1] - carried e[k]) / T + w[k]`, with errors `e` of measurement and `w` of the equation.
+    fn whitener_of_first(&self, count: usize, noise: Noise) -> Whitener {
         let blend = |share: f64, value: f64| 1.0 - share + share * value;
-        for pair in (0..count).filter(|&pair| self.usable[pair]) {
-            let [start, end] = self
-                .squares
-                .each_ref()
-                .map(|s| noise.measured / 2.0 * blend(noise.proportional, s[pair]));
+        let from_filling = noise.filled / (1.0 - noise.filled);
+        let row = |pair: usize| {
+            let earlier = noise.measured / 2.0 * blend(noise.proportional, self.earlier[pair]);
+            let later = noise.measured / 2.0 * blend(noise.proportional, self.later[pair]);
             let sharpness = self.sharpness[pair];
-            let variance = (start + end) * sharpness * sharpness
-                + (1.0 - noise.measured) * blend(noise.driven, self.activity[pair]);
-            if self.follows[pair] {
-                carries[pair] = -start * sharpness * self.sharpness[pair - 1] * scales[pair - 1];
+            let carried = self.carried[pair];
+
+            let variance = (earlier * carried * carried + later) * sharpness * sharpness
+                + (1.0 - noise.measured) * blend(noise.driven, self.activity[pair])
+                + if self.has_filled_source[pair] {
+                    from_filling
+                } else {
+                    0.0
+                };
+            let with_previous = if self.follows[pair] {
+                -earlier * carried * sharpness * self.sharpness[pair - 1]
+            } else {
+                0.0
+            };
+            Covariances {
+                variance,
+                with_previous,
             }
-            scales[pair] = 1.0
-                / (variance - carries[pair] * carries[pair])
-                    .max(1e-12 * variance)
-                    .sqrt();
-        }
-        let is_chained = carries.iter().any(|&carry| carry != 0.0);
-        Whitener {
-            scales,
-            carries,
-            is_chained,
-        }
-    }
-
-    /// The likeliest noise for these residuals, on a coarse grid, if it clearly beats plain noise.
-    pub fn fit(&self, residuals: &[f64]) -> Noise {
-        const SHARES: [f64; 7] = [0.0, 0.4, 0.7, 0.9, 0.97, 0.99, 0.998];
-        const ENOUGH_PAIRS: usize = 4000;
-        let residuals = &residuals[..residuals.len().min(ENOUGH_PAIRS)];
-        let count = self.usable[..residuals.len()]
-            .iter()
-            .filter(|&&usable| usable)
-            .count() as f64;
-        let deviance = |shares: [f64; 3]| {
-            let [measured, proportional, driven] = shares;
-            let whitener = self.whitener_of(
-                Noise {
-                    measured,
-                    proportional,
-                    driven,
-                },
-                residuals.len(),
-            );
-            let mut white = residuals.to_vec();
-            whitener.apply(&mut white);
-            let volume: f64 = whitener
-                .scales
-                .chunks(8)
-                .map(|s| s.iter().filter(|&&s| s > 0.0).product::<f64>().ln())
-                .sum();
-            let parameters = shares.iter().filter(|&&share| share > 0.0).count() as f64;
-            count * crate::linalg::dot(&white, &white).ln() - 2.0 * volume + parameters * count.ln()
         };
-        let mut best = ([0.0; 3], deviance([0.0; 3]));
-        let mut shares = [0.7, 0.7, 0.0];
-        for axis in [0, 1, 2, 0, 1] {
-            let tried = SHARES.map(|share| {
-                shares[axis] = share;
-                (shares, deviance(shares))
-            });
-            let winner = tried
-                .into_iter()
-                .min_by(|a, b| a.1.total_cmp(&b.1))
-                .unwrap_or(best);
-            shares = winner.0;
-            best = if winner.1 < best.1 { winner } else { best };
-        }
-        let [measured, proportional, driven] = best.0;
-        Noise {
-            measured,
-            proportional,
-            driven,
-        }
-    }
-}
-
-impl Whitener {
-    pub fn rows(&self) -> usize {
-        self.scales.iter().filter(|&&scale| scale > 0.0).count()
+        Whitener::new((0..count).map(|pair| self.usable[pair].then(|| row(pair))))
     }
 
-    pub fn apply(&self, values: &mut [f64]) {
-        for (value, scale) in values.iter_mut().zip(&self.scales) {
-            *value *= scale;
+    /// The likeliest noise for these residuals, on a coarse grid, if it beats plain noise.
+    ///
+    /// Measurement noise and a node's own decay can stand in for each other, so the coefficient of its
+    /// `own_state` is fitted again at every point of the grid.
+    pub fn likeliest(&self, residuals: &[f64], own_state: &[f64], earlier: Noise) -> Noise {
+        /// More would not move a share to the next point of the grid.
+        const ENOUGH_PAIRS: usize = 4000;
+        let count = residuals.len().min(ENOUGH_PAIRS);
+        let columns = [&vec![1.0; count], &own_state[..count], &residuals[..count]].concat();
+        let deviance = |noise| self.deviance(noise, columns.clone(), count);
+
+        let measured: Axis = |noise| &mut noise.measured;
+        let proportional: Axis = |noise| &mut noise.proportional;
+        let mut axes = vec![measured, proportional, |noise| &mut noise.driven, measured];
+        if self.has_filled_source.contains(&true) {
+            axes.insert(0, |noise| &mut noise.filled);
         }
-        if !self.is_chained {
-            return;
+        // Starting away from zero, since `proportional` has no effect while `measured` is zero.
+        let noise = if earlier.measured > 0.0 {
+            earlier
+        } else {
+            Noise {
+                measured: 0.7,
+                proportional: 0.7,
+                ..earlier
+            }
+        };
+        let mut best = Tried {
+            noise,
+            deviance: deviance(noise),
+        };
+        for axis in axes {
+            best = descend(best, axis, deviance);
         }
-        let mut previous = 0.0;
-        for ((value, scale), carry) in values.iter_mut().zip(&self.scales).zip(&self.carries) {
-            *value -= (carry * scale) * previous;
-            previous = *value;
+        if best.noise.measured == 0.0 {
+            best.noise.proportional = 0.0;
+        }
+        if deviance(Noise::default()) <= deviance(best.noise) {
+            Noise::default()
+        } else {
+            best.noise
         }
     }
 
-    /// Turns a white residual into the vector whose product with a raw column is the white correlation.
-    pub fn apply_transposed(&self, values: &mut [f64]) {
-        let mut carried = 0.0;
-        for ((value, scale), carry) in values.iter_mut().zip(&self.scales).zip(&self.carries).rev()
-        {
-            *value = (*value - carried) * scale;
-            carried = carry * *value;
+    /// `K ln(misfit) - 2 ln det(whitener)` and the price of the shares, with all but the last column projected out of it.
+    fn deviance(&self, noise: Noise, mut columns: Vec<f64>, count: usize) -> f64 {
+        let whitener = self.whitener_of_first(count, noise);
+        whitener.apply_to_each(&mut columns);
+        let mut rest = &mut columns[..];
+        while rest.len() > count {
+            let (first, others) = rest.split_at_mut(count);
+            let square = dot(first, first);
+            for other in others.chunks_mut(count).filter(|_| square > 0.0) {
+                add_scaled(other, -dot(first, other) / square, first);
+            }
+            rest = others;
         }
+        let rows = whitener.rows() as f64;
+        rows * dot(rest, rest).ln() - 2.0 * whitener.log_volume()
+            + noise.parameters() as f64 * SHARE_PRICE
     }
 }

@@ -1,20 +1,26 @@
-//! What the sampler expects of a term before seeing its node's data, learnt from other nodes.
+//! What is expected of a term before its node's data are seen, learnt from other nodes.
 
-use super::NodeFit;
-use super::least_squares::LeastSquares;
+use super::node_fit::NodeFit;
 use crate::data::{NodePair, Roles};
 use crate::library::{Library, TermId};
 use crate::stats::{deviation, logistic};
-
 use std::collections::BTreeMap;
 
 /// Terms that a node is first expected to have.
 const EXPECTED_TERMS: f64 = 2.0;
 /// Share of the trajectories that are first expected to perturb a given node.
 const PERTURBED_SHARE: f64 = 0.15;
-const OWN_TERM_ODDS: f64 = 0.1;
 /// The first expectation weighs as much as this many nodes.
 const PRIOR_NODES: f64 = 10.0;
+/// Links with lower log odds are not counted, which keeps the prior small.
+const NEGLIGIBLE: f64 = -5.0;
+/// A hub has this many times the mean out-degree.
+const HUB_RATIO: f64 = 3.0;
+const MOST_HUBS: usize = 20;
+/// Links that every source is credited with, so that one with none is not ruled out.
+const FREE_LINKS: f64 = 0.5;
+/// Few nodes say little about hubs: all sources share this many more, which keeps small networks near an even prior.
+const SHARED_LINKS: f64 = 20.0;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Prior {
@@ -32,25 +38,23 @@ pub struct Prior {
 }
 
 impl Prior {
-    pub fn learn(fits: &[NodeFit], variables: usize, sources: usize, with_hubs: bool) -> Self {
-        let mut prior = Self {
-            nodes: fits.len(),
-            degrees: vec![0.0; if with_hubs { variables } else { 0 }],
-            ..Self::default()
-        };
+    pub fn learn(fits: &[NodeFit], nodes: usize, sources: usize, with_hubs: bool) -> Self {
+        let mut family_counts = Vec::new();
+        let mut degrees = vec![0.0; if with_hubs { nodes } else { 0 }];
+        let mut shares = BTreeMap::new();
         for fit in fits {
-            prior.family_counts.resize(fit.family_counts.len(), 0.0);
-            for (sum, count) in prior.family_counts.iter_mut().zip(&fit.family_counts) {
+            family_counts.resize(fit.family_counts.len(), 0.0);
+            for (sum, count) in family_counts.iter_mut().zip(&fit.family_counts) {
                 *sum += count;
             }
             for link in fit
                 .links
                 .iter()
-                .filter(|link| with_hubs && link.log_odds > -5.0)
+                .filter(|link| with_hubs && link.log_odds > NEGLIGIBLE)
             {
                 let share = logistic(link.log_odds);
-                prior.degrees[link.source] += share;
-                prior.shares.insert(
+                degrees[link.source] += share;
+                shares.insert(
                     NodePair {
                         source: link.source,
                         target: fit.target,
@@ -59,74 +63,72 @@ impl Prior {
                 );
             }
         }
-        prior.mean_degree = prior.degrees.iter().sum::<f64>() / sources.max(1) as f64;
-        prior.hubs = (0..prior.degrees.len())
-            .filter(|&node| prior.degrees[node] > 3.0 * prior.mean_degree)
+        let mean_degree = degrees.iter().sum::<f64>() / sources.max(1) as f64;
+        let mut hubs: Vec<usize> = (0..degrees.len())
+            .filter(|&node| degrees[node] > HUB_RATIO * mean_degree)
             .collect();
-        prior
-            .hubs
-            .sort_by(|&a, &b| prior.degrees[b].total_cmp(&prior.degrees[a]));
-        prior.hubs.truncate(20);
-        prior
+        hubs.sort_by(|&a, &b| degrees[b].total_cmp(&degrees[a]));
+        hubs.truncate(MOST_HUBS);
+        Self {
+            nodes: fits.len(),
+            family_counts,
+            degrees,
+            mean_degree,
+            shares,
+            hubs,
+        }
     }
 
-    /// Whether out-degrees spread more than chance allows, by four standard errors.
+    /// Whether out-degrees spread more than chance allows. By chance their variance equals their mean,
+    /// with a relative standard error of `sqrt(2 / n)`.
     pub fn has_clear_hubs(&self, roles: &Roles) -> bool {
-        let degrees: Vec<f64> = self
+        const STANDARD_ERRORS: f64 = 3.0;
+        let of_sources = self
             .degrees
             .iter()
             .zip(&roles.is_source)
-            .filter(|entry| *entry.1)
-            .map(|entry| *entry.0)
-            .collect();
-        deviation(&degrees).powi(2)
-            > self.mean_degree * (1.0 + 4.0 * (2.0 / degrees.len().max(1) as f64).sqrt())
+            .filter(|(_, is_source)| **is_source);
+        let degrees: Vec<f64> = of_sources.map(|(&degree, _)| degree).collect();
+        let standard_error = (2.0 / degrees.len().max(1) as f64).sqrt();
+        deviation(&degrees).powi(2) > self.mean_degree * (1.0 + STANDARD_ERRORS * standard_error)
     }
 
+    /// The share of a family's terms that a node is expected to have.
     fn family_rate(&self, library: &Library, family: usize) -> f64 {
-        let is_perturbation = library
-            .perturbations()
-            .next()
-            .is_some_and(|id| library.family(id) == family);
+        let size = library.families[family].size;
+        let is_perturbation = library.families[family].width == 0;
         let first = if is_perturbation {
-            PERTURBED_SHARE * library.families[family]
+            PERTURBED_SHARE * size
         } else {
             EXPECTED_TERMS / library.families.len() as f64
         };
         let found = self.family_counts.get(family).copied().unwrap_or(0.0);
-        (found + first * PRIOR_NODES) / (self.nodes as f64 + PRIOR_NODES) / library.families[family]
+        (found + first * PRIOR_NODES) / (self.nodes as f64 + PRIOR_NODES) / size
     }
 
-    /// How much likelier than usual this source is to drive the target.
+    /// How much likelier than usual this source is to drive the target: its other links over the mean out-degree.
     pub fn hub_weight(&self, source: usize, target: usize) -> f64 {
         let Some(degree) = self.degrees.get(source) else {
             return 1.0;
         };
-        let others = (degree
-            - self
-                .shares
-                .get(&NodePair { source, target })
-                .unwrap_or(&0.0))
-        .max(0.0);
-        // Few nodes say little about hubs, so small networks stay near an even prior.
-        let doubt = 0.5 + 20.0 / self.degrees.len() as f64;
-        (others + doubt) / (self.mean_degree + doubt)
+        let own = self
+            .shares
+            .get(&NodePair { source, target })
+            .unwrap_or(&0.0);
+        let credit = FREE_LINKS + SHARED_LINKS / self.degrees.len() as f64;
+        ((degree - own).max(0.0) + credit) / (self.mean_degree + credit)
     }
 
-    pub(super) fn odds(&self, problem: &LeastSquares, id: TermId) -> f64 {
-        let library = problem.model.design.library;
-
-        if problem.is_familiar(id) {
-            return if problem.sources(id).is_empty() {
-                OWN_TERM_ODDS
-            } else {
-                1.0
-            };
-        }
-        let weight: f64 = problem
-            .sources(id)
+    pub(super) fn odds(
+        &self,
+        library: &Library,
+        id: TermId,
+        sources: &[usize],
+        target: usize,
+    ) -> f64 {
+        let weight: f64 = sources
             .iter()
-            .map(|&source| self.hub_weight(source, problem.response.target))
+            .map(|&source| self.hub_weight(source, target))
             .product();
         (self.family_rate(library, library.family(id)) * weight).min(1.0)
     }

@@ -1,44 +1,30 @@
 //! The coefficients of chosen terms, in the user's units, and how well they carry to other pairs.
 
 use super::least_squares::LeastSquares;
-use super::{Estimate, Response, SparseModel};
 use crate::data::FOLDS;
 use crate::equations::{Equation, Term};
 use crate::error::{Result, require};
-use crate::library::{Standardisation, TermId};
+use crate::library::{Dynamics, Standardisation, TermId};
 use crate::linalg::{add_scaled, dot, gram, row, rows_mut, solve};
 use crate::stats::{mean, scatter};
-use ndarray::{Array2, Axis, s};
+use ndarray::{Array2, ArrayView1, Axis, s};
+
+/// One column of the fit.
+struct Regressor {
+    term: Term,
+    standardisation: Standardisation,
+}
 
 pub struct Refit<'a> {
-    problem: &'a LeastSquares<'a>,
-    /// The constant first; each term is `mean + scale * column`.
-    terms: Vec<(Term, f64, f64)>,
+    pub problem: &'a LeastSquares<'a>,
+    /// The constant first.
+    regressors: Vec<Regressor>,
     columns: Array2<f64>,
-    /// The whitened columns, and last the whitened rates.
+    /// The whitened columns, and last the whitened response.
     white: Array2<f64>,
     gram: Array2<f64>,
     weights: Vec<f64>,
     is_debiased: bool,
-}
-
-/// The problem under the noise of an earlier estimate.
-pub(super) fn weighted<'a>(
-    model: SparseModel<'a>,
-    response: &'a Response,
-    earlier: &Estimate,
-) -> LeastSquares<'a> {
-    let activity = if earlier.noise.driven > 0.0 {
-        Refit::new(
-            &LeastSquares::plain(model, response),
-            &earlier.support,
-            None,
-        )
-        .activity()
-    } else {
-        vec![1.0; model.design.samples()]
-    };
-    LeastSquares::new(model, response, earlier.noise, activity)
 }
 
 /// Solves the first `size` normal equations of a bordered Gram matrix.
@@ -51,8 +37,17 @@ fn normal_solve(gram: &Array2<f64>, size: usize, right: &[f64]) -> Vec<f64> {
             1.0
         }
     });
-    let right = ndarray::ArrayView1::from(&right[..size]).insert_axis(Axis(1));
+    let right = ArrayView1::from(&right[..size]).insert_axis(Axis(1));
     solve(matrix, right).map_or(vec![0.0; size], |solution| solution.into_iter().collect())
+}
+
+fn standardise(values: &[f64], out: &mut [f64]) -> Standardisation {
+    let mean = mean(values);
+    let scale = scatter(values).sqrt().max(1e-150);
+    for (entry, value) in out.iter_mut().zip(values) {
+        *entry = (value - mean) / scale;
+    }
+    Standardisation { mean, scale }
 }
 
 impl<'a> Refit<'a> {
@@ -64,44 +59,49 @@ impl<'a> Refit<'a> {
         let free = 1 + usize::from(decay.is_some());
         let size = free + support.len();
         let mut columns = Array2::ones((size, design.samples()));
-        let mut terms = vec![(Term::Constant, 0.0, 1.0)];
-        if let Some(state) = decay {
-            let centre = mean(&state);
-            let length = scatter(&state).sqrt().max(1e-150);
-            for (entry, value) in columns.row_mut(1).iter_mut().zip(state) {
-                *entry = (value - centre) / length;
-            }
-            terms.push((Term::linear(target), centre, length));
-        }
-        for (column, &id) in rows_mut(&mut columns).skip(free).zip(support) {
-            let Standardisation {
-                mean: centre,
-                scale,
-            } = design.column(id, target, column);
-            terms.push((design.library.term(id, target), centre, scale));
-        }
-        let mut white = Array2::zeros((size + 1, design.samples()));
-        for (index, out) in rows_mut(&mut white).enumerate() {
-            out.copy_from_slice(if index < size {
-                row(&columns, index)
-            } else {
-                &problem.response.rates
+        let mut regressors = vec![Regressor {
+            term: Term::Constant,
+            standardisation: Standardisation {
+                mean: 0.0,
+                scale: 1.0,
+            },
+        }];
+        let mut rows = rows_mut(&mut columns, 1).skip(1);
+        for (state, column) in decay.iter().zip(&mut rows) {
+            regressors.push(Regressor {
+                term: Term::linear(target),
+                standardisation: standardise(state, column),
             });
-            problem.whitener.apply(out);
+        }
+        for (&id, column) in support.iter().zip(rows) {
+            regressors.push(Regressor {
+                term: design.library.term(id, target),
+                standardisation: design.column(id, target, column),
+            });
+        }
+
+        let mut white = Array2::zeros((size + 1, design.samples()));
+        white.slice_mut(s![..size, ..]).assign(&columns);
+        white
+            .row_mut(size)
+            .assign(&ArrayView1::from(&problem.response.values));
+        for all in rows_mut(&mut white, size + 1) {
+            problem.weights.whitener.apply_to_each(all);
         }
         let gram = gram(white.view());
         let weights = match shrunk {
             None => normal_solve(&gram, size, row(&gram, size)),
             Some(shrunk) => {
-                let rest: Vec<f64> = (0..free)
-                    .map(|i| gram[[size, i]] - dot(&row(&gram, i)[free..size], shrunk))
-                    .collect();
+                let unexplained = |index: usize| {
+                    gram[[size, index]] - dot(&row(&gram, index)[free..size], shrunk)
+                };
+                let rest: Vec<f64> = (0..free).map(unexplained).collect();
                 [&normal_solve(&gram, free, &rest), shrunk].concat()
             }
         };
         Self {
             problem,
-            terms,
+            regressors,
             columns,
             white,
             gram,
@@ -111,7 +111,7 @@ impl<'a> Refit<'a> {
     }
 
     fn residuals_with(&self, weights: &[f64]) -> Vec<f64> {
-        let mut residuals = self.problem.response.rates.clone();
+        let mut residuals = self.problem.response.values.clone();
         for (index, weight) in weights.iter().enumerate() {
             add_scaled(&mut residuals, -weight, row(&self.columns, index));
         }
@@ -122,73 +122,112 @@ impl<'a> Refit<'a> {
         self.residuals_with(&self.weights)
     }
 
-    /// The sum of the squared terms at each pair: noise in the sources comes through in proportion to it.
-    pub fn activity(&self) -> Vec<f64> {
-        let mut activity = vec![0.0; self.columns.ncols()];
-        for (index, (_, centre, scale)) in self
-            .terms
-            .iter()
-            .enumerate()
-            .skip(1)
-            .filter(|(_, term)| term.2 > 0.0)
-        {
-            let weight = self.weights[index];
-            let offset = centre / scale;
-            for (sum, v) in activity.iter_mut().zip(row(&self.columns, index)) {
-                *sum += (weight * (v + offset)).powi(2);
-            }
-        }
-        activity
+    /// Each term but the constant, as the library has it, with its coefficient.
+    pub fn summands(&self) -> impl Iterator<Item = (f64, &Term)> {
+        self.summands_with(&self.weights)
+    }
+
+    fn summands_with<'b>(&'b self, weights: &'b [f64]) -> impl Iterator<Item = (f64, &'b Term)> {
+        let all = self.regressors.iter().zip(weights).skip(1);
+        all.filter(|(regressor, _)| regressor.standardisation.scale > 0.0)
+            .map(|(regressor, weight)| (weight / regressor.standardisation.scale, &regressor.term))
     }
 
     pub fn equation(&self) -> Result<Equation> {
-        let size = self.terms.len();
-        // The constant term is this combination of the weights.
-        let offset = |(_, centre, scale): &(Term, f64, f64)| {
-            if *scale > 0.0 { -centre / scale } else { 0.0 }
-        };
-        let combination: Vec<f64> = [1.0]
-            .into_iter()
-            .chain(self.terms[1..].iter().map(offset))
-            .collect();
+        let library = self.problem.model.design.library;
         let mut weights = self.weights.clone();
-        let mut constant = dot(&combination, &self.weights);
-        let direction = normal_solve(&self.gram, size, &combination);
-        let spread = dot(&combination, &direction);
-        let total = self.gram[[size, size]];
-        let freedom = self.problem.freedom.saturating_sub(size).max(1) as f64;
-        let variance = (total - dot(&weights, row(&self.gram, size).split_at(size).0)) / freedom
-            + 1e-8 * total;
-        if self.is_debiased && constant * constant < spread * variance * (freedom.ln() + 4.0) {
-            add_scaled(&mut weights, -constant / spread, &direction);
-            constant = 0.0;
+        let constant = self.constant_if_needed(&mut weights);
+        let scale = self.rate_scale(&weights);
+        let mut equation = Equation::from_iter([(scale * constant, Term::Constant)]);
+        for (coefficient, term) in self.summands_with(&weights) {
+            for part in library
+                .multiplied_out(term)
+                .terms
+                .into_iter()
+                .filter(|part| part.term != Term::Constant)
+            {
+                equation.add(scale * coefficient * part.coefficient, part.term);
+            }
         }
-        let others = self
-            .terms
-            .iter()
-            .zip(weights)
-            .skip(1)
-            .filter(|(term, _)| term.2 > 0.0);
-        let mut equation: Equation = [(constant, Term::Constant)]
-            .into_iter()
-            .chain(others.map(|(term, weight)| (weight / term.2, term.0.clone())))
-            .collect();
         equation.terms.retain(|summand| summand.coefficient != 0.0);
         require!(
-            equation.terms.iter().all(|s| s.coefficient.is_finite()),
+            equation
+                .terms
+                .iter()
+                .all(|summand| summand.coefficient.is_finite()),
             "a coefficient overflows; bring the data nearer to 1"
         );
         Ok(equation)
     }
 
-    /// R² when each fold is predicted with coefficients from the other folds.
+    /// Lifted dynamics fit `(y - x)/T = c x + ...`, where `1 + cT = exp(aT)`. The rates are `a/c` times these.
+    fn rate_scale(&self, weights: &[f64]) -> f64 {
+        /// A node that keeps less of its value for a step decays too fast to say how fast.
+        const LEAST_KEPT: f64 = 0.01;
+        let design = self.problem.model.design;
+        let own = Term::linear(self.problem.response.target);
+        let own_summands = self
+            .summands_with(weights)
+            .filter(|(_, term)| **term == own);
+        let change: f64 = own_summands.map(|(coefficient, _)| coefficient).sum();
+        if design.dynamics != Dynamics::Lifted || change == 0.0 {
+            return 1.0;
+        }
+        let change = change * design.pairs.usual_step();
+        change.max(LEAST_KEPT - 1.0).ln_1p() / change
+    }
+
+    /// The equation's constant `c = v·w`. Where it is not worth a term, `w` moves along `G⁻¹v` until it is zero.
+    fn constant_if_needed(&self, weights: &mut [f64]) -> f64 {
+        /// Twice the log of the prior odds against a constant, as for a term of a small family.
+        const PRIOR_PRICE: f64 = 4.0;
+        /// Keeps a constant that only mends discretisation error out of clean equations.
+        const LEAST_VARIANCE: f64 = 1e-8;
+        let library = self.problem.model.design.library;
+        let size = self.regressors.len();
+        let share = |regressor: &Regressor| {
+            let Standardisation { mean, scale } = regressor.standardisation;
+            let own = library
+                .multiplied_out(&regressor.term)
+                .coefficient(&Term::Constant)
+                .unwrap_or(0.0);
+            if scale > 0.0 {
+                (own - mean) / scale
+            } else {
+                0.0
+            }
+        };
+        let combination: Vec<f64> = self.regressors.iter().map(share).collect();
+        let constant = dot(&combination, weights);
+        let direction = normal_solve(&self.gram, size, &combination);
+        let spread = dot(&combination, &direction);
+        let misfit = self.gram[[size, size]] - dot(weights, &row(&self.gram, size)[..size]);
+        let freedom = self.problem.freedom.saturating_sub(size).max(1) as f64;
+        let mut changes = self.problem.changes();
+        self.problem.weights.whitener.apply(&mut changes);
+        let variance = misfit / freedom + LEAST_VARIANCE * dot(&changes, &changes);
+        if self.is_debiased
+            && constant * constant < spread * variance * (freedom.ln() + PRIOR_PRICE)
+        {
+            add_scaled(weights, -constant / spread, &direction);
+            return 0.0;
+        }
+        constant
+    }
+
+    /// R² of the change over a step, when each fold is predicted with coefficients from the other folds.
     pub fn held_out_fit(&self) -> Option<f64> {
         let pairs = self.problem.model.design.pairs;
-        let size = self.terms.len();
+        let size = self.regressors.len();
         let folds = pairs.folds();
-        let usable = pairs.usable(self.problem.response.target);
+        let usable = self
+            .problem
+            .model
+            .design
+            .usable(self.problem.response.target);
+        let changes = self.problem.changes();
         let mut misfit = 0.0;
-        let mut rates = vec![];
+        let mut judged = vec![];
         for fold in 0..FOLDS {
             let held: Vec<usize> = (0..folds.len())
                 .filter(|&pair| folds[pair] == fold && usable[pair])
@@ -202,9 +241,9 @@ impl<'a> Refit<'a> {
                 .iter()
                 .map(|&pair| residuals[pair].powi(2))
                 .sum::<f64>();
-            rates.extend(held.iter().map(|&pair| self.problem.response.rates[pair]));
+            judged.extend(held.iter().map(|&pair| changes[pair]));
         }
-        Some(1.0 - misfit / scatter(&rates))
+        Some(1.0 - misfit / scatter(&judged))
             .filter(|fit| fit.is_finite() && self.problem.is_solvable())
     }
 }

@@ -3,6 +3,7 @@
 use super::spec::{RegressionSpec, Strategy};
 use crate::auto::Auto;
 use crate::error::{Result, require};
+use crate::library::Dynamics;
 use serde::{Deserialize, Serialize};
 
 choice! {
@@ -30,6 +31,8 @@ pub struct RegressionSettings {
     pub debias: bool,
     /// Whether to regress on terms averaged along each step.
     pub refine: Option<Auto<bool>>,
+    /// How an equation accounts for a step; unset, the data choose.
+    pub dynamics: Option<Dynamics>,
     /// Whether to learn how each node's noise is correlated and scaled, and weigh pairs by it.
     pub weighting: Option<bool>,
     /// Whether each node's own state is always in its equation.
@@ -53,6 +56,7 @@ impl Default for RegressionSettings {
             penalty: Auto::Auto,
             debias: true,
             refine: None,
+            dynamics: None,
             weighting: None,
             keep_decay: None,
             tolerance: 1e-7,
@@ -91,6 +95,14 @@ impl RegressionSettings {
         require!(
             self.l1_ratio == 1.0 || self.solver() == Solver::Linfa,
             "regression.l1_ratio needs regression.solver = \"linfa\""
+        );
+        let is_flow = self.dynamics.map(|dynamics| dynamics == Dynamics::Flow);
+        require!(
+            self.refine()
+                .fixed()
+                .zip(is_flow)
+                .is_none_or(|(refine, is_flow)| refine == is_flow),
+            "regression.dynamics and regression.refine disagree, as refinement is the dynamics \"flow\"; give one"
         );
         let is_fixed = self.penalty.fixed().is_some();
         require!(

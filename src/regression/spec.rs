@@ -38,6 +38,29 @@ impl RegressionSpec {
         matches!(self.strategy, Strategy::LinfaPath | Strategy::Linfa { .. })
     }
 
+    /// Cut short, for comparing models. The sampler is judged on a chain of its own; a penalty is no choice to judge.
+    pub fn for_a_trial(self) -> Self {
+        let strategy = if self.is_sampled() {
+            Strategy::Sampler
+        } else {
+            Strategy::Path
+        };
+        Self {
+            strategy,
+            ..self.quick().with_short_chain()
+        }
+    }
+
+    /// For sums over many nodes, which need fewer samples than a single link does.
+    pub fn with_short_chain(self) -> Self {
+        const SHORTENING: usize = 4;
+        const FEWEST_SAMPLES: usize = 10;
+        Self {
+            samples: (self.samples / SHORTENING).max(FEWEST_SAMPLES),
+            ..self
+        }
+    }
+
     /// The automatic Lasso, cut short, for fits that only prepare the final one.
     pub fn quick(self) -> Self {
         /// Most terms are found by then.

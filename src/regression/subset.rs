@@ -5,6 +5,23 @@
 use crate::linalg::{add_scaled, row};
 use ndarray::Array2;
 
+/// A column with less than this share of its square unexplained depends on the members.
+const INDEPENDENT: f64 = 1e-9;
+
+/// The fit with one member replaced.
+pub struct Swap {
+    pub misfit: f64,
+    /// Of the new term.
+    pub coefficient: f64,
+}
+
+/// The fit with two more terms.
+pub struct Addition {
+    pub misfit: f64,
+    /// Of the Gram matrix of what the members leave of the two.
+    pub determinant: f64,
+}
+
 #[derive(Clone)]
 pub struct Subset<'a> {
     /// Only the rows of terms that become members are read.
@@ -41,7 +58,7 @@ impl<'a> Subset<'a> {
 
     /// Whether the term can be dropped, or added without making the subset singular.
     pub fn can_toggle(&self, term: usize) -> bool {
-        self.is_member[term] || self.pivots[term] > 1e-9 * self.squares[term]
+        self.is_member[term] || self.pivots[term] > INDEPENDENT * self.squares[term]
     }
 
     pub fn misfit_after_toggle(&self, term: usize) -> f64 {
@@ -57,18 +74,88 @@ impl<'a> Subset<'a> {
         }
     }
 
-    /// The misfit with `members[position]` replaced by `term`, and that term's coefficient.
-    pub fn after_swap(&self, position: usize, term: usize) -> Option<(f64, f64)> {
+    /// With `members[position]` replaced by `term`.
+    pub fn after_swap(&self, position: usize, term: usize) -> Option<Swap> {
         let member = self.members[position];
         let shared = self.rows[position][term];
         let pivot = self.pivots[term] - shared * shared / self.pivots[member];
         let product = self.values[term] - shared * self.values[member] / self.pivots[member];
-        (!self.is_member[term] && pivot > 1e-9 * self.squares[term]).then(|| {
-            (
-                (self.misfit_after_toggle(member) - product * product / pivot).max(0.0),
-                product / pivot,
-            )
+        (!self.is_member[term] && pivot > INDEPENDENT * self.squares[term]).then(|| Swap {
+            misfit: (self.misfit_after_toggle(member) - product * product / pivot).max(0.0),
+            coefficient: product / pivot,
         })
+    }
+
+    /// The terms whose swap with `members[position]` might bring the misfit below `needed`. It needs no division.
+    pub fn swaps_below(&self, position: usize, needed: f64) -> impl Iterator<Item = usize> + '_ {
+        let member = self.members[position];
+        let excess = self.misfit_after_toggle(member) - needed;
+        let inverse = 1.0 / self.pivots[member];
+        let coefficient = self.values[member] * inverse;
+        let entries = self.rows[position]
+            .iter()
+            .zip(&self.pivots)
+            .zip(&self.values)
+            .enumerate();
+        entries.filter_map(move |(term, ((shared, pivot), value))| {
+            let product = value - shared * coefficient;
+            (product * product > excess * (pivot - shared * shared * inverse)).then_some(term)
+        })
+    }
+
+    /// The absent terms that do not depend on the members.
+    pub fn addable(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.is_member.len()).filter(|&term| !self.is_member[term] && self.can_toggle(term))
+    }
+
+    /// Every two addable ones of `terms`.
+    pub fn addable_pairs(&self, terms: &[usize]) -> Vec<[usize; 2]> {
+        let open: Vec<usize> = terms
+            .iter()
+            .copied()
+            .filter(|&term| !self.is_member[term] && self.can_toggle(term))
+            .collect();
+        let with_later = |(index, &first): (usize, &usize)| {
+            open[index + 1..].iter().map(move |&second| [first, second])
+        };
+        open.iter().enumerate().flat_map(with_later).collect()
+    }
+
+    pub fn gram_entry(&self, pair: [usize; 2]) -> f64 {
+        self.gram[pair]
+    }
+
+    /// With two absent terms, whose columns have this `product`; `None` if that would be singular.
+    pub fn after_adding_both(&self, [first, second]: [usize; 2], product: f64) -> Option<Addition> {
+        let explained = self
+            .members
+            .iter()
+            .zip(&self.rows)
+            .map(|(&member, row)| self.gram[[member, first]] * row[second]);
+        let shared = product - explained.sum::<f64>();
+        let pivot = self.pivots[second] - shared * shared / self.pivots[first];
+        let value = self.values[second] - shared * self.values[first] / self.pivots[first];
+        (self.can_toggle(first) && pivot > INDEPENDENT * self.squares[second]).then(|| Addition {
+            misfit: (self.misfit_after_toggle(first) - value * value / pivot).max(0.0),
+            determinant: self.pivots[first] * pivot,
+        })
+    }
+
+    pub fn members_but<'b>(&'b self, dropped: &'b [usize]) -> impl Iterator<Item = usize> + 'b {
+        self.members
+            .iter()
+            .copied()
+            .filter(|member| !dropped.contains(member))
+    }
+
+    pub fn without(&self, dropped: &[usize]) -> Self {
+        self.with_members(&self.members_but(dropped).collect::<Vec<_>>())
+    }
+
+    pub fn with_members(&self, wanted: &[usize]) -> Self {
+        let mut moved = self.clone();
+        moved.move_to(wanted);
+        moved
     }
 
     pub fn toggle(&mut self, term: usize) {

@@ -1,10 +1,10 @@
-use super::noise::VarianceComponents;
+use super::noise::{Forecast, VarianceComponents};
 use super::*;
 use crate::auto::Auto;
 use crate::data::{Pairs, Roles};
 use crate::equations::Term;
 use crate::fixtures::{self, generated};
-use crate::library::{Library, LibrarySettings, Probe, Wanted};
+use crate::library::{Design, Library, LibrarySettings, Probe, StepModel, TermId, Wanted};
 use crate::linalg::dot;
 use crate::progress::Silent;
 use crate::stats::{mean, scatter};
@@ -36,13 +36,13 @@ fn fit_rates(
     rates: Vec<Vec<f64>>,
 ) -> Vec<NodeFit> {
     let (library, roles) = library_of(library, pairs);
-    let design = Design::at_samples(&library, pairs, &roles, 0.0);
+    let design = Design::new(&library, pairs, &roles, &StepModel::Rates);
     let responses: Vec<Response> = rates
         .into_iter()
         .enumerate()
         .map(|(target, rates)| Response {
             target,
-            rates,
+            values: rates,
             start: WarmStart::default(),
             seed: 0,
         })
@@ -190,8 +190,10 @@ fn sweeps_find_the_best_terms_and_the_same_ones_in_any_company() {
         "degree = 3\nmax_variables = 2\nharmonics = 1\nexpressions = ['tanh(source * target)']",
         &pairs,
     );
-    let midpoints = (&pairs.x + &pairs.y) * 0.49;
-    let design = Design::along_paths(&library, &pairs, &roles, &midpoints);
+    let steps = StepModel::Flow {
+        midpoints: (&pairs.x + &pairs.y) * 0.49,
+    };
+    let design = Design::new(&library, &pairs, &roles, &steps);
     let centred = |rates: Vec<f64>| {
         rates
             .iter()
@@ -239,7 +241,15 @@ fn sweeps_find_the_best_terms_and_the_same_ones_in_any_company() {
 #[test]
 fn whitening_inverts_the_covariance_of_differenced_measurements() {
     let (pairs, _) = generated("system = 'kuramoto', nodes = 3, pairs = 10", 5);
-    let whitener = VarianceComponents::new(&pairs, 0, vec![1.0; 10]).whitener(Noise {
+    let (library, roles) = library_of("degree = 1", &pairs);
+    let design = Design::new(&library, &pairs, &roles, &StepModel::Rates);
+    let forecast = Forecast {
+        later: vec![1.0; 10],
+        activity: vec![1.0; 10],
+        has_filled_source: vec![false; 10],
+        carried: vec![1.0; 10],
+    };
+    let whitener = VarianceComponents::new(&design, 0, forecast).whitener(Noise {
         measured: 0.8,
         ..Noise::default()
     });

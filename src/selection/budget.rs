@@ -1,7 +1,7 @@
 //! What a job will cost, and whether it fits.
 
 use crate::config::{Bytes, Config, Preset, Recipe};
-use crate::data::{Observations, Pairs, Roles};
+use crate::data::Observations;
 use crate::error::{Result, require};
 use crate::koopman::{LARGEST_BLOCK, Method, check_enough_pairs};
 use crate::library::LibrarySpec;
@@ -18,10 +18,7 @@ pub struct Sizes {
 
 impl Sizes {
     pub fn of(data: &Observations) -> Self {
-        Self::of_pairs(&data.pairs, &data.roles)
-    }
-
-    pub fn of_pairs(pairs: &Pairs, roles: &Roles) -> Self {
+        let Observations { pairs, roles, .. } = data;
         Self {
             nodes: pairs.nodes(),
             sources: roles.sources(),
@@ -136,7 +133,7 @@ impl Budget {
 fn dual_block(recipe: &Recipe, sizes: Sizes) -> f64 {
     match recipe.method {
         Method::Dual if sizes.pairs <= LARGEST_BLOCK => sizes.pairs as f64,
-        Method::Dual => super::holdout::MOST_PAIRS as f64,
+        Method::Dual => super::pilot::MOST_PAIRS as f64,
         _ => 0.0,
     }
 }

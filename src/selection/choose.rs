@@ -1,315 +1,172 @@
-//! The choices made for all nodes: the library, the dual method's settings, and refinement.
+//! Holding the rounds, and saying what won.
 
-use super::Sizes;
-use super::holdout::{FEWEST_PAIRS, Holdout, Margin, Reading, Trial, winner};
-use crate::auto::Auto;
-use crate::config::{Config, Preset};
-use crate::data::{Observations, Pairs, Roles, unwrap_phases};
-use crate::error::Result;
-use crate::koopman::{Estimator, Lifting, Method, Tuning, trials};
-use crate::library::Library;
-use crate::stats::rounded;
+use super::candidate::Candidate;
+use super::candidates::{ROUNDS, Situation};
+use super::pilot::Pilot;
+use super::standings::{CandidateScore, Standings};
+use super::tuning;
+use crate::config::Config;
+use crate::data::Observations;
+use crate::error::{Error, Result, require};
+use crate::koopman::{Estimator, Method};
+use crate::library::{Dynamics, Library};
+use std::borrow::Cow;
 
-/// Nodes that choices are tried on.
-const PILOT_NODES: usize = 16;
-/// Above this held-out R², the dynamics count as mostly deterministic.
-const DETERMINISTIC: f64 = 0.7;
-const NEARLY_EXACT: f64 = 0.95;
+/// With fewer pairs, any library can fit them by luck.
+const FEWEST_PAIRS: usize = 15;
 
 pub struct Choice {
-    /// With the preset's values filled in.
+    /// With every choice filled in.
     pub config: Config,
     /// With their phases unwrapped, if that was chosen.
     pub data: Observations,
+    pub dynamics: Dynamics,
     pub estimator: Estimator,
-    pub refine: bool,
+    pub candidates: Vec<CandidateScore>,
     /// What was chosen and why, for the user.
     pub reasons: Vec<String>,
 }
 
-pub fn choose(mut data: Observations, config: &Config) -> Result<Choice> {
-    let nodes = data.sample_targets(config.seed, PILOT_NODES);
-    let mut pilot = Pilot {
-        roles: &data.roles,
-        nodes,
+pub fn choose(mut data: Observations, requested: &Config) -> Result<Choice> {
+    let mut contest = Contest {
+        pilot: Pilot::new(&data, requested.seed),
+        standings: Standings::default(),
+        data: &data,
+        requested,
         reasons: vec![],
-        readings: None,
     };
-    let config = if config.leaves_library_open() {
-        pilot.choose_library(config, &data.pairs)?
-    } else {
-        config.with_preset(config.preset)
-    };
-    if let Some(unwrapped) = unwrapped(&config, &data.pairs, &data.roles) {
-        pilot
-            .reasons
+    let winner = contest.winner()?;
+    let candidates = contest.standings.table(&winner);
+    contest
+        .reasons
+        .extend(verdict(&candidates, contest.pilot.nodes.len()));
+    let tuned = contest.tuned_estimator(&winner)?;
+    let mut reasons = contest.reasons;
+
+    if let Cow::Owned(unwrapped) = winner.view(&data.pairs, &data.roles) {
+        reasons
             .push("phases: unwrapped, as they lie within one turn and jump by whole turns".into());
         data.pairs = unwrapped;
     }
-    let library = Library::new(&config.library.spec(), &data.pairs, &data.roles)?;
+    let library = Library::new(&winner.recipe().library, &data.pairs, &data.roles)?;
     library.check_finite(&data.pairs, &data.roles, &data.names)?;
-    let route = pilot.choose_route(&config, &data.pairs)?;
-    let reasons = pilot.reasons;
-    let kernel = config.field.kernel();
-    let estimator = match (config.field.method, route.tuning) {
-        _ if config.field.is_algorithm_two() => {
-            let usual = || 1.0 / Lifting::into_unit_box(&data.pairs).typical_distance();
-            Estimator::AlgorithmTwo {
-                kernel,
-                gamma: config.field.gamma.fixed().unwrap_or_else(usual),
-            }
-        }
-        (Method::Dual, Some(tuning)) => Estimator::Stabilised { kernel, tuning },
-        (Method::Central, _) => Estimator::Central,
-        _ => Estimator::Differences,
-    };
+    require!(
+        winner.dynamics() != Dynamics::Map || data.pairs.is_mostly_regular(),
+        "regression.dynamics = \"map\" needs even time steps; choose \"rates\", or leave the key out"
+    );
+    let estimator = tuned.unwrap_or_else(|| tuning::untuned(&requested.field, &data.pairs));
     Ok(Choice {
-        config,
+        dynamics: winner.dynamics(),
+        config: winner.config,
         data,
         estimator,
-        refine: route.refine,
+        candidates,
         reasons,
     })
 }
 
-struct Pilot<'a> {
-    roles: &'a Roles,
-    nodes: Vec<usize>,
+struct Contest<'a> {
+    requested: &'a Config,
+    data: &'a Observations,
+    pilot: Pilot<'a>,
+    standings: Standings,
     reasons: Vec<String>,
-    /// Of the library that won, if it had to compete.
-    readings: Option<Readings>,
 }
 
-/// One library's trials on plain differences.
-struct Readings {
-    plain: Trial,
-    refined: Trial,
-}
+impl Contest<'_> {
+    fn has_enough_pairs(&self) -> bool {
+        self.data.pairs.count() >= FEWEST_PAIRS
+    }
 
-struct Tried {
-    preset: Preset,
-    fit: f64,
-    is_flow: bool,
-    readings: Readings,
-}
+    fn proposed(&self, round: usize) -> Vec<Candidate> {
+        ROUNDS[round](Situation {
+            requested: self.requested,
+            data: self.data,
+            standings: &self.standings,
+        })
+    }
 
-impl Tried {
-    fn best(&self) -> &Trial {
-        if self.is_flow {
-            &self.readings.refined
-        } else {
-            &self.readings.plain
+    /// Tries a candidate unless that has been done, and returns its place in the standings.
+    fn enter(&mut self, candidate: Candidate) -> Result<usize> {
+        if let Some(known) = self.standings.position(&candidate) {
+            return Ok(known);
         }
+        self.standings.add(self.pilot.try_out(candidate)?);
+        Ok(self.standings.trials.len() - 1)
     }
-}
 
-struct Route {
-    /// `None` where the dual step is not to be taken.
-    tuning: Option<Tuning>,
-    refine: bool,
-}
-
-/// Whether the data are better read as a smooth flow between samples than as a step from each sample.
-///
-/// Under process noise, a node's later value carries its neighbours' kicks, so a refined equation may
-/// predict well with its links reversed. It needs mostly deterministic dynamics, or noise that is all
-/// from measuring. Ties are common, as a linear flow is also a linear map; the sparser reading wins them.
-fn is_flow(holdout: &Holdout, plain: &Trial, refined: &Trial) -> bool {
-    const MEASURED: f64 = 0.95;
-    const EXACT: f64 = 0.99;
-    let beats = |challenger, holder| {
-        winner(
-            &[holder, challenger],
-            Margin {
-                sureness: 2.0,
-                gain: 0.02,
-            },
-        ) == 1
-    };
-    let fit = holdout.r_squared(refined);
-    let is_measured = refined.measured >= MEASURED;
-    let is_sparser = refined.terms <= plain.terms;
-    if fit >= EXACT {
-        true
-    } else if beats(plain, refined) {
-        fit >= NEARLY_EXACT && is_sparser
-    } else {
-        is_measured || (fit >= DETERMINISTIC && (is_sparser || beats(refined, plain)))
-    }
-}
-
-impl Pilot<'_> {
-    fn choose_library(&mut self, config: &Config, pairs: &Pairs) -> Result<Config> {
-        let candidate = |preset| Sizes::of_pairs(pairs, self.roles).affordable(config, preset);
-        // Concentrations are not negative, but for noise.
-        let negative = pairs.x.iter().filter(|&&value| value < 0.0).count();
-        let is_like_genes = negative * 50 <= pairs.x.len() || config.data.perturbed_until.is_some();
-        if pairs.count() < FEWEST_PAIRS {
-            let preset = if is_like_genes {
-                Preset::Genes
-            } else {
-                Preset::Polynomial
-            };
-            self.reasons.push(format!(
-                "preset {preset}: by the signs of the data, as there are too few pairs to compare"
+    fn winner(&mut self) -> Result<Candidate> {
+        if self.requested.field.method == Method::Main {
+            return Ok(Candidate::new(
+                self.requested.with_preset(self.requested.preset),
             ));
-            return Ok(candidate(preset));
         }
-        let mut tried = Vec::new();
-        for preset in [Preset::Polynomial, Preset::Genes, Preset::Oscillators] {
-            let config = candidate(preset);
-            let unwrapped = unwrapped(&config, pairs, self.roles);
-            let holdout =
-                Holdout::new(unwrapped.as_ref().unwrap_or(pairs), self.roles, &self.nodes);
-            let plain = holdout.try_slopes(&config, Reading::Map)?;
-            let refined = holdout.try_slopes(&config, Reading::Flow)?;
-            let is_flow = is_flow(&holdout, &plain, &refined);
-            let fit = holdout.r_squared(if is_flow { &refined } else { &plain });
-            tried.push(Tried {
-                preset,
-                fit,
-                is_flow,
-                readings: Readings { plain, refined },
-            });
-        }
-        let fits: Vec<String> = tried
+        let first = self.proposed(0);
+        let plainest = first
             .iter()
-            .map(|trial| format!("{} {:.3}", trial.preset, trial.fit))
-            .collect();
-        let best_fit = tried.iter().map(|trial| trial.fit).fold(0.0, f64::max);
-        let mut usual = "the plainest library";
-        if is_like_genes && best_fit < NEARLY_EXACT {
-            tried.swap(0, 1);
-            usual = "the usual choice for noisy data like concentrations";
+            .find(|candidate| candidate.dynamics() != Dynamics::Flow)
+            .or(first.first());
+        let plainest = plainest
+            .cloned()
+            .ok_or_else(|| Error::failed("there is no model to try"))?;
+        if !self.has_enough_pairs() {
+            if first.len() > 1 {
+                self.reasons.push(format!(
+                    "model: {}, as there are too few pairs to compare others",
+                    plainest.name()
+                ));
+            }
+            return Ok(plainest);
         }
-        // Where noise dominates, a richer library often wins one split by luck, so more is asked of it.
-        let sureness = if best_fit >= DETERMINISTIC { 2.0 } else { 5.0 };
-        let chosen = winner(
-            &tried.iter().map(Tried::best).collect::<Vec<_>>(),
-            Margin {
-                sureness,
-                gain: 0.01,
-            },
-        );
-        let why = if chosen == 0 {
-            format!("{usual}, and no other predicts clearly better")
-        } else {
-            "it predicts best".into()
-        };
-        let Tried {
-            preset, readings, ..
-        } = tried.swap_remove(chosen);
-        self.readings = Some(readings);
-        let count = self.nodes.len();
-        self.reasons.push(format!(
-            "preset {preset}: {why} (held-out R² on {count} nodes: {})",
-            fits.join(", ")
-        ));
-        Ok(candidate(preset))
-    }
-
-    fn choose_route(&mut self, config: &Config, pairs: &Pairs) -> Result<Route> {
-        let field = &config.field;
-        let refine = config.regression.refine();
-        let is_stabilised = field.method == Method::Dual && !field.is_algorithm_two();
-        let must_lift = is_stabilised && field.ridge != Auto::Auto;
-        let needs_tuning =
-            is_stabilised && (field.ridge == Auto::Auto || field.gamma == Auto::Auto);
-        // Who asks for a particular estimate of the field means it to be used.
-        let may_refine = refine == Auto::Auto && is_stabilised;
-        let mut route = Route {
-            tuning: must_lift.then(|| Tuning::cautious(pairs, field)),
-            refine: refine == Auto::Fixed(true),
-        };
-        if !(needs_tuning || may_refine) {
-            return Ok(route);
+        // Who names the terms and the way to fit them has asked for one model.
+        if first.len() == 1 && !self.requested.leaves_library_open() {
+            return Ok(plainest);
         }
-        if pairs.count() < FEWEST_PAIRS {
-            self.reasons.push(
-                "field: there are too few pairs to try settings on, so the plainest were used"
-                    .into(),
-            );
-            return Ok(route);
-        }
-        let holdout = Holdout::new(pairs, self.roles, &self.nodes);
-        let mut tunings = vec![route.tuning];
-        let mut candidates = vec![];
-        for (tuning, values) in if needs_tuning {
-            trials(&holdout.train, field, &self.nodes)
-        } else {
-            vec![]
-        } {
-            tunings.push(Some(tuning));
-            candidates.push(
-                values
-                    .rows()
-                    .into_iter()
-                    .map(|rates| rates.to_vec())
-                    .collect(),
-            );
-        }
-        let Readings { plain, refined } = match self.readings.take() {
-            Some(known) => known,
-            None => Readings {
-                plain: holdout.try_slopes(config, Reading::Map)?,
-                refined: holdout.try_slopes(config, Reading::Flow)?,
-            },
-        };
-        let mut results = vec![plain];
-        results.extend(holdout.try_out(config, Reading::Map, candidates)?);
-        let is_flow = is_flow(&holdout, &results[0], &refined);
-        let plain_fit = holdout.r_squared(&results[0]);
-        if is_flow {
-            for trial in &mut results {
-                trial.judge_as_flow();
+        for round in 0..ROUNDS.len() {
+            for candidate in self.proposed(round) {
+                self.enter(candidate)?;
             }
         }
-        if needs_tuning {
-            // With a given ridge, plain differences are not an option.
-            let first = usize::from(must_lift && results.len() > 1);
-            let chosen = first
-                + winner(
-                    &results[first..].iter().collect::<Vec<_>>(),
-                    Margin {
-                        sureness: 2.0,
-                        gain: 0.01,
-                    },
-                );
-            let verdict = match tunings[chosen] {
-                Some(Tuning { gamma, ridge }) => {
-                    format!(
-                        "gamma {} and ridge {} predict best",
-                        rounded(gamma),
-                        rounded(ridge)
-                    )
-                }
-                None => "plain differences, as no gamma and ridge predict clearly better".into(),
-            };
-            self.reasons.push(format!(
-                "field: {verdict} (held-out R² {:.3})",
-                holdout.r_squared(&results[chosen])
-            ));
-            route.tuning = tunings[chosen];
+        Ok(self.standings.leader().cloned().unwrap_or(plainest))
+    }
+
+    /// The dual method assumes a smooth flow, so it is tuned only where the data follow one.
+    fn tuned_estimator(&mut self, winner: &Candidate) -> Result<Option<Estimator>> {
+        let settings = &self.requested.field;
+        let uses_field = matches!(winner.dynamics(), Dynamics::Flow | Dynamics::Rates);
+        if !(uses_field && tuning::needs_tuning(settings) && self.has_enough_pairs()) {
+            return Ok(None);
         }
-        if may_refine {
-            let verdict = if is_flow {
-                "on, as the data follow a smooth flow"
-            } else {
-                "off, as it gains nothing or may fit process noise"
-            };
-            let fit = holdout.r_squared(&refined);
-            self.reasons.push(format!(
-                "refinement: {verdict} (held-out R² {fit:.3}, against {plain_fit:.3} for differences)"
-            ));
-            route.refine = is_flow;
+        let flow = self.enter(winner.with_dynamics(Dynamics::Flow))?;
+        let own = self.enter(winner.clone())?;
+        if self.standings.winner_among(&[flow, own]) != Some(flow) {
+            return Ok(None);
         }
-        Ok(route)
+        let pairs = winner.view(&self.pilot.pairs, &self.data.roles);
+        let tuned = tuning::tuned(settings, &self.pilot, &pairs, &self.standings.trials[flow]);
+        self.reasons.push(tuning::reason(tuned));
+        Ok(tuned)
     }
 }
 
-/// The pairs with their phases unwrapped, if the config asks for that and they need it.
-fn unwrapped(config: &Config, pairs: &Pairs, roles: &Roles) -> Option<Pairs> {
-    (config.data.unwrap_phases == Some(true))
-        .then(|| unwrap_phases(pairs, &roles.inputs))
-        .flatten()
+/// Made from the table's own figures, so the two cannot disagree.
+fn verdict(table: &[CandidateScore], nodes: usize) -> Option<String> {
+    let chosen = table.iter().find(|line| line.chosen)?;
+    let rival = table
+        .iter()
+        .filter(|line| !line.chosen)
+        .min_by(|a, b| a.score.total_cmp(&b.score))?;
+    let gap = (rival.score - chosen.score).abs();
+    let why = if chosen.score <= rival.score {
+        format!(
+            "it describes {nodes} nodes most briefly, {gap:.0} nats ahead of [{}]",
+            rival.name
+        )
+    } else {
+        format!(
+            "it is plainer than [{}], whose lead of {gap:.0} nats on {nodes} nodes may be chance",
+            rival.name
+        )
+    };
+    Some(format!("model [{}]: {why}", chosen.name))
 }

@@ -1,8 +1,18 @@
-//! The choices made for all nodes: the library, the estimate of the field, and refinement.
+//! The choice of model. Every candidate is fitted on a few nodes, and scored by one criterion: how briefly
+//! it lets their later samples be written down.
 
 mod budget;
+mod candidate;
+mod candidates;
 mod choose;
-mod holdout;
+mod code_length;
+mod lifting;
+mod pilot;
+mod standings;
+mod surprises;
+mod tuning;
 
 pub use budget::{Budget, Sizes, refinement_rounds};
 pub use choose::{Choice, choose};
+pub use lifting::LinearFlow;
+pub use standings::CandidateScore;

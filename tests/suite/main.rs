@@ -10,6 +10,8 @@ mod formats;
 mod hard_data;
 mod knowledge;
 mod layout;
+mod models;
+mod predictions;
 mod properties;
 mod readers;
 mod support;

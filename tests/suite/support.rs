@@ -185,6 +185,13 @@ impl Folder {
         );
     }
 
+    /// Asserts that the links in `o` form a ring, from each of x1, x2, ... to the next.
+    #[track_caller]
+    pub fn assert_ring(&self, nodes: usize) {
+        let ring = (1..=nodes).map(|source| format!("x{source}>x{}", source % nodes + 1));
+        assert_eq!(self.links(), ring.collect());
+    }
+
     /// Asserts that `o` has these (target, term, coefficient), and that any other term is negligible.
     #[track_caller]
     pub fn assert_equations(&self, expected: &[(&str, &str, f64)], tolerance: f64) {
@@ -248,6 +255,57 @@ pub fn simulate(
         }
     }
     text
+}
+
+/// A CSV of one long run of a map, which sees all states so far, the latest last.
+pub fn iterate(
+    names: &str,
+    samples: usize,
+    seed: u64,
+    next: impl FnMut(&[Vec<f64>], &mut Random) -> Vec<f64>,
+) -> String {
+    table(
+        names,
+        1.0,
+        &orbit(names.split(',').count(), samples, seed, next),
+    )
+}
+
+/// The states of a map once it has forgotten its start.
+pub fn orbit(
+    nodes: usize,
+    samples: usize,
+    seed: u64,
+    mut next: impl FnMut(&[Vec<f64>], &mut Random) -> Vec<f64>,
+) -> Vec<Vec<f64>> {
+    const WARM_UP: usize = 100;
+    let mut random = random(seed);
+    let mut start = uniform(nodes, 0.1, 0.3);
+    let mut states: Vec<Vec<f64>> = (0..10).map(|_| start(&mut random)).collect();
+    while states.len() < WARM_UP + samples {
+        states.push(next(&states, &mut random));
+    }
+    states.split_off(WARM_UP)
+}
+
+pub fn table(names: &str, step: f64, states: &[Vec<f64>]) -> String {
+    let mut text = format!("time,{names}\n");
+    for (row, state) in states.iter().enumerate() {
+        let cells: Vec<String> = state.iter().map(f64::to_string).collect();
+        text += &format!("{},{}\n", row as f64 * step, cells.join(","));
+    }
+    text
+}
+
+/// The state that many steps before the next one.
+pub fn ago(states: &[Vec<f64>], steps: usize) -> &[f64] {
+    &states[states.len() - steps]
+}
+
+/// `x1,x2,...`
+pub fn numbered(nodes: usize) -> String {
+    let names: Vec<String> = (1..=nodes).map(|node| format!("x{node}")).collect();
+    names.join(",")
 }
 
 pub fn uniform(nodes: usize, low: f64, high: f64) -> impl FnMut(&mut Random) -> Vec<f64> {

@@ -73,6 +73,11 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
             open: true,
         },
         Passage {
+            title: "Candidate models",
+            lines: candidate_lines(results),
+            open: true,
+        },
+        Passage {
             title: "Stage times",
             lines: times.collect(),
             open: true,
@@ -92,6 +97,21 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
         listing: listing(results),
         passages,
     })
+}
+
+fn candidate_lines(results: &Results) -> Vec<String> {
+    let mut lines = vec![format!(
+        "{:>12}{:>12}  model (nats above the shortest description; an earlier model wins within the margin)",
+        "score", "margin"
+    )];
+    for candidate in &results.metrics.candidates {
+        let mark = if candidate.chosen { "  <- chosen" } else { "" };
+        lines.push(format!(
+            "{:>12.1}{:>12.1}  {}{mark}",
+            candidate.score, candidate.margin, candidate.name
+        ));
+    }
+    lines
 }
 
 fn figure(name: &str, title: &str, caption: String, chart: Chart) -> Result<Figure> {

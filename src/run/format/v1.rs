@@ -6,6 +6,7 @@ use crate::config::Config;
 use crate::data::Observations;
 use crate::error::Result;
 use crate::koopman::Field;
+use crate::library::StepModel;
 use crate::output::StoredEquation;
 use crate::pipeline::{self, Fitting, Notes, Regressions};
 use crate::regression::{self, WarmStart};
@@ -85,11 +86,14 @@ impl Plan {
             for (target, start) in self.starts {
                 starts.insert(target, start.restore(target, &numbering)?);
             }
-            Fitting::Pending(Regressions {
-                midpoints: self.midpoints,
+            let steps = self
+                .midpoints
+                .map_or(StepModel::Rates, |midpoints| StepModel::Flow { midpoints });
+            Fitting::Pending(Box::new(Regressions {
+                steps,
                 starts,
                 prior: self.prior.into(),
-            })
+            }))
         } else {
             let mut fits = BTreeMap::new();
             for (target, fit) in self.finished {
@@ -106,6 +110,7 @@ impl Plan {
             },
             fitting,
             notes: Notes {
+                candidates: vec![],
                 reasons: self.reasons,
                 warnings: self.warnings,
                 seconds: self.seconds.into(),
@@ -131,6 +136,7 @@ impl Start {
                 measured,
                 proportional,
                 driven,
+                ..Default::default()
             },
         })
     }

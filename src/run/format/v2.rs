@@ -3,9 +3,11 @@
 use super::common::{Laps, Pairs, Prior, Roles};
 use crate::data::Observations;
 use crate::koopman::Field;
+use crate::library::StepModel;
 use crate::output::{StoredEquation, StoredTerm};
 use crate::pipeline::{self, Notes, Regressions};
 use crate::regression::{self, WarmStart};
+use crate::selection::CandidateScore;
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
@@ -20,6 +22,7 @@ pub struct Plan<'a> {
     gamma: Option<f64>,
     ridge: Option<f64>,
     fitting: Fitting<'a>,
+    candidates: Vec<Candidate>,
     reasons: Vec<String>,
     warnings: Vec<String>,
     seconds: Laps,
@@ -33,9 +36,31 @@ enum Fitting<'a> {
 
 #[derive(Serialize, Deserialize)]
 struct Pending<'a> {
-    midpoints: Option<Cow<'a, Array2<f64>>>,
+    steps: Steps<'a>,
     starts: Vec<Start>,
     prior: Prior,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Steps<'a> {
+    Flow {
+        midpoints: Cow<'a, Array2<f64>>,
+    },
+    Map,
+    Lifted {
+        midpoints: Cow<'a, Array2<f64>>,
+        ends: Cow<'a, Array2<f64>>,
+        decays: Vec<f64>,
+    },
+    Rates,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Candidate {
+    name: String,
+    score: f64,
+    margin: f64,
+    chosen: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -45,6 +70,8 @@ struct Start {
     measured: f64,
     proportional: f64,
     driven: f64,
+
+    filled: f64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -86,7 +113,7 @@ impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
                 Fitting::Finished(fits.values().map(Into::into).collect())
             }
             pipeline::Fitting::Pending(regressions) => {
-                Fitting::Pending(Box::new(regressions.into()))
+                Fitting::Pending(Box::new(regressions.as_ref().into()))
             }
         };
         Self {
@@ -98,6 +125,13 @@ impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
             gamma: plan.field.gamma,
             ridge: plan.field.ridge,
             fitting,
+            candidates: plan
+                .notes
+                .candidates
+                .iter()
+                .cloned()
+                .map(Into::into)
+                .collect(),
             reasons: plan.notes.reasons.clone(),
             warnings: plan.notes.warnings.clone(),
             seconds: plan.notes.seconds.as_slice().into(),
@@ -113,7 +147,7 @@ impl From<Plan<'_>> for pipeline::Plan {
                     .map(|fit| (fit.target, fit.into()))
                     .collect(),
             ),
-            Fitting::Pending(pending) => pipeline::Fitting::Pending((*pending).into()),
+            Fitting::Pending(pending) => pipeline::Fitting::Pending(Box::new((*pending).into())),
         };
         Self {
             data: Observations {
@@ -129,6 +163,7 @@ impl From<Plan<'_>> for pipeline::Plan {
             },
             fitting,
             notes: Notes {
+                candidates: plan.candidates.into_iter().map(Into::into).collect(),
                 reasons: plan.reasons,
                 warnings: plan.warnings,
                 seconds: plan.seconds.into(),
@@ -145,9 +180,26 @@ impl<'a> From<&'a Regressions> for Pending<'a> {
             measured: start.noise.measured,
             proportional: start.noise.proportional,
             driven: start.noise.driven,
+
+            filled: start.noise.filled,
         };
         Self {
-            midpoints: regressions.midpoints.as_ref().map(Cow::Borrowed),
+            steps: match &regressions.steps {
+                StepModel::Flow { midpoints } => Steps::Flow {
+                    midpoints: Cow::Borrowed(midpoints),
+                },
+                StepModel::Map => Steps::Map,
+                StepModel::Lifted {
+                    midpoints,
+                    ends,
+                    decays,
+                } => Steps::Lifted {
+                    midpoints: Cow::Borrowed(midpoints),
+                    ends: Cow::Borrowed(ends),
+                    decays: decays.clone(),
+                },
+                StepModel::Rates => Steps::Rates,
+            },
             starts: regressions.starts.iter().map(stored).collect(),
             prior: (&regressions.prior).into(),
         }
@@ -161,14 +213,67 @@ impl From<Pending<'_>> for Regressions {
                 measured: start.measured,
                 proportional: start.proportional,
                 driven: start.driven,
+
+                filled: start.filled,
             };
             let support = start.support.into_iter().map(Into::into).collect();
             (start.target, WarmStart { support, noise })
         };
         Self {
-            midpoints: pending.midpoints.map(Cow::into_owned),
+            steps: match pending.steps {
+                Steps::Flow { midpoints } => StepModel::Flow {
+                    midpoints: midpoints.into_owned(),
+                },
+                Steps::Map => StepModel::Map,
+                Steps::Lifted {
+                    midpoints,
+                    ends,
+                    decays,
+                } => StepModel::Lifted {
+                    midpoints: midpoints.into_owned(),
+                    ends: ends.into_owned(),
+                    decays,
+                },
+                Steps::Rates => StepModel::Rates,
+            },
             starts: pending.starts.into_iter().map(restored).collect(),
             prior: pending.prior.into(),
+        }
+    }
+}
+
+impl From<CandidateScore> for Candidate {
+    fn from(
+        CandidateScore {
+            name,
+            score,
+            margin,
+            chosen,
+        }: CandidateScore,
+    ) -> Self {
+        Self {
+            name,
+            score,
+            margin,
+            chosen,
+        }
+    }
+}
+
+impl From<Candidate> for CandidateScore {
+    fn from(
+        Candidate {
+            name,
+            score,
+            margin,
+            chosen,
+        }: Candidate,
+    ) -> Self {
+        Self {
+            name,
+            score,
+            margin,
+            chosen,
         }
     }
 }

@@ -1,0 +1,224 @@
+//! The values of one term at one point of every step.
+
+use super::angle::Angle;
+use super::catalogue::{Kind, Library};
+use crate::data::Pairs;
+use crate::equations::{Factor, Term, Wave, hill};
+use crate::linalg::{add_scaled, row, vectorised};
+use ndarray::{Array2, Zip};
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// Where a variable's monomials are measured from, and its largest distance from there.
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub origin: f64,
+    pub reach: f64,
+}
+
+/// One node of the rule that averages a term over a step. Arrays are variable by pair.
+pub struct Point<'a> {
+    pub weight: f64,
+    states: Cow<'a, Array2<f64>>,
+    /// The states within [-1, 1], for screening monomials.
+    compact: Array2<f32>,
+    /// Of the states, for couplings.
+    sines: Array2<f64>,
+    cosines: Array2<f64>,
+}
+
+impl<'a> Point<'a> {
+    pub fn new(
+        weight: f64,
+        states: Cow<'a, Array2<f64>>,
+        library: &Library,
+        spans: &[Span],
+    ) -> Self {
+        let mut compact = Array2::default((0, 0));
+        let mut sines = Array2::default((0, 0));
+        let mut cosines = Array2::default((0, 0));
+        if library.has(|kind| matches!(kind, Kind::Monomials(_))) {
+            compact = Array2::from_shape_fn(states.dim(), |(node, pair)| {
+                ((states[[node, pair]] - spans[node].origin) / spans[node].reach) as f32
+            });
+        }
+        if library.has(|kind| matches!(kind, Kind::Coupling(..))) {
+            sines = Zip::from(&*states).par_map_collect(|phase| phase.sin());
+            cosines = Zip::from(&*states).par_map_collect(|phase| phase.cos());
+        }
+        Self {
+            weight,
+            states,
+            compact,
+            sines,
+            cosines,
+        }
+    }
+
+    pub fn values(&self, variable: usize) -> &[f64] {
+        row(&self.states, variable)
+    }
+
+    pub fn compact(&self, variable: usize) -> &[f32] {
+        row(&self.compact, variable)
+    }
+
+    pub fn circle(&self, variable: usize, pairs: Range<usize>) -> impl Iterator<Item = Angle> + '_ {
+        let sines = &row(&self.sines, variable)[pairs.clone()];
+        let cosines = &row(&self.cosines, variable)[pairs];
+        sines
+            .iter()
+            .zip(cosines)
+            .map(|(&sin, &cos)| Angle { sin, cos })
+    }
+}
+
+/// The unit in which [`Values`] gives a term. It keeps high powers in range.
+pub fn unit(term: &Term, spans: &[Span]) -> f64 {
+    match term {
+        Term::Monomial(factors) => factors
+            .iter()
+            .map(|factor| spans[factor.variable].reach.powi(factor.power as i32))
+            .product(),
+        _ => 1.0,
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Values<'a> {
+    pub point: &'a Point<'a>,
+    pub pairs: &'a Pairs,
+    pub spans: &'a [Span],
+}
+
+impl Values<'_> {
+    /// `out += weight * term`.
+    pub fn add(self, term: &Term, weight: f64, out: &mut [f64]) {
+        let point = self.point;
+        match *term {
+            Term::Constant => self.add_monomial(&[], weight, out),
+            Term::Monomial(ref factors) => self.add_monomial(factors, weight, out),
+            Term::Coupling {
+                wave,
+                harmonic,
+                source,
+                target,
+            } => vectorised(
+                #[inline(always)]
+                || {
+                    let from = point.circle(source, 0..out.len());
+                    let to = point.circle(target, 0..out.len());
+                    for ((sum, from), to) in out.iter_mut().zip(from).zip(to) {
+                        let Angle { sin, cos } = from.minus(to).times(harmonic);
+                        *sum += weight * if wave == Wave::Sin { sin } else { cos };
+                    }
+                },
+            ),
+            Term::Hill {
+                variable,
+                threshold,
+                power,
+            } => {
+                for (sum, &value) in out.iter_mut().zip(point.values(variable)) {
+                    *sum += weight * hill(value, threshold, power);
+                }
+            }
+            Term::Expression {
+                ref formula,
+                source,
+                target,
+            } => {
+                for (pair, sum) in out.iter_mut().enumerate() {
+                    let mut value =
+                        formula.value(point.values(source)[pair], point.values(target)[pair]);
+                    // Only the samples are known to be in the formula's domain.
+                    if !value.is_finite() {
+                        value = formula
+                            .value(self.pairs.x[[source, pair]], self.pairs.x[[target, pair]]);
+                    }
+                    *sum += weight * value;
+                }
+            }
+            Term::Perturbation { trajectory } => {
+                for (sum, timing) in out.iter_mut().zip(&self.pairs.timing) {
+                    if timing.trajectory == trajectory {
+                        *sum += weight * timing.perturbed;
+                    }
+                }
+            }
+        }
+    }
+
+    fn add_monomial(self, factors: &[Factor], weight: f64, out: &mut [f64]) {
+        let mut products = vec![1.0; out.len()];
+        for &Factor { variable, power } in factors {
+            let values = self.point.values(variable);
+            let Span { origin, reach } = self.spans[variable];
+            let shrink = 1.0 / reach;
+            for _ in 0..power {
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for (product, value) in products.iter_mut().zip(values) {
+                            *product *= (value - origin) * shrink;
+                        }
+                    },
+                );
+            }
+        }
+        add_scaled(out, weight, &products);
+    }
+
+    /// `out += weight * d term / d own`, for a term in the equation of the node `own`.
+    pub fn add_own_slope(self, term: &Term, own: usize, weight: f64, out: &mut [f64]) {
+        match *term {
+            _ if !term.variables().contains(&own) => {}
+            Term::Monomial(ref factors) => {
+                let mut lowered = factors.clone();
+                let mut scale = weight / self.spans[own].reach;
+                for factor in lowered.iter_mut().filter(|factor| factor.variable == own) {
+                    scale *= f64::from(factor.power);
+                    factor.power -= 1;
+                }
+                self.add_monomial(&lowered, scale, out);
+            }
+            Term::Coupling {
+                wave,
+                harmonic,
+                source,
+                target,
+            } => {
+                let (wave, sign) = match wave {
+                    Wave::Sin => (Wave::Cos, -1.0),
+                    Wave::Cos => (Wave::Sin, 1.0),
+                };
+                self.add(
+                    &Term::Coupling {
+                        wave,
+                        harmonic,
+                        source,
+                        target,
+                    },
+                    sign * f64::from(harmonic) * weight,
+                    out,
+                );
+            }
+            _ => self.add_difference_quotient(term, own, weight, out),
+        }
+    }
+
+    fn add_difference_quotient(self, term: &Term, own: usize, weight: f64, out: &mut [f64]) {
+        let nudge = 1e-6 * self.spans[own].reach;
+        for (pair, sum) in out.iter_mut().enumerate() {
+            let at = |shift: f64| {
+                term.value_where(|variable| {
+                    self.point.values(variable)[pair] + if variable == own { shift } else { 0.0 }
+                })
+            };
+            let slope = (at(nudge) - at(0.0)) / nudge;
+            if slope.is_finite() {
+                *sum += weight * slope;
+            }
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! A fit as a way of writing down a node's later samples, which can be compared between any two models.
+
+use super::criterion::Criterion;
+use super::least_squares::LeastSquares;
+use super::refit::Refit;
+use super::weighting::residual_slopes;
+use crate::equations::Equation;
+use crate::error::Result;
+use crate::library::TermId;
+
+pub struct Description {
+    pub equation: Equation,
+    /// Twice the nats that it takes to write down the equation, and its noise.
+    pub equation_cost: f64,
+    pub noise_cost: f64,
+    /// For each pair; none where the node's own value is missing.
+    pub innovations: Vec<Option<Innovation>>,
+    /// The share of the changes' sum of squares that a flow's paths cannot resolve.
+    pub discretisation: f64,
+}
+
+/// What a later sample held that the equation did not foresee.
+#[derive(Clone, Copy)]
+pub struct Innovation {
+    /// Whitened.
+    pub value: f64,
+    /// Its derivative by the later sample, which turns its density into that sample's.
+    pub slope: f64,
+}
+
+impl Description {
+    pub(super) fn new(problem: &LeastSquares, support: &[TermId]) -> Result<Self> {
+        let refit = Refit::new(problem, support, None);
+        let mut white = refit.residuals();
+        problem.weights.whitener.apply(&mut white);
+        let slopes = residual_slopes(&refit);
+        let innovation = |(pair, &scale): (usize, &f64)| {
+            (scale > 0.0).then(|| Innovation {
+                value: white[pair],
+                slope: scale * slopes[pair],
+            })
+        };
+
+        let set = problem.working_set(support.iter().copied());
+        let criterion = Criterion::new(problem, &set);
+        let naming = criterion.penalty.tally(0..set.terms.len()).price();
+        let charge = |numbers, naming| {
+            if problem.is_solvable() {
+                criterion.charge(numbers, naming)
+            } else {
+                0.0
+            }
+        };
+        Ok(Self {
+            equation: refit.equation()?,
+            equation_cost: charge(set.terms.len() + problem.unpenalised(), naming),
+            noise_cost: charge(problem.weights.noise.parameters(), 0.0),
+            innovations: problem
+                .weights
+                .whitener
+                .scales
+                .iter()
+                .enumerate()
+                .map(innovation)
+                .collect(),
+            discretisation: problem.weights.discretisation,
+        })
+    }
+}

@@ -1,0 +1,55 @@
+//! What the regression finds for one node.
+
+use super::noise::Noise;
+use crate::equations::{Equation, Term};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Link {
+    pub source: usize,
+    /// Natural log of the odds that the link exists.
+    pub log_odds: f64,
+    /// The largest size of a coefficient that involves the source.
+    pub coefficient: f64,
+    /// The term that speaks most for the link.
+    pub term: Term,
+    pub is_positive: bool,
+}
+
+/// Where a search ended, and so where a similar one may begin.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct WarmStart {
+    pub support: Vec<Term>,
+    pub noise: Noise,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct NodeFit {
+    pub target: usize,
+    /// In the user's units.
+    pub equation: Equation,
+    /// Best first.
+    pub links: Vec<Link>,
+    /// R² on folds that the coefficients were not fitted to.
+    pub held_out_fit: Option<f64>,
+    /// As a share of the smallest penalty that selects nothing.
+    pub penalty: Option<f64>,
+    /// The Lasso's objective, as a share of its value with no terms.
+    pub objective: Option<f64>,
+    pub converged: bool,
+    /// Only for planning; checkpoints leave it out, as they do `family_counts`.
+    pub end: WarmStart,
+    /// Under `bayes`, the expected number of terms from each family.
+    pub family_counts: Vec<f64>,
+}
+
+pub fn attach_coefficients(links: &mut [Link], equation: &Equation) {
+    for summand in &equation.terms {
+        let variables = summand.term.variables();
+        for link in links
+            .iter_mut()
+            .filter(|link| variables.contains(&link.source))
+        {
+            link.coefficient = link.coefficient.max(summand.coefficient.abs());
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! The prior odds against a set of terms: twice the nats that it takes to name them.
+//!
+//! Terms with the same sources form a group. A set can be named term by term, or by naming its groups
+//! and then terms within them, and it pays for the shorter way. So a source's further terms come cheap.
+
+use super::least_squares::LeastSquares;
+use super::working_set::WorkingSet;
+use crate::library::{Family, binomial};
+use crate::stats::log_binomial;
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
+/// The terms of one family that have a given number of open sources.
+struct Class {
+    level: usize,
+    /// Its terms in one group.
+    shapes: f64,
+    /// The price of using the class at all.
+    opening: f64,
+}
+
+/// The classes whose groups are of one kind: those of the node itself, of one source, of two, and so on.
+#[derive(Default)]
+struct Level {
+    groups: f64,
+    classes: Vec<usize>,
+}
+
+/// Where a term of the working set belongs.
+#[derive(Clone, Copy)]
+struct Place {
+    class: usize,
+    group: usize,
+}
+
+pub struct Penalty {
+    classes: Vec<Class>,
+    levels: Vec<Level>,
+    places: Vec<Place>,
+    /// The working set's terms in each group.
+    pub groups: Vec<Vec<usize>>,
+}
+
+impl Penalty {
+    pub fn new(problem: &LeastSquares, set: &WorkingSet) -> Self {
+        let design = problem.model.design;
+        let library = design.library;
+        let target = problem.response.target;
+        let familiar = 1 + design.roles.known.of(target).count();
+        let open = (design.roles.sources() + usize::from(!design.roles.is_source[target]))
+            .saturating_sub(familiar);
+        let mut penalty = Self {
+            classes: vec![],
+            levels: vec![],
+            places: vec![],
+            groups: vec![],
+        };
+        let first_classes = penalty.add_classes(&library.families, familiar, open);
+        let mut groups = BTreeMap::new();
+        for (position, &id) in set.terms.iter().enumerate() {
+            let sources = problem.open_sources(id);
+            let class = first_classes[library.family(id)] + sources.len();
+            let alone = library.perturbations().contains(&id).then_some(id);
+            let group = *groups.entry((sources, alone)).or_insert_with(|| {
+                penalty.groups.push(vec![]);
+                penalty.groups.len() - 1
+            });
+            penalty.groups[group].push(position);
+            penalty.places.push(Place { class, group });
+        }
+        penalty
+    }
+
+    /// Returns each family's first class, which has no open source; each next one has one more.
+    fn add_classes(&mut self, families: &[Family], familiar: usize, open: usize) -> Vec<usize> {
+        let widest = families
+            .iter()
+            .map(|family| family.width)
+            .max()
+            .unwrap_or(0);
+        self.levels = (0..=widest)
+            .map(|width| Level {
+                groups: binomial(open, width),
+                classes: vec![],
+            })
+            .collect();
+        // Each further degree halves a class's prior share.
+        let share = |family: &Family| 0.5f64.powi(family.degree as i32);
+        let all_shares: f64 = families
+            .iter()
+            .map(|family| share(family) * (family.width.min(familiar) + 1) as f64)
+            .sum();
+        let mut first_classes = Vec::new();
+        for family in families {
+            first_classes.push(self.classes.len());
+            let opening = 2.0 * (all_shares / share(family)).ln();
+            if family.width == 0 {
+                self.levels.push(Level {
+                    groups: family.size,
+                    classes: vec![],
+                });
+                self.add_class(Class {
+                    level: self.levels.len() - 1,
+                    shapes: 1.0,
+                    opening,
+                });
+                continue;
+            }
+            for level in 0..=family.width {
+                let shapes = family.shapes * binomial(familiar, family.width - level).max(1.0);
+                // Nearly every node decays or persists.
+                let is_own_state = level == 0 && family.degree == 1;
+                self.add_class(Class {
+                    level,
+                    shapes,
+                    opening: if is_own_state { 0.0 } else { opening },
+                });
+            }
+        }
+        first_classes
+    }
+
+    fn add_class(&mut self, class: Class) {
+        self.levels[class.level].classes.push(self.classes.len());
+        self.classes.push(class);
+    }
+
+    pub fn tally(&self, members: impl IntoIterator<Item = usize>) -> Tally<'_> {
+        let mut tally = Tally {
+            penalty: self,
+            in_class: vec![0.0; self.classes.len()],
+            groups_in_level: vec![0.0; self.levels.len()],
+            is_group_used: vec![false; self.groups.len()],
+            level_prices: vec![],
+            additions: vec![OnceCell::new(); 2 * self.classes.len()],
+            size: 0,
+        };
+        for member in members {
+            let Place { class, group } = self.places[member];
+            tally.size += 1;
+            tally.in_class[class] += 1.0;
+            if !std::mem::replace(&mut tally.is_group_used[group], true) {
+                tally.groups_in_level[self.classes[class].level] += 1.0;
+            }
+        }
+        let price = |level| {
+            self.level_price(level, tally.groups_in_level[level], |class| {
+                tally.in_class[class]
+            })
+        };
+        tally.level_prices = (0..self.levels.len()).map(price).collect();
+        tally
+    }
+
+    /// With `c` terms of a class of `s` shapes, in `g` of `N` groups, this is the openings plus twice the lesser of
+    /// `sum ln C(N s, c)` and `ln C(N, g) + sum ln C(g s, c)`.
+    fn level_price(&self, level: usize, used_groups: f64, count_of: impl Fn(usize) -> f64) -> f64 {
+        if used_groups == 0.0 {
+            return 0.0;
+        }
+        // Past half of the choices, naming more gets shorter again, which is no reason to take more.
+        let naming = |among: f64, count: f64| log_binomial(among, count.min((among / 2.0).floor()));
+        let Level { groups, classes } = &self.levels[level];
+        let mut openings = 0.0;
+        let mut term_by_term = 0.0;
+        let mut by_groups = naming(*groups, used_groups);
+        for &class in classes.iter().filter(|&&class| count_of(class) > 0.0) {
+            let Class {
+                shapes, opening, ..
+            } = self.classes[class];
+            openings += opening;
+            term_by_term += naming(groups * shapes, count_of(class));
+            by_groups += naming(used_groups * shapes, count_of(class));
+        }
+        openings + 2.0 * term_by_term.min(by_groups)
+    }
+}
+
+/// The price of one set of terms, from which that of one more term follows quickly.
+pub struct Tally<'a> {
+    penalty: &'a Penalty,
+    in_class: Vec<f64>,
+    groups_in_level: Vec<f64>,
+    is_group_used: Vec<bool>,
+    level_prices: Vec<f64>,
+    /// For each class: in a new group, and in a used one.
+    additions: Vec<OnceCell<f64>>,
+    pub size: usize,
+}
+
+impl Tally<'_> {
+    pub fn price(&self) -> f64 {
+        self.level_prices.iter().sum()
+    }
+
+    pub fn price_of_adding(&self, term: usize) -> f64 {
+        let Place { class, group } = self.penalty.places[term];
+        let is_used = self.is_group_used[group];
+        *self.additions[2 * class + usize::from(is_used)].get_or_init(|| {
+            let level = self.penalty.classes[class].level;
+            let groups = self.groups_in_level[level] + f64::from(!is_used);
+            let count_of = |other: usize| self.in_class[other] + f64::from(other == class);
+            self.penalty.level_price(level, groups, count_of) - self.level_prices[level]
+        })
+    }
+}

@@ -1,0 +1,90 @@
+//! The best set of terms within a working set, from several starting points.
+
+use super::beam::beam_search;
+use super::criterion::{Criterion, TIE};
+use super::least_squares::LeastSquares;
+use super::polish::polish;
+use super::subset::Subset;
+use super::working_set::WorkingSet;
+use crate::library::TermId;
+use ndarray::Array2;
+
+/// The Lasso's support at one penalty.
+pub struct PathPoint {
+    /// Of the smallest penalty that selects nothing.
+    pub share: f64,
+    pub support: Vec<usize>,
+}
+
+pub struct Best<'a> {
+    pub subset: Subset<'a>,
+    /// The penalty at which the path was cut.
+    pub share: f64,
+}
+
+/// Penalties as shares of the largest, falling.
+pub fn shares() -> impl Iterator<Item = f64> {
+    (1..=30).map(|step| 0.7f64.powi(step))
+}
+
+/// Polishes the `earlier` choice, the cut of the path, and a beam search's result. The earlier choice wins a tie.
+pub fn best_subset<'a>(
+    problem: &LeastSquares,
+    set: &WorkingSet,
+    gram: &'a Array2<f64>,
+    path: impl Iterator<Item = PathPoint>,
+    earlier: &[TermId],
+) -> Best<'a> {
+    let empty = Subset::new(gram, gram.diag().to_vec(), &set.products, problem.total);
+    let mut best = empty.with_members(&set.positions(earlier));
+    let criterion = Criterion::new(problem, set).expecting_signal(problem, best.misfit);
+    let cut = cut(path, &empty, &criterion);
+    // From nothing, polishing is only a slower way to where the path has been.
+    if !earlier.is_empty() {
+        polish(&mut best, &criterion);
+    }
+    let mut rivals = vec![empty.with_members(&cut.support)];
+    // The sampler does its own exploring, and a start that is fitted too well makes its slab too wide.
+    if !problem.model.spec.is_sampled() {
+        rivals.extend(beam_search(&empty, &criterion));
+    }
+    for mut rival in rivals {
+        polish(&mut rival, &criterion);
+        if criterion.cost(&rival) < criterion.cost(&best) - TIE {
+            best = rival;
+        }
+    }
+    Best {
+        subset: best,
+        share: cut.share,
+    }
+}
+
+/// Where the least-squares refit of the path's support costs least.
+fn cut(path: impl Iterator<Item = PathPoint>, empty: &Subset, criterion: &Criterion) -> PathPoint {
+    /// Larger supports to try after the last gain.
+    const PATIENCE: usize = 4;
+    let mut subset = empty.clone();
+    let mut best = PathPoint {
+        share: 1.0,
+        support: vec![],
+    };
+    let mut lowest = criterion.cost(empty);
+    let mut worse = 0;
+    for point in path.take_while(|point| point.support.len() <= criterion.most_terms) {
+        let size = subset.members.len();
+        subset.move_to(&point.support);
+        let cost = criterion.cost(&subset);
+        if cost < lowest - TIE {
+            lowest = cost;
+            best = point;
+            worse = 0;
+        } else if subset.members.len() > size {
+            worse += 1;
+        }
+        if worse >= PATIENCE {
+            break;
+        }
+    }
+    best
+}

@@ -1,0 +1,190 @@
+//! Learning a node's errors from its fit so far.
+
+use super::least_squares::{LeastSquares, Weights};
+use super::noise::{Forecast, Noise, VarianceComponents};
+use super::refit::Refit;
+use crate::library::{Design, Dynamics, StepEnd, TermId};
+use crate::linalg::add_scaled;
+use crate::stats::{mean, median_deviation};
+
+const MUCH_OF_THE_MISFIT: f64 = 0.25;
+
+/// The problem under the noise that best suits the residuals of these terms.
+pub fn reweighted<'a>(problem: &LeastSquares<'a>, support: &[TermId]) -> LeastSquares<'a> {
+    let own_state = problem.model.design.own_state(problem.response.target);
+    weighted(problem, support, |components, residuals| {
+        components.likeliest(residuals, &own_state, problem.weights.noise)
+    })
+}
+
+/// The problem under a noise that is known.
+pub fn with_noise<'a>(
+    problem: &LeastSquares<'a>,
+    support: &[TermId],
+    noise: Noise,
+) -> LeastSquares<'a> {
+    weighted(problem, support, |_, _| noise)
+}
+
+fn weighted<'a>(
+    problem: &LeastSquares<'a>,
+    support: &[TermId],
+    noise_of: impl Fn(&VarianceComponents, &[f64]) -> Noise,
+) -> LeastSquares<'a> {
+    let design = problem.model.design;
+    let refit = Refit::new(problem, support, None);
+    let residuals = refit.residuals();
+    let components = VarianceComponents::new(
+        design,
+        problem.response.target,
+        forecast(&refit, &residuals),
+    );
+    let noise = if problem.model.spec.weighting {
+        noise_of(&components, &residuals)
+    } else {
+        Noise::default()
+    };
+    let whitener = components.whitener(noise);
+    let spread = |values: &[f64]| weighted_spread(values, &whitener.scales);
+    let total = spread(&problem.response.values);
+    let error = discretisation(design, pace(&refit));
+    // The estimate is rough, so it counts in full only where it can account for much of what is left.
+    let discretisation =
+        error * (MUCH_OF_THE_MISFIT.recip() * error * total / spread(&residuals)).min(1.0);
+    let weights = Weights {
+        noise,
+        whitener,
+        discretisation,
+    };
+    LeastSquares::new(problem.model, problem.response, weights)
+}
+
+fn forecast(refit: &Refit, residuals: &[f64]) -> Forecast {
+    let design = refit.problem.model.design;
+    let pairs = design.pairs;
+    let target = refit.problem.response.target;
+    let mut activity = vec![0.0; pairs.count()];
+    let mut has_filled_source = vec![false; pairs.count()];
+    for (coefficient, term) in refit.summands() {
+        let mut values = vec![0.0; pairs.count()];
+        design.add_at(StepEnd::Earlier, term, coefficient, &mut values);
+        for (sum, value) in activity.iter_mut().zip(values) {
+            *sum += value * value;
+        }
+        for source in term
+            .variables()
+            .into_iter()
+            .filter(|&source| source != target)
+        {
+            for &pair in &pairs.gaps[source] {
+                has_filled_source[pair] = true;
+            }
+        }
+    }
+    // The later value at which the residual would vanish, by one Newton step.
+    let slopes = residual_slopes(refit);
+    let later = (0..pairs.count())
+        .map(|pair| pairs.y[[target, pair]] - residuals[pair] / slopes[pair])
+        .collect();
+    let carried = if design.dynamics == Dynamics::Map {
+        own_slopes(refit)
+    } else {
+        vec![1.0; pairs.count()]
+    };
+    Forecast {
+        later,
+        activity,
+        has_filled_source,
+        carried,
+    }
+}
+
+/// The derivative of the equation by the node's own value, at each pair.
+fn own_slopes(refit: &Refit) -> Vec<f64> {
+    let design = refit.problem.model.design;
+    let mut slopes = vec![0.0; design.samples()];
+    for (coefficient, term) in refit.summands() {
+        design.add_own_slope(
+            term,
+            refit.problem.response.target,
+            coefficient,
+            &mut slopes,
+        );
+    }
+    slopes
+}
+
+/// `d residual / d y` at each pair, for the node's own later value `y`.
+///
+/// A flow's path holds `y`, so its residual `(y - x)/T - mean F` has the slope `1/T - (dF/dx)/2`.
+pub fn residual_slopes(refit: &Refit) -> Vec<f64> {
+    /// An equation that cancels `y` altogether is infinitely bad, which no sum should hold.
+    const LEAST_GAIN: f64 = 0.05;
+    let design = refit.problem.model.design;
+    if design.dynamics == Dynamics::Map {
+        return vec![1.0; design.samples()];
+    }
+    let own_slopes = if design.dynamics == Dynamics::Flow {
+        own_slopes(refit)
+    } else {
+        vec![0.0; design.samples()]
+    };
+    let slope =
+        |(own_slope, step): (f64, f64)| (1.0 - step * own_slope / 2.0).max(LEAST_GAIN) / step;
+    own_slopes
+        .into_iter()
+        .zip(design.pairs.steps())
+        .map(slope)
+        .collect()
+}
+
+/// `|F(y) - F(x)| / |F|`: the step of a flow, in units of the time in which its rate changes. Zero for other dynamics.
+/// Medians keep a few fast pairs, which the weights deal with, from setting the pace for all.
+fn pace(refit: &Refit) -> f64 {
+    let design = refit.problem.model.design;
+    if design.dynamics != Dynamics::Flow {
+        return 0.0;
+    }
+    let rates_at = |end| {
+        let mut rates = vec![0.0; design.samples()];
+        for (coefficient, term) in refit.summands() {
+            design.add_at(end, term, coefficient, &mut rates);
+        }
+        rates
+    };
+    let mut change = rates_at(StepEnd::Later);
+    add_scaled(&mut change, -1.0, &rates_at(StepEnd::Earlier));
+    let ratio = median_deviation(&change) / median_deviation(&refit.problem.response.values);
+    if ratio.is_finite() { ratio } else { 0.0 }
+}
+
+fn weighted_spread(values: &[f64], weights: &[f64]) -> f64 {
+    let centre = mean(values);
+    values
+        .iter()
+        .zip(weights)
+        .map(|(value, weight)| ((value - centre) * weight).powi(2))
+        .sum()
+}
+
+/// The squared relative error of averaging a rate along the design's paths.
+fn discretisation(design: &Design, pace: f64) -> f64 {
+    /// Where straight paths are worse than this, they are still all that there is to go by.
+    const WORST_ON_STRAIGHT_PATHS: f64 = 1e-3;
+    let on_cubic_paths = simpson_error(pace);
+    if !design.has_straight_paths {
+        return on_cubic_paths;
+    }
+    let trapezoid_error = (pace * pace / 12.0).powi(2);
+    trapezoid_error
+        .min(WORST_ON_STRAIGHT_PATHS)
+        .max(on_cubic_paths)
+}
+
+fn simpson_error(pace: f64) -> f64 {
+    /// It is `pace⁴ / 720` for one exponential. A nonlinear rate has faster parts, which weigh more.
+    const HARMONICS: f64 = 3.0;
+    /// The change of a rate between two unrelated states, beyond which the estimate means nothing.
+    const FASTEST: f64 = 2.0;
+    (HARMONICS * pace.min(FASTEST).powi(4) / 720.0).powi(2)
+}

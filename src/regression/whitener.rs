@@ -1,0 +1,106 @@
+//! The row operation that makes errors white, where only neighbouring pairs are correlated.
+
+/// The inverse of the covariance's bidiagonal Cholesky factor.
+pub struct Whitener {
+    /// Zero for pairs that are left out.
+    pub scales: Vec<f64>,
+    carries: Vec<f64>,
+    is_chained: bool,
+}
+
+/// One row of a tridiagonal covariance.
+pub struct Covariances {
+    pub variance: f64,
+    pub with_previous: f64,
+}
+
+impl Whitener {
+    /// From each pair's row, or `None` for a pair that is left out.
+    pub fn new(rows: impl ExactSizeIterator<Item = Option<Covariances>>) -> Self {
+        let mut scales = vec![0.0; rows.len()];
+        let mut carries = vec![0.0; rows.len()];
+        for (pair, row) in rows.enumerate() {
+            let Some(Covariances {
+                variance,
+                with_previous,
+            }) = row
+            else {
+                continue;
+            };
+            if with_previous != 0.0 {
+                carries[pair] = with_previous * scales[pair - 1];
+            }
+            let unexplained = variance - carries[pair] * carries[pair];
+            scales[pair] = 1.0 / unexplained.max(1e-12 * variance).sqrt();
+        }
+        let is_chained = carries.iter().any(|&carry| carry != 0.0);
+        Self {
+            scales,
+            carries,
+            is_chained,
+        }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.scales.iter().filter(|&&scale| scale > 0.0).count()
+    }
+
+    /// The log of its determinant, over the pairs that count.
+    pub fn log_volume(&self) -> f64 {
+        // One logarithm for a few factors is faster, and so few cannot overflow.
+        let log_product = |scales: &[f64]| {
+            scales
+                .iter()
+                .filter(|&&scale| scale > 0.0)
+                .product::<f64>()
+                .ln()
+        };
+        self.scales.chunks(8).map(log_product).sum()
+    }
+
+    pub fn apply(&self, values: &mut [f64]) {
+        for (value, scale) in values.iter_mut().zip(&self.scales) {
+            *value *= scale;
+        }
+        if !self.is_chained {
+            return;
+        }
+        let mut previous = 0.0;
+        for ((value, scale), carry) in values.iter_mut().zip(&self.scales).zip(&self.carries) {
+            *value -= (carry * scale) * previous;
+            previous = *value;
+        }
+    }
+
+    /// [`Self::apply`] on consecutive columns. Each is a chain of dependent steps, so several at once cost no more.
+    pub fn apply_to_each(&self, columns: &mut [f64]) {
+        const TOGETHER: usize = 4;
+        let length = self.scales.len();
+        for block in columns.chunks_mut(TOGETHER * length) {
+            if !self.is_chained || block.len() < TOGETHER * length {
+                for column in block.chunks_mut(length) {
+                    self.apply(column);
+                }
+                continue;
+            }
+            let mut previous = [0.0; TOGETHER];
+            for (pair, (scale, carry)) in self.scales.iter().zip(&self.carries).enumerate() {
+                for (column, previous) in previous.iter_mut().enumerate() {
+                    let value = &mut block[column * length + pair];
+                    *value = *value * scale - (carry * scale) * *previous;
+                    *previous = *value;
+                }
+            }
+        }
+    }
+
+    /// Turns a white residual into the vector whose product with a raw column is the white correlation.
+    pub fn apply_transposed(&self, values: &mut [f64]) {
+        let mut carried = 0.0;
+        for ((value, scale), carry) in values.iter_mut().zip(&self.scales).zip(&self.carries).rev()
+        {
+            *value = (*value - carried) * scale;
+            carried = carry * *value;
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! One model that might explain the data.
+
+use crate::auto::Auto;
+use crate::config::{Config, Recipe};
+use crate::data::{Pairs, Roles, unwrap_phases};
+use crate::koopman::Method;
+use crate::library::Dynamics;
+use std::borrow::Cow;
+
+/// The user's config with every open choice made, so a user can ask for any candidate by its keys.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Candidate {
+    pub config: Config,
+    /// The log of its prior odds, for each node.
+    pub head_start: f64,
+}
+
+impl Candidate {
+    pub fn new(config: Config) -> Self {
+        Self {
+            config,
+            head_start: 0.0,
+        }
+    }
+    pub fn dynamics(&self) -> Dynamics {
+        self.config.regression.dynamics.unwrap_or(Dynamics::Rates)
+    }
+
+    pub fn recipe(&self) -> Recipe {
+        self.config.recipe()
+    }
+
+    /// A copy with some keys changed.
+    pub fn with(&self, change: impl FnOnce(&mut Config)) -> Self {
+        let mut changed = self.clone();
+        change(&mut changed.config);
+        changed
+    }
+
+    pub fn with_dynamics(&self, dynamics: Dynamics) -> Self {
+        self.with(|config| config.regression.dynamics = Some(dynamics))
+    }
+
+    /// The pairs, with their phases unwrapped if this asks for that and they need it.
+    pub fn view<'a>(&self, pairs: &'a Pairs, roles: &Roles) -> Cow<'a, Pairs> {
+        let is_of_phases = self.config.data.unwrap_phases == Some(true);
+        let unwrapped = is_of_phases
+            .then(|| unwrap_phases(pairs, &roles.inputs))
+            .flatten();
+        unwrapped.map_or(Cow::Borrowed(pairs), Cow::Owned)
+    }
+
+    pub fn name(&self) -> String {
+        let Config {
+            preset, regression, ..
+        } = &self.config;
+        let recipe = self.recipe();
+        let parts = [
+            Some(preset.map_or("the given terms".into(), |preset| preset.to_string())),
+            recipe.library.centred.then(|| "centred".into()),
+            Some(self.dynamics().to_string()),
+            Some(regression.solver().to_string()),
+            Some(
+                if recipe.regression.weighting {
+                    "weighted"
+                } else {
+                    "unweighted"
+                }
+                .into(),
+            ),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// The dynamics that the user's settings leave no choice about, if they do.
+pub fn required_dynamics(config: &Config) -> Option<Dynamics> {
+    let is_stabilised = config.field.method == Method::Dual && !config.field.is_algorithm_two();
+    config
+        .regression
+        .dynamics
+        .or(match config.regression.refine() {
+            Auto::Fixed(true) => Some(Dynamics::Flow),
+            // Who asks for a particular estimate of the field means it to be used.
+            Auto::Auto if is_stabilised => None,
+            _ => Some(Dynamics::Rates),
+        })
+}

@@ -1,0 +1,26 @@
+//! Monomials of the distances from each node's mean.
+//!
+//! Far from zero, plain monomials are nearly collinear, and one simple curve takes many of them.
+
+use super::Situation;
+use crate::selection::candidate::Candidate;
+
+pub fn propose(situation: Situation) -> Vec<Candidate> {
+    if situation.requested.library.centred.is_some() {
+        return vec![];
+    }
+    let widest = situation
+        .standings
+        .candidates()
+        .map(|candidate| candidate.recipe().library.widest())
+        .max();
+    // Products suffer most, so it is the library with the widest terms that gets this second chance.
+    let is_worth_it = |candidate: &Candidate| {
+        let library = candidate.recipe().library;
+        library.degree > 1 && Some(library.widest()) == widest
+    };
+    let best = situation.standings.best_where(is_worth_it);
+    best.map(|candidate| candidate.with(|config| config.library.centred = Some(true)))
+        .into_iter()
+        .collect()
+}

@@ -1,0 +1,77 @@
+//! Each preset, or the user's own terms, with the dynamics that it can express.
+
+use super::Situation;
+use crate::config::Preset;
+use crate::library::Dynamics;
+use crate::selection::Sizes;
+use crate::selection::candidate::{Candidate, required_dynamics};
+
+/// Concentrations are not negative, but noise may take this share of them below zero.
+const NEGATIVE_BY_NOISE: f64 = 0.02;
+
+pub fn propose(situation: Situation) -> Vec<Candidate> {
+    let libraries = libraries(situation);
+    if let Some(only) = required_dynamics(situation.requested) {
+        return libraries
+            .iter()
+            .map(|library| library.with_dynamics(only))
+            .collect();
+    }
+    let mut candidates = Vec::new();
+    let mut second_choices = Vec::new();
+    for library in libraries {
+        let terms = library.recipe().library;
+        let flow = library.with_dynamics(Dynamics::Flow);
+        // A map needs the node's own value among its terms, and one length of step.
+        let can_be_a_map = terms.degree > 0 && situation.data.pairs.is_mostly_regular();
+        if terms.smoothing > 0.0 {
+            // Such a library is made for noisy data, and only rates are smoothed.
+            candidates.push(library.with_dynamics(Dynamics::Rates));
+            second_choices.push(flow);
+        } else {
+            candidates.push(flow);
+            candidates.push(library.with_dynamics(if can_be_a_map {
+                Dynamics::Map
+            } else {
+                Dynamics::Rates
+            }));
+        }
+    }
+    [candidates, second_choices].concat()
+}
+
+fn libraries(situation: Situation) -> Vec<Candidate> {
+    let Situation {
+        requested, data, ..
+    } = situation;
+    if !requested.leaves_library_open() {
+        return vec![Candidate::new(requested.with_preset(requested.preset))];
+    }
+    let preset = |preset| Candidate::new(Sizes::of(data).affordable(requested, preset));
+    let mut libraries = vec![preset(Preset::Polynomial), preset(Preset::Oscillators)];
+    if are_like_concentrations(situation) {
+        // In noisy data, which no library fits exactly, the larger one always finds something. So genes
+        // get the odds of the two sizes, and come first where they are the smaller.
+        let genes = preset(Preset::Genes);
+        let size = |library: &Candidate| library.recipe().library.terms(data.roles.sources());
+        let head_start = (size(&libraries[0]) / size(&genes)).ln();
+        libraries.insert(
+            usize::from(head_start <= 0.0),
+            Candidate {
+                head_start,
+                ..genes
+            },
+        );
+    }
+    libraries
+}
+
+fn are_like_concentrations(
+    Situation {
+        requested, data, ..
+    }: Situation,
+) -> bool {
+    let negative = data.pairs.x.iter().filter(|&&value| value < 0.0).count();
+    negative as f64 <= NEGATIVE_BY_NOISE * data.pairs.x.len() as f64
+        || requested.data.perturbed_until.is_some()
+}

@@ -1,0 +1,28 @@
+//! A noise-driven flow, through the matrix logarithm.
+//!
+//! Its one-step map `exp(AT)` is dense where `A` is sparse, so a map finds every indirect link.
+
+use super::Situation;
+use crate::library::Dynamics;
+use crate::selection::LinearFlow;
+use crate::selection::candidate::{Candidate, required_dynamics};
+
+pub fn propose(
+    Situation {
+        requested,
+        data,
+        standings,
+    }: Situation,
+) -> Vec<Candidate> {
+    if required_dynamics(requested).is_some() || LinearFlow::check(&data.pairs).is_err() {
+        return vec![];
+    }
+    // It foresees a step no better than the best map does, and can only be shorter to write.
+    let is_map = |candidate: &Candidate| candidate.dynamics() == Dynamics::Map;
+    let best = standings
+        .best_where(is_map)
+        .filter(|map| !standings.is_hopeless(map));
+    best.map(|map| map.with_dynamics(Dynamics::Lifted))
+        .into_iter()
+        .collect()
+}

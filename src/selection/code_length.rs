@@ -1,0 +1,108 @@
+//! The length of writing down one node's later samples with a fitted model: first the model, then its errors.
+//!
+//! Lengths are deviances: twice the nats, less a constant that all models share.
+
+use super::surprises::Surprises;
+use crate::library::{Design, Dynamics};
+use crate::regression::{Description, floor_share};
+use crate::stats::{mean, scatter};
+
+/// Errors are written with Student's distribution of this freedom, so that a few wild pairs do not decide.
+const FREEDOM: f64 = 8.0;
+/// Errors within this many times the estimate of discretisation error are taken to be just that.
+const ALLOWANCE: f64 = 10.0;
+
+#[derive(Clone)]
+pub struct NodeCode {
+    pub equation: f64,
+    /// What is said of the errors before they are written.
+    pub noise: f64,
+    /// For each pair; none where the model cannot be used.
+    pub errors: Vec<Option<f64>>,
+    /// The length of an error as large as the floor that the search puts under every misfit.
+    pub resolution: f64,
+}
+
+impl NodeCode {
+    pub fn new(
+        description: &Description,
+        node: usize,
+        design: &Design,
+        surprises: &Surprises,
+    ) -> Self {
+        let innovations = &description.innovations;
+        let counts: Vec<bool> = innovations.iter().map(Option::is_some).collect();
+        let mut errors: Vec<f64> = innovations
+            .iter()
+            .map(|found| found.map_or(0.0, |found| found.value))
+            .collect();
+        let covariates = surprises.explain(node, &mut errors, &counts);
+        let squares: Vec<f64> = errors
+            .iter()
+            .zip(&counts)
+            .filter(|(_, counts)| **counts)
+            .map(|(error, _)| error * error)
+            .collect();
+        let variance = student_variance(&squares);
+        let length = |pair: usize| {
+            innovations[pair]
+                .map(|found| student(errors[pair].powi(2), variance) - 2.0 * found.slope.ln())
+        };
+
+        let changes = &design.pairs.y.row(node) - &design.pairs.x.row(node);
+        let spread = (scatter(&changes.to_vec()) / changes.len() as f64).max(f64::MIN_POSITIVE);
+        let length_of_share = |share: f64| student(share * spread, share * spread);
+        let errors: Vec<Option<f64>> = (0..errors.len()).map(length).collect();
+        let is_discretisation =
+            usual_length(&errors) < length_of_share(ALLOWANCE * description.discretisation);
+        let discretisation = if is_discretisation {
+            description.discretisation
+        } else {
+            0.0
+        };
+        Self {
+            equation: description.equation_cost + coincidence(design, node, &changes.to_vec()),
+            noise: description.noise_cost + covariates,
+            errors,
+            resolution: length_of_share(floor_share(changes.len(), discretisation)),
+        }
+    }
+}
+
+/// The mean over the pairs that have one.
+pub fn usual_length(errors: &[Option<f64>]) -> f64 {
+    mean(&errors.iter().flatten().copied().collect::<Vec<_>>())
+}
+
+/// `ln s² + (ν + 1) ln(1 + e² / ν s²)`
+fn student(square: f64, variance: f64) -> f64 {
+    variance.ln() + (FREEDOM + 1.0) * (square / (FREEDOM * variance)).ln_1p()
+}
+
+/// The likeliest `s²`, by expectation-maximisation.
+fn student_variance(squares: &[f64]) -> f64 {
+    const ROUNDS: usize = 8;
+    let mut variance = mean(squares).max(f64::MIN_POSITIVE);
+    for _ in 0..ROUNDS {
+        let weighted: Vec<f64> = squares
+            .iter()
+            .map(|square| square * (FREEDOM + 1.0) / (FREEDOM + square / variance))
+            .collect();
+        variance = mean(&weighted).max(f64::MIN_POSITIVE);
+    }
+    variance
+}
+
+/// What it costs a map that a node hardly moves in a step. For a flow that is only a matter of sampling.
+///
+/// With `m = 1 - autocorrelation`, a map's `m` is uniform on (0, 2), and a flow's is uniform in its logarithm
+/// over some eight e-folds. The odds are then `4m`.
+fn coincidence(design: &Design, node: usize, changes: &[f64]) -> f64 {
+    let movement = scatter(changes) / (2.0 * scatter(&design.pairs.x.row(node).to_vec()));
+    let odds = 4.0 * movement;
+    if design.dynamics == Dynamics::Map && odds > 0.0 {
+        -2.0 * odds.min(1.0).ln()
+    } else {
+        0.0
+    }
+}

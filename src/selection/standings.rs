@@ -1,0 +1,180 @@
+//! The one way in which candidates are compared.
+
+use super::candidate::Candidate;
+use super::code_length::{NodeCode, usual_length};
+use super::pilot::Trial;
+use crate::library::Dynamics;
+use crate::stats::{deviation, log_add, mean};
+use serde::Serialize;
+
+/// Odds of 20 to 1, as a deviance. Within this and the sampling error, two candidates are in a near tie.
+const CLEAR_LEAD: f64 = 6.0;
+const STANDARD_ERRORS: f64 = 2.0;
+/// Behind by this much for every value, a candidate's errors are a third larger than the best one's.
+const HOPELESS: f64 = 0.6;
+
+/// A line of the table that users are shown.
+#[derive(Clone, Debug, Serialize)]
+pub struct CandidateScore {
+    pub name: String,
+    /// The code length in nats, above the shortest.
+    pub score: f64,
+    /// Up to which score it ties with the shortest.
+    pub margin: f64,
+    pub chosen: bool,
+}
+
+/// The trials so far, plainest first.
+#[derive(Default)]
+pub struct Standings {
+    pub trials: Vec<Trial>,
+    totals: Vec<Total>,
+}
+
+/// One trial's code lengths, summed over the nodes.
+struct Total {
+    model: f64,
+    by_pair: Vec<f64>,
+}
+
+impl Total {
+    fn length(&self) -> f64 {
+        self.model + self.by_pair.iter().sum::<f64>()
+    }
+
+    fn margin(&self, other: &Self) -> f64 {
+        let gaps: Vec<f64> = self
+            .by_pair
+            .iter()
+            .zip(&other.by_pair)
+            .map(|(ours, theirs)| ours - theirs)
+            .collect();
+        CLEAR_LEAD + STANDARD_ERRORS * deviation(&gaps) * (gaps.len() as f64).sqrt()
+    }
+}
+
+impl Standings {
+    pub fn add(&mut self, trial: Trial) {
+        self.trials.push(trial);
+        self.totals = self.trials.iter().map(|trial| self.total(trial)).collect();
+    }
+
+    fn total(&self, trial: &Trial) -> Total {
+        let mut by_pair = vec![0.0; trial.codes.first().map_or(0, |code| code.errors.len())];
+        let mut model = 0.0;
+        for (node, code) in trial.codes.iter().enumerate() {
+            let lengths = self.completed(node, code);
+            // As in the search, the variance has a floor: nothing is gained by fitting error that comes from arithmetic.
+            let usual = usual_length(&lengths);
+            let floored = log_add(usual, self.resolution(node));
+            let resolved_share = (usual - floored).exp();
+            model += code.equation + resolved_share * code.noise - 2.0 * trial.candidate.head_start;
+            for (sum, length) in by_pair.iter_mut().zip(lengths) {
+                *sum += length.map_or(0.0, |length| floored + resolved_share * (length - usual));
+            }
+        }
+        Total { model, by_pair }
+    }
+
+    /// The trial among `trials` that writes this node's errors most briefly.
+    fn best_code<'a>(node: usize, trials: impl Iterator<Item = &'a Trial>) -> Option<&'a NodeCode> {
+        let lengths =
+            trials.map(|trial| (usual_length(&trial.codes[node].errors), &trial.codes[node]));
+        lengths
+            .min_by(|(a, _), (b, _)| a.total_cmp(b))
+            .map(|(_, code)| code)
+    }
+
+    /// Pairs that a model cannot use are written with the best one that can use the most.
+    fn completed(&self, node: usize, code: &NodeCode) -> Vec<Option<f64>> {
+        let used = |trial: &Trial| trial.codes[node].errors.iter().flatten().count();
+        let most = self.trials.iter().map(used).max();
+        let fallback = Self::best_code(
+            node,
+            self.trials.iter().filter(|trial| Some(used(trial)) == most),
+        )
+        .unwrap_or(code);
+        let length =
+            |(own, other): (&Option<f64>, &Option<f64>)| other.map(|other| own.unwrap_or(other));
+        code.errors
+            .iter()
+            .zip(&fallback.errors)
+            .map(length)
+            .collect()
+    }
+
+    fn resolution(&self, node: usize) -> f64 {
+        let flows = self
+            .trials
+            .iter()
+            .filter(|trial| trial.candidate.dynamics() == Dynamics::Flow);
+        Self::best_code(node, flows)
+            .unwrap_or(&self.trials[0].codes[node])
+            .resolution
+    }
+
+    pub fn candidates(&self) -> impl Iterator<Item = &Candidate> {
+        self.trials.iter().map(|trial| &trial.candidate)
+    }
+
+    pub fn position(&self, candidate: &Candidate) -> Option<usize> {
+        self.candidates().position(|other| other == candidate)
+    }
+
+    fn shortest(&self, among: &[usize]) -> Option<usize> {
+        among
+            .iter()
+            .copied()
+            .min_by(|&a, &b| self.totals[a].length().total_cmp(&self.totals[b].length()))
+    }
+
+    /// The first of these trials that is in a near tie with the shortest of them.
+    pub fn winner_among(&self, among: &[usize]) -> Option<usize> {
+        let shortest = &self.totals[self.shortest(among)?];
+        let ties = |total: &Total| total.length() - shortest.length() <= total.margin(shortest);
+        among
+            .iter()
+            .copied()
+            .find(|&index| ties(&self.totals[index]))
+            .or(among.first().copied())
+    }
+
+    pub fn best_where(&self, is_eligible: impl Fn(&Candidate) -> bool) -> Option<&Candidate> {
+        let eligible: Vec<usize> = (0..self.trials.len())
+            .filter(|&index| is_eligible(&self.trials[index].candidate))
+            .collect();
+        self.winner_among(&eligible)
+            .map(|index| &self.trials[index].candidate)
+    }
+
+    pub fn leader(&self) -> Option<&Candidate> {
+        self.best_where(|_| true)
+    }
+
+    /// Whether its errors are so much larger than the leader's that no shorter equations could make up for them.
+    pub fn is_hopeless(&self, candidate: &Candidate) -> bool {
+        let errors = |candidate| {
+            self.position(candidate).map(|index| {
+                mean(&self.totals[index].by_pair) / self.trials[index].codes.len() as f64
+            })
+        };
+        let leading = self.leader().and_then(errors);
+        errors(candidate)
+            .zip(leading)
+            .is_some_and(|(own, leading)| own > leading + HOPELESS)
+    }
+
+    pub fn table(&self, chosen: &Candidate) -> Vec<CandidateScore> {
+        let Some(shortest) = self.shortest(&(0..self.trials.len()).collect::<Vec<_>>()) else {
+            return vec![];
+        };
+        let shortest = &self.totals[shortest];
+        let line = |(trial, total): (&Trial, &Total)| CandidateScore {
+            name: trial.candidate.name(),
+            score: (total.length() - shortest.length()) / 2.0,
+            margin: total.margin(shortest) / 2.0,
+            chosen: trial.candidate == *chosen,
+        };
+        self.trials.iter().zip(&self.totals).map(line).collect()
+    }
+}

@@ -1,0 +1,77 @@
+//! The estimate of the field, and the dual method's gamma and ridge.
+
+use super::pilot::{Pilot, Trial};
+use crate::auto::Auto;
+use crate::data::Pairs;
+use crate::koopman::{Estimator, FieldSettings, Lifting, Method, Tuning, best_tuning};
+use crate::stats::rounded;
+use ndarray::Array2;
+
+/// Each setting costs the cube of this, and the best hardly moves with more.
+const MOST_PAIRS: usize = 1000;
+
+pub fn needs_tuning(settings: &FieldSettings) -> bool {
+    let is_open = settings.ridge == Auto::Auto || settings.gamma == Auto::Auto;
+    settings.method == Method::Dual && !settings.is_algorithm_two() && is_open
+}
+
+/// What the settings ask for, with the plainest values for what they leave open.
+pub fn untuned(settings: &FieldSettings, pairs: &Pairs) -> Estimator {
+    let kernel = settings.kernel();
+    match settings.method {
+        Method::Central => Estimator::Central,
+        Method::Dual if settings.is_algorithm_two() => {
+            let usual = || 1.0 / Lifting::into_unit_box(pairs).typical_distance();
+            Estimator::AlgorithmTwo {
+                kernel,
+                gamma: settings.gamma.fixed().unwrap_or_else(usual),
+            }
+        }
+        Method::Dual if settings.ridge != Auto::Auto => Estimator::Stabilised {
+            kernel,
+            tuning: Tuning::cautious(pairs, settings),
+        },
+        _ => Estimator::Differences,
+    }
+}
+
+/// The dual method at the setting whose field is nearest to the sparse equations of a flow, if any beats differences.
+/// Those equations have few coefficients, so they carry little of the noise that a field does.
+pub fn tuned(
+    settings: &FieldSettings,
+    pilot: &Pilot,
+    pairs: &Pairs,
+    flow: &Trial,
+) -> Option<Estimator> {
+    let pairs = pairs.thinned(MOST_PAIRS);
+    let mut expected = Array2::zeros((pilot.nodes.len(), pairs.count()));
+    for (pair, state) in pairs.x.columns().into_iter().enumerate() {
+        let state = state.to_vec();
+        for (node, equation) in flow.equations.iter().enumerate() {
+            expected[[node, pair]] = equation.rate(&state);
+        }
+    }
+    let tuning = best_tuning(&pairs, settings, &pilot.nodes, &expected)?;
+    Some(Estimator::Stabilised {
+        kernel: settings.kernel(),
+        tuning,
+    })
+}
+
+pub fn reason(tuned: Option<Estimator>) -> String {
+    match tuned {
+        Some(Estimator::Stabilised {
+            tuning: Tuning { gamma, ridge },
+            ..
+        }) => {
+            format!(
+                "field: gamma {} and ridge {} come nearest to the fitted flow",
+                rounded(gamma),
+                rounded(ridge)
+            )
+        }
+        _ => {
+            "field: no gamma and ridge come nearer to the fitted flow than plain differences".into()
+        }
+    }
+}
