@@ -23,6 +23,10 @@ pub struct Link {
     pub sign: i8,
     /// The name of the leading term.
     pub term: String,
+    /// How long before the present sample that term reads the source, in the data's time.
+    pub delay: f64,
+    /// False for a link that acts within a step, whose direction the data do not tell. It is ranked both ways.
+    pub is_directed: bool,
 }
 
 /// One non-zero term of a node's equation.
@@ -64,6 +68,8 @@ pub fn infer(data: &Dataset, config: &Config) -> Result<Inference> {
         probability: edge.probability(),
         sign: edge.sign(),
         term: results.leading_term(edge),
+        delay: results.delay(edge),
+        is_directed: edge.is_directed,
     });
     let summands = fits.iter().flat_map(|fit| {
         fit.equation

@@ -11,6 +11,10 @@ pub const CONFIG_BYTES: u64 = 16 << 20;
 pub const LINKS: usize = 20_000_000;
 pub const DEGREE: u32 = 12;
 pub const HARMONICS: u32 = 8;
+/// In samples.
+pub const DELAY: usize = 200;
+pub const PERIODS: usize = 8;
+pub const DRIVERS: usize = 10;
 /// Terms are numbered with 32 bits.
 pub const TERMS: u64 = 4_000_000_000;
 pub const EXPRESSION_DEPTH: usize = 32;

@@ -24,11 +24,12 @@ pub fn generate(job: &Job, console: &Console) -> Result<()> {
     Directory::check(&out, Purpose::Data)?;
     let Generated {
         data,
+        links,
         equations,
         inputs,
         warnings,
     } = run::generate(settings, config.seed, console)?;
-    let truth = Truth::of_equations(equations);
+    let truth = Truth { links, equations };
     let directory = Directory::claim(&out, Purpose::Data)?;
     let mut staging = directory.staging();
     staging.add(directory.join("data.csv"), |out| write_dataset(out, &data))?;

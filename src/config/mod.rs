@@ -11,10 +11,11 @@ pub use preset::Preset;
 pub use recipe::Recipe;
 pub use resources::{BenchSettings, Bytes, LimitSettings, OutputSettings, Seeds, SlurmSettings};
 
+use crate::auto::Auto;
 use crate::error::{Error, Result, require};
 use crate::input::DataSettings;
 use crate::koopman::{FieldSettings, Method};
-use crate::library::LibrarySettings;
+use crate::library::{Dynamics, LibrarySettings, Nuisance};
 use crate::network::NetworkSettings;
 use crate::regression::RegressionSettings;
 use crate::systems::GenerateSettings;
@@ -87,11 +88,39 @@ impl Config {
         let filled = self.with_preset(self.preset);
         filled.library.check()?;
         filled.regression.check()?;
+        filled.check_memory()?;
         if self.field.method == Method::Main {
             filled.check_main_method()
         } else {
             Ok(())
         }
+    }
+
+    /// Whether the library has terms that only a map can have.
+    pub(crate) fn needs_a_map(&self) -> bool {
+        let library = self.library.spec();
+        library.delays > 0 || library.nuisance.drivers > 0
+    }
+
+    fn check_memory(&self) -> Result<()> {
+        let may_be_a_map = self
+            .regression
+            .dynamics
+            .is_none_or(|dynamics| dynamics == Dynamics::Map)
+            && self.regression.refine() != Auto::Fixed(true);
+        require!(
+            may_be_a_map || !self.needs_a_map(),
+            "library.delays and library.drivers need regression.dynamics = \"map\"; set them to 0, or leave the dynamics open"
+        );
+        let library = self.library.spec();
+        require!(
+            self.field.method != Method::Main
+                || (library.delays == 0
+                    && library.nuisance == Nuisance::default()
+                    && !library.centred),
+            "field.method = \"main\" takes no library.delays, trend, periods, levels, drivers or centred; use field.method = \"dual\""
+        );
+        Ok(())
     }
 
     fn check_main_method(&self) -> Result<()> {

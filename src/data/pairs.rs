@@ -1,6 +1,7 @@
 //! Snapshot pairs: each sample with the next one of its trajectory.
 
 use ndarray::{Array2, Axis};
+use std::ops::Range;
 
 /// Steps that differ by less than this factor are the same, but for the rounding of the times in a file.
 const ROUNDING: f64 = 1.01;
@@ -68,6 +69,26 @@ impl Pairs {
             .iter()
             .map(|timing| (timing.step / usual).max(usual / timing.step) <= ROUNDING.sqrt())
             .collect()
+    }
+
+    /// For each pair of the usual step, how many such pairs lead straight up to it.
+    pub fn history(&self) -> Vec<Option<usize>> {
+        let mut history: Vec<Option<usize>> = Vec::with_capacity(self.count());
+        for (timing, is_regular) in self.timing.iter().zip(self.regular()) {
+            let before = history.last().copied().flatten().filter(|_| timing.follows);
+            history.push(is_regular.then(|| before.map_or(0, |steps| steps + 1)));
+        }
+        history
+    }
+
+    /// The pairs of each trajectory.
+    pub fn by_trajectory(&self) -> Vec<Range<usize>> {
+        let mut ranges: Vec<Range<usize>> = Vec::new();
+        for run in self.timing.chunk_by(|a, b| a.trajectory == b.trajectory) {
+            let start = ranges.last().map_or(0, |last| last.end);
+            ranges.push(start..start + run.len());
+        }
+        ranges
     }
 
     /// Whether the samples keep one rhythm, with at most a few left out.

@@ -12,6 +12,15 @@ pub struct NodePair {
     pub target: usize,
 }
 
+impl NodePair {
+    pub fn reversed(self) -> Self {
+        Self {
+            source: self.target,
+            target: self.source,
+        }
+    }
+}
+
 /// Some links, kept so that a target's are found at once.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct SourcesByTarget(BTreeMap<usize, BTreeSet<usize>>);

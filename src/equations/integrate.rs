@@ -24,7 +24,7 @@ impl<'a> Integrator<'a> {
         }
     }
 
-    pub fn rates(&self, state: &[f64], rates: &mut [f64]) {
+    pub fn rates(&self, time: f64, state: &[f64], rates: &mut [f64]) {
         // One sine and cosine for each node is far cheaper than one sine for each link.
         let circle: Vec<(f64, f64)> = if self.has_couplings {
             state.iter().map(|phase| phase.sin_cos()).collect()
@@ -42,7 +42,7 @@ impl<'a> Integrator<'a> {
                 let (target_sin, target_cos) = circle[target];
                 source_sin * target_cos - source_cos * target_sin
             }
-            _ => term.value(state),
+            _ => term.value(time, |variable, _| state[variable]),
         };
         for (rate, equation) in rates.iter_mut().zip(self.equations) {
             *rate = equation
@@ -124,12 +124,13 @@ struct Interval<'a> {
 
 impl FirstOrderSystem for Interval<'_> {
     fn derivative(&self, share: f64, state: &[f64], rates: &mut [f64]) {
+        let time = self.from + share * self.length;
         match self.integrator.forced {
-            None => self.integrator.rates(state, rates),
+            None => self.integrator.rates(time, state, rates),
             Some(forced) => {
                 let mut state = state.to_vec();
-                state[forced] = (self.from + share * self.length).cos();
-                self.integrator.rates(&state, rates);
+                state[forced] = time.cos();
+                self.integrator.rates(time, &state, rates);
             }
         }
         for rate in rates {

@@ -29,11 +29,25 @@ impl Equation {
         }
     }
 
-    pub fn rate(&self, state: &[f64]) -> f64 {
+    /// See [`Term::value`].
+    pub fn value(&self, time: f64, state: impl Fn(usize, usize) -> f64) -> f64 {
         self.terms
             .iter()
-            .map(|summand| summand.coefficient * summand.term.value(state))
+            .map(|summand| summand.coefficient * summand.term.value(time, &state))
             .sum()
+    }
+
+    /// Of an equation with no delay.
+    pub fn rate(&self, time: f64, state: &[f64]) -> f64 {
+        self.value(time, |variable, _| state[variable])
+    }
+
+    pub fn longest_delay(&self) -> usize {
+        self.terms
+            .iter()
+            .map(|summand| summand.term.delay())
+            .max()
+            .unwrap_or(0)
     }
 
     pub fn coefficient(&self, term: &Term) -> Option<f64> {
@@ -56,7 +70,8 @@ impl Equation {
     }
 
     /// The right-hand side, for people to read.
-    pub fn text(&self, names: &[String]) -> String {
+    /// `present` names each node's present value.
+    pub fn text(&self, names: &[String], present: &[String]) -> String {
         let mut text = String::new();
         for Summand { coefficient, term } in &self.terms {
             text += match (text.is_empty(), *coefficient < 0.0) {
@@ -66,7 +81,7 @@ impl Equation {
                 (false, true) => " - ",
             };
             text += &crate::stats::rounded(coefficient.abs());
-            text += &term.after_coefficient(names);
+            text += &term.after_coefficient(names, present);
         }
         if text.is_empty() { "0".into() } else { text }
     }

@@ -1,6 +1,7 @@
 //! One candidate function of the state.
 
 use super::Formula;
+use std::f64::consts::TAU;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wave {
@@ -43,6 +44,45 @@ pub enum Term {
     Perturbation {
         trajectory: usize,
     },
+    /// A power of a value that many samples before the present one.
+    Delayed {
+        variable: usize,
+        delay: usize,
+        power: u32,
+    },
+    /// `((t - origin) / span)^power`
+    Trend {
+        origin: f64,
+        span: f64,
+        power: u32,
+    },
+    /// `wave(2 pi harmonic t / period)`
+    Cycle {
+        wave: Wave,
+        harmonic: u32,
+        period: f64,
+    },
+    /// The push of something unmeasured, that many steps ago. It is known only on the fitted data, and averages zero.
+    Driver {
+        index: usize,
+        delay: usize,
+    },
+}
+
+impl Wave {
+    pub fn of(self, angle: f64) -> f64 {
+        match self {
+            Self::Sin => angle.sin(),
+            Self::Cos => angle.cos(),
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Sin => "sin",
+            Self::Cos => "cos",
+        }
+    }
 }
 
 /// Concentrations below zero are noise, and count as zero.
@@ -87,52 +127,69 @@ impl Term {
         }
     }
 
-    pub fn value(&self, state: &[f64]) -> f64 {
-        self.value_where(|variable| state[variable])
-    }
-
-    /// With each variable's value looked up as it is needed.
+    /// At a time, with `state(variable, delay)` giving each value that it needs.
     #[inline]
-    pub fn value_where(&self, state: impl Fn(usize) -> f64) -> f64 {
-        match self {
+    pub fn value(&self, time: f64, state: impl Fn(usize, usize) -> f64) -> f64 {
+        let now = |variable| state(variable, 0);
+        match *self {
             Self::Constant => 1.0,
-            Self::Monomial(factors) => factors
+            Self::Monomial(ref factors) => factors
                 .iter()
-                .map(|factor| state(factor.variable).powi(factor.power as i32))
+                .map(|factor| now(factor.variable).powi(factor.power as i32))
                 .product(),
             Self::Hill {
                 variable,
                 threshold,
                 power,
-            } => hill(state(*variable), *threshold, *power),
+            } => hill(now(variable), threshold, power),
             Self::Coupling {
                 wave,
                 harmonic,
                 source,
                 target,
-            } => {
-                let angle = f64::from(*harmonic) * (state(*source) - state(*target));
-                if *wave == Wave::Sin {
-                    angle.sin()
-                } else {
-                    angle.cos()
-                }
-            }
+            } => wave.of(f64::from(harmonic) * (now(source) - now(target))),
             Self::Expression {
-                formula,
+                ref formula,
                 source,
                 target,
-            } => formula.value(state(*source), state(*target)),
-            Self::Perturbation { .. } => 0.0,
+            } => formula.value(now(source), now(target)),
+            Self::Delayed {
+                variable,
+                delay,
+                power,
+            } => state(variable, delay).powi(power as i32),
+            Self::Trend {
+                origin,
+                span,
+                power,
+            } => ((time - origin) / span).powi(power as i32),
+            Self::Cycle {
+                wave,
+                harmonic,
+                period,
+            } => wave.of(TAU * f64::from(harmonic) * (time / period).fract()),
+            Self::Perturbation { .. } | Self::Driver { .. } => 0.0,
+        }
+    }
+
+    /// How many samples before the present one it reads a node.
+    pub fn delay(&self) -> usize {
+        match *self {
+            Self::Delayed { delay, .. } => delay,
+            _ => 0,
         }
     }
 
     /// The states that the term depends on.
     pub fn variables(&self) -> Vec<usize> {
         match self {
-            Self::Constant | Self::Perturbation { .. } => vec![],
+            Self::Constant
+            | Self::Perturbation { .. }
+            | Self::Trend { .. }
+            | Self::Cycle { .. }
+            | Self::Driver { .. } => vec![],
             Self::Monomial(factors) => factors.iter().map(|factor| factor.variable).collect(),
-            Self::Hill { variable, .. } => vec![*variable],
+            Self::Hill { variable, .. } | Self::Delayed { variable, .. } => vec![*variable],
             Self::Expression { source, target, .. } if source == target => vec![*source],
             Self::Coupling { source, target, .. } | Self::Expression { source, target, .. } => {
                 vec![*source, *target]
@@ -140,8 +197,9 @@ impl Term {
         }
     }
 
-    /// The term as it follows its coefficient in an equation.
-    pub fn after_coefficient(&self, names: &[String]) -> String {
+    /// The term as it follows its coefficient in an equation. `present` names each node's present value.
+    pub fn after_coefficient(&self, names: &[String], present: &[String]) -> String {
+        let names = if self.delay() > 0 { names } else { present };
         match *self {
             Self::Constant => String::new(),
             Self::Hill {
@@ -181,7 +239,7 @@ impl Term {
                 source,
                 target,
             } => {
-                let wave = if *wave == Wave::Sin { "sin" } else { "cos" };
+                let wave = wave.name();
                 match (harmonic, &names[*source], &names[*target]) {
                     (1, source, target) => format!("{wave}({source}-{target})"),
                     (_, source, target) => format!("{wave}({harmonic}*({source}-{target}))"),
@@ -193,6 +251,23 @@ impl Term {
                 target,
             } => formula.name(&names[*source], &names[*target]),
             Self::Perturbation { trajectory } => format!("perturbation[{}]", trajectory + 1),
+            Self::Delayed {
+                variable,
+                delay,
+                power,
+            } => raised(&format!("{}[k-{delay}]", names[*variable]), *power),
+            Self::Trend {
+                origin,
+                span,
+                power,
+            } => raised(&format!("((t{:+})/{span})", -origin), *power),
+            Self::Cycle {
+                wave,
+                harmonic,
+                period,
+            } => format!("{}({}*PI*t/{period})", wave.name(), 2 * harmonic),
+            Self::Driver { index, delay: 0 } => format!("hidden{}", index + 1),
+            Self::Driver { index, delay } => format!("hidden{}[k-{delay}]", index + 1),
         }
     }
 }

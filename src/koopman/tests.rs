@@ -20,7 +20,7 @@ fn estimate(pairs: &Pairs, gamma: f64, ridge: f64) -> Field {
 
 fn relative_error(field: &Field, pairs: &Pairs, equations: &[crate::equations::Equation]) -> f64 {
     let truth = Array2::from_shape_fn(pairs.x.dim(), |(node, pair)| {
-        equations[node].rate(&pairs.x.column(pair).to_vec())
+        equations[node].rate(pairs.timing[pair].time, &pairs.x.column(pair).to_vec())
     });
     norm(&(&field.values - &truth)) / norm(&truth)
 }
@@ -62,7 +62,7 @@ fn the_error_falls_with_the_time_step_and_beats_differences() {
             estimate(&pairs, 0.1, 1e-6),
             differences(&pairs),
         ];
-        fields.map(|field| relative_error(&field, &pairs, &system.equations))
+        fields.map(|field| relative_error(&field, &pairs, system.equations.as_ref().unwrap()))
     };
     let [long, middle, short] = [0.8, 0.4, 0.1].map(errors);
     for method in 0..2 {
@@ -122,6 +122,6 @@ fn blocks_cover_every_pair_and_stay_accurate() {
     let mut all = blocks.concat();
     all.sort_unstable();
     assert!(blocks.len() == 4 && all.into_iter().eq(0..3100));
-    let error = |field| relative_error(&field, &pairs, &system.equations);
+    let error = |field| relative_error(&field, &pairs, system.equations.as_ref().unwrap());
     assert!(error(estimate(&pairs, 0.1, 1e-5)) < error(differences(&pairs)) / 5.0);
 }

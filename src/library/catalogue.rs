@@ -1,9 +1,10 @@
 //! The numbering of terms. The numbers last only as long as the library: results hold the terms.
 
 use super::combinations::{binomial, compositions, rank, unrank};
+use super::nuisance::nuisance_families;
 use super::spec::{HillThreshold, LibrarySpec};
 use crate::data::{Pairs, Roles};
-use crate::equations::{Equation, Factor, Formula, Term, Wave};
+use crate::equations::{Equation, Factor, Formula, Summand, Term, Wave};
 use crate::error::{Result, quoted, refuse};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -16,6 +17,13 @@ pub enum Kind {
     Hill(u32),
     Coupling(Wave, u32),
     Expression(Formula),
+    /// This power of every variable, at this delay.
+    Delayed {
+        delay: usize,
+        power: u32,
+    },
+    /// Terms that are no function of any node, and are always on offer.
+    Nuisance(Vec<Term>),
     Perturbation,
 }
 
@@ -34,6 +42,9 @@ pub struct Library {
     /// Where each variable's monomials are measured from.
     pub(super) origins: Vec<f64>,
     pub(super) smoothing: f64,
+    pub delays: usize,
+    /// Whether each trajectory has a level of its own.
+    pub levels: bool,
     pub families: Vec<Family>,
 }
 
@@ -41,11 +52,11 @@ pub struct Library {
 pub struct Family {
     /// Its terms that a node may use.
     pub size: f64,
-    /// The variables that tell one of its terms from another; none for perturbations.
+    /// The variables that tell one of its terms from another; none for perturbations and nuisances.
     pub width: usize,
     /// Its terms on one choice of those variables.
     pub shapes: f64,
-    /// How intricate its terms are: a monomial's degree, and 2 for any other curve.
+    /// How intricate its terms are: a monomial's degree, 2 for any other curve, and 0 for a nuisance.
     pub degree: u32,
 }
 
@@ -79,6 +90,8 @@ impl Library {
             thresholds,
             origins,
             smoothing: spec.smoothing,
+            delays: spec.delays,
+            levels: spec.nuisance.levels,
             families: vec![],
         };
         let usable = (roles.sources() + 1).min(variables);
@@ -116,6 +129,29 @@ impl Library {
                 degree: 2,
             };
             library.add_family(vec![kind], variables as TermId, family);
+        }
+        for power in (1..=spec.delayed_degree()).filter(|_| spec.delays > 0) {
+            let kinds = (1..=spec.delays)
+                .map(|delay| Kind::Delayed { delay, power })
+                .collect();
+            let shapes = spec.delays as f64;
+            let family = Family {
+                size: shapes * usable as f64,
+                width: 1,
+                shapes,
+                degree: power,
+            };
+            library.add_family(kinds, variables as TermId, family);
+        }
+        for terms in nuisance_families(&spec.nuisance, pairs) {
+            let count = terms.len();
+            let family = Family {
+                size: count as f64,
+                width: 0,
+                shapes: 1.0,
+                degree: 0,
+            };
+            library.add_family(vec![Kind::Nuisance(terms)], count as TermId, family);
         }
         if let Some(last) = pairs.timing.iter().rfind(|timing| timing.perturbed > 0.0) {
             let count = last.trajectory + 1;
@@ -196,6 +232,12 @@ impl Library {
                 }
             }
             Kind::Perturbation => Term::Perturbation { trajectory: source },
+            &Kind::Delayed { delay, power } => Term::Delayed {
+                variable: source,
+                delay,
+                power,
+            },
+            Kind::Nuisance(terms) => terms[source].clone(),
         }
     }
 
@@ -204,6 +246,9 @@ impl Library {
         let offset = match term {
             Term::Monomial(factors) => rank(factors.iter().map(|factor| factor.variable)),
             Term::Perturbation { trajectory } => *trajectory as u32,
+            Term::Trend { .. } | Term::Cycle { .. } | Term::Driver { .. } => {
+                return self.nuisances().find(|&id| self.term(id, target) == *term);
+            }
             _ => *term.variables().first()? as u32,
         };
         let ids = self
@@ -221,7 +266,7 @@ impl Library {
                     rank([source.min(target), source.max(target)].into_iter())
                 }
                 Kind::Monomials(powers) if powers.len() > 1 => return None,
-                Kind::Perturbation => return None,
+                Kind::Perturbation | Kind::Nuisance(_) => return None,
                 _ => source as TermId,
             };
             Some(section.ids.start + offset)
@@ -230,6 +275,26 @@ impl Library {
 
     /// A term in plain monomials: `(x - c)^p = sum C(p, k) (-c)^(p - k) x^k` for each factor with an origin `c`.
     pub fn multiplied_out(&self, term: &Term) -> Equation {
+        if let Term::Delayed {
+            variable,
+            delay,
+            power,
+        } = *term
+        {
+            let present = self.multiplied_out(&Term::monomial([(variable, power)]));
+            let delayed = |summand: Summand| match &summand.term {
+                Term::Monomial(factors) => (
+                    summand.coefficient,
+                    Term::Delayed {
+                        variable,
+                        delay,
+                        power: factors[0].power,
+                    },
+                ),
+                _ => (summand.coefficient, summand.term),
+            };
+            return present.terms.into_iter().map(delayed).collect();
+        }
         let Term::Monomial(factors) = term else {
             return Equation::from_iter([(1.0, term.clone())]);
         };
@@ -252,6 +317,14 @@ impl Library {
             .into_iter()
             .map(|(coefficient, powers)| (coefficient, Term::monomial(powers)))
             .collect()
+    }
+
+    pub fn nuisances(&self) -> impl Iterator<Item = TermId> + '_ {
+        let sections = self
+            .sections
+            .iter()
+            .filter(|section| matches!(section.kind, Kind::Nuisance(_)));
+        sections.flat_map(|section| section.ids.clone())
     }
 
     pub fn perturbations(&self) -> Range<TermId> {

@@ -1,9 +1,10 @@
 //! A library together with the points that it is evaluated on.
 
+use super::drivers::Drivers;
 use super::values::{Point, Span, Values, unit};
 use super::{Dynamics, Library, StepModel, TermId};
 use crate::data::{Pairs, Roles};
-use crate::equations::Term;
+use crate::equations::{Equation, Summand, Term};
 use crate::linalg::{add_scaled, dot, sum};
 use ndarray::{Array2, Zip};
 use std::borrow::Cow;
@@ -20,6 +21,7 @@ pub struct Design<'a> {
     /// In order along the step.
     pub(super) points: Vec<Point<'a>>,
     spans: Vec<Span>,
+    drivers: &'a Drivers,
     /// The pairs that these dynamics cannot account for.
     left_out: Vec<usize>,
 }
@@ -65,12 +67,12 @@ impl<'a> Design<'a> {
             Span { origin, reach }
         };
         let spans: Vec<Span> = library.origins.iter().enumerate().map(span).collect();
-        let point = |weight, states| Point::new(weight, states, library, &spans);
+        let point = |weight, share, states| Point::new(weight, share, states, library, &spans);
         let simpson = |midpoints, ends| {
             vec![
-                point(1.0 / 6.0, Cow::Borrowed(&pairs.x)),
-                point(4.0 / 6.0, Cow::Borrowed(midpoints)),
-                point(1.0 / 6.0, Cow::Borrowed(ends)),
+                point(1.0 / 6.0, 0.0, Cow::Borrowed(&pairs.x)),
+                point(4.0 / 6.0, 0.5, Cow::Borrowed(midpoints)),
+                point(1.0 / 6.0, 1.0, Cow::Borrowed(ends)),
             ]
         };
         let points = match steps {
@@ -78,15 +80,16 @@ impl<'a> Design<'a> {
             StepModel::Lifted {
                 midpoints, ends, ..
             } => simpson(midpoints, ends),
-            StepModel::Map => vec![point(1.0, Cow::Borrowed(&pairs.x))],
-            StepModel::Rates => vec![point(1.0, smoothed(pairs, library.smoothing))],
+            StepModel::Map => vec![point(1.0, 0.0, Cow::Borrowed(&pairs.x))],
+            StepModel::Rates => vec![point(1.0, 0.0, smoothed(pairs, library.smoothing))],
         };
         let dynamics = steps.dynamics();
         let needs_usual_step = matches!(dynamics, Dynamics::Map | Dynamics::Lifted);
-        let regular = pairs.regular();
-        let left_out = (0..pairs.count())
-            .filter(|&pair| needs_usual_step && !regular[pair])
-            .collect();
+        let history = pairs.history();
+        let is_left_out = |pair: &usize| {
+            needs_usual_step && history[*pair].is_none_or(|steps| steps < library.delays)
+        };
+        let left_out = (0..pairs.count()).filter(is_left_out).collect();
         let has_straight_paths = match steps {
             StepModel::Flow { midpoints } => Zip::from(midpoints)
                 .and(&pairs.x)
@@ -107,7 +110,55 @@ impl<'a> Design<'a> {
             decays,
             points,
             spans,
+            drivers: Drivers::none(),
             left_out,
+        }
+    }
+
+    pub fn with_drivers(self, drivers: &'a Drivers) -> Self {
+        Self { drivers, ..self }
+    }
+
+    /// What an equation leaves of a node's response, about its mean or its levels; zero where a pair does not count.
+    /// The library must not be centred, since equations are not.
+    pub fn residuals(&self, equation: &Equation, target: usize) -> Vec<f64> {
+        let mut residuals = match self.dynamics {
+            Dynamics::Map => self.pairs.y.row(target).to_vec(),
+            _ => self.pairs.slopes(target),
+        };
+        for Summand { coefficient, term } in &equation.terms {
+            let scale = coefficient * unit(term, &self.spans);
+            for (index, point) in self.points.iter().enumerate() {
+                self.values(index, target)
+                    .add(term, -scale * point.weight, &mut residuals);
+            }
+        }
+        self.centre(&mut residuals, target);
+        residuals
+    }
+
+    /// Takes out the mean, or each trajectory's level. Pairs that do not count for `target` become zero.
+    pub fn centre(&self, values: &mut [f64], target: usize) {
+        let usable = self.usable(target);
+        let runs = if self.library.levels {
+            self.pairs.by_trajectory()
+        } else {
+            std::iter::once(0..self.samples()).collect()
+        };
+        for run in runs {
+            let counted: Vec<f64> = run
+                .clone()
+                .filter(|&pair| usable[pair])
+                .map(|pair| values[pair])
+                .collect();
+            let level = crate::stats::mean(&counted);
+            for pair in run {
+                values[pair] = if usable[pair] {
+                    values[pair] - level
+                } else {
+                    0.0
+                };
+            }
         }
     }
 
@@ -124,11 +175,13 @@ impl<'a> Design<'a> {
         usable
     }
 
-    fn values(&self, point: usize) -> Values<'_> {
+    fn values(&self, point: usize, target: usize) -> Values<'_> {
         Values {
             point: &self.points[point],
             pairs: self.pairs,
             spans: &self.spans,
+            drivers: self.drivers,
+            target,
         }
     }
 
@@ -173,7 +226,7 @@ impl<'a> Design<'a> {
         let term = self.library.term(id, target);
         out.fill(0.0);
         for (point, weight) in self.rule(&term, target).into_iter().enumerate() {
-            self.values(point).add(&term, weight, out);
+            self.values(point, target).add(&term, weight, out);
         }
         let count = out.len() as f64;
         let mean = sum(out) / count;
@@ -203,20 +256,27 @@ impl<'a> Design<'a> {
     }
 
     /// `out += coefficient * term`, at one end of each step.
-    pub fn add_at(&self, end: StepEnd, term: &Term, coefficient: f64, out: &mut [f64]) {
+    pub fn add_at(
+        &self,
+        end: StepEnd,
+        term: &Term,
+        target: usize,
+        coefficient: f64,
+        out: &mut [f64],
+    ) {
         let point = match end {
             StepEnd::Earlier => 0,
             StepEnd::Later => self.points.len() - 1,
         };
-        self.values(point)
+        self.values(point, target)
             .add(term, coefficient * unit(term, &self.spans), out);
     }
 
     /// `out += coefficient * d term / d target`, in the middle of each step.
     pub fn add_own_slope(&self, term: &Term, target: usize, coefficient: f64, out: &mut [f64]) {
         let weight = coefficient * unit(term, &self.spans);
-        self.values(self.points.len() / 2)
-            .add_own_slope(term, target, weight, out);
+        self.values(self.points.len() / 2, target)
+            .add_own_slope(term, weight, out);
     }
 
     /// Whether the term rises with the variable, so that a positive coefficient means activation.

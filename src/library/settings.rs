@@ -1,6 +1,7 @@
 //! The `[library]` table.
 
-use super::spec::{HillThreshold, LibrarySpec};
+use super::spec::{HillThreshold, LibrarySpec, Nuisance};
+use crate::auto::Auto;
 use crate::equations::{Formula, Wave};
 use crate::error::{Result, require};
 use crate::limits;
@@ -29,6 +30,16 @@ pub struct LibrarySettings {
     pub hill_threshold: HillThreshold,
     /// Your own terms.
     pub expressions: Vec<Formula>,
+    /// How many samples before the present one a term may use.
+    pub delays: Auto<usize>,
+    /// The degree of a polynomial trend in time; 0 for none.
+    pub trend: Option<u32>,
+    /// The periods of cycles of any shape.
+    pub periods: Option<Vec<f64>>,
+    /// Whether each trajectory has a level of its own.
+    pub levels: Option<bool>,
+    /// How many hidden common drivers there are.
+    pub drivers: Option<usize>,
     /// Weight of the previous sample in the values that terms are evaluated on.
     pub smoothing: Option<f64>,
     /// A larger library is refused.
@@ -55,6 +66,35 @@ impl LibrarySettings {
         require!(
             spec.hill.len() <= 20 && spec.hill.iter().all(|p| (1..=20).contains(p)),
             "library.hill must list powers from 1 to 20"
+        );
+        require!(
+            spec.delays <= limits::DELAY,
+            "library.delays is over the limit of {}",
+            limits::DELAY
+        );
+        let Nuisance {
+            trend,
+            periods,
+            drivers,
+            ..
+        } = &spec.nuisance;
+        require!(
+            *trend <= limits::DEGREE,
+            "library.trend is over the limit of {}",
+            limits::DEGREE
+        );
+        require!(
+            *drivers <= limits::DRIVERS,
+            "library.drivers is over the limit of {}",
+            limits::DRIVERS
+        );
+        require!(
+            periods.len() <= limits::PERIODS
+                && periods
+                    .iter()
+                    .all(|period| period.is_finite() && *period > 0.0),
+            "library.periods must list at most {} numbers above 0",
+            limits::PERIODS
         );
         require!(
             self.expressions.len() <= 1000,
@@ -87,6 +127,25 @@ impl LibrarySettings {
             || !self.expressions.is_empty()
     }
 
+    /// With what the data may choose set to what it now resolves to, so that nothing is chosen again.
+    pub(crate) fn settled(&self) -> Self {
+        let LibrarySpec {
+            centred,
+            delays,
+            nuisance,
+            ..
+        } = self.spec();
+        Self {
+            centred: Some(centred),
+            delays: Auto::Fixed(delays),
+            trend: Some(nuisance.trend),
+            periods: Some(nuisance.periods),
+            levels: Some(nuisance.levels),
+            drivers: Some(nuisance.drivers),
+            ..self.clone()
+        }
+    }
+
     pub(crate) fn spec(&self) -> LibrarySpec {
         let has_lags = self.phase_lags == Some(true);
         let harmonics = self.harmonics.unwrap_or(u32::from(has_lags));
@@ -111,6 +170,13 @@ impl LibrarySettings {
             hill,
             hill_threshold: self.hill_threshold,
             expressions: self.expressions.clone(),
+            delays: self.delays.fixed().unwrap_or(0),
+            nuisance: Nuisance {
+                trend: self.trend.unwrap_or(0),
+                periods: self.periods.clone().unwrap_or_default(),
+                levels: self.levels.unwrap_or(false),
+                drivers: self.drivers.unwrap_or(0),
+            },
             smoothing: self.smoothing.unwrap_or(0.0),
             max_terms: self.max_terms.unwrap_or(USUAL_MAX_TERMS),
         }

@@ -14,6 +14,17 @@ choice! {
     }
 }
 
+/// What moves the nodes and is no link.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Nuisance {
+    /// The degree of a polynomial in time.
+    pub trend: u32,
+    pub periods: Vec<f64>,
+    /// Whether each trajectory has a level of its own.
+    pub levels: bool,
+    pub drivers: usize,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct LibrarySpec {
     pub degree: u32,
@@ -26,11 +37,18 @@ pub struct LibrarySpec {
     pub hill: Vec<u32>,
     pub hill_threshold: HillThreshold,
     pub expressions: Vec<Formula>,
+    /// Samples before the present one that a term may use.
+    pub delays: usize,
+    pub nuisance: Nuisance,
     pub smoothing: f64,
     pub max_terms: u64,
 }
 
 impl LibrarySpec {
+    /// The highest power of a delayed value.
+    pub fn delayed_degree(&self) -> u32 {
+        self.degree.clamp(1, 3)
+    }
     pub fn widest(&self) -> u32 {
         self.max_variables.min(self.degree)
     }
@@ -48,7 +66,8 @@ impl LibrarySpec {
             .filter(|formula| formula.is_pairwise())
             .count();
         let couplings = self.harmonics as usize * self.waves.len() + pairwise;
-        let shapes = self.hill.len() + self.expressions.len() - pairwise;
+        let delayed = self.delays * self.delayed_degree() as usize;
+        let shapes = delayed + self.hill.len() + self.expressions.len() - pairwise;
         monomials + (shapes * variables + couplings * variables.saturating_sub(1)) as f64
     }
 

@@ -74,7 +74,9 @@ impl Design<'_> {
         let tiles = BLOCK_BYTES / (size_of::<f32>() * samples * TILE_ROWS);
         let rows = tiles.clamp(2, 16) * TILE_ROWS;
         let tasks: Vec<(&Section, Range<TermId>)> = (self.library.sections.iter())
-            .filter(|section| !section.kind.is_pairwise())
+            .filter(|section| {
+                !section.kind.is_pairwise() && !matches!(section.kind, Kind::Nuisance(_))
+            })
             .flat_map(|section| {
                 let span = 8 * rows;
                 let end = section.ids.end;

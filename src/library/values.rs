@@ -2,6 +2,7 @@
 
 use super::angle::Angle;
 use super::catalogue::{Kind, Library};
+use super::drivers::Drivers;
 use crate::data::Pairs;
 use crate::equations::{Factor, Term, Wave, hill};
 use crate::linalg::{add_scaled, row, vectorised};
@@ -19,6 +20,8 @@ pub struct Span {
 /// One node of the rule that averages a term over a step. Arrays are variable by pair.
 pub struct Point<'a> {
     pub weight: f64,
+    /// How far along the step it lies, from 0 to 1.
+    share: f64,
     states: Cow<'a, Array2<f64>>,
     /// The states within [-1, 1], for screening monomials.
     compact: Array2<f32>,
@@ -30,6 +33,7 @@ pub struct Point<'a> {
 impl<'a> Point<'a> {
     pub fn new(
         weight: f64,
+        share: f64,
         states: Cow<'a, Array2<f64>>,
         library: &Library,
         spans: &[Span],
@@ -48,6 +52,7 @@ impl<'a> Point<'a> {
         }
         Self {
             weight,
+            share,
             states,
             compact,
             sines,
@@ -80,6 +85,9 @@ pub fn unit(term: &Term, spans: &[Span]) -> f64 {
             .iter()
             .map(|factor| spans[factor.variable].reach.powi(factor.power as i32))
             .product(),
+        &Term::Delayed {
+            variable, power, ..
+        } => spans[variable].reach.powi(power as i32),
         _ => 1.0,
     }
 }
@@ -89,6 +97,16 @@ pub struct Values<'a> {
     pub point: &'a Point<'a>,
     pub pairs: &'a Pairs,
     pub spans: &'a [Span],
+    pub drivers: &'a Drivers,
+    /// The node whose equation the terms are for.
+    pub target: usize,
+}
+
+/// Pairs without that much history do not count, so any ordinary value will do for them.
+fn add_delayed(out: &mut [f64], weight: f64, values: &[f64], delay: usize) {
+    let (first, rest) = out.split_at_mut(delay.min(values.len()));
+    add_scaled(first, weight, values);
+    add_scaled(rest, weight, values);
 }
 
 impl Values<'_> {
@@ -139,6 +157,27 @@ impl Values<'_> {
                     *sum += weight * value;
                 }
             }
+            Term::Delayed {
+                variable,
+                delay,
+                power,
+            } => {
+                let mut present = vec![0.0; out.len()];
+                self.add_monomial(&[Factor { variable, power }], 1.0, &mut present);
+                add_delayed(out, weight, &present, delay);
+            }
+            Term::Driver { index, delay } => add_delayed(
+                out,
+                weight,
+                &self.drivers.pushes(index, delay, self.target),
+                delay,
+            ),
+            Term::Trend { .. } | Term::Cycle { .. } => {
+                for (sum, timing) in out.iter_mut().zip(&self.pairs.timing) {
+                    *sum +=
+                        weight * term.value(timing.time + point.share * timing.step, |_, _| 0.0);
+                }
+            }
             Term::Perturbation { trajectory } => {
                 for (sum, timing) in out.iter_mut().zip(&self.pairs.timing) {
                     if timing.trajectory == trajectory {
@@ -169,10 +208,11 @@ impl Values<'_> {
         add_scaled(out, weight, &products);
     }
 
-    /// `out += weight * d term / d own`, for a term in the equation of the node `own`.
-    pub fn add_own_slope(self, term: &Term, own: usize, weight: f64, out: &mut [f64]) {
+    /// `out += weight * d term / d target`
+    pub fn add_own_slope(self, term: &Term, weight: f64, out: &mut [f64]) {
+        let own = self.target;
         match *term {
-            _ if !term.variables().contains(&own) => {}
+            _ if term.delay() > 0 || !term.variables().contains(&own) => {}
             Term::Monomial(ref factors) => {
                 let mut lowered = factors.clone();
                 let mut scale = weight / self.spans[own].reach;
@@ -211,7 +251,7 @@ impl Values<'_> {
         let nudge = 1e-6 * self.spans[own].reach;
         for (pair, sum) in out.iter_mut().enumerate() {
             let at = |shift: f64| {
-                term.value_where(|variable| {
+                term.value(0.0, |variable, _| {
                     self.point.values(variable)[pair] + if variable == own { shift } else { 0.0 }
                 })
             };

@@ -46,6 +46,26 @@ pub fn rows_mut(matrix: &mut Array2<f64>, together: usize) -> impl Iterator<Item
     entries.chunks_mut(together * length)
 }
 
+/// Centres each row, and brings it to length 1 unless it is constant.
+pub fn standardise(series: &mut Array2<f64>) {
+    for values in rows_mut(series, 1) {
+        let centre = sum(values) / values.len() as f64;
+        let before = dot(values, values);
+        for value in values.iter_mut() {
+            *value -= centre;
+        }
+        let square = dot(values, values);
+        let scale = if square > 1e-20 * before {
+            1.0 / square.sqrt()
+        } else {
+            0.0
+        };
+        for value in values.iter_mut() {
+            *value *= scale;
+        }
+    }
+}
+
 pub fn sum(values: &[f64]) -> f64 {
     values
         .chunks(ONES.len())

@@ -1,10 +1,12 @@
 //! Ranking links and cutting the ranking.
 
 use super::calibration::Calibration;
+use super::same_step::{Dependence, SameStep};
 use super::settings::{Cutoff, LinkScore, NetworkSpec};
 use crate::data::{NodePair, Roles};
 use crate::regression::{Link, NodeFit};
 use crate::stats::{log_add, logistic};
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Edge<'a> {
@@ -14,6 +16,9 @@ pub struct Edge<'a> {
     log_odds: f64,
     /// What the regression found. A known link may have nothing.
     pub link: Option<&'a Link>,
+    /// False where the link shows within a step, and no lagged trace tells which way it runs.
+    pub is_directed: bool,
+    sign: i8,
 }
 
 impl Edge<'_> {
@@ -29,10 +34,26 @@ impl Edge<'_> {
     }
 
     pub fn sign(&self) -> i8 {
-        match self.link {
-            Some(link) if link.is_positive => 1,
-            Some(_) => -1,
-            None => 0,
+        self.sign
+    }
+}
+
+fn sign_of(is_positive: bool) -> i8 {
+    if is_positive { 1 } else { -1 }
+}
+
+impl<'a> Edge<'a> {
+    /// With no score yet.
+    fn new(pair: NodePair, log_odds: f64, link: Option<&'a Link>) -> Self {
+        let sign = link.map_or(0, |link| sign_of(link.is_positive));
+        Self {
+            source: pair.source,
+            target: pair.target,
+            score: 0.0,
+            log_odds,
+            link,
+            is_directed: true,
+            sign,
         }
     }
 }
@@ -56,20 +77,35 @@ pub struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    pub fn new(fits: &'a [NodeFit], roles: &Roles, odds: Odds, spec: &NetworkSpec) -> Self {
-        let mut edges = scored_edges(fits, roles, odds, spec.score);
+    pub fn new(
+        mut edges: Vec<Edge<'a>>,
+        fits: &'a [NodeFit],
+        roles: &Roles,
+        odds: Odds,
+        spec: &NetworkSpec,
+    ) -> Self {
+        for edge in &mut edges {
+            edge.score = score(edge, odds, spec.score);
+        }
         let best = edges.iter().map(|edge| edge.score).fold(0.0, f64::max);
         let is_probability = spec.score == LinkScore::Evidence && odds == Odds::Sampled;
         let certain = if is_probability { 1.0 } else { best + 1.0 };
         edges.retain(|edge| edge.score > 0.0 && !roles.known.contains(edge.source, edge.target));
         for fit in fits {
-            edges.extend(roles.known.of(fit.target).map(|source| Edge {
-                source,
-                target: fit.target,
-                score: certain,
-                log_odds: f64::INFINITY,
-                link: fit.links.iter().find(|link| link.source == source),
-            }));
+            for source in roles.known.of(fit.target) {
+                let link = fit.links.iter().find(|link| link.source == source);
+                edges.push(Edge {
+                    score: certain,
+                    ..Edge::new(
+                        NodePair {
+                            source,
+                            target: fit.target,
+                        },
+                        f64::INFINITY,
+                        link,
+                    )
+                });
+            }
         }
         edges.sort_unstable_by(|a, b| {
             let by_merit = b
@@ -99,12 +135,17 @@ impl<'a> Network<'a> {
     }
 }
 
-fn scored_edges<'a>(
-    fits: &'a [NodeFit],
-    roles: &Roles,
-    odds: Odds,
-    kind: LinkScore,
-) -> Vec<Edge<'a>> {
+fn score(edge: &Edge, odds: Odds, kind: LinkScore) -> f64 {
+    match (kind, odds) {
+        (LinkScore::Coefficient, _) => edge.link.map_or(0.0, |link| link.coefficient),
+        (LinkScore::Evidence, Odds::Sampled) => edge.probability(),
+        // -log10(1 - p) = log10(1 + odds)
+        (LinkScore::Evidence, _) => log_add(0.0, edge.log_odds) / std::f64::consts::LN_10,
+    }
+}
+
+/// Every link that the fits weighed, with its calibrated odds.
+pub fn lagged_edges<'a>(fits: &'a [NodeFit], roles: &Roles, odds: Odds) -> Vec<Edge<'a>> {
     let calibration = match odds {
         Odds::Sampled => Calibration::default(),
         Odds::Approximated {
@@ -115,23 +156,67 @@ fn scored_edges<'a>(
     let mut edges = Vec::new();
     for fit in fits {
         for link in &fit.links {
-            let log_odds = calibration.log_odds(link, fit.target);
-            let score = match (kind, odds) {
-                (LinkScore::Coefficient, _) => link.coefficient,
-                (LinkScore::Evidence, Odds::Sampled) => logistic(log_odds),
-                // -log10(1 - p) = log10(1 + odds)
-                (LinkScore::Evidence, _) => log_add(0.0, log_odds) / std::f64::consts::LN_10,
-            };
-            edges.push(Edge {
+            let pair = NodePair {
                 source: link.source,
                 target: fit.target,
-                score,
-                log_odds,
-                link: Some(link),
-            });
+            };
+            edges.push(Edge::new(
+                pair,
+                calibration.log_odds(link, fit.target),
+                Some(link),
+            ));
         }
     }
     edges
+}
+
+/// Whether more pairs depend on each other within a step, with no lagged link, than have a lagged link.
+pub fn is_mostly_same_step(edges: &[Edge], same_step: &SameStep) -> bool {
+    let lagged: BTreeSet<NodePair> = edges
+        .iter()
+        .filter(|edge| edge.log_odds > 0.0)
+        .map(Edge::pair)
+        .collect();
+    let is_unexplained = |(pair, dependence): &(&NodePair, &Dependence)| {
+        pair.source < pair.target
+            && same_step.is_clear(dependence)
+            && !lagged.contains(pair)
+            && !lagged.contains(&pair.reversed())
+    };
+    same_step.pairs.iter().filter(is_unexplained).count() > lagged.len()
+}
+
+/// Adds the evidence from within a step to the edges.
+pub fn add_same_step(edges: &mut Vec<Edge>, same_step: &SameStep, roles: &Roles) {
+    let places: BTreeMap<NodePair, usize> = edges
+        .iter()
+        .enumerate()
+        .filter(|(_, edge)| same_step.pairs.contains_key(&edge.pair()))
+        .map(|(place, edge)| (edge.pair(), place))
+        .collect();
+    let lagged: BTreeMap<NodePair, f64> = places
+        .iter()
+        .map(|(&pair, &place)| (pair, edges[place].log_odds))
+        .collect();
+    let lagged = |pair: NodePair| lagged.get(&pair).copied().unwrap_or(f64::NEG_INFINITY);
+    for (&pair, dependence) in same_step
+        .pairs
+        .iter()
+        .filter(|(pair, _)| roles.allows(pair.source, pair.target))
+    {
+        let place = places.get(&pair).copied().unwrap_or_else(|| {
+            edges.push(Edge::new(pair, f64::NEG_INFINITY, None));
+            edges.len() - 1
+        });
+        let edge = &mut edges[place];
+        edge.log_odds = same_step.combined(dependence, lagged(pair), lagged(pair.reversed()));
+        if edge.link.is_none()
+            || (same_step.is_clear(dependence) && lagged(pair).max(lagged(pair.reversed())) < 0.0)
+        {
+            edge.is_directed = false;
+            edge.sign = sign_of(dependence.is_positive);
+        }
+    }
 }
 
 /// The longest head of the ranking that is expected to hold no more than `rate` false links, and that

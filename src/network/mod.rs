@@ -3,10 +3,12 @@
 mod calibration;
 mod edges;
 mod roc;
+mod same_step;
 mod settings;
 mod truth;
 
-pub use edges::{Edge, Network, Odds};
+pub use edges::{Edge, Network, Odds, add_same_step, is_mostly_same_step, lagged_edges};
 pub use roc::{Cut, Ranking};
+pub use same_step::SameStep;
 pub use settings::{LinkScore, NetworkSettings, NetworkSpec};
 pub use truth::{Accuracy, Compared, Truth};

@@ -27,6 +27,8 @@ pub struct NetworkSettings {
     pub false_discovery_rate: f64,
     /// What links are ranked by.
     pub score: LinkScore,
+    /// Whether to rank links that act within a step, whose direction is unknown.
+    pub same_step: Auto<bool>,
     /// About this many links are listed at most, shared evenly among the targets.
     pub max_edges: usize,
 }
@@ -38,6 +40,7 @@ impl Default for NetworkSettings {
             top: None,
             false_discovery_rate: 0.05,
             score: LinkScore::Evidence,
+            same_step: Auto::Auto,
             max_edges: 1_000_000,
         }
     }

@@ -46,20 +46,6 @@ pub struct Accuracy {
 }
 
 impl Truth {
-    pub fn of_equations(equations: Vec<Equation>) -> Self {
-        let links = equations.iter().enumerate().flat_map(|(target, equation)| {
-            equation
-                .variables()
-                .into_iter()
-                .filter(move |&source| source != target)
-                .map(move |source| NodePair { source, target })
-        });
-        Self {
-            links: links.collect(),
-            equations: Some(equations),
-        }
-    }
-
     pub fn ranking(&self, network: &Network, nodes: usize) -> Ranking {
         let listed = network
             .edges
@@ -110,7 +96,11 @@ impl Truth {
         let integrator = Integrator::new(self.equations.as_ref()?, None);
         let at = |pair: usize| {
             let mut rates = vec![0.0; pairs.nodes()];
-            integrator.rates(&pairs.x.column(pair).to_vec(), &mut rates);
+            integrator.rates(
+                pairs.timing[pair].time,
+                &pairs.x.column(pair).to_vec(),
+                &mut rates,
+            );
             let squared = targets
                 .iter()
                 .map(|&node| (field[[node, pair]] - rates[node]).powi(2))

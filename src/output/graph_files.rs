@@ -5,7 +5,7 @@ use crate::pipeline::Results;
 use polars::prelude::{Column, DataFrame, ParquetWriter};
 use std::io::{Error, Result, Write};
 
-const COLUMNS: [&str; 7] = [
+const COLUMNS: [&str; 8] = [
     "source",
     "target",
     "score",
@@ -13,6 +13,7 @@ const COLUMNS: [&str; 7] = [
     "sign",
     "term",
     "linked",
+    "delay",
 ];
 
 pub fn edges(out: &mut dyn Write, results: &Results) -> Result<()> {
@@ -29,6 +30,7 @@ pub fn edges(out: &mut dyn Write, results: &Results) -> Result<()> {
             .plain(edge.sign())?
             .text(&results.leading_term(edge))?
             .plain(u8::from(rank < results.network.kept))?
+            .numbers([results.delay(edge)])?
             .end()?;
     }
     Ok(())
@@ -72,6 +74,7 @@ pub fn parquet(out: &mut (dyn Write + Send), results: &Results) -> Result<()> {
         column!(4, |(_, edge)| i32::from(edge.sign())),
         column!(5, |(_, edge)| results.leading_term(edge)),
         column!(6, |(rank, _)| rank < results.network.kept),
+        column!(7, |(_, edge)| results.delay(edge)),
     ];
     let mut frame = DataFrame::new(columns).map_err(Error::other)?;
     ParquetWriter::new(out)
@@ -122,6 +125,7 @@ pub fn graphml(out: &mut dyn Write, results: &Results) -> Result<()> {
         ("probability", "double"),
         ("sign", "int"),
         ("term", "string"),
+        ("delay", "double"),
     ];
     for (owner, (key, kind)) in [("node", ("label", "string"))]
         .into_iter()
@@ -151,6 +155,7 @@ pub fn graphml(out: &mut dyn Write, results: &Results) -> Result<()> {
             number(edge.probability()),
             edge.sign().to_string(),
             xml(&results.leading_term(edge)),
+            number(results.delay(edge)),
         ];
         for ((key, _), value) in edge_keys.iter().zip(values) {
             write!(out, "<data key=\"{key}\">{value}</data>")?;

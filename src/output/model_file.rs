@@ -5,6 +5,7 @@ use super::version::{FORMAT_VERSION, check_format};
 use crate::data::Transform;
 use crate::equations::Equation;
 use crate::error::{Error, Result, require};
+use crate::limits;
 use crate::pipeline::Model;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -77,6 +78,12 @@ pub fn load_model(path: &Path) -> Result<Model> {
         variables.all(|variable| variable < count) && model.equations.len() == count,
         "{}: its equations do not match its nodes; run again",
         path.display()
+    );
+    require!(
+        model.longest_delay() <= if model.is_map { limits::DELAY } else { 0 },
+        "{}: only a map may have delays, up to the limit of {}; run again",
+        path.display(),
+        limits::DELAY
     );
     Ok(model)
 }

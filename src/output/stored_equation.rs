@@ -39,6 +39,25 @@ pub enum StoredTerm {
     Perturbation {
         trajectory: usize,
     },
+    Delayed {
+        variable: usize,
+        delay: usize,
+        power: u32,
+    },
+    Trend {
+        origin: f64,
+        span: f64,
+        power: u32,
+    },
+    Cycle {
+        wave: Wave,
+        harmonic: u32,
+        period: f64,
+    },
+    Driver {
+        index: usize,
+        delay: usize,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -46,6 +65,24 @@ pub enum StoredTerm {
 pub enum Wave {
     Sin,
     Cos,
+}
+
+impl From<working::Wave> for Wave {
+    fn from(wave: working::Wave) -> Self {
+        match wave {
+            working::Wave::Sin => Self::Sin,
+            working::Wave::Cos => Self::Cos,
+        }
+    }
+}
+
+impl From<Wave> for working::Wave {
+    fn from(wave: Wave) -> Self {
+        match wave {
+            Wave::Sin => Self::Sin,
+            Wave::Cos => Self::Cos,
+        }
+    }
 }
 
 impl From<&working::Equation> for StoredEquation {
@@ -97,18 +134,40 @@ impl From<&working::Term> for StoredTerm {
                 harmonic,
                 source,
                 target,
-            } => {
-                let wave = match wave {
-                    working::Wave::Sin => Wave::Sin,
-                    working::Wave::Cos => Wave::Cos,
-                };
-                Self::Coupling {
-                    wave,
-                    harmonic,
-                    source,
-                    target,
-                }
-            }
+            } => Self::Coupling {
+                wave: wave.into(),
+                harmonic,
+                source,
+                target,
+            },
+            Term::Delayed {
+                variable,
+                delay,
+                power,
+            } => Self::Delayed {
+                variable,
+                delay,
+                power,
+            },
+            Term::Trend {
+                origin,
+                span,
+                power,
+            } => Self::Trend {
+                origin,
+                span,
+                power,
+            },
+            Term::Cycle {
+                wave,
+                harmonic,
+                period,
+            } => Self::Cycle {
+                wave: wave.into(),
+                harmonic,
+                period,
+            },
+            Term::Driver { index, delay } => Self::Driver { index, delay },
             Term::Expression {
                 ref formula,
                 source,
@@ -142,18 +201,40 @@ impl From<StoredTerm> for working::Term {
                 harmonic,
                 source,
                 target,
-            } => {
-                let wave = match wave {
-                    Wave::Sin => working::Wave::Sin,
-                    Wave::Cos => working::Wave::Cos,
-                };
-                Self::Coupling {
-                    wave,
-                    harmonic,
-                    source,
-                    target,
-                }
-            }
+            } => Self::Coupling {
+                wave: wave.into(),
+                harmonic,
+                source,
+                target,
+            },
+            StoredTerm::Delayed {
+                variable,
+                delay,
+                power,
+            } => Self::Delayed {
+                variable,
+                delay,
+                power,
+            },
+            StoredTerm::Trend {
+                origin,
+                span,
+                power,
+            } => Self::Trend {
+                origin,
+                span,
+                power,
+            },
+            StoredTerm::Cycle {
+                wave,
+                harmonic,
+                period,
+            } => Self::Cycle {
+                wave: wave.into(),
+                harmonic,
+                period,
+            },
+            StoredTerm::Driver { index, delay } => Self::Driver { index, delay },
             StoredTerm::Expression {
                 formula,
                 source,

@@ -1,13 +1,19 @@
 //! From all nodes' fits to the network, its scores and its warnings.
 
-use super::metrics::{Chosen, Metrics, SizeMetrics};
+use super::errors::residuals;
+use super::metrics::{Chosen, HiddenDriver, Metrics, SizeMetrics};
 use super::plan::{Fitting, Plan};
 use super::results::{Results, Scored};
 use crate::config::{Config, Recipe};
 use crate::data::Observations;
-use crate::error::{Result, some_of};
+use crate::equations::{Summand, Term};
+use crate::error::{Result, require, some_of};
 use crate::library::{Dynamics, Library};
-use crate::network::{Accuracy, Network, Odds, Truth};
+use crate::linalg::standardise;
+use crate::network::{
+    Accuracy, Edge, Network, Odds, SameStep, Truth, add_same_step, is_mostly_same_step,
+    lagged_edges,
+};
 use crate::regression::NodeFit;
 use crate::stats::{mean, median};
 
@@ -34,7 +40,12 @@ pub fn conclude<'a>(
             with_hubs: recipe.regression.hub_prior,
         }
     };
-    let network = Network::new(fits, &data.roles, odds, &recipe.network);
+    let mut edges = lagged_edges(fits, &data.roles, odds);
+    let same_step = same_step(plan, config, fits, dynamics, &edges)?;
+    if let Some(same_step) = &same_step {
+        add_same_step(&mut edges, same_step, &data.roles);
+    }
+    let network = Network::new(edges, fits, &data.roles, odds, &recipe.network);
     let terms = recipe.library.terms(data.names.len());
     let mut warnings = plan.notes.warnings.clone();
     warnings.extend(doubts(data, &recipe, fits, median_fit));
@@ -77,11 +88,17 @@ pub fn conclude<'a>(
             median_penalty: median(fits.iter().filter_map(|fit| fit.penalty).collect()),
             dynamics,
             centred: recipe.library.centred,
+            delays: recipe.library.delays,
+            trend: recipe.library.nuisance.trend,
+            periods: recipe.library.nuisance.periods.clone(),
+            levels: recipe.library.nuisance.levels,
+            same_step: same_step.is_some(),
             refinement: dynamics == Dynamics::Flow,
             score: recipe.network.score,
             threshold: network.threshold,
             backend: crate::linalg::BACKEND,
         },
+        hidden_drivers: hidden_drivers(recipe.library.nuisance.drivers, fits, &data.names),
         candidates: plan.notes.candidates.clone(),
         reasons: plan.notes.reasons.clone(),
         median_held_out_fit: median_fit,
@@ -97,7 +114,59 @@ pub fn conclude<'a>(
         scored,
         metrics,
         transform: config.data.transform,
+        usual_step: data.pairs.usual_step(),
     })
+}
+
+/// The evidence from within a step, if it is to be used.
+///
+/// Unasked, it is used for a map with no hidden driver, where it shows more links than the lags do. A
+/// flow already accounts for what happens within a step.
+fn same_step(
+    plan: &Plan,
+    config: &Config,
+    fits: &[NodeFit],
+    dynamics: Dynamics,
+    edges: &[Edge],
+) -> Result<Option<SameStep>> {
+    /// Every two nodes' errors are compared.
+    const MOST_NODES: usize = 5000;
+    let recipe = config.recipe();
+    let wanted = config.network.same_step.fixed();
+    require!(
+        wanted != Some(true) || fits.len() <= MOST_NODES,
+        "network.same_step compares every two nodes, up to the limit of {MOST_NODES}; narrow data.targets, or leave it out"
+    );
+    let may_help = dynamics == Dynamics::Map
+        && recipe.library.nuisance.drivers == 0
+        && fits.len() <= MOST_NODES;
+    if !wanted.unwrap_or(may_help) {
+        return Ok(None);
+    }
+    let mut errors = residuals(plan, &recipe, fits)?;
+    standardise(&mut errors);
+    let found = SameStep::new(&errors, &plan.data.roles.targets, plan.data.pairs.count());
+    Ok(wanted
+        .unwrap_or_else(|| is_mostly_same_step(edges, &found))
+        .then_some(found))
+}
+
+/// The nodes in whose equations each hidden driver stands.
+fn hidden_drivers(count: usize, fits: &[NodeFit], names: &[String]) -> Vec<HiddenDriver> {
+    let driver = |index: usize| {
+        let is_this = |summand: &Summand| matches!(summand.term, Term::Driver { index: other, .. } if other == index);
+        let moved = fits
+            .iter()
+            .filter(|fit| fit.equation.terms.iter().any(is_this));
+        HiddenDriver {
+            name: Term::Driver { index, delay: 0 }.name(names),
+            nodes: moved.map(|fit| names[fit.target].clone()).collect(),
+        }
+    };
+    (0..count)
+        .map(driver)
+        .filter(|driver| !driver.nodes.is_empty())
+        .collect()
 }
 
 fn accuracy(scored: &Scored, plan: &Plan, network: &Network, terms: f64) -> Accuracy {

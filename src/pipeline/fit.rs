@@ -4,7 +4,7 @@ use crate::config::Recipe;
 use crate::data::Observations;
 use crate::error::Result;
 use crate::koopman::Field;
-use crate::library::{Design, Library, StepModel};
+use crate::library::{Design, Drivers, Library, StepModel};
 use crate::progress::Progress;
 use crate::regression::{self, NodeFit, Prior, Response, SparseModel, WarmStart};
 use crate::selection::{Budget, Sizes};
@@ -14,6 +14,7 @@ use std::collections::BTreeMap;
 /// What the regressions of all nodes share.
 pub struct Regressions {
     pub steps: StepModel,
+    pub drivers: Drivers,
     /// Where some targets' searches ended while planning.
     pub starts: BTreeMap<usize, WarmStart>,
     pub prior: Prior,
@@ -31,6 +32,7 @@ impl Regressions {
     pub fn new(steps: StepModel) -> Self {
         Self {
             steps,
+            drivers: Drivers::default(),
             starts: BTreeMap::new(),
             prior: Prior::default(),
         }
@@ -71,7 +73,8 @@ impl Fitter<'_> {
     ) -> Result<()> {
         let Observations { pairs, roles, .. } = self.data;
         let library = Library::new(&self.recipe.library, pairs, roles)?;
-        let design = Design::new(&library, pairs, roles, &self.shared.steps);
+        let design = Design::new(&library, pairs, roles, &self.shared.steps)
+            .with_drivers(&self.shared.drivers);
         let model = SparseModel {
             design: &design,
             spec: &self.recipe.regression,

@@ -7,11 +7,15 @@ use crate::error::{Result, quoted, refuse, require};
 use crate::limits;
 use ndarray::Array2;
 use rayon::prelude::*;
+use std::collections::VecDeque;
 
 /// A value this many times the largest starting one has diverged.
 const DIVERGED: f64 = 1e12;
 /// Times that differ by less than this share of a step are the same.
 const SAME_TIME: f64 = 1e-9;
+
+/// Times in a file are rounded by up to this share of a map's step.
+const ROUNDING: f64 = 0.02;
 
 /// Where these are unset, the data's own times are used.
 #[derive(Clone, Copy)]
@@ -23,13 +27,15 @@ pub struct Horizon {
 impl Horizon {
     fn times(self, given: &[f64], model: &Model) -> Result<Vec<f64>> {
         const USUAL_STEPS: f64 = 100.0;
-        if given.len() > 1 && self.until.is_none() && self.step.is_none() {
+        let is_only_a_start = given.len() <= model.longest_delay() + 1;
+        if !is_only_a_start && self.until.is_none() && self.step.is_none() {
             return Ok(given.to_vec());
         }
         let step = self.step.unwrap_or(model.time_step);
-        let usual_span = match given {
-            [first, .., last] => last - first,
-            _ => USUAL_STEPS * step,
+        let usual_span = if is_only_a_start {
+            USUAL_STEPS * step
+        } else {
+            given[given.len() - 1] - given[0]
         };
         let until = self.until.unwrap_or(usual_span);
         let count = (until / step - SAME_TIME).ceil();
@@ -118,7 +124,7 @@ impl Follower<'_> {
                 .iter()
                 .fold(1.0, |largest: f64, value| largest.max(value.abs()));
         let orbit = if self.model.is_map {
-            self.iterate(start, &times, bound)?
+            self.iterate(&times, bound)?
         } else {
             let integrator = Integrator::new(self.equations, None);
             integrator.orbit(&start, &times, bound, |index, state| {
@@ -157,9 +163,10 @@ impl Follower<'_> {
             .collect();
         if let Some(node) = state.iter().position(|value| !value.is_finite()) {
             refuse!(
-                "trajectory {} has no usable first value of {}; fill it in",
+                "trajectory {} has no usable value of {} in its row {}; fill it in",
                 quoted(&self.given.label),
-                quoted(&self.model.nodes[node])
+                quoted(&self.model.nodes[node]),
+                row + 1
             );
         }
         Ok(state)
@@ -182,8 +189,6 @@ impl Follower<'_> {
 
     /// How many of the map's steps lead to each of the times.
     fn step_counts(&self, times: &[f64]) -> Result<Vec<usize>> {
-        /// Times in a file are rounded by up to this share of a step.
-        const ROUNDING: f64 = 0.02;
         let step = self.model.time_step;
         let mut counts = vec![0];
         let mut total = 0.0;
@@ -204,26 +209,52 @@ impl Follower<'_> {
         Ok(counts)
     }
 
-    fn iterate(&self, mut state: Vec<f64>, times: &[f64], bound: f64) -> Result<Orbit> {
-        let counts = self.step_counts(times)?;
-        let mut orbit = vec![state.clone()];
-        for (index, two) in counts.windows(2).enumerate() {
-            for remaining in (0..two[1] - two[0]).rev() {
-                let next = |(equation, held): (&Option<Equation>, &f64)| {
+    /// The first samples, as many as the longest delay needs.
+    fn history(&self) -> Result<Orbit> {
+        let needed = self.model.longest_delay() + 1;
+        let times = self
+            .given
+            .times
+            .get(..needed)
+            .map(|times| self.step_counts(times))
+            .transpose()?;
+        require!(
+            times.is_some_and(|counts| counts.into_iter().eq(0..needed)),
+            "the model has delays, so trajectory {} must begin with {needed} samples that are {} apart; add them",
+            quoted(&self.given.label),
+            self.model.time_step
+        );
+        (0..needed).map(|row| self.state(row)).collect()
+    }
+
+    /// The given history stands at the start of the orbit as it is.
+    fn iterate(&self, times: &[f64], bound: f64) -> Result<Orbit> {
+        let step = self.model.time_step;
+        let history = self.history()?;
+        let mut recent = VecDeque::from(history.clone());
+        let mut reached = history.len() - 1;
+        let mut orbit = Orbit::new();
+        for (count, &time) in self.step_counts(times)?.into_iter().zip(times) {
+            while reached < count {
+                let now = time - (count - reached) as f64 * step;
+                let past =
+                    |variable: usize, delay: usize| recent[recent.len() - 1 - delay][variable];
+                let next = |(node, equation): (usize, &Option<Equation>)| {
                     equation
                         .as_ref()
-                        .map_or(*held, |equation| equation.rate(&state))
+                        .map_or(past(node, 0), |equation| equation.value(now, past))
                 };
-                state = self.model.equations.iter().zip(&state).map(next).collect();
-                self.set_inputs(
-                    times[index + 1] - remaining as f64 * self.model.time_step,
-                    &mut state,
-                );
+                let mut state: Vec<f64> =
+                    self.model.equations.iter().enumerate().map(next).collect();
+                self.set_inputs(now + step * (1.0 + ROUNDING), &mut state);
                 if !state.iter().all(|value| value.abs() <= bound) {
                     return Ok(orbit);
                 }
+                recent.pop_front();
+                recent.push_back(state);
+                reached += 1;
             }
-            orbit.push(state.clone());
+            orbit.extend(history.get(count).or(recent.back()).cloned());
         }
         Ok(orbit)
     }

@@ -21,7 +21,7 @@ fn lift(basis: &[Term], states: &Array2<f64>) -> Array2<f64> {
         .map(|state| state.to_vec())
         .collect();
     Array2::from_shape_fn((states.len(), basis.len()), |(pair, function)| {
-        basis[function].value(&states[pair])
+        basis[function].value(0.0, |variable, _| states[pair][variable])
     })
 }
 

@@ -1,6 +1,7 @@
 //! The figures of a run, and their summary in words.
 
 use super::stopwatch::Lap;
+use crate::error::some_of;
 use crate::koopman::Method;
 use crate::library::Dynamics;
 use crate::network::{Accuracy, LinkScore};
@@ -15,6 +16,7 @@ pub struct Metrics {
     pub accuracy: Option<Accuracy>,
     pub sizes: SizeMetrics,
     pub settings: Chosen,
+    pub hidden_drivers: Vec<HiddenDriver>,
     pub candidates: Vec<CandidateScore>,
     pub reasons: Vec<String>,
     pub median_held_out_fit: Option<f64>,
@@ -45,6 +47,13 @@ pub struct SizeMetrics {
 }
 
 #[derive(Serialize)]
+pub struct HiddenDriver {
+    pub name: String,
+    /// Those that it moves.
+    pub nodes: Vec<String>,
+}
+
+#[derive(Serialize)]
 pub struct Chosen {
     pub seed: u64,
     pub preset: Option<String>,
@@ -55,6 +64,12 @@ pub struct Chosen {
     pub median_penalty: Option<f64>,
     pub dynamics: Dynamics,
     pub centred: bool,
+    pub delays: usize,
+    pub trend: u32,
+    pub periods: Vec<f64>,
+    pub levels: bool,
+    /// Whether links within a step are ranked.
+    pub same_step: bool,
     pub refinement: bool,
     pub score: LinkScore,
     pub threshold: Option<f64>,
@@ -67,10 +82,17 @@ impl Metrics {
         let mut lines = vec![
             ("Data", self.data_line()),
             ("Library", self.library_line()),
+            ("Memory", self.memory_line()),
             ("Field", self.field_line()),
             ("Fit", self.fit_line()),
             ("Network", self.network_line()),
         ];
+        for HiddenDriver { name, nodes } in &self.hidden_drivers {
+            lines.push((
+                "Hidden",
+                format!("{name} moves {} nodes: {}", nodes.len(), some_of(nodes)),
+            ));
+        }
         if let Some(accuracy) = &self.accuracy {
             lines.push(("Score", score_line(accuracy)));
             lines.push(("Error", error_line(accuracy)));
@@ -96,6 +118,25 @@ impl Metrics {
             Some(format!("{} terms", self.sizes.terms)),
             preset.map(|preset| format!("preset {preset}")),
         ])
+    }
+
+    fn memory_line(&self) -> String {
+        let settings = &self.settings;
+        let cycles = settings
+            .periods
+            .iter()
+            .map(|&period| named("a cycle of period", Some(period)));
+        let others = [
+            (settings.delays > 0).then(|| format!("delays of up to {} samples", settings.delays)),
+            (settings.trend > 0).then(|| "a trend".into()),
+            settings
+                .levels
+                .then(|| "a level for each trajectory".into()),
+            settings.same_step.then(|| {
+                "links within a step, ranked both ways where their direction is unknown".into()
+            }),
+        ];
+        list(others.into_iter().chain(cycles))
     }
 
     fn field_line(&self) -> String {

@@ -1,6 +1,7 @@
 //! The stages in order, in memory: plan (every global choice), fit the nodes, conclude.
 
 mod conclude;
+mod errors;
 mod fit;
 mod forecast;
 mod main_fit;

@@ -17,6 +17,14 @@ pub struct Model {
 }
 
 impl Model {
+    pub fn longest_delay(&self) -> usize {
+        self.equations
+            .iter()
+            .flatten()
+            .map(Equation::longest_delay)
+            .max()
+            .unwrap_or(0)
+    }
     pub fn of(results: &Results) -> Self {
         let mut equations = vec![None; results.data.names.len()];
         for fit in results.fits {
@@ -25,7 +33,7 @@ impl Model {
         Self {
             nodes: results.data.names.clone(),
             transform: results.transform,
-            time_step: results.data.pairs.usual_step(),
+            time_step: results.usual_step,
             is_map: results.is_map(),
             equations,
         }

@@ -11,7 +11,7 @@ use crate::koopman::{Field, Method};
 use crate::library::{Dynamics, StepModel};
 use crate::progress::Progress;
 use crate::regression::NodeFit;
-use crate::selection::{self, Budget, CandidateScore, Choice, LinearFlow, Sizes};
+use crate::selection::{self, Budget, CandidateScore, Choice, LinearFlow, Sizes, find_drivers};
 use std::collections::BTreeMap;
 
 /// The data, with what was noticed and the time spent in getting them.
@@ -101,7 +101,10 @@ fn prepare_regressions(
     let mut regressions = match choice.dynamics {
         Dynamics::Flow => refine::along_paths(&choice.data, field, recipe, progress)?,
         Dynamics::Lifted => Regressions::new(LinearFlow::fit(pairs, roles)?.paths(pairs)),
-        Dynamics::Map => Regressions::new(StepModel::Map),
+        Dynamics::Map => Regressions {
+            drivers: find_drivers(&choice.data, pairs, &recipe.library)?,
+            ..Regressions::new(StepModel::Map)
+        },
         Dynamics::Rates => Regressions::new(StepModel::Rates),
     };
     if matches!(choice.dynamics, Dynamics::Flow | Dynamics::Lifted) {

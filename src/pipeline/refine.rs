@@ -2,7 +2,7 @@
 
 use super::fit::Regressions;
 use crate::config::Recipe;
-use crate::data::{Observations, Pairs};
+use crate::data::{Observations, Pairs, Timing};
 use crate::equations::{Equation, Integrator};
 use crate::error::Result;
 use crate::koopman::Field;
@@ -73,19 +73,20 @@ fn bends(pairs: &Pairs, fits: &[NodeFit]) -> Array2<f64> {
     let model = Integrator::new(&equations, None);
     let moves = &pairs.y - &pairs.x;
     let usual = moves.map_axis(Axis(1), |row| (row.dot(&row) / row.len() as f64).sqrt());
-    let rates_at = |states: &Array2<f64>, pair: usize| {
+    let rates_at = |time: f64, states: &Array2<f64>, pair: usize| {
         let mut rates = vec![0.0; equations.len()];
-        model.rates(&states.column(pair).to_vec(), &mut rates);
+        model.rates(time, &states.column(pair).to_vec(), &mut rates);
         rates
     };
     let mut bends = Array2::zeros(pairs.x.dim());
     Zip::indexed(bends.columns_mut()).par_for_each(|pair, mut bend| {
-        let start = rates_at(&pairs.x, pair);
-        let end = rates_at(&pairs.y, pair);
+        let Timing { time, step, .. } = pairs.timing[pair];
+        let start = rates_at(time, &pairs.x, pair);
+        let end = rates_at(time + step, &pairs.y, pair);
         for (node, bend) in bend.iter_mut().enumerate() {
             // A model that extrapolates wildly must not throw the path far from its ends.
             let most = moves[[node, pair]].abs().max(usual[node]);
-            let value = pairs.timing[pair].step / 8.0 * (start[node] - end[node]);
+            let value = step / 8.0 * (start[node] - end[node]);
             *bend = if value.is_finite() {
                 value.clamp(-most, most)
             } else {

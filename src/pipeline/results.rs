@@ -7,6 +7,9 @@ use crate::network::{Compared, Edge, Network, Ranking, Truth};
 use crate::regression::NodeFit;
 use ndarray::Array2;
 
+/// In place of the leading term of a link that shows only within a step.
+const UNDIRECTED: &str = "(same step, direction unknown)";
+
 pub struct Results<'a> {
     pub data: &'a Observations,
     /// Node by pair.
@@ -16,6 +19,7 @@ pub struct Results<'a> {
     pub scored: Option<Scored<'a>>,
     pub metrics: Metrics,
     pub transform: Transform,
+    pub usual_step: f64,
 }
 
 pub struct Scored<'a> {
@@ -26,8 +30,23 @@ pub struct Scored<'a> {
 
 impl Results<'_> {
     pub fn leading_term(&self, edge: &Edge) -> String {
-        edge.link
-            .map_or(String::new(), |link| link.term.name(&self.data.names))
+        match edge.link {
+            _ if !edge.is_directed => UNDIRECTED.into(),
+            Some(link) => link.term.name(&self.data.names),
+            None => String::new(),
+        }
+    }
+
+    /// How long before the present sample the leading term reads its source, in the data's time.
+    pub fn delay(&self, edge: &Edge) -> f64 {
+        let samples = edge
+            .link
+            .filter(|_| edge.is_directed)
+            .map_or(0, |link| link.term.delay());
+        // Steps are differences of rounded times, and their last digits mean nothing.
+        format!("{:.9e}", samples as f64 * self.usual_step)
+            .parse()
+            .unwrap_or(0.0)
     }
 
     pub fn is_map(&self) -> bool {
@@ -41,9 +60,9 @@ impl Results<'_> {
         self.fits.iter().map(move |fit| {
             let name = &names[fit.target];
             if self.is_map() {
-                format!("{name}[k+1] = {}", fit.equation.text(&at_step))
+                format!("{name}[k+1] = {}", fit.equation.text(names, &at_step))
             } else {
-                format!("d {name}/dt = {}", fit.equation.text(names))
+                format!("d {name}/dt = {}", fit.equation.text(names, names))
             }
         })
     }

@@ -14,8 +14,10 @@ use rayon::prelude::*;
 
 /// Terms that one sweep brings to a node.
 const NEW_TERMS: usize = 96;
-/// The best few sources of a sweep, and of the equation so far, bring all their terms.
-const WHOLE_GROUPS: usize = 8;
+/// The best sources of a sweep, and of the equation so far, bring all their terms, up to about this many.
+const GROUP_TERMS: usize = 64;
+/// The same for the ranking, which needs no Gram matrix.
+const RANKED_TERMS: usize = 400;
 /// The path only proposes supports, so it need not be exact.
 const PATH_TOLERANCE: f64 = 1e-3;
 const PATH_PASSES: usize = 50;
@@ -77,6 +79,7 @@ impl<'a> Search<'a> {
         // A node's own terms usually explain most, and would otherwise fill the first sweep with their look-alikes.
         let own = library
             .group_of(response.target, response.target)
+            .chain(library.nuisances())
             .filter(|_| found.support.is_empty());
         let problem = &found.problem;
         let set = problem.working_set(found.support.iter().copied().chain(own));
@@ -102,8 +105,8 @@ impl<'a> Search<'a> {
 
     fn step(&mut self, candidates: Candidates) {
         let before = self.found.support.clone();
-        let mut offered = self.whole_groups(&candidates.best);
-        offered.extend(self.whole_groups(&before));
+        let mut offered = self.whole_groups(&candidates.best, GROUP_TERMS);
+        offered.extend(self.whole_groups(&before, GROUP_TERMS));
         offered.extend(&candidates.best);
         self.choose(&before, &offered);
         let next = reweighted(&self.found.problem, &self.found.support);
@@ -122,29 +125,29 @@ impl<'a> Search<'a> {
         self.found.rivals = [offered, candidates.leaders].concat();
     }
 
-    /// All terms of the first few sources that have a term to themselves among `terms`.
-    fn whole_groups(&self, terms: &[TermId]) -> Vec<TermId> {
+    /// All terms of the first sources that have a term to themselves among `terms`, until the budget is spent.
+    fn whole_groups(&self, terms: &[TermId], budget: usize) -> Vec<TermId> {
         let problem = &self.found.problem;
         let mut sources = Vec::new();
+        let mut groups = Vec::new();
         for &id in terms {
+            if groups.len() >= budget {
+                break;
+            }
             if let [source] = problem.sources(id)[..]
                 && !sources.contains(&source)
             {
                 sources.push(source);
+                groups.extend(
+                    problem
+                        .model
+                        .design
+                        .library
+                        .group_of(source, problem.response.target),
+                );
             }
         }
-        let group = |source| {
-            problem
-                .model
-                .design
-                .library
-                .group_of(source, problem.response.target)
-        };
-        sources
-            .into_iter()
-            .take(WHOLE_GROUPS)
-            .flat_map(group)
-            .collect()
+        groups
     }
 
     fn choose(&mut self, before: &[TermId], offered: &[TermId]) {
@@ -180,6 +183,11 @@ impl<'a> Search<'a> {
     }
 
     fn finish(mut self) -> Selected<'a> {
+        let model = self.found.problem.model;
+        if model.links > 0 && !model.spec.is_sampled() {
+            let groups = self.whole_groups(&self.found.rivals, RANKED_TERMS);
+            self.found.rivals.extend(groups);
+        }
         self.found.rivals.append(&mut self.first);
         self.found
     }

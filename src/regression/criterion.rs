@@ -56,12 +56,12 @@ impl Criterion {
         }
     }
 
-    /// The BIC expects effects of the size of the noise. Where the equation so far leaves only `misfit`,
-    /// real effects are larger by the signal's ratio to it, and one that barely passes is less likely.
-    pub fn expecting_signal(mut self, problem: &LeastSquares, misfit: f64) -> Self {
-        self.precision += (problem.total_change() / (misfit + self.floor))
-            .max(1.0)
-            .ln();
+    /// The BIC expects effects of the size of the noise. Where those of the equation so far are larger, one
+    /// that barely passes is that much less likely to be real.
+    pub fn expecting_effects_like(mut self, earlier: &Subset, problem: &LeastSquares) -> Self {
+        let usual_effect =
+            (problem.total_change() - earlier.misfit) / earlier.members.len().max(1) as f64;
+        self.precision += (usual_effect / (earlier.misfit + self.floor)).max(1.0).ln();
         self
     }
 

@@ -28,7 +28,23 @@ pub struct Innovation {
     pub slope: f64,
 }
 
+/// A level is known from its own trajectory's pairs alone. Fitting it gains 1 even where there is none.
+fn levels_cost(problem: &LeastSquares) -> f64 {
+    let whitener = &problem.weights.whitener;
+    match whitener.levels() as f64 {
+        0.0 => 0.0,
+        levels => levels * (1.0 + (whitener.rows() as f64 / levels).ln()),
+    }
+}
+
 impl Description {
+    /// The innovations, with zero where there is none.
+    pub fn errors(&self) -> Vec<f64> {
+        self.innovations
+            .iter()
+            .map(|found| found.map_or(0.0, |found| found.value))
+            .collect()
+    }
     pub(super) fn new(problem: &LeastSquares, support: &[TermId]) -> Result<Self> {
         let refit = Refit::new(problem, support, None);
         let mut white = refit.residuals();
@@ -54,7 +70,7 @@ impl Description {
         Ok(Self {
             equation: refit.equation()?,
             equation_cost: charge(set.terms.len() + problem.unpenalised(), naming),
-            noise_cost: charge(problem.weights.noise.parameters(), 0.0),
+            noise_cost: charge(problem.weights.noise.parameters(), 0.0) + levels_cost(problem),
             innovations: problem
                 .weights
                 .whitener

@@ -2,12 +2,13 @@
 
 use super::model::{Response, SparseModel};
 use super::noise::Noise;
-use super::whitener::{Covariances, Whitener};
+use super::whitener::{Covariances, Whitener, zero_if_rounding};
 use super::working_set::WorkingSet;
 use crate::library::{Dynamics, TermId};
 use crate::linalg::{add_scaled, dot, row, rows_mut};
 use ndarray::Array2;
 use std::collections::HashSet;
+use std::ops::Range;
 
 /// Libraries up to this size are searched whole.
 pub const SMALL_LIBRARY: TermId = 200;
@@ -39,6 +40,15 @@ pub struct LeastSquares<'a> {
     pub total: f64,
 }
 
+/// The runs of pairs that have a level of their own.
+pub fn levels(model: SparseModel) -> Vec<Range<usize>> {
+    if model.design.library.levels {
+        model.design.pairs.by_trajectory()
+    } else {
+        vec![]
+    }
+}
+
 impl<'a> LeastSquares<'a> {
     /// With all pairs weighed alike.
     pub fn plain(model: SparseModel<'a>, response: &'a Response) -> Self {
@@ -54,7 +64,7 @@ impl<'a> LeastSquares<'a> {
             response,
             Weights {
                 noise: Noise::default(),
-                whitener: Whitener::new(rows),
+                whitener: Whitener::new(rows).with_levels(levels(model)),
                 discretisation: 0.0,
             },
         )
@@ -86,7 +96,7 @@ impl<'a> LeastSquares<'a> {
             .weights
             .whitener
             .rows()
-            .saturating_sub(problem.basis.len());
+            .saturating_sub(problem.basis.len() + problem.weights.whitener.levels());
         problem
     }
 
@@ -107,15 +117,12 @@ impl<'a> LeastSquares<'a> {
         column
     }
 
-    /// What vanishes but for rounding becomes exactly zero.
     fn project(&self, column: &mut [f64]) {
         let before = dot(column, column);
         for unit in &self.basis {
             add_scaled(column, -dot(column, unit), unit);
         }
-        if dot(column, column) <= 1e-22 * before {
-            column.fill(0.0);
-        }
+        zero_if_rounding(column, before);
     }
 
     /// Whether there is anything to explain, and room to explain it.
@@ -181,7 +188,7 @@ impl<'a> LeastSquares<'a> {
         }
     }
 
-    /// Terms always worth a look: all of a small library, else those of the node itself and of its known sources.
+    /// Terms always worth a look: all of a small library, else the nuisances and those of the node and its known sources.
     pub fn standing_terms(&self) -> Vec<TermId> {
         /// Sweeps find the perturbations of any further trajectories.
         const PERTURBATIONS: usize = 100;
@@ -193,6 +200,7 @@ impl<'a> LeastSquares<'a> {
         let familiar = [target].into_iter().chain(design.roles.known.of(target));
         let terms = familiar.flat_map(|source| design.library.group_of(source, target));
         terms
+            .chain(design.library.nuisances())
             .chain(design.library.perturbations().take(PERTURBATIONS))
             .collect()
     }

@@ -60,7 +60,7 @@ impl Penalty {
         for (position, &id) in set.terms.iter().enumerate() {
             let sources = problem.open_sources(id);
             let class = first_classes[library.family(id)] + sources.len();
-            let alone = library.perturbations().contains(&id).then_some(id);
+            let alone = (library.families[library.family(id)].width == 0).then_some(id);
             let group = *groups.entry((sources, alone)).or_insert_with(|| {
                 penalty.groups.push(vec![]);
                 penalty.groups.len() - 1
@@ -88,12 +88,18 @@ impl Penalty {
         let share = |family: &Family| 0.5f64.powi(family.degree as i32);
         let all_shares: f64 = families
             .iter()
+            .filter(|family| family.degree > 0)
             .map(|family| share(family) * (family.width.min(familiar) + 1) as f64)
             .sum();
         let mut first_classes = Vec::new();
         for family in families {
             first_classes.push(self.classes.len());
-            let opening = 2.0 * (all_shares / share(family)).ln();
+            // A nuisance is on offer only where the data as a whole show it.
+            let opening = if family.degree == 0 {
+                0.0
+            } else {
+                2.0 * (all_shares / share(family)).ln()
+            };
             if family.width == 0 {
                 self.levels.push(Level {
                     groups: family.size,

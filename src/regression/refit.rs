@@ -111,6 +111,12 @@ impl<'a> Refit<'a> {
     }
 
     fn residuals_with(&self, weights: &[f64]) -> Vec<f64> {
+        let mut residuals = self.before_levels(weights);
+        self.problem.weights.whitener.remove_levels(&mut residuals);
+        residuals
+    }
+
+    fn before_levels(&self, weights: &[f64]) -> Vec<f64> {
         let mut residuals = self.problem.response.values.clone();
         for (index, weight) in weights.iter().enumerate() {
             add_scaled(&mut residuals, -weight, row(&self.columns, index));
@@ -177,7 +183,7 @@ impl<'a> Refit<'a> {
         change.max(LEAST_KEPT - 1.0).ln_1p() / change
     }
 
-    /// The equation's constant `c = v·w`. Where it is not worth a term, `w` moves along `G⁻¹v` until it is zero.
+    /// The equation's constant `c = v·w`, plus the mean of any levels. Where it is not worth a term, `w` moves along `G⁻¹v` until it is zero.
     fn constant_if_needed(&self, weights: &mut [f64]) -> f64 {
         /// Twice the log of the prior odds against a constant, as for a term of a small family.
         const PRIOR_PRICE: f64 = 4.0;
@@ -199,6 +205,10 @@ impl<'a> Refit<'a> {
         };
         let combination: Vec<f64> = self.regressors.iter().map(share).collect();
         let constant = dot(&combination, weights);
+        let whitener = &self.problem.weights.whitener;
+        if whitener.levels() > 0 {
+            return constant + whitener.remove_levels(&mut self.before_levels(weights));
+        }
         let direction = normal_solve(&self.gram, size, &combination);
         let spread = dot(&combination, &direction);
         let misfit = self.gram[[size, size]] - dot(weights, &row(&self.gram, size)[..size]);

@@ -141,6 +141,26 @@ impl<'a> Subset<'a> {
         })
     }
 
+    /// Adds the best term for as long as that lowers `rows * ln(misfit)` by more than `price`.
+    pub fn select_forward(&mut self, rows: f64, price: f64) {
+        /// Each coefficient needs a few rows.
+        const ROWS_FOR_EACH: f64 = 4.0;
+        while (self.members.len() + 1) as f64 * ROWS_FOR_EACH <= rows {
+            let best = self.addable().min_by(|&a, &b| {
+                self.misfit_after_toggle(a)
+                    .total_cmp(&self.misfit_after_toggle(b))
+            });
+            match best {
+                Some(best)
+                    if rows * (self.misfit / self.misfit_after_toggle(best)).ln() > price =>
+                {
+                    self.toggle(best)
+                }
+                _ => return,
+            }
+        }
+    }
+
     pub fn members_but<'b>(&'b self, dropped: &'b [usize]) -> impl Iterator<Item = usize> + 'b {
         self.members
             .iter()

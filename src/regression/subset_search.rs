@@ -37,7 +37,11 @@ pub fn best_subset<'a>(
 ) -> Best<'a> {
     let empty = Subset::new(gram, gram.diag().to_vec(), &set.products, problem.total);
     let mut best = empty.with_members(&set.positions(earlier));
-    let criterion = Criterion::new(problem, set).expecting_signal(problem, best.misfit);
+    let mut criterion = Criterion::new(problem, set);
+    // The sampler's slab does this for it.
+    if !problem.model.spec.is_sampled() {
+        criterion = criterion.expecting_effects_like(&best, problem);
+    }
     let cut = cut(path, &empty, &criterion);
     // From nothing, polishing is only a slower way to where the path has been.
     if !earlier.is_empty() {

@@ -1,6 +1,6 @@
 //! Learning a node's errors from its fit so far.
 
-use super::least_squares::{LeastSquares, Weights};
+use super::least_squares::{LeastSquares, Weights, levels};
 use super::noise::{Forecast, Noise, VarianceComponents};
 use super::refit::Refit;
 use crate::library::{Design, Dynamics, StepEnd, TermId};
@@ -44,7 +44,9 @@ fn weighted<'a>(
     } else {
         Noise::default()
     };
-    let whitener = components.whitener(noise);
+    let whitener = components
+        .whitener(noise)
+        .with_levels(levels(problem.model));
     let spread = |values: &[f64]| weighted_spread(values, &whitener.scales);
     let total = spread(&problem.response.values);
     let error = discretisation(design, pace(&refit));
@@ -67,16 +69,20 @@ fn forecast(refit: &Refit, residuals: &[f64]) -> Forecast {
     let mut has_filled_source = vec![false; pairs.count()];
     for (coefficient, term) in refit.summands() {
         let mut values = vec![0.0; pairs.count()];
-        design.add_at(StepEnd::Earlier, term, coefficient, &mut values);
+        design.add_at(StepEnd::Earlier, term, target, coefficient, &mut values);
         for (sum, value) in activity.iter_mut().zip(values) {
             *sum += value * value;
         }
         for source in term
             .variables()
             .into_iter()
-            .filter(|&source| source != target)
+            .filter(|&source| source != target || term.delay() > 0)
         {
-            for &pair in &pairs.gaps[source] {
+            for pair in pairs.gaps[source]
+                .iter()
+                .map(|gap| gap + term.delay())
+                .filter(|&pair| pair < pairs.count())
+            {
                 has_filled_source[pair] = true;
             }
         }
@@ -148,7 +154,13 @@ fn pace(refit: &Refit) -> f64 {
     let rates_at = |end| {
         let mut rates = vec![0.0; design.samples()];
         for (coefficient, term) in refit.summands() {
-            design.add_at(end, term, coefficient, &mut rates);
+            design.add_at(
+                end,
+                term,
+                refit.problem.response.target,
+                coefficient,
+                &mut rates,
+            );
         }
         rates
     };

@@ -1,11 +1,36 @@
 //! The row operation that makes errors white, where only neighbouring pairs are correlated.
 
+use crate::linalg::{add_scaled, dot};
+use std::ops::Range;
+
+/// After a projection: what has vanished but for rounding becomes exactly zero.
+pub fn zero_if_rounding(column: &mut [f64], square_before: f64) {
+    if dot(column, column) <= 1e-22 * square_before {
+        column.fill(0.0);
+    }
+}
+
 /// The inverse of the covariance's bidiagonal Cholesky factor.
 pub struct Whitener {
     /// Zero for pairs that are left out.
     pub scales: Vec<f64>,
     carries: Vec<f64>,
     is_chained: bool,
+    levels: Vec<Level>,
+}
+
+/// The whitened constant on the pairs of one trajectory.
+struct Level {
+    pairs: Range<usize>,
+    white: Vec<f64>,
+    square: f64,
+}
+
+impl Level {
+    /// The level of a whitened column.
+    fn of(&self, white: &[f64]) -> f64 {
+        dot(&white[self.pairs.clone()], &self.white) / self.square
+    }
 }
 
 /// One row of a tridiagonal covariance.
@@ -38,7 +63,57 @@ impl Whitener {
             scales,
             carries,
             is_chained,
+            levels: vec![],
         }
+    }
+
+    /// Also projects out a constant on each of these runs of pairs.
+    pub fn with_levels(self, runs: Vec<Range<usize>>) -> Self {
+        let mut ones = vec![1.0; self.scales.len()];
+        self.apply(&mut ones);
+        let level = |pairs: Range<usize>| {
+            let white = ones[pairs.clone()].to_vec();
+            Level {
+                square: dot(&white, &white),
+                white,
+                pairs,
+            }
+        };
+        let levels = runs
+            .into_iter()
+            .map(level)
+            .filter(|level| level.square > 0.0)
+            .collect();
+        Self { levels, ..self }
+    }
+
+    pub fn levels(&self) -> usize {
+        self.levels.len()
+    }
+
+    /// Subtracts each run's level from raw values, and returns the mean of the levels.
+    pub fn remove_levels(&self, values: &mut [f64]) -> f64 {
+        let mut white = values.to_vec();
+        self.whiten(&mut white);
+        let found: Vec<f64> = self.levels.iter().map(|level| level.of(&white)).collect();
+        for (level, height) in self.levels.iter().zip(&found) {
+            for value in &mut values[level.pairs.clone()] {
+                *value -= height;
+            }
+        }
+        crate::stats::mean(&found)
+    }
+
+    fn project(&self, white: &mut [f64]) {
+        if self.levels.is_empty() {
+            return;
+        }
+        let before = dot(white, white);
+        for level in &self.levels {
+            let height = level.of(white);
+            add_scaled(&mut white[level.pairs.clone()], -height, &level.white);
+        }
+        zero_if_rounding(white, before);
     }
 
     pub fn rows(&self) -> usize {
@@ -59,6 +134,11 @@ impl Whitener {
     }
 
     pub fn apply(&self, values: &mut [f64]) {
+        self.whiten(values);
+        self.project(values);
+    }
+
+    fn whiten(&self, values: &mut [f64]) {
         for (value, scale) in values.iter_mut().zip(&self.scales) {
             *value *= scale;
         }
@@ -90,6 +170,9 @@ impl Whitener {
                     *value = *value * scale - (carry * scale) * *previous;
                     *previous = *value;
                 }
+            }
+            for column in block.chunks_mut(length) {
+                self.project(column);
             }
         }
     }

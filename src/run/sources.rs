@@ -69,7 +69,10 @@ fn generated(
     let mut data_settings = config.data.clone();
     data_settings.inputs.extend(generated.inputs);
     let inputs = observe(&generated.data, &data_settings, generated.warnings)?;
-    let mut truth = Truth::of_equations(generated.equations);
+    let mut truth = Truth {
+        links: generated.links,
+        equations: generated.equations,
+    };
     // Equations of transformed values are not the generator's.
     if config.data.transform != Transform::None {
         truth.equations = None;
@@ -125,9 +128,9 @@ fn read_wiring(
 fn generated_sizes(settings: &GenerateSettings) -> Sizes {
     let sampling = settings.sampling();
     Sizes {
-        nodes: sampling.nodes,
-        sources: sampling.nodes,
-        targets: sampling.nodes,
+        nodes: settings.columns(),
+        sources: settings.columns(),
+        targets: settings.columns(),
         pairs: sampling.pairs,
     }
 }

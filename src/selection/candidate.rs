@@ -4,7 +4,7 @@ use crate::auto::Auto;
 use crate::config::{Config, Recipe};
 use crate::data::{Pairs, Roles, unwrap_phases};
 use crate::koopman::Method;
-use crate::library::Dynamics;
+use crate::library::{Dynamics, LibrarySpec};
 use std::borrow::Cow;
 
 /// The user's config with every open choice made, so a user can ask for any candidate by its keys.
@@ -50,15 +50,39 @@ impl Candidate {
         unwrapped.map_or(Cow::Borrowed(pairs), Cow::Owned)
     }
 
+    /// Lower is plainer. Among equals, the order of proposal decides.
+    pub fn intricacy(&self) -> usize {
+        let LibrarySpec {
+            delays, nuisance, ..
+        } = self.recipe().library;
+        delays
+            + nuisance.trend as usize
+            + nuisance.periods.len()
+            + usize::from(nuisance.levels)
+            + nuisance.drivers
+    }
+
     pub fn name(&self) -> String {
         let Config {
             preset, regression, ..
         } = &self.config;
         let recipe = self.recipe();
+        let library = &recipe.library;
+        let nuisance = &library.nuisance;
+        let periods: Vec<String> = nuisance
+            .periods
+            .iter()
+            .map(|&period| crate::stats::rounded(period))
+            .collect();
         let parts = [
             Some(preset.map_or("the given terms".into(), |preset| preset.to_string())),
             recipe.library.centred.then(|| "centred".into()),
             Some(self.dynamics().to_string()),
+            (library.delays > 0).then(|| format!("delays to {}", library.delays)),
+            (nuisance.trend > 0).then(|| "trend".into()),
+            (!periods.is_empty()).then(|| format!("cycle of {}", periods.join(" and "))),
+            nuisance.levels.then(|| "levels".into()),
+            (nuisance.drivers > 0).then(|| format!("{} hidden", nuisance.drivers)),
             Some(regression.solver().to_string()),
             Some(
                 if recipe.regression.weighting {
@@ -80,6 +104,7 @@ pub fn required_dynamics(config: &Config) -> Option<Dynamics> {
         .regression
         .dynamics
         .or(match config.regression.refine() {
+            _ if config.needs_a_map() => Some(Dynamics::Map),
             Auto::Fixed(true) => Some(Dynamics::Flow),
             // Who asks for a particular estimate of the field means it to be used.
             Auto::Auto if is_stabilised => None,

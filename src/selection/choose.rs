@@ -6,7 +6,7 @@ use super::pilot::Pilot;
 use super::standings::{CandidateScore, Standings};
 use super::tuning;
 use crate::config::Config;
-use crate::data::Observations;
+use crate::data::{Observations, Pairs};
 use crate::error::{Error, Result, require};
 use crate::koopman::{Estimator, Method};
 use crate::library::{Dynamics, Library};
@@ -50,19 +50,41 @@ pub fn choose(mut data: Observations, requested: &Config) -> Result<Choice> {
     }
     let library = Library::new(&winner.recipe().library, &data.pairs, &data.roles)?;
     library.check_finite(&data.pairs, &data.roles, &data.names)?;
-    require!(
-        winner.dynamics() != Dynamics::Map || data.pairs.is_mostly_regular(),
-        "regression.dynamics = \"map\" needs even time steps; choose \"rates\", or leave the key out"
-    );
+    check_steps(&winner, &data.pairs)?;
+    let config = Config {
+        library: winner.config.library.settled(),
+        ..winner.config.clone()
+    };
     let estimator = tuned.unwrap_or_else(|| tuning::untuned(&requested.field, &data.pairs));
     Ok(Choice {
         dynamics: winner.dynamics(),
-        config: winner.config,
+        config,
         data,
         estimator,
         candidates,
         reasons,
     })
+}
+
+fn check_steps(winner: &Candidate, pairs: &Pairs) -> Result<()> {
+    if winner.dynamics() != Dynamics::Map {
+        return Ok(());
+    }
+    require!(
+        pairs.is_mostly_regular(),
+        "a map, and so library.delays and library.drivers, needs even time steps; leave those keys and regression.dynamics out"
+    );
+    let delays = winner.recipe().library.delays;
+    require!(
+        pairs
+            .history()
+            .into_iter()
+            .flatten()
+            .any(|steps| steps >= delays),
+        "library.delays = {delays} needs {} evenly spaced samples in a row, and no trajectory has them; lower it",
+        delays + 2
+    );
+    Ok(())
 }
 
 struct Contest<'a> {
@@ -83,6 +105,7 @@ impl Contest<'_> {
             requested: self.requested,
             data: self.data,
             standings: &self.standings,
+            pilot: &self.pilot,
         })
     }
 
@@ -118,8 +141,10 @@ impl Contest<'_> {
             }
             return Ok(plainest);
         }
-        // Who names the terms and the way to fit them has asked for one model.
-        if first.len() == 1 && !self.requested.leaves_library_open() {
+        // Who names the terms and the estimate of the field has asked for one model.
+        let leaves_memory_open =
+            self.requested.regression.dynamics.is_some() || self.requested.needs_a_map();
+        if first.len() == 1 && !leaves_memory_open && !self.requested.leaves_library_open() {
             return Ok(plainest);
         }
         for round in 0..ROUNDS.len() {

@@ -21,21 +21,31 @@ pub struct NodeCode {
     pub errors: Vec<Option<f64>>,
     /// The length of an error as large as the floor that the search puts under every misfit.
     pub resolution: f64,
+    /// Each error's square, over its variance.
+    squares: Vec<f64>,
+    /// The length of each step, written with no model.
+    bare_steps: Vec<f64>,
+}
+
+/// A code with the pairs that its model cannot use written in another way.
+pub struct Completed {
+    pub errors: Vec<Option<f64>>,
+    /// What that adds to the model.
+    pub surcharge: f64,
 }
 
 impl NodeCode {
+    /// `shared_cost` is this node's part of what the model estimates for all nodes together.
     pub fn new(
         description: &Description,
         node: usize,
         design: &Design,
         surprises: &Surprises,
+        shared_cost: f64,
     ) -> Self {
         let innovations = &description.innovations;
         let counts: Vec<bool> = innovations.iter().map(Option::is_some).collect();
-        let mut errors: Vec<f64> = innovations
-            .iter()
-            .map(|found| found.map_or(0.0, |found| found.value))
-            .collect();
+        let mut errors = description.errors();
         let covariates = surprises.explain(node, &mut errors, &counts);
         let squares: Vec<f64> = errors
             .iter()
@@ -52,6 +62,10 @@ impl NodeCode {
         let changes = &design.pairs.y.row(node) - &design.pairs.x.row(node);
         let spread = (scatter(&changes.to_vec()) / changes.len() as f64).max(f64::MIN_POSITIVE);
         let length_of_share = |share: f64| student(share * spread, share * spread);
+        let squares = errors
+            .iter()
+            .map(|error| error * error / variance)
+            .collect();
         let errors: Vec<Option<f64>> = (0..errors.len()).map(length).collect();
         let is_discretisation =
             usual_length(&errors) < length_of_share(ALLOWANCE * description.discretisation);
@@ -61,11 +75,62 @@ impl NodeCode {
             0.0
         };
         Self {
-            equation: description.equation_cost + coincidence(design, node, &changes.to_vec()),
+            equation: description.equation_cost
+                + coincidence(design, node, &changes.to_vec())
+                + shared_cost,
             noise: description.noise_cost + covariates,
             errors,
             resolution: length_of_share(floor_share(changes.len(), discretisation)),
+            squares,
+            bare_steps: changes
+                .iter()
+                .map(|change| student(change * change, spread))
+                .collect(),
         }
+    }
+
+    /// The pairs that are left out go to `fallback`, whose model must then be written too, or go bare.
+    ///
+    /// They are often the lively start of a trajectory. Any model would seem better without them, so
+    /// what `fallback` gains by the same omission is charged.
+    pub fn completed_by(&self, fallback: &Self) -> Completed {
+        let (kept, left_out): (Vec<usize>, Vec<usize>) = (0..self.errors.len())
+            .filter(|&pair| fallback.errors[pair].is_some())
+            .partition(|&pair| self.errors[pair].is_some());
+        let mut completed = Completed {
+            errors: vec![None; self.errors.len()],
+            surcharge: 0.0,
+        };
+        for &pair in &kept {
+            completed.errors[pair] = self.errors[pair];
+        }
+        if left_out.is_empty() {
+            return completed;
+        }
+        let second_model = fallback.equation + fallback.noise;
+        let modelled: f64 = left_out
+            .iter()
+            .filter_map(|&pair| fallback.errors[pair])
+            .sum();
+        let bare: f64 = left_out.iter().map(|&pair| self.bare_steps[pair]).sum();
+        let is_worth_a_model = second_model + modelled < bare;
+        for &pair in &left_out {
+            completed.errors[pair] = if is_worth_a_model {
+                fallback.errors[pair]
+            } else {
+                Some(self.bare_steps[pair])
+            };
+        }
+        let squares: Vec<f64> = kept.iter().map(|&pair| fallback.squares[pair]).collect();
+        let variance = student_variance(&squares);
+        completed.surcharge = squares
+            .iter()
+            .map(|&square| student(square, 1.0) - student(square, variance))
+            .sum();
+        if is_worth_a_model {
+            completed.surcharge += second_model;
+        }
+        completed
     }
 }
 

@@ -4,14 +4,13 @@
 //! predicted path holds none: with a node's own rate `a`, and `x(t) = exp(At) x` for its sources,
 //! `E[y | x] = exp(aT) x + sum A[i][j] ∫ exp(a(T - t)) x[j](t) dt`.
 
+use super::linear_fit::quick_fits;
 use crate::data::{Pairs, Roles};
 use crate::equations::Term;
 use crate::error::{Result, require};
 use crate::koopman::generator;
 use crate::library::{Design, Library, LibrarySettings, StepModel};
 use crate::linalg::{exponential, parallel_product};
-use crate::progress::Silent;
-use crate::regression::{self, Prior, RegressionSettings, Response, SparseModel, WarmStart};
 use ndarray::{Array1, Array2, Axis, concatenate, s};
 
 /// The logarithm and each round cost the cube of this.
@@ -80,29 +79,10 @@ impl LinearFlow {
             degree: Some(1),
             ..Default::default()
         };
-        let unweighted = RegressionSettings {
-            weighting: Some(false),
-            max_sweeps: Some(1),
-            ..Default::default()
-        };
         let library = Library::new(&linear.spec(), pairs, roles)?;
         let paths = self.paths(pairs);
         let design = Design::new(&library, pairs, roles, &paths);
-        let model = SparseModel {
-            design: &design,
-            spec: &unweighted.spec(),
-            prior: &Prior::default(),
-            links: 0,
-            progress: &Silent,
-        };
-        let response = |&target: &usize| Response {
-            target,
-            values: pairs.slopes(target),
-            start: WarmStart::default(),
-            seed: 0,
-        };
-        let responses: Vec<Response> = roles.targets.iter().map(response).collect();
-        for fit in regression::fit(model, &responses)? {
+        for fit in quick_fits(&design, &paths, &roles.targets)? {
             let terms = (0..pairs.nodes()).map(Term::linear).chain([Term::Constant]);
             let row: Array1<f64> = terms
                 .map(|term| fit.equation.coefficient(&term).unwrap_or(0.0))

@@ -6,7 +6,11 @@ mod candidate;
 mod candidates;
 mod choose;
 mod code_length;
+mod factor_analysis;
+mod factors;
 mod lifting;
+mod linear_fit;
+mod periods;
 mod pilot;
 mod standings;
 mod surprises;
@@ -14,5 +18,6 @@ mod tuning;
 
 pub use budget::{Budget, Sizes, refinement_rounds};
 pub use choose::{Choice, choose};
+pub use factors::find_drivers;
 pub use lifting::LinearFlow;
 pub use standings::CandidateScore;

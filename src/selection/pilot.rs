@@ -2,14 +2,16 @@
 
 use super::candidate::Candidate;
 use super::code_length::NodeCode;
+use super::factors::{cost_of_drivers, find_drivers};
 use super::lifting::LinearFlow;
-use super::surprises::Surprises;
+use super::surprises::{Surprises, beyond_own_value};
 use crate::data::{Observations, Pairs};
 use crate::equations::Equation;
 use crate::error::Result;
 use crate::library::{Design, Dynamics, Library, StepModel};
 use crate::progress::Silent;
-use crate::regression::{self, Prior, Response, SparseModel, WarmStart};
+use crate::regression::{self, Description, Prior, Response, SparseModel, WarmStart};
+use ndarray::Array2;
 use rayon::prelude::*;
 use std::sync::OnceLock;
 
@@ -21,6 +23,8 @@ pub struct Pilot<'a> {
     data: &'a Observations,
     pub nodes: Vec<usize>,
     pub pairs: Pairs,
+    /// What each node's own earlier value leaves of its steps; pilot node by pair.
+    pub unexplained: Array2<f64>,
     surprises: OnceLock<Surprises>,
 }
 
@@ -29,14 +33,19 @@ pub struct Trial {
     pub candidate: Candidate,
     pub equations: Vec<Equation>,
     pub codes: Vec<NodeCode>,
+    /// Node by pair; zero where a pair does not count.
+    pub innovations: Vec<Vec<f64>>,
 }
 
 impl<'a> Pilot<'a> {
     pub fn new(data: &'a Observations, seed: u64) -> Self {
+        let nodes = data.sample_targets(seed, NODES);
+        let pairs = data.pairs.thinned(MOST_PAIRS);
         Self {
             data,
-            nodes: data.sample_targets(seed, NODES),
-            pairs: data.pairs.thinned(MOST_PAIRS),
+            unexplained: beyond_own_value(&pairs, &nodes),
+            nodes,
+            pairs,
             surprises: OnceLock::new(),
         }
     }
@@ -53,7 +62,8 @@ impl<'a> Pilot<'a> {
             Dynamics::Map => StepModel::Map,
             Dynamics::Rates => StepModel::Rates,
         };
-        let design = Design::new(&library, &pairs, roles, &steps);
+        let drivers = find_drivers(self.data, &pairs, &recipe.library)?;
+        let design = Design::new(&library, &pairs, roles, &steps).with_drivers(&drivers);
         let spec = recipe.regression.for_a_trial();
         let model = SparseModel {
             design: &design,
@@ -72,12 +82,16 @@ impl<'a> Pilot<'a> {
         let descriptions = regression::describe(model, &responses)?;
 
         let surprises = self.surprises.get_or_init(|| Surprises::new(&self.pairs));
+        let shared_cost = cost_of_drivers(&recipe.library, &pairs);
         let codes = descriptions
             .par_iter()
             .zip(&self.nodes)
-            .map(|(description, &node)| NodeCode::new(description, node, &design, surprises));
+            .map(|(description, &node)| {
+                NodeCode::new(description, node, &design, surprises, shared_cost)
+            });
         Ok(Trial {
             codes: codes.collect(),
+            innovations: descriptions.iter().map(Description::errors).collect(),
             equations: descriptions
                 .into_iter()
                 .map(|description| description.equation)

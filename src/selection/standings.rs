@@ -1,7 +1,7 @@
 //! The one way in which candidates are compared.
 
 use super::candidate::Candidate;
-use super::code_length::{NodeCode, usual_length};
+use super::code_length::{Completed, NodeCode, usual_length};
 use super::pilot::Trial;
 use crate::library::Dynamics;
 use crate::stats::{deviation, log_add, mean};
@@ -63,12 +63,16 @@ impl Standings {
         let mut by_pair = vec![0.0; trial.codes.first().map_or(0, |code| code.errors.len())];
         let mut model = 0.0;
         for (node, code) in trial.codes.iter().enumerate() {
-            let lengths = self.completed(node, code);
+            let Completed {
+                errors: lengths,
+                surcharge,
+            } = self.completed(node, code);
             // As in the search, the variance has a floor: nothing is gained by fitting error that comes from arithmetic.
             let usual = usual_length(&lengths);
             let floored = log_add(usual, self.resolution(node));
             let resolved_share = (usual - floored).exp();
-            model += code.equation + resolved_share * code.noise - 2.0 * trial.candidate.head_start;
+            model += code.equation + resolved_share * (code.noise + surcharge)
+                - 2.0 * trial.candidate.head_start;
             for (sum, length) in by_pair.iter_mut().zip(lengths) {
                 *sum += length.map_or(0.0, |length| floored + resolved_share * (length - usual));
             }
@@ -86,7 +90,7 @@ impl Standings {
     }
 
     /// Pairs that a model cannot use are written with the best one that can use the most.
-    fn completed(&self, node: usize, code: &NodeCode) -> Vec<Option<f64>> {
+    fn completed(&self, node: usize, code: &NodeCode) -> Completed {
         let used = |trial: &Trial| trial.codes[node].errors.iter().flatten().count();
         let most = self.trials.iter().map(used).max();
         let fallback = Self::best_code(
@@ -94,13 +98,7 @@ impl Standings {
             self.trials.iter().filter(|trial| Some(used(trial)) == most),
         )
         .unwrap_or(code);
-        let length =
-            |(own, other): (&Option<f64>, &Option<f64>)| other.map(|other| own.unwrap_or(other));
-        code.errors
-            .iter()
-            .zip(&fallback.errors)
-            .map(length)
-            .collect()
+        code.completed_by(fallback)
     }
 
     fn resolution(&self, node: usize) -> f64 {
@@ -128,15 +126,28 @@ impl Standings {
             .min_by(|&a, &b| self.totals[a].length().total_cmp(&self.totals[b].length()))
     }
 
-    /// The first of these trials that is in a near tie with the shortest of them.
+    /// The plainest of these trials that is in a near tie with the shortest of them.
     pub fn winner_among(&self, among: &[usize]) -> Option<usize> {
-        let shortest = &self.totals[self.shortest(among)?];
-        let ties = |total: &Total| total.length() - shortest.length() <= total.margin(shortest);
-        among
-            .iter()
-            .copied()
-            .find(|&index| ties(&self.totals[index]))
-            .or(among.first().copied())
+        let shortest = self.shortest(among)?;
+        let mut by_plainness = among.to_vec();
+        by_plainness.sort_by_key(|&index| self.trials[index].candidate.intricacy());
+        let mut beaten = Vec::new();
+        for index in by_plainness {
+            if self.clearly_beats(shortest, index) {
+                beaten.push(index);
+            } else if beaten
+                .iter()
+                .all(|&plainer| self.clearly_beats(index, plainer))
+            {
+                return Some(index);
+            }
+        }
+        Some(shortest)
+    }
+
+    fn clearly_beats(&self, winner: usize, loser: usize) -> bool {
+        let [winner, loser] = [winner, loser].map(|index| &self.totals[index]);
+        loser.length() - winner.length() > loser.margin(winner)
     }
 
     pub fn best_where(&self, is_eligible: impl Fn(&Candidate) -> bool) -> Option<&Candidate> {
@@ -145,6 +156,14 @@ impl Standings {
             .collect();
         self.winner_among(&eligible)
             .map(|index| &self.trials[index].candidate)
+    }
+
+    pub fn trial(&self, candidate: &Candidate) -> Option<&Trial> {
+        self.position(candidate).map(|index| &self.trials[index])
+    }
+
+    pub fn best_map(&self) -> Option<&Candidate> {
+        self.best_where(|candidate| candidate.dynamics() == Dynamics::Map)
     }
 
     pub fn leader(&self) -> Option<&Candidate> {

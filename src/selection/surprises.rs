@@ -4,9 +4,9 @@
 //! that sees only the past, with links that do not exist. So every candidate is shown them.
 
 use crate::data::Pairs;
-use crate::linalg::{dot, gram, parallel_product, row, rows_mut, solve};
+use crate::linalg::{dot, gram, parallel_product, row, rows_mut, solve, standardise};
 use crate::regression::Subset;
-use crate::stats::mean;
+
 use ndarray::{Array2, Axis};
 
 /// A node's surprise is judged against all earlier values up to this many nodes, given enough pairs.
@@ -18,23 +18,18 @@ const TRIED: usize = 16;
 /// What a linear map leaves of each node's step. Node by pair; each row has length 1 or 0.
 pub struct Surprises(Array2<f64>);
 
-fn standardise(series: &mut Array2<f64>) {
-    for values in rows_mut(series, 1) {
-        let centre = mean(values);
-        let before = dot(values, values);
-        for value in values.iter_mut() {
-            *value -= centre;
-        }
-        let square = dot(values, values);
-        let scale = if square > 1e-20 * before {
-            1.0 / square.sqrt()
-        } else {
-            0.0
-        };
-        for value in values.iter_mut() {
-            *value *= scale;
-        }
+/// What each node's own earlier value leaves of its rates. Node by pair; each row has length 1 or 0.
+pub fn beyond_own_value(pairs: &Pairs, nodes: &[usize]) -> Array2<f64> {
+    let mut earlier = pairs.x.select(Axis(0), nodes);
+    let mut rates = Array2::zeros(earlier.dim());
+    for (values, &node) in rows_mut(&mut rates, 1).zip(nodes) {
+        values.copy_from_slice(&pairs.slopes(node));
     }
+    standardise(&mut earlier);
+    standardise(&mut rates);
+    rates -= &(&earlier * &(&earlier * &rates).sum_axis(Axis(1)).insert_axis(Axis(1)));
+    standardise(&mut rates);
+    rates
 }
 
 impl Surprises {
@@ -50,12 +45,10 @@ impl Surprises {
             let regular = gram(earlier.view()) + Array2::<f64>::eye(pairs.nodes()) * 1e-10;
             solve(regular, products.view()).map(|map| parallel_product(map.t(), earlier.view()))
         };
-        let by_own_value =
-            || &earlier * &(&earlier * &rates).sum_axis(Axis(1)).insert_axis(Axis(1));
-        rates -= &is_dense
-            .then(by_all_nodes)
-            .flatten()
-            .unwrap_or_else(by_own_value);
+        let Some(explained) = is_dense.then(by_all_nodes).flatten() else {
+            return Self(beyond_own_value(pairs, &Vec::from_iter(0..pairs.nodes())));
+        };
+        rates -= &explained;
         standardise(&mut rates);
         Self(rates)
     }
@@ -84,22 +77,7 @@ impl Surprises {
         let mut subset = Subset::new(&gram, gram.diag().to_vec(), &products, dot(errors, errors));
         let rows = counts.iter().filter(|&&counts| counts).count();
         let price = (rows as f64).ln() + 2.0 * (nodes as f64).ln();
-        while subset.members.len() < rows / PAIRS_FOR_EACH_NODE {
-            let best = subset.addable().min_by(|&a, &b| {
-                subset
-                    .misfit_after_toggle(a)
-                    .total_cmp(&subset.misfit_after_toggle(b))
-            });
-            match best {
-                Some(best)
-                    if rows as f64 * (subset.misfit / subset.misfit_after_toggle(best)).ln()
-                        > price =>
-                {
-                    subset.toggle(best)
-                }
-                _ => break,
-            }
-        }
+        subset.select_forward(rows as f64, price);
         for (index, coefficient) in subset.coefficients() {
             crate::linalg::add_scaled(errors, -coefficient, row(&columns, index));
         }

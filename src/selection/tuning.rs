@@ -48,7 +48,7 @@ pub fn tuned(
     for (pair, state) in pairs.x.columns().into_iter().enumerate() {
         let state = state.to_vec();
         for (node, equation) in flow.equations.iter().enumerate() {
-            expected[[node, pair]] = equation.rate(&state);
+            expected[[node, pair]] = equation.rate(pairs.timing[pair].time, &state);
         }
     }
     let tuning = best_tuning(&pairs, settings, &pilot.nodes, &expected)?;

@@ -27,7 +27,14 @@ pub fn equations(system: System) -> Option<Vec<Equation>> {
         power,
     };
     Some(match system {
-        System::Polynomial | System::Kuramoto | System::Hill => return None,
+        System::Polynomial
+        | System::Kuramoto
+        | System::Hill
+        | System::Autoregression
+        | System::Lorenz96
+        | System::LotkaVolterra
+        | System::Rossler
+        | System::FitzhughNagumo => return None,
         System::VanDerPol => vec![
             velocity(),
             polynomial(&[(1.0, &[0, 1]), (-1.0, &[2, 1]), (-1.0, &[1])]),

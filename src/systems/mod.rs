@@ -1,22 +1,29 @@
 //! Generators of time series with known equations.
 
+mod autoregression;
+mod background;
 mod classic;
+mod model;
 mod networks;
+mod observation;
 mod settings;
 mod simulate;
 mod topology;
+mod units;
 
 pub use settings::{GenerateSettings, NoiseModel, System, Topology};
 pub use simulate::generate;
 pub use topology::Wiring;
 
-use crate::data::Dataset;
+use crate::data::{Dataset, NodePair};
 use crate::equations::Equation;
+use std::collections::BTreeSet;
 
 pub struct Generated {
     pub data: Dataset,
-    /// One for each column of the data; an input has no terms.
-    pub equations: Vec<Equation>,
+    pub links: BTreeSet<NodePair>,
+    /// The rate of each column, where the columns are the whole state of a flow. An input has no terms.
+    pub equations: Option<Vec<Equation>>,
     pub inputs: Vec<String>,
     pub warnings: Vec<String>,
 }

@@ -4,28 +4,55 @@ use super::topology::Wiring;
 use super::{GenerateSettings, System};
 use crate::equations::{Equation, Term, Wave};
 
-use crate::random::{self, Stream};
+use crate::random::Stream;
 use rand::Rng;
 use rand_distr::StandardNormal;
 
-/// One equation for each node of the wiring.
-pub fn equations(settings: &GenerateSettings, wiring: &Wiring, seed: u64) -> Vec<Equation> {
-    let Wiring { names, sources } = wiring;
-    let equation = |(target, sources): (usize, &Vec<usize>)| {
-        let random = &mut random::stream(seed, "equation", target);
-        match settings.system {
-            System::Kuramoto => kuramoto(
-                target,
-                sources,
-                settings.coupling / names.len() as f64,
-                random,
-            ),
-            System::Hill => gene(target, sources, random),
-            _ if settings.is_wired() => wired_polynomial(target, sources, random),
-            _ => paper_polynomial(target, names.len(), settings.interactions, random),
-        }
+pub fn equation(
+    settings: &GenerateSettings,
+    wiring: &Wiring,
+    target: usize,
+    random: &mut Stream,
+) -> Equation {
+    let nodes = wiring.names.len();
+    let sources = &wiring.sources[target];
+    match settings.system {
+        System::Kuramoto => kuramoto(target, sources, settings.coupling / nodes as f64, random),
+        System::Hill => gene(target, sources, random),
+        System::LotkaVolterra => species(target, sources, random),
+        _ if settings.is_wired() => wired_polynomial(target, sources, random),
+        _ => paper_polynomial(target, nodes, settings.interactions, random),
+    }
+}
+
+/// `dx[i]/dt = (x[i+1] - x[i-2]) x[i-1] - x[i] + F`, on a ring of four nodes or more.
+pub fn lorenz96(nodes: usize, forcing: f64) -> Vec<Equation> {
+    let equation = |node: usize| {
+        let behind = |places: usize| (node + nodes - places) % nodes;
+        let ahead = (node + 1) % nodes;
+        Equation::from_iter([
+            (forcing, Term::Constant),
+            (-1.0, Term::linear(node)),
+            (1.0, Term::monomial([(ahead, 1), (behind(1), 1)])),
+            (-1.0, Term::monomial([(behind(2), 1), (behind(1), 1)])),
+        ])
     };
-    sources.iter().enumerate().map(equation).collect()
+    (0..nodes).map(equation).collect()
+}
+
+/// Logistic growth, helped or hindered by others. Together they weigh less than crowding, which bounds all.
+fn species(target: usize, sources: &[usize], random: &mut Stream) -> Equation {
+    let growth = random.gen_range(0.5..1.5);
+    let mut equation = Equation::from_iter([
+        (growth, Term::linear(target)),
+        (-1.0, Term::monomial([(target, 2)])),
+    ]);
+    for &source in sources {
+        let sign = if random.gen_bool(0.5) { 1.0 } else { -1.0 };
+        let strength = random.gen_range(0.4..0.9) / sources.len().max(2) as f64;
+        equation.add(sign * strength, Term::monomial([(target, 1), (source, 1)]));
+    }
+    equation
 }
 
 fn kuramoto(target: usize, sources: &[usize], strongest: f64, random: &mut Stream) -> Equation {

@@ -1,5 +1,6 @@
 //! The `[generate]` table, and each system's usual sampling.
 
+use super::units::{FITZHUGH_NAGUMO_STATES, ROSSLER_STATES};
 use crate::error::{Result, require};
 use crate::limits;
 use serde::{Deserialize, Serialize};
@@ -27,6 +28,16 @@ choice! {
         ForcedDuffing,
         /// The paper's genetic toggle switch.
         ToggleSwitch,
+        /// A linear map, driven by noise, whose links act after delays.
+        Autoregression,
+        /// The chaotic ring of Lorenz (1996).
+        Lorenz96,
+        /// Species that grow, crowd, and help or hinder each other.
+        LotkaVolterra,
+        /// Chaotic Rössler units with the states `x`, `y` and `z`, coupled in `x`.
+        Rossler,
+        /// FitzHugh-Nagumo neurons with the states `v` and `w`, coupled in `v`.
+        FitzhughNagumo,
     }
 }
 
@@ -89,6 +100,20 @@ pub struct GenerateSettings {
     pub rewiring: f64,
     /// A network of your own, in any form that a truth may have.
     pub edge_list: Option<PathBuf>,
+    /// Which of each node's states are measured; all of them if unset.
+    pub observed: Option<Vec<String>>,
+    /// How many of the last nodes take part but are not measured.
+    pub hidden: usize,
+    /// The most samples before the present one at which a link of an autoregression reads its source.
+    pub delays: usize,
+    /// Lorenz-96's F.
+    pub forcing: f64,
+    /// The rise of every series over a trajectory, in its standard deviations.
+    pub trend: f64,
+    /// The amplitude of a sine wave on every series, in its standard deviations.
+    pub cycle: f64,
+    /// The period of that wave; 24 time steps if unset.
+    pub period: Option<f64>,
 }
 
 impl Default for GenerateSettings {
@@ -110,6 +135,13 @@ impl Default for GenerateSettings {
             link_probability: None,
             rewiring: 0.1,
             edge_list: None,
+            observed: None,
+            hidden: 0,
+            delays: 4,
+            forcing: 10.0,
+            trend: 0.0,
+            cycle: 0.0,
+            period: None,
         }
     }
 }
@@ -134,6 +166,11 @@ impl System {
             Self::Duffing => (2, 500, 50, 0.2, [-1.0, 1.0]),
             Self::ForcedDuffing => (2, 250, 50, 0.2, [-1.0, 1.0]),
             Self::ToggleSwitch => (4, 50, 1, 0.1, [0.0, 1.0]),
+            Self::Autoregression => (20, 1000, 1000, 1.0, [-1.0, 1.0]),
+            Self::Lorenz96 => (20, 500, 500, 0.05, [-5.0, 10.0]),
+            Self::LotkaVolterra => (20, 400, 10, 0.3, [0.1, 2.0]),
+            Self::Rossler => (10, 1000, 1000, 0.3, [0.0, 5.0]),
+            Self::FitzhughNagumo => (10, 1000, 250, 0.5, [-1.5, 1.5]),
         };
         Sampling {
             nodes,
@@ -144,8 +181,31 @@ impl System {
         }
     }
 
-    pub(crate) fn is_network(self) -> bool {
-        matches!(self, Self::Polynomial | Self::Kuramoto | Self::Hill)
+    /// Whether it can have any number of nodes.
+    fn is_network(self) -> bool {
+        self.takes_wiring() || self == Self::Lorenz96
+    }
+
+    fn takes_wiring(self) -> bool {
+        matches!(
+            self,
+            Self::Polynomial
+                | Self::Kuramoto
+                | Self::Hill
+                | Self::Autoregression
+                | Self::LotkaVolterra
+                | Self::Rossler
+                | Self::FitzhughNagumo
+        )
+    }
+
+    /// Those of each node.
+    pub(crate) fn states(self) -> &'static [&'static str] {
+        match self {
+            Self::Rossler => ROSSLER_STATES,
+            Self::FitzhughNagumo => FITZHUGH_NAGUMO_STATES,
+            _ => &["x"],
+        }
     }
 }
 
@@ -159,6 +219,43 @@ impl GenerateSettings {
             step: self.time_step.unwrap_or(usual.step),
             range: self.initial_range.unwrap_or(usual.range),
         }
+    }
+
+    /// Positions among each node's states.
+    pub(crate) fn measured_states(&self) -> Vec<usize> {
+        let states = self.system.states();
+        let is_measured = |&state: &usize| {
+            self.observed
+                .as_ref()
+                .is_none_or(|names| names.iter().any(|name| name == states[state]))
+        };
+        (0..states.len()).filter(is_measured).collect()
+    }
+
+    /// The number of measured series.
+    pub(crate) fn columns(&self) -> usize {
+        self.sampling().nodes.saturating_sub(self.hidden) * self.measured_states().len()
+    }
+
+    fn check_observation(&self) -> Result<()> {
+        let system = self.system;
+        let states = system.states();
+        if let Some(names) = &self.observed {
+            require!(
+                !names.is_empty() && names.iter().all(|name| states.contains(&name.as_str())),
+                "generate.observed: name one or more of the states of {system}, which are {states:?}"
+            );
+        }
+        require!(
+            system.is_network() || self.hidden == 0,
+            "generate.hidden: {system} is no network; remove the key"
+        );
+        require!(
+            self.period
+                .is_none_or(|period| (1e-12..=1e18).contains(&period)),
+            "generate.period must be from 1e-12 to 1e18"
+        );
+        Ok(())
     }
 
     pub(crate) fn is_wired(&self) -> bool {
@@ -182,9 +279,19 @@ impl GenerateSettings {
             "generate.nodes: {system} has {fixed} states; remove the key"
         );
         require!(
-            system.is_network() || !self.is_wired(),
+            system.takes_wiring() || !self.is_wired(),
             "generate: {system} has fixed links; remove the topology keys"
         );
+        require!(
+            system != System::Lorenz96 || nodes >= 4,
+            "generate.nodes: {system} needs 4 or more"
+        );
+        require!(
+            self.delays <= limits::DELAY,
+            "generate.delays is over the limit of {}",
+            limits::DELAY
+        );
+        self.check_observation()?;
         require!(
             (2..=limits::NODES).contains(&nodes),
             "generate.nodes must be from 2 to the limit of {}",
@@ -196,7 +303,7 @@ impl GenerateSettings {
             limits::SAMPLES
         );
         require!(
-            nodes * pairs <= limits::VALUES,
+            nodes * system.states().len() * pairs <= limits::VALUES,
             "generate.nodes times generate.pairs is over the limit of {}",
             limits::VALUES
         );
@@ -224,6 +331,9 @@ impl GenerateSettings {
             ("noise", self.noise, 10.0),
             ("process_noise", self.process_noise, 1e6),
             ("rewiring", self.rewiring, 1.0),
+            ("forcing", self.forcing, 1e3),
+            ("trend", self.trend, 1e6),
+            ("cycle", self.cycle, 1e6),
             (
                 "link_probability",
                 self.link_probability.unwrap_or(0.0),

@@ -1,9 +1,12 @@
 //! Drawing trajectories and measuring them.
 
+use super::background::add_trend_and_cycle;
+use super::model::Model;
+use super::observation::Observation;
 use super::settings::Sampling;
-use super::topology::{Wiring, random_wiring};
-use super::{GenerateSettings, Generated, NoiseModel, System, classic, networks};
-use crate::data::{Dataset, numbered_names};
+use super::topology::Wiring;
+use super::{GenerateSettings, Generated, NoiseModel, System, autoregression};
+use crate::data::Dataset;
 use crate::equations::{Integrator, Orbit};
 use crate::error::{Result, refuse};
 use crate::progress::Progress;
@@ -19,8 +22,9 @@ struct Simulation<'a> {
     settings: &'a GenerateSettings,
     sampling: Sampling,
     integrator: Integrator<'a>,
-    variables: usize,
-    forced: Option<usize>,
+    model: &'a Model,
+    /// The variables that are measured.
+    measured: &'a [usize],
 }
 
 /// A network is wired at random unless its `wiring` is given.
@@ -31,27 +35,14 @@ pub fn generate(
     progress: &dyn Progress,
 ) -> Result<Generated> {
     let mut warnings = Vec::new();
-    let (mut names, equations) = match classic::equations(settings.system) {
-        Some(equations) => (numbered_names(equations.len()), equations),
-        None => {
-            let wiring = match wiring {
-                Some(given) => given,
-                None => random_wiring(settings, &mut random::stream(seed, "wiring", 0))?,
-            };
-            let equations = networks::equations(settings, &wiring, seed);
-            (wiring.names, equations)
-        }
-    };
-    let forced = (settings.system == System::ForcedDuffing).then_some(2);
-    let inputs: Vec<String> = forced.iter().map(|_| "u".to_owned()).collect();
-    names.splice(names.len() - inputs.len().., inputs.clone());
-    let integrator = Integrator::new(&equations, forced);
+    let model = Model::new(settings, wiring, seed)?;
+    let observation = Observation::new(settings, &model)?;
     let simulation = Simulation {
         settings,
         sampling: settings.sampling(),
-        integrator,
-        variables: names.len(),
-        forced,
+        integrator: Integrator::new(&model.equations, model.forced),
+        model: &model,
+        measured: &observation.variables,
     };
 
     let count = simulation
@@ -74,14 +65,23 @@ pub fn generate(
             "{redrawn} trajectories diverged and were drawn again"
         ));
     }
-    let mut data = Dataset::new(names)?;
+    let mut data = Dataset::new(&observation.names)?;
     for Measured { times, values } in drawn.into_iter().flat_map(|draw| draw.parts) {
         data.add_trajectory(ArrayView1::from(&times), values.view())?;
     }
+    add_trend_and_cycle(&mut data, settings, seed);
+    let is_whole_state = observation.variables.len() == model.equations.len();
+    let is_plain_flow =
+        settings.system != System::Autoregression && settings.trend == 0.0 && settings.cycle == 0.0;
     Ok(Generated {
         data,
-        equations,
-        inputs,
+        links: observation.links(&model),
+        inputs: model
+            .forced
+            .iter()
+            .map(|&input| model.names[input].clone())
+            .collect(),
+        equations: (is_whole_state && is_plain_flow).then_some(model.equations),
         warnings,
     })
 }
@@ -119,10 +119,19 @@ impl Simulation<'_> {
         };
         let random = &mut random::stream(seed, "trajectory", index);
         for diverged in 0..MOST_DRAWS {
-            let start: Vec<f64> = (0..self.variables)
+            let start: Vec<f64> = (0..self.model.equations.len())
                 .map(|_| random.gen_range(low..high))
                 .collect();
-            let orbit = if self.settings.process_noise > 0.0 {
+            let process_noise = self.settings.process_noise;
+            let orbit = if self.settings.system == System::Autoregression {
+                // With no noise it would only die away.
+                let kick = if process_noise > 0.0 {
+                    process_noise
+                } else {
+                    1.0
+                };
+                autoregression::orbit(&self.model.equations, start, times.len(), kick, random)
+            } else if process_noise > 0.0 {
                 self.euler_maruyama(start, &times, bound, random)
             } else {
                 self.integrator.orbit(&start, &times, bound, |_, _| {})
@@ -149,8 +158,9 @@ impl Simulation<'_> {
     }
 
     fn measure(&self, states: &[Vec<f64>], random: &mut Stream) -> Array2<f64> {
-        Array2::from_shape_fn((states.len(), self.variables), |(row, variable)| {
-            let noise = if Some(variable) == self.forced {
+        Array2::from_shape_fn((states.len(), self.measured.len()), |(row, column)| {
+            let variable = self.measured[column];
+            let noise = if Some(variable) == self.model.forced {
                 0.0
             } else {
                 self.settings.noise
@@ -177,7 +187,7 @@ impl Simulation<'_> {
         let mut rates = vec![0.0; state.len()];
         for &time in times {
             for substep in 0..substeps as usize {
-                if let Some(forced) = self.forced {
+                if let Some(forced) = self.model.forced {
                     state[forced] = (time + substep as f64 * step).cos();
                 }
                 if substep == 0 {
@@ -186,7 +196,8 @@ impl Simulation<'_> {
                     }
                     orbit.push(state.clone());
                 }
-                self.integrator.rates(&state, &mut rates);
+                self.integrator
+                    .rates(time + substep as f64 * step, &state, &mut rates);
                 for (variable, (value, rate)) in state.iter_mut().zip(&rates).enumerate() {
                     let noise: f64 = if variable >= first_noisy {
                         random.sample(StandardNormal)
@@ -210,7 +221,7 @@ mod tests {
     fn lorenz_matches_scipy() {
         let case = &crate::fixtures::cases("orbits")[0];
         let expected = crate::fixtures::matrix(&case["states"]);
-        let equations = classic::equations(System::Lorenz).unwrap();
+        let equations = crate::systems::classic::equations(System::Lorenz).unwrap();
         let orbit = Integrator::new(&equations, None).orbit(
             &expected.row(0).to_vec(),
             &[0.0, 0.5, 1.0],

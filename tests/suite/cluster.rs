@@ -30,6 +30,10 @@ fn any_shard_count_and_order_gives_the_same_results() {
     for (keys, settings) in [
         ("nodes = 12, pairs = 120", ""),
         (
+            "system = 'autoregression', nodes = 12, pairs = 400, cycle = 1.0",
+            "--set library.drivers=1",
+        ),
+        (
             "nodes = 12, pairs = 120",
             "--set library.degree=3 --set regression.penalty=0.05",
         ),

@@ -10,6 +10,7 @@ mod formats;
 mod hard_data;
 mod knowledge;
 mod layout;
+mod memory;
 mod models;
 mod predictions;
 mod properties;

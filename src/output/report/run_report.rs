@@ -334,6 +334,7 @@ fn listing(results: &Results) -> Listing {
             probability,
             sign.into(),
             term,
+            rounded(results.delay(edge)),
             yes_no(rank < results.network.kept),
         ];
         cells.extend(
@@ -351,6 +352,7 @@ fn listing(results: &Results) -> Listing {
         "probability",
         "effect",
         "leading term",
+        "delay",
         "linked",
         "true",
     ];
@@ -369,7 +371,7 @@ fn listing(results: &Results) -> Listing {
             rows.len(),
             results.network.edges.len()
         ),
-        header: header[..7 + usize::from(results.scored.is_some())]
+        header: header[..8 + usize::from(results.scored.is_some())]
             .iter()
             .map(|&name| name.into())
             .collect(),

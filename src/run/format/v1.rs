@@ -90,9 +90,9 @@ impl Plan {
                 .midpoints
                 .map_or(StepModel::Rates, |midpoints| StepModel::Flow { midpoints });
             Fitting::Pending(Box::new(Regressions {
-                steps,
                 starts,
                 prior: self.prior.into(),
+                ..Regressions::new(steps)
             }))
         } else {
             let mut fits = BTreeMap::new();

@@ -3,7 +3,7 @@
 use super::common::{Laps, Pairs, Prior, Roles};
 use crate::data::Observations;
 use crate::koopman::Field;
-use crate::library::StepModel;
+use crate::library::{self, StepModel};
 use crate::output::{StoredEquation, StoredTerm};
 use crate::pipeline::{self, Notes, Regressions};
 use crate::regression::{self, WarmStart};
@@ -37,6 +37,7 @@ enum Fitting<'a> {
 #[derive(Serialize, Deserialize)]
 struct Pending<'a> {
     steps: Steps<'a>,
+    drivers: Drivers,
     starts: Vec<Start>,
     prior: Prior,
 }
@@ -53,6 +54,14 @@ enum Steps<'a> {
         decays: Vec<f64>,
     },
     Rates,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Drivers {
+    witnesses: Vec<usize>,
+    residuals: Array2<f64>,
+    weights: Array2<f64>,
+    pushes: Array2<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -200,6 +209,12 @@ impl<'a> From<&'a Regressions> for Pending<'a> {
                 },
                 StepModel::Rates => Steps::Rates,
             },
+            drivers: Drivers {
+                witnesses: regressions.drivers.witnesses.clone(),
+                residuals: regressions.drivers.residuals.clone(),
+                weights: regressions.drivers.weights.clone(),
+                pushes: regressions.drivers.pushes.clone(),
+            },
             starts: regressions.starts.iter().map(stored).collect(),
             prior: (&regressions.prior).into(),
         }
@@ -235,6 +250,12 @@ impl From<Pending<'_>> for Regressions {
                     decays,
                 },
                 Steps::Rates => StepModel::Rates,
+            },
+            drivers: library::Drivers {
+                witnesses: pending.drivers.witnesses,
+                residuals: pending.drivers.residuals,
+                weights: pending.drivers.weights,
+                pushes: pending.drivers.pushes,
             },
             starts: pending.starts.into_iter().map(restored).collect(),
             prior: pending.prior.into(),

@@ -12,15 +12,23 @@ pub fn propose(
         requested,
         data,
         standings,
+        ..
     }: Situation,
 ) -> Vec<Candidate> {
-    if required_dynamics(requested).is_some() || LinearFlow::check(&data.pairs).is_err() {
+    // Its paths leave perturbations out, so it would find them again downstream.
+    let is_perturbed = requested.data.perturbed_until.is_some();
+    if is_perturbed
+        || required_dynamics(requested).is_some()
+        || LinearFlow::check(&data.pairs).is_err()
+    {
         return vec![];
     }
     // It foresees a step no better than the best map does, and can only be shorter to write.
-    let is_map = |candidate: &Candidate| candidate.dynamics() == Dynamics::Map;
+    let is_markov_map = |candidate: &Candidate| {
+        candidate.dynamics() == Dynamics::Map && !candidate.config.needs_a_map()
+    };
     let best = standings
-        .best_where(is_map)
+        .best_where(is_markov_map)
         .filter(|map| !standings.is_hopeless(map));
     best.map(|map| map.with_dynamics(Dynamics::Lifted))
         .into_iter()

@@ -1,10 +1,17 @@
 //! The candidates, a kind to a file. Each round may build on the leader of those before it.
 
 mod centred;
+mod cycles;
+mod delays;
+mod drivers;
+mod levels;
 mod libraries;
 mod lifted;
+mod trend;
+mod trimmed;
 
 use super::candidate::Candidate;
+use super::pilot::Pilot;
 use super::standings::Standings;
 use crate::config::Config;
 use crate::data::Observations;
@@ -16,9 +23,42 @@ pub struct Situation<'a> {
     pub requested: &'a Config,
     pub data: &'a Observations,
     pub standings: &'a Standings,
+    pub pilot: &'a Pilot<'a>,
+}
+
+impl Situation<'_> {
+    /// The models to offer a nuisance to: the leader, and the best map unless the leader is far better.
+    /// A nuisance that is left out can make a wrong kind of model lead.
+    fn with_nuisance(self, add: impl Fn(&mut Config)) -> Vec<Candidate> {
+        let map = self
+            .standings
+            .best_map()
+            .filter(|map| !self.standings.is_hopeless(map));
+        self.standings
+            .leader()
+            .into_iter()
+            .chain(map)
+            .map(|base| base.with(&add))
+            .collect()
+    }
 }
 
 type Round = fn(Situation) -> Vec<Candidate>;
 
 /// Plainest first, since an earlier candidate wins a near tie.
-pub const ROUNDS: [Round; 3] = [libraries::propose, centred::propose, lifted::propose];
+pub const ROUNDS: [Round; 12] = [
+    libraries::propose,
+    centred::propose,
+    cycles::propose,
+    // A second cycle, such as a week beside a day.
+    cycles::propose,
+    trend::propose,
+    levels::propose,
+    lifted::propose,
+    delays::propose,
+    delays::propose_longer,
+    drivers::propose,
+    // Delays that the drivers had hidden.
+    delays::propose,
+    trimmed::propose,
+];

@@ -1,0 +1,25 @@
+//! A cycle of any shape, such as a season, whose period shows in the data.
+
+use super::Situation;
+use crate::selection::candidate::Candidate;
+use crate::selection::periods::Spectrum;
+
+pub fn propose(situation: Situation) -> Vec<Candidate> {
+    let Situation {
+        requested,
+        pilot,
+        standings,
+        ..
+    } = situation;
+    if requested.library.periods.is_some() {
+        return vec![];
+    }
+    let known = standings
+        .leader()
+        .map_or(vec![], |leader| leader.recipe().library.nuisance.periods);
+    let Some(period) = Spectrum::new(&pilot.unexplained, &pilot.pairs).next_period(&known) else {
+        return vec![];
+    };
+    let periods = [known, vec![period]].concat();
+    situation.with_nuisance(|config| config.library.periods = Some(periods.clone()))
+}

@@ -1,0 +1,28 @@
+//! Hidden common drivers, where many nodes are jolted together.
+
+use super::Situation;
+use crate::selection::candidate::Candidate;
+use crate::selection::factors::count_drivers;
+
+/// With fewer, the residuals of smooth curves are alike by chance.
+const FEWEST_PAIRS: usize = 100;
+
+pub fn propose(
+    Situation {
+        requested,
+        data,
+        standings,
+        pilot,
+    }: Situation,
+) -> Vec<Candidate> {
+    let open = standings
+        .best_map()
+        .filter(|map| requested.library.drivers.is_none() && !standings.is_hopeless(map));
+    let Some(map) = open.filter(|_| pilot.pairs.count() >= FEWEST_PAIRS) else {
+        return vec![];
+    };
+    match count_drivers(data, &pilot.pairs, &map.recipe().library) {
+        Ok(count @ 1..) => vec![map.with(|config| config.library.drivers = Some(count))],
+        _ => vec![],
+    }
+}

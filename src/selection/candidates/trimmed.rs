@@ -1,0 +1,52 @@
+//! The leader without the delays and nuisances that its equations turned out not to use.
+
+use super::Situation;
+use crate::auto::Auto;
+use crate::equations::{Equation, Term};
+use crate::selection::candidate::Candidate;
+
+pub fn propose(
+    Situation {
+        requested,
+        data,
+        standings,
+        pilot,
+    }: Situation,
+) -> Vec<Candidate> {
+    let Some(trial) = standings
+        .leader()
+        .and_then(|leader| standings.trial(leader))
+    else {
+        return vec![];
+    };
+    let library = trial.candidate.recipe().library;
+    let terms = || {
+        trial
+            .equations
+            .iter()
+            .flat_map(|equation| &equation.terms)
+            .map(|summand| &summand.term)
+    };
+    let used = trial
+        .equations
+        .iter()
+        .map(Equation::longest_delay)
+        .max()
+        .unwrap_or(0);
+    // Nodes that were not tried may reach a little further back.
+    let spare = if pilot.nodes.len() < data.roles.targets.len() {
+        used / 2
+    } else {
+        0
+    };
+    vec![trial.candidate.with(|config| {
+        if requested.library.delays == Auto::Auto && used + spare < library.delays {
+            config.library.delays = Auto::Fixed(used + spare);
+        }
+        if requested.library.trend.is_none()
+            && !terms().any(|term| matches!(term, Term::Trend { .. }))
+        {
+            config.library.trend = None;
+        }
+    })]
+}

@@ -1,0 +1,154 @@
+//! Estimating hidden common drivers from the nodes that they move.
+//!
+//! A driver's push at a step has two parts. What the past could not foresee jolts many nodes at once. What
+//! it could foresee looks like links from each source to all of those nodes, in the same proportions.
+
+use super::factor_analysis::Factors;
+use crate::data::{Observations, Pairs};
+use crate::equations::{Equation, Term};
+use crate::error::{Error, Result};
+use crate::library::{Design, Drivers, Library, LibrarySpec, StepEnd, StepModel};
+use crate::linalg::{gram, parallel_product, rows_mut, solve, standardise, truncated_svd};
+use crate::stats::mean;
+use ndarray::{Array2, Axis};
+
+/// So many nodes give a driver's pushes nearly without noise.
+const MOST_WITNESSES: usize = 200;
+const MOST_REGRESSORS: usize = 600;
+const PAIRS_FOR_EACH_REGRESSOR: usize = 4;
+const LONGEST_DELAY: usize = 7;
+const MOST_FOUND: usize = 4;
+/// A driver of fewer nodes than this cannot be told from links among them.
+const FEWEST_MOVED: usize = 4;
+/// Nodes differ in how much of them is their own noise, which spreads the eigenvalues beyond the edge.
+const ALLOWANCE: f64 = 1.25;
+
+/// The least-squares map from some nodes' past to their next values, with every coefficient kept.
+struct DenseMap {
+    witnesses: Vec<usize>,
+    /// Regressor by pair: the witnesses' past, then the trend and the cycles.
+    regressors: Array2<f64>,
+    past_regressors: usize,
+    /// Witness by pair; each row has length 1.
+    residuals: Array2<f64>,
+    /// Regressor by witness, in the residuals' units.
+    coefficients: Array2<f64>,
+    /// The standard error of each regressor's coefficients.
+    errors: Vec<f64>,
+    freedom: f64,
+}
+
+impl DenseMap {
+    fn fit(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> Result<Self> {
+        let mut linear = LibrarySpec {
+            degree: 1,
+            centred: false,
+            harmonics: 0,
+            hill: vec![],
+            expressions: vec![],
+            ..spec.clone()
+        };
+        linear.delays = spec.delays.min(LONGEST_DELAY);
+        linear.nuisance.drivers = 0;
+        let affordable =
+            MOST_REGRESSORS.min(pairs.count() / PAIRS_FOR_EACH_REGRESSOR) / (linear.delays + 1);
+        let witnesses = data.sample_targets(0, affordable.clamp(1, MOST_WITNESSES));
+        let library = Library::new(&linear, pairs, &data.roles)?;
+        let design = Design::new(&library, pairs, &data.roles, &StepModel::Map);
+
+        let past_of = |&variable: &usize| {
+            let delayed = (1..=linear.delays).map(move |delay| Term::Delayed {
+                variable,
+                delay,
+                power: 1,
+            });
+            [Term::linear(variable)].into_iter().chain(delayed)
+        };
+        let mut terms: Vec<Term> = witnesses.iter().flat_map(past_of).collect();
+        let past_regressors = terms.len();
+        terms.extend(library.nuisances().map(|id| library.term(id, 0)));
+        let mut regressors = Array2::zeros((terms.len(), pairs.count()));
+        for (term, values) in terms.iter().zip(rows_mut(&mut regressors, 1)) {
+            design.add_at(StepEnd::Earlier, term, witnesses[0], 1.0, values);
+            design.centre(values, witnesses[0]);
+        }
+        standardise(&mut regressors);
+        let mut residuals = Array2::zeros((witnesses.len(), pairs.count()));
+        for (&witness, values) in witnesses.iter().zip(rows_mut(&mut residuals, 1)) {
+            values.copy_from_slice(&design.residuals(&Equation::default(), witness));
+        }
+
+        let identity = Array2::<f64>::eye(terms.len());
+        let inverse = solve(gram(regressors.view()) + &identity * 1e-9, identity.view())
+            .ok_or_else(|| {
+                Error::failed("the hidden drivers cannot be estimated; set library.drivers = 0")
+            })?;
+        let mut coefficients = inverse.dot(&parallel_product(regressors.view(), residuals.t()));
+        residuals -= &parallel_product(coefficients.t(), regressors.view());
+        coefficients /=
+            &residuals.map_axis(Axis(1), |values| values.dot(&values).sqrt().max(1e-150));
+        standardise(&mut residuals);
+        let freedom = pairs.count().saturating_sub(terms.len()).max(1) as f64;
+        let errors = inverse
+            .diag()
+            .iter()
+            .map(|square| (square.abs() / freedom).sqrt())
+            .collect();
+        Ok(Self {
+            witnesses,
+            regressors,
+            past_regressors,
+            residuals,
+            coefficients,
+            errors,
+            freedom,
+        })
+    }
+}
+
+/// How many eigenvalues of the residuals' correlations stand out. Those of pure noise end at `(1 + sqrt(n/K))²` times their mean.
+pub fn count_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> Result<usize> {
+    let map = DenseMap::fit(data, pairs, spec)?;
+    let values = truncated_svd(&gram(map.residuals.view()))?.values.to_vec();
+    let edge = (1.0 + (map.witnesses.len() as f64 / map.freedom).sqrt()).powi(2);
+    let most = MOST_FOUND.min(values.len() / FEWEST_MOVED);
+    Ok((0..most)
+        .take_while(|&index| values[index] > ALLOWANCE * edge * mean(&values[index + 1..]))
+        .count())
+}
+
+/// Each node's share of the coefficients that foresee the drivers, at Hannan and Quinn's price.
+pub fn cost_of_drivers(spec: &LibrarySpec, pairs: &Pairs) -> f64 {
+    let coefficients = spec.nuisance.drivers * (spec.delays.min(LONGEST_DELAY) + 1);
+    coefficients as f64 * 2.0 * (pairs.count() as f64).ln().ln()
+}
+
+/// As many as the library asks for.
+pub fn find_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> Result<Drivers> {
+    if spec.nuisance.drivers == 0 {
+        return Ok(Drivers::default());
+    }
+    let map = DenseMap::fit(data, pairs, spec)?;
+    let factors = Factors::fit(&gram(map.residuals.view()), spec.nuisance.drivers)?;
+    let weights = factors.weights()?;
+    let jolts = weights.dot(&map.residuals);
+    let mut foreseen = Array2::zeros((weights.nrows(), map.regressors.nrows()));
+    for regressor in 0..map.past_regressors {
+        let part = factors.common_part(map.coefficients.row(regressor), map.errors[regressor])?;
+        foreseen.column_mut(regressor).assign(&part);
+    }
+    // A witness's residual from the jolts that the others alone reveal.
+    let leverages = (&factors.loadings * &weights.t())
+        .sum_axis(Axis(1))
+        .insert_axis(Axis(1));
+    let residuals = (&map.residuals - &factors.loadings.dot(&jolts)) / (1.0 - leverages);
+    // So that a jolt has a mean square of about 1.
+    let scale = (pairs.count() as f64).sqrt();
+    let in_rows = |matrix: Array2<f64>| matrix.as_standard_layout().into_owned();
+    Ok(Drivers {
+        witnesses: map.witnesses,
+        residuals: in_rows(residuals * scale),
+        weights,
+        pushes: in_rows((jolts + foreseen.dot(&map.regressors)) * scale),
+    })
+}
