@@ -26,14 +26,25 @@ def summary(study: Study, config: Path, settings: Sequence[str] = ()) -> Any:
 
 
 def presets(study: Study) -> None:
-    unnamed = study.scratch / "no_preset.toml"
-    unnamed.write_text(
-        "".join(line for line in NETWORKS.read_text().splitlines(True) if "preset =" not in line)
-    )
-    given, chosen = summary(study, NETWORKS), summary(study, unnamed)
-    table("case", "AUROC", "sd", "AUPR", "refined", "AUROC with no preset")
-    for case, other in zip(given.itertuples(), chosen.itertuples(), strict=True):
-        row(case.case, case.auroc_mean, case.auroc_sd, case.aupr_mean, case.refined_mean, other.auroc_mean)
+    grid = tomllib.loads(NETWORKS.read_text())
+    (study.scratch / "empty.toml").write_text("")
+    table("case", "AUROC", "sd", "AUPR", "precision", "recall", "runs with delays", "with doubts")
+    for case in grid["bench"]["case"]:
+        keys = [f"preset={case['preset']}", *(f"generate.{key}={value}" for key, value in case["generate"].items())]
+        results = []
+        for seed in range(grid["seed"], grid["seed"] + grid["bench"]["seeds"]):
+            koopnet(["run", study.scratch / "empty.toml"], study.scratch / "run", [*keys, f"seed={seed}"])
+            results.append(metrics(study.scratch / "run"))
+        runs = pd.json_normalize(results)
+        means = [float(runs[name].mean()) for name in ("aupr", "precision", "recall")]
+        counts = [(runs["settings.delays"] > 0).sum(), runs["doubts"].map(bool).sum()]
+        row(case["name"], float(runs["auroc"].mean()), float(runs["auroc"].std()), *means, *counts)
+
+
+def memory(study: Study) -> None:
+    table("case", "AUROC", "AUPR", "precision", "recall")
+    for case in summary(study, NETWORKS.with_name("memory.toml")).itertuples():
+        row(case.case, case.auroc_mean, case.aupr_mean, case.precision_mean, case.recall_mean)
 
 
 def ingredients(study: Study) -> None:
@@ -77,24 +88,15 @@ def pysindy(study: Study) -> None:
 def dream4(study: Study) -> None:
     if not study.dream4:
         return
-    genes, known = "preset=genes", "data.perturbed_until=500"
-    table("genes", "settings", "AUROC", "AUPR")
-    for size, settings in [
-        (100, [genes]),
-        (100, []),
-        (100, [genes, known]),
-        (100, [known]),
-        (10, [genes, known]),
-        (10, [known]),
-        (100, [genes, known, "regression.hub_prior=false"]),
-        (10, [genes, known, "regression.hub_prior=false"]),
-        (100, ["library.degree=1"]),
-    ]:
+    known = "data.perturbed_until=500"
+    measures = ("auroc", "aupr", "precision", "recall")
+    table("genes", "settings", *measures)
+    for size, settings in [(100, []), (100, [known]), (10, [known])]:
         results = []
-        for network, seed in [(network, seed) for network in (1, 2) for seed in (1001, 1002, 1003)]:
-            everything = [*harness.DREAM4_LAYOUT, *settings, f"seed={seed}"]
+        for network in (1, 2):
+            everything = [*harness.DREAM4_LAYOUT, *settings]
             koopnet(["infer", *study.dream4_files(size, network)], study.scratch, everything)
-            results.append([metrics(study.scratch)[name] for name in ("auroc", "aupr")])
+            results.append([metrics(study.scratch)[name] or 0.0 for name in measures])
         row(size, ", ".join(settings) or "none", *map(float, np.mean(results, axis=0)))
 
 
@@ -111,4 +113,4 @@ def threshold(study: Study) -> None:
 
 
 if __name__ == "__main__":
-    harness.main([presets, ingredients, pysindy, dream4, threshold])
+    harness.main([presets, memory, ingredients, pysindy, dream4, threshold])

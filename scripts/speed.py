@@ -9,6 +9,8 @@ from collections.abc import Iterable, Sequence
 
 import harness
 import numpy as np
+import pandas as pd
+import pcmci_peer
 from harness import CORES, ROOT, Study, Word, koopnet, metrics, row, table
 from scipy.linalg import logm, solve
 from scipy.spatial.distance import cdist
@@ -109,6 +111,28 @@ def nodes(study: Study) -> None:
         whole_run(study, name, ["run", CONFIGS / "scale" / f"{name}.toml"])
 
 
+def delays(study: Study) -> None:
+    config = CONFIGS / "scale" / "delays_1000.toml"
+    run_table()
+    whole_run(study, "autoregression, 1,000 nodes", ["run", config])
+
+    size = 50
+    koopnet(["generate", config], study.scratch, [f"generate.nodes={size}"])
+    truth = harness.link_matrix(study.scratch / "truth.tsv", size)
+    ours = koopnet(["infer", study.scratch / "data.csv"], study.scratch / "small")
+    our_scores = harness.link_matrix(study.scratch / "small" / "edges.tsv", size)
+    series = pd.read_csv(study.scratch / "data.csv").iloc[:, 2:].to_numpy()
+    with threadpool_limits(CORES):
+        started = time.perf_counter()
+        # It is told the true depth: a delay of 5 before the present sample is a lag of 6.
+        their_scores = pcmci_peer.scores(series, longest_lag=6)
+        theirs = time.perf_counter() - started
+    table(f"{size} nodes", "seconds", "AUROC")
+    row("koopnet", ours.seconds, harness.auroc(truth, our_scores, range(size)))
+    row("PCMCI", theirs, harness.auroc(truth, their_scores, range(size)))
+    print(f"\nPCMCI takes {theirs / ours.seconds:.0f} times as long.")
+
+
 def pairs(study: Study) -> None:
     run_table()
     config = CONFIGS / "scale" / "kuramoto_many_pairs.toml"
@@ -160,4 +184,4 @@ def reading(study: Study) -> None:
 
 
 if __name__ == "__main__":
-    harness.main([lasso, field, kernels, threads, nodes, pairs, genes, growth, reading])
+    harness.main([lasso, field, kernels, threads, nodes, delays, pairs, genes, growth, reading])

@@ -3,7 +3,7 @@
 use crate::config::Config;
 use crate::data::Dataset;
 use crate::error::Result;
-use crate::pipeline::{self, Solved};
+use crate::pipeline::{self, Doubt, Solved};
 use crate::progress::Silent;
 use ndarray::Array2;
 
@@ -50,6 +50,7 @@ pub struct Inference {
     equations: Vec<String>,
     is_map: bool,
     field: Array2<f64>,
+    doubts: Vec<Doubt>,
     warnings: Vec<String>,
 }
 
@@ -90,6 +91,7 @@ pub fn infer(data: &Dataset, config: &Config) -> Result<Inference> {
         equations: results.equations().collect(),
         is_map: results.is_map(),
         field: plan.field.values.t().as_standard_layout().into_owned(),
+        doubts: results.metrics.doubts,
         warnings: results.metrics.warnings,
     })
 }
@@ -134,7 +136,12 @@ impl Inference {
         &self.field
     }
 
-    /// What a reader of the result should know.
+    /// Reasons not to trust the thresholded network; often none.
+    pub fn doubts(&self) -> &[Doubt] {
+        &self.doubts
+    }
+
+    /// What a reader of the result should know, the doubts' messages included.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

@@ -84,6 +84,7 @@ pub use data::Dataset;
 pub use error::{Error, Result};
 pub use inference::{Coefficient, Inference, Link, infer};
 pub use ndarray;
+pub use pipeline::{Doubt, DoubtKind};
 
 /// The types of the fields of [`Config`].
 pub mod settings {

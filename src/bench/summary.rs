@@ -41,6 +41,8 @@ pub fn write_results(directory: &Directory, grid: &Grid, outcomes: &[Outcome]) -
         .map(|(error, count)| format!("{count} cells failed: {error}"))
         .collect();
     let page = Page {
+        doubts: vec![],
+        explorer: None,
         title: "koopnet bench",
         summary: vec![
             (

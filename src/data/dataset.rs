@@ -3,6 +3,7 @@
 use crate::error::{Result, quoted, require};
 use crate::limits;
 use ndarray::{Array2, ArrayView1, ArrayView2};
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 /// Time series of the same nodes: one or more trajectories.
@@ -107,6 +108,27 @@ impl Dataset {
         }
         self.trajectories.push(trajectory);
         Ok(())
+    }
+
+    /// With these numbers as missing values.
+    pub(crate) fn without_codes(&self, codes: &[f64]) -> Cow<'_, Self> {
+        /// A code that was stored in single precision still counts.
+        const ROUNDING: f64 = 1e-7;
+        if codes.is_empty() {
+            return Cow::Borrowed(self);
+        }
+        let is_code = |value: f64| {
+            codes
+                .iter()
+                .any(|code| (value - code).abs() <= ROUNDING * code.abs())
+        };
+        let mut cleaned = self.clone();
+        for trajectory in &mut cleaned.trajectories {
+            trajectory
+                .values
+                .mapv_inplace(|value| if is_code(value) { f64::NAN } else { value });
+        }
+        Cow::Owned(cleaned)
     }
 
     pub(crate) fn samples(&self) -> usize {

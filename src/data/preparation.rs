@@ -23,6 +23,8 @@ choice! {
 choice! {
     /// A function applied to every value.
     Transform {
+        /// As they are, unless they are counts that `log1p` describes better.
+        Auto,
         /// Values are used as they are.
         None,
         /// The natural logarithm.
@@ -57,7 +59,7 @@ choice! {
 impl Transform {
     pub(crate) fn apply(self, value: f64) -> f64 {
         match self {
-            Self::None => value,
+            Self::Auto | Self::None => value,
             Self::Log => value.ln(),
             Self::Log1p => value.ln_1p(),
         }
@@ -65,7 +67,7 @@ impl Transform {
 
     pub(crate) fn undo(self, value: f64) -> f64 {
         match self {
-            Self::None => value,
+            Self::Auto | Self::None => value,
             Self::Log => value.exp(),
             Self::Log1p => value.exp_m1(),
         }

@@ -120,6 +120,14 @@ impl Roles {
             || (self.is_source[variable] && !self.forbidden.contains(variable, target))
     }
 
+    /// Whether the data are to decide about this link.
+    pub fn is_open(&self, NodePair { source, target }: NodePair) -> bool {
+        source != target
+            && self.targets.binary_search(&target).is_ok()
+            && self.allows(source, target)
+            && !self.known.contains(source, target)
+    }
+
     pub fn sources(&self) -> usize {
         self.is_source
             .iter()

@@ -42,6 +42,8 @@ pub struct DataSettings {
     pub unwrap_phases: Option<bool>,
     /// What to do about empty, NA and infinite cells.
     pub missing: Missing,
+    /// Numbers that stand for a missing value, such as -999.
+    pub missing_codes: Vec<f64>,
     /// What to do about wild values.
     pub wild_values: WildValues,
     /// What to do with several samples at one time.
@@ -152,6 +154,10 @@ impl DataSettings {
         require!(
             self.trajectory_length.is_none_or(|rows| rows >= 2),
             "data.trajectory_length must be 2 or more"
+        );
+        require!(
+            self.missing_codes.iter().all(|code| code.is_finite()),
+            "data.missing_codes must be finite numbers; nan and inf are always missing"
         );
         require!(
             self.delimiter.is_none_or(|c| c.is_ascii()),

@@ -40,7 +40,7 @@ pub struct Library {
     pub(super) variables: usize,
     pub(super) thresholds: Vec<f64>,
     /// Where each variable's monomials are measured from.
-    pub(super) origins: Vec<f64>,
+    pub origins: Vec<f64>,
     pub(super) smoothing: f64,
     pub delays: usize,
     /// Whether each trajectory has a level of its own.

@@ -1,6 +1,7 @@
 //! Ranking links and cutting the ranking.
 
 use super::calibration::Calibration;
+use super::caution::Caution;
 use super::same_step::{Dependence, SameStep};
 use super::settings::{Cutoff, LinkScore, NetworkSpec};
 use crate::data::{NodePair, Roles};
@@ -145,7 +146,12 @@ fn score(edge: &Edge, odds: Odds, kind: LinkScore) -> f64 {
 }
 
 /// Every link that the fits weighed, with its calibrated odds.
-pub fn lagged_edges<'a>(fits: &'a [NodeFit], roles: &Roles, odds: Odds) -> Vec<Edge<'a>> {
+pub fn lagged_edges<'a>(
+    fits: &'a [NodeFit],
+    roles: &Roles,
+    odds: Odds,
+    caution: Caution,
+) -> Vec<Edge<'a>> {
     let calibration = match odds {
         Odds::Sampled => Calibration::default(),
         Odds::Approximated {
@@ -153,6 +159,7 @@ pub fn lagged_edges<'a>(fits: &'a [NodeFit], roles: &Roles, odds: Odds) -> Vec<E
             with_hubs,
         } => Calibration::new(fits, roles, median_fit, with_hubs),
     };
+
     let mut edges = Vec::new();
     for fit in fits {
         for link in &fit.links {
@@ -162,7 +169,7 @@ pub fn lagged_edges<'a>(fits: &'a [NodeFit], roles: &Roles, odds: Odds) -> Vec<E
             };
             edges.push(Edge::new(
                 pair,
-                calibration.log_odds(link, fit.target),
+                calibration.log_odds(link, fit.target) - caution.total(),
                 Some(link),
             ));
         }

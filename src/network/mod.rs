@@ -1,13 +1,17 @@
 //! From the nodes' fits to a ranked, thresholded network, and its score against a truth.
 
 mod calibration;
+mod caution;
 mod edges;
+mod open_pairs;
 mod roc;
 mod same_step;
 mod settings;
 mod truth;
 
+pub use caution::Caution;
 pub use edges::{Edge, Network, Odds, add_same_step, is_mostly_same_step, lagged_edges};
+pub use open_pairs::OpenAccuracy;
 pub use roc::{Cut, Ranking};
 pub use same_step::SameStep;
 pub use settings::{LinkScore, NetworkSettings, NetworkSpec};

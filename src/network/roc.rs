@@ -35,9 +35,14 @@ pub struct Ranking {
 impl Ranking {
     /// `listed` holds (score, whether it is a link); the other pairs among `nodes` have score 0.
     pub fn new(listed: impl Iterator<Item = (f64, bool)>, links: usize, nodes: usize) -> Self {
-        let links = links as u64;
         let nodes = nodes as u64;
-        let non_links = nodes * nodes.saturating_sub(1) - links;
+        Self::among(listed, links, nodes * nodes.saturating_sub(1))
+    }
+
+    /// The same among some number of `pairs`.
+    pub fn among(listed: impl Iterator<Item = (f64, bool)>, links: usize, pairs: u64) -> Self {
+        let links = links as u64;
+        let non_links = pairs - links;
         // Adding zero makes -0 tie with 0.
         let single = |(score, is_link): (f64, bool)| Tie {
             score: score + 0.0,

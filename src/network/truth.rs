@@ -1,7 +1,7 @@
 //! The true network, and how near a result comes to it. Inference never sees this.
 
-use super::{Network, Ranking};
-use crate::data::{NodePair, Pairs};
+use super::{Network, OpenAccuracy, Ranking};
+use crate::data::{NodePair, Pairs, Roles};
 use crate::equations::{Equation, Integrator, Term};
 use crate::library::Library;
 use crate::regression::NodeFit;
@@ -32,6 +32,7 @@ pub struct Truth {
 /// A measure is `None` where it is undefined.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Accuracy {
+    pub open: OpenAccuracy,
     pub auroc: Option<f64>,
     pub aupr: Option<f64>,
     pub true_links: usize,
@@ -120,7 +121,7 @@ impl Truth {
 }
 
 impl Accuracy {
-    pub fn of_links(truth: &Truth, network: &Network, ranking: &Ranking) -> Self {
+    pub fn of_links(truth: &Truth, network: &Network, ranking: &Ranking, roles: &Roles) -> Self {
         let hits = network
             .links()
             .iter()
@@ -128,6 +129,7 @@ impl Accuracy {
             .count();
         let share = |of: usize| (of > 0).then(|| hits as f64 / of as f64);
         Self {
+            open: OpenAccuracy::new(&truth.links, network, roles),
             auroc: ranking.auroc(),
             aupr: ranking.aupr(),
             true_links: truth.links.len(),

@@ -1,17 +1,19 @@
 //! From all nodes' fits to the network, its scores and its warnings.
 
+use super::doubts::{Case, doubts};
 use super::errors::residuals;
 use super::metrics::{Chosen, HiddenDriver, Metrics, SizeMetrics};
 use super::plan::{Fitting, Plan};
 use super::results::{Results, Scored};
-use crate::config::{Config, Recipe};
+use crate::auto::Auto;
+use crate::config::Config;
 use crate::data::Observations;
 use crate::equations::{Summand, Term};
 use crate::error::{Result, require, some_of};
 use crate::library::{Dynamics, Library};
 use crate::linalg::standardise;
 use crate::network::{
-    Accuracy, Edge, Network, Odds, SameStep, Truth, add_same_step, is_mostly_same_step,
+    Accuracy, Caution, Edge, Network, Odds, SameStep, Truth, add_same_step, is_mostly_same_step,
     lagged_edges,
 };
 use crate::regression::NodeFit;
@@ -40,7 +42,8 @@ pub fn conclude<'a>(
             with_hubs: recipe.regression.hub_prior,
         }
     };
-    let mut edges = lagged_edges(fits, &data.roles, odds);
+    let caution = Caution::new(fits, data);
+    let mut edges = lagged_edges(fits, &data.roles, odds, caution);
     let same_step = same_step(plan, config, fits, dynamics, &edges)?;
     if let Some(same_step) = &same_step {
         add_same_step(&mut edges, same_step, &data.roles);
@@ -48,7 +51,17 @@ pub fn conclude<'a>(
     let network = Network::new(edges, fits, &data.roles, odds, &recipe.network);
     let terms = recipe.library.terms(data.names.len());
     let mut warnings = plan.notes.warnings.clone();
-    warnings.extend(doubts(data, &recipe, fits, median_fit));
+    let doubts = doubts(Case {
+        data,
+        recipe: &recipe,
+        fits,
+        network: &network,
+        caution,
+        median_fit,
+        uses_same_step: same_step.is_some(),
+    });
+    warnings.extend(doubts.iter().map(|doubt| doubt.message.clone()));
+    warnings.extend(limits_reached(data, config, fits));
 
     let mut scored = None;
     if let Some(truth) = truth {
@@ -98,6 +111,8 @@ pub fn conclude<'a>(
             threshold: network.threshold,
             backend: crate::linalg::BACKEND,
         },
+        doubts,
+        caution,
         hidden_drivers: hidden_drivers(recipe.library.nuisance.drivers, fits, &data.names),
         candidates: plan.notes.candidates.clone(),
         reasons: plan.notes.reasons.clone(),
@@ -107,6 +122,8 @@ pub fn conclude<'a>(
         seconds: plan.notes.seconds.clone(),
     };
     Ok(Results {
+        plan,
+        recipe,
         data,
         field: &plan.field.values,
         fits,
@@ -143,7 +160,7 @@ fn same_step(
     if !wanted.unwrap_or(may_help) {
         return Ok(None);
     }
-    let mut errors = residuals(plan, &recipe, fits)?;
+    let mut errors = residuals(plan, &recipe, &Vec::from_iter(fits))?;
     standardise(&mut errors);
     let found = SameStep::new(&errors, &plan.data.roles.targets, plan.data.pairs.count());
     Ok(wanted
@@ -171,7 +188,7 @@ fn hidden_drivers(count: usize, fits: &[NodeFit], names: &[String]) -> Vec<Hidde
 
 fn accuracy(scored: &Scored, plan: &Plan, network: &Network, terms: f64) -> Accuracy {
     let Observations { pairs, roles, .. } = &plan.data;
-    let mut accuracy = Accuracy::of_links(scored.truth, network, &scored.ranking);
+    let mut accuracy = Accuracy::of_links(scored.truth, network, &scored.ranking, roles);
     if let Some(coefficients) = &scored.coefficients {
         accuracy.add_coefficients(coefficients, terms * roles.targets.len() as f64);
     }
@@ -184,47 +201,28 @@ fn accuracy(scored: &Scored, plan: &Plan, network: &Network, terms: f64) -> Accu
     accuracy
 }
 
-/// Plain words on why a result may not be trustworthy.
-fn doubts(
-    data: &Observations,
-    recipe: &Recipe,
-    fits: &[NodeFit],
-    median_fit: Option<f64>,
-) -> Vec<String> {
-    /// Below this held-out R², the noise is over three times the signal.
-    const LITTLE_EXPLAINED: f64 = 0.1;
-    let mut doubts = Vec::new();
+/// What limited the run, and which setting lifts the limit.
+fn limits_reached(data: &Observations, config: &Config, fits: &[NodeFit]) -> Vec<String> {
+    let mut warnings = Vec::new();
     let stuck: Vec<&String> = fits
         .iter()
         .filter(|fit| !fit.converged)
         .map(|fit| &data.names[fit.target])
         .collect();
-    if !stuck.is_empty() {
-        doubts.push(format!(
+    // The automatic search has nothing to converge to, and stops where further sweeps are not worth their time.
+    let is_the_users_limit =
+        config.regression.penalty != Auto::Auto || config.regression.max_sweeps.is_some();
+    if is_the_users_limit && !stuck.is_empty() {
+        warnings.push(format!(
             "the regression did not converge for {} nodes ({}); raise regression.max_sweeps, regression.tolerance or \
              regression.penalty",
             stuck.len(),
             some_of(&stuck)
         ));
     }
-    // Picking s of p terms takes about 2 s ln p samples even at good signal; here s is 2.
-    let pairs = data.pairs.count();
-    let sources = data.roles.sources();
-    let needed = (4.0 * recipe.library.terms(sources).ln()).ceil();
-    if (pairs as f64) < needed {
-        doubts.push(format!(
-            "the data are too few to support a network: {pairs} pairs for {sources} possible sources, where even two \
-             terms a node need about {needed}. Read the ranking as a hint; add trajectories, or narrow data.regulators"
-        ));
-    } else if let Some(fit) = median_fit.filter(|&fit| fit < LITTLE_EXPLAINED) {
-        doubts.push(format!(
-            "the equations explain little (median held-out R² {fit:.2}): the data may be too few or too noisy to \
-             support a network, or the library may lack the right terms"
-        ));
+    let listed = config.network.spec().links_per_target(fits.len());
+    if listed + 1 < data.roles.sources() && fits.iter().any(|fit| fit.links.len() >= listed) {
+        warnings.push(format!("only about the best {listed} sources of each target are listed; network.max_edges raises that"));
     }
-    let listed = recipe.network.links_per_target(fits.len());
-    if listed + 1 < sources && fits.iter().any(|fit| fit.links.len() >= listed) {
-        doubts.push(format!("only about the best {listed} sources of each target are listed; network.max_edges raises that"));
-    }
-    doubts
+    warnings
 }

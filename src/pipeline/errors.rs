@@ -10,7 +10,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 /// Fit by pair, in the units of the fit's response; zero where a pair does not count.
-pub fn residuals(plan: &Plan, recipe: &Recipe, fits: &[NodeFit]) -> Result<Array2<f64>> {
+pub fn residuals(plan: &Plan, recipe: &Recipe, fits: &[&NodeFit]) -> Result<Array2<f64>> {
     let pairs = &plan.data.pairs;
     let (steps, drivers) = match &plan.fitting {
         Fitting::Pending(regressions) => (&regressions.steps, &regressions.drivers),

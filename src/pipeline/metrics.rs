@@ -1,10 +1,11 @@
 //! The figures of a run, and their summary in words.
 
+use super::doubts::Doubt;
 use super::stopwatch::Lap;
 use crate::error::some_of;
 use crate::koopman::Method;
 use crate::library::Dynamics;
-use crate::network::{Accuracy, LinkScore};
+use crate::network::{Accuracy, Caution, LinkScore, OpenAccuracy};
 use crate::regression::Solver;
 use crate::selection::CandidateScore;
 use crate::stats::rounded;
@@ -16,6 +17,8 @@ pub struct Metrics {
     pub accuracy: Option<Accuracy>,
     pub sizes: SizeMetrics,
     pub settings: Chosen,
+    pub doubts: Vec<Doubt>,
+    pub caution: Caution,
     pub hidden_drivers: Vec<HiddenDriver>,
     pub candidates: Vec<CandidateScore>,
     pub reasons: Vec<String>,
@@ -30,6 +33,9 @@ pub struct Metrics {
 fn by_stage<S: Serializer>(laps: &[Lap], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_map(laps.iter().map(|lap| (&lap.stage, lap.seconds)))
 }
+
+/// The heading of a doubt in the summary.
+pub const DOUBT: &str = "Doubt";
 
 /// A heading with its text.
 pub type Line = (&'static str, String);
@@ -93,13 +99,28 @@ impl Metrics {
                 format!("{name} moves {} nodes: {}", nodes.len(), some_of(nodes)),
             ));
         }
+        lines.extend(
+            self.doubts
+                .iter()
+                .map(|doubt| (DOUBT, doubt.message.clone())),
+        );
         if let Some(accuracy) = &self.accuracy {
-            lines.push(("Score", score_line(accuracy)));
+            lines.push(("Score", open_score_line(&accuracy.open)));
+            if accuracy.open.is_restricted {
+                lines.push(("All pairs", score_line(accuracy)));
+            }
             lines.push(("Error", error_line(accuracy)));
         }
         lines.extend(self.reasons.iter().map(|reason| ("Chosen", reason.clone())));
         lines.retain(|(_, text)| !text.is_empty());
         lines
+    }
+
+    /// The warnings that are no doubts.
+    pub fn remarks(&self) -> Vec<String> {
+        let is_remark =
+            |warning: &&String| self.doubts.iter().all(|doubt| doubt.message != **warning);
+        self.warnings.iter().filter(is_remark).cloned().collect()
     }
 
     fn data_line(&self) -> String {
@@ -179,6 +200,22 @@ impl Metrics {
             Some(format!("{links} links of {listed_edges} ranked")),
             named("threshold", self.settings.threshold),
         ])
+    }
+}
+
+fn open_score_line(open: &OpenAccuracy) -> String {
+    let measures = list([
+        share("AUROC", open.auroc),
+        share("AUPR", open.aupr),
+        share("precision", open.precision),
+        share("recall", open.recall),
+    ]);
+    match open.chance_aupr {
+        Some(chance) => format!(
+            "{measures} on {} open pairs; chance gives 0.5 and {chance:.3}",
+            open.pairs
+        ),
+        None => measures,
     }
 }
 

@@ -1,6 +1,7 @@
 //! The stages in order, in memory: plan (every global choice), fit the nodes, conclude.
 
 mod conclude;
+mod doubts;
 mod errors;
 mod fit;
 mod forecast;
@@ -14,9 +15,10 @@ mod results;
 mod stopwatch;
 
 pub use conclude::conclude;
+pub use doubts::{Doubt, DoubtKind};
 pub use fit::Regressions;
 pub use forecast::{Forecast, Horizon, forecast};
-pub use metrics::{Line, Metrics};
+pub use metrics::{DOUBT, Line, Metrics};
 pub use model::Model;
 pub use plan::{Fitting, Inputs, Notes, Plan, Planned};
 pub use results::{Results, Scored};

@@ -1,17 +1,23 @@
 //! A finished run, in memory.
 
+use super::errors::residuals;
 use super::metrics::Metrics;
+use super::plan::Plan;
+use crate::config::Recipe;
 use crate::data::{Observations, Transform};
+use crate::error::Result;
 use crate::library::Dynamics;
 use crate::network::{Compared, Edge, Network, Ranking, Truth};
 use crate::regression::NodeFit;
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView1};
 
 /// In place of the leading term of a link that shows only within a step.
 const UNDIRECTED: &str = "(same step, direction unknown)";
 
 pub struct Results<'a> {
     pub data: &'a Observations,
+    pub(super) plan: &'a Plan,
+    pub(super) recipe: Recipe,
     /// Node by pair.
     pub field: &'a Array2<f64>,
     pub fits: &'a [NodeFit],
@@ -47,6 +53,25 @@ impl Results<'_> {
         format!("{:.9e}", samples as f64 * self.usual_step)
             .parse()
             .unwrap_or(0.0)
+    }
+
+    /// For each of `fits`, the later sample of each pair as its equation has it; none where the pair does not count.
+    pub fn fitted_values(&self, fits: &[&NodeFit]) -> Result<Vec<Vec<Option<f64>>>> {
+        let pairs = &self.data.pairs;
+        let residuals = residuals(self.plan, &self.recipe, fits)?;
+        let of_fit = |(fit, residuals): (&&NodeFit, ArrayView1<f64>)| {
+            let at = |pair: usize| {
+                let step = if self.is_map() {
+                    1.0
+                } else {
+                    pairs.timing[pair].step
+                };
+                (residuals[pair] != 0.0)
+                    .then(|| pairs.y[[fit.target, pair]] - step * residuals[pair])
+            };
+            (0..pairs.count()).map(at).collect()
+        };
+        Ok(fits.iter().zip(residuals.rows()).map(of_fit).collect())
     }
 
     pub fn is_map(&self) -> bool {

@@ -65,6 +65,12 @@ impl Criterion {
         self
     }
 
+    /// For a fit that leaves so many pairs out.
+    pub fn without_pairs(mut self, count: usize) -> Self {
+        self.freedom = (self.freedom - count as f64).max(1.0);
+        self
+    }
+
     pub fn tally(&self, subset: &Subset) -> Tally<'_> {
         self.penalty.tally(subset.members.iter().copied())
     }

@@ -69,8 +69,9 @@ impl Description {
         };
         Ok(Self {
             equation: refit.equation()?,
-            equation_cost: charge(set.terms.len() + problem.unpenalised(), naming),
-            noise_cost: charge(problem.weights.noise.parameters(), 0.0) + levels_cost(problem),
+            equation_cost: charge(set.terms.len() + problem.unpenalised(), naming)
+                + levels_cost(problem),
+            noise_cost: charge(problem.weights.noise.parameters(), 0.0),
             innovations: problem
                 .weights
                 .whitener

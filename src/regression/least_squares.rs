@@ -4,6 +4,7 @@ use super::model::{Response, SparseModel};
 use super::noise::Noise;
 use super::whitener::{Covariances, Whitener, zero_if_rounding};
 use super::working_set::WorkingSet;
+use crate::equations::Term;
 use crate::library::{Dynamics, TermId};
 use crate::linalg::{add_scaled, dot, row, rows_mut};
 use ndarray::Array2;
@@ -34,6 +35,8 @@ pub struct LeastSquares<'a> {
     pub weights: Weights,
     /// An orthonormal basis of the unpenalised columns.
     basis: Vec<Vec<f64>>,
+    /// The terms of a trend and of cycles that are among those columns.
+    pub background: Vec<TermId>,
     pub white_response: Vec<f64>,
     /// Pairs, less the unpenalised columns.
     pub freedom: usize,
@@ -76,6 +79,7 @@ impl<'a> LeastSquares<'a> {
             response,
             weights,
             basis: vec![],
+            background: vec![],
             white_response: vec![],
             freedom: 0,
             total: 0.0,
@@ -90,6 +94,9 @@ impl<'a> LeastSquares<'a> {
                     .push(column.iter().map(|value| value / length).collect());
             }
         }
+        if model.spec.is_final {
+            problem.set_background_aside();
+        }
         problem.white_response = problem.transformed(response.values.clone());
         problem.total = dot(&problem.white_response, &problem.white_response);
         problem.freedom = problem
@@ -98,6 +105,32 @@ impl<'a> LeastSquares<'a> {
             .rows()
             .saturating_sub(problem.basis.len() + problem.weights.whitener.levels());
         problem
+    }
+
+    /// Any part of a trend or a cycle that a price kept out would be made up for by false links.
+    fn set_background_aside(&mut self) {
+        /// The sampling may leave nothing of a wave, or nothing that the others lack.
+        const NOTHING: f64 = 1e-6;
+        let design = self.model.design;
+        let target = self.response.target;
+        let is_background = |id: &TermId| {
+            matches!(
+                design.library.term(*id, target),
+                Term::Trend { .. } | Term::Cycle { .. }
+            )
+        };
+        for id in design.library.nuisances().filter(is_background) {
+            let mut column = vec![0.0; design.samples()];
+            let scale = design.column(id, target, &mut column).scale;
+            let column = self.transformed(column);
+            let length = dot(&column, &column).sqrt();
+            // Each term leaves the links some pairs.
+            if scale > NOTHING && length > NOTHING && 3 * self.basis.len() < design.samples() {
+                self.basis
+                    .push(column.iter().map(|value| value / length).collect());
+                self.background.push(id);
+            }
+        }
     }
 
     pub fn decay_column(&self) -> Option<Vec<f64>> {

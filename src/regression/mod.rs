@@ -10,6 +10,7 @@ mod descent;
 mod description;
 mod evidence;
 mod gibbs;
+mod held_out;
 mod lasso;
 mod least_squares;
 mod linfa_solver;
@@ -20,7 +21,9 @@ mod noise;
 mod penalty;
 mod polish;
 mod prior;
+mod projection;
 mod refit;
+mod scrutiny;
 mod selected;
 mod settings;
 mod spec;
@@ -37,7 +40,7 @@ pub use description::Description;
 pub use linfa_solver::check_storable;
 pub use link_odds::LinkOdds;
 pub use model::{Response, SparseModel};
-pub use node_fit::{Link, NodeFit, WarmStart, attach_coefficients};
+pub use node_fit::{Checks, Link, NodeFit, WarmStart, attach_coefficients};
 pub use noise::Noise;
 pub use prior::Prior;
 pub use settings::{RegressionSettings, Solver};
@@ -95,6 +98,12 @@ fn finish(mut selected: Selected) -> Result<NodeFit> {
     } else if model.links > 0 {
         links = evidence::rank(&selected);
     }
+    let mut checks = Checks::default();
+    let mut held_out_fit = None;
+    if model.links > 0 && model.spec.is_final {
+        checks = scrutiny::scrutinise(&selected.problem, &selected.support, &mut links);
+        held_out_fit = held_out::held_out_fit(&selected);
+    }
     let shrunk = selected.shrunk.as_deref().filter(|_| !model.spec.debias);
     let refit = Refit::new(&selected.problem, &selected.support, shrunk);
     let equation = refit.equation()?;
@@ -118,11 +127,8 @@ fn finish(mut selected: Selected) -> Result<NodeFit> {
         target,
         equation,
         links,
-        held_out_fit: if model.links > 0 {
-            refit.held_out_fit()
-        } else {
-            None
-        },
+        held_out_fit,
+        checks,
         penalty: selected.penalty,
         objective: selected.objective,
         converged: selected.converged,

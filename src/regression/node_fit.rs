@@ -15,6 +15,17 @@ pub struct Link {
     pub is_positive: bool,
 }
 
+/// What the residuals say about the model. A gain is a drop in deviance, which averages 1 by chance.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Checks {
+    /// The white residuals' largest autocorrelation.
+    pub memory: f64,
+    /// Of some sources outside the equation.
+    pub absent_gains: Vec<f64>,
+    /// Of a decoy for each link near the threshold.
+    pub decoy_gains: Vec<f64>,
+}
+
 /// Where a search ended, and so where a similar one may begin.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct WarmStart {
@@ -29,13 +40,14 @@ pub struct NodeFit {
     pub equation: Equation,
     /// Best first.
     pub links: Vec<Link>,
-    /// R² on folds that the coefficients were not fitted to.
+    /// R² on folds that had no say in the terms or their coefficients.
     pub held_out_fit: Option<f64>,
     /// As a share of the smallest penalty that selects nothing.
     pub penalty: Option<f64>,
     /// The Lasso's objective, as a share of its value with no terms.
     pub objective: Option<f64>,
     pub converged: bool,
+    pub checks: Checks,
     /// Only for planning; checkpoints leave it out, as they do `family_counts`.
     pub end: WarmStart,
     /// Under `bayes`, the expected number of terms from each family.

@@ -1,12 +1,13 @@
 //! The coefficients of chosen terms, in the user's units, and how well they carry to other pairs.
 
+use super::criterion::misfit_floor;
 use super::least_squares::LeastSquares;
-use crate::data::FOLDS;
+use super::subset::Subset;
 use crate::equations::{Equation, Term};
 use crate::error::{Result, require};
 use crate::library::{Dynamics, Standardisation, TermId};
 use crate::linalg::{add_scaled, dot, gram, row, rows_mut, solve};
-use crate::stats::{mean, scatter};
+use crate::stats::{deviation, mean, scatter};
 use ndarray::{Array2, ArrayView1, Axis, s};
 
 /// One column of the fit.
@@ -53,10 +54,53 @@ fn standardise(values: &[f64], out: &mut [f64]) -> Standardisation {
 impl<'a> Refit<'a> {
     /// With `shrunk` weights for the support, only the unpenalised terms are fitted.
     pub fn new(problem: &'a LeastSquares<'a>, support: &[TermId], shrunk: Option<&[f64]>) -> Self {
+        let whole = Self::with_background(problem, &problem.background, support, shrunk);
+        if problem.background.is_empty() || shrunk.is_some() {
+            return whole;
+        }
+        Self::with_background(problem, &whole.clear_background(), support, shrunk)
+    }
+
+    /// The background's terms that stand two standard errors from zero.
+    fn clear_background(&self) -> Vec<TermId> {
+        const CLEAR: f64 = 4.0;
+        let size = self.regressors.len();
+        let gram = self.gram.slice(s![..size, ..size]).to_owned();
+        let products = &row(&self.gram, size)[..size];
+        let mut subset = Subset::new(
+            &gram,
+            gram.diag().to_vec(),
+            products,
+            self.gram[[size, size]],
+        )
+        .with_members(&Vec::from_iter(0..size));
+        let first = 1 + usize::from(self.problem.model.spec.keep_decay);
+        let variance =
+            (subset.misfit + misfit_floor(self.problem)) / self.problem.freedom.max(1) as f64;
+        let mut clear = self.problem.background.clone();
+        // The highest orders go first, since they may only be cancelling the lower ones.
+        for index in (0..clear.len()).rev() {
+            let term = first + index;
+            if subset.is_member[term]
+                && subset.misfit_after_toggle(term) - subset.misfit < CLEAR * variance
+            {
+                subset.toggle(term);
+                clear.remove(index);
+            }
+        }
+        clear
+    }
+
+    fn with_background(
+        problem: &'a LeastSquares<'a>,
+        background: &[TermId],
+        support: &[TermId],
+        shrunk: Option<&[f64]>,
+    ) -> Self {
         let design = problem.model.design;
         let target = problem.response.target;
         let decay = problem.decay_column();
-        let free = 1 + usize::from(decay.is_some());
+        let free = 1 + usize::from(decay.is_some()) + background.len();
         let size = free + support.len();
         let mut columns = Array2::ones((size, design.samples()));
         let mut regressors = vec![Regressor {
@@ -73,7 +117,7 @@ impl<'a> Refit<'a> {
                 standardisation: standardise(state, column),
             });
         }
-        for (&id, column) in support.iter().zip(rows) {
+        for (&id, column) in background.iter().chain(support).zip(rows) {
             regressors.push(Regressor {
                 term: design.library.term(id, target),
                 standardisation: design.column(id, target, column),
@@ -156,6 +200,9 @@ impl<'a> Refit<'a> {
             }
         }
         equation.terms.retain(|summand| summand.coefficient != 0.0);
+        if library.origins.iter().any(|&origin| origin != 0.0) {
+            self.drop_remnants(&mut equation);
+        }
         require!(
             equation
                 .terms
@@ -164,6 +211,24 @@ impl<'a> Refit<'a> {
             "a coefficient overflows; bring the data nearer to 1"
         );
         Ok(equation)
+    }
+
+    /// Multiplying centred terms out leaves remnants of what should cancel, too small for any search to take.
+    fn drop_remnants(&self, equation: &mut Equation) {
+        const UNRESOLVED: f64 = 1e-3;
+        let states = &self.problem.model.design.pairs.x;
+        let least = UNRESOLVED * deviation(&self.problem.changes());
+        equation.terms.retain(|summand| {
+            let size = |pair: usize| {
+                (summand.coefficient
+                    * summand
+                        .term
+                        .value(0.0, |variable, _| states[[variable, pair]]))
+                .abs()
+            };
+            !matches!(summand.term, Term::Monomial(_))
+                || (0..states.ncols()).any(|pair| size(pair) > least)
+        });
     }
 
     /// Lifted dynamics fit `(y - x)/T = c x + ...`, where `1 + cT = exp(aT)`. The rates are `a/c` times these.
@@ -225,35 +290,14 @@ impl<'a> Refit<'a> {
         constant
     }
 
-    /// R² of the change over a step, when each fold is predicted with coefficients from the other folds.
-    pub fn held_out_fit(&self) -> Option<f64> {
-        let pairs = self.problem.model.design.pairs;
+    /// The sum of squared errors on some pairs, with coefficients from all the others.
+    pub fn misfit_when_held_out(&self, held: &[usize]) -> f64 {
         let size = self.regressors.len();
-        let folds = pairs.folds();
-        let usable = self
-            .problem
-            .model
-            .design
-            .usable(self.problem.response.target);
-        let changes = self.problem.changes();
-        let mut misfit = 0.0;
-        let mut judged = vec![];
-        for fold in 0..FOLDS {
-            let held: Vec<usize> = (0..folds.len())
-                .filter(|&pair| folds[pair] == fold && usable[pair])
-                .collect();
-            let part = Array2::from_shape_fn((size + 1, held.len()), |(index, pair)| {
-                self.white[[index, held[pair]]]
-            });
-            let rest = &self.gram - &gram(part.view());
-            let residuals = self.residuals_with(&normal_solve(&rest, size, row(&rest, size)));
-            misfit += held
-                .iter()
-                .map(|&pair| residuals[pair].powi(2))
-                .sum::<f64>();
-            judged.extend(held.iter().map(|&pair| changes[pair]));
-        }
-        Some(1.0 - misfit / scatter(&judged))
-            .filter(|fit| fit.is_finite() && self.problem.is_solvable())
+        let part = Array2::from_shape_fn((size + 1, held.len()), |(index, pair)| {
+            self.white[[index, held[pair]]]
+        });
+        let rest = &self.gram - &gram(part.view());
+        let residuals = self.residuals_with(&normal_solve(&rest, size, row(&rest, size)));
+        held.iter().map(|&pair| residuals[pair].powi(2)).sum()
     }
 }

@@ -142,6 +142,7 @@ impl RegressionSettings {
             debias: self.debias,
             weighting: self.weighting.unwrap_or(true),
             keep_decay: self.keep_decay.unwrap_or(false),
+            is_final: true,
             tolerance: self.tolerance,
             max_sweeps: self.max_sweeps.unwrap_or(usual_sweeps),
             l1_ratio: self.l1_ratio,

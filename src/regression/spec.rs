@@ -27,6 +27,8 @@ pub struct RegressionSpec {
     pub l1_ratio: f64,
     pub samples: usize,
     pub hub_prior: bool,
+    /// Whether users will see the fit, so that it is worth checking.
+    pub is_final: bool,
 }
 
 impl RegressionSpec {
@@ -57,6 +59,7 @@ impl RegressionSpec {
         const FEWEST_SAMPLES: usize = 10;
         Self {
             samples: (self.samples / SHORTENING).max(FEWEST_SAMPLES),
+            is_final: false,
             ..self
         }
     }
@@ -69,6 +72,7 @@ impl RegressionSpec {
             strategy: Strategy::Path,
             debias: true,
             max_sweeps: SWEEPS,
+            is_final: false,
             ..self
         }
     }

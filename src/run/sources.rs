@@ -35,7 +35,8 @@ pub fn observe(
     mut warnings: Vec<String>,
 ) -> Result<Inputs> {
     let roles = read_roles(&data.names, settings, &mut warnings)?;
-    let data = Observations::new(data, roles, &settings.preparation(), &mut warnings)?;
+    let data = data.without_codes(&settings.missing_codes);
+    let data = Observations::new(&data, roles, &settings.preparation(), &mut warnings)?;
     Ok(Inputs {
         data,
         warnings,
@@ -74,7 +75,7 @@ fn generated(
         equations: generated.equations,
     };
     // Equations of transformed values are not the generator's.
-    if config.data.transform != Transform::None {
+    if !matches!(config.data.transform, Transform::Auto | Transform::None) {
         truth.equations = None;
     }
     Ok(Loaded {

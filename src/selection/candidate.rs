@@ -13,6 +13,8 @@ pub struct Candidate {
     pub config: Config,
     /// The log of its prior odds, for each node.
     pub head_start: f64,
+    /// Whether its `data.transform` is yet to be applied to the pairs.
+    pub takes_logarithms: bool,
 }
 
 impl Candidate {
@@ -20,6 +22,7 @@ impl Candidate {
         Self {
             config,
             head_start: 0.0,
+            takes_logarithms: false,
         }
     }
     pub fn dynamics(&self) -> Dynamics {
@@ -41,8 +44,15 @@ impl Candidate {
         self.with(|config| config.regression.dynamics = Some(dynamics))
     }
 
-    /// The pairs, with their phases unwrapped if this asks for that and they need it.
+    /// The pairs as this model sees them: their logarithms, or with phases unwrapped where they need it.
     pub fn view<'a>(&self, pairs: &'a Pairs, roles: &Roles) -> Cow<'a, Pairs> {
+        if self.takes_logarithms {
+            return Cow::Owned(Pairs {
+                x: pairs.x.mapv(f64::ln_1p),
+                y: pairs.y.mapv(f64::ln_1p),
+                ..pairs.clone()
+            });
+        }
         let is_of_phases = self.config.data.unwrap_phases == Some(true);
         let unwrapped = is_of_phases
             .then(|| unwrap_phases(pairs, &roles.inputs))
@@ -76,6 +86,7 @@ impl Candidate {
             .collect();
         let parts = [
             Some(preset.map_or("the given terms".into(), |preset| preset.to_string())),
+            self.takes_logarithms.then(|| "log1p".into()),
             recipe.library.centred.then(|| "centred".into()),
             Some(self.dynamics().to_string()),
             (library.delays > 0).then(|| format!("delays to {}", library.delays)),

@@ -6,7 +6,7 @@ use super::pilot::Pilot;
 use super::standings::{CandidateScore, Standings};
 use super::tuning;
 use crate::config::Config;
-use crate::data::{Observations, Pairs};
+use crate::data::{Observations, Pairs, Transform};
 use crate::error::{Error, Result, require};
 use crate::koopman::{Estimator, Method};
 use crate::library::{Dynamics, Library};
@@ -43,18 +43,22 @@ pub fn choose(mut data: Observations, requested: &Config) -> Result<Choice> {
     let tuned = contest.tuned_estimator(&winner)?;
     let mut reasons = contest.reasons;
 
-    if let Cow::Owned(unwrapped) = winner.view(&data.pairs, &data.roles) {
-        reasons
-            .push("phases: unwrapped, as they lie within one turn and jump by whole turns".into());
-        data.pairs = unwrapped;
+    if let Cow::Owned(viewed) = winner.view(&data.pairs, &data.roles) {
+        reasons.push(if winner.takes_logarithms {
+            "counts: the equations are of ln(1 + value); data.transform = \"none\" keeps the values as they are".into()
+        } else {
+            "phases: unwrapped, as they lie within one turn and jump by whole turns".into()
+        });
+        data.pairs = viewed;
     }
     let library = Library::new(&winner.recipe().library, &data.pairs, &data.roles)?;
     library.check_finite(&data.pairs, &data.roles, &data.names)?;
     check_steps(&winner, &data.pairs)?;
-    let config = Config {
-        library: winner.config.library.settled(),
-        ..winner.config.clone()
-    };
+    let mut config = winner.config.clone();
+    config.library = config.library.settled();
+    if config.data.transform == Transform::Auto {
+        config.data.transform = Transform::None;
+    }
     let estimator = tuned.unwrap_or_else(|| tuning::untuned(&requested.field, &data.pairs));
     Ok(Choice {
         dynamics: winner.dynamics(),
@@ -150,6 +154,9 @@ impl Contest<'_> {
         for round in 0..ROUNDS.len() {
             for candidate in self.proposed(round) {
                 self.enter(candidate)?;
+            }
+            if self.standings.is_settled() {
+                break;
             }
         }
         Ok(self.standings.leader().cloned().unwrap_or(plainest))

@@ -21,6 +21,8 @@ pub struct NodeCode {
     pub errors: Vec<Option<f64>>,
     /// The length of an error as large as the floor that the search puts under every misfit.
     pub resolution: f64,
+    /// Whether its errors are no more than a flow's paths must leave.
+    pub is_exact: bool,
     /// Each error's square, over its variance.
     squares: Vec<f64>,
     /// The length of each step, written with no model.
@@ -81,12 +83,27 @@ impl NodeCode {
             noise: description.noise_cost + covariates,
             errors,
             resolution: length_of_share(floor_share(changes.len(), discretisation)),
+            is_exact: is_discretisation,
             squares,
             bare_steps: changes
                 .iter()
                 .map(|change| student(change * change, spread))
                 .collect(),
         }
+    }
+
+    /// From a code of `logarithms`, `ln(1 + y)`, to one of the values `y` themselves.
+    pub fn undo_logarithms(&mut self, logarithms: &[f64]) {
+        for ((error, bare), logarithm) in self
+            .errors
+            .iter_mut()
+            .zip(&mut self.bare_steps)
+            .zip(logarithms)
+        {
+            *error = error.map(|length| length + 2.0 * logarithm);
+            *bare += 2.0 * logarithm;
+        }
+        self.resolution += 2.0 * mean(logarithms);
     }
 
     /// The pairs that are left out go to `fallback`, whose model must then be written too, or go bare.

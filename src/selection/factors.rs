@@ -9,8 +9,7 @@ use crate::equations::{Equation, Term};
 use crate::error::{Error, Result};
 use crate::library::{Design, Drivers, Library, LibrarySpec, StepEnd, StepModel};
 use crate::linalg::{gram, parallel_product, rows_mut, solve, standardise, truncated_svd};
-use crate::stats::mean;
-use ndarray::{Array2, Axis};
+use ndarray::{Array1, Array2, Axis};
 
 /// So many nodes give a driver's pushes nearly without noise.
 const MOST_WITNESSES: usize = 200;
@@ -20,7 +19,7 @@ const LONGEST_DELAY: usize = 7;
 const MOST_FOUND: usize = 4;
 /// A driver of fewer nodes than this cannot be told from links among them.
 const FEWEST_MOVED: usize = 4;
-/// Nodes differ in how much of them is their own noise, which spreads the eigenvalues beyond the edge.
+/// The edge of the eigenvalues is sharp only for very many nodes.
 const ALLOWANCE: f64 = 1.25;
 
 /// The least-squares map from some nodes' past to their next values, with every coefficient kept.
@@ -106,15 +105,27 @@ impl DenseMap {
     }
 }
 
-/// How many eigenvalues of the residuals' correlations stand out. Those of pure noise end at `(1 + sqrt(n/K))²` times their mean.
+/// Adds drivers for as long as what they leave of the residuals' correlations is more than noise.
+///
+/// In units of each node's own noise, the eigenvalues of pure noise end at `(1 + sqrt(n/K))²`.
 pub fn count_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> Result<usize> {
     let map = DenseMap::fit(data, pairs, spec)?;
-    let values = truncated_svd(&gram(map.residuals.view()))?.values.to_vec();
+    let correlations = gram(map.residuals.view());
     let edge = (1.0 + (map.witnesses.len() as f64 / map.freedom).sqrt()).powi(2);
-    let most = MOST_FOUND.min(values.len() / FEWEST_MOVED);
-    Ok((0..most)
-        .take_while(|&index| values[index] > ALLOWANCE * edge * mean(&values[index + 1..]))
-        .count())
+    let most = MOST_FOUND.min(map.witnesses.len() / FEWEST_MOVED);
+    let mut noise = Array1::ones(map.witnesses.len());
+    for count in 0..most {
+        let scaled = &correlations / &noise / noise.view().insert_axis(Axis(1));
+        if truncated_svd(&scaled)?
+            .values
+            .get(count)
+            .is_none_or(|&value| value < ALLOWANCE * edge)
+        {
+            return Ok(count);
+        }
+        noise = Factors::fit(&correlations, count + 1)?.own.mapv(f64::sqrt);
+    }
+    Ok(most)
 }
 
 /// Each node's share of the coefficients that foresee the drivers, at Hannan and Quinn's price.

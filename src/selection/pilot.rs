@@ -9,6 +9,7 @@ use crate::data::{Observations, Pairs};
 use crate::equations::Equation;
 use crate::error::Result;
 use crate::library::{Design, Dynamics, Library, StepModel};
+use crate::linalg::row;
 use crate::progress::Silent;
 use crate::regression::{self, Description, Prior, Response, SparseModel, WarmStart};
 use ndarray::Array2;
@@ -26,6 +27,7 @@ pub struct Pilot<'a> {
     /// What each node's own earlier value leaves of its steps; pilot node by pair.
     pub unexplained: Array2<f64>,
     surprises: OnceLock<Surprises>,
+    surprises_of_logarithms: OnceLock<Surprises>,
 }
 
 /// A candidate's fit of the pilot's nodes.
@@ -47,6 +49,7 @@ impl<'a> Pilot<'a> {
             nodes,
             pairs,
             surprises: OnceLock::new(),
+            surprises_of_logarithms: OnceLock::new(),
         }
     }
 
@@ -81,13 +84,22 @@ impl<'a> Pilot<'a> {
         let responses: Vec<Response> = self.nodes.iter().map(response).collect();
         let descriptions = regression::describe(model, &responses)?;
 
-        let surprises = self.surprises.get_or_init(|| Surprises::new(&self.pairs));
+        let surprises = if candidate.takes_logarithms {
+            self.surprises_of_logarithms
+                .get_or_init(|| Surprises::new(&pairs))
+        } else {
+            self.surprises.get_or_init(|| Surprises::new(&self.pairs))
+        };
         let shared_cost = cost_of_drivers(&recipe.library, &pairs);
         let codes = descriptions
             .par_iter()
             .zip(&self.nodes)
             .map(|(description, &node)| {
-                NodeCode::new(description, node, &design, surprises, shared_cost)
+                let mut code = NodeCode::new(description, node, &design, surprises, shared_cost);
+                if candidate.takes_logarithms {
+                    code.undo_logarithms(row(&pairs.y, node));
+                }
+                code
             });
         Ok(Trial {
             codes: codes.collect(),

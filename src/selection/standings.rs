@@ -146,8 +146,17 @@ impl Standings {
     }
 
     fn clearly_beats(&self, winner: usize, loser: usize) -> bool {
+        let has_levels =
+            |index: usize| self.trials[index].candidate.config.library.levels == Some(true);
+        // Levels that are left out turn into links, so the plainer model is not the safer one.
+        let only_removes_links = has_levels(winner) && !has_levels(loser);
         let [winner, loser] = [winner, loser].map(|index| &self.totals[index]);
-        loser.length() - winner.length() > loser.margin(winner)
+        let margin = if only_removes_links {
+            CLEAR_LEAD
+        } else {
+            loser.margin(winner)
+        };
+        loser.length() - winner.length() > margin
     }
 
     pub fn best_where(&self, is_eligible: impl Fn(&Candidate) -> bool) -> Option<&Candidate> {
@@ -164,6 +173,12 @@ impl Standings {
 
     pub fn best_map(&self) -> Option<&Candidate> {
         self.best_where(|candidate| candidate.dynamics() == Dynamics::Map)
+    }
+
+    /// Whether the leader leaves nothing to explain, so that another model could only fit the arithmetic.
+    pub fn is_settled(&self) -> bool {
+        let leading = self.leader().and_then(|leader| self.trial(leader));
+        leading.is_some_and(|trial| trial.codes.iter().all(|code| code.is_exact))
     }
 
     pub fn leader(&self) -> Option<&Candidate> {

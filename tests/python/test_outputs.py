@@ -62,8 +62,8 @@ def visit():
 
 def test_a_run_report_draws_searches_and_keeps_names_as_text(visit, awkward_run):
     page = visit(awkward_run)
-    assert page.locator("figure svg").count() == 6
-    assert page.locator("img").count() == 0 and page.locator("script").count() == 1
+    assert page.locator("figure svg").count() == 7
+    assert page.locator("img").count() == 0 and page.locator("script").count() == 3
     rows = page.locator("#listing tbody tr:visible")
     assert rows.count() == 30
     page.fill("#search", "<script> 基因")
@@ -73,12 +73,36 @@ def test_a_run_report_draws_searches_and_keeps_names_as_text(visit, awkward_run)
     assert rows.count() == 0 and page.inner_text("#count") == "0 of 30 rows"
 
 
+def test_a_node_shows_its_sources_equation_and_series(visit, awkward_run):
+    page = visit(awkward_run)
+    assert sorted(page.locator("#graph .node text").all_text_contents()) == sorted(NAMES)
+    page.locator("#graph .node", has_text="=1+1").locator("circle").click()
+    assert page.inner_text("#equation").startswith("d =1+1/dt")
+    assert page.locator("#sources tbody td").first.inner_text() == NAMES[1]
+    measured, fitted = (page.locator(f"#series .{kind}").bounding_box() for kind in ("measured", "fitted"))
+    assert measured["height"] > 100 and fitted["height"] == pytest.approx(measured["height"], rel=0.1)
+    page.select_option("#node", label=NAMES[0])
+    assert page.locator("#sources tbody tr").count() == 0
+
+
+def test_the_slider_moves_the_threshold(visit, awkward_run):
+    page = visit(awkward_run)
+    assert page.locator("#graph .arrow:not(.cut)").count() == 5
+    assert page.inner_text("#threshold-note").endswith("0.0 are expected to be false.")
+    page.locator("#threshold").fill("15")
+    assert page.locator("#graph .arrow:not(.cut)").count() == 15
+    note = page.inner_text("#threshold-note")
+    assert note.startswith("15 links") and float(note.split("; ")[1].split()[0]) > 9
+
+
 def test_a_report_of_1000_nodes_stays_small(visit, tmp_path):
     settings = ["generate.system=kuramoto", "generate.nodes=1000", "generate.links_per_node=10"]
     settings += ["generate.coupling=300", "library.harmonics=1", "field.method=difference"]
     koopnet("run", QUICKSTART, "--out", tmp_path, *(word for key in settings for word in ("--set", key)))
     assert (tmp_path / "report.html").stat().st_size < 5e6
-    assert visit(tmp_path).locator("#network rect").count() > 1000
+    page = visit(tmp_path)
+    assert page.locator("#network rect").count() > 1000
+    assert page.locator("#graph .node").count() == 400
 
 
 def test_a_bench_report_sets_methods_side_by_side(visit, tmp_path):

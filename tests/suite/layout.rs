@@ -116,9 +116,13 @@ fn siblings_used(file: &Path) -> BTreeSet<PathBuf> {
     let mut siblings = files_below(file.parent().unwrap().to_owned());
     siblings.retain(|sibling| {
         let name = stem(sibling);
-        let is_used = names.contains(&name)
-            || !imported(&exports, &format!("use {name}")).is_disjoint(&names);
-        sibling.parent() == file.parent() && sibling != file && is_used
+        let is_exported = || {
+            exports.contains(&format!("use {name}::"))
+                && !imported(&exports, &format!("use {name}")).is_disjoint(&names)
+        };
+        sibling.parent() == file.parent()
+            && sibling != file
+            && (names.contains(&name) || is_exported())
     });
     siblings.into_iter().collect()
 }

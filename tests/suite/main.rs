@@ -5,6 +5,7 @@ mod bench;
 mod cluster;
 mod commands;
 mod docs;
+mod doubts;
 mod equations;
 mod formats;
 mod hard_data;

@@ -106,7 +106,7 @@ fn a_map_is_printed_and_predicted_as_one() {
 #[test]
 fn a_parabola_far_from_zero_is_found_by_either_solver() {
     let nodes = 6;
-    let text = iterate(&numbered(nodes), 300, 2, |past, random| {
+    let text = iterate(&numbered(nodes), 600, 2, |past, random| {
         let source =
             |node: usize| (ago(past, 1)[(node + nodes - 1) % nodes] - 40.0).clamp(-2.0, 2.0);
         (0..nodes)

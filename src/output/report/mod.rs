@@ -1,6 +1,8 @@
 //! Self-contained HTML reports, whose plots are also saved as SVG.
 
+mod calibration_plot;
 mod chart;
+mod explorer;
 mod network_plot;
 mod run_report;
 
@@ -40,12 +42,14 @@ pub struct Passage {
     pub open: bool,
 }
 
-/// All text is escaped when the page is rendered, but for the figures' own SVG.
+/// All text is escaped when the page is rendered, but for the figures' own SVG and the explorer's JSON.
 #[derive(Default, Serialize)]
 pub struct Page {
     pub title: &'static str,
     pub summary: Vec<Line>,
+    pub doubts: Vec<String>,
     pub warnings: Vec<String>,
+    pub explorer: Option<String>,
     pub figures: Vec<Figure>,
     pub listing: Listing,
     pub passages: Vec<Passage>,
@@ -64,7 +68,7 @@ impl Page {
         let html = minijinja::Environment::new().render_named_str(
             "page.html",
             include_str!("page.html"),
-            self,
+minijinja::context! { explorer_script => include_str!("explorer_script.js"), ..minijinja::Value::from_serialize(self) },
         );
         staging.add_text(directory.join("report.html"), &html.map_err(Error::failed)?)
     }

@@ -1,13 +1,16 @@
 //! The report of one run.
 
+use super::calibration_plot::calibration;
 use super::chart::{GREY, label};
+use super::explorer;
 use super::{Chart, Figure, Listing, Mark, Page, Passage, Series, colour, network_plot};
 use crate::error::Result;
 use crate::network::{Compared, Cut, Edge};
-use crate::pipeline::{Results, Scored};
+use crate::pipeline::{DOUBT, Results, Scored};
 use crate::stats::{extent, rounded};
 
-pub const RUN_PLOTS: [&str; 6] = [
+pub const RUN_PLOTS: [&str; 7] = [
+    "calibration",
     "roc",
     "precision_recall",
     "network",
@@ -31,6 +34,7 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
         .filter(|scored| scored.ranking.auroc().is_some())
     {
         figures.extend(curves(results, scored)?);
+        figures.push(calibration(results, scored.truth)?);
     }
     let (svg, caption) = network_plot::plot(results)?;
     figures.push(Figure {
@@ -88,11 +92,18 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
             open: false,
         },
     ];
-    let summary = metrics.summary();
+    let mut summary = metrics.summary();
+    summary.retain(|(heading, _)| *heading != DOUBT);
     Ok(Page {
         title: "koopnet run",
         summary,
-        warnings: metrics.warnings.clone(),
+        doubts: metrics
+            .doubts
+            .iter()
+            .map(|doubt| doubt.message.clone())
+            .collect(),
+        warnings: metrics.remarks(),
+        explorer: Some(explorer::json(results)?),
         figures,
         listing: listing(results),
         passages,

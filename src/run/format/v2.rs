@@ -98,6 +98,9 @@ struct NodeFit {
     penalty: Option<f64>,
     objective: Option<f64>,
     converged: bool,
+    memory: f64,
+    absent_gains: Vec<f64>,
+    decoy_gains: Vec<f64>,
 }
 
 /// A run holds up to millions of these, so their keys are short.
@@ -334,6 +337,9 @@ impl From<&regression::NodeFit> for NodeFit {
             penalty: fit.penalty,
             objective: fit.objective,
             converged: fit.converged,
+            memory: fit.checks.memory,
+            absent_gains: fit.checks.absent_gains.clone(),
+            decoy_gains: fit.checks.decoy_gains.clone(),
         }
     }
 }
@@ -355,6 +361,11 @@ impl From<NodeFit> for regression::NodeFit {
             penalty: fit.penalty,
             objective: fit.objective,
             converged: fit.converged,
+            checks: regression::Checks {
+                memory: fit.memory,
+                absent_gains: fit.absent_gains,
+                decoy_gains: fit.decoy_gains,
+            },
             ..Self::default()
         }
     }

@@ -1,11 +1,14 @@
 //! A level for each trajectory: subjects, plates or batches with baselines of their own.
 
 use super::Situation;
+use crate::library::Dynamics;
 use crate::linalg::{row, sum};
 use crate::selection::candidate::Candidate;
 
 /// With fewer pairs in a trajectory, its level takes up most of what it says.
 const FEWEST_PAIRS: usize = 3;
+/// Along a short stretch of a flow, every smooth term that is missing looks like a level.
+const FEWEST_PAIRS_OF_A_FLOW: usize = 20;
 
 pub fn propose(situation: Situation) -> Vec<Candidate> {
     let Situation {
@@ -33,5 +36,9 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
     {
         return vec![];
     }
-    situation.with_nuisance(|config| config.library.levels = Some(true))
+    let mut candidates = situation.with_nuisance(|config| config.library.levels = Some(true));
+    candidates.retain(|candidate| {
+        candidate.dynamics() != Dynamics::Flow || count >= FEWEST_PAIRS_OF_A_FLOW * runs.len()
+    });
+    candidates
 }

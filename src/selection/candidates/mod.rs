@@ -7,6 +7,7 @@ mod drivers;
 mod levels;
 mod libraries;
 mod lifted;
+mod logarithms;
 mod trend;
 mod trimmed;
 
@@ -46,8 +47,9 @@ impl Situation<'_> {
 type Round = fn(Situation) -> Vec<Candidate>;
 
 /// Plainest first, since an earlier candidate wins a near tie.
-pub const ROUNDS: [Round; 12] = [
+pub const ROUNDS: [Round; 13] = [
     libraries::propose,
+    logarithms::propose,
     centred::propose,
     cycles::propose,
     // A second cycle, such as a week beside a day.

@@ -1,0 +1,66 @@
+//! By how much the data show all odds to be overstated. It moves the threshold, and leaves the order alone.
+
+use crate::data::Observations;
+use crate::regression::NodeFit;
+use crate::stats::{mean, median};
+use serde::Serialize;
+
+/// The median of a gain that comes by chance, which is chi-squared with one degree of freedom.
+const CHANCE_MEDIAN: f64 = 0.455;
+
+/// What is taken off every link's log odds.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Caution {
+    /// Because decoys explain more than chance would.
+    pub for_decoys: f64,
+    /// Because sources outside the equations do.
+    pub for_absent_sources: f64,
+}
+
+impl Caution {
+    pub fn new(fits: &[NodeFit], data: &Observations) -> Self {
+        Self {
+            for_decoys: for_decoys(fits),
+            for_absent_sources: for_absent_sources(fits, data),
+        }
+    }
+
+    pub fn total(&self) -> f64 {
+        self.for_decoys + self.for_absent_sources
+    }
+}
+
+/// A link near the threshold has earned only what its decoy has not.
+fn for_decoys(fits: &[NodeFit]) -> f64 {
+    /// Decoys that gained just what chance gives, so that a few lucky ones do not decide.
+    const PRIOR_DECOYS: usize = 3;
+    let gains = fits.iter().flat_map(|fit| &fit.checks.decoy_gains).copied();
+    let usual = median(gains.chain([CHANCE_MEDIAN; PRIOR_DECOYS]).collect()).unwrap_or(0.0);
+    ((usual - CHANCE_MEDIAN) / 2.0).max(0.0)
+}
+
+/// Where absent sources gain `f` times what chance gives, a link at the threshold has earned `1/f` of its gain.
+///
+/// Weak links that were missed gain more too, and are no fault. As many are allowed for as were found,
+/// each with half the gain that would have shown it.
+fn for_absent_sources(fits: &[NodeFit], data: &Observations) -> f64 {
+    let gains: Vec<f64> = fits
+        .iter()
+        .flat_map(|fit| &fit.checks.absent_gains)
+        .copied()
+        .collect();
+    if gains.is_empty() {
+        return 0.0;
+    }
+    let sources = data.roles.sources() as f64;
+    let needed_gain = (data.pairs.count() as f64).ln() + 2.0 * sources.ln();
+    let found = fits
+        .iter()
+        .flat_map(|fit| &fit.links)
+        .filter(|link| link.log_odds > 0.0)
+        .count();
+    let from_missed_links = found as f64 / (fits.len() as f64 * sources) * needed_gain / 2.0;
+    let standard_error = (2.0 / gains.len() as f64).sqrt();
+    let inflation = (mean(&gains) - from_missed_links - standard_error).max(1.0);
+    needed_gain / 2.0 * (1.0 - 1.0 / inflation)
+}

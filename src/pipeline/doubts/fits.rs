@@ -1,0 +1,106 @@
+//! Signs in the fits that the model does not suit the data.
+
+use super::{Case, Doubt, DoubtKind};
+use crate::equations::Term;
+use crate::error::some_of;
+
+use crate::regression::NodeFit;
+
+pub fn few_data_or_little_explained(case: Case) -> Option<Doubt> {
+    /// Below this held-out R², the noise is over three times the signal.
+    const LITTLE_EXPLAINED: f64 = 0.1;
+    // Picking s of p terms takes about 2 s ln p samples even at good signal; here s is 2.
+    let pairs = case.data.pairs.count();
+    let sources = case.data.roles.sources();
+    let needed = (4.0 * case.recipe.library.terms(sources).ln()).ceil();
+    if (pairs as f64) < needed {
+        return Some(Doubt {
+            kind: DoubtKind::FewData,
+            message: format!(
+                "the data are too few to support a network: {pairs} pairs for {sources} possible sources, where even two \
+                 terms a node need about {needed}. Read the ranking as a hint; add trajectories, or narrow data.regulators"
+            ),
+            nodes: vec![],
+        });
+    }
+    let fit = case.median_fit.filter(|&fit| fit < LITTLE_EXPLAINED)?;
+    Some(Doubt {
+        kind: DoubtKind::LittleExplained,
+        message: format!(
+            "the equations explain little (median held-out R² {fit:.2}): the data may be too few or too noisy to \
+             support a network, or the library may lack the right terms. Read the ranking as a hint"
+        ),
+        nodes: vec![],
+    })
+}
+
+pub fn structured_residuals(case: Case) -> Option<Doubt> {
+    const STRONG: f64 = 0.25;
+    const STANDARD_ERRORS: f64 = 3.5;
+    /// Beyond this R², what is left is the error of arithmetic, which is always smooth.
+    const EXACT: f64 = 0.9999;
+    let clear = STRONG.max(STANDARD_ERRORS / (case.data.pairs.count() as f64).sqrt());
+    let has_structure = |fit: &&NodeFit| {
+        fit.checks.memory > clear && fit.held_out_fit.is_none_or(|fit| fit < EXACT)
+    };
+    let nodes = case.names(case.fits.iter().filter(has_structure).map(|fit| fit.target));
+    (4 * nodes.len() > case.fits.len()).then(|| Doubt {
+        kind: DoubtKind::StructuredResiduals,
+        message: format!(
+            "the residuals of {} nodes ({}) still have structure in time, so the model misses something, and other nodes may \
+             stand in for it. Measure more of the state, or try library.delays, library.periods or other terms",
+            nodes.len(),
+            some_of(&nodes)
+        ),
+        nodes,
+    })
+}
+
+pub fn decoys(case: Case) -> Option<Doubt> {
+    /// Odds that are overstated some four or five times.
+    const MUCH: f64 = 1.5;
+    let caution = case.caution.total();
+    (caution > MUCH).then(|| Doubt {
+        kind: DoubtKind::Decoys,
+        message: format!(
+            "decoys, or sources outside the equations, explain far more than chance allows. All odds were divided by {:.0} for it, \
+             which may not be enough: the series may share a response in time, or pass it on through what is not measured. \
+             Trust the order more than the threshold; add trajectories that differ, or narrow data.regulators",
+            caution.exp()
+        ),
+        nodes: vec![],
+    })
+}
+
+pub fn unknown_direction(case: Case) -> Option<Doubt> {
+    case.uses_same_step.then(|| Doubt {
+        kind: DoubtKind::UnknownDirection,
+        message: "links act faster than the sampling, so the data show which nodes are linked far better than which way; sample faster".into(),
+        nodes: vec![],
+    })
+}
+
+/// A driver is known only through noisy witnesses. The stronger it is, the more of it is left for links to imitate.
+pub fn strong_drivers(case: Case) -> Option<Doubt> {
+    /// Drivers in one equation, counted at each delay.
+    const MANY: usize = 4;
+    let is_dominated = |fit: &&NodeFit| {
+        fit.equation
+            .terms
+            .iter()
+            .filter(|summand| matches!(summand.term, Term::Driver { .. }))
+            .count()
+            > MANY
+    };
+    let nodes = case.names(case.fits.iter().filter(is_dominated).map(|fit| fit.target));
+    (4 * nodes.len() > case.fits.len()).then(|| Doubt {
+        kind: DoubtKind::StrongDrivers,
+        message: format!(
+            "hidden drivers move {} nodes ({}) in several ways and over several steps. They can be estimated only roughly, and weak \
+             links may stand in for the rest; measure them and give them as data.inputs, or trust only the strongest links",
+            nodes.len(),
+            some_of(&nodes)
+        ),
+        nodes,
+    })
+}

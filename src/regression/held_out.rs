@@ -1,0 +1,91 @@
+//! How well a node's equation carries to pairs that had no say in its terms or its coefficients.
+
+use super::criterion::Criterion;
+use super::least_squares::LeastSquares;
+use super::polish::polish;
+use super::refit::Refit;
+use super::selected::Selected;
+use super::subset::Subset;
+use super::working_set::WorkingSet;
+use crate::data::FOLDS;
+use crate::library::TermId;
+use crate::linalg::{dot, gram, row};
+use crate::stats::scatter;
+use ndarray::{Array2, Axis};
+
+/// The nearest rivals, which compete again in each fold.
+const RIVALS: usize = 48;
+
+/// R² of the change over a step.
+pub fn held_out_fit(selected: &Selected) -> Option<f64> {
+    let problem = &selected.problem;
+    if !problem.is_solvable() {
+        return None;
+    }
+    let design = problem.model.design;
+    let folds = design.pairs.folds();
+    let usable = design.usable(problem.response.target);
+    let changes = problem.changes();
+    let rivals = selected.rivals.iter().take(RIVALS);
+    let set = problem.working_set(selected.support.iter().chain(rivals).copied());
+    let whole_gram = set.gram();
+    let whole_refit = Refit::new(problem, &selected.support, None);
+
+    let mut misfit = 0.0;
+    let mut judged = vec![];
+    for fold in 0..FOLDS {
+        let held: Vec<usize> = (0..folds.len())
+            .filter(|&pair| folds[pair] == fold && usable[pair])
+            .collect();
+        let support = chosen_without(&held, problem, &set, &whole_gram, &selected.support);
+        misfit += if support == selected.support {
+            whole_refit.misfit_when_held_out(&held)
+        } else {
+            Refit::new(problem, &support, None).misfit_when_held_out(&held)
+        };
+        judged.extend(held.iter().map(|&pair| changes[pair]));
+    }
+    Some(1.0 - misfit / scatter(&judged)).filter(|fit| fit.is_finite())
+}
+
+/// The terms that the other pairs support.
+fn chosen_without(
+    held: &[usize],
+    problem: &LeastSquares,
+    set: &WorkingSet,
+    whole_gram: &Array2<f64>,
+    start: &[TermId],
+) -> Vec<TermId> {
+    let columns = set
+        .columns
+        .select(Axis(1), held)
+        .as_standard_layout()
+        .into_owned();
+    let response: Vec<f64> = held
+        .iter()
+        .map(|&pair| problem.white_response[pair])
+        .collect();
+    let rest = whole_gram - &gram(columns.view());
+    let products: Vec<f64> = (0..set.terms.len())
+        .map(|term| set.products[term] - dot(row(&columns, term), &response))
+        .collect();
+    let total = (problem.total - dot(&response, &response)).max(0.0);
+    let mut subset = Subset::new(&rest, whole_gram.diag().to_vec(), &products, total);
+    subset.pivots = rest.diag().to_vec();
+    for member in set.positions(start) {
+        if subset.can_toggle(member) {
+            subset.toggle(member);
+        }
+    }
+    polish(
+        &mut subset,
+        &Criterion::new(problem, set).without_pairs(held.len()),
+    );
+    let mut support: Vec<TermId> = subset
+        .members
+        .iter()
+        .map(|&member| set.terms[member])
+        .collect();
+    support.sort_unstable();
+    support
+}
