@@ -143,6 +143,16 @@ impl Pairs {
         self.select(&(0..count).filter(is_kept).collect::<Vec<_>>())
     }
 
+    /// Marks each trajectory as perturbed for `span` from its start.
+    pub fn perturb(&mut self, span: f64) {
+        for run in self.by_trajectory() {
+            let end = self.timing[run.start].time + span;
+            for timing in &mut self.timing[run] {
+                timing.perturbed = ((end - timing.time) / timing.step).clamp(0.0, 1.0);
+            }
+        }
+    }
+
     /// Some of the pairs, given in rising order.
     pub fn select(&self, chosen: &[usize]) -> Self {
         let timing = chosen.iter().enumerate().map(|(position, &pair)| Timing {

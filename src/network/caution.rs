@@ -8,6 +8,9 @@ use serde::Serialize;
 /// The median of a gain that comes by chance, which is chi-squared with one degree of freedom.
 const CHANCE_MEDIAN: f64 = 0.455;
 
+/// Links that are taken to have passed every check, so that a few unlucky ones do not decide.
+const SOUND_LINKS: usize = 3;
+
 /// What is taken off every link's log odds.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Caution {
@@ -15,27 +18,36 @@ pub struct Caution {
     pub for_decoys: f64,
     /// Because sources outside the equations do.
     pub for_absent_sources: f64,
+    /// Because the residuals are unequal or correlated.
+    pub for_residuals: f64,
 }
 
 impl Caution {
     pub fn new(fits: &[NodeFit], data: &Observations) -> Self {
         Self {
             for_decoys: for_decoys(fits),
+            for_residuals: for_residuals(fits),
             for_absent_sources: for_absent_sources(fits, data),
         }
     }
 
     pub fn total(&self) -> f64 {
-        self.for_decoys + self.for_absent_sources
+        self.for_decoys + self.for_absent_sources + self.for_residuals
     }
+}
+
+fn for_residuals(fits: &[NodeFit]) -> f64 {
+    let overstatements = fits
+        .iter()
+        .flat_map(|fit| &fit.checks.overstatements)
+        .copied();
+    mean(&overstatements.chain([0.0; SOUND_LINKS]).collect::<Vec<_>>()).max(0.0)
 }
 
 /// A link near the threshold has earned only what its decoy has not.
 fn for_decoys(fits: &[NodeFit]) -> f64 {
-    /// Decoys that gained just what chance gives, so that a few lucky ones do not decide.
-    const PRIOR_DECOYS: usize = 3;
     let gains = fits.iter().flat_map(|fit| &fit.checks.decoy_gains).copied();
-    let usual = median(gains.chain([CHANCE_MEDIAN; PRIOR_DECOYS]).collect()).unwrap_or(0.0);
+    let usual = median(gains.chain([CHANCE_MEDIAN; SOUND_LINKS]).collect()).unwrap_or(0.0);
     ((usual - CHANCE_MEDIAN) / 2.0).max(0.0)
 }
 

@@ -24,6 +24,8 @@ pub struct Checks {
     pub absent_gains: Vec<f64>,
     /// Of a decoy for each link near the threshold.
     pub decoy_gains: Vec<f64>,
+    /// For the same links: the log odds that robust errors would take off, beyond what was sure enough to be taken.
+    pub overstatements: Vec<f64>,
 }
 
 /// Where a search ended, and so where a similar one may begin.

@@ -13,10 +13,27 @@ const NEGLIGIBLE: f64 = -4.0;
 const MARGINAL: Range<f64> = 0.0..12.0;
 /// Errors are compared over this many steps.
 const LAGS: usize = 5;
-/// Robust errors are noisy themselves, and would shuffle sound links if they were believed any sooner.
-const STANDARD_ERRORS: f64 = 3.0;
+
 /// Absent sources that are sampled for each node.
 const ABSENT: usize = 24;
+
+/// An estimate of how many times a variance is what the model says.
+struct Factor {
+    value: f64,
+    standard_error: f64,
+}
+
+impl Factor {
+    /// For one link. The estimate is noisy, and would shuffle sound links if it were believed any sooner.
+    fn at_least(&self) -> f64 {
+        (self.value - 3.0 * self.standard_error).max(1.0)
+    }
+
+    /// For a mean over many links.
+    fn likely(&self) -> f64 {
+        self.value.max(0.8)
+    }
+}
 
 /// Lowers the odds of links whose evidence the residuals do not bear out.
 pub fn scrutinise(problem: &LeastSquares, support: &[TermId], links: &mut [Link]) -> Checks {
@@ -30,6 +47,7 @@ pub fn scrutinise(problem: &LeastSquares, support: &[TermId], links: &mut [Link]
             .fold(0.0, |most, value| value.abs().max(most)),
         absent_gains: absent_gains(&fit, problem, support),
         decoy_gains: vec![],
+        overstatements: vec![],
     };
     for link in links.iter_mut().filter(|link| link.log_odds > NEGLIGIBLE) {
         let has_source = |id: &TermId| problem.sources(*id).contains(&link.source);
@@ -47,8 +65,16 @@ pub fn scrutinise(problem: &LeastSquares, support: &[TermId], links: &mut [Link]
             fit.effect_of_members(&own)
         };
         let Some(effect) = effect else { continue };
-        link.log_odds -= overstatement(&effect, link.log_odds, problem);
+        let factors = [
+            unequal_errors(&effect, problem),
+            correlated_errors(&effect, problem),
+        ];
+        let lowering = |inflation| overstatement(&effect, link.log_odds, inflation, problem);
+        let sure = lowering(factors.iter().map(Factor::at_least).product());
+        let likely = lowering(factors.iter().map(Factor::likely).product());
+        link.log_odds -= sure;
         if MARGINAL.contains(&link.log_odds) {
+            checks.overstatements.push(likely - sure);
             let others: Vec<TermId> = support
                 .iter()
                 .copied()
@@ -69,9 +95,8 @@ fn gain(effect: &Effect, inflation: f64, problem: &LeastSquares) -> f64 {
     problem.freedom as f64 * (share / inflation).ln_1p()
 }
 
-/// By how much the log odds exceed what robust standard errors allow.
-fn overstatement(effect: &Effect, log_odds: f64, problem: &LeastSquares) -> f64 {
-    let inflation = unequal_errors(effect, problem) * correlated_errors(effect, problem);
+/// By how much the log odds exceed what an inflated variance allows.
+fn overstatement(effect: &Effect, log_odds: f64, inflation: f64, problem: &LeastSquares) -> f64 {
     let claimed = gain(effect, 1.0, problem);
     let kept_share = gain(effect, inflation, problem) / claimed;
     // Where a rival source could stand in, the odds hold less than the whole gain.
@@ -85,8 +110,8 @@ fn overstatement(effect: &Effect, log_odds: f64, problem: &LeastSquares) -> f64 
     }
 }
 
-/// The jackknife's variance over the model's, less what chance may have added.
-fn unequal_errors(effect: &Effect, problem: &LeastSquares) -> f64 {
+/// The jackknife's variance over the model's.
+fn unequal_errors(effect: &Effect, problem: &LeastSquares) -> Factor {
     const MOST_LEVERAGE: f64 = 0.9999;
     let mut jackknife = 0.0;
     let mut fourth_powers = 0.0;
@@ -102,15 +127,20 @@ fn unequal_errors(effect: &Effect, problem: &LeastSquares) -> f64 {
     let square = dot(&effect.values, &effect.values);
     let freedom = problem.freedom as f64 - effect.leverages.iter().sum::<f64>();
     let variance = dot(&effect.residuals, &effect.residuals) / freedom.max(1.0);
-    ((jackknife / variance - STANDARD_ERRORS * (2.0 * fourth_powers).sqrt()) / square).max(1.0)
+    Factor {
+        value: jackknife / variance / square,
+        standard_error: (2.0 * fourth_powers).sqrt() / square,
+    }
 }
 
 /// Bartlett's factor on the variance of a product of two series that each have memory.
-fn correlated_errors(effect: &Effect, problem: &LeastSquares) -> f64 {
+fn correlated_errors(effect: &Effect, problem: &LeastSquares) -> Factor {
     let of_effect = autocorrelations(&effect.values, problem);
     let of_residuals = autocorrelations(&effect.residuals, problem);
-    let standard_error = (dot(&of_effect, &of_effect) / problem.freedom as f64).sqrt();
-    (1.0 + 2.0 * (dot(&of_effect, &of_residuals) - STANDARD_ERRORS * standard_error)).max(1.0)
+    Factor {
+        value: 1.0 + 2.0 * dot(&of_effect, &of_residuals),
+        standard_error: 2.0 * (dot(&of_effect, &of_effect) / problem.freedom as f64).sqrt(),
+    }
 }
 
 /// At lags from 1 on, within trajectories.

@@ -15,6 +15,8 @@ pub struct Candidate {
     pub head_start: f64,
     /// Whether its `data.transform` is yet to be applied to the pairs.
     pub takes_logarithms: bool,
+    /// The same for its `data.perturbed_until`.
+    pub adds_perturbations: bool,
 }
 
 impl Candidate {
@@ -23,6 +25,7 @@ impl Candidate {
             config,
             head_start: 0.0,
             takes_logarithms: false,
+            adds_perturbations: false,
         }
     }
     pub fn dynamics(&self) -> Dynamics {
@@ -44,20 +47,47 @@ impl Candidate {
         self.with(|config| config.regression.dynamics = Some(dynamics))
     }
 
-    /// The pairs as this model sees them: their logarithms, or with phases unwrapped where they need it.
+    /// The pairs as this model sees them.
     pub fn view<'a>(&self, pairs: &'a Pairs, roles: &Roles) -> Cow<'a, Pairs> {
+        let mut view = self
+            .unwrapped(pairs, roles)
+            .map_or(Cow::Borrowed(pairs), Cow::Owned);
         if self.takes_logarithms {
-            return Cow::Owned(Pairs {
-                x: pairs.x.mapv(f64::ln_1p),
-                y: pairs.y.mapv(f64::ln_1p),
-                ..pairs.clone()
-            });
+            view.to_mut().x.mapv_inplace(f64::ln_1p);
+            view.to_mut().y.mapv_inplace(f64::ln_1p);
         }
+        if let Some(span) = self
+            .config
+            .data
+            .perturbed_until
+            .filter(|_| self.adds_perturbations)
+        {
+            view.to_mut().perturb(span);
+        }
+        view
+    }
+
+    /// The pairs with their phases unwrapped, if this asks for that and they need it.
+    fn unwrapped(&self, pairs: &Pairs, roles: &Roles) -> Option<Pairs> {
         let is_of_phases = self.config.data.unwrap_phases == Some(true);
-        let unwrapped = is_of_phases
+        is_of_phases
             .then(|| unwrap_phases(pairs, &roles.inputs))
-            .flatten();
-        unwrapped.map_or(Cow::Borrowed(pairs), Cow::Owned)
+            .flatten()
+    }
+
+    /// What its view does to the pairs, for the user.
+    pub fn changes(&self, pairs: &Pairs, roles: &Roles) -> Vec<String> {
+        let span = self
+            .config
+            .data
+            .perturbed_until
+            .filter(|_| self.adds_perturbations);
+        let changes = [
+            self.unwrapped(pairs, roles).map(|_| "phases: unwrapped, as they lie within one turn and jump by whole turns".into()),
+            self.takes_logarithms.then(|| "counts: the equations are of ln(1 + value); data.transform = \"none\" keeps the values as they are".into()),
+            span.map(|span| format!("perturbations: each trajectory has its own until time {span}; if you know that time, set data.perturbed_until")),
+        ];
+        changes.into_iter().flatten().collect()
     }
 
     /// Lower is plainer. Among equals, the order of proposal decides.
@@ -70,6 +100,7 @@ impl Candidate {
             + nuisance.periods.len()
             + usize::from(nuisance.levels)
             + nuisance.drivers
+            + usize::from(self.adds_perturbations)
     }
 
     pub fn name(&self) -> String {
@@ -93,6 +124,7 @@ impl Candidate {
             (nuisance.trend > 0).then(|| "trend".into()),
             (!periods.is_empty()).then(|| format!("cycle of {}", periods.join(" and "))),
             nuisance.levels.then(|| "levels".into()),
+            self.adds_perturbations.then(|| "perturbed".into()),
             (nuisance.drivers > 0).then(|| format!("{} hidden", nuisance.drivers)),
             Some(regression.solver().to_string()),
             Some(

@@ -18,7 +18,7 @@ const FEWEST_PAIRS: usize = 15;
 pub struct Choice {
     /// With every choice filled in.
     pub config: Config,
-    /// With their phases unwrapped, if that was chosen.
+    /// As the chosen model sees them.
     pub data: Observations,
     pub dynamics: Dynamics,
     pub estimator: Estimator,
@@ -43,12 +43,8 @@ pub fn choose(mut data: Observations, requested: &Config) -> Result<Choice> {
     let tuned = contest.tuned_estimator(&winner)?;
     let mut reasons = contest.reasons;
 
+    reasons.extend(winner.changes(&data.pairs, &data.roles));
     if let Cow::Owned(viewed) = winner.view(&data.pairs, &data.roles) {
-        reasons.push(if winner.takes_logarithms {
-            "counts: the equations are of ln(1 + value); data.transform = \"none\" keeps the values as they are".into()
-        } else {
-            "phases: unwrapped, as they lie within one turn and jump by whole turns".into()
-        });
         data.pairs = viewed;
     }
     let library = Library::new(&winner.recipe().library, &data.pairs, &data.roles)?;

@@ -60,7 +60,7 @@ pub fn decoys(case: Case) -> Option<Doubt> {
     /// Odds that are overstated some four or five times.
     const MUCH: f64 = 1.5;
     let caution = case.caution.total();
-    (caution > MUCH).then(|| Doubt {
+    (caution - case.caution.for_residuals > MUCH).then(|| Doubt {
         kind: DoubtKind::Decoys,
         message: format!(
             "decoys, or sources outside the equations, explain far more than chance allows. All odds were divided by {:.0} for it, \

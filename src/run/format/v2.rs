@@ -101,6 +101,7 @@ struct NodeFit {
     memory: f64,
     absent_gains: Vec<f64>,
     decoy_gains: Vec<f64>,
+    overstatements: Vec<f64>,
 }
 
 /// A run holds up to millions of these, so their keys are short.
@@ -340,6 +341,7 @@ impl From<&regression::NodeFit> for NodeFit {
             memory: fit.checks.memory,
             absent_gains: fit.checks.absent_gains.clone(),
             decoy_gains: fit.checks.decoy_gains.clone(),
+            overstatements: fit.checks.overstatements.clone(),
         }
     }
 }
@@ -365,6 +367,7 @@ impl From<NodeFit> for regression::NodeFit {
                 memory: fit.memory,
                 absent_gains: fit.absent_gains,
                 decoy_gains: fit.decoy_gains,
+                overstatements: fit.overstatements,
             },
             ..Self::default()
         }

@@ -16,7 +16,9 @@ pub fn propose(
     }: Situation,
 ) -> Vec<Candidate> {
     // Its paths leave perturbations out, so it would find them again downstream.
-    let is_perturbed = requested.data.perturbed_until.is_some();
+    let is_perturbed = standings
+        .leader()
+        .is_some_and(|leader| leader.config.data.perturbed_until.is_some());
     if is_perturbed
         || required_dynamics(requested).is_some()
         || LinearFlow::check(&data.pairs).is_err()

@@ -8,6 +8,7 @@ mod levels;
 mod libraries;
 mod lifted;
 mod logarithms;
+mod perturbations;
 mod trend;
 mod trimmed;
 
@@ -47,9 +48,10 @@ impl Situation<'_> {
 type Round = fn(Situation) -> Vec<Candidate>;
 
 /// Plainest first, since an earlier candidate wins a near tie.
-pub const ROUNDS: [Round; 13] = [
+pub const ROUNDS: [Round; 14] = [
     libraries::propose,
     logarithms::propose,
+    perturbations::propose,
     centred::propose,
     cycles::propose,
     // A second cycle, such as a week beside a day.
