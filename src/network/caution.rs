@@ -4,9 +4,7 @@ use crate::data::Observations;
 use crate::regression::NodeFit;
 use crate::stats::{mean, median};
 use serde::Serialize;
-
-/// The median of a gain that comes by chance, which is chi-squared with one degree of freedom.
-const CHANCE_MEDIAN: f64 = 0.455;
+use std::f64::consts::FRAC_PI_2;
 
 /// Links that are taken to have passed every check, so that a few unlucky ones do not decide.
 const SOUND_LINKS: usize = 3;
@@ -25,7 +23,7 @@ pub struct Caution {
 impl Caution {
     pub fn new(fits: &[NodeFit], data: &Observations) -> Self {
         Self {
-            for_decoys: for_decoys(fits),
+            for_decoys: for_decoys(fits, data),
             for_residuals: for_residuals(fits),
             for_absent_sources: for_absent_sources(fits, data),
         }
@@ -44,11 +42,21 @@ fn for_residuals(fits: &[NodeFit]) -> f64 {
     mean(&overstatements.chain([0.0; SOUND_LINKS]).collect::<Vec<_>>()).max(0.0)
 }
 
-/// A link near the threshold has earned only what its decoy has not.
-fn for_decoys(fits: &[NodeFit]) -> f64 {
-    let gains = fits.iter().flat_map(|fit| &fit.checks.decoy_gains).copied();
-    let usual = median(gains.chain([CHANCE_MEDIAN; SOUND_LINKS]).collect()).unwrap_or(0.0);
-    ((usual - CHANCE_MEDIAN) / 2.0).max(0.0)
+/// About what a link must gain to pass: the price of its coefficient, and of naming its source.
+fn needed_gain(data: &Observations) -> f64 {
+    (data.pairs.count() as f64).ln() + 2.0 * (data.roles.sources() as f64).ln()
+}
+
+/// A link must stand as far above the usual decoy as it would otherwise stand above zero.
+fn for_decoys(fits: &[NodeFit], data: &Observations) -> f64 {
+    let statistics = fits
+        .iter()
+        .flat_map(|fit| &fit.checks.decoy_statistics)
+        .copied();
+    let statistics: Vec<f64> = statistics.chain([0.0; SOUND_LINKS]).collect();
+    let standard_error = (FRAC_PI_2 / statistics.len() as f64).sqrt();
+    let usual = (median(statistics).unwrap_or(0.0) - standard_error).max(0.0);
+    ((needed_gain(data).sqrt() + usual).powi(2) - needed_gain(data)) / 2.0
 }
 
 /// Where absent sources gain `f` times what chance gives, a link at the threshold has earned `1/f` of its gain.
@@ -65,7 +73,7 @@ fn for_absent_sources(fits: &[NodeFit], data: &Observations) -> f64 {
         return 0.0;
     }
     let sources = data.roles.sources() as f64;
-    let needed_gain = (data.pairs.count() as f64).ln() + 2.0 * sources.ln();
+    let needed_gain = needed_gain(data);
     let found = fits
         .iter()
         .flat_map(|fit| &fit.links)

@@ -23,7 +23,7 @@ pub struct Checks {
     /// Of some sources outside the equation.
     pub absent_gains: Vec<f64>,
     /// Of a decoy for each link near the threshold.
-    pub decoy_gains: Vec<f64>,
+    pub decoy_statistics: Vec<f64>,
     /// For the same links: the log odds that robust errors would take off, beyond what was sure enough to be taken.
     pub overstatements: Vec<f64>,
 }

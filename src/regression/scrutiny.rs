@@ -46,7 +46,7 @@ pub fn scrutinise(problem: &LeastSquares, support: &[TermId], links: &mut [Link]
             .into_iter()
             .fold(0.0, |most, value| value.abs().max(most)),
         absent_gains: absent_gains(&fit, problem, support),
-        decoy_gains: vec![],
+        decoy_statistics: vec![],
         overstatements: vec![],
     };
     for link in links.iter_mut().filter(|link| link.log_odds > NEGLIGIBLE) {
@@ -81,8 +81,8 @@ pub fn scrutinise(problem: &LeastSquares, support: &[TermId], links: &mut [Link]
                 .filter(|id| !has_source(id))
                 .collect();
             checks
-                .decoy_gains
-                .extend(decoy_gain(problem, &others, column));
+                .decoy_statistics
+                .extend(decoy_statistic(problem, &others, column));
         }
     }
     checks
@@ -160,8 +160,9 @@ fn autocorrelations(values: &[f64], problem: &LeastSquares) -> Vec<f64> {
     (1..=LAGS).map(at_lag).collect()
 }
 
-/// What a link's leading term gains when it is taken from the next trajectory, or from the other half of the only one.
-fn decoy_gain(problem: &LeastSquares, others: &[TermId], column: &[f64]) -> Option<f64> {
+/// The t-statistic of a link's leading term when it is taken from the next trajectory, or from the other half of
+/// the only one. It is positive if the decoy acts as the term does.
+fn decoy_statistic(problem: &LeastSquares, others: &[TermId], column: &[f64]) -> Option<f64> {
     let runs = problem.model.design.pairs.by_trajectory();
     let mut decoy = column.to_vec();
     decoy.rotate_left(if runs.len() > 1 {
@@ -169,8 +170,9 @@ fn decoy_gain(problem: &LeastSquares, others: &[TermId], column: &[f64]) -> Opti
     } else {
         column.len() / 2
     });
-    let effect = Projection::new(problem, others)?.effect_of_adding(&decoy)?;
-    Some(gain(&effect, 1.0, problem))
+    let fit = Projection::new(problem, others)?;
+    let sign = (dot(column, &fit.residuals) * dot(&decoy, &fit.residuals)).signum();
+    Some(sign * gain(&fit.effect_of_adding(&decoy)?, 1.0, problem).sqrt())
 }
 
 /// What the plainest term of some sources outside the equation would gain.

@@ -100,7 +100,7 @@ struct NodeFit {
     converged: bool,
     memory: f64,
     absent_gains: Vec<f64>,
-    decoy_gains: Vec<f64>,
+    decoy_statistics: Vec<f64>,
     overstatements: Vec<f64>,
 }
 
@@ -340,7 +340,7 @@ impl From<&regression::NodeFit> for NodeFit {
             converged: fit.converged,
             memory: fit.checks.memory,
             absent_gains: fit.checks.absent_gains.clone(),
-            decoy_gains: fit.checks.decoy_gains.clone(),
+            decoy_statistics: fit.checks.decoy_statistics.clone(),
             overstatements: fit.checks.overstatements.clone(),
         }
     }
@@ -366,7 +366,7 @@ impl From<NodeFit> for regression::NodeFit {
             checks: regression::Checks {
                 memory: fit.memory,
                 absent_gains: fit.absent_gains,
-                decoy_gains: fit.decoy_gains,
+                decoy_statistics: fit.decoy_statistics,
                 overstatements: fit.overstatements,
             },
             ..Self::default()
