@@ -30,7 +30,10 @@ def presets(study: Study) -> None:
     (study.scratch / "empty.toml").write_text("")
     table("case", "AUROC", "sd", "AUPR", "precision", "recall", "runs with delays", "with doubts")
     for case in grid["bench"]["case"]:
-        keys = [f"preset={case['preset']}", *(f"generate.{key}={value}" for key, value in case["generate"].items())]
+        keys = [
+            f"preset={case['preset']}",
+            *(f"generate.{key}={value}" for key, value in case["generate"].items()),
+        ]
         results = []
         for seed in range(grid["seed"], grid["seed"] + grid["bench"]["seeds"]):
             koopnet(["run", study.scratch / "empty.toml"], study.scratch / "run", [*keys, f"seed={seed}"])

@@ -1,21 +1,17 @@
 //! From all nodes' fits to the network, its scores and its warnings.
 
 use super::doubts::{Case, doubts};
-use super::errors::residuals;
 use super::metrics::{Chosen, HiddenDriver, Metrics, SizeMetrics};
 use super::plan::{Fitting, Plan};
 use super::results::{Results, Scored};
+use super::within_steps::same_step;
 use crate::auto::Auto;
 use crate::config::Config;
 use crate::data::Observations;
 use crate::equations::{Summand, Term};
-use crate::error::{Result, require, some_of};
+use crate::error::{Result, some_of};
 use crate::library::{Dynamics, Library};
-use crate::linalg::standardise;
-use crate::network::{
-    Accuracy, Caution, Edge, Network, Odds, SameStep, Truth, add_same_step, is_mostly_same_step,
-    lagged_edges,
-};
+use crate::network::{Accuracy, Caution, Network, Odds, Truth, add_same_step, lagged_edges};
 use crate::regression::NodeFit;
 use crate::stats::{mean, median};
 
@@ -133,39 +129,6 @@ pub fn conclude<'a>(
         transform: config.data.transform,
         usual_step: data.pairs.usual_step(),
     })
-}
-
-/// The evidence from within a step, if it is to be used.
-///
-/// Unasked, it is used for a map with no hidden driver, where it shows more links than the lags do. A
-/// flow already accounts for what happens within a step.
-fn same_step(
-    plan: &Plan,
-    config: &Config,
-    fits: &[NodeFit],
-    dynamics: Dynamics,
-    edges: &[Edge],
-) -> Result<Option<SameStep>> {
-    /// Every two nodes' errors are compared.
-    const MOST_NODES: usize = 5000;
-    let recipe = config.recipe();
-    let wanted = config.network.same_step.fixed();
-    require!(
-        wanted != Some(true) || fits.len() <= MOST_NODES,
-        "network.same_step compares every two nodes, up to the limit of {MOST_NODES}; narrow data.targets, or leave it out"
-    );
-    let may_help = dynamics == Dynamics::Map
-        && recipe.library.nuisance.drivers == 0
-        && fits.len() <= MOST_NODES;
-    if !wanted.unwrap_or(may_help) {
-        return Ok(None);
-    }
-    let mut errors = residuals(plan, &recipe, &Vec::from_iter(fits))?;
-    standardise(&mut errors);
-    let found = SameStep::new(&errors, &plan.data.roles.targets, plan.data.pairs.count());
-    Ok(wanted
-        .unwrap_or_else(|| is_mostly_same_step(edges, &found))
-        .then_some(found))
 }
 
 /// The nodes in whose equations each hidden driver stands.

@@ -13,6 +13,7 @@ mod prior;
 mod refine;
 mod results;
 mod stopwatch;
+mod within_steps;
 
 pub use conclude::conclude;
 pub use doubts::{Doubt, DoubtKind};

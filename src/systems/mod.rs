@@ -8,11 +8,13 @@ mod networks;
 mod observation;
 mod settings;
 mod simulate;
+mod system;
 mod topology;
 mod units;
 
-pub use settings::{GenerateSettings, NoiseModel, System, Topology};
+pub use settings::{GenerateSettings, NoiseModel, Topology};
 pub use simulate::generate;
+pub use system::System;
 pub use topology::Wiring;
 
 use crate::data::{Dataset, NodePair};

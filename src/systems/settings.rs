@@ -1,45 +1,10 @@
-//! The `[generate]` table, and each system's usual sampling.
+//! The `[generate]` table.
 
-use super::units::{FITZHUGH_NAGUMO_STATES, ROSSLER_STATES};
+use super::system::{Sampling, System};
 use crate::error::{Result, require};
 use crate::limits;
 use serde::{Deserialize, Serialize};
-use std::f64::consts::TAU;
 use std::path::PathBuf;
-
-choice! {
-    /// The system to simulate.
-    System {
-        /// The paper's network with quadratic and cubic interactions.
-        Polynomial,
-        /// Phase oscillators with sine coupling.
-        Kuramoto,
-        /// A gene network with Hill kinetics.
-        Hill,
-        /// The Van der Pol oscillator.
-        VanDerPol,
-        /// The paper's planar system with an unstable equilibrium.
-        Unstable,
-        /// The chaotic Lorenz system.
-        Lorenz,
-        /// The Duffing oscillator; process noise acts on its velocity.
-        Duffing,
-        /// The Duffing oscillator with the input `u = cos(t)`.
-        ForcedDuffing,
-        /// The paper's genetic toggle switch.
-        ToggleSwitch,
-        /// A linear map, driven by noise, whose links act after delays.
-        Autoregression,
-        /// The chaotic ring of Lorenz (1996).
-        Lorenz96,
-        /// Species that grow, crowd, and help or hinder each other.
-        LotkaVolterra,
-        /// Chaotic Rössler units with the states `x`, `y` and `z`, coupled in `x`.
-        Rossler,
-        /// FitzHugh-Nagumo neurons with the states `v` and `w`, coupled in `v`.
-        FitzhughNagumo,
-    }
-}
 
 choice! {
     /// How measurement noise is drawn.
@@ -142,69 +107,6 @@ impl Default for GenerateSettings {
             trend: 0.0,
             cycle: 0.0,
             period: None,
-        }
-    }
-}
-
-pub struct Sampling {
-    pub nodes: usize,
-    pub pairs: usize,
-    pub per_trajectory: usize,
-    pub step: f64,
-    pub range: [f64; 2],
-}
-
-impl System {
-    fn usual(self) -> Sampling {
-        let (nodes, pairs, per_trajectory, step, range) = match self {
-            Self::Polynomial => (20, 200, 2, 0.5, [-0.5, 0.5]),
-            Self::Kuramoto => (20, 250, 5, 0.2, [0.0, TAU]),
-            Self::Hill => (20, 200, 10, 0.5, [0.0, 1.0]),
-            Self::VanDerPol => (2, 30, 2, 0.5, [-1.0, 1.0]),
-            Self::Unstable => (2, 20, 1, 0.2, [-0.5, 0.5]),
-            Self::Lorenz => (3, 300, 15, 0.033, [-20.0, 20.0]),
-            Self::Duffing => (2, 500, 50, 0.2, [-1.0, 1.0]),
-            Self::ForcedDuffing => (2, 250, 50, 0.2, [-1.0, 1.0]),
-            Self::ToggleSwitch => (4, 50, 1, 0.1, [0.0, 1.0]),
-            Self::Autoregression => (20, 1000, 1000, 1.0, [-1.0, 1.0]),
-            Self::Lorenz96 => (20, 500, 500, 0.05, [-5.0, 10.0]),
-            Self::LotkaVolterra => (20, 400, 10, 0.3, [0.1, 2.0]),
-            Self::Rossler => (10, 1000, 1000, 0.3, [0.0, 5.0]),
-            Self::FitzhughNagumo => (10, 1000, 250, 0.5, [-1.5, 1.5]),
-        };
-        Sampling {
-            nodes,
-            pairs,
-            per_trajectory,
-            step,
-            range,
-        }
-    }
-
-    /// Whether it can have any number of nodes.
-    fn is_network(self) -> bool {
-        self.takes_wiring() || self == Self::Lorenz96
-    }
-
-    fn takes_wiring(self) -> bool {
-        matches!(
-            self,
-            Self::Polynomial
-                | Self::Kuramoto
-                | Self::Hill
-                | Self::Autoregression
-                | Self::LotkaVolterra
-                | Self::Rossler
-                | Self::FitzhughNagumo
-        )
-    }
-
-    /// Those of each node.
-    pub(crate) fn states(self) -> &'static [&'static str] {
-        match self {
-            Self::Rossler => ROSSLER_STATES,
-            Self::FitzhughNagumo => FITZHUGH_NAGUMO_STATES,
-            _ => &["x"],
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::background::add_trend_and_cycle;
 use super::model::Model;
 use super::observation::Observation;
-use super::settings::Sampling;
+use super::system::Sampling;
 use super::topology::Wiring;
 use super::{GenerateSettings, Generated, NoiseModel, System, autoregression};
 use crate::data::Dataset;

@@ -3,11 +3,14 @@
 mod calibration_plot;
 mod chart;
 mod explorer;
+mod link_listing;
 mod network_plot;
+mod run_figures;
 mod run_report;
 
 pub use chart::{Chart, Mark, Series, colour};
-pub use run_report::{RUN_PLOTS, of_run};
+pub use run_figures::RUN_PLOTS;
+pub use run_report::of_run;
 
 use super::{Directory, Staging};
 use crate::error::{Error, Result};

@@ -1,0 +1,71 @@
+//! The report's table of the strongest links.
+
+use super::Listing;
+use super::chart::label;
+use crate::network::Edge;
+use crate::pipeline::Results;
+use crate::stats::rounded;
+
+/// This keeps the page small at any size of network.
+const MOST_ROWS: usize = 2000;
+
+pub fn listing(results: &Results) -> Listing {
+    let yes_no = |answer: bool| if answer { "yes" } else { "no" }.to_owned();
+    let row = |(rank, edge): (usize, &Edge)| {
+        let sign = ["lowers", "", "raises"][(edge.sign() + 1) as usize];
+        let [source, target] =
+            [edge.source, edge.target].map(|node| label(&results.data.names[node], 80));
+        let score = rounded(edge.score);
+        let probability = format!("{:.3}", edge.probability());
+        let term = label(&results.leading_term(edge), 120);
+        let mut cells = vec![
+            source,
+            target,
+            score,
+            probability,
+            sign.into(),
+            term,
+            rounded(results.delay(edge)),
+            yes_no(rank < results.network.kept),
+        ];
+        cells.extend(
+            results
+                .scored
+                .iter()
+                .map(|scored| yes_no(scored.truth.links.contains(&edge.pair()))),
+        );
+        cells
+    };
+    let header = [
+        "source",
+        "target",
+        "score",
+        "probability",
+        "effect",
+        "leading term",
+        "delay",
+        "linked",
+        "true",
+    ];
+    let rows: Vec<Vec<String>> = results
+        .network
+        .edges
+        .iter()
+        .enumerate()
+        .take(MOST_ROWS)
+        .map(row)
+        .collect();
+    Listing {
+        title: "Strongest links",
+        caption: format!(
+            "The best {} of the {} pairs in edges.tsv.",
+            rows.len(),
+            results.network.edges.len()
+        ),
+        header: header[..8 + usize::from(results.scored.is_some())]
+            .iter()
+            .map(|&name| name.into())
+            .collect(),
+        rows,
+    }
+}

@@ -1,0 +1,43 @@
+//! Whether links faster than the sampling are to be ranked.
+
+use super::errors::residuals;
+use super::plan::Plan;
+use crate::config::Config;
+use crate::error::{Result, require};
+use crate::library::Dynamics;
+use crate::linalg::standardise;
+use crate::network::{Edge, SameStep, is_mostly_same_step};
+use crate::regression::NodeFit;
+
+/// The evidence from within a step, if it is to be used.
+///
+/// Unasked, it is used for a map with no hidden driver, where it shows more links than the lags do. A
+/// flow already accounts for what happens within a step.
+pub fn same_step(
+    plan: &Plan,
+    config: &Config,
+    fits: &[NodeFit],
+    dynamics: Dynamics,
+    edges: &[Edge],
+) -> Result<Option<SameStep>> {
+    /// Every two nodes' errors are compared.
+    const MOST_NODES: usize = 5000;
+    let recipe = config.recipe();
+    let wanted = config.network.same_step.fixed();
+    require!(
+        wanted != Some(true) || fits.len() <= MOST_NODES,
+        "network.same_step compares every two nodes, up to the limit of {MOST_NODES}; narrow data.targets, or leave it out"
+    );
+    let may_help = dynamics == Dynamics::Map
+        && recipe.library.nuisance.drivers == 0
+        && fits.len() <= MOST_NODES;
+    if !wanted.unwrap_or(may_help) {
+        return Ok(None);
+    }
+    let mut errors = residuals(plan, &recipe, &Vec::from_iter(fits))?;
+    standardise(&mut errors);
+    let found = SameStep::new(&errors, &plan.data.roles.targets, plan.data.pairs.count());
+    Ok(wanted
+        .unwrap_or_else(|| is_mostly_same_step(edges, &found))
+        .then_some(found))
+}
