@@ -39,7 +39,8 @@ impl Config {
                 data.unwrap_phases.get_or_insert(true);
             }
             Some(Preset::Genes) => {
-                library.degree.get_or_insert(3);
+                // Regulation saturates. Higher powers do the opposite, and mostly fit a few large values.
+                library.degree.get_or_insert(1);
                 library.max_variables.get_or_insert(1);
                 library.hill.get_or_insert(vec![1, 4]);
                 library.smoothing.get_or_insert(0.3);
