@@ -20,6 +20,9 @@ pub enum Error {
     /// A computation or an outside program failed.
     #[error("{0}")]
     Failed(String),
+    /// The caller asked for the work to stop.
+    #[error("the work was cancelled")]
+    Cancelled,
 }
 
 /// A result whose error is [`Error`].

@@ -96,5 +96,5 @@ pub mod settings {
     pub use crate::koopman::{Basis, FieldSettings, Method};
     pub use crate::library::{Dynamics, HillThreshold, LibrarySettings};
     pub use crate::network::{LinkScore, NetworkSettings};
-    pub use crate::regression::{RegressionSettings, Solver};
+    pub use crate::regression::{RegressionSettings, Search, Solver};
 }

@@ -15,8 +15,10 @@ pub const HARMONICS: u32 = 8;
 pub const DELAY: usize = 200;
 pub const PERIODS: usize = 8;
 pub const DRIVERS: usize = 10;
-/// Terms are numbered with 32 bits.
-pub const TERMS: u64 = 4_000_000_000;
+/// Terms are counted in floating point, which is exact up to here.
+pub const TERMS: u64 = 1_000_000_000_000_000;
+/// A sweep numbers its terms with 32 bits.
+pub const SWEPT_TERMS: u64 = 4_000_000_000;
 pub const EXPRESSION_DEPTH: usize = 32;
 /// Powers nest without brackets.
 pub const EXPRESSION_POWERS: usize = 100;

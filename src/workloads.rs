@@ -50,12 +50,13 @@ pub fn each(mut measure: impl FnMut(&str, u64, &mut dyn FnMut())) -> Result<()> 
             Wanted {
                 favour_small_families: false,
                 leaders: NODES,
+                first: 0,
             },
         )
     };
     measure(
         "sweep",
-        2 * u64::from(library.len()) * (PAIRS * NODES) as u64,
+        2 * library.len() * (PAIRS * NODES) as u64,
         &mut || drop(black_box(sweep())),
     );
     plain_product(&mut measure);

@@ -131,6 +131,7 @@ fn show_budget(config: &Config, console: &Console) -> Result<()> {
     let sizes = outline(config, console)?;
     let Budget {
         terms,
+        uses_anchors,
         memory,
         limit,
         batch,
@@ -138,6 +139,11 @@ fn show_budget(config: &Config, console: &Console) -> Result<()> {
     } = Budget::foresee(config, sizes)?;
     let open = if config.leaves_library_open() {
         ", if the polynomial preset is chosen"
+    } else {
+        ""
+    };
+    let search = if uses_anchors {
+        ", searched by anchors"
     } else {
         ""
     };
@@ -149,7 +155,7 @@ fn show_budget(config: &Config, console: &Console) -> Result<()> {
                 sizes.nodes, sizes.sources, sizes.targets, sizes.pairs
             ),
         ),
-        ("Library", format!("{terms} terms{open}")),
+        ("Library", format!("{terms} terms{search}{open}")),
         (
             "Memory",
             format!(

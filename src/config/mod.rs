@@ -15,9 +15,9 @@ use crate::auto::Auto;
 use crate::error::{Error, Result, require};
 use crate::input::DataSettings;
 use crate::koopman::{FieldSettings, Method};
-use crate::library::{Dynamics, LibrarySettings, Nuisance};
+use crate::library::{Dynamics, LibrarySettings, Nuisance, WIDEST_ANCHORED};
 use crate::network::NetworkSettings;
-use crate::regression::RegressionSettings;
+use crate::regression::{RegressionSettings, Search};
 use crate::systems::GenerateSettings;
 use serde::{Deserialize, Serialize};
 
@@ -89,6 +89,11 @@ impl Config {
         filled.library.check()?;
         filled.regression.check()?;
         filled.check_memory()?;
+        require!(
+            filled.regression.search != Some(Search::Anchored)
+                || filled.library.spec().widest() <= WIDEST_ANCHORED,
+            "regression.search = \"anchored\" reaches products of up to {WIDEST_ANCHORED} variables; set library.max_variables"
+        );
         if self.field.method == Method::Main {
             filled.check_main_method()
         } else {
@@ -143,6 +148,16 @@ impl Config {
     /// Whether the library is still to be chosen from the data.
     pub(crate) fn leaves_library_open(&self) -> bool {
         self.preset.is_none() && !self.library.is_given() && self.field.method != Method::Main
+    }
+
+    /// With the other's settings that no fit depends on.
+    pub(crate) fn with_run_settings_of(self, other: &Self) -> Self {
+        Self {
+            network: other.network.clone(),
+            limits: other.limits.clone(),
+            slurm: other.slurm.clone(),
+            ..self
+        }
     }
 
     /// The settings that a node's fit depends on; the rest may change while a run is under way.

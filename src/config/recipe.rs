@@ -22,7 +22,12 @@ pub struct Recipe {
 impl Config {
     pub(crate) fn recipe(&self) -> Recipe {
         let filled = self.with_preset(self.preset);
-        let library = filled.library.spec();
+        let regression = filled.regression.spec();
+        let library = if regression.may_use_anchors() && self.field.method != Method::Main {
+            filled.library.anchored_spec()
+        } else {
+            filled.library.spec()
+        };
         let degree = self.field.degree.unwrap_or(library.degree.max(1));
         Recipe {
             seed: self.seed,
@@ -32,7 +37,7 @@ impl Config {
                 ..library.clone()
             },
             library,
-            regression: filled.regression.spec(),
+            regression,
             network: self.network.spec(),
             limits: self.limits.clone(),
             is_algorithm_two: self.field.is_algorithm_two(),

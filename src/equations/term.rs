@@ -87,7 +87,18 @@ impl Wave {
 
 /// Concentrations below zero are noise, and count as zero.
 pub fn hill(value: f64, threshold: f64, power: u32) -> f64 {
-    1.0 / (1.0 + (value.max(0.0) / threshold).powi(power as i32))
+    1.0 / (1.0 + power_of(value.max(0.0) / threshold, power))
+}
+
+/// `powi` is a slow call where the power is not known at compile time. These round as it does.
+fn power_of(value: f64, power: u32) -> f64 {
+    match power {
+        1 => value,
+        2 => value * value,
+        3 => value * (value * value),
+        4 => (value * value) * (value * value),
+        _ => value.powi(power as i32),
+    }
 }
 
 fn raised(base: &str, power: u32) -> String {
@@ -135,7 +146,7 @@ impl Term {
             Self::Constant => 1.0,
             Self::Monomial(ref factors) => factors
                 .iter()
-                .map(|factor| now(factor.variable).powi(factor.power as i32))
+                .map(|factor| power_of(now(factor.variable), factor.power))
                 .product(),
             Self::Hill {
                 variable,
@@ -157,12 +168,12 @@ impl Term {
                 variable,
                 delay,
                 power,
-            } => state(variable, delay).powi(power as i32),
+            } => power_of(state(variable, delay), power),
             Self::Trend {
                 origin,
                 span,
                 power,
-            } => ((time - origin) / span).powi(power as i32),
+            } => power_of((time - origin) / span, power),
             Self::Cycle {
                 wave,
                 harmonic,

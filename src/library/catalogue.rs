@@ -1,6 +1,7 @@
 //! The numbering of terms. The numbers last only as long as the library: results hold the terms.
 
 use super::combinations::{binomial, compositions, rank, unrank};
+use super::effort::Effort;
 use super::nuisance::nuisance_families;
 use super::spec::{HillThreshold, LibrarySpec};
 use crate::data::{Pairs, Roles};
@@ -9,7 +10,7 @@ use crate::error::{Result, quoted, refuse};
 use rayon::prelude::*;
 use std::ops::Range;
 
-pub type TermId = u32;
+pub type TermId = u64;
 
 pub enum Kind {
     /// These powers, on every rising choice of variables.
@@ -46,6 +47,7 @@ pub struct Library {
     /// Whether each trajectory has a level of its own.
     pub levels: bool,
     pub families: Vec<Family>,
+    pub(super) effort: Effort,
 }
 
 /// Terms that are equally likely beforehand.
@@ -93,6 +95,7 @@ impl Library {
             delays: spec.delays,
             levels: spec.nuisance.levels,
             families: vec![],
+            effort: Effort::new(spec, roles.sources(), pairs.count()),
         };
         let usable = (roles.sources() + 1).min(variables);
         for total in 1..=spec.degree {
@@ -205,7 +208,7 @@ impl Library {
         let source = (id - section.ids.start) as usize;
         match &section.kind {
             Kind::Monomials(powers) => {
-                let variables = unrank(source as u32, powers.len(), self.variables);
+                let variables = unrank(source as TermId, powers.len(), self.variables);
                 Term::monomial(variables.into_iter().zip(powers.iter().copied()))
             }
             &Kind::Hill(power) => Term::Hill {
@@ -245,17 +248,37 @@ impl Library {
     pub fn find(&self, term: &Term, target: usize) -> Option<TermId> {
         let offset = match term {
             Term::Monomial(factors) => rank(factors.iter().map(|factor| factor.variable)),
-            Term::Perturbation { trajectory } => *trajectory as u32,
+            Term::Perturbation { trajectory } => *trajectory as TermId,
             Term::Trend { .. } | Term::Cycle { .. } | Term::Driver { .. } => {
                 return self.nuisances().find(|&id| self.term(id, target) == *term);
             }
-            _ => *term.variables().first()? as u32,
+            _ => *term.variables().first()? as TermId,
         };
         let ids = self
             .sections
             .iter()
             .filter_map(|section| section.ids.clone().nth(offset as usize));
         ids.into_iter().find(|&id| self.term(id, target) == *term)
+    }
+
+    /// The monomials of just these rising variables.
+    pub fn monomials_of(&self, variables: &[usize]) -> impl Iterator<Item = TermId> + use<'_> {
+        let width = variables.len();
+        let offset = rank(variables.iter().copied());
+        let is_as_wide = move |section: &&Section| matches!(&section.kind, Kind::Monomials(powers) if powers.len() == width);
+        self.sections
+            .iter()
+            .filter(is_as_wide)
+            .map(move |section| section.ids.start + offset)
+    }
+
+    /// The monomials come first in the numbering.
+    pub fn monomials(&self) -> Range<TermId> {
+        let last = self
+            .sections
+            .iter()
+            .rfind(|section| matches!(section.kind, Kind::Monomials(_)));
+        0..last.map_or(0, |section| section.ids.end)
     }
 
     /// The terms in the equation of `target` that have no source but this one.

@@ -31,6 +31,8 @@ pub struct Wanted {
     pub favour_small_families: bool,
     /// For how many sources to return their best term.
     pub leaders: usize,
+    /// The number of the first term to look at.
+    pub first: TermId,
 }
 
 /// Both lists are best first.
@@ -38,12 +40,18 @@ pub struct Wanted {
 pub struct Candidates {
     pub best: Vec<TermId>,
     pub leaders: Vec<TermId>,
+    /// How many of the best correlate about as well as the best of their family does by chance, or better.
+    pub clear: usize,
 }
 
-/// Orders by merit, then by lower number.
+/// Orders by merit, then by an earlier place in the sweep.
 #[inline(always)]
-fn key(merit: f32, id: TermId) -> u64 {
-    u64::from(merit.to_bits()) << 32 | u64::from(!id)
+fn key(merit: f32, place: u32) -> u64 {
+    u64::from(merit.to_bits()) << 32 | u64::from(!place)
+}
+
+fn merit_of(key: u64) -> f32 {
+    f32::from_bits((key >> 32) as u32)
 }
 
 fn keep_best(keys: &mut Vec<u64>, count: usize) {
@@ -53,19 +61,23 @@ fn keep_best(keys: &mut Vec<u64>, count: usize) {
     }
 }
 
-fn ids(mut keys: Vec<u64>, count: usize) -> Vec<TermId> {
+fn ids(mut keys: Vec<u64>, count: usize, first: TermId) -> Vec<TermId> {
     keys.retain(|key| key >> 32 != 0);
     keep_best(&mut keys, count);
     keys.sort_unstable_by(|a, b| b.cmp(a));
     keys.dedup();
-    keys.into_iter().map(|key| !(key as u32)).collect()
+    keys.into_iter()
+        .map(|key| first + TermId::from(!(key as u32)))
+        .collect()
 }
 
 /// What all workers of one sweep share.
 pub struct Rules<'a> {
     pub probes: &'a [Probe<'a>],
-    wanted: Wanted,
+    pub wanted: Wanted,
     head_starts: Vec<f32>,
+    /// The merit of a clear term.
+    clear: f32,
     /// The position of each source among the sources.
     slots: Vec<Option<usize>>,
     /// The probes in whose equations a source is forbidden.
@@ -106,6 +118,7 @@ impl<'a> Rules<'a> {
             probes,
             wanted,
             head_starts: families.iter().map(head_start).collect(),
+            clear: 2.0 * (largest.ln() as f32 - 1.0),
             slots,
             forbidden,
             is_target,
@@ -162,6 +175,7 @@ impl<'a> Collector<'a> {
         products: &mut [f32],
     ) {
         let rules = self.rules;
+        let place = (id - rules.wanted.first) as u32;
         let head_start = self.rules.head_starts[family];
         let merits = &mut products[..rules.probes.len()];
         let any_good = vectorised(
@@ -199,7 +213,7 @@ impl<'a> Collector<'a> {
                         .get_mut(slot * merits.len()..)
                         .unwrap_or_default();
                     for (leader, &merit) in leaders.iter_mut().zip(&*merits) {
-                        *leader = key(merit, id).max(*leader);
+                        *leader = key(merit, place).max(*leader);
                     }
                 }
                 merits
@@ -214,13 +228,10 @@ impl<'a> Collector<'a> {
             if merits[probe] >= self.floors[probe] {
                 let best = &mut self.best[probe];
                 let count = rules.probes[probe].count;
-                best.push(key(merits[probe], id));
+                best.push(key(merits[probe], place));
                 if best.len() > 2 * count {
                     keep_best(best, count);
-                    self.floors[probe] = best
-                        .iter()
-                        .min()
-                        .map_or(f32::MAX, |key| f32::from_bits((key >> 32) as u32));
+                    self.floors[probe] = best.iter().min().map_or(f32::MAX, |&key| merit_of(key));
                 }
             }
         }
@@ -238,7 +249,8 @@ impl<'a> Collector<'a> {
 
     pub fn finish(self) -> Vec<Candidates> {
         let Rules { probes, wanted, .. } = self.rules;
-        let candidates = |(index, best)| {
+        let is_clear = |key: &&u64| merit_of(**key) > self.rules.clear;
+        let candidates = |(index, best): (usize, Vec<u64>)| {
             let leaders = self
                 .leaders
                 .iter()
@@ -248,8 +260,9 @@ impl<'a> Collector<'a> {
                 .collect();
             let probe: &Probe = &probes[index];
             Candidates {
-                best: ids(best, probe.count),
-                leaders: ids(leaders, wanted.leaders),
+                clear: best.iter().filter(is_clear).count().min(probe.count),
+                best: ids(best, probe.count, wanted.first),
+                leaders: ids(leaders, wanted.leaders, wanted.first),
             }
         };
         self.best.into_iter().enumerate().map(candidates).collect()

@@ -12,16 +12,16 @@ pub fn binomial(n: usize, k: usize) -> f64 {
     }
 }
 
-pub fn rank(variables: impl Iterator<Item = usize>) -> u32 {
+pub fn rank(variables: impl Iterator<Item = usize>) -> u64 {
     variables
         .enumerate()
-        .map(|(position, variable)| binomial(variable, position + 1) as u32)
+        .map(|(position, variable)| binomial(variable, position + 1) as u64)
         .sum()
 }
 
 /// The rising variables with this rank, among `n`.
-pub fn unrank(rank: u32, k: usize, n: usize) -> Vec<usize> {
-    let mut rest = f64::from(rank);
+pub fn unrank(rank: u64, k: usize, n: usize) -> Vec<usize> {
+    let mut rest = rank as f64;
     let mut variables = vec![0; k];
     for position in (1..k).rev() {
         let mut low = position;
@@ -72,13 +72,13 @@ mod tests {
     #[test]
     fn advancing_ranking_and_unranking_agree() {
         let mut variables = vec![0, 1, 2];
-        for index in 0..binomial(9, 3) as u32 {
+        for index in 0..binomial(9, 3) as u64 {
             assert_eq!(
                 (unrank(index, 3, 9), rank(variables.iter().copied())),
                 (variables.clone(), index)
             );
             advance(&mut variables);
         }
-        assert_eq!(unrank(1_249_974_999, 2, 50_000), [49_998, 49_999]);
+        assert_eq!(unrank(4_999_949_999, 2, 100_000), [99_998, 99_999]);
     }
 }

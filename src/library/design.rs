@@ -1,13 +1,18 @@
 //! A library together with the points that it is evaluated on.
 
 use super::drivers::Drivers;
+use super::effort::Effort;
+use super::powers::{Powers, standardised};
 use super::values::{Point, Span, Values, unit};
 use super::{Dynamics, Library, StepModel, TermId};
 use crate::data::{Pairs, Roles};
 use crate::equations::{Equation, Summand, Term};
-use crate::linalg::{add_scaled, dot, sum};
+use crate::linalg::{add_scaled, dot, sum, update_each};
+use crate::progress::{Progress, Silent};
 use ndarray::{Array2, Zip};
 use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 pub struct Design<'a> {
     pub library: &'a Library,
@@ -24,6 +29,12 @@ pub struct Design<'a> {
     drivers: &'a Drivers,
     /// The pairs that these dynamics cannot account for.
     left_out: Vec<usize>,
+    /// Sweeps end early once it is cancelled.
+    pub(super) progress: &'a dyn Progress,
+    /// The columns of a trend's and the cycles' terms, made when first used.
+    cycles: BTreeMap<TermId, OnceLock<(Vec<f64>, Standardisation)>>,
+    /// Made when anchors are first used.
+    powers: OnceLock<Powers>,
 }
 
 /// A term is `mean + scale * column`. One that is constant on the data has a scale of zero.
@@ -67,7 +78,7 @@ impl<'a> Design<'a> {
             Span { origin, reach }
         };
         let spans: Vec<Span> = library.origins.iter().enumerate().map(span).collect();
-        let point = |weight, share, states| Point::new(weight, share, states, library, &spans);
+        let point = |weight, share, states| Point::new(weight, share, states, library);
         let simpson = |midpoints, ends| {
             vec![
                 point(1.0 / 6.0, 0.0, Cow::Borrowed(&pairs.x)),
@@ -112,7 +123,53 @@ impl<'a> Design<'a> {
             spans,
             drivers: Drivers::none(),
             left_out,
+            progress: &Silent,
+            cycles: library
+                .nuisances()
+                .filter(|&id| !matches!(library.term(id, 0), Term::Driver { .. }))
+                .map(|id| (id, OnceLock::new()))
+                .collect(),
+            powers: OnceLock::new(),
         }
+    }
+
+    pub fn watched_by(self, progress: &'a dyn Progress) -> Self {
+        Self { progress, ..self }
+    }
+
+    pub fn effort(&self) -> Effort {
+        self.library.effort
+    }
+
+    /// A variable's mean along each step, standardised.
+    pub(super) fn standard_state(&self, variable: usize) -> Vec<f64> {
+        let mut state = vec![0.0; self.samples()];
+        for point in &self.points {
+            add_scaled(&mut state, point.weight, point.values(variable));
+        }
+        standardised(state)
+    }
+
+    pub(super) fn powers(&self) -> &Powers {
+        self.powers.get_or_init(|| {
+            let sources = (0..self.pairs.nodes()).filter(|&node| self.roles.is_source[node]);
+            Powers::new(
+                sources.collect(),
+                self.effort().degree,
+                self.samples(),
+                |source| self.standard_state(source),
+            )
+        })
+    }
+
+    /// Whether some product of sources is of nearly constant size, and so leaves no mark.
+    pub fn has_steady_products(&self) -> bool {
+        self.powers().steady_sources >= 2
+    }
+
+    /// A variable at one point of each step, within [-1, 1].
+    pub(super) fn compact<'b>(&'b self, point: &'b Point, variable: usize) -> &'b [f32] {
+        point.compact(variable, &self.spans)
     }
 
     pub fn with_drivers(self, drivers: &'a Drivers) -> Self {
@@ -221,18 +278,29 @@ impl<'a> Design<'a> {
 
     /// Writes a term's values, centred and brought to the scale on which terms are penalised alike.
     pub fn column(&self, id: TermId, target: usize, out: &mut [f64]) -> Standardisation {
+        let term = self.library.term(id, target);
+        // Sines are slow, and a cycle's are the same for all nodes unless their decays weigh the points.
+        let Some(shared) = self.cycles.get(&id).filter(|_| self.decays.is_empty()) else {
+            return self.column_of(&term, target, out);
+        };
+        let (values, standardisation) = shared.get_or_init(|| {
+            let standardisation = self.column_of(&term, target, out);
+            (out.to_vec(), standardisation)
+        });
+        out.copy_from_slice(values);
+        *standardisation
+    }
+
+    fn column_of(&self, term: &Term, target: usize, out: &mut [f64]) -> Standardisation {
         /// A spread below this share of the mean is rounding error.
         const ROUNDING: f64 = 1e-11;
-        let term = self.library.term(id, target);
         out.fill(0.0);
-        for (point, weight) in self.rule(&term, target).into_iter().enumerate() {
-            self.values(point, target).add(&term, weight, out);
+        for (point, weight) in self.rule(term, target).into_iter().enumerate() {
+            self.values(point, target).add(term, weight, out);
         }
         let count = out.len() as f64;
         let mean = sum(out) / count;
-        for value in out.iter_mut() {
-            *value -= mean;
-        }
+        update_each(out, |value| value - mean);
         let length = dot(out, out).sqrt();
         if !(length.is_finite() && length > ROUNDING * count.sqrt() * mean.abs() && length > 1e-100)
         {
@@ -245,10 +313,9 @@ impl<'a> Design<'a> {
         } else {
             length
         };
-        for value in out.iter_mut() {
-            *value *= 1.0 / scale;
-        }
-        let unit = unit(&term, &self.spans);
+        let shrink = 1.0 / scale;
+        update_each(out, |value| value * shrink);
+        let unit = unit(term, &self.spans);
         Standardisation {
             mean: mean * unit,
             scale: scale * unit,

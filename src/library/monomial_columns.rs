@@ -1,7 +1,7 @@
 //! Fast single-precision columns of consecutive monomials.
 
-use super::Design;
 use super::combinations::{advance, unrank};
+use super::{Design, TermId};
 use crate::linalg::vectorised;
 
 /// Walks through the monomials of one section, keeping the product of the slowly changing factors.
@@ -15,7 +15,7 @@ pub struct MonomialColumns<'a> {
 }
 
 impl<'a> MonomialColumns<'a> {
-    pub fn new(design: &'a Design<'a>, powers: &'a [u32], rank: u32) -> Self {
+    pub fn new(design: &'a Design<'a>, powers: &'a [u32], rank: TermId) -> Self {
         let variables = unrank(rank, powers.len(), design.library.variables);
         Self {
             design,
@@ -37,7 +37,7 @@ impl<'a> MonomialColumns<'a> {
                 shared.fill(point.weight as f32);
                 for (&variable, &power) in self.variables.iter().zip(self.powers).skip(1) {
                     for _ in 0..power {
-                        for (s, v) in shared.iter_mut().zip(point.compact(variable)) {
+                        for (s, v) in shared.iter_mut().zip(self.design.compact(point, variable)) {
                             *s *= v;
                         }
                     }
@@ -52,7 +52,7 @@ impl<'a> MonomialColumns<'a> {
                 for (index, (shared, point)) in
                     self.shared.iter().zip(&self.design.points).enumerate()
                 {
-                    let values = point.compact(variable);
+                    let values = self.design.compact(point, variable);
                     // Each arm is a loop of its own, so that the usual powers vectorise.
                     match (index, power) {
                         (0, 1) => combine(out, shared, values, |_, s, v| s * v),

@@ -7,7 +7,9 @@ use crate::error::{Result, require};
 use crate::limits;
 use serde::{Deserialize, Serialize};
 
+/// Libraries beyond these take hours on a laptop, when they are swept in full and when they are searched by anchors.
 const USUAL_MAX_TERMS: u64 = 50_000_000;
+const USUAL_MAX_ANCHORED_TERMS: u64 = 20_000_000_000;
 
 /// The candidate terms; the kinds add up. What is unset comes from the preset.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -105,7 +107,7 @@ impl LibrarySettings {
             "library.smoothing must be from 0 to 0.5"
         );
         require!(
-            spec.max_terms <= limits::TERMS,
+            self.max_terms.is_none_or(|most| most <= limits::TERMS),
             "library.max_terms is over the limit of {}",
             limits::TERMS
         );
@@ -146,6 +148,14 @@ impl LibrarySettings {
         }
     }
 
+    /// For a search that can use anchors.
+    pub(crate) fn anchored_spec(&self) -> LibrarySpec {
+        LibrarySpec {
+            max_anchored_terms: self.max_terms.unwrap_or(USUAL_MAX_ANCHORED_TERMS),
+            ..self.spec()
+        }
+    }
+
     pub(crate) fn spec(&self) -> LibrarySpec {
         let has_lags = self.phase_lags == Some(true);
         let harmonics = self.harmonics.unwrap_or(u32::from(has_lags));
@@ -178,7 +188,11 @@ impl LibrarySettings {
                 drivers: self.drivers.unwrap_or(0),
             },
             smoothing: self.smoothing.unwrap_or(0.0),
-            max_terms: self.max_terms.unwrap_or(USUAL_MAX_TERMS),
+            max_swept_terms: self
+                .max_terms
+                .unwrap_or(USUAL_MAX_TERMS)
+                .min(limits::SWEPT_TERMS),
+            max_anchored_terms: 0,
         }
     }
 }

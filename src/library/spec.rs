@@ -4,6 +4,9 @@ use super::combinations::binomial;
 use crate::equations::{Formula, Wave};
 use crate::error::{Result, refuse};
 
+/// Anchors reach products of up to this many variables.
+pub const WIDEST_ANCHORED: u32 = 3;
+
 choice! {
     /// Where a Hill function is at half its height.
     HillThreshold {
@@ -41,7 +44,10 @@ pub struct LibrarySpec {
     pub delays: usize,
     pub nuisance: Nuisance,
     pub smoothing: f64,
-    pub max_terms: u64,
+    /// A larger library is refused, if it must be swept in full.
+    pub max_swept_terms: u64,
+    /// The same where anchors can search it; 0 if the search has none.
+    pub max_anchored_terms: u64,
 }
 
 impl LibrarySpec {
@@ -71,15 +77,29 @@ impl LibrarySpec {
         monomials + (shapes * variables + couplings * variables.saturating_sub(1)) as f64
     }
 
+    pub fn has_use_for_anchors(&self) -> bool {
+        (2..=WIDEST_ANCHORED).contains(&self.widest())
+    }
+
+    fn max_terms(&self) -> f64 {
+        let anchored = if self.has_use_for_anchors() {
+            self.max_anchored_terms
+        } else {
+            0
+        };
+        self.max_swept_terms.max(anchored) as f64
+    }
+
     /// Refuses a library that is too large to search, naming settings that would fit.
     pub fn check_size(&self, variables: usize) -> Result<()> {
-        let most = self.max_terms as f64;
+        let most = self.max_terms();
         if self.terms(variables) <= most {
             return Ok(());
         }
         let advice = |key: &str, value: u32, smaller: Self| {
             let terms = smaller.terms(variables);
-            (terms <= most).then(|| format!("library.{key} = {value} gives {terms} terms; "))
+            (terms <= smaller.max_terms())
+                .then(|| format!("library.{key} = {value} gives {terms} terms; "))
         };
         let narrower = (1..self.widest()).rev().find_map(|max_variables| {
             advice(

@@ -77,6 +77,7 @@ impl Design<'_> {
             .filter(|section| {
                 !section.kind.is_pairwise() && !matches!(section.kind, Kind::Nuisance(_))
             })
+            .filter(|section| section.ids.start >= rules.wanted.first)
             .flat_map(|section| {
                 let span = 8 * rows;
                 let end = section.ids.end;
@@ -116,7 +117,9 @@ impl Design<'_> {
                 variables: vec![],
             };
             let mut collector = Collector::new(rules);
-            while let Some((section, ids)) = tasks.get(next.fetch_add(1, Ordering::Relaxed)) {
+            while let Some((section, ids)) = tasks.get(next.fetch_add(1, Ordering::Relaxed))
+                && !self.progress.is_cancelled()
+            {
                 self.screen(section, ids.clone(), rules, &mut block, &mut collector);
             }
             block.flush(&mut collector);

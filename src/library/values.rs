@@ -9,6 +9,7 @@ use crate::linalg::{add_scaled, row, vectorised};
 use ndarray::{Array2, Zip};
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// Where a variable's monomials are measured from, and its largest distance from there.
 #[derive(Clone, Copy)]
@@ -23,29 +24,17 @@ pub struct Point<'a> {
     /// How far along the step it lies, from 0 to 1.
     share: f64,
     states: Cow<'a, Array2<f64>>,
-    /// The states within [-1, 1], for screening monomials.
-    compact: Array2<f32>,
+    /// The states within [-1, 1], made when monomials are first swept.
+    compact: OnceLock<Array2<f32>>,
     /// Of the states, for couplings.
     sines: Array2<f64>,
     cosines: Array2<f64>,
 }
 
 impl<'a> Point<'a> {
-    pub fn new(
-        weight: f64,
-        share: f64,
-        states: Cow<'a, Array2<f64>>,
-        library: &Library,
-        spans: &[Span],
-    ) -> Self {
-        let mut compact = Array2::default((0, 0));
+    pub fn new(weight: f64, share: f64, states: Cow<'a, Array2<f64>>, library: &Library) -> Self {
         let mut sines = Array2::default((0, 0));
         let mut cosines = Array2::default((0, 0));
-        if library.has(|kind| matches!(kind, Kind::Monomials(_))) {
-            compact = Array2::from_shape_fn(states.dim(), |(node, pair)| {
-                ((states[[node, pair]] - spans[node].origin) / spans[node].reach) as f32
-            });
-        }
         if library.has(|kind| matches!(kind, Kind::Coupling(..))) {
             sines = Zip::from(&*states).par_map_collect(|phase| phase.sin());
             cosines = Zip::from(&*states).par_map_collect(|phase| phase.cos());
@@ -54,7 +43,7 @@ impl<'a> Point<'a> {
             weight,
             share,
             states,
-            compact,
+            compact: OnceLock::new(),
             sines,
             cosines,
         }
@@ -64,8 +53,13 @@ impl<'a> Point<'a> {
         row(&self.states, variable)
     }
 
-    pub fn compact(&self, variable: usize) -> &[f32] {
-        row(&self.compact, variable)
+    pub fn compact(&self, variable: usize, spans: &[Span]) -> &[f32] {
+        let compact = self.compact.get_or_init(|| {
+            Array2::from_shape_fn(self.states.dim(), |(node, pair)| {
+                ((self.states[[node, pair]] - spans[node].origin) / spans[node].reach) as f32
+            })
+        });
+        row(compact, variable)
     }
 
     pub fn circle(&self, variable: usize, pairs: Range<usize>) -> impl Iterator<Item = Angle> + '_ {
@@ -102,11 +96,11 @@ pub struct Values<'a> {
     pub target: usize,
 }
 
-/// Pairs without that much history do not count, so any ordinary value will do for them.
-fn add_delayed(out: &mut [f64], weight: f64, values: &[f64], delay: usize) {
-    let (first, rest) = out.split_at_mut(delay.min(values.len()));
-    add_scaled(first, weight, values);
-    add_scaled(rest, weight, values);
+/// The parts of a delayed column, each of which begins with the first value. Pairs without that much
+/// history do not count, so any ordinary value will do for them.
+fn delayed_parts(out: &mut [f64], delay: usize) -> [&mut [f64]; 2] {
+    let (first, rest) = out.split_at_mut(delay.min(out.len()));
+    [first, rest]
 }
 
 impl Values<'_> {
@@ -162,16 +156,17 @@ impl Values<'_> {
                 delay,
                 power,
             } => {
-                let mut present = vec![0.0; out.len()];
-                self.add_monomial(&[Factor { variable, power }], 1.0, &mut present);
-                add_delayed(out, weight, &present, delay);
+                let factors = [Factor { variable, power }];
+                for part in delayed_parts(out, delay) {
+                    self.add_monomial(&factors, weight, part);
+                }
             }
-            Term::Driver { index, delay } => add_delayed(
-                out,
-                weight,
-                &self.drivers.pushes(index, delay, self.target),
-                delay,
-            ),
+            Term::Driver { index, delay } => {
+                let pushes = self.drivers.pushes(index, delay, self.target);
+                for part in delayed_parts(out, delay) {
+                    add_scaled(part, weight, &pushes);
+                }
+            }
             Term::Trend { .. } | Term::Cycle { .. } => {
                 for (sum, timing) in out.iter_mut().zip(&self.pairs.timing) {
                     *sum +=
@@ -189,23 +184,29 @@ impl Values<'_> {
     }
 
     fn add_monomial(self, factors: &[Factor], weight: f64, out: &mut [f64]) {
-        let mut products = vec![1.0; out.len()];
-        for &Factor { variable, power } in factors {
-            let values = self.point.values(variable);
-            let Span { origin, reach } = self.spans[variable];
-            let shrink = 1.0 / reach;
-            for _ in 0..power {
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        for (product, value) in products.iter_mut().zip(values) {
-                            *product *= (value - origin) * shrink;
+        /// Products that stay in the first cache while their factors go by.
+        const RUN: usize = 256;
+        vectorised(
+            #[inline(always)]
+            || {
+                for (start, sums) in (0..).step_by(RUN).zip(out.chunks_mut(RUN)) {
+                    let mut products = [1.0; RUN];
+                    for &Factor { variable, power } in factors {
+                        let values = &self.point.values(variable)[start..];
+                        let Span { origin, reach } = self.spans[variable];
+                        let shrink = 1.0 / reach;
+                        for _ in 0..power {
+                            for (product, value) in products.iter_mut().zip(values) {
+                                *product *= (value - origin) * shrink;
+                            }
                         }
-                    },
-                );
-            }
-        }
-        add_scaled(out, weight, &products);
+                    }
+                    for (sum, product) in sums.iter_mut().zip(&products) {
+                        *sum += weight * product;
+                    }
+                }
+            },
+        );
     }
 
     /// `out += weight * d term / d target`

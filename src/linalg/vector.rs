@@ -73,6 +73,18 @@ pub fn sum(values: &[f64]) -> f64 {
         .sum()
 }
 
+#[inline(always)]
+pub fn update_each(values: &mut [f64], update: impl Fn(f64) -> f64) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for value in values.iter_mut() {
+                *value = update(*value);
+            }
+        },
+    );
+}
+
 /// `target += factor * source`.
 pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     vectorised(

@@ -57,6 +57,12 @@ impl Staging {
         Ok(())
     }
 
+    /// Takes over the other's files, to appear after those added so far.
+    pub fn append(&mut self, other: Self) {
+        self.files.extend(other.files);
+        self.removals.extend(other.removals);
+    }
+
     pub fn add_text(&mut self, path: PathBuf, text: &str) -> Result<()> {
         self.add(path, |out| out.write_all(text.as_bytes()))
     }

@@ -5,6 +5,7 @@ use super::{Directory, FORMAT_VERSION, Table, graph_files, report};
 use crate::error::Result;
 use crate::network::Ranking;
 use crate::pipeline::{Metrics, Model, Results};
+use rayon::prelude::*;
 use serde::Serialize;
 use std::io::{self, Write};
 
@@ -61,15 +62,30 @@ pub fn write_run(directory: &Directory, results: &Results, provenance: Provenanc
             json(out, &ModelFile::from(Model::of(results)))
         }),
     ];
-    let mut staging = directory.staging();
-    for (name, write) in writers {
+    let write_one = |&(name, write): &(&str, Writer)| {
+        let mut staging = directory.staging();
         staging.add(directory.join(name), |out| write(out, results))?;
+        Ok(staging)
+    };
+    let (files, report) = rayon::join(
+        || {
+            writers
+                .par_iter()
+                .with_max_len(1)
+                .map(write_one)
+                .collect::<Vec<Result<_>>>()
+        },
+        || report::of_run(results, provenance.config),
+    );
+    let mut staging = directory.staging();
+    for file in files {
+        staging.append(file?);
     }
     if let Some(scored) = &results.scored {
         staging.add(directory.join("roc.csv"), |out| roc(out, &scored.ranking))?;
     }
     staging.add_text(directory.join("run.toml"), provenance.config)?;
-    report::of_run(results, provenance.config)?.stage(directory, &mut staging)?;
+    report?.stage(directory, &mut staging)?;
     let metrics = MetricsFile {
         format_version: FORMAT_VERSION,
         koopnet_version: env!("CARGO_PKG_VERSION"),

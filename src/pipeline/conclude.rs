@@ -4,6 +4,7 @@ use super::doubts::{Case, doubts};
 use super::metrics::{Chosen, HiddenDriver, Metrics, SizeMetrics};
 use super::plan::{Fitting, Plan};
 use super::results::{Results, Scored};
+use super::search_counts::SearchCounts;
 use super::within_steps::same_step;
 use crate::auto::Auto;
 use crate::config::Config;
@@ -58,6 +59,8 @@ pub fn conclude<'a>(
     });
     warnings.extend(doubts.iter().map(|doubt| doubt.message.clone()));
     warnings.extend(limits_reached(data, config, fits));
+    let search = SearchCounts::of(fits);
+    warnings.extend(search.warning());
 
     let mut scored = None;
     if let Some(truth) = truth {
@@ -107,6 +110,7 @@ pub fn conclude<'a>(
             threshold: network.threshold,
             backend: crate::linalg::BACKEND,
         },
+        search,
         doubts,
         caution,
         hidden_drivers: hidden_drivers(recipe.library.nuisance.drivers, fits, &data.names),

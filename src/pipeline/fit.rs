@@ -74,7 +74,8 @@ impl Fitter<'_> {
         let Observations { pairs, roles, .. } = self.data;
         let library = Library::new(&self.recipe.library, pairs, roles)?;
         let design = Design::new(&library, pairs, roles, &self.shared.steps)
-            .with_drivers(&self.shared.drivers);
+            .with_drivers(&self.shared.drivers)
+            .watched_by(progress);
         let model = SparseModel {
             design: &design,
             spec: &self.recipe.regression,

@@ -1,6 +1,7 @@
 //! The figures of a run, and their summary in words.
 
 use super::doubts::Doubt;
+use super::search_counts::SearchCounts;
 use super::stopwatch::Lap;
 use crate::error::some_of;
 use crate::koopman::Method;
@@ -17,6 +18,7 @@ pub struct Metrics {
     pub accuracy: Option<Accuracy>,
     pub sizes: SizeMetrics,
     pub settings: Chosen,
+    pub search: SearchCounts,
     pub doubts: Vec<Doubt>,
     pub caution: Caution,
     pub hidden_drivers: Vec<HiddenDriver>,
@@ -90,6 +92,7 @@ impl Metrics {
             ("Library", self.library_line()),
             ("Memory", self.memory_line()),
             ("Field", self.field_line()),
+            ("Search", self.search.line()),
             ("Fit", self.fit_line()),
             ("Network", self.network_line()),
         ];

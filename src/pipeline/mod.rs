@@ -5,6 +5,7 @@ mod doubts;
 mod errors;
 mod fit;
 mod forecast;
+mod journal;
 mod main_fit;
 mod metrics;
 mod model;
@@ -12,6 +13,7 @@ mod plan;
 mod prior;
 mod refine;
 mod results;
+mod search_counts;
 mod stopwatch;
 mod within_steps;
 
@@ -19,6 +21,7 @@ pub use conclude::conclude;
 pub use doubts::{Doubt, DoubtKind};
 pub use fit::Regressions;
 pub use forecast::{Forecast, Horizon, forecast};
+pub use journal::Journal;
 pub use metrics::{DOUBT, Line, Metrics};
 pub use model::Model;
 pub use plan::{Fitting, Inputs, Notes, Plan, Planned};
@@ -40,7 +43,7 @@ pub struct Solved {
 
 /// Plans and fits with no checkpoints.
 pub fn solve(inputs: Inputs, config: &Config, progress: &dyn Progress) -> Result<Solved> {
-    let Planned { mut plan, config } = Planned::new(inputs, config, progress)?;
+    let Planned { mut plan, config } = Planned::new(inputs, config, &journal::Forgetful, progress)?;
     let started = std::time::Instant::now();
     let mut fits = Vec::new();
     plan.fit_nodes(

@@ -1,6 +1,7 @@
 //! Everything that is decided once for all nodes. Given the plan, each node can be fitted alone.
 
 use super::fit::Regressions;
+use super::journal::Journal;
 use super::stopwatch::{Lap, Stopwatch};
 use super::{main_fit, prior, refine};
 use crate::auto::Auto;
@@ -50,11 +51,18 @@ pub struct Planned {
 }
 
 impl Planned {
-    pub fn new(inputs: Inputs, requested: &Config, progress: &dyn Progress) -> Result<Self> {
+    pub fn new(
+        inputs: Inputs,
+        requested: &Config,
+        journal: &dyn Journal,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
         Budget::foresee(requested, Sizes::of(&inputs.data))?;
         let mut stopwatch = Stopwatch::after(Lap::new("data", inputs.seconds));
         progress.start("choosing settings", 0);
-        let choice = selection::choose(inputs.data, requested)?;
+        let decision =
+            journal.decision(&|| selection::choose(&inputs.data, requested, progress))?;
+        let choice = decision.apply(inputs.data)?;
         stopwatch.lap("choices");
 
         let recipe = choice.config.recipe();
@@ -63,10 +71,24 @@ impl Planned {
             stopwatch.lap("field");
             (field, Fitting::Finished(fits))
         } else {
-            let field = choice.estimator.estimate(&choice.data.pairs, progress)?;
+            let field =
+                journal.field(&|| choice.estimator.estimate(&choice.data.pairs, progress))?;
             stopwatch.lap("field");
-            let regressions =
-                prepare_regressions(&choice, &field, &recipe, &mut stopwatch, progress)?;
+            let mut regressions = prepare_regressions(&choice, &field, &recipe, progress)?;
+            if matches!(choice.dynamics, Dynamics::Flow | Dynamics::Lifted) {
+                stopwatch.lap("refinement");
+            }
+            if recipe.regression.is_sampled() {
+                prior::learn(
+                    &mut regressions,
+                    &choice.data,
+                    &field,
+                    &recipe,
+                    journal,
+                    progress,
+                )?;
+                stopwatch.lap("prior");
+            }
             (field, Fitting::Pending(Box::new(regressions)))
         };
 
@@ -94,11 +116,10 @@ fn prepare_regressions(
     choice: &Choice,
     field: &Field,
     recipe: &Recipe,
-    stopwatch: &mut Stopwatch,
     progress: &dyn Progress,
 ) -> Result<Regressions> {
     let Observations { pairs, roles, .. } = &choice.data;
-    let mut regressions = match choice.dynamics {
+    Ok(match choice.dynamics {
         Dynamics::Flow => refine::along_paths(&choice.data, field, recipe, progress)?,
         Dynamics::Lifted => Regressions::new(LinearFlow::fit(pairs, roles)?.paths(pairs)),
         Dynamics::Map => Regressions {
@@ -106,15 +127,7 @@ fn prepare_regressions(
             ..Regressions::new(StepModel::Map)
         },
         Dynamics::Rates => Regressions::new(StepModel::Rates),
-    };
-    if matches!(choice.dynamics, Dynamics::Flow | Dynamics::Lifted) {
-        stopwatch.lap("refinement");
-    }
-    if recipe.regression.is_sampled() {
-        regressions = prior::with_learnt_prior(regressions, &choice.data, field, recipe, progress)?;
-        stopwatch.lap("prior");
-    }
-    Ok(regressions)
+    })
 }
 
 impl Notes {

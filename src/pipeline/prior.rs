@@ -1,6 +1,7 @@
 //! The sampler's prior, by empirical Bayes.
 
 use super::fit::Regressions;
+use super::journal::Journal;
 use crate::config::Recipe;
 use crate::data::Observations;
 use crate::error::Result;
@@ -15,13 +16,14 @@ const LINKS: usize = 100;
 const FEWEST_TARGETS: usize = 500;
 const MOST_TARGETS: usize = 3000;
 
-pub fn with_learnt_prior(
-    mut regressions: Regressions,
+pub fn learn(
+    regressions: &mut Regressions,
     data: &Observations,
     field: &Field,
     recipe: &Recipe,
+    journal: &dyn Journal,
     progress: &dyn Progress,
-) -> Result<Regressions> {
+) -> Result<()> {
     let sources = data.roles.sources();
     let targets = data.sample_targets(recipe.seed, sources.clamp(FEWEST_TARGETS, MOST_TARGETS));
     let mut quick = recipe.clone();
@@ -29,15 +31,17 @@ pub fn with_learnt_prior(
     for round in 1..=ROUNDS {
         progress.start(&format!("learning the prior, round {round}"), targets.len());
         quick.seed = recipe.seed + round as u64;
-        let fits = regressions
-            .on(data, field, &quick, LINKS)
-            .all(&targets, progress)?;
-        regressions.prior = Prior::learn(
-            &fits,
-            data.names.len(),
-            sources,
-            recipe.regression.hub_prior,
-        );
+        regressions.prior = journal.prior(round, &|| {
+            let fits = regressions
+                .on(data, field, &quick, LINKS)
+                .all(&targets, progress)?;
+            Ok(Prior::learn(
+                &fits,
+                data.names.len(),
+                sources,
+                recipe.regression.hub_prior,
+            ))
+        })?;
     }
-    Ok(regressions)
+    Ok(())
 }

@@ -16,6 +16,9 @@ use ndarray::{Array2, Axis, Zip};
 /// Midpoints that move by less than this share of a step change no coefficient that is printed.
 const SETTLED: f64 = 1e-4;
 
+/// Paths that still move by this share of their last move are only following the noise.
+const STALLED: f64 = 0.8;
+
 /// Takes midpoints from the field, then improves them from fitted equations while that is affordable.
 pub fn along_paths(
     data: &Observations,
@@ -32,7 +35,8 @@ pub fn along_paths(
         regression: recipe.regression.quick(),
         ..recipe.clone()
     };
-    for round in 1..=refinement_rounds(&recipe.library, Sizes::of(data)) {
+    let mut last_change = f64::INFINITY;
+    for round in 1..=refinement_rounds(recipe, Sizes::of(data)) {
         regressions.steps = StepModel::Flow {
             midpoints: midpoints.clone(),
         };
@@ -47,9 +51,10 @@ pub fn along_paths(
         regressions.starts = fits.into_iter().map(|fit| (fit.target, fit.end)).collect();
         let change = relative_size(&next - &midpoints, pairs);
         midpoints = next;
-        if change < SETTLED {
+        if change < SETTLED || change > STALLED * last_change {
             break;
         }
+        last_change = change;
     }
     Ok(Regressions {
         steps: StepModel::Flow { midpoints },

@@ -2,193 +2,54 @@
 //!
 //! Sweeps use the debiased residual, which shows weak terms at once, so a few sweeps serve all penalties.
 
-use super::descent::{Descent, largest};
-use super::least_squares::{LeastSquares, SMALL_LIBRARY};
+use super::anchored;
+use super::least_squares::SMALL_LIBRARY;
 use super::model::{Response, SparseModel};
+use super::pursuit::{NEW_TERMS, Pursuit};
 use super::selected::Selected;
-use super::subset::Subset;
-use super::subset_search::{PathPoint, best_subset, shares};
-use super::weighting::{reweighted, with_noise};
-use crate::library::{Candidates, Probe, TermId, Wanted};
+use crate::library::{Candidates, Probe, Wanted};
 use rayon::prelude::*;
 
-/// Terms that one sweep brings to a node.
-const NEW_TERMS: usize = 96;
-/// The best sources of a sweep, and of the equation so far, bring all their terms, up to about this many.
-const GROUP_TERMS: usize = 64;
-/// The same for the ranking, which needs no Gram matrix.
-const RANKED_TERMS: usize = 400;
-/// The path only proposes supports, so it need not be exact.
-const PATH_TOLERANCE: f64 = 1e-3;
-const PATH_PASSES: usize = 50;
-
-struct Search<'a> {
-    found: Selected<'a>,
-    probe: Vec<f64>,
-    /// What correlated best before any term was taken, which the sampler should see too.
-    first: Vec<TermId>,
-}
-
 pub fn select<'a>(model: SparseModel<'a>, responses: &'a [Response]) -> Vec<Selected<'a>> {
-    let is_sampled = model.spec.is_sampled();
     let wanted = Wanted {
         favour_small_families: true,
-        leaders: if is_sampled { NEW_TERMS } else { model.links },
+        leaders: if model.spec.is_sampled() {
+            NEW_TERMS
+        } else {
+            model.links
+        },
+        first: 0,
     };
-    let mut searches: Vec<Search> = responses
+    let mut pursuits: Vec<Pursuit> = responses
         .par_iter()
-        .map(|response| Search::begin(model, response))
+        .map(|response| Pursuit::begin(model, response))
         .collect();
-    for sweep in 0..model.spec.max_sweeps {
-        let mut open: Vec<&mut Search> = searches
+    if model.spec.uses_anchors(model.design.effort()) {
+        anchored::run(model, &mut pursuits, wanted);
+    } else {
+        sweep_fully(model, &mut pursuits, wanted);
+    }
+    pursuits.into_par_iter().map(Pursuit::finish).collect()
+}
+
+fn sweep_fully(model: SparseModel, pursuits: &mut [Pursuit], wanted: Wanted) {
+    for _ in 0..model.spec.max_sweeps {
+        let mut open: Vec<&mut Pursuit> = pursuits
             .iter_mut()
-            .filter(|search| !search.found.converged)
+            .filter(|pursuit| !pursuit.found.converged)
             .collect();
-        if open.is_empty() {
+        if open.is_empty() || model.progress.is_cancelled() {
             break;
         }
         let found = if model.design.library.len() <= SMALL_LIBRARY {
             vec![Candidates::default(); open.len()]
         } else {
-            let probes: Vec<Probe> = open.iter().map(|search| search.probe()).collect();
+            let probes: Vec<Probe> = open.iter().map(|pursuit| pursuit.probe()).collect();
             model.design.sweep(&probes, wanted)
         };
         open.par_iter_mut()
             .zip(found)
-            .for_each(|(search, candidates)| {
-                search.step(candidates);
-                if is_sampled && sweep == 0 {
-                    search.first.clone_from(&search.found.rivals);
-                }
-            });
-    }
-    searches.into_iter().map(Search::finish).collect()
-}
-
-impl<'a> Search<'a> {
-    fn begin(model: SparseModel<'a>, response: &'a Response) -> Self {
-        let library = model.design.library;
-        let mut found = Selected::nothing(LeastSquares::plain(model, response));
-        if found.problem.is_solvable() && !response.start.support.is_empty() {
-            let known = response.start.support.iter();
-            found.support = known
-                .filter_map(|term| library.find(term, response.target))
-                .collect();
-            found.problem = with_noise(&found.problem, &found.support, response.start.noise);
-        }
-        // A node's own terms usually explain most, and would otherwise fill the first sweep with their look-alikes.
-        let own = library
-            .group_of(response.target, response.target)
-            .chain(library.nuisances())
-            .filter(|_| found.support.is_empty());
-        let problem = &found.problem;
-        let set = problem.working_set(found.support.iter().copied().chain(own));
-        let gram = set.gram();
-        let everything: Vec<usize> = (0..set.terms.len()).collect();
-        let subset = Subset::new(&gram, gram.diag().to_vec(), &set.products, problem.total)
-            .with_members(&everything);
-        let probe = problem.probe(problem.residual(&set, subset.coefficients()));
-        Self {
-            found,
-            probe,
-            first: vec![],
-        }
-    }
-
-    fn probe(&self) -> Probe<'_> {
-        Probe {
-            target: self.found.problem.response.target,
-            residual: &self.probe,
-            count: NEW_TERMS + self.found.support.len(),
-        }
-    }
-
-    fn step(&mut self, candidates: Candidates) {
-        let before = self.found.support.clone();
-        let mut offered = self.whole_groups(&candidates.best, GROUP_TERMS);
-        offered.extend(self.whole_groups(&before, GROUP_TERMS));
-        offered.extend(&candidates.best);
-        self.choose(&before, &offered);
-        let next = reweighted(&self.found.problem, &self.found.support);
-        if next.is_solvable() {
-            let has_changed = next.weights.differ_from(&self.found.problem.weights);
-            self.found.problem = next;
-            if has_changed {
-                self.choose(&before, &offered);
-            }
-        }
-        // With no new term, the residual has hardly moved and another sweep would find the same.
-        let has_no_new_term = self.found.support.iter().all(|id| before.contains(id));
-        // Where steps need no sweep, dropped terms are worth new weights too.
-        let is_small = self.found.problem.model.design.library.len() <= SMALL_LIBRARY;
-        self.found.converged = has_no_new_term && (!is_small || self.found.support == before);
-        self.found.rivals = [offered, candidates.leaders].concat();
-    }
-
-    /// All terms of the first sources that have a term to themselves among `terms`, until the budget is spent.
-    fn whole_groups(&self, terms: &[TermId], budget: usize) -> Vec<TermId> {
-        let problem = &self.found.problem;
-        let mut sources = Vec::new();
-        let mut groups = Vec::new();
-        for &id in terms {
-            if groups.len() >= budget {
-                break;
-            }
-            if let [source] = problem.sources(id)[..]
-                && !sources.contains(&source)
-            {
-                sources.push(source);
-                groups.extend(
-                    problem
-                        .model
-                        .design
-                        .library
-                        .group_of(source, problem.response.target),
-                );
-            }
-        }
-        groups
-    }
-
-    fn choose(&mut self, before: &[TermId], offered: &[TermId]) {
-        let problem = &self.found.problem;
-        let terms = self
-            .found
-            .support
-            .iter()
-            .chain(before)
-            .chain(offered)
-            .copied();
-        let set = problem.working_set(terms.chain(problem.standing_terms()));
-        let gram = set.gram();
-        let mut descent = Descent::new(&gram, &set.products, problem.total, &[]);
-        let largest_penalty = largest(&set.products);
-        let path = shares().map(|share| {
-            descent.solve(share * largest_penalty, PATH_TOLERANCE, PATH_PASSES);
-            PathPoint {
-                share,
-                support: descent.support(),
-            }
-        });
-        let best = best_subset(problem, &set, &gram, path, &self.found.support);
-        self.probe = problem.probe(problem.residual(&set, best.subset.coefficients()));
-        self.found.support = best
-            .subset
-            .members
-            .iter()
-            .map(|&member| set.terms[member])
-            .collect();
-        self.found.support.sort_unstable();
-        self.found.penalty = Some(best.share);
-    }
-
-    fn finish(mut self) -> Selected<'a> {
-        let model = self.found.problem.model;
-        if model.links > 0 && !model.spec.is_sampled() {
-            let groups = self.whole_groups(&self.found.rivals, RANKED_TERMS);
-            self.found.rivals.extend(groups);
-        }
-        self.found.rivals.append(&mut self.first);
-        self.found
+            .with_max_len(1)
+            .for_each(|(pursuit, candidates)| pursuit.step(candidates));
     }
 }

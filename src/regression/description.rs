@@ -2,14 +2,18 @@
 
 use super::criterion::Criterion;
 use super::least_squares::LeastSquares;
+use super::node_fit::WarmStart;
 use super::refit::Refit;
+use super::selected::Selected;
 use super::weighting::residual_slopes;
 use crate::equations::Equation;
 use crate::error::Result;
-use crate::library::TermId;
 
 pub struct Description {
     pub equation: Equation,
+    pub end: WarmStart,
+    /// Whether the search had nothing more to add.
+    pub converged: bool,
     /// Twice the nats that it takes to write down the equation, and its noise.
     pub equation_cost: f64,
     pub noise_cost: f64,
@@ -45,7 +49,10 @@ impl Description {
             .map(|found| found.map_or(0.0, |found| found.value))
             .collect()
     }
-    pub(super) fn new(problem: &LeastSquares, support: &[TermId]) -> Result<Self> {
+    pub(super) fn new(selected: &Selected) -> Result<Self> {
+        let Selected {
+            problem, support, ..
+        } = selected;
         let refit = Refit::new(problem, support, None);
         let mut white = refit.residuals();
         problem.weights.whitener.apply(&mut white);
@@ -69,6 +76,8 @@ impl Description {
         };
         Ok(Self {
             equation: refit.equation()?,
+            end: selected.end(),
+            converged: selected.converged,
             equation_cost: charge(set.terms.len() + problem.unpenalised(), naming)
                 + levels_cost(problem),
             noise_cost: charge(problem.weights.noise.parameters(), 0.0),

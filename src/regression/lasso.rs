@@ -37,7 +37,7 @@ pub fn select<'a>(
             .iter_mut()
             .filter(|search| !search.is_done)
             .collect();
-        if open.is_empty() {
+        if open.is_empty() || model.progress.is_cancelled() {
             break;
         }
         let probes: Vec<Probe> = open.iter().map(|search| search.probe()).collect();
@@ -46,6 +46,7 @@ pub fn select<'a>(
             Wanted {
                 favour_small_families: false,
                 leaders: model.links,
+                first: 0,
             },
         );
         open.par_iter_mut()

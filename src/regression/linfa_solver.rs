@@ -83,6 +83,7 @@ pub fn select<'a>(model: SparseModel<'a>, response: &'a Response) -> Result<Sele
     let near = model.design.sweep(
         &[probe],
         Wanted {
+            first: 0,
             favour_small_families: true,
             leaders: model.links,
         },

@@ -2,6 +2,7 @@
 //!
 //! Nodes share sweeps over the library and nothing else, so a node's fit is the same in any batch.
 
+mod anchored;
 mod automatic;
 mod bayes;
 mod beam;
@@ -11,6 +12,7 @@ mod description;
 mod evidence;
 mod gibbs;
 mod held_out;
+mod hunt;
 mod lasso;
 mod least_squares;
 mod linfa_solver;
@@ -22,6 +24,7 @@ mod penalty;
 mod polish;
 mod prior;
 mod projection;
+mod pursuit;
 mod refit;
 mod scrutiny;
 mod selected;
@@ -40,11 +43,11 @@ pub use description::Description;
 pub use linfa_solver::check_storable;
 pub use link_odds::LinkOdds;
 pub use model::{Response, SparseModel};
-pub use node_fit::{Checks, Link, NodeFit, WarmStart, attach_coefficients};
+pub use node_fit::{Checks, Link, NodeFit, Searched, WarmStart, attach_coefficients};
 pub use noise::Noise;
 pub use prior::Prior;
 pub use settings::{RegressionSettings, Solver};
-pub use spec::{RegressionSpec, Strategy};
+pub use spec::{RegressionSpec, Search, Strategy};
 pub use subset::Subset;
 
 use crate::error::Result;
@@ -53,9 +56,13 @@ use refit::Refit;
 use selected::Selected;
 
 pub fn fit(model: SparseModel, responses: &[Response]) -> Result<Vec<NodeFit>> {
-    let finish = |selected| finish(selected).inspect(|_| model.progress.advance(1));
+    let finish = |selected| {
+        model.progress.check()?;
+        finish(selected).inspect(|_| model.progress.advance(1))
+    };
     select(model, responses)?
         .into_par_iter()
+        .with_max_len(1)
         .map(finish)
         .collect()
 }
@@ -63,13 +70,15 @@ pub fn fit(model: SparseModel, responses: &[Response]) -> Result<Vec<NodeFit>> {
 /// Fits as [`fit`] does, but returns what it takes to compare the fits with those of other models.
 pub fn describe(model: SparseModel, responses: &[Response]) -> Result<Vec<Description>> {
     let describe = |mut selected: Selected| {
+        model.progress.check()?;
         if model.spec.is_sampled() {
             selected.support = bayes::sample(&selected).likeliest;
         }
-        Description::new(&selected.problem, &selected.support)
+        Description::new(&selected)
     };
     select(model, responses)?
         .into_par_iter()
+        .with_max_len(1)
         .map(describe)
         .collect()
 }
@@ -119,10 +128,7 @@ fn finish(mut selected: Selected) -> Result<NodeFit> {
             .into_iter()
             .filter(|link| link.coefficient > 0.0),
     );
-    let support = selected
-        .support
-        .iter()
-        .map(|&id| model.design.library.term(id, target));
+    let end = selected.end();
     Ok(NodeFit {
         target,
         equation,
@@ -132,10 +138,8 @@ fn finish(mut selected: Selected) -> Result<NodeFit> {
         penalty: selected.penalty,
         objective: selected.objective,
         converged: selected.converged,
-        end: WarmStart {
-            support: support.collect(),
-            noise: selected.problem.weights.noise,
-        },
+        searched: selected.searched,
+        end,
         family_counts,
     })
 }

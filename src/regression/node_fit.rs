@@ -28,6 +28,18 @@ pub struct Checks {
     pub overstatements: Vec<f64>,
 }
 
+/// How far a node's products of variables were looked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Searched {
+    #[default]
+    Fully,
+    ByAnchors,
+    /// Anchors left structure in the residual, and wider sweeps settled it.
+    FellBack,
+    /// The budget ran out before that.
+    OutOfBudget,
+}
+
 /// Where a search ended, and so where a similar one may begin.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct WarmStart {
@@ -49,6 +61,7 @@ pub struct NodeFit {
     /// The Lasso's objective, as a share of its value with no terms.
     pub objective: Option<f64>,
     pub converged: bool,
+    pub searched: Searched,
     pub checks: Checks,
     /// Only for planning; checkpoints leave it out, as they do `family_counts`.
     pub end: WarmStart,

@@ -1,6 +1,7 @@
 //! What a solver found for one response.
 
 use super::least_squares::LeastSquares;
+use super::node_fit::{Searched, WarmStart};
 use crate::library::TermId;
 
 pub struct Selected<'a> {
@@ -14,9 +15,18 @@ pub struct Selected<'a> {
     pub penalty: Option<f64>,
     pub objective: Option<f64>,
     pub converged: bool,
+    pub searched: Searched,
 }
 
 impl<'a> Selected<'a> {
+    pub fn end(&self) -> WarmStart {
+        let library = self.problem.model.design.library;
+        let term = |&id: &TermId| library.term(id, self.problem.response.target);
+        WarmStart {
+            support: self.support.iter().map(term).collect(),
+            noise: self.problem.weights.noise,
+        }
+    }
     /// No terms yet. Where there is nothing to explain, that is the answer.
     pub fn nothing(problem: LeastSquares<'a>) -> Self {
         Self {
@@ -27,6 +37,7 @@ impl<'a> Selected<'a> {
             rivals: vec![],
             penalty: None,
             objective: None,
+            searched: Searched::Fully,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The `[regression]` table.
 
-use super::spec::{RegressionSpec, Strategy};
+use super::spec::{RegressionSpec, Search, Strategy};
 use crate::auto::Auto;
 use crate::error::{Result, require};
 use crate::library::Dynamics;
@@ -41,6 +41,10 @@ pub struct RegressionSettings {
     pub tolerance: f64,
     /// Most passes over the library for one fit.
     pub max_sweeps: Option<usize>,
+    /// How products of variables are looked for.
+    pub search: Option<Search>,
+    /// Multiplications that all targets together may spend on wider sweeps where anchors leave structure.
+    pub fallback_budget: Option<f64>,
     /// For `linfa`: the Lasso's share of an elastic net.
     pub l1_ratio: f64,
     /// For `bayes`: Gibbs sweeps.
@@ -61,6 +65,8 @@ impl Default for RegressionSettings {
             keep_decay: None,
             tolerance: 1e-7,
             max_sweeps: None,
+            search: None,
+            fallback_budget: None,
             l1_ratio: 1.0,
             samples: 600,
             hub_prior: true,
@@ -113,6 +119,14 @@ impl RegressionSettings {
             is_fixed || self.debias,
             "regression.debias = false needs a number for regression.penalty"
         );
+        require!(
+            self.search != Some(Search::Anchored) || self.spec().may_use_anchors(),
+            "regression.search = \"anchored\" takes neither a numeric regression.penalty nor linfa, which solve over the whole library; remove one"
+        );
+        require!(
+            self.fallback_budget.is_none_or(|budget| budget >= 0.0),
+            "regression.fallback_budget is a number of multiplications, such as 2e13; 0 or more"
+        );
         Ok(())
     }
 
@@ -125,6 +139,8 @@ impl RegressionSettings {
         const LASSO_SWEEPS: usize = 50;
         /// Later sweeps only trade terms of doubtful worth.
         const PATH_SWEEPS: usize = 12;
+        /// Some five minutes on two cores.
+        const FALLBACK_BUDGET: f64 = 2e13;
         let strategy = match (self.solver(), self.penalty) {
             (Solver::Lasso, Auto::Auto) => Strategy::Path,
             (Solver::Lasso, Auto::Fixed(penalty)) => Strategy::Lasso { penalty },
@@ -145,6 +161,8 @@ impl RegressionSettings {
             is_final: true,
             tolerance: self.tolerance,
             max_sweeps: self.max_sweeps.unwrap_or(usual_sweeps),
+            search: self.search.unwrap_or_default(),
+            fallback_budget: self.fallback_budget.unwrap_or(FALLBACK_BUDGET),
             l1_ratio: self.l1_ratio,
             samples: self.samples,
             hub_prior: self.hub_prior,

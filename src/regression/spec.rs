@@ -1,5 +1,19 @@
 //! How terms are selected, with nothing left unset.
 
+use crate::library::Effort;
+
+choice! {
+    /// How products of variables are looked for.
+    Search {
+        /// By anchors where full sweeps are dear.
+        Auto,
+        /// Every sweep looks at every term.
+        Full,
+        /// Only among the terms that hold a few promising variables, unless the residual calls for more.
+        Anchored,
+    }
+}
+
 /// The search for a node's terms. A penalty is a share of the smallest one that selects nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Strategy {
@@ -24,6 +38,9 @@ pub struct RegressionSpec {
     pub keep_decay: bool,
     pub tolerance: f64,
     pub max_sweeps: usize,
+    pub search: Search,
+    /// Multiplications that all targets together may spend on falling back from anchors.
+    pub fallback_budget: f64,
     pub l1_ratio: f64,
     pub samples: usize,
     pub hub_prior: bool,
@@ -34,6 +51,17 @@ pub struct RegressionSpec {
 impl RegressionSpec {
     pub fn is_sampled(&self) -> bool {
         self.strategy == Strategy::Sampler
+    }
+
+    /// A numeric penalty needs full sweeps for its proof of optimality.
+    pub fn may_use_anchors(&self) -> bool {
+        self.search != Search::Full && matches!(self.strategy, Strategy::Path | Strategy::Sampler)
+    }
+
+    pub fn uses_anchors(&self, effort: Effort) -> bool {
+        self.may_use_anchors()
+            && effort.has_use_for_anchors
+            && (effort.is_dear() || self.search == Search::Anchored)
     }
 
     pub fn stores_library(&self) -> bool {

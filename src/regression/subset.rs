@@ -161,6 +161,23 @@ impl<'a> Subset<'a> {
         }
     }
 
+    /// The most by which the other members multiply the variance of a member's coefficient.
+    pub fn largest_inflation(&self) -> f64 {
+        let inflation = |&member: &usize| -self.pivots[member] * self.squares[member];
+        self.members.iter().map(inflation).fold(1.0, f64::max)
+    }
+
+    /// The absent terms that would lower the misfit most, best first.
+    pub fn nearest_rivals(&self, count: usize) -> Vec<usize> {
+        let mut rivals: Vec<usize> = self.addable().collect();
+        rivals.sort_by(|&a, &b| {
+            self.misfit_after_toggle(a)
+                .total_cmp(&self.misfit_after_toggle(b))
+        });
+        rivals.truncate(count);
+        rivals
+    }
+
     pub fn members_but<'b>(&'b self, dropped: &'b [usize]) -> impl Iterator<Item = usize> + 'b {
         self.members
             .iter()

@@ -9,6 +9,11 @@ use super::working_set::WorkingSet;
 use crate::library::TermId;
 use ndarray::Array2;
 
+/// Greedy steps go wrong in two cases. Terms that correct each other inflate each other's variance.
+const COLLINEAR: f64 = 4.0;
+/// And the first terms of a kind pay for its opening, which none of them may afford alone.
+const SHORT: usize = 5;
+
 /// The Lasso's support at one penalty.
 pub struct PathPoint {
     /// Of the smallest penalty that selects nothing.
@@ -47,20 +52,26 @@ pub fn best_subset<'a>(
     if !earlier.is_empty() {
         polish(&mut best, &criterion);
     }
-    let mut rivals = vec![empty.with_members(&cut.support)];
+    best = cheaper(best, empty.with_members(&cut.support), &criterion);
     // The sampler does its own exploring, and a start that is fitted too well makes its slab too wide.
-    if !problem.model.spec.is_sampled() {
-        rivals.extend(beam_search(&empty, &criterion));
-    }
-    for mut rival in rivals {
-        polish(&mut rival, &criterion);
-        if criterion.cost(&rival) < criterion.cost(&best) - TIE {
-            best = rival;
-        }
+    if !problem.model.spec.is_sampled()
+        && (best.members.len() <= SHORT || best.largest_inflation() > COLLINEAR)
+        && let Some(rival) = beam_search(&empty, &criterion)
+    {
+        best = cheaper(best, rival, &criterion);
     }
     Best {
         subset: best,
         share: cut.share,
+    }
+}
+
+fn cheaper<'a>(best: Subset<'a>, mut rival: Subset<'a>, criterion: &Criterion) -> Subset<'a> {
+    polish(&mut rival, criterion);
+    if criterion.cost(&rival) < criterion.cost(&best) - TIE {
+        rival
+    } else {
+        best
     }
 }
 

@@ -212,6 +212,7 @@ fn sweeps_find_the_best_terms_and_the_same_ones_in_any_company() {
         })
         .collect();
     let wanted = Wanted {
+        first: 0,
         favour_small_families: false,
         leaders: 70,
     };

@@ -1,6 +1,6 @@
 //! The row operation that makes errors white, where only neighbouring pairs are correlated.
 
-use crate::linalg::{add_scaled, dot};
+use crate::linalg::{add_scaled, dot, update_each};
 use std::ops::Range;
 
 /// After a projection: what has vanished but for rounding becomes exactly zero.
@@ -44,19 +44,29 @@ impl Whitener {
     pub fn new(rows: impl ExactSizeIterator<Item = Option<Covariances>>) -> Self {
         let mut scales = vec![0.0; rows.len()];
         let mut carries = vec![0.0; rows.len()];
-        for (pair, row) in rows.enumerate() {
+        // Each pair waits for the one before, so the square roots are left until all are known.
+        let mut precision = 0.0;
+        for ((row, scale), carry) in rows.zip(&mut scales).zip(&mut carries) {
             let Some(Covariances {
                 variance,
                 with_previous,
             }) = row
             else {
+                precision = 0.0;
                 continue;
             };
-            if with_previous != 0.0 {
-                carries[pair] = with_previous * scales[pair - 1];
-            }
-            let unexplained = variance - carries[pair] * carries[pair];
-            scales[pair] = 1.0 / unexplained.max(1e-12 * variance).sqrt();
+            let explained = if with_previous == 0.0 {
+                0.0
+            } else {
+                with_previous * with_previous * precision
+            };
+            precision = 1.0 / (variance - explained).max(1e-12 * variance);
+            *scale = precision;
+            *carry = with_previous;
+        }
+        update_each(&mut scales, f64::sqrt);
+        for (carry, previous) in carries.iter_mut().skip(1).zip(&scales) {
+            *carry *= previous;
         }
         let is_chained = carries.iter().any(|&carry| carry != 0.0);
         Self {

@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod format;
+mod journal;
 mod shard;
 mod sources;
 mod stages;

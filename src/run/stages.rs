@@ -1,5 +1,6 @@
 //! `prepare`, `fit` and `merge`. `run` is the three in one process.
 
+use super::journal::SavedSteps;
 use super::sources::{Loaded, digest_of_files, load};
 use super::{RunState, Shard, ranges};
 use crate::config::Config;
@@ -47,11 +48,13 @@ pub fn prepare(
         }
     }
     let Loaded { inputs, truth } = load(config, progress)?;
+    let steps = SavedSteps::new(path, config, digest, progress)?;
     let Planned {
         plan,
         config: resolved,
-    } = Planned::new(inputs, config, progress)?;
+    } = Planned::new(inputs, config, &steps, progress)?;
     let state = RunState::create(path, config, digest, resolved, &plan, truth.as_ref())?;
+    steps.discard()?;
     Ok(Prepared { state, plan })
 }
 

@@ -154,18 +154,7 @@ impl RunState {
 
     /// Takes over the settings that fits do not depend on.
     pub fn adopt(&mut self, config: &Config) -> Result<()> {
-        let Config {
-            network,
-            limits,
-            slurm,
-            ..
-        } = config.clone();
-        let adopted = Config {
-            network,
-            limits,
-            slurm,
-            ..self.config.clone()
-        };
+        let adopted = self.config.clone().with_run_settings_of(config);
         if std::mem::replace(&mut self.config, adopted) == self.config {
             Ok(())
         } else {

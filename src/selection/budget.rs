@@ -4,7 +4,7 @@ use crate::config::{Bytes, Config, Preset, Recipe};
 use crate::data::Observations;
 use crate::error::{Result, require};
 use crate::koopman::{LARGEST_BLOCK, Method, check_enough_pairs};
-use crate::library::LibrarySpec;
+use crate::library::Effort;
 use crate::machine::available_memory;
 use crate::regression::check_storable;
 
@@ -27,24 +27,33 @@ impl Sizes {
         }
     }
 
-    /// Multiplications in one sweep for all targets.
-    pub fn sweep_work(&self, library: &LibrarySpec) -> f64 {
+    /// Multiplications that screening a library once takes for all targets: a sweep, or two rounds of anchors.
+    pub fn sweep_work(&self, recipe: &Recipe) -> f64 {
         /// The bookkeeping of each product costs as much as this many pairs.
-        const BOOKKEEPING: usize = 50;
-        let terms = library.terms((self.sources + 1).min(self.nodes));
-        terms * (self.pairs + BOOKKEEPING) as f64 * self.targets as f64
+        const BOOKKEEPING: f64 = 50.0;
+        let effort = self.effort(recipe);
+        let each = if recipe.regression.uses_anchors(effort) {
+            2.0 * effort.round()
+        } else {
+            effort.full_sweep()
+        };
+        each * (1.0 + BOOKKEEPING / self.pairs as f64) * self.targets as f64
+    }
+
+    fn effort(&self, recipe: &Recipe) -> Effort {
+        Effort::new(&recipe.library, self.sources, self.pairs)
     }
 
     /// A preset, with its monomials narrowed until searching them is reasonable unasked.
     pub fn affordable(self, config: &Config, preset: Preset) -> Config {
-        /// A sweep of 1e12 multiplications takes a core about half a minute.
-        const MOST_WORK_ABOVE_WIDTH: [(u32, f64); 2] = [(2, 1e12), (1, 1e13)];
+        /// Screening for 1e12 multiplications takes a core about half a minute.
+        const MOST_WORK_ABOVE_WIDTH: [(u32, f64); 2] = [(2, 1e12), (1, 1.5e13)];
         let mut config = config.with_preset(Some(preset));
         for (width, most_work) in MOST_WORK_ABOVE_WIDTH {
-            let library = config.library.spec();
-            let is_large =
-                self.sweep_work(&library) > most_work || library.check_size(self.nodes).is_err();
-            if is_large && library.widest() > width {
+            let recipe = config.recipe();
+            let is_large = self.sweep_work(&recipe) > most_work
+                || recipe.library.check_size(self.nodes).is_err();
+            if is_large && recipe.library.widest() > width {
                 config.library.max_variables = Some(width);
             }
         }
@@ -53,13 +62,13 @@ impl Sizes {
 }
 
 /// How often planning may fit every node, which cannot be shared out among shards.
-pub fn refinement_rounds(library: &LibrarySpec, sizes: Sizes) -> usize {
+pub fn refinement_rounds(recipe: &Recipe, sizes: Sizes) -> usize {
     /// Multiplications that the search among the screened terms is worth, for each target and pair.
     const SEARCH_WORK: f64 = 5e4;
     /// One round of the paper's largest network is within this.
     const DEAREST_ROUND: f64 = 6e10;
     const ALL_ROUNDS: f64 = 4e10;
-    let work = sizes.sweep_work(library) + SEARCH_WORK * (sizes.targets * sizes.pairs) as f64;
+    let work = sizes.sweep_work(recipe) + SEARCH_WORK * (sizes.targets * sizes.pairs) as f64;
     if work > DEAREST_ROUND {
         0
     } else {
@@ -69,6 +78,7 @@ pub fn refinement_rounds(library: &LibrarySpec, sizes: Sizes) -> usize {
 
 pub struct Budget {
     pub terms: f64,
+    pub uses_anchors: bool,
     pub memory: Bytes,
     pub limit: Option<Bytes>,
     /// Nodes that are fitted together.
@@ -121,6 +131,8 @@ impl Budget {
         );
         Ok(Self {
             terms,
+            uses_anchors: recipe.method != Method::Main
+                && recipe.regression.uses_anchors(sizes.effort(recipe)),
             memory,
             limit,
             batch,
@@ -190,12 +202,12 @@ fn one_core_seconds(recipe: &Recipe, sizes: Sizes) -> f64 {
     } else {
         0
     };
-    let sweeps = if refinement_rounds(&recipe.library, sizes) > 0 {
+    let sweeps = if refinement_rounds(recipe, sizes) > 0 {
         10.0
     } else {
         4.5
     };
-    let sweep = sizes.sweep_work(&recipe.library) * EACH_MULTIPLICATION
-        + targets * pairs * EACH_SEARCHED_PAIR;
+    let sweep =
+        sizes.sweep_work(recipe) * EACH_MULTIPLICATION + targets * pairs * EACH_SEARCHED_PAIR;
     field + sweeps * sweep + targets * samples as f64 * EACH_GIBBS_SWEEP
 }

@@ -4,7 +4,7 @@ use crate::auto::Auto;
 use crate::config::{Config, Recipe};
 use crate::data::{Pairs, Roles, unwrap_phases};
 use crate::koopman::Method;
-use crate::library::{Dynamics, LibrarySpec};
+use crate::library::{Dynamics, LibrarySpec, Nuisance};
 use std::borrow::Cow;
 
 /// The user's config with every open choice made, so a user can ask for any candidate by its keys.
@@ -88,6 +88,20 @@ impl Candidate {
             span.map(|span| format!("perturbations: each trajectory has its own until time {span}; if you know that time, set data.perturbed_until")),
         ];
         changes.into_iter().flatten().collect()
+    }
+
+    /// Whether the two differ only in nuisances and in the depth of their delays, so that their equations will be alike.
+    pub fn is_relative_of(&self, other: &Self) -> bool {
+        let core = |candidate: &Self| {
+            let library = candidate.recipe().library;
+            let terms = LibrarySpec {
+                delays: library.delays.min(1),
+                nuisance: Nuisance::default(),
+                ..library
+            };
+            (terms, candidate.dynamics(), candidate.takes_logarithms)
+        };
+        core(self) == core(other)
     }
 
     /// Lower is plainer. Among equals, the order of proposal decides.

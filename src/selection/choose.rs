@@ -2,36 +2,29 @@
 
 use super::candidate::Candidate;
 use super::candidates::{ROUNDS, Situation};
+use super::decision::Decision;
 use super::pilot::Pilot;
 use super::standings::{CandidateScore, Standings};
 use super::tuning;
 use crate::config::Config;
-use crate::data::{Observations, Pairs, Transform};
-use crate::error::{Error, Result, require};
-use crate::koopman::{Estimator, Method};
-use crate::library::{Dynamics, Library};
-use std::borrow::Cow;
+use crate::data::Observations;
+use crate::error::{Error, Result};
+use crate::koopman::{Method, Tuning};
+use crate::library::Dynamics;
+use crate::progress::Progress;
 
 /// With fewer pairs, any library can fit them by luck.
 const FEWEST_PAIRS: usize = 15;
 
-pub struct Choice {
-    /// With every choice filled in.
-    pub config: Config,
-    /// As the chosen model sees them.
-    pub data: Observations,
-    pub dynamics: Dynamics,
-    pub estimator: Estimator,
-    pub candidates: Vec<CandidateScore>,
-    /// What was chosen and why, for the user.
-    pub reasons: Vec<String>,
-}
-
-pub fn choose(mut data: Observations, requested: &Config) -> Result<Choice> {
+pub fn choose(
+    data: &Observations,
+    requested: &Config,
+    progress: &dyn Progress,
+) -> Result<Decision> {
     let mut contest = Contest {
-        pilot: Pilot::new(&data, requested.seed),
+        pilot: Pilot::new(data, requested.seed, progress),
         standings: Standings::default(),
-        data: &data,
+        data,
         requested,
         reasons: vec![],
     };
@@ -40,51 +33,13 @@ pub fn choose(mut data: Observations, requested: &Config) -> Result<Choice> {
     contest
         .reasons
         .extend(verdict(&candidates, contest.pilot.nodes.len()));
-    let tuned = contest.tuned_estimator(&winner)?;
-    let mut reasons = contest.reasons;
-
-    reasons.extend(winner.changes(&data.pairs, &data.roles));
-    if let Cow::Owned(viewed) = winner.view(&data.pairs, &data.roles) {
-        data.pairs = viewed;
-    }
-    let library = Library::new(&winner.recipe().library, &data.pairs, &data.roles)?;
-    library.check_finite(&data.pairs, &data.roles, &data.names)?;
-    check_steps(&winner, &data.pairs)?;
-    let mut config = winner.config.clone();
-    config.library = config.library.settled();
-    if config.data.transform == Transform::Auto {
-        config.data.transform = Transform::None;
-    }
-    let estimator = tuned.unwrap_or_else(|| tuning::untuned(&requested.field, &data.pairs));
-    Ok(Choice {
-        dynamics: winner.dynamics(),
-        config,
-        data,
-        estimator,
+    let tuning = contest.tuning(&winner)?;
+    Ok(Decision {
+        winner,
+        tuning,
         candidates,
-        reasons,
+        reasons: contest.reasons,
     })
-}
-
-fn check_steps(winner: &Candidate, pairs: &Pairs) -> Result<()> {
-    if winner.dynamics() != Dynamics::Map {
-        return Ok(());
-    }
-    require!(
-        pairs.is_mostly_regular(),
-        "a map, and so library.delays and library.drivers, needs even time steps; leave those keys and regression.dynamics out"
-    );
-    let delays = winner.recipe().library.delays;
-    require!(
-        pairs
-            .history()
-            .into_iter()
-            .flatten()
-            .any(|steps| steps >= delays),
-        "library.delays = {delays} needs {} evenly spaced samples in a row, and no trajectory has them; lower it",
-        delays + 2
-    );
-    Ok(())
 }
 
 struct Contest<'a> {
@@ -109,13 +64,17 @@ impl Contest<'_> {
         })
     }
 
-    /// Tries a candidate unless that has been done, and returns its place in the standings.
-    fn enter(&mut self, candidate: Candidate) -> Result<usize> {
-        if let Some(known) = self.standings.position(&candidate) {
-            return Ok(known);
+    /// Tries those of the candidates that have not been tried.
+    fn enter(&mut self, candidates: Vec<Candidate>) -> Result<()> {
+        let mut new = Vec::new();
+        for candidate in candidates {
+            if self.standings.position(&candidate).is_none() && !new.contains(&candidate) {
+                new.push(candidate);
+            }
         }
-        self.standings.add(self.pilot.try_out(candidate)?);
-        Ok(self.standings.trials.len() - 1)
+        self.standings
+            .add(self.pilot.try_all(new, &self.standings.trials)?);
+        Ok(())
     }
 
     fn winner(&mut self) -> Result<Candidate> {
@@ -148,28 +107,59 @@ impl Contest<'_> {
             return Ok(plainest);
         }
         for round in 0..ROUNDS.len() {
-            for candidate in self.proposed(round) {
-                self.enter(candidate)?;
-            }
+            self.enter(self.proposed(round))?;
             if self.standings.is_settled() {
                 break;
             }
         }
+        self.hold_rematch()?;
         Ok(self.standings.leader().cloned().unwrap_or(plainest))
     }
 
+    /// A nuisance may lead only because its search was luckier, so the model without it starts again from there.
+    fn hold_rematch(&mut self) -> Result<()> {
+        let standings = &self.standings;
+        let Some(leader) = standings
+            .leader()
+            .and_then(|leader| standings.trial(leader))
+        else {
+            return Ok(());
+        };
+        let is_plainer = |other: &Candidate| {
+            other.is_relative_of(&leader.candidate)
+                && other.intricacy() < leader.candidate.intricacy()
+                && !standings.is_hopeless(other)
+        };
+        let Some(place) = standings.candidates().position(is_plainer) else {
+            return Ok(());
+        };
+        let again = self
+            .pilot
+            .try_out(standings.trials[place].candidate.clone(), &leader.ends)?;
+        self.standings.improve(place, again);
+        Ok(())
+    }
+
     /// The dual method assumes a smooth flow, so it is tuned only where the data follow one.
-    fn tuned_estimator(&mut self, winner: &Candidate) -> Result<Option<Estimator>> {
+    fn tuning(&mut self, winner: &Candidate) -> Result<Option<Tuning>> {
         let settings = &self.requested.field;
         let uses_field = matches!(winner.dynamics(), Dynamics::Flow | Dynamics::Rates);
         if !(uses_field && tuning::needs_tuning(settings) && self.has_enough_pairs()) {
             return Ok(None);
         }
-        let flow = self.enter(winner.with_dynamics(Dynamics::Flow))?;
-        let own = self.enter(winner.clone())?;
-        if self.standings.winner_among(&[flow, own]) != Some(flow) {
+        let rivals = vec![winner.with_dynamics(Dynamics::Flow), winner.clone()];
+        self.enter(rivals.clone())?;
+        let places: Vec<usize> = rivals
+            .iter()
+            .filter_map(|rival| self.standings.position(rival))
+            .collect();
+        let Some(flow) = self
+            .standings
+            .winner_among(&places)
+            .filter(|&place| place == places[0])
+        else {
             return Ok(None);
-        }
+        };
         let pairs = winner.view(&self.pilot.pairs, &self.data.roles);
         let tuned = tuning::tuned(settings, &self.pilot, &pairs, &self.standings.trials[flow]);
         self.reasons.push(tuning::reason(tuned));

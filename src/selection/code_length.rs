@@ -4,6 +4,7 @@
 
 use super::surprises::Surprises;
 use crate::library::{Design, Dynamics};
+use crate::linalg::sum;
 use crate::regression::{Description, floor_share};
 use crate::stats::{mean, scatter};
 
@@ -19,6 +20,9 @@ pub struct NodeCode {
     pub noise: f64,
     /// For each pair; none where the model cannot be used.
     pub errors: Vec<Option<f64>>,
+    /// Their mean, and how many there are.
+    pub usual_error: f64,
+    pub used_pairs: usize,
     /// The length of an error as large as the floor that the search puts under every misfit.
     pub resolution: f64,
     /// Whether its errors are no more than a flow's paths must leave.
@@ -69,8 +73,9 @@ impl NodeCode {
             .map(|error| error * error / variance)
             .collect();
         let errors: Vec<Option<f64>> = (0..errors.len()).map(length).collect();
+        let usual_error = usual_length(&errors);
         let is_discretisation =
-            usual_length(&errors) < length_of_share(ALLOWANCE * description.discretisation);
+            usual_error < length_of_share(ALLOWANCE * description.discretisation);
         let discretisation = if is_discretisation {
             description.discretisation
         } else {
@@ -81,6 +86,8 @@ impl NodeCode {
                 + coincidence(design, node, &changes.to_vec())
                 + shared_cost,
             noise: description.noise_cost + covariates,
+            usual_error,
+            used_pairs: errors.iter().flatten().count(),
             errors,
             resolution: length_of_share(floor_share(changes.len(), discretisation)),
             is_exact: is_discretisation,
@@ -103,6 +110,7 @@ impl NodeCode {
             *error = error.map(|length| length + 2.0 * logarithm);
             *bare += 2.0 * logarithm;
         }
+        self.usual_error = usual_length(&self.errors);
         self.resolution += 2.0 * mean(logarithms);
     }
 
@@ -165,12 +173,12 @@ fn student(square: f64, variance: f64) -> f64 {
 fn student_variance(squares: &[f64]) -> f64 {
     const ROUNDS: usize = 8;
     let mut variance = mean(squares).max(f64::MIN_POSITIVE);
+    let mut weighted = vec![0.0; squares.len()];
     for _ in 0..ROUNDS {
-        let weighted: Vec<f64> = squares
-            .iter()
-            .map(|square| square * (FREEDOM + 1.0) / (FREEDOM + square / variance))
-            .collect();
-        variance = mean(&weighted).max(f64::MIN_POSITIVE);
+        for (weighted, square) in weighted.iter_mut().zip(squares) {
+            *weighted = square * (FREEDOM + 1.0) / (FREEDOM + square / variance);
+        }
+        variance = (sum(&weighted) / squares.len().max(1) as f64).max(f64::MIN_POSITIVE);
     }
     variance
 }

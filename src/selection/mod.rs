@@ -6,6 +6,7 @@ mod candidate;
 mod candidates;
 mod choose;
 mod code_length;
+mod decision;
 mod factor_analysis;
 mod factors;
 mod lifting;
@@ -17,7 +18,9 @@ mod surprises;
 mod tuning;
 
 pub use budget::{Budget, Sizes, refinement_rounds};
-pub use choose::{Choice, choose};
+pub use candidate::Candidate;
+pub use choose::choose;
+pub use decision::{Choice, Decision};
 pub use factors::find_drivers;
 pub use lifting::LinearFlow;
 pub use standings::CandidateScore;

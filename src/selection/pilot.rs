@@ -10,7 +10,7 @@ use crate::equations::Equation;
 use crate::error::Result;
 use crate::library::{Design, Dynamics, Library, StepModel};
 use crate::linalg::row;
-use crate::progress::Silent;
+use crate::progress::Progress;
 use crate::regression::{self, Description, Prior, Response, SparseModel, WarmStart};
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -22,6 +22,7 @@ pub const MOST_PAIRS: usize = 2000;
 
 pub struct Pilot<'a> {
     data: &'a Observations,
+    progress: &'a dyn Progress,
     pub nodes: Vec<usize>,
     pub pairs: Pairs,
     /// What each node's own earlier value leaves of its steps; pilot node by pair.
@@ -37,14 +38,42 @@ pub struct Trial {
     pub codes: Vec<NodeCode>,
     /// Node by pair; zero where a pair does not count.
     pub innovations: Vec<Vec<f64>>,
+    /// Where each node's search ended, and whether it had nothing more to add.
+    pub ends: Vec<WarmStart>,
+    converged: Vec<bool>,
+}
+
+/// Where a relative's searches ended. One that was cut short starts afresh, or the later candidate would
+/// win by its extra sweeps.
+fn starts_for(candidate: &Candidate, earlier: &[Trial]) -> Vec<WarmStart> {
+    let Some(relative) = earlier
+        .iter()
+        .find(|trial| trial.candidate.is_relative_of(candidate))
+    else {
+        return vec![];
+    };
+    let start = |(end, &converged): (&WarmStart, &bool)| {
+        if converged {
+            end.clone()
+        } else {
+            WarmStart::default()
+        }
+    };
+    relative
+        .ends
+        .iter()
+        .zip(&relative.converged)
+        .map(start)
+        .collect()
 }
 
 impl<'a> Pilot<'a> {
-    pub fn new(data: &'a Observations, seed: u64) -> Self {
+    pub fn new(data: &'a Observations, seed: u64, progress: &'a dyn Progress) -> Self {
         let nodes = data.sample_targets(seed, NODES);
         let pairs = data.pairs.thinned(MOST_PAIRS);
         Self {
             data,
+            progress,
             unexplained: beyond_own_value(&pairs, &nodes),
             nodes,
             pairs,
@@ -53,7 +82,41 @@ impl<'a> Pilot<'a> {
         }
     }
 
-    pub fn try_out(&self, candidate: Candidate) -> Result<Trial> {
+    /// Trials of a few nodes leave threads idle at every sweep, so they run side by side where memory allows.
+    pub fn try_all(&self, candidates: Vec<Candidate>, earlier: &[Trial]) -> Result<Vec<Trial>> {
+        /// Nodes times pairs; each trial holds several such tables.
+        const SMALL_TABLE: usize = 1_000_000;
+        // They are made first, since a thread that waits for them may be the one that is making them.
+        for candidate in &candidates {
+            self.surprises(candidate);
+        }
+        let try_one = |candidate: Candidate| {
+            let starts = starts_for(&candidate, earlier);
+            self.try_out(candidate, &starts)
+        };
+        let trials: Vec<Result<Trial>> = if self.pairs.x.len() <= SMALL_TABLE {
+            candidates
+                .into_par_iter()
+                .with_max_len(1)
+                .map(try_one)
+                .collect()
+        } else {
+            candidates.into_iter().map(try_one).collect()
+        };
+        trials.into_iter().collect()
+    }
+
+    fn surprises(&self, candidate: &Candidate) -> &Surprises {
+        if candidate.takes_logarithms {
+            let logarithms = || candidate.view(&self.pairs, &self.data.roles);
+            self.surprises_of_logarithms
+                .get_or_init(|| Surprises::new(&logarithms()))
+        } else {
+            self.surprises.get_or_init(|| Surprises::new(&self.pairs))
+        }
+    }
+
+    pub fn try_out(&self, candidate: Candidate, starts: &[WarmStart]) -> Result<Trial> {
         let roles = &self.data.roles;
         let recipe = candidate.recipe();
         let pairs = candidate.view(&self.pairs, roles);
@@ -66,30 +129,27 @@ impl<'a> Pilot<'a> {
             Dynamics::Rates => StepModel::Rates,
         };
         let drivers = find_drivers(self.data, &pairs, &recipe.library)?;
-        let design = Design::new(&library, &pairs, roles, &steps).with_drivers(&drivers);
+        let design = Design::new(&library, &pairs, roles, &steps)
+            .with_drivers(&drivers)
+            .watched_by(self.progress);
         let spec = recipe.regression.for_a_trial();
         let model = SparseModel {
             design: &design,
             spec: &spec,
             prior: &Prior::default(),
             links: 0,
-            progress: &Silent,
+            progress: self.progress,
         };
-        let response = |&target: &usize| Response {
+        let response = |(place, &target): (usize, &usize)| Response {
             target,
             values: steps.response(&pairs, target),
-            start: WarmStart::default(),
+            start: starts.get(place).cloned().unwrap_or_default(),
             seed: crate::random::rank(recipe.seed, &self.data.names[target]),
         };
-        let responses: Vec<Response> = self.nodes.iter().map(response).collect();
+        let responses: Vec<Response> = self.nodes.iter().enumerate().map(response).collect();
         let descriptions = regression::describe(model, &responses)?;
 
-        let surprises = if candidate.takes_logarithms {
-            self.surprises_of_logarithms
-                .get_or_init(|| Surprises::new(&pairs))
-        } else {
-            self.surprises.get_or_init(|| Surprises::new(&self.pairs))
-        };
+        let surprises = self.surprises(&candidate);
         let shared_cost = cost_of_drivers(&recipe.library, &pairs);
         let codes = descriptions
             .par_iter()
@@ -103,6 +163,14 @@ impl<'a> Pilot<'a> {
             });
         Ok(Trial {
             codes: codes.collect(),
+            ends: descriptions
+                .iter()
+                .map(|description| description.end.clone())
+                .collect(),
+            converged: descriptions
+                .iter()
+                .map(|description| description.converged)
+                .collect(),
             innovations: descriptions.iter().map(Description::errors).collect(),
             equations: descriptions
                 .into_iter()

@@ -5,6 +5,7 @@ use super::code_length::{Completed, NodeCode, usual_length};
 use super::pilot::Trial;
 use crate::library::Dynamics;
 use crate::stats::{deviation, log_add, mean};
+use rayon::prelude::*;
 use serde::Serialize;
 
 /// Odds of 20 to 1, as a deviance. Within this and the sampling error, two candidates are in a near tie.
@@ -54,9 +55,28 @@ impl Total {
 }
 
 impl Standings {
-    pub fn add(&mut self, trial: Trial) {
-        self.trials.push(trial);
-        self.totals = self.trials.iter().map(|trial| self.total(trial)).collect();
+    pub fn add(&mut self, trials: Vec<Trial>) {
+        if trials.is_empty() {
+            return;
+        }
+        self.trials.extend(trials);
+        self.add_up();
+    }
+
+    /// Puts a second trial of a candidate in the place of its first, if it is shorter.
+    pub fn improve(&mut self, place: usize, trial: Trial) {
+        if self.total(&trial).length() < self.totals[place].length() {
+            self.trials[place] = trial;
+            self.add_up();
+        }
+    }
+
+    fn add_up(&mut self) {
+        self.totals = self
+            .trials
+            .par_iter()
+            .map(|trial| self.total(trial))
+            .collect();
     }
 
     fn total(&self, trial: &Trial) -> Total {
@@ -82,16 +102,13 @@ impl Standings {
 
     /// The trial among `trials` that writes this node's errors most briefly.
     fn best_code<'a>(node: usize, trials: impl Iterator<Item = &'a Trial>) -> Option<&'a NodeCode> {
-        let lengths =
-            trials.map(|trial| (usual_length(&trial.codes[node].errors), &trial.codes[node]));
-        lengths
-            .min_by(|(a, _), (b, _)| a.total_cmp(b))
-            .map(|(_, code)| code)
+        let codes = trials.map(|trial| &trial.codes[node]);
+        codes.min_by(|a, b| a.usual_error.total_cmp(&b.usual_error))
     }
 
     /// Pairs that a model cannot use are written with the best one that can use the most.
     fn completed(&self, node: usize, code: &NodeCode) -> Completed {
-        let used = |trial: &Trial| trial.codes[node].errors.iter().flatten().count();
+        let used = |trial: &Trial| trial.codes[node].used_pairs;
         let most = self.trials.iter().map(used).max();
         let fallback = Self::best_code(
             node,
@@ -196,6 +213,13 @@ impl Standings {
         errors(candidate)
             .zip(leading)
             .is_some_and(|(own, leading)| own > leading + HOPELESS)
+    }
+
+    /// Whether its errors alone take less to write than the leader's errors and equations.
+    pub fn could_win_by_shorter_equations(&self, candidate: &Candidate) -> bool {
+        let total = |candidate| self.position(candidate).map(|index| &self.totals[index]);
+        let both = total(candidate).zip(self.leader().and_then(total));
+        both.is_some_and(|(own, leading)| own.length() - own.model < leading.length())
     }
 
     pub fn table(&self, chosen: &Candidate) -> Vec<CandidateScore> {

@@ -7,7 +7,9 @@ use crate::koopman::{Estimator, FieldSettings, Lifting, Method, Tuning, best_tun
 use crate::stats::rounded;
 use ndarray::Array2;
 
-/// Each setting costs the cube of this, and the best hardly moves with more.
+/// Each setting costs the cube of the pairs, and the best hardly moves beyond a few for each node.
+const PAIRS_FOR_EACH_NODE: usize = 6;
+const FEWEST_PAIRS: usize = 600;
 const MOST_PAIRS: usize = 1000;
 
 pub fn needs_tuning(settings: &FieldSettings) -> bool {
@@ -42,8 +44,9 @@ pub fn tuned(
     pilot: &Pilot,
     pairs: &Pairs,
     flow: &Trial,
-) -> Option<Estimator> {
-    let pairs = pairs.thinned(MOST_PAIRS);
+) -> Option<Tuning> {
+    let pairs =
+        pairs.thinned((PAIRS_FOR_EACH_NODE * pairs.nodes()).clamp(FEWEST_PAIRS, MOST_PAIRS));
     let mut expected = Array2::zeros((pilot.nodes.len(), pairs.count()));
     for (pair, state) in pairs.x.columns().into_iter().enumerate() {
         let state = state.to_vec();
@@ -51,26 +54,19 @@ pub fn tuned(
             expected[[node, pair]] = equation.rate(pairs.timing[pair].time, &state);
         }
     }
-    let tuning = best_tuning(&pairs, settings, &pilot.nodes, &expected)?;
-    Some(Estimator::Stabilised {
-        kernel: settings.kernel(),
-        tuning,
-    })
+    best_tuning(&pairs, settings, &pilot.nodes, &expected)
 }
 
-pub fn reason(tuned: Option<Estimator>) -> String {
+pub fn reason(tuned: Option<Tuning>) -> String {
     match tuned {
-        Some(Estimator::Stabilised {
-            tuning: Tuning { gamma, ridge },
-            ..
-        }) => {
+        Some(Tuning { gamma, ridge }) => {
             format!(
                 "field: gamma {} and ridge {} come nearest to the fitted flow",
                 rounded(gamma),
                 rounded(ridge)
             )
         }
-        _ => {
+        None => {
             "field: no gamma and ridge come nearer to the fitted flow than plain differences".into()
         }
     }

@@ -21,7 +21,7 @@ pub fn equation(
         System::Hill => gene(target, sources, random),
         System::LotkaVolterra => species(target, sources, random),
         _ if settings.is_wired() => wired_polynomial(target, sources, random),
-        _ => paper_polynomial(target, nodes, settings.interactions, random),
+        _ => paper_polynomial(target, nodes, settings, random),
     }
 }
 
@@ -115,11 +115,18 @@ fn decaying(target: usize, random: &mut Stream) -> Equation {
 fn paper_polynomial(
     target: usize,
     nodes: usize,
-    interactions: usize,
+    settings: &GenerateSettings,
     random: &mut Stream,
 ) -> Equation {
     let mut equation = decaying(target, random);
-    for _ in 0..interactions {
+    for _ in 0..settings.interactions {
+        if settings.triples.is_some_and(|share| random.gen_bool(share)) {
+            let factors = rand::seq::index::sample(random, nodes, 3)
+                .into_iter()
+                .map(|variable| (variable, 1));
+            equation.add(random.sample(StandardNormal), Term::monomial(factors));
+            continue;
+        }
         let a = random.gen_range(0..nodes);
         let (coefficient, term) = interaction(a, (a + random.gen_range(1..nodes)) % nodes, random);
         equation.add(coefficient, term);

@@ -53,6 +53,8 @@ pub struct GenerateSettings {
     pub initial_range: Option<[f64; 2]>,
     /// Nonlinear terms for each node of the paper's polynomial network.
     pub interactions: usize,
+    /// The share of those terms that are products of three distinct states.
+    pub triples: Option<f64>,
     /// Kuramoto's C; a link's strength is up to C over the number of nodes.
     pub coupling: f64,
     /// The shape of the network.
@@ -94,6 +96,7 @@ impl Default for GenerateSettings {
             process_noise: 0.0,
             initial_range: None,
             interactions: 5,
+            triples: None,
             coupling: 10.0,
             topology: None,
             links_per_node: None,
@@ -233,6 +236,7 @@ impl GenerateSettings {
             ("noise", self.noise, 10.0),
             ("process_noise", self.process_noise, 1e6),
             ("rewiring", self.rewiring, 1.0),
+            ("triples", self.triples.unwrap_or(0.0), 1.0),
             ("forcing", self.forcing, 1e3),
             ("trend", self.trend, 1e6),
             ("cycle", self.cycle, 1e6),
@@ -252,6 +256,11 @@ impl GenerateSettings {
                 "generate.{key} must be from 0 to {most}"
             );
         }
+        require!(
+            self.triples.is_none()
+                || (system == System::Polynomial && !self.is_wired() && nodes >= 3),
+            "generate.triples is for the paper's polynomial network of 3 nodes or more, with no topology keys; remove it"
+        );
         let densities = [
             self.links_per_node.is_some(),
             self.link_probability.is_some(),

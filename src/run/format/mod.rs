@@ -3,11 +3,12 @@
 //! A released version's types never change. `common` holds those that all versions so far share.
 
 mod common;
+pub mod steps;
 mod v1;
 mod v1_terms;
 mod v2;
 
-pub use common::{CellOutcome, Ticket};
+pub use common::{CellOutcome, Prior, Ticket};
 
 use super::checkpoint::Checkpoint;
 use crate::config::Config;

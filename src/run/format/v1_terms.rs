@@ -81,7 +81,7 @@ impl Numbering {
     fn within(&self, section: &Section, offset: usize, target: usize) -> Term {
         match *section {
             Section::Monomials(ref powers) => {
-                let variables = unrank(offset as u32, powers.len(), self.variables);
+                let variables = unrank(offset as u64, powers.len(), self.variables);
                 Term::monomial(variables.into_iter().zip(powers.iter().copied()))
             }
             Section::Hill { power } => Term::Hill {

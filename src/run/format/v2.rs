@@ -65,7 +65,7 @@ struct Drivers {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Candidate {
+pub struct Candidate {
     name: String,
     score: f64,
     margin: f64,
@@ -98,10 +98,19 @@ struct NodeFit {
     penalty: Option<f64>,
     objective: Option<f64>,
     converged: bool,
+    searched: Searched,
     memory: f64,
     absent_gains: Vec<f64>,
     decoy_statistics: Vec<f64>,
     overstatements: Vec<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Searched {
+    Fully,
+    ByAnchors,
+    FellBack,
+    OutOfBudget,
 }
 
 /// A run holds up to millions of these, so their keys are short.
@@ -338,6 +347,12 @@ impl From<&regression::NodeFit> for NodeFit {
             penalty: fit.penalty,
             objective: fit.objective,
             converged: fit.converged,
+            searched: match fit.searched {
+                regression::Searched::Fully => Searched::Fully,
+                regression::Searched::ByAnchors => Searched::ByAnchors,
+                regression::Searched::FellBack => Searched::FellBack,
+                regression::Searched::OutOfBudget => Searched::OutOfBudget,
+            },
             memory: fit.checks.memory,
             absent_gains: fit.checks.absent_gains.clone(),
             decoy_statistics: fit.checks.decoy_statistics.clone(),
@@ -363,6 +378,12 @@ impl From<NodeFit> for regression::NodeFit {
             penalty: fit.penalty,
             objective: fit.objective,
             converged: fit.converged,
+            searched: match fit.searched {
+                Searched::Fully => regression::Searched::Fully,
+                Searched::ByAnchors => regression::Searched::ByAnchors,
+                Searched::FellBack => regression::Searched::FellBack,
+                Searched::OutOfBudget => regression::Searched::OutOfBudget,
+            },
             checks: regression::Checks {
                 memory: fit.memory,
                 absent_gains: fit.absent_gains,

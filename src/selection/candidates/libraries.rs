@@ -18,7 +18,7 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
             .collect();
     }
     let mut candidates = Vec::new();
-    let mut second_choices = Vec::new();
+
     for library in libraries {
         let terms = library.recipe().library;
         let flow = library.with_dynamics(Dynamics::Flow);
@@ -27,7 +27,7 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
         if terms.smoothing > 0.0 {
             // Such a library is made for noisy data, and only rates are smoothed.
             candidates.push(library.with_dynamics(Dynamics::Rates));
-            second_choices.push(flow);
+            candidates.push(flow);
         } else {
             candidates.push(flow);
             candidates.push(library.with_dynamics(if can_be_a_map {
@@ -37,7 +37,7 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
             }));
         }
     }
-    [candidates, second_choices].concat()
+    candidates
 }
 
 fn libraries(situation: Situation) -> Vec<Candidate> {

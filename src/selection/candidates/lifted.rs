@@ -31,7 +31,7 @@ pub fn propose(
     };
     let best = standings
         .best_where(is_markov_map)
-        .filter(|map| !standings.is_hopeless(map));
+        .filter(|map| standings.could_win_by_shorter_equations(map));
     best.map(|map| map.with_dynamics(Dynamics::Lifted))
         .into_iter()
         .collect()

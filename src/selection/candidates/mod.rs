@@ -58,11 +58,11 @@ pub const ROUNDS: [Round; 14] = [
     cycles::propose,
     trend::propose,
     levels::propose,
-    lifted::propose,
     delays::propose,
     delays::propose_longer,
     drivers::propose,
     // Delays that the drivers had hidden.
     delays::propose,
+    lifted::propose,
     trimmed::propose,
 ];

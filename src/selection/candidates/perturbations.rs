@@ -2,6 +2,7 @@
 
 use super::Situation;
 use crate::data::Pairs;
+use crate::library::Dynamics;
 use crate::linalg::{dot, row};
 use crate::selection::candidate::Candidate;
 use crate::stats::mean;
@@ -52,7 +53,16 @@ pub fn propose(
         adds_perturbations: true,
         ..leader.with(|config| config.data.perturbed_until = Some(span))
     };
-    standings.leader().map(perturbed).into_iter().collect()
+    // A flow's path takes up part of a push, so it may lead only until the pushes are in the model.
+    let rates = standings
+        .best_where(|candidate| candidate.dynamics() == Dynamics::Rates)
+        .filter(|rates| !standings.is_hopeless(rates));
+    standings
+        .leader()
+        .into_iter()
+        .chain(rates)
+        .map(perturbed)
+        .collect()
 }
 
 /// Of a node's rates on its own value, with a constant for the first `steps` of each run and one for all the rest.

@@ -1,0 +1,187 @@
+//! One node's search: each step takes the terms that screening offers, and lets the criterion choose among them.
+
+use super::descent::{Descent, largest};
+use super::least_squares::{LeastSquares, SMALL_LIBRARY};
+use super::model::{Response, SparseModel};
+use super::selected::Selected;
+use super::subset::Subset;
+use super::subset_search::{PathPoint, best_subset, shares};
+use super::weighting::{reweighted, with_noise};
+use crate::library::{Candidates, Probe, TermId};
+
+/// Terms that one sweep brings to a node.
+pub const NEW_TERMS: usize = 96;
+/// The best sources of a sweep, and of the equation so far, bring all their terms, up to about this many.
+const GROUP_TERMS: usize = 64;
+/// The same for the ranking, which needs no Gram matrix.
+const RANKED_TERMS: usize = 400;
+/// Of the terms that a step turns down, so many are looked at again under new weights.
+const SECOND_CHANCES: usize = 32;
+/// The path only proposes supports, so it need not be exact.
+const PATH_TOLERANCE: f64 = 1e-3;
+const PATH_PASSES: usize = 50;
+
+pub struct Pursuit<'a> {
+    pub found: Selected<'a>,
+    probe: Vec<f64>,
+    /// The misfit, as a share of the changes' sum of squares.
+    pub unexplained: f64,
+    /// What correlated best before any term was taken, which the sampler should see too.
+    first: Option<Vec<TermId>>,
+}
+
+impl<'a> Pursuit<'a> {
+    pub fn begin(model: SparseModel<'a>, response: &'a Response) -> Self {
+        let library = model.design.library;
+        let mut found = Selected::nothing(LeastSquares::plain(model, response));
+        if found.problem.is_solvable() && !response.start.support.is_empty() {
+            let known = response.start.support.iter();
+            found.support = known
+                .filter_map(|term| library.find(term, response.target))
+                .collect();
+            found.problem = with_noise(&found.problem, &found.support, response.start.noise);
+        }
+        // A node's own terms usually explain most, and would otherwise fill the first sweep with their look-alikes.
+        let own = library
+            .group_of(response.target, response.target)
+            .chain(library.nuisances())
+            .filter(|_| found.support.is_empty());
+        let problem = &found.problem;
+        let set = problem.working_set(found.support.iter().copied().chain(own));
+        let gram = set.gram();
+        let everything: Vec<usize> = (0..set.terms.len()).collect();
+        let subset = Subset::new(&gram, gram.diag().to_vec(), &set.products, problem.total)
+            .with_members(&everything);
+        let probe = problem.probe(problem.residual(&set, subset.coefficients()));
+        Self {
+            found,
+            probe,
+            unexplained: 1.0,
+            first: None,
+        }
+    }
+
+    pub fn probe(&self) -> Probe<'_> {
+        Probe {
+            target: self.found.problem.response.target,
+            residual: &self.probe,
+            count: NEW_TERMS + self.found.support.len(),
+        }
+    }
+
+    pub fn step(&mut self, candidates: Candidates) {
+        if self.found.problem.model.progress.is_cancelled() {
+            return;
+        }
+        let before = self.found.support.clone();
+        let likely = self.likely(&candidates);
+        let mut offered = self.whole_groups(likely, GROUP_TERMS);
+        offered.extend(self.whole_groups(&before, GROUP_TERMS));
+        offered.extend(likely);
+        let nearest = self.choose(&before, &offered);
+        if self.reweigh() {
+            let groups = self.whole_groups(&self.found.support, GROUP_TERMS);
+            self.choose(&before, &[nearest, groups].concat());
+        }
+        // With no new term, the residual has hardly moved and another sweep would find the same.
+        let has_no_new_term = self.found.support.iter().all(|id| before.contains(id));
+        // Where steps need no sweep, dropped terms are worth new weights too.
+        let is_small = self.found.problem.model.design.library.len() <= SMALL_LIBRARY;
+        self.found.converged = has_no_new_term && (!is_small || self.found.support == before);
+        self.found.rivals = [offered, candidates.best, candidates.leaders].concat();
+        if self.found.problem.model.spec.is_sampled() {
+            self.first.get_or_insert_with(|| self.found.rivals.clone());
+        }
+    }
+
+    /// The best terms that are worth their columns. Where few beat chance, the rest of a long list is noise.
+    fn likely<'b>(&self, candidates: &'b Candidates) -> &'b [TermId] {
+        const FEWEST: usize = 24;
+        /// A term that stands out may be one of several look-alikes.
+        const FOR_EACH_CLEAR: usize = 3;
+        let count = FEWEST + FOR_EACH_CLEAR * candidates.clear;
+        &candidates.best[..count.min(candidates.best.len())]
+    }
+
+    /// Tells whether the weights have changed enough to choose again.
+    fn reweigh(&mut self) -> bool {
+        let next = reweighted(&self.found.problem, &self.found.support);
+        if !next.is_solvable() {
+            return false;
+        }
+        let has_changed = next.weights.differ_from(&self.found.problem.weights);
+        self.found.problem = next;
+        has_changed
+    }
+
+    /// All terms of the first sources that have a term to themselves among `terms`, until the budget is spent.
+    fn whole_groups(&self, terms: &[TermId], budget: usize) -> Vec<TermId> {
+        let problem = &self.found.problem;
+        let mut sources = Vec::new();
+        let mut groups = Vec::new();
+        for &id in terms {
+            if groups.len() >= budget {
+                break;
+            }
+            if let [source] = problem.sources(id)[..]
+                && !sources.contains(&source)
+            {
+                sources.push(source);
+                groups.extend(
+                    problem
+                        .model
+                        .design
+                        .library
+                        .group_of(source, problem.response.target),
+                );
+            }
+        }
+        groups
+    }
+
+    /// Returns the nearest of the terms that were not chosen.
+    fn choose(&mut self, before: &[TermId], offered: &[TermId]) -> Vec<TermId> {
+        let problem = &self.found.problem;
+        let terms = self
+            .found
+            .support
+            .iter()
+            .chain(before)
+            .chain(offered)
+            .copied();
+        let set = problem.working_set(terms.chain(problem.standing_terms()));
+        let gram = set.gram();
+        let mut descent = Descent::new(&gram, &set.products, problem.total, &[]);
+        let largest_penalty = largest(&set.products);
+        let path = shares().map(|share| {
+            descent.solve(share * largest_penalty, PATH_TOLERANCE, PATH_PASSES);
+            PathPoint {
+                share,
+                support: descent.support(),
+            }
+        });
+        let best = best_subset(problem, &set, &gram, path, &self.found.support);
+        self.probe = problem.probe(problem.residual(&set, best.subset.coefficients()));
+        self.unexplained = best.subset.misfit / problem.total_change();
+        self.found.support = best
+            .subset
+            .members
+            .iter()
+            .map(|&member| set.terms[member])
+            .collect();
+        self.found.support.sort_unstable();
+        self.found.penalty = Some(best.share);
+        let nearest = best.subset.nearest_rivals(SECOND_CHANCES);
+        nearest.into_iter().map(|term| set.terms[term]).collect()
+    }
+
+    pub fn finish(mut self) -> Selected<'a> {
+        let model = self.found.problem.model;
+        if model.links > 0 && !model.spec.is_sampled() {
+            let groups = self.whole_groups(&self.found.rivals, RANKED_TERMS);
+            self.found.rivals.extend(groups);
+        }
+        self.found.rivals.extend(self.first.into_iter().flatten());
+        self.found
+    }
+}

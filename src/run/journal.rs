@@ -1,0 +1,155 @@
+//! The folder `state/planning`, which holds the long steps of a plan until the plan is whole.
+
+use super::checkpoint::{self, Checkpoint};
+use super::format::{self, steps};
+use crate::config::Config;
+use crate::error::{Error, Result};
+use crate::koopman::Field;
+use crate::output::{Directory, Purpose};
+use crate::pipeline::Journal;
+use crate::progress::Progress;
+use crate::regression::Prior;
+use crate::selection::Decision;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+/// A quicker step is cheaper to repeat than to save.
+const WORTH_SAVING: Duration = Duration::from_secs(2);
+
+pub struct SavedSteps<'a> {
+    run: &'a Path,
+    requested: &'a Config,
+    fingerprint: String,
+    worth_saving: Duration,
+    progress: &'a dyn Progress,
+}
+
+impl<'a> SavedSteps<'a> {
+    pub fn new(
+        run: &'a Path,
+        requested: &'a Config,
+        digest: u64,
+        progress: &'a dyn Progress,
+    ) -> Result<Self> {
+        Ok(Self {
+            run,
+            requested,
+            fingerprint: checkpoint::fingerprint(&requested.for_fitting().to_toml()?, digest),
+            worth_saving: WORTH_SAVING,
+            progress,
+        })
+    }
+
+    fn folder(&self) -> PathBuf {
+        self.run.join("state/planning")
+    }
+
+    pub fn discard(&self) -> Result<()> {
+        let folder = self.folder();
+        if folder.exists() {
+            std::fs::remove_dir_all(&folder).map_err(Error::write(&folder))?;
+        }
+        Ok(())
+    }
+
+    /// A step that is damaged, or of another config, is simply done again.
+    fn recall<T: DeserializeOwned>(&self, step: &str) -> Option<T> {
+        let saved =
+            Checkpoint::load(&self.folder().join(step), Some(&self.fingerprint), "").ok()?;
+        let value = saved.decode().ok()?;
+        self.progress
+            .note(&format!("resuming after the saved {step}"));
+        Some(value)
+    }
+
+    fn keep(&self, step: &str, started: Instant, value: &impl Serialize) -> Result<()> {
+        if started.elapsed() < self.worth_saving {
+            return Ok(());
+        }
+        let mut staging = Directory::claim(self.run, Purpose::Run)?.staging();
+        checkpoint::stage(
+            &mut staging,
+            self.folder().join(step),
+            &self.fingerprint,
+            value,
+        )?;
+        staging.commit()
+    }
+}
+
+impl Journal for SavedSteps<'_> {
+    fn decision(&self, work: &dyn Fn() -> Result<Decision>) -> Result<Decision> {
+        if let Some(saved) = self.recall::<steps::Decision>("choices") {
+            return saved.restore(self.requested);
+        }
+        let started = Instant::now();
+        let decision = work()?;
+        self.keep("choices", started, &steps::Decision::of(&decision)?)?;
+        Ok(decision)
+    }
+
+    fn field(&self, work: &dyn Fn() -> Result<Field>) -> Result<Field> {
+        if let Some(saved) = self.recall::<steps::Field>("field") {
+            return Ok(saved.into());
+        }
+        let started = Instant::now();
+        let field = work()?;
+        self.keep("field", started, &steps::Field::from(&field))?;
+        Ok(field)
+    }
+
+    fn prior(&self, round: usize, work: &dyn Fn() -> Result<Prior>) -> Result<Prior> {
+        let step = format!("prior-{round}");
+        if let Some(saved) = self.recall::<format::Prior>(&step) {
+            return Ok(saved.into());
+        }
+        let started = Instant::now();
+        let prior = work()?;
+        self.keep(&step, started, &format::Prior::from(&prior))?;
+        Ok(prior)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pipeline::Planned;
+    use crate::progress::Silent;
+    use crate::run::sources::load;
+    use std::sync::Mutex;
+
+    #[derive(Default)]
+    struct Notes(Mutex<Vec<String>>);
+
+    impl Progress for Notes {
+        fn note(&self, message: &str) {
+            self.0.lock().unwrap().push(message.to_owned());
+        }
+    }
+
+    #[test]
+    fn a_plan_from_saved_steps_is_the_same_and_other_data_do_not_use_them() {
+        let folder = tempfile::tempdir().unwrap();
+        let config =
+            Config::from_toml("generate = { nodes = 6, pairs = 80 }\nregression.solver = 'bayes'")
+                .unwrap();
+        let plan = |digest: u64| {
+            let notes = Notes::default();
+            let mut steps = SavedSteps::new(folder.path(), &config, digest, &notes).unwrap();
+            steps.worth_saving = Duration::ZERO;
+            let inputs = load(&config, &Silent).unwrap().inputs;
+            let Planned { mut plan, config } =
+                Planned::new(inputs, &config, &steps, &Silent).unwrap();
+            plan.notes.seconds.clear();
+            let mut bytes = config.to_toml().unwrap().into_bytes();
+            ciborium::into_writer(&format::stored_plan(&plan), &mut bytes).unwrap();
+            (bytes, notes.0.into_inner().unwrap().len())
+        };
+        let (first, resumed) = plan(1);
+        assert_eq!(resumed, 0);
+        assert!(plan(1) == (first.clone(), 5));
+        assert!(plan(2) == (first, 0));
+    }
+}

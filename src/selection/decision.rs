@@ -1,0 +1,90 @@
+//! What the contest decided, apart from the data, so that it can be saved and applied later.
+
+use super::candidate::Candidate;
+use super::standings::CandidateScore;
+use super::tuning;
+use crate::config::Config;
+use crate::data::{Observations, Pairs, Transform};
+use crate::error::{Result, require};
+use crate::koopman::{Estimator, Tuning};
+use crate::library::{Dynamics, Library};
+use std::borrow::Cow;
+
+pub struct Decision {
+    pub winner: Candidate,
+    /// The dual method's setting, where the data found one worth using.
+    pub tuning: Option<Tuning>,
+    pub candidates: Vec<CandidateScore>,
+    /// What was chosen and why, for the user.
+    pub reasons: Vec<String>,
+}
+
+pub struct Choice {
+    /// With every choice filled in.
+    pub config: Config,
+    /// As the chosen model sees them.
+    pub data: Observations,
+    pub dynamics: Dynamics,
+    pub estimator: Estimator,
+    pub candidates: Vec<CandidateScore>,
+    pub reasons: Vec<String>,
+}
+
+impl Decision {
+    pub fn apply(self, mut data: Observations) -> Result<Choice> {
+        let Self {
+            winner,
+            tuning,
+            candidates,
+            mut reasons,
+        } = self;
+        reasons.extend(winner.changes(&data.pairs, &data.roles));
+        if let Cow::Owned(viewed) = winner.view(&data.pairs, &data.roles) {
+            data.pairs = viewed;
+        }
+        let library = Library::new(&winner.recipe().library, &data.pairs, &data.roles)?;
+        library.check_finite(&data.pairs, &data.roles, &data.names)?;
+        check_steps(&winner, &data.pairs)?;
+        let mut config = winner.config.clone();
+        config.library = config.library.settled();
+        if config.data.transform == Transform::Auto {
+            config.data.transform = Transform::None;
+        }
+        let estimator = match tuning {
+            Some(tuning) => Estimator::Stabilised {
+                kernel: config.field.kernel(),
+                tuning,
+            },
+            None => tuning::untuned(&config.field, &data.pairs),
+        };
+        Ok(Choice {
+            dynamics: winner.dynamics(),
+            config,
+            data,
+            estimator,
+            candidates,
+            reasons,
+        })
+    }
+}
+
+fn check_steps(winner: &Candidate, pairs: &Pairs) -> Result<()> {
+    if winner.dynamics() != Dynamics::Map {
+        return Ok(());
+    }
+    require!(
+        pairs.is_mostly_regular(),
+        "a map, and so library.delays and library.drivers, needs even time steps; leave those keys and regression.dynamics out"
+    );
+    let delays = winner.recipe().library.delays;
+    require!(
+        pairs
+            .history()
+            .into_iter()
+            .flatten()
+            .any(|steps| steps >= delays),
+        "library.delays = {delays} needs {} evenly spaced samples in a row, and no trajectory has them; lower it",
+        delays + 2
+    );
+    Ok(())
+}
