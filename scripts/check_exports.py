@@ -5,6 +5,7 @@ Usage: check_exports.py RUN_DIR
 
 import json
 import re
+import re
 import sys
 import tomllib
 from pathlib import Path
@@ -46,6 +47,8 @@ def check(run: Path) -> None:
     assert dream.shape[1] == 3 and ends(dream) == ends(edges) and dream[2].between(0, 1).all()
 
     graph = networkx.read_graphml(run / "network.graphml")
+    assert all(re.fullmatch(r"[\w.:-]+", node) for node in graph.nodes)
+    graph = networkx.relabel_nodes(graph, dict(graph.nodes(data="label")))
     assert graph.is_directed() and list(graph.nodes) == names and set(graph.edges) == links
 
     matrix = mmread(run / "adjacency.mtx")

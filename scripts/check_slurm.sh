@@ -88,28 +88,40 @@ partition = "batch"
 time = "5:00"
 memory = "500MB"
 cpus = 1
-# Holds one task back, so that it is surely cancelled before it has done its work.
-setup = ['while [ "\${SLURM_ARRAY_TASK_ID:-}" = 2 ] && [ -e "$work/hold" ]; do sleep 0.2; done']
+# The loop holds one task back, so that it is surely cancelled before it has done its work.
+setup = ['source ./activate', 'while [ "\${SLURM_ARRAY_TASK_ID:-}" = 2 ] && [ -e "$work/hold" ]; do sleep 0.2; done']
 CONF
+# As conda's does, this file fails if it sees any argument.
+echo '[ $# = 0 ]' >"$work/activate"
+cd "$work"
+export SBATCH_PARTITION=absent
 out="$work/it's a \"\$run\" at 100%j"
-submit() { "$koopnet" submit "$work/job.toml" --shards 5 --out "$out" | tee "$work/submitted"; }
+submit() { "$koopnet" submit job.toml --shards 5 --out "$out"; }
 others_are_done() {
     queue_is_empty && { echo "the jobs ended early" >&2 && exit 1; }
     [[ $("$koopnet" status "$out") == *"24 of 30 nodes"* ]]
 }
 
 touch "$work/hold"
-submit
+submit | tee submitted
 wait_until others_are_done
+grep "still queued" <<<"$(submit 2>&1 || true)"
 scancel "$(awk '$1 == "fit" { print $3; exit }' "$work/submitted")_2"
 wait_until queue_is_empty
 test ! -e "$out/metrics.json"
 
 rm "$work/hold"
-submit
+submit | tee submitted
 [[ $(awk '$2 == "job" { printf "%s ", $1 }' "$work/submitted") == "fit merge " ]]
 wait_until queue_is_empty
 "$koopnet" status "$out"
 "$koopnet" run "$work/job.toml" --out "$work/local" --quiet >/dev/null
 cmp "$out/edges.tsv" "$work/local/edges.tsv"
 echo "The Slurm run matches the local run."
+
+"$koopnet" generate job.toml --out data --quiet
+printf 'library.degree = 1\nbench.seeds = 2\nslurm = { partition = "batch", max_running = 1 }\n' >grid.toml
+"$koopnet" submit grid.toml --shards 2 --out grid --set data.path=data/data.csv
+wait_until queue_is_empty
+test -s grid/summary.csv
+echo "A grid finds its data by a relative path."

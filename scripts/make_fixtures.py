@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
 from scipy.linalg import block_diag, expm, logm
@@ -108,19 +107,6 @@ def lassos(random: np.random.Generator) -> list[Case]:
     return [{"x": x, "rates": rates[None], "share": share, "weights": weights[None]}]
 
 
-def binary_files() -> None:
-    """The table that the reader tests also have as text."""
-    values = np.array([[1.5, 10], [2.5, 20], [3.25, 15], [0.5, 30], [0.75, 25], [-1, 35]])
-    frame = pd.DataFrame(values, columns=["a", "b"]).astype({"a": "float32", "b": "int16"})
-    frame.insert(0, "time", [0, 2, 4] * 2)
-    frame.insert(0, "trajectory", pd.Categorical(["p"] * 3 + ["q"] * 3))
-    frame.to_excel(FOLDER / "table.xlsx", index=False, startrow=2, startcol=1)
-    frame["time"] = pd.Timestamp("2024-01-01", tz="UTC") + pd.to_timedelta(frame["time"], unit="s")
-    frame.set_index(pd.Index([3, 1, 4, 5, 9, 2])).to_parquet(FOLDER / "table.parquet")
-    np.save(FOLDER / "table.npy", values)
-    np.save(FOLDER / "stack.npy", np.asfortranarray(values.reshape(2, 3, 2), dtype=">f4"))
-
-
 def main() -> None:
     random = np.random.default_rng(0)
     references = {
@@ -132,7 +118,6 @@ def main() -> None:
         "generators": generators(random),
     }
     (FOLDER / "references.json").write_text(json.dumps(references, default=np.ndarray.tolist) + "\n")
-    binary_files()
 
 
 if __name__ == "__main__":

@@ -78,7 +78,7 @@ mod systems;
 pub mod workloads;
 
 #[doc(hidden)]
-pub use cli::main as command_line;
+pub use cli::{main as command_line, run as embedded_command_line};
 pub use config::Config;
 pub use data::Dataset;
 pub use error::{Error, Result};

@@ -1,30 +1,121 @@
 //! What this machine allows the process.
 
-/// The least of the machine's memory and the limits of this process's control groups, in bytes.
-pub fn available_memory() -> Option<u64> {
-    let read = |path: &std::path::Path| std::fs::read_to_string(path).unwrap_or_default();
-    let machine = read("/proc/meminfo".as_ref());
-    let total = machine.lines().find_map(|line| {
-        line.strip_prefix("MemTotal:")?
-            .split_whitespace()
-            .next()?
-            .parse::<u64>()
-            .ok()
-    });
-    let mut limits: Vec<u64> = total.map(|kibibytes| kibibytes << 10).into_iter().collect();
-    for line in read("/proc/self/cgroup".as_ref()).lines() {
-        let (root, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", group] => ("/sys/fs/cgroup", "memory.max", group),
-            [_, "memory", group] => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
+use std::path::Path;
+
+/// What a job may use.
+#[derive(Clone, Copy)]
+pub struct Machine {
+    pub threads: usize,
+    /// In bytes.
+    pub memory: Option<u64>,
+}
+
+impl Machine {
+    /// With the least of the machine's memory, and the limits that control groups, `ulimit` and Slurm set.
+    pub fn this() -> Self {
+        let threads = rayon::current_num_threads();
+        let installed =
+            number_after("MemTotal:", &read("/proc/meminfo")).map(|kibibytes| kibibytes << 10);
+        let of_groups =
+            control_group_limits(&read("/proc/self/cgroup"), Path::new("/sys/fs/cgroup"));
+        let limits = [installed, of_groups, process_limit(threads), slurm_limit()];
+        Self {
+            threads,
+            memory: limits.into_iter().flatten().min(),
+        }
+    }
+}
+
+fn read(path: impl AsRef<Path>) -> String {
+    std::fs::read_to_string(path).unwrap_or_default()
+}
+
+fn word_after<'a>(heading: &str, text: &'a str) -> Option<&'a str> {
+    text.lines()
+        .find_map(|line| line.strip_prefix(heading)?.split_whitespace().next())
+}
+
+fn number_after(heading: &str, text: &str) -> Option<u64> {
+    word_after(heading, text)?.parse().ok()
+}
+
+/// Above `memory.high` a process is slowed to a crawl, so that counts too.
+fn control_group_limits(groups: &str, root: &Path) -> Option<u64> {
+    let mut limits = Vec::new();
+    for line in groups.lines() {
+        let (root, files, group): (_, &[&str], _) = match line.splitn(3, ':').collect::<Vec<_>>()[..]
+        {
+            [_, "", group] => (root.to_owned(), &["memory.max", "memory.high"], group),
+            [_, "memory", group] => (root.join("memory"), &["memory.limit_in_bytes"], group),
             _ => continue,
         };
-        let folders = std::path::Path::new(group.trim_start_matches('/')).ancestors();
-        limits.extend(folders.filter_map(|group| {
-            read(&std::path::Path::new(root).join(group).join(file))
-                .trim()
-                .parse::<u64>()
-                .ok()
-        }));
+        for folder in Path::new(group.trim_start_matches('/')).ancestors() {
+            limits.extend(files.iter().filter_map(|file| {
+                read(root.join(folder).join(file))
+                    .trim()
+                    .parse::<u64>()
+                    .ok()
+            }));
+        }
     }
     limits.into_iter().min()
+}
+
+fn process_limit(threads: usize) -> Option<u64> {
+    /// Addresses that the allocator reserves for each thread, whether it uses them or not.
+    const RESERVED: u64 = 66 << 20;
+    let limits = read("/proc/self/limits");
+    let addresses = number_after("Max address space", &limits)
+        .map(|limit| limit.saturating_sub(RESERVED * threads as u64));
+    addresses
+        .into_iter()
+        .chain(number_after("Max data size", &limits))
+        .min()
+}
+
+/// Some sites enforce an allocation by watching the job, with no control group. Zero means the whole node.
+fn slurm_limit() -> Option<u64> {
+    let number = |name: &str| {
+        std::env::var(name)
+            .ok()?
+            .parse::<u64>()
+            .ok()
+            .filter(|&number| number > 0)
+    };
+    let cpus = number("SLURM_CPUS_ON_NODE")
+        .or_else(|| number("SLURM_CPUS_PER_TASK"))
+        .unwrap_or(1);
+    let mebibytes = number("SLURM_MEM_PER_NODE")
+        .or_else(|| Some(number("SLURM_MEM_PER_CPU")?.saturating_mul(cpus)))?;
+    Some(mebibytes.saturating_mul(1 << 20))
+}
+
+/// Whether the process was started with this signal ignored. Only Linux tells without unsafe code.
+#[cfg(unix)]
+pub fn ignores_signal(signal: i32) -> bool {
+    let status = read("/proc/self/status");
+    let mask = word_after("SigIgn:", &status).and_then(|mask| u64::from_str_radix(mask, 16).ok());
+    mask.is_some_and(|mask| mask >> (signal - 1) & 1 == 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lowest_limit_of_a_group_or_its_parents_counts() {
+        let root = tempfile::tempdir().unwrap();
+        std::fs::create_dir_all(root.path().join("job/step")).unwrap();
+        for (file, limit) in [
+            ("job/step/memory.max", "900\n"),
+            ("job/memory.high", "700\n"),
+            ("job/memory.max", "max\n"),
+        ] {
+            std::fs::write(root.path().join(file), limit).unwrap();
+        }
+        assert_eq!(
+            control_group_limits("0::/job/step\n", root.path()),
+            Some(700)
+        );
+    }
 }

@@ -2,10 +2,12 @@
 
 use super::grid::Cell;
 use crate::error::Result;
+use crate::machine::Machine;
 use crate::output::Directory;
 use crate::pipeline::{self, Solved};
 use crate::progress::{Progress, Silent};
 use crate::run::{self, CellOutcome as Outcome, Checkpoint, Loaded};
+use crate::selection::Budget;
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -66,11 +68,19 @@ pub fn run_cells(directory: &Directory, cells: &[Cell], progress: &dyn Progress)
             cells.len() - open.len()
         ));
     }
+    let at_once = cells_at_once(&open);
+    if at_once < rayon::current_num_threads().min(open.len()) {
+        progress.note(&format!(
+            "running {at_once} cells at a time, to stay within the memory"
+        ));
+    }
     progress.start("running cells", open.len());
     // One cell for each thread at a time; a thread that runs out helps with the others' inner loops.
     let next = AtomicUsize::new(0);
-    let work = |_: rayon::BroadcastContext| {
-        while let Some(cell) = open.get(next.fetch_add(1, Ordering::Relaxed)) {
+    let work = |thread: rayon::BroadcastContext| {
+        while thread.index() < at_once
+            && let Some(cell) = open.get(next.fetch_add(1, Ordering::Relaxed))
+        {
             let outcome = measure(cell).unwrap_or_else(|error| Outcome {
                 error: Some(error.to_string()),
                 ..Outcome::default()
@@ -89,6 +99,23 @@ pub fn run_cells(directory: &Directory, cells: &[Cell], progress: &dyn Progress)
     };
     rayon::broadcast(work).into_iter().collect::<Result<()>>()?;
     Ok(open.len())
+}
+
+/// As many as fit into the memory together, were all like the largest.
+fn cells_at_once(cells: &[&Cell]) -> usize {
+    let machine = Machine::this();
+    // A cell that cannot be costed will fail at once, and say why.
+    let fitting = |seeds: &[&Cell]| {
+        let config = seeds[0].draft.build().ok()?;
+        let budget =
+            Budget::foresee(&config, run::outline(&config, &Silent).ok()?, machine).ok()?;
+        Some((budget.limit?.0 / budget.memory.0) as usize)
+    };
+    let cases = cells.chunk_by(|a, b| a.values == b.values);
+    cases
+        .filter_map(fitting)
+        .fold(machine.threads, usize::min)
+        .max(1)
 }
 
 fn measure(cell: &Cell) -> Result<Outcome> {

@@ -5,6 +5,7 @@ use super::console::Console;
 use crate::bench::{Grid, Summary, load_outcomes, run_cells, write_results};
 use crate::config::Bytes;
 use crate::error::{Error, Result, require};
+use crate::machine::Machine;
 use crate::output::{Directory, Purpose};
 use crate::progress::Silent;
 use crate::run::{CellOutcome, Shard, outline};
@@ -16,7 +17,7 @@ pub fn show_budget(job: &Job, console: &Console) -> Result<()> {
     let mut memory = Bytes(0);
     for cell in grid.cells.iter().step_by(grid.seeds) {
         let config = cell.draft.build()?;
-        let budget = Budget::foresee(&config, outline(&config, &Silent)?)?;
+        let budget = Budget::foresee(&config, outline(&config, &Silent)?, Machine::this())?;
         seconds += budget.seconds * grid.seeds as f64;
         memory = memory.max(budget.memory);
     }
@@ -24,7 +25,7 @@ pub fn show_budget(job: &Job, console: &Console) -> Result<()> {
         ("Cells", grid.cells.len().to_string()),
         (
             "Memory",
-            format!("up to about {memory}B for each cell; each thread runs one"),
+            format!("up to about {memory}B for each cell; as many run at once as fit"),
         ),
         ("Time", super::runs::rough_time(seconds)),
     ])

@@ -7,9 +7,16 @@ use crate::cluster::{Submission, Work};
 use crate::error::Result;
 use crate::output::{Directory, Purpose};
 use crate::run::{RunState, ranges};
+use std::ffi::OsString;
 use std::path::Path;
 
-pub fn submit(job: &Job, shards: usize, dry_run: bool, console: &Console) -> Result<()> {
+pub fn submit(
+    job: &Job,
+    shards: usize,
+    dry_run: bool,
+    program: Vec<OsString>,
+    console: &Console,
+) -> Result<()> {
     let draft = job.draft()?;
     let config = draft.build()?;
     let out = job.out_dir(&config);
@@ -30,21 +37,29 @@ pub fn submit(job: &Job, shards: usize, dry_run: bool, console: &Console) -> Res
     } else {
         Work::Run
     };
-    let submission = Submission::new(&config, work, &out, shards)?;
+    let submission = Submission::new(&config, work, &out, shards, program)?;
     if submission.is_empty() {
         return console.print(&format!(
             "Nothing to submit: {} is complete\n",
             out.display()
         ));
     }
+    console.warn(&submission.warnings);
     if dry_run {
         return console.print(&submission.preview()?);
     }
-    // Jobs that are already queued are shown even if a later one is refused.
+    console.warn(submission.check_queue()?.as_slice());
     let mut lines = String::new();
-    let outcome = submission.submit(|stage, id| lines += &format!("{stage:<9}job {id}\n"));
-    console.print(&lines).and(outcome)?;
-    console.print(&format!("Logs are in {}\n", out.join("slurm").display()))
+    for (stage, job) in submission.submit()? {
+        let cluster = job
+            .cluster
+            .map_or(String::new(), |cluster| format!(" on {cluster}"));
+        lines += &format!("{stage:<9}job {}{cluster}\n", job.id);
+    }
+    console.print(&format!(
+        "{lines}Logs are in {}\n",
+        out.join("slurm").display()
+    ))
 }
 
 pub fn status(run_dir: &Path, console: &Console) -> Result<()> {

@@ -15,25 +15,32 @@ use crate::error::{Error, Result};
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use console::Console;
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 /// Runs the `koopnet` program.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let program = std::env::current_exe().map_or("koopnet".into(), Into::into);
+    ExitCode::from(run(vec![program], std::env::args_os().skip(1).collect()))
+}
+
+/// The same from inside another program, such as Python. `program` holds the words that start it again.
+pub fn run(program: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    let arguments = Arguments::parse_from(["koopnet".into()].into_iter().chain(arguments));
     let console = Console::new(arguments.quiet);
     let outcome = start_threads(arguments.threads)
         .and_then(|()| signals::install())
-        .and_then(|()| dispatch(arguments.command, &console));
+        .and_then(|()| dispatch(arguments.command, program, &console));
     console.close();
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => {
             console::complain("error", &error.to_string());
-            ExitCode::from(if matches!(error, Error::Input(_)) {
+            if matches!(error, Error::Input(_)) {
                 2
             } else {
                 1
-            })
+            }
         }
     }
 }
@@ -51,7 +58,7 @@ fn start_threads(given: Option<usize>) -> Result<()> {
         .map_err(Error::failed)
 }
 
-fn dispatch(command: Command, console: &Console) -> Result<()> {
+fn dispatch(command: Command, program: Vec<OsString>, console: &Console) -> Result<()> {
     match command {
         Command::Run { job, dry_run } => job
             .resolve()
@@ -106,7 +113,7 @@ fn dispatch(command: Command, console: &Console) -> Result<()> {
             job,
             shards,
             dry_run,
-        } => jobs::submit(&job, shards, dry_run, console),
+        } => jobs::submit(&job, shards, dry_run, program, console),
         Command::Status { run_dir } => jobs::status(&run_dir, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();

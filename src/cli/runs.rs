@@ -4,6 +4,7 @@ use super::arguments::Job;
 use super::console::Console;
 use crate::config::{Config, Draft};
 use crate::error::{Result, require};
+use crate::machine::Machine;
 use crate::run::{self, IfFinished, Prepared, RunState, Shard, outline};
 use crate::selection::Budget;
 use crate::stats::rounded;
@@ -136,7 +137,7 @@ fn show_budget(config: &Config, console: &Console) -> Result<()> {
         limit,
         batch,
         seconds,
-    } = Budget::foresee(config, sizes)?;
+    } = Budget::foresee(config, sizes, Machine::this())?;
     let open = if config.leaves_library_open() {
         ", if the polynomial preset is chosen"
     } else {

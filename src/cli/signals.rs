@@ -5,17 +5,22 @@ use crate::error::Result;
 #[cfg(unix)]
 pub fn install() -> Result<()> {
     use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+    // A script's background jobs ignore Ctrl-C, and are meant to.
+    let stopping = [SIGINT, SIGTERM]
+        .into_iter()
+        .filter(|&signal| !crate::machine::ignores_signal(signal));
     // Catching SIGXFSZ turns a file-size limit into an ordinary write error.
-    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ])
+    let mut signals = signal_hook::iterator::Signals::new(stopping.chain([SIGXFSZ]))
         .map_err(crate::Error::failed)?;
     std::thread::spawn(move || {
-        if signals.forever().any(|signal| signal != SIGXFSZ) {
+        if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
             let _no_more_renames = crate::output::finish_writes();
             super::console::complain(
                 "\ninterrupted",
-                "finished nodes and cells are saved; run the same command to resume",
+                "finished steps, nodes and cells are saved; run the same command to resume",
             );
-            // Exit handlers of C libraries must not run beside the threads that are still computing.
+            // A shell stops its loop only if the process dies of the signal.
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
             signal_hook::low_level::exit(1);
         }
     });

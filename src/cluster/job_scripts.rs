@@ -1,7 +1,8 @@
 //! The text of Slurm batch scripts. Paths appear only as quoted shell words, never in `#SBATCH` lines.
 
-use crate::config::SlurmSettings;
+use super::options::Options;
 use crate::error::{Error, Result};
+use std::ffi::OsString;
 use std::path::Path;
 
 /// A path as one shell word.
@@ -15,9 +16,9 @@ pub fn word(path: &Path) -> Result<String> {
     })
 }
 
-/// The shard of an array task. The script's argument is an offset, since a site limits array indices.
+/// The shard of an array task. It has an offset, since a site limits array indices.
 pub fn shard_option(shards: usize) -> String {
-    format!("--shard \"$((SLURM_ARRAY_TASK_ID + ${{1:-0}}))/{shards}\"")
+    format!("--shard \"$((SLURM_ARRAY_TASK_ID + koopnet_offset))/{shards}\"")
 }
 
 /// Slurm expands `%` anywhere in a log's path, the folders included.
@@ -29,31 +30,43 @@ pub fn log_option(folder: &Path, name: &str, is_array: bool) -> String {
     )
 }
 
-pub fn script(name: &str, settings: &SlurmSettings, command: &str) -> String {
-    let valued = [
-        ("job-name", Some(format!("koopnet-{name}"))),
-        ("open-mode", Some("append".into())),
-        ("ntasks", Some("1".into())),
-        (
-            "cpus-per-task",
-            Some(settings.cpus.unwrap_or(1).to_string()),
-        ),
-        ("partition", settings.partition.clone()),
-        ("account", settings.account.clone()),
-        ("time", settings.time.clone()),
-        ("mem", settings.memory.map(|memory| memory.to_string())),
-    ];
-    let options = valued
-        .into_iter()
-        .filter_map(|(key, value)| Some(format!("--{key}={}", value?)));
-    let directives: String = options
-        .chain(settings.options.clone())
-        .map(|option| format!("#SBATCH {option}\n"))
-        .collect();
-    let setup: String = settings
-        .setup
-        .iter()
-        .map(|line| format!("{line}\n"))
-        .collect();
-    format!("#!/bin/bash\n{directives}set -e\n{setup}exec {command}\n")
+/// What the scripts of all stages share.
+pub struct Template<'a> {
+    pub options: &'a Options,
+    pub setup: &'a [String],
+    /// Where relative paths start.
+    pub folder: &'a Path,
+    /// The words that run koopnet.
+    pub program: &'a [OsString],
+}
+
+impl Template<'_> {
+    pub fn script(&self, name: &str, arguments: &str) -> Result<String> {
+        let mut text = format!(
+            "#!/bin/bash\n#SBATCH --job-name=koopnet-{name}\n#SBATCH --open-mode=append\n#SBATCH --ntasks=1\n"
+        );
+        // The command line repeats them all; these lines serve those who submit a script by hand.
+        let is_plain = |option: &&String| {
+            !option.contains(|c: char| c.is_whitespace() || "\"'#\\".contains(c))
+        };
+        for option in self.options.words.iter().filter(is_plain) {
+            text += &format!("#SBATCH {option}\n");
+        }
+        // A file that the setup sources would see the script's arguments as its own.
+        text += "set -e\nreadonly koopnet_offset=${1:-0}\nset --\n";
+        for line in self.setup {
+            text += &format!("{line}\n");
+        }
+        let program: Vec<String> = self
+            .program
+            .iter()
+            .map(|part| word(part.as_ref()))
+            .collect::<Result<_>>()?;
+        Ok(text
+            + &format!(
+                "cd {}\nexec {} {arguments}\n",
+                word(self.folder)?,
+                program.join(" ")
+            ))
+    }
 }

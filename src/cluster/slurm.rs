@@ -1,220 +1,171 @@
 //! Submitting the stages that are still missing, chained so that each waits for the one before.
 
-use super::job_scripts::{log_option, script, shard_option, word};
-
-use crate::config::Config;
+use super::job_scripts::{Template, log_option, word};
+use super::options::Options;
+use super::scheduler::{self, Job};
+use super::stages::{Missing, SAVED_CONFIG, Stage, Work};
+use crate::config::{Config, SlurmSettings};
 use crate::error::{Error, Result, require};
+use crate::machine::Machine;
 use crate::output::{Directory, Purpose};
-use crate::run::{RunState, Shard, digest_of_files, ranges};
+use crate::run::ranges;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 /// Slurm's own default, for when the site cannot be asked.
 const USUAL_MAX_ARRAY_SIZE: usize = 1001;
-
-pub enum Work {
-    Run,
-    /// The grid's config file, the `--set` arguments, and which of its cells are done.
-    Bench {
-        file: PathBuf,
-        assignments: Vec<String>,
-        done: Vec<bool>,
-    },
-}
-
-struct Stage {
-    name: &'static str,
-    script: String,
-    /// For a job array, the shards to run.
-    shards: Option<Vec<usize>>,
-}
+/// The jobs of the last submission, a line each.
+const JOBS: &str = "slurm/jobs";
 
 pub struct Submission {
     path: PathBuf,
     purpose: Purpose,
-    /// The config that `prepare` will read, if it is to run.
-    config: Option<String>,
-    stages: Vec<Stage>,
+    missing: Missing,
+    settings: SlurmSettings,
+    options: Options,
+    working_folder: PathBuf,
+    program: Vec<OsString>,
     max_array_size: usize,
-}
-
-fn incomplete_shards(done: &[bool], count: usize) -> Vec<usize> {
-    (0..count)
-        .filter(|&index| Shard { index, count }.of(done).contains(&false))
-        .collect()
+    pub warnings: Vec<String>,
 }
 
 impl Submission {
-    pub fn new(config: &Config, work: Work, path: &Path, shards: usize) -> Result<Self> {
+    /// `program` holds the words that run koopnet.
+    pub fn new(
+        config: &Config,
+        work: Work,
+        path: &Path,
+        shards: usize,
+        program: Vec<OsString>,
+    ) -> Result<Self> {
         let path = std::path::absolute(path).map_err(|cause| Error::unreadable(path, cause))?;
         require!(
             !path.to_string_lossy().contains('\\'),
             "Slurm drops backslashes from log paths; choose an --out without one"
         );
-        let program = word(&std::env::current_exe().map_err(Error::failed)?)?;
-        let folder = word(&path)?;
-        let stage = |name, command: String, shards: Option<Vec<usize>>| Stage {
-            name,
-            script: script(name, &config.slurm, &format!("{program} {command}")),
-            shards,
-        };
-        let mut stages = vec![];
-        let mut saved = None;
         let purpose = if matches!(work, Work::Run) {
             Purpose::Run
         } else {
             Purpose::Bench
         };
         Directory::check(&path, purpose)?;
-        match work {
-            Work::Run => {
-                let digest = digest_of_files(config)?;
-                let mut state = RunState::find(&path)?;
-                if state
-                    .as_ref()
-                    .map(|state| state.answers(config, digest))
-                    .transpose()?
-                    == Some(false)
-                {
-                    state = None;
-                }
-                let mut missing: Vec<usize> = (0..shards).collect();
-                if let Some(state) = &state {
-                    let finished = state.finished(state.targets())?;
-                    missing = incomplete_shards(
-                        &state
-                            .targets()
-                            .iter()
-                            .map(|t| finished.fits.contains_key(t))
-                            .collect::<Vec<_>>(),
-                        shards,
-                    );
-                }
-                // `prepare` also records changed settings that need no new fit.
-                let is_current = state.as_ref().is_some_and(|s| {
-                    s.config.network == config.network && s.config.limits == config.limits
-                });
-                if !is_current {
-                    stages.push(stage(
-                        "prepare",
-                        format!(
-                            "prepare {} --out {folder}",
-                            word(&path.join("slurm/config.toml"))?
-                        ),
-                        None,
-                    ));
-                    saved = Some(config.portable()?);
-                }
-                if !missing.is_empty() {
-                    stages.push(stage(
-                        "fit",
-                        format!("fit {folder} {}", shard_option(shards)),
-                        Some(missing),
-                    ));
-                }
-                if !stages.is_empty() || !state.is_some_and(|state| state.is_merged()) {
-                    stages.push(stage("merge", format!("merge {folder}"), None));
-                }
-            }
-            Work::Bench {
-                file,
-                assignments,
-                done,
-            } => {
-                let sets = assignments
-                    .iter()
-                    .map(|text| Ok(format!(" --set {}", word(text.as_ref())?)))
-                    .collect::<Result<String>>()?;
-                let file =
-                    std::path::absolute(&file).map_err(|cause| Error::unreadable(&file, cause))?;
-                let command = format!("bench {} --out {folder}{sets}", word(&file)?);
-                let missing = incomplete_shards(&done, shards);
-                if !missing.is_empty() {
-                    stages.push(stage(
-                        "bench",
-                        format!("{command} {}", shard_option(shards)),
-                        Some(missing),
-                    ));
-                }
-                stages.push(stage("summary", format!("{command} --collect"), None));
-            }
-        }
-        let max_array_size = config
+        let options = Options::new(&config.slurm)?;
+        let allocation = Machine {
+            threads: options.cpus,
+            memory: options.memory.map(|memory| memory.0),
+        };
+        let missing = Missing::find(config, work, &path, shards, allocation)?;
+        let limits = config
             .slurm
             .max_array_size
             .into_iter()
-            .chain(site_max_array_size())
-            .min()
-            .unwrap_or(USUAL_MAX_ARRAY_SIZE);
+            .chain(scheduler::max_array_size());
+        let max_array_size = limits.min().unwrap_or(USUAL_MAX_ARRAY_SIZE);
         require!(
             max_array_size > 0,
             "this site has job arrays switched off (MaxArraySize = 0); submit `koopnet fit` jobs by hand"
         );
         Ok(Self {
+            warnings: warnings(&missing, &options, shards),
             path,
             purpose,
-            config: saved,
-            stages,
+            missing,
+            settings: config.slurm.clone(),
+            options,
+            working_folder: std::env::current_dir().map_err(Error::failed)?,
+            program,
             max_array_size,
         })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.stages.is_empty()
+        self.missing.stages.is_empty()
     }
 
     fn script_path(&self, stage: &Stage) -> PathBuf {
         self.path.join("slurm").join(format!("{}.sh", stage.name))
     }
 
-    /// Hands each job's sbatch arguments to `submit`, which returns the job's id.
-    fn chain(&self, mut submit: impl FnMut(&Stage, Vec<String>) -> Result<String>) -> Result<()> {
-        let mut earlier: Vec<String> = vec![];
-        for stage in &self.stages {
-            let mut options = vec![
-                "--parsable".to_owned(),
-                format!("--chdir={}", self.path.display()),
-            ];
-            options.push(log_option(&self.path, stage.name, stage.shards.is_some()));
-            if !earlier.is_empty() {
-                // Otherwise a job whose dependency failed would wait in the queue for ever.
-                options.extend([
-                    format!("--dependency=afterok:{}", earlier.join(":")),
-                    "--kill-on-invalid-dep=yes".into(),
-                ]);
+    fn script(&self, stage: &Stage) -> Result<String> {
+        let template = Template {
+            options: &self.options,
+            setup: &self.settings.setup,
+            folder: &self.working_folder,
+            program: &self.program,
+        };
+        template.script(stage.name, &stage.arguments)
+    }
+
+    /// The last arguments of each of a stage's jobs: its array, the script and the array's offset.
+    fn jobs_of(&self, stage: &Stage) -> Vec<Vec<String>> {
+        let script = self.script_path(stage).display().to_string();
+        let Some(shards) = &stage.shards else {
+            return vec![vec![script]];
+        };
+        let size = self.max_array_size;
+        let throttle = self
+            .settings
+            .max_running
+            .map_or(String::new(), |most| format!("%{most}"));
+        let array = |group: &[usize]| {
+            let indices: Vec<usize> = group.iter().map(|shard| shard % size).collect();
+            vec![
+                format!("--array={}{throttle}", ranges(&indices)),
+                script.clone(),
+                (group[0] / size * size).to_string(),
+            ]
+        };
+        shards
+            .chunk_by(|a, b| a / size == b / size)
+            .map(array)
+            .collect()
+    }
+
+    /// Options go on the command line, where they beat the `SBATCH_*` variables.
+    fn options_of(&self, stage: &Stage, awaited: &[Job]) -> Vec<String> {
+        let mut options = vec![
+            "--parsable".to_owned(),
+            format!("--chdir={}", self.working_folder.display()),
+            log_option(&self.path, stage.name, stage.shards.is_some()),
+        ];
+        options.extend(self.options.words.iter().cloned());
+        if let Some(first) = awaited.first() {
+            let ids: Vec<&str> = awaited.iter().map(|job| job.id.as_str()).collect();
+            options.push(format!("--dependency=afterok:{}", ids.join(":")));
+            // Otherwise a job whose dependency failed would wait in the queue for ever.
+            options.push("--kill-on-invalid-dep=yes".into());
+            options.extend(first.cluster_option());
+        }
+        options
+    }
+
+    /// Hands each job's sbatch arguments to `submit`.
+    fn chain(&self, mut submit: impl FnMut(&Stage, Vec<String>) -> Result<Job>) -> Result<()> {
+        let mut awaited: Vec<Job> = vec![];
+        for stage in &self.missing.stages {
+            let mut submitted: Vec<Job> = Vec::new();
+            for job in self.jobs_of(stage) {
+                // A throttle holds for one array, so several take turns.
+                if self.settings.max_running.is_some() && !submitted.is_empty() {
+                    awaited = std::mem::take(&mut submitted);
+                }
+                let mut options = self.options_of(stage, &awaited);
+                if awaited.is_empty() {
+                    options.extend(submitted.first().and_then(Job::cluster_option));
+                }
+                submitted.push(submit(stage, [options, job].concat())?);
             }
-            let script = self.script_path(stage).display().to_string();
-            let size = self.max_array_size;
-            let array = |group: &[usize]| {
-                let indices: Vec<usize> = group.iter().map(|shard| shard % size).collect();
-                vec![
-                    format!("--array={}", ranges(&indices)),
-                    script.clone(),
-                    (group[0] / size * size).to_string(),
-                ]
-            };
-            let jobs = match &stage.shards {
-                Some(shards) => shards
-                    .chunk_by(|a, b| a / size == b / size)
-                    .map(array)
-                    .collect(),
-                None => vec![vec![script.clone()]],
-            };
-            earlier = jobs
-                .into_iter()
-                .map(|job| submit(stage, [options.clone(), job].concat()))
-                .collect::<Result<_>>()?;
+            awaited = submitted;
         }
         Ok(())
     }
 
     /// The scripts, and the commands that would submit them.
     pub fn preview(&self) -> Result<String> {
-        let mut text: String = self
-            .stages
-            .iter()
-            .map(|stage| format!("# ---- {}.sh\n{}\n", stage.name, stage.script))
-            .collect();
+        let mut text = String::new();
+        for stage in &self.missing.stages {
+            text += &format!("# ---- {}.sh\n{}\n", stage.name, self.script(stage)?);
+        }
         let mut count = 0;
         self.chain(|_, arguments| {
             let words = arguments
@@ -226,60 +177,89 @@ impl Submission {
                 "# JOB{count}: sbatch {}\n",
                 words.join(" ").replace('\n', "\n# ")
             );
-            Ok(format!("JOB{count}"))
+            Ok(Job {
+                id: format!("JOB{count}"),
+                cluster: None,
+            })
         })?;
         Ok(text)
     }
 
-    /// Tells `submitted` each stage's name and job id.
-    pub fn submit(&self, mut submitted: impl FnMut(&str, &str)) -> Result<()> {
+    /// Refuses while the last submission's jobs are queued, and returns a warning where that cannot be known.
+    pub fn check_queue(&self) -> Result<Option<String>> {
+        let record = std::fs::read_to_string(self.path.join(JOBS)).unwrap_or_default();
+        let earlier: Vec<Job> = record.lines().filter_map(Job::parse).collect();
+        if earlier.is_empty() {
+            return Ok(None);
+        }
+        let Some(queued) = scheduler::still_queued(&earlier) else {
+            let command = scheduler::cancellation(&earlier);
+            return Ok(Some(format!(
+                "squeue cannot tell whether earlier jobs for this folder are still queued; if they are, `{command}` ends them"
+            )));
+        };
+        require!(
+            queued.is_empty(),
+            "earlier jobs for {} are still queued or running; wait for them, or end them with `{}`, and submit again",
+            self.path.display(),
+            scheduler::cancellation(&queued)
+        );
+        Ok(None)
+    }
+
+    /// Returns each job with its stage's name. If one is refused, those before it are withdrawn.
+    pub fn submit(&self) -> Result<Vec<(&'static str, Job)>> {
         let directory = Directory::claim(&self.path, self.purpose)?;
         let mut staging = directory.staging();
-        if let Some(config) = &self.config {
-            staging.add_text(directory.join("slurm/config.toml"), config)?;
+        if let Some(config) = &self.missing.config {
+            staging.add_text(directory.join(SAVED_CONFIG), config)?;
         }
-        for stage in &self.stages {
-            staging.add_text(self.script_path(stage), &stage.script)?;
+        for stage in &self.missing.stages {
+            staging.add_text(self.script_path(stage), &self.script(stage)?)?;
         }
         staging.commit()?;
-        self.chain(|stage, arguments| {
-            let output = Command::new("sbatch").args(arguments).output();
-            let output = output.map_err(|cause| {
-                Error::Failed(format!(
-                    "cannot run sbatch: {cause}; submit from a Slurm login node, or use --dry-run"
-                ))
-            })?;
-            // With --parsable the last line is "id" or "id;cluster".
-            let answer = String::from_utf8_lossy(&output.stdout);
-            let id = answer
-                .trim()
-                .lines()
-                .last()
-                .and_then(|line| line.split(';').next())
-                .filter(|id| id.parse::<u64>().is_ok());
-            let Some(id) = id.filter(|_| output.status.success()) else {
-                let complaint = String::from_utf8_lossy(&output.stderr);
-                return Err(Error::Failed(format!(
-                    "sbatch refused the {} job: {}; correct [slurm] and submit again",
-                    stage.name,
-                    complaint.trim()
-                )));
-            };
-            submitted(stage.name, id);
-            Ok(id.to_owned())
-        })
+        let mut names = Vec::new();
+        let mut jobs = Vec::new();
+        let outcome = self.chain(|stage, arguments| {
+            let job = scheduler::submit(stage.name, &arguments)?;
+            names.push(stage.name);
+            jobs.push(job.clone());
+            let mut staging = directory.staging();
+            staging.add_text(
+                directory.join(JOBS),
+                &jobs.iter().map(Job::record).collect::<String>(),
+            )?;
+            staging.commit().map(|()| job)
+        });
+        match outcome {
+            Ok(()) => Ok(names.into_iter().zip(jobs).collect()),
+            Err(error) if jobs.is_empty() => Err(error),
+            Err(error) if scheduler::cancel(&jobs) => Err(Error::Failed(format!(
+                "{error}. The jobs before it were cancelled"
+            ))),
+            Err(error) => Err(Error::Failed(format!(
+                "{error}. The jobs before it are still queued; `{}` ends them",
+                scheduler::cancellation(&jobs)
+            ))),
+        }
     }
 }
 
-/// Indices must stay below MaxArraySize, and a site may also limit the tasks of one array.
-fn site_max_array_size() -> Option<usize> {
-    let output = Command::new("scontrol")
-        .args(["show", "config"])
-        .output()
-        .ok()?;
-    let pattern = regex::Regex::new(r"(?:MaxArraySize|max_array_tasks)\s*=\s*(\d+)").ok()?;
-    pattern
-        .captures_iter(&String::from_utf8_lossy(&output.stdout))
-        .filter_map(|found| found[1].parse().ok())
-        .min()
+fn warnings(missing: &Missing, options: &Options, shards: usize) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if missing.shards < shards {
+        warnings.push(format!(
+            "there are only {0} nodes or cells, so --shards is {0}",
+            missing.shards
+        ));
+    }
+    if let Some((seconds, limit)) = missing.seconds.zip(options.seconds)
+        && seconds / missing.shards as f64 > limit
+    {
+        warnings.push(format!(
+            "a shard may take about {:.0} minutes, which is over slurm.time; raise that or --shards, or submit again until it is done",
+            (seconds / missing.shards as f64 / 60.0).ceil()
+        ));
+    }
+    warnings
 }

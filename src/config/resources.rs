@@ -79,6 +79,8 @@ pub struct SlurmSettings {
     /// Shell lines run before koopnet, such as `module load openblas`.
     pub setup: Vec<String>,
     pub max_array_size: Option<usize>,
+    /// Tasks that may run at once.
+    pub max_running: Option<usize>,
 }
 
 impl SlurmSettings {
@@ -102,6 +104,10 @@ impl SlurmSettings {
                 .iter()
                 .all(|option| option.starts_with('-') && !option.contains(char::is_control)),
             "slurm.options must each be one line that begins with a dash, such as \"--qos=long\""
+        );
+        require!(
+            self.max_running != Some(0),
+            "slurm.max_running must be 1 or more"
         );
         require!(self.cpus != Some(0), "slurm.cpus must be 1 or more");
         require!(

@@ -1,8 +1,8 @@
 //! Putting samples in order and parting them into trajectories.
 
-use super::columns::is_even;
 use super::layouts::Samples;
 use super::names::same_nodes;
+use super::time::is_even;
 use super::{Clock, DataSettings, Layout, Replicates};
 use crate::data::{Dataset, Trajectory};
 use crate::error::{Result, refuse, require};

@@ -1,17 +1,17 @@
 //! What each column of a table is for, judged by its heading and its cells.
 
+use super::calendar::part_of;
 use super::headings::{
-    INDEX, MAYBE_TIME, MAYBE_TRAJECTORY, NODE, REMARKS, TIME, TRAJECTORY, VALUE, is_node_heading,
-    is_one_of, is_time_heading,
+    INDEX, MAYBE_TRAJECTORY, NODE, REMARKS, TRAJECTORY, VALUE, is_node_heading, is_one_of,
 };
 use super::table::Table;
-use super::{DataSettings, number, time};
-use crate::error::{Result, quoted, refuse, require, some_of};
-use crate::stats::extent;
+use super::time_columns::TimeColumns;
+use super::{DataSettings, number};
+use crate::error::{Result, quoted, refuse, some_of};
 use std::collections::HashSet;
 
 pub struct Columns {
-    pub time: Option<usize>,
+    pub time: Option<TimeColumns>,
     pub trajectory: Vec<usize>,
     /// Row numbers or row names.
     pub index: Option<usize>,
@@ -27,7 +27,7 @@ pub struct LongColumns {
 }
 
 impl Columns {
-    pub fn of(table: &Table, settings: &DataSettings) -> Result<Self> {
+    pub fn of(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Self> {
         let named = |key: &str, name: &String| match table
             .header
             .iter()
@@ -50,6 +50,9 @@ impl Columns {
         let mut rest: Vec<usize> = (0..table.header.len())
             .filter(|&c| !settings.ignore.contains(&table.header[c]) && !is_blank(c))
             .collect();
+        let is_input = |column: usize| settings.inputs.contains(&table.header[column]);
+        let may_annotate =
+            |&column: &usize| column < table.annotations.unwrap_or(usize::MAX) && !is_input(column);
         let trajectory = match &settings.trajectory_columns {
             Some(names) => names
                 .iter()
@@ -58,22 +61,45 @@ impl Columns {
             None => rest
                 .iter()
                 .copied()
+                .filter(may_annotate)
                 .filter(|&column| names_trajectories(table, column))
                 .collect::<Vec<_>>(),
         };
         rest.retain(|column| !trajectory.contains(column));
         let time = match &settings.time_column {
             Some(name) if name.is_empty() => None,
-            Some(name) => Some(named("time_column", name)?),
-            None => find_time(table, &rest)?,
+            Some(name) => Some(TimeColumns::Single(named("time_column", name)?)),
+            None => {
+                let candidates: Vec<usize> = rest.iter().copied().filter(may_annotate).collect();
+                TimeColumns::find(table, &candidates, settings)?
+            }
         };
-        rest.retain(|&column| Some(column) != time);
+        rest.retain(|&column| !time.as_ref().is_some_and(|time| time.holds(column)));
         let is_index = |&c: &usize| {
             table.header[c].is_empty()
                 || (is_one_of(&table.header[c], INDEX) && (table.is_text(c) || is_whole(table, c)))
         };
         let index = rest.first().copied().filter(is_index);
         rest.retain(|&column| Some(column) != index);
+        // Who names the time column may have nodes called `year` or `day`.
+        let is_calendar = |column: usize| {
+            time.is_some()
+                && (table.holds_dates(column)
+                    || (settings.time_column.is_none() && part_of(table, column).is_some()))
+        };
+        let is_unused = |column: &mut usize| {
+            may_annotate(column) && (table.annotations.is_some() || is_calendar(*column))
+        };
+        let unused: Vec<&String> = rest
+            .extract_if(.., is_unused)
+            .map(|column| &table.header[column])
+            .collect();
+        if !unused.is_empty() {
+            notes.push(format!(
+                "the columns {} describe the samples and were left out; see data.time_column, data.trajectory_columns and data.inputs",
+                some_of(&unused)
+            ));
+        }
         Ok(Self {
             time,
             trajectory,
@@ -126,7 +152,7 @@ impl Columns {
     }
 }
 
-fn distinct(table: &Table, column: usize) -> bool {
+pub fn distinct(table: &Table, column: usize) -> bool {
     table.column(column).collect::<HashSet<_>>().len() == table.rows.len()
 }
 
@@ -138,70 +164,9 @@ pub fn is_whole(table: &Table, column: usize) -> bool {
 
 fn names_trajectories(table: &Table, column: usize) -> bool {
     let heading = &table.header[column];
-    let at_an_end = column < 4 || column + 1 == table.header.len();
+    let at_an_end = column < table.annotations.unwrap_or(4) || column + 1 == table.header.len();
     is_one_of(heading, TRAJECTORY)
         || (is_one_of(heading, MAYBE_TRAJECTORY)
             && (table.is_text(column) || (at_an_end && is_whole(table, column)))
             && table.column(column).collect::<HashSet<_>>().len() * 2 <= table.rows.len())
-}
-
-fn find_time(table: &Table, candidates: &[usize]) -> Result<Option<usize>> {
-    let matching = |test: &dyn Fn(usize) -> bool| {
-        candidates
-            .iter()
-            .copied()
-            .filter(|&c| test(c))
-            .collect::<Vec<_>>()
-    };
-    let dates = |column: usize| column < 3 && table.column(column).take(20).all(time::is_date);
-    let certain = matching(&|c| is_one_of(&table.header[c], TIME));
-    let loose = matching(&|c| is_time_heading(&table.header[c]));
-    let possible = matching(&|c| {
-        dates(c) || (is_one_of(&table.header[c], MAYBE_TIME) && (c < 4 || is_clock(table, c)))
-    });
-    let found = [&certain, &loose, &possible]
-        .into_iter()
-        .find(|found| !found.is_empty());
-    match found.map(|found| &found[..]) {
-        Some(&[column]) => {
-            require!(
-                certain.len() == 1 || dates(column) || is_clock(table, column),
-                "column {} is named like a time but does not run like a clock; set data.time_column to its name, or \
-                 to \"\" if it is a node",
-                quoted(&table.header[column])
-            );
-            Ok(Some(column))
-        }
-        Some(several) => {
-            let names: Vec<&String> = several
-                .iter()
-                .map(|&column| &table.header[column])
-                .collect();
-            refuse!(
-                "columns {} all look like time; choose with data.time_column, and data.ignore the rest",
-                some_of(&names)
-            )
-        }
-        None => Ok(None),
-    }
-}
-
-/// Whether values repeat a lot, rise throughout, or lie on an even grid.
-fn is_clock(table: &Table, column: usize) -> bool {
-    let Some(mut values) = table
-        .column(column)
-        .map(|cell| number::parse(cell, table.mark))
-        .collect::<Option<Vec<f64>>>()
-    else {
-        return true;
-    };
-    let rising = values.is_sorted();
-    values.sort_by(f64::total_cmp);
-    values.dedup();
-    rising || values.len() * 2 <= table.rows.len() || is_even(&values)
-}
-
-pub fn is_even(times: &[f64]) -> bool {
-    let (shortest, longest) = extent(times.windows(2).map(|two| two[1] - two[0]));
-    shortest > 0.0 && longest <= shortest * 1.001
 }

@@ -12,6 +12,10 @@ pub struct Grid {
     pub commented_header: Option<Row>,
     /// Set where the format itself tells.
     pub has_header: Option<bool>,
+    /// Where the format tells that nodes are in columns: how many columns before them describe the samples.
+    pub annotations: Option<usize>,
+    /// Other names for the columns, such as GEO's titles of its samples.
+    pub titles: Option<Row>,
 }
 
 #[derive(Clone)]
@@ -62,7 +66,52 @@ impl Row {
     }
 }
 
+/// One column of a typed table.
+pub struct Column {
+    pub heading: String,
+    pub cells: Cells,
+}
+
+pub enum Cells {
+    Numbers(Vec<f64>),
+    Texts(Vec<String>),
+}
+
+impl Cells {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Numbers(numbers) => numbers.len(),
+            Self::Texts(texts) => texts.len(),
+        }
+    }
+
+    /// A number's shortest text, which reads back exactly.
+    pub fn text(&self, row: usize) -> std::borrow::Cow<'_, str> {
+        match self {
+            Self::Numbers(numbers) if numbers[row].is_nan() => "".into(),
+            Self::Numbers(numbers) => numbers[row].to_string().into(),
+            Self::Texts(texts) => texts[row].as_str().into(),
+        }
+    }
+}
+
 impl Grid {
+    /// With the headings as its first row.
+    pub fn of_columns(columns: &[Column]) -> Result<Self> {
+        let height = columns.first().map_or(0, |column| column.cells.len());
+        check_size(height, columns.len())?;
+        require!(
+            columns.iter().all(|column| column.cells.len() == height),
+            "its columns differ in length; write it again"
+        );
+        let row =
+            |row: usize| Row::new(row + 2, columns.iter().map(|column| column.cells.text(row)));
+        let mut grid = Self::of((0..height).map(row));
+        grid.rows
+            .insert(0, Row::new(1, columns.iter().map(|column| &column.heading)));
+        grid.has_header = Some(true);
+        Ok(grid)
+    }
     pub fn of(rows: impl IntoIterator<Item = Row>) -> Self {
         let mut grid = Self::default();
         let mut blank = false;

@@ -14,7 +14,7 @@ pub const TIME: &[&str] = &[
 /// These may also be the names of nodes, so their values must behave like a clock.
 pub const MAYBE_TIME: &[&str] = &[
     "t", "date", "day", "days", "hour", "hours", "minute", "minutes", "seconds", "week", "year",
-    "step", "timestep",
+    "step", "timestep", "weeks", "month", "months", "quarter", "years",
 ];
 pub const TRAJECTORY: &[&str] = &[
     "trajectory",
@@ -36,7 +36,43 @@ pub const MAYBE_TRAJECTORY: &[&str] = &[
     "id",
     "sample",
 ];
-pub const INDEX: &[&str] = &["", "unnamed0", "index", "row", "id", "sample", "samplename"];
+pub const INDEX: &[&str] = &[
+    "",
+    "unnamed0",
+    "index",
+    "row",
+    "id",
+    "sample",
+    "samplename",
+    "cyclenr",
+];
+/// Above the identifiers of nodes in rows, which may be numbers. A closing "id" counts too.
+const IDENTIFIER: &[&str] = &[
+    "gene",
+    "genes",
+    "otu",
+    "asv",
+    "entrez",
+    "entrezgene",
+    "probe",
+    "probeset",
+    "idref",
+    "feature",
+    "taxon",
+    "tax",
+];
+/// Numbers that describe a gene, beside its samples.
+pub const GENE_FACTS: &[&str] = &[
+    "chr",
+    "chrom",
+    "chromosome",
+    "start",
+    "end",
+    "strand",
+    "length",
+    "genelength",
+    "effectivelength",
+];
 pub const NODE: &[&str] = &[
     "node",
     "nodes",
@@ -104,6 +140,11 @@ pub fn is_time_heading(heading: &str) -> bool {
 
 pub fn is_node_heading(heading: &str) -> bool {
     is_one_of(heading, NODE)
+}
+
+pub fn is_identifier_heading(heading: &str) -> bool {
+    is_one_of(heading.trim_start_matches('#'), IDENTIFIER)
+        || (is_node_heading(heading) && heading.to_lowercase().ends_with("id"))
 }
 
 pub fn is_keyword(heading: &str) -> bool {

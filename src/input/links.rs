@@ -3,7 +3,7 @@
 use super::grid::Row;
 use super::link_list::{Entry, LinkList};
 use super::table::usual_width;
-use super::{DataSettings, Decimal, file_kinds, headings, matrix_market, names, number, text};
+use super::{DataSettings, Decimal, formats, headings, matrix_market, names, number, text};
 use crate::data::NameIndex;
 use crate::error::{Result, quoted, refuse, require};
 use crate::limits;
@@ -62,7 +62,7 @@ pub fn read_links(
     let list = if is_market {
         text::decode(&bytes, None, &mut notes).and_then(|text| matrix_market::parse(&text, path))
     } else {
-        file_kinds::parse_grid(bytes, &settings, &mut notes)
+        formats::parse_grid(bytes, &settings, &mut notes)
             .and_then(|grid| from_rows(&grid.rows, &mut notes))
     };
     warnings.extend(

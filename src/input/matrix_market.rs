@@ -11,6 +11,7 @@ pub fn parse(text: &str, path: &Path) -> Result<LinkList> {
     let banner = text.lines().next().unwrap_or("").to_lowercase();
     let is_sparse = banner.contains("coordinate");
     let is_mirrored = banner.contains("symmetric");
+    let is_skew = banner.contains("skew");
     let mut lines = text
         .lines()
         .zip(1usize..)
@@ -33,7 +34,7 @@ pub fn parse(text: &str, path: &Path) -> Result<LinkList> {
     };
     let first_row = |column: usize| {
         if is_mirrored {
-            column + usize::from(banner.contains("skew"))
+            column + usize::from(is_skew)
         } else {
             0
         }
@@ -58,8 +59,12 @@ pub fn parse(text: &str, path: &Path) -> Result<LinkList> {
             refuse!("line {number}: it is no entry of a real matrix of {nodes} rows; correct it")
         };
         list.entries.push(Entry::new(row, column, weight));
-        if is_mirrored {
-            list.entries.push(Entry::new(column, row, weight));
+        if is_mirrored && row != column {
+            list.entries.push(Entry::new(
+                column,
+                row,
+                if is_skew { -weight } else { weight },
+            ));
         }
         found += 1;
     }

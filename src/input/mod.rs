@@ -2,29 +2,31 @@
 //! the samples trajectories. Whatever is assumed on the way is reported.
 
 mod assemble;
-mod binary;
+mod calendar;
 mod columns;
-mod delimited;
-mod file_kinds;
+mod formats;
 mod grid;
 mod headings;
 mod layouts;
 mod link_list;
 mod links;
+mod margins;
 mod matrix_market;
 mod names;
 mod number;
 mod paths;
 mod roles;
 mod settings;
+mod stacked;
 mod table;
 mod text;
 mod time;
+mod time_columns;
 
 pub use link_list::LinkList;
 pub use links::read_links;
 pub use names::{escape_formula, read_names};
-pub use paths::expand;
+pub use paths::{expand, parts_in};
 pub use roles::read_roles;
 pub use settings::{Clock, DataSettings, Decimal, Layout, Replicates};
 pub use text::read_text;
@@ -95,7 +97,7 @@ pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
 }
 
 fn read_samples(path: &Path, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Samples> {
-    let grid = file_kinds::read_grid(path, settings, notes)?;
+    let grid = formats::read_grid(path, settings, notes)?;
     let table = table::Table::new(grid, settings, notes);
     table
         .and_then(|table| layouts::samples(&table, settings, notes))

@@ -1,6 +1,6 @@
 //! Node names: cleaning, protecting from spreadsheets, and matching across files.
 
-use super::{DataSettings, file_kinds, headings, text};
+use super::{DataSettings, formats, headings, text};
 use crate::data::NameIndex;
 use crate::error::{Result, require, some_of};
 use crate::limits;
@@ -45,7 +45,7 @@ pub fn read_names(path: &Path) -> Result<Vec<String>> {
         delimiter: (!is_table).then_some('\t'),
         ..DataSettings::default()
     };
-    let grid = file_kinds::parse_grid(bytes, &settings, &mut vec![])
+    let grid = formats::parse_grid(bytes, &settings, &mut vec![])
         .map_err(|error| error.at(path.display()))?;
     Ok(match &grid.rows[..] {
         [only] => only.filled().map(clean).collect(),

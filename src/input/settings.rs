@@ -75,6 +75,8 @@ pub struct DataSettings {
     pub encoding: Option<String>,
     /// The worksheet of an xlsx file.
     pub sheet: Option<String>,
+    /// The array of an npz or MATLAB file, or the layer of an AnnData file.
+    pub array: Option<String>,
 }
 
 choice! {

@@ -1,8 +1,9 @@
 //! Finding the header and the body of a data table among titles and blank rows.
 
 use super::grid::{Grid, Row};
-use super::time::Cell;
-use super::{DataSettings, Decimal, headings, names, number, time};
+use super::margins::{self, is_word};
+use super::time::{Cell, TimeColumn};
+use super::{DataSettings, Decimal, Layout, headings, names, number, stacked, time};
 use crate::data::numbered_names;
 use crate::error::{Result, quoted, refuse, require};
 
@@ -12,10 +13,11 @@ pub struct Table {
     pub has_header: bool,
     pub rows: Vec<Row>,
     pub mark: Decimal,
-}
-
-fn is_word(cell: &str) -> bool {
-    !number::is_missing(cell) && !number::is_number(cell) && !time::is_date(cell)
+    /// As in the grid.
+    pub annotations: Option<usize>,
+    pub titles: Option<Row>,
+    /// The rows of headings, where there are several. Nodes are then in rows.
+    pub levels: Vec<Row>,
 }
 
 /// A row such as `-,(min),[mM]`, or `s,mM,mM`.
@@ -111,7 +113,16 @@ fn names_are_numbers(rows: &[Row]) -> bool {
             && !is_word(second.cell(column))
             && headings::is_keyword(first.cell(column))
     };
+    let after_the_first = || (1..first.width()).map(|column| first.cell(column));
+    let times: Option<Vec<f64>> = after_the_first().map(|cell| cell.parse().ok()).collect();
+    let are_times = after_the_first().all(time::is_date)
+        || time::are_compact_dates(after_the_first())
+        || times.is_some_and(|times| times.len() > 2 && time::is_even(&times));
     (0..first.width().min(4)).any(odd_heading)
+        || (first.width() > 2
+            && is_word(first.cell(0))
+            && (are_times || headings::is_time_heading(first.cell(0))))
+        || headings::is_identifier_heading(first.cell(0))
         || headings::is_node_heading(first.cell(0))
         || (first.cell(0).is_empty() && rows[1..].iter().all(|row| !row.cell(0).is_empty()))
         || (first.width() > 1 && counts_up(first) && second.filled().any(|cell| cell.contains('.')))
@@ -124,12 +135,35 @@ impl Table {
             mut rows,
             commented_header,
             has_header,
+            annotations,
+            titles: other_names,
         } = grid;
         require!(
             !rows.is_empty(),
             "it holds no data; give a table with a column for each node"
         );
-        let (position, start) = locate(&rows, has_header.or(settings.header))?;
+        let mut has_header = has_header.or(settings.header);
+        if has_header.is_none()
+            && let Some(count) = margins::preamble(&rows)
+        {
+            notes.push(format!(
+                "{count} title lines above line {} were skipped",
+                rows[count].line
+            ));
+            rows.drain(..count);
+        }
+        let may_be_stacked = annotations.is_none()
+            && has_header != Some(false)
+            && matches!(settings.layout, Layout::Auto | Layout::Rows);
+        let levels = may_be_stacked
+            .then(|| stacked::take_levels(&mut rows, notes))
+            .flatten()
+            .unwrap_or_default();
+        if let Some(level) = levels.first() {
+            rows.insert(0, level.clone());
+            has_header = Some(true);
+        }
+        let (position, start) = locate(&rows, has_header)?;
         let titles = position.unwrap_or(start);
         if titles > 0 {
             notes.push(format!(
@@ -144,13 +178,30 @@ impl Table {
             "it has a header and no data; add the rows, or set data.header = false"
         );
         if heading.is_none() && settings.header.is_none() {
-            heading = commented_header
-                .filter(|row| row.width() == rows[0].width() && row.filled().all(is_word));
+            let is_heading = |row: &Row| {
+                row.filled().all(is_word) || headings::is_identifier_heading(row.cell(0))
+            };
+            heading = commented_header.filter(|row| {
+                row.width() >= rows[0].width()
+                    && row.width() <= rows[0].cells.len()
+                    && is_heading(row)
+            });
             notes.extend(
                 heading
                     .iter()
                     .map(|row| format!("the comment on line {} was taken as the header", row.line)),
             );
+        }
+        if let Some(end) = heading
+            .as_ref()
+            .and_then(|heading| margins::footer(&rows, heading.width()))
+        {
+            notes.push(format!(
+                "{} lines below the table, from line {} on, were skipped",
+                rows.len() - end,
+                rows[end].line
+            ));
+            rows.truncate(end);
         }
         let widest = rows.iter().map(Row::width).max().unwrap_or(0);
         let header = match &heading {
@@ -193,6 +244,9 @@ impl Table {
             has_header: heading.is_some(),
             rows,
             mark,
+            annotations,
+            titles: other_names,
+            levels,
         })
     }
 
@@ -202,6 +256,21 @@ impl Table {
 
     pub fn is_text(&self, column: usize) -> bool {
         self.column(column).filter(|cell| is_word(cell)).count() * 2 > self.rows.len()
+    }
+
+    /// Judged by its first rows, which is far quicker in a wide table.
+    pub fn starts_as_text(&self, column: usize) -> bool {
+        let first: Vec<&str> = self
+            .column(column)
+            .filter(|cell| !cell.is_empty())
+            .take(20)
+            .collect();
+        first.iter().filter(|cell| is_word(cell)).count() * 2 > first.len()
+    }
+
+    pub fn holds_dates(&self, column: usize) -> bool {
+        self.column(column).take(20).all(time::is_date)
+            || time::are_compact_dates(self.column(column))
     }
 
     /// Whether a column holds only remarks: words, and nothing that starts like a number.
@@ -216,6 +285,13 @@ impl Table {
 
     pub fn value(&self, row: &Row, column: usize) -> Result<f64> {
         let Some(value) = number::parse(row.cell(column), self.mark) else {
+            require!(
+                row.filled().count() < 2 || !row.filled().all(is_word),
+                "line {}: it holds only words, as a header does; if the table begins there, set data.skip_rows = {}, \
+                 and otherwise keep one table in the file",
+                row.line,
+                row.line - 1
+            );
             refuse!(
                 "line {}, column {} ({}): {} is not a number; correct it, write NA for a missing value, or list the \
                  column in data.ignore or data.trajectory_columns",
@@ -228,24 +304,19 @@ impl Table {
         Ok(value)
     }
 
-    pub fn times(
-        &self,
-        column: usize,
-        settings: &DataSettings,
-        notes: &mut Vec<String>,
-    ) -> Result<Vec<f64>> {
-        let cells: Vec<Cell> = self
-            .rows
-            .iter()
-            .map(|row| Cell {
-                line: row.line,
-                text: row.cell(column),
-            })
-            .collect();
-        if !number::is_number(cells[0].text) && time::is_date(cells[0].text) {
-            notes.push("dates and clock times were converted to seconds".into());
+    pub fn time_column(&self, column: usize) -> TimeColumn<'_> {
+        TimeColumn {
+            cells: self
+                .rows
+                .iter()
+                .map(|row| Cell {
+                    line: row.line,
+                    text: row.cell(column),
+                })
+                .collect(),
+            mark: self.mark,
+            is_named_date: self.header[column].to_lowercase().contains("date"),
         }
-        time::parse_column(&cells, self.mark, settings.time_format.as_deref())
     }
 }
 

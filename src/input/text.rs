@@ -86,7 +86,7 @@ pub fn decode(bytes: &[u8], label: Option<&str>, notes: &mut Vec<String>) -> Res
     let text = text.trim_end_matches(['\0', '\x1a']);
     require!(
         !text.contains('\0'),
-        "it is not text; give delimited text, xlsx, Parquet or .npy"
+        "it is not text; give delimited text, xlsx, Parquet, .npy, .npz, .h5ad, or .mat of version 5 or later"
     );
     Ok(text
         .replace("\r\r\n", "\n")

@@ -3,6 +3,7 @@
 use super::{Table, number};
 use crate::pipeline::Results;
 use polars::prelude::{Column, DataFrame, ParquetWriter};
+use std::collections::HashSet;
 use std::io::{Error, Result, Write};
 
 const COLUMNS: [&str; 8] = [
@@ -115,6 +116,26 @@ fn xml(text: &str) -> String {
     )
 }
 
+/// Ids must be XML name tokens. A name that is one serves as it is; in others, `_` stands for what may not be there.
+fn node_ids(names: &[String]) -> Vec<String> {
+    // The letters that every edition of XML allows.
+    let is_allowed = |c: char| {
+        c.is_ascii_alphanumeric()
+            || "._-:".contains(c)
+            || (c.is_alphabetic()
+                && matches!(c, 'À'..='ÿ' | 'Α'..='ω' | 'А'..='я' | '\u{4e00}'..='\u{9fa5}'))
+    };
+    let mut taken: HashSet<String> = names.iter().cloned().collect();
+    let id = |(node, name): (usize, &String)| {
+        let mut id = name.replace(|c| !is_allowed(c), "_");
+        while id != *name && !taken.insert(id.clone()) {
+            id += &format!("_{}", node + 1);
+        }
+        id
+    };
+    names.iter().enumerate().map(id).collect()
+}
+
 pub fn graphml(out: &mut dyn Write, results: &Results) -> Result<()> {
     writeln!(
         out,
@@ -137,18 +158,19 @@ pub fn graphml(out: &mut dyn Write, results: &Results) -> Result<()> {
         )?;
     }
     writeln!(out, "  <graph edgedefault=\"directed\">")?;
-    let names: Vec<String> = results.data.names.iter().map(|name| xml(name)).collect();
-    for name in &names {
+    let ids = node_ids(&results.data.names);
+    for (id, name) in ids.iter().zip(&results.data.names) {
+        let name = xml(name);
         writeln!(
             out,
-            "    <node id=\"{name}\"><data key=\"label\">{name}</data></node>"
+            "    <node id=\"{id}\"><data key=\"label\">{name}</data></node>"
         )?;
     }
     for edge in results.network.links() {
         write!(
             out,
             "    <edge source=\"{}\" target=\"{}\">",
-            names[edge.source], names[edge.target]
+            ids[edge.source], ids[edge.target]
         )?;
         let values = [
             number(edge.score),

@@ -5,6 +5,7 @@ use crate::data::Observations;
 use crate::error::Result;
 use crate::koopman::Field;
 use crate::library::{Design, Drivers, Library, StepModel};
+use crate::machine::Machine;
 use crate::progress::Progress;
 use crate::regression::{self, NodeFit, Prior, Response, SparseModel, WarmStart};
 use crate::selection::{Budget, Sizes};
@@ -83,7 +84,7 @@ impl Fitter<'_> {
             links: self.links,
             progress,
         };
-        let budget = Budget::new(self.recipe, Sizes::of(self.data))?;
+        let budget = Budget::new(self.recipe, Sizes::of(self.data), Machine::this())?;
         for batch in targets.chunks(budget.batch) {
             let responses: Vec<Response> =
                 batch.iter().map(|&target| self.response(target)).collect();

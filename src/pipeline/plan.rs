@@ -10,6 +10,7 @@ use crate::data::Observations;
 use crate::error::Result;
 use crate::koopman::{Field, Method};
 use crate::library::{Dynamics, StepModel};
+use crate::machine::Machine;
 use crate::progress::Progress;
 use crate::regression::NodeFit;
 use crate::selection::{self, Budget, CandidateScore, Choice, LinearFlow, Sizes, find_drivers};
@@ -57,7 +58,7 @@ impl Planned {
         journal: &dyn Journal,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        Budget::foresee(requested, Sizes::of(&inputs.data))?;
+        Budget::foresee(requested, Sizes::of(&inputs.data), Machine::this())?;
         let mut stopwatch = Stopwatch::after(Lap::new("data", inputs.seconds));
         progress.start("choosing settings", 0);
         let decision =

@@ -3,7 +3,8 @@
 use crate::config::Config;
 use crate::data::{Dataset, NameIndex, Observations, Transform};
 use crate::error::{Error, Result, require};
-use crate::input::{DataSettings, expand, read_dataset, read_links, read_roles};
+use crate::input::{DataSettings, expand, parts_in, read_dataset, read_links, read_roles};
+use crate::machine::Machine;
 use crate::network::Truth;
 use crate::pipeline::Inputs;
 use crate::progress::Progress;
@@ -65,7 +66,7 @@ fn generated(
     settings: &GenerateSettings,
     progress: &dyn Progress,
 ) -> Result<Loaded> {
-    Budget::foresee(config, generated_sizes(settings))?;
+    Budget::foresee(config, generated_sizes(settings), Machine::this())?;
     let generated = generate(settings, config.seed, progress)?;
     let mut data_settings = config.data.clone();
     data_settings.inputs.extend(generated.inputs);
@@ -151,11 +152,28 @@ pub fn digest_of_files(config: &Config) -> Result<u64> {
         .as_ref()
         .and_then(|settings| settings.edge_list.as_ref());
     let mut hasher = Xxh3::new();
+    let mut files = Vec::new();
     for path in expand(&config.data.path)?
         .iter()
         .chain(config.data.side_files())
         .chain(edge_list)
     {
+        if path.is_dir() {
+            // The names of a part's folders are data too.
+            for part in parts_in(path)? {
+                hasher.update(
+                    part.strip_prefix(path)
+                        .unwrap_or(&part)
+                        .as_os_str()
+                        .as_encoded_bytes(),
+                );
+                files.push(part);
+            }
+        } else {
+            files.push(path.clone());
+        }
+    }
+    for path in &files {
         let unreadable = |cause| Error::unreadable(path, cause);
         if path.metadata().map_err(unreadable)?.is_file() {
             let mut file = std::fs::File::open(path).map_err(unreadable)?;

@@ -5,7 +5,7 @@ use crate::data::Observations;
 use crate::error::{Result, require};
 use crate::koopman::{LARGEST_BLOCK, Method, check_enough_pairs};
 use crate::library::Effort;
-use crate::machine::available_memory;
+use crate::machine::Machine;
 use crate::regression::check_storable;
 
 #[derive(Clone, Copy)]
@@ -88,17 +88,17 @@ pub struct Budget {
 
 impl Budget {
     /// Before any choice is made. An open library is costed as the polynomial one that would be tried.
-    pub fn foresee(config: &Config, sizes: Sizes) -> Result<Self> {
+    pub fn foresee(config: &Config, sizes: Sizes, machine: Machine) -> Result<Self> {
         let recipe = if config.leaves_library_open() {
             sizes.affordable(config, Preset::Polynomial).recipe()
         } else {
             config.recipe()
         };
-        Self::new(&recipe, sizes)
+        Self::new(&recipe, sizes, machine)
     }
 
     /// Refuses a job that cannot fit.
-    pub fn new(recipe: &Recipe, sizes: Sizes) -> Result<Self> {
+    pub fn new(recipe: &Recipe, sizes: Sizes, machine: Machine) -> Result<Self> {
         let terms = recipe.library.terms(sizes.nodes);
         if recipe.method == Method::Main {
             check_enough_pairs(recipe.basis.terms(sizes.nodes), sizes.pairs)?;
@@ -107,11 +107,8 @@ impl Budget {
         }
         recipe.library.check_size(sizes.nodes)?;
 
-        let threads = rayon::current_num_threads();
-        let limit = recipe
-            .limits
-            .memory
-            .or_else(|| available_memory().map(Bytes));
+        let threads = machine.threads;
+        let limit = recipe.limits.memory.or(machine.memory.map(Bytes));
         let room = limit.map_or(f64::INFINITY, |limit| limit.0 as f64);
         let fixed = fixed_bytes(recipe, sizes, threads);
         // A node in the batch holds five series, each thread's best term of every source, and its candidates.

@@ -1,4 +1,4 @@
-//! Stages, shards, kills and job scripts.
+//! Stages, shards, kills and limits.
 #![cfg(unix)]
 
 use crate::support::*;
@@ -6,7 +6,7 @@ use rand::Rng;
 use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
-fn results(folder: &Folder, run: &str) -> [String; 4] {
+pub fn results(folder: &Folder, run: &str) -> [String; 4] {
     [
         "edges.tsv",
         "coefficients.csv",
@@ -44,6 +44,10 @@ fn any_shard_count_and_order_gives_the_same_results() {
         (
             "system = 'kuramoto', nodes = 55, pairs = 100",
             "--preset oscillators --set regression.refine=false",
+        ),
+        (
+            "nodes = 14, pairs = 150, triples = 0.3",
+            "--preset polynomial --set regression.search=anchored",
         ),
         ("system = 'lorenz'", "--set field.method=main"),
     ] {
@@ -200,10 +204,13 @@ fn a_failed_write_is_clear_and_leaves_earlier_results_whole() {
 }
 
 #[test]
-fn sigterm_and_ctrl_c_stop_a_long_run() {
+fn sigterm_and_ctrl_c_end_a_long_run_by_their_signal() {
     use std::io::{BufRead, BufReader};
+    use std::os::unix::process::ExitStatusExt;
     let folder = Folder::generating("nodes = 200, pairs = 2000");
-    for signal in ["TERM", "INT"] {
+    // The suite itself may have been started with Ctrl-C ignored.
+    let may_interrupt = folder.shell("trap -p INT").out.is_empty();
+    for signal in [15, 2].into_iter().take(1 + usize::from(may_interrupt)) {
         let mut child = folder
             .command("run c.toml --preset polynomial --out o")
             .stderr(Stdio::piped())
@@ -214,97 +221,48 @@ fn sigterm_and_ctrl_c_stop_a_long_run() {
             .map(Result::unwrap);
         lines.next();
         folder.shell(&format!("kill -{signal} {}", child.id()));
-        assert!(
-            lines.any(|line| line.contains("interrupted"))
-                && child.wait().unwrap().code() == Some(1)
-        );
+        assert!(lines.any(|line| line.contains("interrupted")));
+        assert_eq!(child.wait().unwrap().signal(), Some(signal));
         assert!(!folder.path("o/metrics.json").exists());
     }
 }
 
-/// Stands in for sbatch: logs its arguments and runs the job at once, but for the task in the file `skip`.
-const SBATCH: &str = r#"#!/bin/bash
-here=$PWD; echo "$*" >> calls; tasks=none
-while [[ $1 == --* ]]; do case $1 in --array=*) tasks=${1#*=};; --chdir=*) cd "${1#*=}";; esac; shift; done
-for range in ${tasks//,/ }; do for task in $( [[ $range == none ]] && echo none || seq "${range%-*}" "${range#*-}" ); do
-  [[ "$task+$2" == "$(cat "$here/skip" 2>/dev/null)" ]] || SLURM_ARRAY_TASK_ID=$task bash "$@" >> slurm/log 2>&1
-done; done
-echo "$(wc -l < "$here/calls" | tr -d ' ');cluster"
-"#;
-
-fn with_fake_slurm(folder: Folder) -> Folder {
-    folder.write("bin/sbatch", SBATCH);
-    folder.write(
-        "bin/scontrol",
-        "#!/bin/sh\necho 'MaxArraySize            = 3'\n",
+#[test]
+#[cfg(target_os = "linux")]
+fn a_background_job_keeps_ignoring_ctrl_c() {
+    let folder = Folder::generating("nodes = 20, pairs = 400");
+    let outcome = folder.shell("koopnet run c.toml --out o 2>log & until [ -s log ]; do sleep 0.01; done; kill -INT $!; wait $!");
+    assert!(
+        outcome.status == Some(0) && folder.path("o/metrics.json").exists(),
+        "{outcome:?}"
     );
-    folder.shell("chmod +x bin/*");
-    folder
 }
 
 #[test]
-fn submit_chains_jobs_within_max_array_size_and_again_only_what_is_missing() {
-    let folder = with_fake_slurm(Folder::generating("nodes = 10, pairs = 80"));
-    let out = "it's a \"$HOME\" `touch hacked` $(touch hacked)";
-    let submit = |more: &str| {
-        let settings =
-            "--set slurm.time=1:00 --set slurm.memory=1G --set 'slurm.setup=[\"echo set up\"]'";
-        let outcome = folder.shell(&format!(
-            "koopnet submit c.toml --shards 5 --out {} {settings} {more}",
-            shlex::try_quote(out).unwrap()
-        ));
-        assert_eq!(outcome.status, Some(0), "{outcome:?}");
-        outcome.out
+#[cfg(target_os = "linux")]
+fn every_kind_of_memory_limit_refuses_a_job_that_cannot_fit() {
+    let folder = Folder::generating("system = 'kuramoto', nodes = 10, pairs = 3000");
+    for limit in [
+        "ulimit -v 330000;",
+        "SLURM_MEM_PER_NODE=300",
+        "SLURM_MEM_PER_CPU=150 SLURM_CPUS_ON_NODE=2",
+    ] {
+        let outcome = folder.shell(&format!("{limit} koopnet run c.toml --threads 1 --out o"));
+        assert!(
+            outcome.status == Some(2) && outcome.err.contains("of memory"),
+            "{limit}: {outcome:?}"
+        );
+    }
+}
+
+#[test]
+fn cells_that_do_not_fit_together_take_turns() {
+    let folder = Folder::generating("nodes = 5, pairs = 40");
+    let takes_turns = |memory: &str| {
+        let grid = format!(
+            "bench c.toml --threads 2 --set bench.seeds=2 --set limits.memory={memory} --out {memory}"
+        );
+        folder.run(&grid).err.contains("1 cells at a time")
     };
-    assert!(
-        submit("--dry-run").contains("#SBATCH --time=1:00\n#SBATCH --mem=1024M\n")
-            && !folder.path(out).exists()
-    );
-    folder.write("skip", "1+3");
-    submit("");
-    assert!(!folder.path(out).join("metrics.json").exists());
-    folder.write("skip", "");
-    submit("");
-    let calls = folder.read("calls");
-    let expected = [
-        ["prepare.sh", "--parsable"],
-        ["afterok:1 ", "--array=0-2 "],
-        ["--array=0-1 ", "fit.sh 3"],
-        ["afterok:2:3 ", "merge.sh"],
-        ["--array=1 ", "fit.sh 3"],
-        ["afterok:5 ", "merge.sh"],
-    ];
-    assert!(
-        calls.lines().count() == 6
-            && calls
-                .lines()
-                .zip(expected)
-                .all(|(call, parts)| parts.iter().all(|part| call.contains(part))),
-        "{calls}"
-    );
-    folder.run("run c.toml --out whole");
-    assert!(
-        results(&folder, out) == results(&folder, "whole")
-            && submit("").contains("Nothing to submit")
-    );
-    assert!(
-        !folder.path(out).join("hacked").exists()
-            && folder.read(&format!("{out}/slurm/log")).contains("set up")
-    );
-    folder.refuses(
-        "submit c.toml --shards 2 --set 'slurm.account=a b'",
-        &["slurm.account"],
-    );
-}
-
-#[test]
-fn a_grid_is_submitted_by_cells() {
-    let folder = with_fake_slurm(Folder::generating("nodes = 5, pairs = 40"));
-    assert_eq!(
-        folder
-            .shell("koopnet submit c.toml --shards 2 --out o --set bench.seeds=3")
-            .status,
-        Some(0)
-    );
-    assert_eq!(folder.rows("o/results.csv").len(), 3);
+    assert!(takes_turns("100MB") && !takes_turns("1GB"));
 }

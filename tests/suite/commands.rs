@@ -120,7 +120,7 @@ fn bad_settings_are_refused_with_line_key_and_remedy() {
         ("seed = 1", &["data.path"]),
         ("data.path = 'absent.csv'", &["absent.csv"]),
         (
-            "generate.nodes = 1000\nlibrary.degree = 3",
+            "generate.nodes = 6000\nlibrary.degree = 3",
             &["library.max_variables = 2", "library.degree = 2"],
         ),
         (

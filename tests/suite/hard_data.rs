@@ -178,7 +178,7 @@ fn fifty_thousand_genes() {
     assert_eq!(score["node_pairs"], 2_499_950_000u64);
     folder.refuses(
         "infer d.csv --preset polynomial",
-        &["too many to search", "library.max_variables = 1"],
+        &["too many to search", "library.max_variables = 2"],
     );
 }
 

@@ -133,7 +133,7 @@ fn no_files_import_each_other_however_indirectly() {
         .into_iter()
         .map(|file| (file.clone(), siblings_used(&file)))
         .collect();
-    assert!(uses[&project("src/input/layouts.rs")].contains(&project("src/input/settings.rs")));
+    assert!(uses[&project("src/input/assemble.rs")].contains(&project("src/input/settings.rs")));
     // Whatever remains when files that use no other are taken away lies on a cycle, or leads to one.
     while let Some(leaf) = uses
         .iter()

@@ -5,8 +5,8 @@ use std::io::Write;
 
 const CLEAN: &str = "trajectory,time,a,b\np,0,1.5,10\np,2,2.5,20\np,4,3.25,15\nq,0,0.5,30\nq,2,0.75,25\nq,4,-1,35\n";
 const BARE: &str = "1.5,10\n2.5,20\n3.25,15\n0.5,30\n0.75,25\n-1,35\n";
-const UNTIMED: &str = "--set data.time_step=2 --set data.trajectory_length=3";
-const SLOPES: [[&str; 2]; 4] = [
+pub const UNTIMED: &str = "--set data.time_step=2 --set data.trajectory_length=3";
+pub const SLOPES: [[&str; 2]; 4] = [
     ["0.5", "5"],
     ["0.375", "-2.5"],
     ["0.125", "-2.5"],
@@ -15,7 +15,7 @@ const SLOPES: [[&str; 2]; 4] = [
 
 /// The differences that a run sees, which pin down values, order, steps and trajectories at once.
 #[track_caller]
-fn slopes(folder: &Folder, arguments: &str) -> Vec<Vec<String>> {
+pub fn slopes(folder: &Folder, arguments: &str) -> Vec<Vec<String>> {
     folder.metrics(&format!(
         "infer {arguments} --set field.method=difference --set library.degree=1"
     ));
@@ -27,7 +27,7 @@ fn slopes(folder: &Folder, arguments: &str) -> Vec<Vec<String>> {
 }
 
 #[track_caller]
-fn assert_reads(content: impl AsRef<[u8]>, settings: &str) -> Folder {
+pub fn assert_reads(content: impl AsRef<[u8]>, settings: &str) -> Folder {
     let folder = Folder::new();
     folder.write("d", &content);
     assert_eq!(

@@ -1,7 +1,7 @@
 //! Delimited text as a grid: separators, comments and quotes.
 
-use super::grid::{Grid, Row, check_size};
 use crate::error::{Error, Result, require};
+use crate::input::grid::{Grid, Row, check_size};
 
 fn comment(line: &str) -> Option<&str> {
     const SPREADSHEET_ERRORS: [&str; 5] = ["#N/A", "#DIV", "#NUM!", "#VALUE!", "#REF!"];
@@ -48,8 +48,12 @@ pub fn delimited(text: &str, delimiter: Option<char>, skip: usize) -> Result<Gri
         .strip_prefix("sep=")
         .and_then(|rest| rest.chars().next())
         .filter(char::is_ascii);
+    // In GEO's files, lines that begin so describe the study.
+    let is_geo = text.starts_with("!Series_") || text.contains("_table_begin");
+    let mut titles = None;
     let delimiter = delimiter
         .or(declared)
+        .or(is_geo.then_some('\t').filter(|_| text.contains('\t')))
         .unwrap_or_else(|| sniff_delimiter(text));
     let mut body = String::with_capacity(text.len());
     let mut lines = vec![];
@@ -60,6 +64,12 @@ pub fn delimited(text: &str, delimiter: Option<char>, skip: usize) -> Result<Gri
         .enumerate()
         .skip(skip.max(usize::from(declared.is_some())))
     {
+        if is_geo && line.trim_start_matches('"').starts_with(['!', '^']) {
+            if line.starts_with("!Sample_title") {
+                titles = records(line, delimiter, &[index + 1])?.pop();
+            }
+            continue;
+        }
         match comment(line) {
             Some(inside) if !started => header = Some((index + 1, tidy(inside, delimiter))),
             Some(_) => {}
@@ -77,6 +87,7 @@ pub fn delimited(text: &str, delimiter: Option<char>, skip: usize) -> Result<Gri
     let mut grid = Grid::of(records(&body, delimiter, &lines)?);
     grid.commented_header =
         header.and_then(|(line, text)| records(&text, delimiter, &[line]).ok()?.pop());
+    grid.titles = titles;
     Ok(grid)
 }
 

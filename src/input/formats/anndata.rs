@@ -1,0 +1,236 @@
+//! AnnData's `.h5ad` files: a sample for each observation, described by `obs`, and a node for each variable.
+
+use super::arrays::check_shape;
+use super::damage::{damaged, guarded};
+use super::foreign::FROM_NETCDF;
+use super::hdf5::{self, KIND};
+use crate::error::{Error, Result, quoted, refuse, require, some_of};
+use crate::input::DataSettings;
+use crate::input::grid::{Cells, Column, Grid};
+use hdf5_reader::Hdf5File;
+use hdf5_reader::group::Group;
+use ndarray::Array2;
+
+const WRITE_AGAIN: &str = "read it with anndata 0.8 or later, and write it again";
+
+pub fn read(bytes: Vec<u8>, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Grid> {
+    guarded(KIND, || {
+        let file = Hdf5File::from_vec(bytes).map_err(damaged(KIND))?;
+        let root = file.root_group().map_err(damaged(KIND))?;
+        let (Ok(observations), Ok(variables)) = (root.group("obs"), root.group("var")) else {
+            return Err(not_anndata(&root));
+        };
+        let mut columns = vec![Column {
+            heading: String::new(),
+            cells: index(&observations)?,
+        }];
+        for name in members(&observations)? {
+            if name != "_index" && name != "__categories" && !settings.ignore.contains(&name) {
+                columns.push(Column {
+                    cells: series(&observations, &name)?,
+                    heading: name,
+                });
+            }
+        }
+        let annotations = Some(columns.len());
+        let names = index(&variables)?;
+        let values = matrix(
+            &root,
+            settings.array.as_deref(),
+            [columns[0].cells.len(), names.len()],
+            notes,
+        )?;
+        for (node, values) in values.columns().into_iter().enumerate() {
+            columns.push(Column {
+                heading: names.text(node).into_owned(),
+                cells: Cells::Numbers(values.to_vec()),
+            });
+        }
+        Ok(Grid {
+            annotations,
+            ..Grid::of_columns(&columns)?
+        })
+    })
+}
+
+fn members(group: &Group) -> Result<Vec<String>> {
+    let (groups, datasets) = group.member_names().map_err(damaged(KIND))?;
+    let mut names = [groups, datasets].concat();
+    names.sort();
+    Ok(names)
+}
+
+fn not_anndata(root: &Group) -> Error {
+    let names = match members(root) {
+        Ok(names) => names,
+        Err(error) => return error,
+    };
+    let has = |name: &str| names.iter().any(|member| member == name);
+    Error::Input(if root.attribute("_NCProperties").is_ok() {
+        format!("it is a NetCDF file; {FROM_NETCDF}")
+    } else if root.attribute("PYTABLES_FORMAT_VERSION").is_ok() {
+        "it is a pandas HDF5 store; convert it with pandas.read_hdf(FILE).to_parquet(OUT)".into()
+    } else if has("row_attrs") {
+        "it is a loom file; convert it with anndata.io.read_loom(FILE).write_h5ad(OUT)".into()
+    } else if has("obs") {
+        format!("it is an AnnData file of an old version; {WRITE_AGAIN}")
+    } else {
+        format!(
+            "it is an HDF5 file of {}, and neither AnnData nor MATLAB's; save the array with numpy.save(OUT, h5py.File(FILE)[NAME][:])",
+            some_of(&names)
+        )
+    })
+}
+
+fn index_name(frame: &Group) -> String {
+    hdf5::text_of(frame.attribute("_index")).unwrap_or("_index".into())
+}
+
+fn index(frame: &Group) -> Result<Cells> {
+    series(frame, &index_name(frame))
+}
+
+fn dataset_cells(group: &Group, name: &str) -> Result<Cells> {
+    hdf5::cells(&group.dataset(name).map_err(damaged("AnnData"))?)
+}
+
+fn dataset_numbers(group: &Group, name: &str) -> Result<Vec<f64>> {
+    match dataset_cells(group, name)? {
+        Cells::Numbers(numbers) => Ok(numbers),
+        Cells::Texts(_) => refuse!("its {name} holds text where numbers belong; {WRITE_AGAIN}"),
+    }
+}
+
+/// One column of a data frame: plain, categorical, or with a mask of missing values.
+fn series(frame: &Group, name: &str) -> Result<Cells> {
+    let by_code = |codes: Vec<f64>, categories: Cells| {
+        let text = |code: f64| {
+            if (0.0..categories.len() as f64).contains(&code) {
+                categories.text(code as usize).into_owned()
+            } else {
+                String::new()
+            }
+        };
+        Cells::Texts(codes.into_iter().map(text).collect())
+    };
+    let Ok(parts) = frame.group(name) else {
+        return match frame
+            .group("__categories")
+            .ok()
+            .filter(|all| all.dataset(name).is_ok())
+        {
+            Some(all) => Ok(by_code(
+                dataset_numbers(frame, name)?,
+                dataset_cells(&all, name)?,
+            )),
+            None => dataset_cells(frame, name),
+        };
+    };
+    if parts.dataset("codes").is_ok() {
+        let is_plain = parts.dataset("categories").is_ok();
+        let categories = if is_plain {
+            dataset_cells(&parts, "categories")?
+        } else {
+            masked(&parts.group("categories").map_err(damaged("AnnData"))?)?
+        };
+        return Ok(by_code(dataset_numbers(&parts, "codes")?, categories));
+    }
+    masked(&parts).map_err(|error| {
+        error.at(format_args!(
+            "column {} (which data.ignore can leave out)",
+            quoted(name)
+        ))
+    })
+}
+
+fn masked(parts: &Group) -> Result<Cells> {
+    let values = dataset_cells(parts, "values")?;
+    let mask = dataset_numbers(parts, "mask")?;
+    let text = |(row, &is_missing): (usize, &f64)| {
+        if is_missing == 0.0 {
+            values.text(row).into_owned()
+        } else {
+            String::new()
+        }
+    };
+    Ok(Cells::Texts(
+        mask.iter()
+            .enumerate()
+            .take(values.len())
+            .map(text)
+            .collect(),
+    ))
+}
+
+/// `X`, or the layer that `key` names; observation by variable.
+fn matrix(
+    root: &Group,
+    key: Option<&str>,
+    shape: [usize; 2],
+    notes: &mut Vec<String>,
+) -> Result<Array2<f64>> {
+    check_shape(&shape)?;
+    let layers = root.group("layers").ok();
+    let layer_names = layers
+        .as_ref()
+        .map(members)
+        .transpose()?
+        .unwrap_or_default();
+    let name = key.map_or("X", |key| key.trim_start_matches("layers/"));
+    let owner = layers.as_ref().filter(|_| name != "X").unwrap_or(root);
+    let mut choices = layer_names.clone();
+    choices.extend(members(root)?.into_iter().filter(|member| member == "X"));
+    require!(
+        choices.iter().any(|choice| choice == name),
+        "it has no matrix {}; set data.array to one of {}",
+        quoted(name),
+        some_of(&choices)
+    );
+    if key.is_none() && !layer_names.is_empty() {
+        notes.push(format!(
+            "X was read; data.array can name one of the layers {} instead",
+            some_of(&layer_names)
+        ));
+    }
+    let misshapen = || {
+        Error::Input(format!(
+            "its {name} does not have a row for each observation and a column for each variable; {WRITE_AGAIN}"
+        ))
+    };
+    match owner.group(name) {
+        Ok(parts) => sparse(&parts, shape)?.ok_or_else(misshapen),
+        Err(_) => {
+            Array2::from_shape_vec(shape, dataset_numbers(owner, name)?).map_err(|_| misshapen())
+        }
+    }
+}
+
+/// `None` if an index is out of range.
+fn sparse(parts: &Group, shape: [usize; 2]) -> Result<Option<Array2<f64>>> {
+    let encoding = hdf5::text_of(parts.attribute("encoding-type"))
+        .or_else(|| hdf5::text_of(parts.attribute("h5sparse_format")));
+    let is_by_column = encoding.is_some_and(|encoding| encoding.starts_with("csc"));
+    let values = dataset_numbers(parts, "data")?;
+    let indices = dataset_numbers(parts, "indices")?;
+    let starts = dataset_numbers(parts, "indptr")?;
+    let fill = || {
+        let mut matrix = Array2::zeros(shape);
+        for (outer, ends) in starts.windows(2).enumerate() {
+            let entries = ends[0] as usize..ends[1] as usize;
+            for (&inner, value) in indices
+                .get(entries.clone())?
+                .iter()
+                .zip(values.get(entries)?)
+            {
+                let place = if is_by_column {
+                    [inner as usize, outer]
+                } else {
+                    [outer, inner as usize]
+                };
+                *matrix.get_mut(place)? += value;
+            }
+        }
+        Some(matrix)
+    };
+    Ok(fill())
+}

@@ -1,0 +1,159 @@
+//! The cells of one typed column. Times become the text that a CSV would hold.
+
+use crate::input::grid::Cells;
+use crate::input::time::dates::{DAY, date_text, duration_text, month_text};
+use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, Utf8ViewArray};
+use polars_arrow::datatypes::{ArrowDataType, TimeUnit};
+use polars_arrow::types::NativeType;
+
+#[derive(Clone, Copy)]
+pub enum Meaning {
+    Number,
+    Decimal { scale: i32 },
+    Text,
+    Date { seconds_each: f64 },
+    Months { each: i64 },
+    Duration { seconds_each: f64 },
+}
+
+fn seconds_in(unit: TimeUnit) -> f64 {
+    match unit {
+        TimeUnit::Second => 1.0,
+        TimeUnit::Millisecond => 1e-3,
+        TimeUnit::Microsecond => 1e-6,
+        TimeUnit::Nanosecond => 1e-9,
+    }
+}
+
+impl Meaning {
+    /// With the type to decode it as; `None` for a type that holds neither numbers, times nor text.
+    pub fn of(kind: &ArrowDataType) -> Option<(Self, ArrowDataType)> {
+        use ArrowDataType as Type;
+        let meaning = match kind {
+            Type::Dictionary(_, values, _) => return Self::of(values),
+            Type::Extension(extension) if extension.name == "pandas.period" => {
+                let metadata: serde_json::Value =
+                    serde_json::from_str(extension.metadata.as_ref()?).ok()?;
+                return Some((
+                    Self::of_period(metadata["freq"].as_str()?),
+                    extension.inner.clone(),
+                ));
+            }
+            Type::Int8 | Type::Int16 | Type::Int32 | Type::Int64 => Self::Number,
+            Type::UInt8 | Type::UInt16 | Type::UInt32 | Type::UInt64 => Self::Number,
+            Type::Float32 | Type::Float64 | Type::Boolean | Type::Null => Self::Number,
+            &Type::Decimal(_, scale) => Self::Decimal {
+                scale: scale as i32,
+            },
+            Type::Utf8View => Self::Text,
+            Type::Date32 => Self::Date { seconds_each: DAY },
+            Type::Date64 => Self::Date { seconds_each: 1e-3 },
+            &Type::Timestamp(unit, _) => Self::Date {
+                seconds_each: seconds_in(unit),
+            },
+            &(Type::Duration(unit) | Type::Time32(unit) | Type::Time64(unit)) => Self::Duration {
+                seconds_each: seconds_in(unit),
+            },
+            _ => return None,
+        };
+        Some((meaning, kind.clone()))
+    }
+
+    /// pandas and NumPy count their periods from 1970. Those of no fixed length stay counts.
+    pub fn of_period(unit: &str) -> Self {
+        let date = |seconds_each| Self::Date { seconds_each };
+        match unit.split('-').next().unwrap_or(unit) {
+            "Y" | "A" => Self::Months { each: 12 },
+            "Q" => Self::Months { each: 3 },
+            "M" => Self::Months { each: 1 },
+            "W" => date(7.0 * DAY),
+            "D" => date(DAY),
+            "h" | "H" => date(3600.0),
+            "m" | "min" | "T" => date(60.0),
+            "s" | "S" => date(1.0),
+            "ms" => date(1e-3),
+            "us" => date(1e-6),
+            "ns" => date(1e-9),
+            _ => Self::Number,
+        }
+    }
+
+    /// From stored numbers, with NaN for a missing one.
+    pub fn cells(self, numbers: Vec<f64>) -> Cells {
+        let texts = |text: &dyn Fn(f64) -> Option<String>| {
+            let cell = |&number: &f64| {
+                Some(number)
+                    .filter(|number| !number.is_nan())
+                    .and_then(text)
+                    .unwrap_or_default()
+            };
+            Cells::Texts(numbers.iter().map(cell).collect())
+        };
+        match self {
+            Self::Number | Self::Text => Cells::Numbers(numbers),
+            Self::Decimal { scale } => Cells::Numbers(
+                numbers
+                    .iter()
+                    .map(|number| number / 10f64.powi(scale))
+                    .collect(),
+            ),
+            Self::Date { seconds_each } => {
+                texts(&|count| date_text((count * (seconds_each * 1e6)).round() as i64))
+            }
+            Self::Months { each } => {
+                texts(&|count| Some(month_text((count as i64).saturating_mul(each))))
+            }
+            Self::Duration { seconds_each } => {
+                texts(&|count| Some(duration_text(count * seconds_each)))
+            }
+        }
+    }
+
+    /// `None` if the arrays are not of this meaning's type.
+    pub fn read(self, arrays: &[Box<dyn Array>]) -> Option<Cells> {
+        if !matches!(self, Self::Text) {
+            let parts: Vec<Vec<f64>> = arrays
+                .iter()
+                .map(|array| numbers(array.as_ref()))
+                .collect::<Option<_>>()?;
+            return Some(self.cells(parts.concat()));
+        }
+        let mut texts = Vec::new();
+        for array in arrays {
+            let values = array.as_any().downcast_ref::<Utf8ViewArray>()?;
+            texts.extend(values.iter().map(|text| text.unwrap_or("").to_owned()));
+        }
+        Some(Cells::Texts(texts))
+    }
+}
+
+fn primitives<T: NativeType>(array: &dyn Array, widen: fn(T) -> f64) -> Option<Vec<f64>> {
+    let values = array.as_any().downcast_ref::<PrimitiveArray<T>>()?;
+    Some(
+        values
+            .iter()
+            .map(|value| value.map_or(f64::NAN, |&value| widen(value)))
+            .collect(),
+    )
+}
+
+fn numbers(array: &dyn Array) -> Option<Vec<f64>> {
+    macro_rules! try_as {
+        ($($kind:ty),*) => {$(
+            if let Some(values) = primitives::<$kind>(array, |value| value as f64) {
+                return Some(values);
+            }
+        )*};
+    }
+    try_as!(f64, f32, i128, i64, i32, i16, i8, u64, u32, u16, u8);
+    if array.dtype() == &ArrowDataType::Null {
+        return Some(vec![f64::NAN; array.len()]);
+    }
+    let flags = array.as_any().downcast_ref::<BooleanArray>()?;
+    Some(
+        flags
+            .iter()
+            .map(|flag| flag.map_or(f64::NAN, f64::from))
+            .collect(),
+    )
+}

@@ -1,0 +1,132 @@
+//! A column for each node, and a row for each sample.
+
+use super::samples::{Samples, labels};
+use crate::data::numbered_names;
+use crate::error::{Result, quoted, refuse, require};
+use crate::input::columns::Columns;
+use crate::input::table::Table;
+use crate::input::{DataSettings, Layout, time};
+use ndarray::Array2;
+use std::collections::HashMap;
+
+pub fn read(
+    table: &Table,
+    columns: &Columns,
+    settings: &DataSettings,
+    notes: &mut Vec<String>,
+) -> Result<Samples> {
+    let mut labels = labels(table, &columns.trajectory)?;
+    let mut times = columns
+        .time
+        .as_ref()
+        .map(|time| time.times(table, settings, notes))
+        .transpose()?;
+    if let Some(column) = columns.index {
+        use_index(table, column, &mut labels, &mut times, settings, notes)?;
+    }
+    let mut seen = HashMap::new();
+    for &column in &columns.rest {
+        let name = &table.header[column];
+        require!(
+            !name.is_empty(),
+            "column {} has values and no name; name or remove it",
+            column + 1
+        );
+        if let Some(first) = seen.insert(name, column) {
+            refuse!(
+                "duplicate name {} in columns {} and {}; rename one",
+                quoted(name),
+                first + 1,
+                column + 1
+            );
+        }
+    }
+    let mut values = Array2::zeros((table.rows.len(), columns.rest.len()));
+    for ((row, node), value) in values.indexed_iter_mut() {
+        *value = table.value(&table.rows[row], columns.rest[node])?;
+    }
+    let mut names: Vec<String> = columns
+        .rest
+        .iter()
+        .map(|&column| table.header[column].clone())
+        .collect();
+    if !table.has_header {
+        let is_counter = |node: usize| {
+            let column = values.column(node).to_vec();
+            let run = column.chunk_by(|a, b| a < b).next().unwrap_or(&[]);
+            (run.len() >= 3 && time::is_even(run))
+                || (run.len() == 2 && column.chunks(2).all(|two| two == run))
+        };
+        if times.is_none()
+            && settings.time_column.is_none()
+            && let Some(node) = (0..names.len().min(2)).find(|&node| is_counter(node))
+        {
+            refuse!(
+                "it has no header, and column {0} counts up like a time; set data.time_column = \"x{0}\" (and \
+                 data.trajectory_columns), or data.time_column = \"\" if it is a node",
+                columns.rest[node] + 1
+            );
+        }
+        names = numbered_names(names.len());
+        notes.push(format!(
+            "it has no header, so the nodes are named x1 to x{}",
+            names.len()
+        ));
+    }
+    Ok(Samples {
+        layout: Layout::Columns,
+        names,
+        labels,
+        times,
+        places: table.rows.iter().map(|row| row.line).collect(),
+        after_blank: table.rows.iter().map(|row| row.after_blank).collect(),
+        values,
+    })
+}
+
+/// A pandas or R index may hold the time or the trajectory, or only number the rows.
+fn use_index(
+    table: &Table,
+    column: usize,
+    labels: &mut [String],
+    times: &mut Option<Vec<f64>>,
+    settings: &DataSettings,
+    notes: &mut Vec<String>,
+) -> Result<()> {
+    if table.is_text(column) {
+        let distinct = table
+            .column(column)
+            .collect::<std::collections::HashSet<_>>()
+            .len();
+        if times.is_none()
+            && let Ok(named) = time::from_names(table.column(column), notes)
+        {
+            *times = Some(named.iter().map(|moment| moment.time).collect());
+            for (label, moment) in labels.iter_mut().zip(named) {
+                *label += &moment.label;
+            }
+        } else if distinct < table.rows.len() {
+            for (label, name) in labels.iter_mut().zip(table.column(column)) {
+                *label += name;
+            }
+        }
+    } else if times.is_none() {
+        let index = table.time_column(column).times(settings, notes)?;
+        if index.windows(2).all(|two| two[1] == two[0] + 1.0) {
+            return Ok(());
+        }
+        let counts_rows = index
+            .windows(2)
+            .filter(|two| two[1] == two[0] + 1.0)
+            .count()
+            * 2
+            >= index.len() - 1;
+        let step = settings.time_step.filter(|_| counts_rows).unwrap_or(1.0);
+        notes.push(format!(
+            "the index in column {} was taken as the time, in units of {step}",
+            column + 1
+        ));
+        *times = Some(index.into_iter().map(|time| time * step).collect());
+    }
+    Ok(())
+}

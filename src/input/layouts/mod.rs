@@ -1,0 +1,106 @@
+//! Telling the three arrangements of a table apart. Each is read into the same list of samples.
+
+mod in_columns;
+mod in_rows;
+mod long;
+mod sample_sheet;
+mod sample_times;
+mod samples;
+
+pub use samples::Samples;
+
+use super::columns::{self, Columns, LongColumns};
+use super::table::Table;
+use super::{DataSettings, Layout, headings, stacked, time};
+use crate::error::{Result, refuse, some_of};
+
+pub fn samples(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Samples> {
+    if table.annotations.is_some() {
+        let columns = Columns::of(table, settings, notes)?;
+        return in_columns::read(table, &columns, settings, notes);
+    }
+    let is_open = settings.layout == Layout::Auto;
+    if settings.layout == Layout::Rows
+        || settings.sample_sheet.is_some()
+        || (is_open && has_times_across(table, settings))
+    {
+        return in_rows::read(table, settings, notes);
+    }
+    let mut column_notes = vec![];
+    let mut columns = Columns::of(table, settings, &mut column_notes)?;
+    let long_columns = columns
+        .long(table)
+        .filter(|_| settings.layout != Layout::Columns);
+    let has_row_names = has_row_names(table, &columns);
+    let names_samples = columns.index.is_some_and(|column| {
+        table.is_text(column) && time::from_names(table.column(column), &mut vec![]).is_ok()
+    });
+    if is_open && long_columns.is_none() && has_row_names && !names_samples {
+        return in_rows::read(table, settings, notes);
+    }
+    notes.append(&mut column_notes);
+    if long_columns.is_some() || (settings.layout != Layout::Long && !has_row_names) {
+        columns.drop_remarks(table, long_columns, notes);
+    }
+    match (settings.layout, long_columns, &columns.rest[..]) {
+        (_, Some(long_columns), _) => long::read(table, &columns, long_columns, settings, notes),
+        (Layout::Long, None, &[node, value]) => long::read(
+            table,
+            &columns,
+            LongColumns { node, value },
+            settings,
+            notes,
+        ),
+        (Layout::Long, ..) => refuse!(
+            "the long layout needs the columns time, node and value; the columns are {}",
+            some_of(&table.header)
+        ),
+        _ => in_columns::read(table, &columns, settings, notes),
+    }
+}
+
+/// Whether the times run across the table, whatever the first column holds.
+fn has_times_across(table: &Table, settings: &DataSettings) -> bool {
+    let first = in_rows::name_column(table).unwrap_or(0);
+    let headings = || {
+        in_rows::sample_columns(table, settings)
+            .into_iter()
+            .map(|column| table.header[column].as_str())
+    };
+    let are_dates = || {
+        headings().count() > 1
+            && (headings().all(time::is_date) || time::are_compact_dates(headings()))
+    };
+    let is_text = table.is_text(first);
+    let corner = &table.header[first];
+    let is_time_row = headings::is_time_heading(corner)
+        && is_text
+        && !table.column(first).all(time::holds_a_time)
+        && headings().all(time::holds_a_time);
+    let has_time_row = || {
+        is_text
+            && table.rows.iter().any(|row| {
+                headings::is_one_of(row.cell(0), headings::TIME) && stacked::is_time_level(row)
+            })
+    };
+    let has_time_column = headings::is_time_heading(corner)
+        || table.holds_dates(first) && !headings::is_identifier_heading(corner);
+    !table.levels.is_empty()
+        || is_time_row
+        || (table.has_header
+            && !has_time_column
+            && (time::are_surely_samples(headings()) || are_dates()))
+        || has_time_row()
+}
+
+/// Whether the first column names the rows, with no column for their times.
+fn has_row_names(table: &Table, columns: &Columns) -> bool {
+    let first = columns.index.or(columns.rest.first().copied());
+    let is_named = |column: usize| {
+        let are_identifiers = headings::is_identifier_heading(&table.header[column])
+            && columns::is_whole(table, column);
+        table.is_text(column) || (are_identifiers && columns::distinct(table, column))
+    };
+    columns.time.is_none()
+        && (first.is_some_and(is_named) || in_rows::name_column(table) == Some(1))
+}

@@ -1,0 +1,105 @@
+//! Tables that give each sample's time and trajectory.
+
+use super::samples::labels;
+use crate::error::{Result, quoted, refuse, require};
+use crate::input::columns::Columns;
+use crate::input::grid::{Cells, Column, Grid};
+use crate::input::table::Table;
+use crate::input::time::Moment;
+use crate::input::{DataSettings, Layout, formats, names};
+use std::collections::HashMap;
+use std::path::Path;
+
+/// The keys that describe the data's own file do not apply to the sheet.
+fn for_a_sheet(settings: &DataSettings) -> DataSettings {
+    DataSettings {
+        time_column: settings.time_column.clone(),
+        time_format: settings.time_format.clone(),
+        trajectory_columns: settings.trajectory_columns.clone(),
+        encoding: settings.encoding.clone(),
+        header: Some(true),
+        layout: Layout::Columns,
+        ..Default::default()
+    }
+}
+
+fn moments(
+    sheet: &Table,
+    columns: &Columns,
+    settings: &DataSettings,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Moment>> {
+    let Some(time) = &columns.time else {
+        refuse!("it has no time column; name one \"time\", or set data.time_column")
+    };
+    let times = time.times(sheet, settings, notes)?;
+    let labels = labels(sheet, &columns.trajectory)?;
+    Ok(labels
+        .into_iter()
+        .zip(times)
+        .map(|(label, time)| Moment { label, time })
+        .collect())
+}
+
+/// The trajectory and time of each named sample.
+pub fn read(
+    path: &Path,
+    samples: &[&str],
+    settings: &DataSettings,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Moment>> {
+    let settings = for_a_sheet(settings);
+    let grid = formats::read_grid(path, &settings, notes)?;
+    let read = || {
+        let sheet = Table::new(grid, &settings, notes)?;
+        let columns = Columns::of(&sheet, &settings, notes)?;
+        let moments = moments(&sheet, &columns, &settings, notes)?;
+        let name_column = columns.index.or(columns.rest.first().copied()).unwrap_or(0);
+        let mut by_name = HashMap::new();
+        for (row, moment) in sheet.rows.iter().zip(moments) {
+            let name = names::clean(row.cell(name_column));
+            require!(
+                !by_name.contains_key(&name),
+                "line {}: duplicate sample {}; list it once",
+                row.line,
+                quoted(&name)
+            );
+            by_name.insert(name, moment);
+        }
+        let find = |name: &&str| match by_name.get(*name) {
+            Some(moment) => Ok(moment.clone()),
+            None => refuse!(
+                "it lacks the sample {}; add it, or list it in data.ignore",
+                quoted(name)
+            ),
+        };
+        samples.iter().map(find).collect::<Result<_>>()
+    };
+    read().map_err(|error| error.at(format_args!("sample sheet {}", path.display())))
+}
+
+/// The same from headings, each with a cell for every sample in order.
+pub fn of_rows(
+    described: Vec<(String, Vec<String>)>,
+    settings: &DataSettings,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Moment>> {
+    let settings = for_a_sheet(settings);
+    let samples = described.first().map_or(0, |(_, cells)| cells.len());
+    let column = |(heading, cells)| Column {
+        heading,
+        cells: Cells::Texts(cells),
+    };
+    let columns: Vec<Column> = described.into_iter().map(column).collect();
+    let sheet = Table::new(Grid::of_columns(&columns)?, &settings, notes)?;
+    require!(
+        sheet.rows.len() == samples,
+        "a sample has no time; give it one, or list it in data.ignore"
+    );
+    moments(
+        &sheet,
+        &Columns::of(&sheet, &settings, notes)?,
+        &settings,
+        notes,
+    )
+}

@@ -1,0 +1,79 @@
+//! What instruments write above and below their table.
+
+use super::grid::Row;
+use super::{headings, number, time};
+use std::collections::BTreeMap;
+
+pub fn is_word(cell: &str) -> bool {
+    !number::is_missing(cell) && !number::is_number(cell) && !time::is_date(cell)
+}
+
+/// The rows in which an instrument's table must begin.
+const SEARCHED_ROWS: usize = 400;
+
+fn is_data(row: &Row) -> bool {
+    let words = row.filled().filter(|cell| is_word(cell)).count();
+    2 * words < row.filled().count() && row.filled().any(number::is_number)
+}
+
+/// The number of filled cells in the rows of data that hold most cells.
+fn body_width(rows: &[Row]) -> Option<usize> {
+    let mut cells = BTreeMap::new();
+    for row in rows.iter().filter(|row| is_data(row)) {
+        let width = row.filled().count();
+        *cells.entry(width).or_insert(0) += width;
+    }
+    cells
+        .into_iter()
+        .max_by_key(|&(_, cells)| cells)
+        .map(|(width, _)| width)
+}
+
+/// How many rows of settings stand above the table's headings.
+pub fn preamble(rows: &[Row]) -> Option<usize> {
+    let rows = &rows[..rows.len().min(SEARCHED_ROWS)];
+    let width = body_width(rows)?;
+    let filled = |row: &Row| row.filled().count();
+    let is_body = |row: &Row| is_data(row) && filled(row) >= width;
+    let body = rows.windows(2).position(|two| two.iter().all(is_body))?;
+    let is_wide = |row: &Row| filled(row) >= width || 2 * filled(row) > width + 2;
+    let mut top = body;
+    while top > 0 && is_wide(&rows[top - 1]) && (!rows[top].after_blank || top == body) {
+        top -= 1;
+    }
+    // Nodes in rows may begin with their times, right below a blank line.
+    if rows[body].after_blank
+        && headings::is_keyword(rows[body].cell(0))
+        && !rows[body].cell(0).is_empty()
+    {
+        top = body;
+    }
+    let is_heading = rows[top].filled().all(is_word)
+        || rows[top].filled().next().is_some_and(headings::is_keyword);
+    let is_set_apart = rows[top].after_blank
+        && rows[..top]
+            .iter()
+            .all(|row| !is_body(row) && row.cells != rows[top].cells);
+    let may_be_headings = |row: &Row| filled(row) >= width;
+    let is_narrower = !rows[..top].iter().any(may_be_headings);
+    (top > 0 && is_heading && is_set_apart && (is_narrower || rows[top].filled().all(is_word)))
+        .then_some(top)
+}
+
+/// Where remarks or results of another shape begin, below a table of this width.
+pub fn footer(rows: &[Row], width: usize) -> Option<usize> {
+    let filled = |row: &Row| row.filled().count();
+    let last = rows
+        .iter()
+        .rposition(|row| row.width() == width && is_data(row) && 2 * filled(row) > width)?;
+    let is_remark = |row: &Row| {
+        row.after_blank
+            && filled(row) < width
+            && row.filled().next().is_some_and(is_word)
+            && !row.filled().any(number::is_number)
+    };
+    rows[last..]
+        .iter()
+        .position(is_remark)
+        .map(|offset| last + offset)
+}

@@ -1,0 +1,234 @@
+//! The spellings of one date or time of day, as seconds.
+
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
+use regex::Regex;
+use std::sync::LazyLock;
+
+pub const DAY: f64 = 86_400.0;
+
+pub const DATES: [&str; 9] = [
+    "%Y-%m-%d",
+    "%d.%m.%Y",
+    "%d/%m/%Y",
+    "%m/%d/%Y",
+    "%Y/%m/%d",
+    "%d-%b-%Y",
+    "%d %B %Y",
+    "%B %d, %Y",
+    "%d-%m-%Y",
+];
+
+fn since_1970(moment: NaiveDateTime) -> f64 {
+    moment.and_utc().timestamp_micros() as f64 / 1e6
+}
+
+fn midnight(date: NaiveDate) -> f64 {
+    since_1970(date.and_time(NaiveTime::MIN))
+}
+
+fn since_midnight(time: NaiveTime) -> f64 {
+    f64::from(time.num_seconds_from_midnight()) + f64::from(time.nanosecond()) / 1e9
+}
+
+pub fn of_day(year: i32, month: u32, day: u32) -> Option<f64> {
+    NaiveDate::from_ymd_opt(year, month, day).map(midnight)
+}
+
+fn moment(cell: &str, format: &str) -> Option<f64> {
+    let zoned = DateTime::parse_from_str(cell, format).map(|moment| moment.naive_utc());
+    let moment = zoned.or_else(|_| NaiveDateTime::parse_from_str(cell, format));
+    moment
+        .map(since_1970)
+        .or_else(|_| NaiveDate::parse_from_str(cell, format).map(midnight))
+        .ok()
+}
+
+/// Under a user's pattern, which may leave out the day, or the whole date.
+pub fn formatted(cell: &str, format: &str) -> Option<f64> {
+    let completed =
+        |text: &str, fields: &str| moment(&format!("{cell} {text}"), &format!("{format} {fields}"));
+    completed("0", "%M")
+        .filter(|_| !format.contains("%M"))
+        .or_else(|| moment(cell, format))
+        .or_else(|| completed("1", "%d"))
+        .or_else(|| {
+            NaiveTime::parse_from_str(cell, format)
+                .ok()
+                .map(since_midnight)
+        })
+}
+
+/// A date in one of [`DATES`], with or without a time of day.
+pub fn dated(cell: &str, date: &str) -> Option<f64> {
+    const CLOCKS: [&str; 9] = [
+        "",
+        " %H:%M:%S%.f",
+        "T%H:%M:%S%.f",
+        " %H:%M",
+        "T%H:%M",
+        "T%H:%M:%S%.f%#z",
+        " %H:%M:%S%.f%#z",
+        " %I:%M:%S %p",
+        " %I:%M %p",
+    ];
+    // chrono takes any number for %Y, so 01-02-2024 would pass as the year 1.
+    const YEAR_1000: f64 = -3.06e10;
+    let short_year = date.replace("%Y", "%y");
+    let read = |date: &str| {
+        CLOCKS
+            .iter()
+            .find_map(|clock| moment(cell, &format!("{date}{clock}")))
+    };
+    read(date)
+        .filter(|&seconds| seconds > YEAR_1000)
+        .or_else(|| date.ends_with("%Y").then(|| read(&short_year))?)
+}
+
+/// `H:MM` or `H:MM:SS`, which may be negative or pass 24 hours.
+fn stopwatch(cell: &str) -> Option<f64> {
+    let (sign, digits) = cell
+        .strip_prefix('-')
+        .map_or((1.0, cell), |rest| (-1.0, rest));
+    let parts: Vec<f64> = digits
+        .split(':')
+        .map(|part| part.parse().ok())
+        .collect::<Option<_>>()?;
+    let seconds: f64 = parts
+        .iter()
+        .zip([3600.0, 60.0, 1.0])
+        .map(|(part, unit)| part * unit)
+        .sum();
+    ((2..=3).contains(&parts.len()) && seconds.is_finite()).then_some(sign * seconds)
+}
+
+/// A time of day or a duration: `9:30`, `9:30:00 AM`, `36:00:00`, or pandas' `1 days 12:00:00`.
+pub fn clock(cell: &str) -> Option<f64> {
+    if let Some((days, rest)) = cell.split_once(" day") {
+        let rest = rest.trim_start_matches(['s', ',', ' ', '+']);
+        let within = if rest.is_empty() {
+            0.0
+        } else {
+            stopwatch(rest)?
+        };
+        return Some(f64::from(days.parse::<i32>().ok()?) * DAY + within);
+    }
+    let twelve_hour = |format: &&str| NaiveTime::parse_from_str(cell, format).ok();
+    stopwatch(cell).or_else(|| {
+        ["%I:%M:%S%.f %p", "%I:%M %p"]
+            .iter()
+            .find_map(twelve_hour)
+            .map(since_midnight)
+    })
+}
+
+/// From 1 to 12, for a name such as `Jan` or `january`.
+pub fn month_number(name: &str) -> Option<u32> {
+    name.parse::<chrono::Month>()
+        .ok()
+        .map(|month| month.number_from_month())
+}
+
+/// The start of a month, quarter or week: `2020-01`, `Jan 2020`, `2020M1`, `2020Q1`, `2020-W05`.
+pub fn period(cell: &str) -> Option<f64> {
+    static PATTERNS: LazyLock<Vec<Regex>> = LazyLock::new(|| {
+        let year = r"(?<year>[12][0-9]{3})";
+        let part = r"(?:Q(?<quarter>[1-4])|W(?<week>[0-9]{1,2})|(?<name>[A-Za-z]{3,9}))";
+        [
+            format!(r"^{year}[-/M](?<month>[0-9]{{1,2}})$"),
+            format!(r"^(?<month>[0-9]{{1,2}})[-/]{year}$"),
+            format!(r"^{year}[- :]?{part}$"),
+            format!(r"^{part}[- /]{year}$"),
+        ]
+        .iter()
+        .filter_map(|pattern| Regex::new(pattern).ok())
+        .collect()
+    });
+    let found = PATTERNS
+        .iter()
+        .find(|pattern| pattern.is_match(cell))?
+        .captures(cell)?;
+    let number = |name: &str| found.name(name)?.as_str().parse::<u32>().ok();
+    let year = number("year")? as i32;
+    if let Some(week) = number("week") {
+        return of_week(year, week);
+    }
+    let month = number("month")
+        .or_else(|| Some(3 * number("quarter")? - 2))
+        .or_else(|| month_number(found.name("name")?.as_str()))?;
+    of_day(year, month, 1)
+}
+
+/// Its Monday, by the ISO calendar.
+pub fn of_week(year: i32, week: u32) -> Option<f64> {
+    NaiveDate::from_isoywd_opt(year, week, chrono::Weekday::Mon).map(midnight)
+}
+
+/// `199001`, `20200131`, or that with hours, minutes and seconds. Seconds since 1970 have ten digits too,
+/// and stay clear of these years until 2030.
+pub fn compact(cell: &str) -> Option<f64> {
+    let cell = cell.strip_suffix(".0").unwrap_or(cell);
+    let (date, time) = cell.split_at_checked(cell.len().min(8))?;
+    let digits = format!(
+        "{date}{}",
+        time.trim_start_matches(['T', ' ', '_']).replace(':', "")
+    );
+    if ![6, 8, 10, 12, 14].contains(&digits.len())
+        || !digits.bytes().all(|byte| byte.is_ascii_digit())
+    {
+        return None;
+    }
+    let field = |start: usize| {
+        digits
+            .get(start..start + 2)
+            .and_then(|two| two.parse::<u32>().ok())
+    };
+    let earliest = if digits.len() == 10 { 1900 } else { 1600 };
+    let year = digits[..4]
+        .parse()
+        .ok()
+        .filter(|year| (earliest..=2300).contains(year))?;
+    let time = NaiveTime::from_hms_opt(
+        field(8).unwrap_or(0),
+        field(10).unwrap_or(0),
+        field(12).unwrap_or(0),
+    )?;
+    Some(of_day(year, field(4)?, field(6).unwrap_or(1))? + since_midnight(time))
+}
+
+/// Whether text that is no number is a date, a time of day or a duration.
+pub fn is_date(cell: &str) -> bool {
+    let may_be_a_day = cell.starts_with(|c: char| c.is_ascii_digit()) || cell.contains(", ");
+    let is_day = || {
+        DATES.iter().any(|date| dated(cell, date).is_some())
+            || (cell.contains(['T', ':']) && compact(cell).is_some())
+    };
+    let is_clock = || (cell.contains(':') || cell.ends_with(" days")) && clock(cell).is_some();
+    is_clock() || period(cell).is_some() || (may_be_a_day && is_day())
+}
+
+/// As pandas writes it, for formats that store a count.
+pub fn date_text(microseconds: i64) -> Option<String> {
+    DateTime::from_timestamp_micros(microseconds).map(|moment| moment.naive_utc().to_string())
+}
+
+/// The month that many after January 1970.
+pub fn month_text(months: i64) -> String {
+    format!(
+        "{}-{:02}",
+        1970 + months.div_euclid(12),
+        months.rem_euclid(12) + 1
+    )
+}
+
+pub fn duration_text(seconds: f64) -> String {
+    let nanoseconds = (seconds.abs() * 1e9).round() as u128;
+    let whole = nanoseconds / 1_000_000_000;
+    let sign = if seconds < 0.0 { "-" } else { "" };
+    format!(
+        "{sign}{}:{:02}:{:02}.{:09}",
+        whole / 3600,
+        whole / 60 % 60,
+        whole % 60,
+        nanoseconds % 1_000_000_000
+    )
+}

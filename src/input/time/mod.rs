@@ -1,0 +1,187 @@
+//! Times in all their spellings: plain numbers, durations, dates, and times inside sample names.
+
+pub mod dates;
+mod rhythm;
+mod sample_names;
+
+pub use dates::is_date;
+pub use rhythm::{in_even_months, is_even};
+pub use sample_names::{Moment, are_surely_samples, from_names, holds_a_time};
+
+use super::{Clock, DataSettings, Decimal, number};
+use crate::error::{Result, quoted, refuse, require};
+
+#[derive(Clone, Copy, Default)]
+pub struct Cell<'a> {
+    pub line: usize,
+    pub text: &'a str,
+}
+
+/// One column of times.
+pub struct TimeColumn<'a> {
+    pub cells: Vec<Cell<'a>>,
+    pub mark: Decimal,
+    /// Whether its heading calls it a date, so that six digits may be a year, a month and a day.
+    pub is_named_date: bool,
+}
+
+/// Whether all are dates written as bare digits. Counts may pass for that, but they do not mostly rise.
+pub fn are_compact_dates<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
+    let Some(dates) = cells.map(dates::compact).collect::<Option<Vec<f64>>>() else {
+        return false;
+    };
+    let rises = dates.windows(2).filter(|two| two[1] > two[0]).count();
+    let falls = dates.windows(2).filter(|two| two[1] < two[0]).count();
+    rises > 3 * falls || falls > 3 * rises
+}
+
+/// Dates as seconds, in even months where they are whole months apart.
+pub fn on_the_calendar(dates: Vec<f64>, notes: &mut Vec<String>) -> Vec<f64> {
+    let monthly = in_even_months(&dates);
+    let months = if monthly.is_some() {
+        ", with all months of one length"
+    } else {
+        ""
+    };
+    notes.push(format!(
+        "dates and clock times were converted to seconds{months}"
+    ));
+    monthly.unwrap_or(dates)
+}
+
+impl TimeColumn<'_> {
+    fn all(&self, read: impl Fn(&str) -> Option<f64>) -> Option<Vec<f64>> {
+        self.cells.iter().map(|cell| read(cell.text)).collect()
+    }
+
+    fn plain(&self, cell: &str) -> Option<f64> {
+        number::parse(cell, self.mark).filter(|time| time.is_finite())
+    }
+
+    pub fn times(&self, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Vec<f64>> {
+        if let Some(dates) = self.dates(settings)? {
+            return Ok(on_the_calendar(dates, notes));
+        }
+        if let Some(times) = self.all(|cell| self.plain(cell)) {
+            return Ok(times);
+        }
+        let texts = || self.cells.iter().map(|cell| cell.text);
+        if let Some(times) = self
+            .all(dates::clock)
+            .filter(|_| texts().any(|text| text.contains(':')))
+        {
+            notes.push("dates and clock times were converted to seconds".into());
+            let running = rhythm::past_midnight(&times).filter(|_| settings.clock == Clock::Auto);
+            if running.is_some() {
+                notes.push("the clock runs on past midnight; if each day is a trajectory, set data.clock = \"restarts\"".into());
+            }
+            return Ok(running.unwrap_or(times));
+        }
+        if let Ok(named) = from_names(texts(), &mut vec![])
+            && named.iter().all(|moment| moment.label.is_empty())
+        {
+            return Ok(named.into_iter().map(|moment| moment.time).collect());
+        }
+        let not_plain = || {
+            self.cells
+                .iter()
+                .filter(|cell| self.plain(cell.text).is_none())
+        };
+        let odd = not_plain()
+            .find(|cell| !is_date(cell.text))
+            .or(not_plain().next());
+        let Cell { line, text } = odd.copied().unwrap_or_default();
+        refuse!(
+            "line {line}: {} in the time column is not a time like the others; correct or remove the row, or set \
+             data.time_format or data.time_column",
+            quoted(text)
+        )
+    }
+
+    /// In seconds since 1970; `None` unless all cells are dates of one spelling.
+    pub fn dates(&self, settings: &DataSettings) -> Result<Option<Vec<f64>>> {
+        if let Some(format) = &settings.time_format {
+            if let Some(Cell { line, text }) = self
+                .cells
+                .iter()
+                .find(|cell| dates::formatted(cell.text, format).is_none())
+            {
+                refuse!(
+                    "line {line}: the time {} does not match data.time_format = {format:?}; correct one",
+                    quoted(text)
+                );
+            }
+            return Ok(self.all(|cell| dates::formatted(cell, format)));
+        }
+        let with_century = |cell: &str| {
+            dates::compact(&format!("20{cell}")).filter(|_| self.is_named_date && cell.len() == 6)
+        };
+        let unambiguous = self
+            .all(dates::compact)
+            .or_else(|| self.all(with_century))
+            .or_else(|| self.all(dates::period));
+        if unambiguous.is_some() {
+            return Ok(unambiguous);
+        }
+        let mut readings = dates::DATES
+            .iter()
+            .filter_map(|date| self.all(|cell| dates::dated(cell, date)));
+        let first = readings.next();
+        require!(
+            readings.all(|other| Some(&other) == first.as_ref()),
+            "line {}: the date {} may have the day or the month first; set data.time_format, such as \"%d/%m/%Y\"",
+            self.cells[0].line,
+            quoted(self.cells[0].text)
+        );
+        Ok(first)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn steps(texts: &[&str]) -> Result<Vec<f64>> {
+        let column = TimeColumn {
+            cells: texts.iter().map(|text| Cell { line: 2, text }).collect(),
+            mark: Decimal::Point,
+            is_named_date: true,
+        };
+        let times = column.times(&DataSettings::default(), &mut vec![])?;
+        Ok(times.windows(2).map(|two| two[1] - two[0]).collect())
+    }
+
+    #[test]
+    fn every_spelling_gives_its_step() {
+        let month = 2_629_746.0;
+        let cases: [(&[&str], f64); 15] = [
+            (&["2024-02-28", "2024-03-01"], 172_800.0),
+            (
+                &["2024-03-31T01:30:00+01:00", "2024-03-31T01:00:00Z"],
+                1800.0,
+            ),
+            (&["12/01/2024 10:00", "13/01/2024 11:00"], 90_000.0),
+            (&["0:59:30", "1:00:00"], 30.0),
+            (&["11:00 PM", "11:30 PM", "12:00 AM", "12:30 AM"], 1800.0),
+            (&["0 days 12:00:00", "1 days 00:00:00"], 43_200.0),
+            (&["20200131", "20200201"], 86_400.0),
+            (&["200131", "200201"], 86_400.0),
+            (&["202001312300", "202002010000"], 3600.0),
+            (&["1577836800", "1577836860"], 60.0),
+            (&["199012", "199101", "199102", "199103"], month),
+            (&["2020-01-31", "2020-02-29", "2020-03-31"], month),
+            (&["Jan 2020", "Feb 2020", "Mar 2020"], month),
+            (&["2019Q4", "2020Q1", "2020Q2"], 3.0 * month),
+            (&["2021-01-01", "2021-01-31", "2021-03-02"], 30.0 * 86_400.0),
+        ];
+        for (texts, step) in cases {
+            let found = steps(texts).unwrap();
+            assert!(
+                found.iter().all(|found| (found - step).abs() < 1e-3),
+                "{texts:?}: {found:?}"
+            );
+        }
+        let ambiguous = steps(&["01/02/2024", "01/03/2024"]).unwrap_err();
+        assert!(ambiguous.to_string().contains("data.time_format"));
+    }
+}

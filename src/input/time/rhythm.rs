@@ -1,0 +1,56 @@
+//! Steps that are even, though the calendar or the clock face hides it.
+
+use super::dates::DAY;
+use crate::stats::{extent, median};
+
+/// The mean over the Gregorian calendar.
+const MONTH: f64 = 365.2425 * DAY / 12.0;
+
+pub fn is_even(times: &[f64]) -> bool {
+    let (shortest, longest) = extent(times.windows(2).map(|two| two[1] - two[0]));
+    shortest > 0.0 && longest <= shortest * 1.001
+}
+
+/// Dates that lie whole calendar months apart, moved to months of one length.
+pub fn in_even_months(dates: &[f64]) -> Option<Vec<f64>> {
+    /// The calendar drifts by two days against even months, and a working day may be two more away.
+    const DRIFT: f64 = 4.5 * DAY;
+    const FEWEST_DATES: usize = 3;
+    let mut distinct = dates.to_vec();
+    distinct.sort_by(f64::total_cmp);
+    distinct.dedup();
+    let first = *distinct
+        .first()
+        .filter(|_| distinct.len() >= FEWEST_DATES)?;
+    let months = |date: f64| ((date - first) / MONTH).round();
+    let (earliest, latest) = extent(distinct.iter().map(|&date| date - months(date) * MONTH));
+    let gaps: Vec<f64> = distinct.windows(2).map(|two| two[1] - two[0]).collect();
+    let (shortest, _) = extent(gaps.iter().copied());
+    let counts_days = gaps.iter().all(|gap| gap % shortest == 0.0);
+    let is_monthly = latest - earliest <= DRIFT && shortest > MONTH - DRIFT && !counts_days;
+    is_monthly.then(|| {
+        dates
+            .iter()
+            .map(|&date| ((first / MONTH).round() + months(date)) * MONTH)
+            .collect()
+    })
+}
+
+/// Times of day that keep their usual step across midnight, as one running clock.
+pub fn past_midnight(times: &[f64]) -> Option<Vec<f64>> {
+    const TOLERANCE: f64 = 0.1;
+    let steps: Vec<f64> = times.windows(2).map(|two| two[1] - two[0]).collect();
+    let usual = median(steps.clone())?;
+    let mut days = 0.0;
+    let mut running = vec![times[0]];
+    for (step, time) in steps.iter().zip(&times[1..]) {
+        if *step < 0.0 {
+            if (step + DAY - usual).abs() > TOLERANCE * usual {
+                return None;
+            }
+            days += 1.0;
+        }
+        running.push(time + days * DAY);
+    }
+    (days > 0.0).then_some(running)
+}
