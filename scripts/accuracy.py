@@ -1,7 +1,7 @@
 """The figures of docs/accuracy.md. Run it through benchmark.sh."""
 
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +9,15 @@ import harness
 import numpy as np
 import pandas as pd
 import sindy_peer
-from harness import ROOT, Study, koopnet, metrics, row, table
+from harness import ROOT, Study, Word, koopnet, metrics, row, table
 from scipy.signal import lfilter
 
 NETWORKS = ROOT / "configs" / "accuracy" / "presets.toml"
 PEER_SEEDS = 2
 PEER_TARGETS = 10
+# Random choices of the genes that are knocked out.
+FIFTHS = 3
+MEASURES = ("auroc", "aupr", "precision", "recall")
 
 
 def summary(study: Study, config: Path, settings: Sequence[str] = ()) -> Any:
@@ -92,15 +95,55 @@ def dream4(study: Study) -> None:
     if not study.dream4:
         return
     known = "data.perturbed_until=500"
-    measures = ("auroc", "aupr", "precision", "recall")
-    table("genes", "settings", *measures)
+    table("genes", "settings", *MEASURES)
     for size, settings in [(100, []), (100, [known]), (10, [known])]:
         results = []
         for network in (1, 2):
             everything = [*harness.DREAM4_LAYOUT, *settings]
             koopnet(["infer", *study.dream4_files(size, network)], study.scratch, everything)
-            results.append([metrics(study.scratch)[name] or 0.0 for name in measures])
+            results.append([metrics(study.scratch)[name] or 0.0 for name in MEASURES])
         row(size, ", ".join(settings) or "none", *map(float, np.mean(results, axis=0)))
+
+
+def knockouts(study: Study) -> None:
+    table("generated", *MEASURES)
+    for case in summary(study, NETWORKS.with_name("knockouts.toml")).to_dict("records"):
+        row(case["case"], *(case[f"{name}_mean"] for name in MEASURES))
+    if not study.dream4:
+        return
+    table("DREAM4 genes", "data", *MEASURES)
+    for size in (100, 10):
+        results: dict[str, list[list[float]]] = {}
+        for network in (1, 2):
+            for name, arguments in dream4_experiments(study, size, network):
+                koopnet(["infer", *arguments], study.scratch / "run")
+                figures = metrics(study.scratch / "run")
+                results.setdefault(name, []).append([figures[measure] or 0.0 for measure in MEASURES])
+        for name, runs in results.items():
+            row(size, name, *map(float, np.mean(runs, axis=0)))
+
+
+def dream4_experiments(study: Study, size: int, network: int) -> Iterator[tuple[str, list[Word]]]:
+    """Each kind of data, with the arguments of `koopnet infer` for it."""
+
+    def sets(*settings: str) -> list[Word]:
+        return [word for setting in settings for word in ("--set", setting)]
+
+    stem = f"{study.dream4}/insilico_size{size}_{network}"
+    files = study.dream4_files(size, network)
+    series = [*files, *sets(*harness.DREAM4_LAYOUT, "data.perturbed_until=500")]
+    knocked_out = sets(f"data.knockouts={stem}_knockouts.tsv")
+    yield "series", series
+    knocked_down = sets(f"data.knockdowns={stem}_knockdowns.tsv")
+    yield "series, knockouts and knockdowns", [*series, *knocked_out, *knocked_down]
+    screen = pd.read_csv(f"{stem}_knockouts.tsv", sep="\t")
+    screen.insert(0, "knockout", list(screen.columns))
+    for seed in range(FIFTHS):
+        screen.sample(frac=0.2, random_state=seed).to_csv(study.scratch / "fifth.csv", index=False)
+        yield "series, knockouts of a fifth", [*series, *sets(f"data.knockouts={study.scratch}/fifth.csv")]
+    if Path(f"{stem}_multifactorial.tsv").exists():
+        yield "series, multifactorial", [*series, *sets(f"data.steady_states={stem}_multifactorial.tsv")]
+    yield "knockouts alone", [*files[1:], *knocked_out]
 
 
 def threshold(study: Study) -> None:
@@ -116,4 +159,4 @@ def threshold(study: Study) -> None:
 
 
 if __name__ == "__main__":
-    harness.main([presets, memory, ingredients, pysindy, dream4, threshold])
+    harness.main([presets, memory, ingredients, pysindy, dream4, knockouts, threshold])

@@ -59,7 +59,7 @@ pub struct Inference {
 /// The settings for reading and generating data do not apply, since the data are given.
 pub fn infer(data: &Dataset, config: &Config) -> Result<Inference> {
     config.check()?;
-    let inputs = crate::run::observe(data, &config.data, vec![])?;
+    let inputs = crate::run::observe_given(data, &config.data, vec![])?;
     let Solved { plan, config, fits } = pipeline::solve(inputs, config, &Silent)?;
     let results = pipeline::conclude(&plan, &config, &fits, None)?;
     let ranking = results.network.edges.iter().map(|edge| Link {

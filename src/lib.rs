@@ -80,7 +80,7 @@ pub mod workloads;
 #[doc(hidden)]
 pub use cli::{main as command_line, run as embedded_command_line};
 pub use config::Config;
-pub use data::Dataset;
+pub use data::{Dataset, Experiment};
 pub use error::{Error, Result};
 pub use inference::{Coefficient, Inference, Link, infer};
 pub use ndarray;

@@ -30,6 +30,12 @@ pub fn median_deviation(values: &[f64]) -> f64 {
     median(values.iter().map(|value| (value - centre).abs()).collect()).unwrap_or(0.0)
 }
 
+/// The standard deviation of normal values, from their median absolute deviation.
+pub fn robust_deviation(values: &[f64]) -> f64 {
+    const UPPER_QUARTILE: f64 = 0.674_489_75;
+    median_deviation(values) / UPPER_QUARTILE
+}
+
 /// Smallest and largest value, ignoring NaN.
 pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     values

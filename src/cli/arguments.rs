@@ -205,6 +205,9 @@ pub struct Predict {
     /// Time between output rows [default: the file's times, or the step of the fitted data]
     #[arg(long, value_name = "TIME")]
     pub step: Option<f64>,
+    /// Hold this node at zero throughout; repeatable
+    #[arg(long, value_name = "NODE")]
+    pub knockout: Vec<String>,
     /// Override a key of [data]; repeatable
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
@@ -259,8 +262,8 @@ impl Settings {
 
 #[derive(Args)]
 pub struct Files {
-    /// Data files or glob patterns
-    #[arg(required = true)]
+    /// Data files or glob patterns; none for steady states alone
+    #[arg(required_unless_present = "set")]
     pub data: Vec<PathBuf>,
     /// The true network, used only for scoring
     #[arg(long, value_name = "FILE")]

@@ -3,11 +3,11 @@
 use super::arguments::Job;
 use super::console::Console;
 use crate::config::Config;
-use crate::data::{NameIndex, Trajectory};
+use crate::data::{Experiment, NameIndex, SteadyCounts, Trajectory};
 use crate::error::{Result, refuse, some_of};
 use crate::input::{Layout, Reading, read_dataset, read_links};
 use crate::network::Truth;
-use crate::output::{Directory, Purpose, write_dataset, write_truth};
+use crate::output::{Directory, Purpose, write_dataset, write_steady_states, write_truth};
 use crate::pipeline::Inputs;
 use crate::run;
 use crate::stats::{extent, rounded};
@@ -36,6 +36,25 @@ pub fn generate(job: &Job, console: &Console) -> Result<()> {
     staging.add(directory.join("truth.tsv"), |out| {
         write_truth(out, &truth, &data.names)
     })?;
+    let mut files = vec!["data.csv", "truth.tsv"];
+    for (experiment, file) in [
+        (Experiment::Knockout, "knockouts.csv"),
+        (Experiment::Knockdown, "knockdowns.csv"),
+        (Experiment::Perturbed, "steady_states.csv"),
+    ] {
+        if data
+            .steady
+            .iter()
+            .any(|state| state.experiment == experiment)
+        {
+            staging.add(directory.join(file), |out| {
+                write_steady_states(out, &data, experiment)
+            })?;
+            files.push(file);
+        } else {
+            staging.remove(directory.join(file));
+        }
+    }
     staging.commit()?;
     console.warn(&warnings);
     let sizes = format!(
@@ -46,7 +65,7 @@ pub fn generate(job: &Job, console: &Console) -> Result<()> {
     );
     let mut lines = vec![
         ("Data", sizes),
-        ("Files", format!("{} (data.csv, truth.tsv)", out.display())),
+        ("Files", format!("{} ({})", out.display(), files.join(", "))),
     ];
     lines.extend(
         inputs
@@ -85,7 +104,10 @@ pub fn describe(reading: &Reading) -> Vec<(&'static str, String)> {
             .map(|two| two[1] - two[0])
             .collect::<Vec<_>>()
     };
-    vec![
+    let held = each()
+        .filter(|trajectory| !trajectory.held.is_empty())
+        .count();
+    let mut lines = vec![
         (
             "Layout",
             format!("{}, in {} file(s)", kinds.join(", "), layouts.len()),
@@ -112,7 +134,15 @@ pub fn describe(reading: &Reading) -> Vec<(&'static str, String)> {
             span(each().flat_map(|trajectory| trajectory.values.iter().copied())),
         ),
         ("Missing", format!("{} values", data.missing_values())),
-    ]
+    ];
+    if data.trajectories.is_empty() {
+        lines.retain(|(heading, _)| *heading == "Nodes");
+    }
+    lines.extend((held > 0).then(|| ("Held", format!("{held} trajectories hold some node"))));
+    lines.extend(
+        (!data.steady.is_empty()).then(|| ("Steady", SteadyCounts::of(&data.steady).to_string())),
+    );
+    lines
 }
 
 pub fn check(config: &Config, console: &Console) -> Result<()> {
@@ -122,7 +152,10 @@ pub fn check(config: &Config, console: &Console) -> Result<()> {
     let Inputs {
         data, mut warnings, ..
     } = run::observe(&reading.data, &config.data, vec![])?;
-    let mut lines = vec![("Pairs", data.pairs.count().to_string())];
+    let mut lines = Vec::from_iter(
+        data.has_series
+            .then(|| ("Pairs", data.pairs.count().to_string())),
+    );
     if let Some(path) = &config.data.truth {
         let links = read_links(path, &config.data, &mut warnings)?
             .among(&NameIndex::new(&data.names), &mut warnings)?;

@@ -16,6 +16,7 @@ use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use console::Console;
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 /// Runs the `koopnet` program.
@@ -71,7 +72,14 @@ fn dispatch(command: Command, program: Vec<OsString>, console: &Console) -> Resu
             let config = files.config()?;
             runs::run(
                 &config,
-                &arguments::out_dir(out, &config, &files.data[0]),
+                &arguments::out_dir(
+                    out,
+                    &config,
+                    files
+                        .data
+                        .first()
+                        .map_or("steady".as_ref(), PathBuf::as_path),
+                ),
                 dry_run,
                 console,
             )

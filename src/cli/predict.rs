@@ -35,10 +35,11 @@ pub fn predict(options: &Predict, console: &Console) -> Result<()> {
         until: options.until,
         step: options.step,
     };
+    let knocked_out = model.knocked_out(&options.knockout)?;
     let Forecast {
         data: predicted,
         divergences,
-    } = forecast(&model, &reading.data, horizon)
+    } = forecast(&model, &reading.data, horizon, &knocked_out)
         .map_err(|error| error.at(options.from.display()))?;
     match &options.out {
         None => console.write(|out| write_dataset(out, &predicted))?,

@@ -6,7 +6,11 @@ use serde_json::Value;
 use std::sync::LazyLock;
 
 /// Keys that hold paths, which are relative to where they were written.
-pub const PATHS: [&str; 10] = [
+pub const PATHS: [&str; 14] = [
+    "data.steady_states",
+    "data.knockouts",
+    "data.knockdowns",
+    "data.wild_type",
     "data.path",
     "data.next_path",
     "data.truth",

@@ -1,16 +1,18 @@
 //! Named nodes and their trajectories.
 
+use super::steady::{Experiment, SteadyState};
 use crate::error::{Result, quoted, require};
 use crate::limits;
 use ndarray::{Array2, ArrayView1, ArrayView2};
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-/// Time series of the same nodes: one or more trajectories.
+/// Time series of the same nodes, and any steady states of them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Dataset {
     pub(crate) names: Vec<String>,
     pub(crate) trajectories: Vec<Trajectory>,
+    pub(crate) steady: Vec<SteadyState>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +21,8 @@ pub struct Trajectory {
     pub times: Vec<f64>,
     /// Time by node; a missing value is NaN.
     pub values: Array2<f64>,
+    /// The nodes that were held or knocked out throughout.
+    pub held: Vec<usize>,
 }
 
 pub fn numbered_names(count: usize) -> Vec<String> {
@@ -58,6 +62,7 @@ impl Dataset {
         Ok(Self {
             names,
             trajectories: Vec::new(),
+            steady: Vec::new(),
         })
     }
 
@@ -68,12 +73,79 @@ impl Dataset {
         times: ArrayView1<f64>,
         values: ArrayView2<f64>,
     ) -> Result<()> {
+        self.add_held_trajectory(times, values, &[])
+    }
+
+    /// The same where the `held` nodes were forced or knocked out, so that their own equations do not hold.
+    pub fn add_held_trajectory(
+        &mut self,
+        times: ArrayView1<f64>,
+        values: ArrayView2<f64>,
+        held: &[usize],
+    ) -> Result<()> {
+        self.check_nodes(held)?;
         let label = (self.trajectories.len() + 1).to_string();
         self.push(Trajectory {
+            held: held.to_vec(),
             label,
             times: times.to_vec(),
             values: values.as_standard_layout().into_owned(),
         })
+    }
+
+    /// Adds a state in which the system rested, with a value for each node. Knockouts and knockdowns name their `forced` nodes.
+    pub fn add_steady_state(
+        &mut self,
+        experiment: Experiment,
+        forced: &[usize],
+        values: ArrayView1<f64>,
+    ) -> Result<()> {
+        self.check_nodes(forced)?;
+        let nodes = self.names.len();
+        require!(
+            values.len() == nodes,
+            "a steady state has {} values; give one for each of the {nodes} nodes",
+            values.len()
+        );
+        let needs_forced = matches!(experiment, Experiment::Knockout | Experiment::Knockdown);
+        require!(
+            forced.is_empty() != needs_forced || experiment == Experiment::Perturbed,
+            "a knockout or knockdown must name the nodes that were forced, and a wild type none"
+        );
+        require!(
+            values
+                .iter()
+                .all(|value| !value.is_finite() || value.abs() <= 1e60),
+            "a steady state has a huge value; rescale it to below 1e60"
+        );
+        let mut values = values
+            .mapv(|value| if value.is_finite() { value } else { f64::NAN })
+            .to_vec();
+        for &node in forced {
+            if experiment == Experiment::Knockout && values[node].is_nan() {
+                values[node] = 0.0;
+            }
+        }
+        self.steady.push(SteadyState {
+            experiment,
+            forced: forced.to_vec(),
+            values,
+        });
+        Ok(())
+    }
+
+    fn check_nodes(&self, nodes: &[usize]) -> Result<()> {
+        let count = self.names.len();
+        require!(
+            nodes.iter().all(|&node| node < count),
+            "the nodes {nodes:?} must be positions among the {count} names, from 0"
+        );
+        Ok(())
+    }
+
+    /// The names of the nodes.
+    pub fn names(&self) -> &[String] {
+        &self.names
     }
 
     pub(crate) fn push(&mut self, mut trajectory: Trajectory) -> Result<()> {
@@ -81,6 +153,7 @@ impl Dataset {
             label,
             times,
             values,
+            ..
         } = &mut trajectory;
         let label = quoted(label);
         let wanted = (times.len(), self.names.len());
@@ -127,6 +200,14 @@ impl Dataset {
             trajectory
                 .values
                 .mapv_inplace(|value| if is_code(value) { f64::NAN } else { value });
+        }
+        for value in cleaned
+            .steady
+            .iter_mut()
+            .flat_map(|state| &mut state.values)
+            .filter(|value| is_code(**value))
+        {
+            *value = f64::NAN;
         }
         Cow::Owned(cleaned)
     }

@@ -1,5 +1,7 @@
 //! Snapshot pairs: each sample with the next one of its trajectory.
 
+use super::steady::{Baseline, Experiment, SteadyState};
+use crate::linalg::row;
 use ndarray::{Array2, Axis};
 use std::ops::Range;
 
@@ -16,7 +18,7 @@ pub struct Pairs {
     /// Later snapshots, node by pair.
     pub y: Array2<f64>,
     pub timing: Vec<Timing>,
-    /// For each node, the pairs in which its own value was filled in, in order.
+    /// For each node, the pairs in which its own value was filled in or forced, in order.
     pub gaps: Vec<Vec<usize>>,
 }
 
@@ -31,7 +33,56 @@ pub struct Timing {
     pub follows: bool,
 }
 
+/// The columns of `before`, then those of `after`.
+pub fn side_by_side(before: &Array2<f64>, after: ndarray::ArrayView2<f64>) -> Array2<f64> {
+    ndarray::concatenate![Axis(1), *before, after]
+        .as_standard_layout()
+        .into_owned()
+}
+
 impl Pairs {
+    pub fn empty(nodes: usize) -> Self {
+        Self {
+            x: Array2::zeros((nodes, 0)),
+            y: Array2::zeros((nodes, 0)),
+            timing: vec![],
+            gaps: vec![vec![]; nodes],
+        }
+    }
+
+    /// Followed by each state as a pair that does not move. Perturbed states make one further trajectory, and the rest another.
+    pub fn with_resting(&self, states: &[SteadyState]) -> Self {
+        let first = self.count();
+        let mut gaps = self.gaps.clone();
+        let mut resting = Array2::zeros((self.nodes(), states.len()));
+        for (node, gaps) in gaps.iter_mut().enumerate() {
+            let baseline = Baseline::of(node, states, row(&self.x, node));
+            for (index, state) in states.iter().enumerate() {
+                let value = state.values[node];
+                resting[[node, index]] = if value.is_nan() {
+                    baseline.level
+                } else {
+                    value
+                };
+                gaps.extend(state.free_value(node).is_none().then_some(first + index));
+            }
+        }
+        let next_trajectory = self.timing.last().map_or(0, |last| last.trajectory + 1);
+        let step = self.usual_step();
+        let timing = states.iter().map(|state| Timing {
+            trajectory: next_trajectory + usize::from(state.experiment == Experiment::Perturbed),
+            time: self.timing.first().map_or(0.0, |first| first.time),
+            step,
+            perturbed: 0.0,
+            follows: false,
+        });
+        Self {
+            x: side_by_side(&self.x, resting.view()),
+            y: side_by_side(&self.y, resting.view()),
+            timing: self.timing.iter().copied().chain(timing).collect(),
+            gaps,
+        }
+    }
     pub fn count(&self) -> usize {
         self.timing.len()
     }

@@ -92,7 +92,20 @@ pub fn to_pairs(
             pairs.gaps.iter().map(Vec::len).sum::<usize>()
         ));
     }
+    leave_out_held_nodes(&mut pairs, data);
     Ok(pairs)
+}
+
+fn leave_out_held_nodes(pairs: &mut Pairs, data: &Dataset) {
+    for (pair, timing) in pairs.timing.iter().enumerate() {
+        for &node in &data.trajectories[timing.trajectory].held {
+            pairs.gaps[node].push(pair);
+        }
+    }
+    for gaps in &mut pairs.gaps {
+        gaps.sort_unstable();
+        gaps.dedup();
+    }
 }
 
 fn transformed(
@@ -129,6 +142,7 @@ fn transformed(
         label: trajectory.label.clone(),
         times: trajectory.times.clone(),
         values,
+        held: trajectory.held.clone(),
     })
 }
 
@@ -156,6 +170,7 @@ fn remove_wild_values(
             label,
             times,
             values,
+            ..
         } = &data.trajectories[trajectory];
         let value = rounded(values[[row, node]]);
         format!(
@@ -187,6 +202,7 @@ fn without_empty_samples(trajectory: Trajectory, policy: Missing) -> Trajectory 
         label,
         times,
         values,
+        held,
     } = trajectory;
     let most_missing = if policy == Missing::Drop {
         0
@@ -206,6 +222,7 @@ fn without_empty_samples(trajectory: Trajectory, policy: Missing) -> Trajectory 
         label,
         times,
         values,
+        held,
     }
 }
 

@@ -1,6 +1,6 @@
 //! Which nodes may drive, and which are fitted.
 
-use super::Pairs;
+use super::{Pairs, SteadyState};
 use crate::error::{Result, require, some_of};
 use crate::stats::extent;
 use std::collections::{BTreeMap, BTreeSet};
@@ -79,6 +79,7 @@ impl Roles {
     pub fn retire_constant_nodes(
         &mut self,
         pairs: &Pairs,
+        steady: &[SteadyState],
         names: &[String],
         warnings: &mut Vec<String>,
     ) -> Result<()> {
@@ -89,7 +90,8 @@ impl Roles {
                     .row(node)
                     .into_iter()
                     .chain(pairs.y.row(node))
-                    .copied(),
+                    .copied()
+                    .chain(steady.iter().map(|state| state.values[node])),
             );
             high - low <= (1e-14 * high.abs()).max(1e-60)
         };

@@ -145,6 +145,7 @@ mod tests {
         let trajectory = Trajectory {
             label: String::new(),
             times: vec![],
+            held: vec![],
             values,
         };
         find_wild_values(&[trajectory], &[0])

@@ -1,10 +1,11 @@
 //! Putting samples in order and parting them into trajectories.
 
+use super::forced::forced_nodes;
 use super::layouts::Samples;
 use super::names::same_nodes;
 use super::time::is_even;
 use super::{Clock, DataSettings, Layout, Replicates};
-use crate::data::{Dataset, Trajectory};
+use crate::data::{Dataset, NameIndex, Trajectory};
 use crate::error::{Result, refuse, require};
 use ndarray::{Array2, ArrayView1, Axis};
 use std::collections::HashMap;
@@ -26,6 +27,7 @@ pub fn trajectories(
     }
     let mut trajectories = Vec::new();
     for group in by_label(&samples.labels) {
+        let held = held_nodes(&samples, &samples.labels[group[0]], settings)?;
         let mut parts = Vec::new();
         for block in blocks(&samples, &group, settings, notes)? {
             match &samples.times {
@@ -50,6 +52,7 @@ pub fn trajectories(
                 label,
                 times,
                 values: samples.values.select(Axis(0), rows),
+                held: held.clone(),
             });
         }
     }
@@ -60,6 +63,29 @@ pub fn trajectories(
     }
     notes.dedup();
     Ok(trajectories)
+}
+
+/// Unasked, a sheet's column counts only if some cell of it names a node.
+fn held_nodes(samples: &Samples, label: &str, settings: &DataSettings) -> Result<Vec<usize>> {
+    let Some(cells) = samples.held.get(label) else {
+        return Ok(vec![]);
+    };
+    let index = NameIndex::new(&samples.names);
+    let names_a_node =
+        |cell: &String| forced_nodes(cell, &index).is_ok_and(|nodes| !nodes.is_empty());
+    if samples.layout == Layout::Rows
+        && settings.forced_column.is_none()
+        && !samples.held.values().flatten().any(names_a_node)
+    {
+        return Ok(vec![]);
+    }
+    let nodes: Result<Vec<Vec<usize>>> = cells
+        .iter()
+        .map(|cell| forced_nodes(cell, &index))
+        .collect();
+    Ok(nodes
+        .map_err(|error| error.at(format_args!("trajectory {label:?}")))?
+        .concat())
 }
 
 /// The samples of each label, labels in order of first appearance.
@@ -225,6 +251,7 @@ pub fn snapshot_pairs(
             label: (row + 1).to_string(),
             times,
             values: Array2::from_shape_fn((2, order.len()), value),
+            held: held_nodes(&earlier, &earlier.labels[row], settings)?,
         })
     };
     (0..count).map(pair).collect()
@@ -273,7 +300,15 @@ pub fn merge_replicates(data: Dataset, policy: Replicates) -> Result<Dataset> {
             known.clone().sum::<f64>() / known.count() as f64
         });
         let times = moments.iter().map(|moment| moment[0].time).collect();
+        let held = &data.trajectories[group[0]].held;
+        require!(
+            group
+                .iter()
+                .all(|&index| data.trajectories[index].held == *held),
+            "data.replicates = \"average\" would merge trajectories that hold different nodes; leave it out"
+        );
         merged.push(Trajectory {
+            held: held.clone(),
             label: format!("{}mean", stems[group[0]]),
             times,
             values,

@@ -1,18 +1,22 @@
 //! What each column of a table is for, judged by its heading and its cells.
 
 use super::calendar::part_of;
+use super::forced::{is_forcing_heading, names_nodes};
 use super::headings::{
     INDEX, MAYBE_TRAJECTORY, NODE, REMARKS, TRAJECTORY, VALUE, is_node_heading, is_one_of,
 };
 use super::table::Table;
 use super::time_columns::TimeColumns;
 use super::{DataSettings, number};
+use crate::data::NameIndex;
 use crate::error::{Result, quoted, refuse, some_of};
 use std::collections::HashSet;
 
 pub struct Columns {
     pub time: Option<TimeColumns>,
     pub trajectory: Vec<usize>,
+    /// Those that name the nodes which a trajectory held.
+    pub forcing: Vec<usize>,
     /// Row numbers or row names.
     pub index: Option<usize>,
     /// Everything else that is not ignored.
@@ -53,6 +57,13 @@ impl Columns {
         let is_input = |column: usize| settings.inputs.contains(&table.header[column]);
         let may_annotate =
             |&column: &usize| column < table.annotations.unwrap_or(usize::MAX) && !is_input(column);
+        let forcing: Vec<usize> = rest
+            .iter()
+            .copied()
+            .filter(may_annotate)
+            .filter(|&column| is_forcing(table, column, settings))
+            .collect();
+        rest.retain(|column| !forcing.contains(column));
         let trajectory = match &settings.trajectory_columns {
             Some(names) => names
                 .iter()
@@ -103,6 +114,7 @@ impl Columns {
         Ok(Self {
             time,
             trajectory,
+            forcing,
             index,
             rest,
         })
@@ -160,6 +172,24 @@ pub fn is_whole(table: &Table, column: usize) -> bool {
     table
         .column(column)
         .all(|cell| number::parse(cell, table.mark).is_some_and(|value| value.fract() == 0.0))
+}
+
+/// Unasked, a column so named must also name a node: it may as well say yes or no, or be a node itself.
+fn is_forcing(table: &Table, column: usize, settings: &DataSettings) -> bool {
+    let names_a_node = || {
+        let mut nodes = table.header.clone();
+        if let Some(long) = table
+            .header
+            .iter()
+            .position(|heading| is_one_of(heading, NODE))
+        {
+            nodes.extend(table.column(long).map(str::to_owned));
+        }
+        table.starts_as_text(column)
+            && (table.describes_samples || names_nodes(table, column, &NameIndex::new(&nodes)))
+    };
+    is_forcing_heading(&table.header[column], settings)
+        && (settings.forced_column.is_some() || names_a_node())
 }
 
 fn names_trajectories(table: &Table, column: usize) -> bool {

@@ -4,6 +4,7 @@
 mod assemble;
 mod calendar;
 mod columns;
+mod forced;
 mod formats;
 mod grid;
 mod headings;
@@ -18,6 +19,7 @@ mod paths;
 mod roles;
 mod settings;
 mod stacked;
+mod steady;
 mod table;
 mod text;
 mod time;
@@ -29,6 +31,7 @@ pub use names::{escape_formula, read_names};
 pub use paths::{expand, parts_in};
 pub use roles::read_roles;
 pub use settings::{Clock, DataSettings, Decimal, Layout, Replicates};
+pub use steady::add_steady_states;
 pub use text::read_text;
 
 use crate::data::{Dataset, Trajectory};
@@ -47,12 +50,9 @@ pub struct Reading {
     pub warnings: Vec<String>,
 }
 
+/// The series and the steady states that the settings name.
 pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
     let paths = expand(&settings.path)?;
-    require!(
-        !paths.is_empty(),
-        "there are no data; set data.path, or add a [generate] table"
-    );
     require!(
         settings.next_path.is_none() || paths.len() == 1,
         "data.next_path needs exactly one file in data.path"
@@ -88,9 +88,14 @@ pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
                 .map(|note| format!("{}: {note}", path.display())),
         );
     }
-    let data = whole.ok_or_else(|| Error::Input("there are no data".into()))?;
+    let series = whole
+        .map(|data| assemble::merge_replicates(data, settings.replicates))
+        .transpose()?;
+    let data = add_steady_states(series, settings, &mut warnings)?;
     Ok(Reading {
-        data: assemble::merge_replicates(data, settings.replicates)?,
+        data: data.ok_or_else(|| {
+            Error::Input("there are no data; set data.path, or add a [generate] table".into())
+        })?,
         layouts,
         warnings,
     })
@@ -115,6 +120,9 @@ fn add(
     let order = same_nodes(&data.names, &part.names)?;
     for mut trajectory in new {
         if data.names != part.names {
+            trajectory.held = (0..order.len())
+                .filter(|&node| trajectory.held.contains(&order[node]))
+                .collect();
             trajectory.values = trajectory
                 .values
                 .select(Axis(1), &order)

@@ -1,6 +1,6 @@
 //! The `[data]` table.
 
-use crate::data::{InputHold, Missing, Preparation, Transform, WildValues};
+use crate::data::{Experiment, InputHold, Missing, Preparation, Transform, WildValues};
 use crate::error::{Result, require};
 use serde::{Deserialize, Deserializer, Serialize};
 use std::path::PathBuf;
@@ -15,6 +15,16 @@ pub struct DataSettings {
     pub path: Vec<PathBuf>,
     /// The later snapshots, row by row, when `path` holds the earlier ones.
     pub next_path: Option<PathBuf>,
+    /// A table of steady states, each with unknown perturbations of its own.
+    pub steady_states: Option<PathBuf>,
+    /// A table of steady states in which named nodes were removed.
+    pub knockouts: Option<PathBuf>,
+    /// The same for nodes that were lowered.
+    pub knockdowns: Option<PathBuf>,
+    /// A table of steady states with nothing done.
+    pub wild_type: Option<PathBuf>,
+    /// The column that names the forced nodes, in those tables and in the series; empty for none.
+    pub forced_column: Option<String>,
     /// The true network, used for scoring only.
     pub truth: Option<PathBuf>,
     /// Time between rows of a file with no time column.
@@ -178,6 +188,18 @@ impl DataSettings {
         }
     }
 
+    pub(crate) fn steady_tables(&self) -> impl Iterator<Item = (Experiment, &PathBuf)> {
+        let tables = [
+            (Experiment::Knockout, &self.knockouts),
+            (Experiment::Knockdown, &self.knockdowns),
+            (Experiment::Perturbed, &self.steady_states),
+            (Experiment::WildType, &self.wild_type),
+        ];
+        tables
+            .into_iter()
+            .filter_map(|(experiment, path)| Some((experiment, path.as_ref()?)))
+    }
+
     /// Every file but those of `path`.
     pub(crate) fn side_files(&self) -> impl Iterator<Item = &PathBuf> {
         let single = [
@@ -189,6 +211,9 @@ impl DataSettings {
             &self.forbidden_links,
             &self.sample_sheet,
         ];
-        single.into_iter().flatten()
+        single
+            .into_iter()
+            .flatten()
+            .chain(self.steady_tables().map(|(_, path)| path))
     }
 }

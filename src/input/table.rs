@@ -18,6 +18,8 @@ pub struct Table {
     pub titles: Option<Row>,
     /// The rows of headings, where there are several. Nodes are then in rows.
     pub levels: Vec<Row>,
+    /// Whether it is a sample sheet, whose nodes are elsewhere.
+    pub describes_samples: bool,
 }
 
 /// A row such as `-,(min),[mM]`, or `s,mM,mM`.
@@ -247,6 +249,7 @@ impl Table {
             annotations,
             titles: other_names,
             levels,
+            describes_samples: false,
         })
     }
 

@@ -3,6 +3,7 @@
 use super::drivers::Drivers;
 use super::effort::Effort;
 use super::powers::{Powers, standardised};
+use super::resting::Resting;
 use super::values::{Point, Span, Values, unit};
 use super::{Dynamics, Library, StepModel, TermId};
 use crate::data::{Pairs, Roles};
@@ -29,6 +30,7 @@ pub struct Design<'a> {
     drivers: &'a Drivers,
     /// The pairs that these dynamics cannot account for.
     left_out: Vec<usize>,
+    pub resting: Resting,
     /// Sweeps end early once it is cancelled.
     pub(super) progress: &'a dyn Progress,
     /// The columns of a trend's and the cycles' terms, made when first used.
@@ -123,6 +125,7 @@ impl<'a> Design<'a> {
             spans,
             drivers: Drivers::none(),
             left_out,
+            resting: Resting::none(pairs.count()),
             progress: &Silent,
             cycles: library
                 .nuisances()
@@ -131,6 +134,10 @@ impl<'a> Design<'a> {
                 .collect(),
             powers: OnceLock::new(),
         }
+    }
+
+    pub fn with_resting(self, resting: Resting) -> Self {
+        Self { resting, ..self }
     }
 
     pub fn watched_by(self, progress: &'a dyn Progress) -> Self {
@@ -247,12 +254,39 @@ impl<'a> Design<'a> {
         let mut column = vec![-self.spans[target].origin; self.samples()];
         if self.dynamics != Dynamics::Flow {
             add_scaled(&mut column, 1.0, crate::linalg::row(&self.pairs.x, target));
-            return column;
+        } else {
+            for point in &self.points {
+                add_scaled(&mut column, point.weight, point.values(target));
+            }
         }
-        for point in &self.points {
-            add_scaled(&mut column, point.weight, point.values(target));
+        for pair in self.resting.pairs() {
+            column[pair] = self.resting.baselines[target] - self.spans[target].origin;
         }
         column
+    }
+
+    /// Writes a term's values in the steady states again, with the target at its baseline.
+    fn rest_at_baseline(&self, term: &Term, target: usize, out: &mut [f64]) {
+        if self.resting.pairs().is_empty() || !term.variables().contains(&target) {
+            return;
+        }
+        let is_from_origins = matches!(term, Term::Monomial(_) | Term::Delayed { .. });
+        for pair in self.resting.pairs() {
+            let state = |variable: usize, _| {
+                let value = if variable == target {
+                    self.resting.baselines[target]
+                } else {
+                    self.pairs.x[[variable, pair]]
+                };
+                value
+                    - if is_from_origins {
+                        self.spans[variable].origin
+                    } else {
+                        0.0
+                    }
+            };
+            out[pair] = term.value(0.0, state) / unit(term, &self.spans);
+        }
     }
 
     /// The weight of each point in a term's average.
@@ -298,6 +332,7 @@ impl<'a> Design<'a> {
         for (point, weight) in self.rule(term, target).into_iter().enumerate() {
             self.values(point, target).add(term, weight, out);
         }
+        self.rest_at_baseline(term, target, out);
         let count = out.len() as f64;
         let mean = sum(out) / count;
         update_each(out, |value| value - mean);

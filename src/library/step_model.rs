@@ -1,7 +1,7 @@
 //! How an equation accounts for the step from one sample to the next.
 
-use crate::data::Pairs;
-use ndarray::Array2;
+use crate::data::{Pairs, side_by_side};
+use ndarray::{Array2, ArrayView2};
 
 choice! {
     /// How an equation accounts for the step from one sample to the next.
@@ -38,6 +38,25 @@ impl StepModel {
     pub fn straight_flow(pairs: &Pairs) -> Self {
         Self::Flow {
             midpoints: (&pairs.x + &pairs.y) / 2.0,
+        }
+    }
+
+    /// For pairs that go on with these states, which do not move.
+    pub fn with_resting(&self, states: ArrayView2<f64>) -> Self {
+        match self {
+            Self::Flow { midpoints } => Self::Flow {
+                midpoints: side_by_side(midpoints, states),
+            },
+            Self::Lifted {
+                midpoints,
+                ends,
+                decays,
+            } => Self::Lifted {
+                midpoints: side_by_side(midpoints, states),
+                ends: side_by_side(ends, states),
+                decays: decays.clone(),
+            },
+            Self::Map | Self::Rates => self.clone(),
         }
     }
 

@@ -14,7 +14,7 @@ pub struct Edge<'a> {
     pub source: usize,
     pub target: usize,
     pub score: f64,
-    log_odds: f64,
+    pub(super) log_odds: f64,
     /// What the regression found. A known link may have nothing.
     pub link: Option<&'a Link>,
     /// False where the link shows within a step, and no lagged trace tells which way it runs.
@@ -45,7 +45,7 @@ fn sign_of(is_positive: bool) -> i8 {
 
 impl<'a> Edge<'a> {
     /// With no score yet.
-    fn new(pair: NodePair, log_odds: f64, link: Option<&'a Link>) -> Self {
+    pub(super) fn new(pair: NodePair, log_odds: f64, link: Option<&'a Link>) -> Self {
         let sign = link.map_or(0, |link| sign_of(link.is_positive));
         Self {
             source: pair.source,
@@ -55,6 +55,15 @@ impl<'a> Edge<'a> {
             link,
             is_directed: true,
             sign,
+        }
+    }
+
+    /// Takes in what forcing the source showed, which tells the direction and, failing a term, the sign.
+    pub(super) fn revise(&mut self, log_odds: f64, is_positive: bool) {
+        self.is_directed |= log_odds > self.log_odds.max(0.0);
+        self.log_odds = log_odds;
+        if self.sign == 0 {
+            self.sign = sign_of(is_positive);
         }
     }
 }
@@ -191,6 +200,23 @@ pub fn is_mostly_same_step(edges: &[Edge], same_step: &SameStep) -> bool {
             && !lagged.contains(&pair.reversed())
     };
     same_step.pairs.iter().filter(is_unexplained).count() > lagged.len()
+}
+
+/// Whether most links run both ways between nodes that also move together within a step. A fast link
+/// between noisy nodes looks like that, since each then tells something about the other's true state.
+pub fn is_mostly_mirrored(links: &[Edge], same_step: &SameStep) -> bool {
+    /// One such pair is no pattern.
+    const FEWEST: usize = 4;
+    let pairs: BTreeSet<NodePair> = links.iter().map(Edge::pair).collect();
+    let is_mirrored = |pair: &&NodePair| {
+        pairs.contains(&pair.reversed())
+            && same_step
+                .pairs
+                .get(pair)
+                .is_some_and(|found| same_step.is_clear(found))
+    };
+    let mirrored = pairs.iter().filter(is_mirrored).count();
+    mirrored >= FEWEST && 2 * mirrored > pairs.len()
 }
 
 /// Adds the evidence from within a step to the edges.

@@ -3,6 +3,7 @@
 mod calibration;
 mod caution;
 mod edges;
+mod forcing;
 mod open_pairs;
 mod roc;
 mod same_step;
@@ -10,7 +11,10 @@ mod settings;
 mod truth;
 
 pub use caution::Caution;
-pub use edges::{Edge, Network, Odds, add_same_step, is_mostly_same_step, lagged_edges};
+pub use edges::{
+    Edge, Network, Odds, add_same_step, is_mostly_mirrored, is_mostly_same_step, lagged_edges,
+};
+pub use forcing::add_forcing;
 pub use open_pairs::OpenAccuracy;
 pub use roc::{Cut, Ranking};
 pub use same_step::SameStep;

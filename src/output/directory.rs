@@ -55,7 +55,13 @@ impl Purpose {
                 "cells",
                 "slurm",
             ],
-            Self::Data => vec!["data.csv", "truth.tsv"],
+            Self::Data => vec![
+                "data.csv",
+                "truth.tsv",
+                "knockouts.csv",
+                "knockdowns.csv",
+                "steady_states.csv",
+            ],
             Self::Prediction => vec!["prediction.csv"],
         }
     }

@@ -15,5 +15,5 @@ pub use directory::{Directory, Purpose};
 pub use model_file::load_model;
 pub use run_files::{Provenance, write_run};
 pub use stored_equation::{StoredEquation, StoredTerm};
-pub use tables::{Table, number, write_dataset, write_truth};
+pub use tables::{Table, number, write_dataset, write_steady_states, write_truth};
 pub use version::{FORMAT_VERSION, check_format};

@@ -1,6 +1,6 @@
 //! Delimited text in which users' names stay text.
 
-use crate::data::Dataset;
+use crate::data::{Dataset, Experiment};
 use crate::input::escape_formula;
 use crate::network::Truth;
 use std::io::{Result, Write};
@@ -90,6 +90,32 @@ pub fn write_dataset(out: &mut dyn Write, data: &Dataset) -> Result<()> {
                 .numbers(values.iter().copied())?
                 .end()?;
         }
+    }
+    Ok(())
+}
+
+/// The states of one kind of experiment, as `data.knockouts` and its like read them.
+pub fn write_steady_states(
+    out: &mut dyn Write,
+    data: &Dataset,
+    experiment: Experiment,
+) -> Result<()> {
+    let mut table = Table::csv(out);
+    table.text("forced")?.texts(&data.names)?.end()?;
+    for state in data
+        .steady
+        .iter()
+        .filter(|state| state.experiment == experiment)
+    {
+        let forced: Vec<&str> = state
+            .forced
+            .iter()
+            .map(|&node| data.names[node].as_str())
+            .collect();
+        table
+            .text(&forced.join(";"))?
+            .numbers(state.values.iter().copied())?
+            .end()?;
     }
     Ok(())
 }

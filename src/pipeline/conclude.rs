@@ -8,11 +8,14 @@ use super::search_counts::SearchCounts;
 use super::within_steps::same_step;
 use crate::auto::Auto;
 use crate::config::Config;
-use crate::data::Observations;
+use crate::data::{Observations, SteadyCounts};
 use crate::equations::{Summand, Term};
 use crate::error::{Result, some_of};
 use crate::library::{Dynamics, Library};
-use crate::network::{Accuracy, Caution, Network, Odds, Truth, add_same_step, lagged_edges};
+use crate::network::{
+    Accuracy, Caution, Network, Odds, Truth, add_forcing, add_same_step, is_mostly_mirrored,
+    lagged_edges,
+};
 use crate::regression::NodeFit;
 use crate::stats::{mean, median};
 
@@ -41,10 +44,12 @@ pub fn conclude<'a>(
     };
     let caution = Caution::new(fits, data);
     let mut edges = lagged_edges(fits, &data.roles, odds, caution);
-    let same_step = same_step(plan, config, fits, dynamics, &edges)?;
-    if let Some(same_step) = &same_step {
-        add_same_step(&mut edges, same_step, &data.roles);
+    let within_steps = same_step(plan, config, fits, dynamics, &edges)?;
+    let same_step = within_steps.as_ref().filter(|within| within.is_used);
+    if let Some(within) = same_step {
+        add_same_step(&mut edges, &within.found, &data.roles);
     }
+    add_forcing(&mut edges, data);
     let network = Network::new(edges, fits, &data.roles, odds, &recipe.network);
     let terms = recipe.library.terms(data.names.len());
     let mut warnings = plan.notes.warnings.clone();
@@ -55,7 +60,9 @@ pub fn conclude<'a>(
         network: &network,
         caution,
         median_fit,
-        uses_same_step: same_step.is_some(),
+        lacks_direction: within_steps.as_ref().is_some_and(|within| {
+            within.is_used || is_mostly_mirrored(network.links(), &within.found)
+        }),
     });
     warnings.extend(doubts.iter().map(|doubt| doubt.message.clone()));
     warnings.extend(limits_reached(data, config, fits));
@@ -83,8 +90,17 @@ pub fn conclude<'a>(
         sizes: SizeMetrics {
             nodes: data.names.len(),
             targets: fits.len(),
-            trajectories: data.pairs.trajectories(),
-            pairs: data.pairs.count(),
+            trajectories: if data.has_series {
+                data.pairs.trajectories()
+            } else {
+                0
+            },
+            pairs: if data.has_series {
+                data.pairs.count()
+            } else {
+                0
+            },
+            steady_states: SteadyCounts::of(&data.steady),
             terms: terms as u64,
             selected_terms: fits.iter().map(|fit| fit.equation.terms.len()).sum(),
             listed_edges: network.edges.len(),

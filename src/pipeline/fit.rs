@@ -1,12 +1,13 @@
 //! Fitting some targets, a batch at a time.
 
+use super::joint::Joint;
 use crate::config::Recipe;
 use crate::data::Observations;
 use crate::error::Result;
 use crate::koopman::Field;
 use crate::library::{Design, Drivers, Library, StepModel};
 use crate::machine::Machine;
-use crate::progress::Progress;
+use crate::progress::{Progress, Silent};
 use crate::regression::{self, NodeFit, Prior, Response, SparseModel, WarmStart};
 use crate::selection::{Budget, Sizes};
 
@@ -85,12 +86,61 @@ impl Fitter<'_> {
             progress,
         };
         let budget = Budget::new(self.recipe, Sizes::of(self.data), Machine::this())?;
+        // Fits that only prepare the final one use the series alone, if there are any.
+        let joins = !self.data.steady.is_empty()
+            && (self.recipe.regression.is_final || !self.data.has_series);
+        let joint = joins.then(|| Joint::new(self.data, &self.shared.steps));
+        let joint_design = joint.as_ref().map(|joint| {
+            let design = Design::new(&library, &joint.pairs, roles, &joint.steps)
+                .with_resting(joint.resting.clone());
+            design
+                .with_drivers(&self.shared.drivers)
+                .watched_by(progress)
+        });
         for batch in targets.chunks(budget.batch) {
             let responses: Vec<Response> =
                 batch.iter().map(|&target| self.response(target)).collect();
-            deliver(regression::fit(model, &responses)?)?;
+            deliver(match joint.as_ref().zip(joint_design.as_ref()) {
+                Some((joint, design)) => self.fit_jointly(model, responses, joint, design)?,
+                None => regression::fit(model, &responses)?,
+            })?;
         }
         Ok(())
+    }
+
+    /// `model` is that of the series alone.
+    fn fit_jointly(
+        &self,
+        model: SparseModel,
+        mut responses: Vec<Response>,
+        joint: &Joint,
+        design: &Design,
+    ) -> Result<Vec<NodeFit>> {
+        let joint_model = SparseModel { design, ..model };
+        if self.data.has_series {
+            let quick = SparseModel {
+                spec: &model.spec.quick(),
+                links: 0,
+                progress: &Silent,
+                ..model
+            };
+            let earlier = regression::fit(quick, &responses)?;
+            for (response, fit) in responses.iter_mut().zip(earlier) {
+                joint.extend(response, &fit.equation);
+                response.start = fit.end;
+            }
+            return regression::fit(joint_model, &responses);
+        }
+        for response in &mut responses {
+            joint.extend(response, &joint.settling(response.target));
+        }
+        let mut fits = regression::fit(joint_model, &responses)?;
+        for fit in &mut fits {
+            for summand in joint.settling(fit.target).terms {
+                fit.equation.add(summand.coefficient, summand.term);
+            }
+        }
+        Ok(fits)
     }
 
     fn response(&self, target: usize) -> Response {

@@ -56,8 +56,13 @@ pub struct Forecast {
     pub divergences: Vec<String>,
 }
 
-/// Nodes with no equation, such as inputs, hold their latest value in the data.
-pub fn forecast(model: &Model, data: &Dataset, horizon: Horizon) -> Result<Forecast> {
+/// Nodes with no equation, such as inputs, keep their latest value in the data. So do those that a trajectory holds.
+pub fn forecast(
+    model: &Model,
+    data: &Dataset,
+    horizon: Horizon,
+    knocked_out: &[usize],
+) -> Result<Forecast> {
     let index = NameIndex::new(&data.names);
     let column = |name: &String| match index.find(name) {
         Some(column) => Ok(column),
@@ -67,16 +72,19 @@ pub fn forecast(model: &Model, data: &Dataset, horizon: Horizon) -> Result<Forec
         ),
     };
     let columns: Vec<usize> = model.nodes.iter().map(column).collect::<Result<_>>()?;
-    let equations: Vec<Equation> = model
-        .equations
-        .iter()
-        .map(|equation| equation.clone().unwrap_or_default())
-        .collect();
-    let follow = |given| {
+    let follow = |given: &Trajectory| {
+        let is_free =
+            |node: usize| !knocked_out.contains(&node) && !given.held.contains(&columns[node]);
+        let equation = |(node, equation): (usize, &Option<Equation>)| {
+            equation.clone().filter(|_| is_free(node))
+        };
+        let equations: Vec<Option<Equation>> =
+            model.equations.iter().enumerate().map(equation).collect();
         Follower {
             model,
             equations: &equations,
             columns: &columns,
+            knocked_out,
             given,
         }
         .follow(horizon)
@@ -95,6 +103,7 @@ pub fn forecast(model: &Model, data: &Dataset, horizon: Horizon) -> Result<Forec
         data: Dataset {
             names: model.nodes.clone(),
             trajectories,
+            steady: vec![],
         },
         divergences,
     })
@@ -108,7 +117,9 @@ struct Followed {
 /// The model beside one given trajectory.
 struct Follower<'a> {
     model: &'a Model,
-    equations: &'a [Equation],
+    /// None for a node that follows the data.
+    equations: &'a [Option<Equation>],
+    knocked_out: &'a [usize],
     /// Of each node, in the given data.
     columns: &'a [usize],
     given: &'a Trajectory,
@@ -126,7 +137,12 @@ impl Follower<'_> {
         let orbit = if self.model.is_map {
             self.iterate(&times, bound)?
         } else {
-            let integrator = Integrator::new(self.equations, None);
+            let rates: Vec<Equation> = self
+                .equations
+                .iter()
+                .map(|equation| equation.clone().unwrap_or_default())
+                .collect();
+            let integrator = Integrator::new(&rates, None);
             integrator.orbit(&start, &times, bound, |index, state| {
                 self.set_inputs(times[index], state)
             })
@@ -146,12 +162,16 @@ impl Follower<'_> {
                 label,
                 times,
                 values,
+                held: vec![],
             },
             divergence,
         })
     }
 
     fn value(&self, row: usize, node: usize) -> f64 {
+        if self.knocked_out.contains(&node) {
+            return 0.0;
+        }
         self.model
             .transform
             .apply(self.given.values[[row, self.columns[node]]])
@@ -181,7 +201,7 @@ impl Follower<'_> {
             .max(1)
             - 1;
         for (node, value) in state.iter_mut().enumerate() {
-            if self.model.equations[node].is_none() && self.value(row, node).is_finite() {
+            if self.equations[node].is_none() && self.value(row, node).is_finite() {
                 *value = self.value(row, node);
             }
         }
@@ -244,8 +264,7 @@ impl Follower<'_> {
                         .as_ref()
                         .map_or(past(node, 0), |equation| equation.value(now, past))
                 };
-                let mut state: Vec<f64> =
-                    self.model.equations.iter().enumerate().map(next).collect();
+                let mut state: Vec<f64> = self.equations.iter().enumerate().map(next).collect();
                 self.set_inputs(now + step * (1.0 + ROUNDING), &mut state);
                 if !state.iter().all(|value| value.abs() <= bound) {
                     return Ok(orbit);

@@ -3,6 +3,7 @@
 use super::doubts::Doubt;
 use super::search_counts::SearchCounts;
 use super::stopwatch::Lap;
+use crate::data::SteadyCounts;
 use crate::error::some_of;
 use crate::koopman::Method;
 use crate::library::Dynamics;
@@ -48,6 +49,7 @@ pub struct SizeMetrics {
     pub targets: usize,
     pub trajectories: usize,
     pub pairs: usize,
+    pub steady_states: SteadyCounts,
     pub terms: u64,
     pub selected_terms: usize,
     pub listed_edges: usize,
@@ -89,6 +91,7 @@ impl Metrics {
     pub fn summary(&self) -> Vec<Line> {
         let mut lines = vec![
             ("Data", self.data_line()),
+            ("Steady", self.sizes.steady_states.to_string()),
             ("Library", self.library_line()),
             ("Memory", self.memory_line()),
             ("Field", self.field_line()),

@@ -5,6 +5,7 @@ mod doubts;
 mod errors;
 mod fit;
 mod forecast;
+mod joint;
 mod journal;
 mod main_fit;
 mod metrics;

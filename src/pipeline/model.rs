@@ -1,8 +1,9 @@
 //! The identified equations, with what it takes to integrate them later.
 
 use super::results::Results;
-use crate::data::Transform;
+use crate::data::{NameIndex, Transform};
 use crate::equations::Equation;
+use crate::error::{Result, quoted, refuse, require, some_of};
 
 pub struct Model {
     pub nodes: Vec<String>,
@@ -25,6 +26,24 @@ impl Model {
             .max()
             .unwrap_or(0)
     }
+    /// The nodes of these names, if they can be zero.
+    pub fn knocked_out(&self, names: &[String]) -> Result<Vec<usize>> {
+        require!(
+            names.is_empty() || self.transform != Transform::Log,
+            "the model is of logarithms, so no node can be zero; fit with data.transform = \"log1p\""
+        );
+        let index = NameIndex::new(&self.nodes);
+        let find = |name: &String| match index.find(name) {
+            Some(node) => Ok(node),
+            None => refuse!(
+                "the model has no node {} to knock out; its nodes are {}",
+                quoted(name),
+                some_of(&self.nodes)
+            ),
+        };
+        names.iter().map(find).collect()
+    }
+
     pub fn of(results: &Results) -> Self {
         let mut equations = vec![None; results.data.names.len()];
         for fit in results.fits {

@@ -9,7 +9,12 @@ use crate::linalg::standardise;
 use crate::network::{Edge, SameStep, is_mostly_same_step};
 use crate::regression::NodeFit;
 
-/// The evidence from within a step, if it is to be used.
+pub struct WithinSteps {
+    pub found: SameStep,
+    pub is_used: bool,
+}
+
+/// The evidence from within a step, where it is worth looking at.
 ///
 /// Unasked, it is used for a map with no hidden driver, where it shows more links than the lags do. A
 /// flow already accounts for what happens within a step.
@@ -19,7 +24,7 @@ pub fn same_step(
     fits: &[NodeFit],
     dynamics: Dynamics,
     edges: &[Edge],
-) -> Result<Option<SameStep>> {
+) -> Result<Option<WithinSteps>> {
     /// Every two nodes' errors are compared.
     const MOST_NODES: usize = 5000;
     let recipe = config.recipe();
@@ -37,7 +42,6 @@ pub fn same_step(
     let mut errors = residuals(plan, &recipe, &Vec::from_iter(fits))?;
     standardise(&mut errors);
     let found = SameStep::new(&errors, &plan.data.roles.targets, plan.data.pairs.count());
-    Ok(wanted
-        .unwrap_or_else(|| is_mostly_same_step(edges, &found))
-        .then_some(found))
+    let is_used = wanted.unwrap_or_else(|| is_mostly_same_step(edges, &found));
+    Ok(Some(WithinSteps { found, is_used }))
 }

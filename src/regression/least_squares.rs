@@ -17,6 +17,8 @@ pub const SMALL_LIBRARY: TermId = 200;
 /// What an earlier fit has told about the errors.
 pub struct Weights {
     pub noise: Noise,
+    /// The variances of any steady states, where they have been learnt.
+    pub resting: Vec<f64>,
     pub whitener: Whitener,
     /// The error of averaging the equation along a step, as a share of the response's sum of squares.
     pub discretisation: f64,
@@ -25,7 +27,13 @@ pub struct Weights {
 impl Weights {
     /// Whether a search under these might end elsewhere.
     pub fn differ_from(&self, other: &Self) -> bool {
-        self.noise != other.noise || (self.discretisation > 0.0) != (other.discretisation > 0.0)
+        const CLEARLY: f64 = 1.5;
+        let has_moved = |(ours, theirs): (&f64, &f64)| (ours / theirs).max(theirs / ours) > CLEARLY;
+        let rests_otherwise = self.resting.len() != other.resting.len()
+            || self.resting.iter().zip(&other.resting).any(has_moved);
+        rests_otherwise
+            || self.noise != other.noise
+            || (self.discretisation > 0.0) != (other.discretisation > 0.0)
     }
 }
 
@@ -67,6 +75,7 @@ impl<'a> LeastSquares<'a> {
             response,
             Weights {
                 noise: Noise::default(),
+                resting: vec![],
                 whitener: Whitener::new(rows).with_levels(levels(model)),
                 discretisation: 0.0,
             },

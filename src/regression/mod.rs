@@ -26,6 +26,7 @@ mod prior;
 mod projection;
 mod pursuit;
 mod refit;
+mod resting_noise;
 mod scrutiny;
 mod selected;
 mod settings;

@@ -20,6 +20,8 @@ pub struct Link {
 pub struct Checks {
     /// The white residuals' largest autocorrelation.
     pub memory: f64,
+    /// Of the same residuals.
+    pub kurtosis: f64,
     /// Of some sources outside the equation.
     pub absent_gains: Vec<f64>,
     /// Of a decoy for each link near the threshold.

@@ -48,6 +48,8 @@ pub struct Forecast {
 
 /// What the variance of each pair is made from, each with mean 1.
 pub struct VarianceComponents {
+    /// The pairs of the series, which come before any steady states.
+    moving: usize,
     usable: Vec<bool>,
     follows: Vec<bool>,
     /// The reciprocal step.
@@ -148,6 +150,7 @@ impl VarianceComponents {
             .collect();
         let usual_sharpness = mean(&sharpness);
         Self {
+            moving: design.resting.pairs().start,
             usable: design.usable(target),
             follows,
             sharpness: relative(sharpness, usual_sharpness),
@@ -159,15 +162,22 @@ impl VarianceComponents {
         }
     }
 
-    pub fn whitener(&self, noise: Noise) -> Whitener {
-        self.whitener_of_first(self.usable.len(), noise)
+    /// `resting` holds the variances of the steady states.
+    pub fn whitener(&self, noise: Noise, resting: &[f64]) -> Whitener {
+        self.whitener_of_first(self.moving, noise, resting)
     }
 
     /// The residual is `(e[k+1] - carried e[k]) / T + w[k]`, with errors `e` of measurement and `w` of the equation.
-    fn whitener_of_first(&self, count: usize, noise: Noise) -> Whitener {
+    fn whitener_of_first(&self, count: usize, noise: Noise, resting: &[f64]) -> Whitener {
         let blend = |share: f64, value: f64| 1.0 - share + share * value;
         let from_filling = noise.filled / (1.0 - noise.filled);
         let row = |pair: usize| {
+            if pair >= count {
+                return Covariances {
+                    variance: resting[pair - count],
+                    with_previous: 0.0,
+                };
+            }
             let earlier = noise.measured / 2.0 * blend(noise.proportional, self.earlier[pair]);
             let later = noise.measured / 2.0 * blend(noise.proportional, self.later[pair]);
             let sharpness = self.sharpness[pair];
@@ -190,7 +200,7 @@ impl VarianceComponents {
                 with_previous,
             }
         };
-        Whitener::new((0..count).map(|pair| self.usable[pair].then(|| row(pair))))
+        Whitener::new((0..count + resting.len()).map(|pair| self.usable[pair].then(|| row(pair))))
     }
 
     /// The likeliest noise for these residuals, on a coarse grid, if it beats plain noise.
@@ -200,7 +210,10 @@ impl VarianceComponents {
     pub fn likeliest(&self, residuals: &[f64], own_state: &[f64], earlier: Noise) -> Noise {
         /// More would not move a share to the next point of the grid.
         const ENOUGH_PAIRS: usize = 4000;
-        let count = residuals.len().min(ENOUGH_PAIRS);
+        let count = self.moving.min(ENOUGH_PAIRS);
+        if count == 0 {
+            return Noise::default();
+        }
         let columns = [&vec![1.0; count], &own_state[..count], &residuals[..count]].concat();
         let deviance = |noise| self.deviance(noise, columns.clone(), count);
 
@@ -239,7 +252,7 @@ impl VarianceComponents {
 
     /// `K ln(misfit) - 2 ln det(whitener)` and the price of the shares, with all but the last column projected out of it.
     fn deviance(&self, noise: Noise, mut columns: Vec<f64>, count: usize) -> f64 {
-        let whitener = self.whitener_of_first(count, noise);
+        let whitener = self.whitener_of_first(count, noise, &[]);
         whitener.apply_to_each(&mut columns);
         let mut rest = &mut columns[..];
         while rest.len() > count {

@@ -5,6 +5,7 @@ use super::node_fit::{Checks, Link};
 use super::projection::{Effect, Projection};
 use crate::library::TermId;
 use crate::linalg::{dot, row};
+use crate::stats::mean;
 use std::ops::Range;
 
 /// Links with lower log odds are no danger.
@@ -45,6 +46,7 @@ pub fn scrutinise(problem: &LeastSquares, support: &[TermId], links: &mut [Link]
         memory: autocorrelations(&fit.residuals, problem)
             .into_iter()
             .fold(0.0, |most, value| value.abs().max(most)),
+        kurtosis: kurtosis(&fit.residuals[..design.resting.pairs().start]),
         absent_gains: absent_gains(&fit, problem, support),
         decoy_statistics: vec![],
         overstatements: vec![],
@@ -141,6 +143,22 @@ fn correlated_errors(effect: &Effect, problem: &LeastSquares) -> Factor {
         value: 1.0 + 2.0 * dot(&of_effect, &of_residuals),
         standard_error: 2.0 * (dot(&of_effect, &of_effect) / problem.freedom as f64).sqrt(),
     }
+}
+
+/// Over the pairs that count.
+fn kurtosis(residuals: &[f64]) -> f64 {
+    let squares: Vec<f64> = residuals
+        .iter()
+        .map(|value| value * value)
+        .filter(|&square| square > 0.0)
+        .collect();
+    let variance = mean(&squares);
+    mean(
+        &squares
+            .iter()
+            .map(|square| (square / variance).powi(2))
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// At lags from 1 on, within trajectories.

@@ -250,10 +250,13 @@ fn whitening_inverts_the_covariance_of_differenced_measurements() {
         has_filled_source: vec![false; 10],
         carried: vec![1.0; 10],
     };
-    let whitener = VarianceComponents::new(&design, 0, forecast).whitener(Noise {
-        measured: 0.8,
-        ..Noise::default()
-    });
+    let whitener = VarianceComponents::new(&design, 0, forecast).whitener(
+        Noise {
+            measured: 0.8,
+            ..Noise::default()
+        },
+        &[],
+    );
     let neighbours = |i: usize, j: usize| i.abs_diff(j) == 1 && pairs.timing[i.max(j)].follows;
     let covariance = Array2::from_shape_fn((10, 10), |(i, j)| {
         if i == j {

@@ -3,6 +3,7 @@
 use super::least_squares::{LeastSquares, Weights, levels};
 use super::noise::{Forecast, Noise, VarianceComponents};
 use super::refit::Refit;
+use super::resting_noise;
 use crate::library::{Design, Dynamics, StepEnd, TermId};
 use crate::linalg::add_scaled;
 use crate::stats::{mean, median_deviation};
@@ -44,8 +45,9 @@ fn weighted<'a>(
     } else {
         Noise::default()
     };
+    let resting = resting_variances(problem, &components, noise, &residuals);
     let whitener = components
-        .whitener(noise)
+        .whitener(noise, &resting)
         .with_levels(levels(problem.model));
     let spread = |values: &[f64]| weighted_spread(values, &whitener.scales);
     let total = spread(&problem.response.values);
@@ -55,10 +57,44 @@ fn weighted<'a>(
         error * (MUCH_OF_THE_MISFIT.recip() * error * total / spread(&residuals)).min(1.0);
     let weights = Weights {
         noise,
+        resting,
         whitener,
         discretisation,
     };
     LeastSquares::new(problem.model, problem.response, weights)
+}
+
+/// In units of the series' white variance, or with no series of their own mean.
+fn resting_variances(
+    problem: &LeastSquares,
+    components: &VarianceComponents,
+    noise: Noise,
+    residuals: &[f64],
+) -> Vec<f64> {
+    let design = problem.model.design;
+    let resting = design.resting.pairs();
+    if resting.is_empty() || !problem.model.spec.weighting {
+        return vec![1.0; resting.len()];
+    }
+    let usable = design.usable(problem.response.target);
+    let mut white = residuals.to_vec();
+    if resting.start > 0 {
+        white.truncate(resting.start);
+        components.whitener(noise, &[]).apply(&mut white);
+    }
+    let squares: Vec<f64> = white
+        .iter()
+        .zip(&usable)
+        .filter(|(_, counts)| **counts)
+        .map(|(value, _)| value * value)
+        .collect();
+    match mean(&squares) {
+        unit if unit > 0.0 => {
+            let responses = &problem.response.values;
+            resting_noise::variances(&design.resting, responses, residuals, &usable, unit)
+        }
+        _ => vec![1.0; resting.len()],
+    }
 }
 
 fn forecast(refit: &Refit, residuals: &[f64]) -> Forecast {

@@ -11,6 +11,6 @@ mod state;
 pub use checkpoint::{Checkpoint, fingerprint, stage};
 pub use format::CellOutcome;
 pub use shard::{Shard, ranges};
-pub use sources::{Loaded, digest_of_files, generate, load, observe, outline};
+pub use sources::{Loaded, digest_of_files, generate, load, observe, observe_given, outline};
 pub use stages::{IfFinished, Prepared, prepare};
 pub use state::RunState;

@@ -3,7 +3,9 @@
 use crate::config::Config;
 use crate::data::{Dataset, NameIndex, Observations, Transform};
 use crate::error::{Error, Result, require};
-use crate::input::{DataSettings, expand, parts_in, read_dataset, read_links, read_roles};
+use crate::input::{
+    DataSettings, add_steady_states, expand, parts_in, read_dataset, read_links, read_roles,
+};
 use crate::machine::Machine;
 use crate::network::Truth;
 use crate::pipeline::Inputs;
@@ -27,6 +29,23 @@ pub fn load(config: &Config, progress: &dyn Progress) -> Result<Loaded> {
     };
     loaded.inputs.seconds = started.elapsed().as_secs_f64();
     Ok(loaded)
+}
+
+/// For data that are already in memory, to which the settings may add steady states.
+pub fn observe_given(
+    data: &Dataset,
+    settings: &DataSettings,
+    mut warnings: Vec<String>,
+) -> Result<Inputs> {
+    let more = settings
+        .steady_tables()
+        .next()
+        .map(|_| add_steady_states(Some(data.clone()), settings, &mut warnings));
+    observe(
+        more.transpose()?.flatten().as_ref().unwrap_or(data),
+        settings,
+        warnings,
+    )
 }
 
 /// Applies the settings that hold for data from anywhere.
@@ -70,7 +89,7 @@ fn generated(
     let generated = generate(settings, config.seed, progress)?;
     let mut data_settings = config.data.clone();
     data_settings.inputs.extend(generated.inputs);
-    let inputs = observe(&generated.data, &data_settings, generated.warnings)?;
+    let inputs = observe_given(&generated.data, &data_settings, generated.warnings)?;
     let mut truth = Truth {
         links: generated.links,
         equations: generated.equations,

@@ -5,6 +5,7 @@ use super::candidates::{ROUNDS, Situation};
 use super::decision::Decision;
 use super::pilot::Pilot;
 use super::standings::{CandidateScore, Standings};
+use super::steady_alone::for_steady_states_alone;
 use super::tuning;
 use crate::config::Config;
 use crate::data::Observations;
@@ -52,7 +53,7 @@ struct Contest<'a> {
 
 impl Contest<'_> {
     fn has_enough_pairs(&self) -> bool {
-        self.data.pairs.count() >= FEWEST_PAIRS
+        self.data.has_series && self.data.pairs.count() >= FEWEST_PAIRS
     }
 
     fn proposed(&self, round: usize) -> Vec<Candidate> {
@@ -78,6 +79,9 @@ impl Contest<'_> {
     }
 
     fn winner(&mut self) -> Result<Candidate> {
+        if !self.data.has_series {
+            return for_steady_states_alone(self.requested, self.data);
+        }
         if self.requested.field.method == Method::Main {
             return Ok(Candidate::new(
                 self.requested.with_preset(self.requested.preset),

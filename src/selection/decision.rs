@@ -42,6 +42,11 @@ impl Decision {
         if let Cow::Owned(viewed) = winner.view(&data.pairs, &data.roles) {
             data.pairs = viewed;
         }
+        if winner.takes_logarithms {
+            for value in data.steady.iter_mut().flat_map(|state| &mut state.values) {
+                *value = value.clamp(0.0, f64::MAX).ln_1p();
+            }
+        }
         let library = Library::new(&winner.recipe().library, &data.pairs, &data.roles)?;
         library.check_finite(&data.pairs, &data.roles, &data.names)?;
         check_steps(&winner, &data.pairs)?;

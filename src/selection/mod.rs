@@ -14,6 +14,7 @@ mod linear_fit;
 mod periods;
 mod pilot;
 mod standings;
+mod steady_alone;
 mod surprises;
 mod tuning;
 

@@ -3,6 +3,7 @@
 mod autoregression;
 mod background;
 mod classic;
+mod experiments;
 mod model;
 mod networks;
 mod observation;

@@ -81,6 +81,12 @@ pub struct GenerateSettings {
     pub cycle: f64,
     /// The period of that wave; 24 time steps if unset.
     pub period: Option<f64>,
+    /// The share of a gene network's genes that are knocked out, one at a time.
+    pub knockouts: Option<f64>,
+    /// The same for knockdowns.
+    pub knockdowns: Option<f64>,
+    /// How many steady states to draw, each with all genes perturbed a little.
+    pub steady_states: Option<usize>,
 }
 
 impl Default for GenerateSettings {
@@ -110,6 +116,9 @@ impl Default for GenerateSettings {
             trend: 0.0,
             cycle: 0.0,
             period: None,
+            knockouts: None,
+            knockdowns: None,
+            steady_states: None,
         }
     }
 }
@@ -236,6 +245,13 @@ impl GenerateSettings {
             ("noise", self.noise, 10.0),
             ("process_noise", self.process_noise, 1e6),
             ("rewiring", self.rewiring, 1.0),
+            ("knockouts", self.knockouts.unwrap_or(0.0), 1.0),
+            ("knockdowns", self.knockdowns.unwrap_or(0.0), 1.0),
+            (
+                "steady_states",
+                self.steady_states.unwrap_or(0) as f64,
+                (limits::VALUES / nodes) as f64,
+            ),
             ("triples", self.triples.unwrap_or(0.0), 1.0),
             ("forcing", self.forcing, 1e3),
             ("trend", self.trend, 1e6),
@@ -260,6 +276,11 @@ impl GenerateSettings {
             self.triples.is_none()
                 || (system == System::Polynomial && !self.is_wired() && nodes >= 3),
             "generate.triples is for the paper's polynomial network of 3 nodes or more, with no topology keys; remove it"
+        );
+        require!(
+            system == System::Hill
+                || (self.knockouts.or(self.knockdowns).is_none() && self.steady_states.is_none()),
+            "generate.knockouts, knockdowns and steady_states need generate.system = \"hill\""
         );
         let densities = [
             self.links_per_node.is_some(),

@@ -1,6 +1,7 @@
 //! Drawing trajectories and measuring them.
 
 use super::background::add_trend_and_cycle;
+use super::experiments::add_experiments;
 use super::model::Model;
 use super::observation::Observation;
 use super::system::Sampling;
@@ -70,6 +71,7 @@ pub fn generate(
         data.add_trajectory(ArrayView1::from(&times), values.view())?;
     }
     add_trend_and_cycle(&mut data, settings, seed);
+    add_experiments(&mut data, &model.equations, settings, seed)?;
     let is_whole_state = observation.variables.len() == model.equations.len();
     let is_plain_flow =
         settings.system != System::Autoregression && settings.trend == 0.0 && settings.cycle == 0.0;

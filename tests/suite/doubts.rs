@@ -115,6 +115,19 @@ fn copies_are_named_with_the_link_that_they_share() {
 }
 
 #[test]
+fn errors_in_rare_bursts_are_doubted() {
+    let next = |states: &[Vec<f64>], random: &mut Random| {
+        let size = if random.gen_bool(0.02) { 30.0 } else { 1.0 };
+        ago(states, 1)
+            .iter()
+            .map(|value| 0.9 * value + size * normal(random))
+            .collect()
+    };
+    let metrics = folder_of(&orbit(6, 1000, 5, next)).metrics("infer d.csv");
+    assert!(doubt(&metrics, "bursts").contains("x1"));
+}
+
+#[test]
 fn like_shaped_curves_have_too_little_variety() {
     let mut random = random(3);
     let middles: Vec<f64> = (0..10).map(|_| random.gen_range(25.0..35.0)).collect();

@@ -10,6 +10,7 @@ mod equations;
 mod formats;
 mod hard_data;
 mod instruments;
+mod knockouts;
 mod knowledge;
 mod layout;
 mod memory;

@@ -114,6 +114,40 @@ fn a_trend_and_a_cycle_of_any_shape_are_no_links() {
 }
 
 #[test]
+fn a_window_of_perturbation_is_found() {
+    let push = |trajectory: usize, node: usize| {
+        (7.0 * trajectory as f64 + 2.3 * (node * trajectory) as f64).sin()
+    };
+    let rates = |x: &[f64], trajectory: usize, time: f64| {
+        let pushed = |node: usize| {
+            if time < 5.0 {
+                0.5 * push(trajectory, node)
+            } else {
+                0.0
+            }
+        };
+        vec![
+            1.0 - x[0] + pushed(0),
+            x[0] - x[1] + pushed(1),
+            1.0 - x[2] + pushed(2),
+            1.0 - x[3] + pushed(3),
+        ]
+    };
+    let series = simulate(
+        "a,b,c,d",
+        &[21; 12],
+        0.5,
+        uniform(4, 0.9, 1.1),
+        rates,
+        noisy(0.01),
+    );
+    let folder = Folder::with(&[("d.csv", &series)]);
+    let reasons = folder.metrics("infer d.csv")["reasons"].to_string();
+    assert!(reasons.contains("until time 5"), "{reasons}");
+    folder.assert_links(&["a>b"]);
+}
+
+#[test]
 fn subjects_with_baselines_of_their_own_make_no_links() {
     let mut random = random(2);
     let mut text = "trajectory,time,a,b,c,d\n".to_owned();

@@ -1,6 +1,6 @@
 //! A column for each node, and a row for each sample.
 
-use super::samples::{Samples, labels};
+use super::samples::{Samples, held, labels};
 use crate::data::numbered_names;
 use crate::error::{Result, quoted, refuse, require};
 use crate::input::columns::Columns;
@@ -15,7 +15,7 @@ pub fn read(
     settings: &DataSettings,
     notes: &mut Vec<String>,
 ) -> Result<Samples> {
-    let mut labels = labels(table, &columns.trajectory)?;
+    let mut labels = labels(table, columns)?;
     let mut times = columns
         .time
         .as_ref()
@@ -76,6 +76,7 @@ pub fn read(
     Ok(Samples {
         layout: Layout::Columns,
         names,
+        held: held(table, columns, &labels),
         labels,
         times,
         places: table.rows.iter().map(|row| row.line).collect(),

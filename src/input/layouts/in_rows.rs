@@ -64,6 +64,7 @@ pub fn read(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> 
     let Timed {
         moments,
         used_lines,
+        held,
     } = sample_times::find(table, &columns, settings, notes)?;
     if settings.layout == Layout::Auto
         && settings.sample_sheet.is_none()
@@ -105,6 +106,7 @@ pub fn read(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> 
     Ok(Samples {
         layout: Layout::Rows,
         names,
+        held,
         labels,
         times,
         places: columns.iter().map(|column| column + 1).collect(),

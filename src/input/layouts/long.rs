@@ -1,6 +1,6 @@
 //! A row for each value.
 
-use super::samples::{Samples, labels};
+use super::samples::{Samples, held, labels};
 use crate::error::{Result, quoted, refuse};
 use crate::input::columns::{Columns, LongColumns};
 use crate::input::grid::check_size;
@@ -29,7 +29,7 @@ pub fn read(
             "column {name} has no part in the long layout; list it in data.ignore or data.trajectory_columns"
         );
     }
-    let row_labels = labels(table, &columns.trajectory)?;
+    let row_labels = labels(table, columns)?;
     let row_times = time.times(table, settings, notes)?;
     let mut names = vec![];
     let mut labels = vec![];
@@ -67,6 +67,7 @@ pub fn read(
     Ok(Samples {
         layout: Layout::Long,
         names,
+        held: held(table, columns, &row_labels),
         labels,
         times: Some(times),
         places,

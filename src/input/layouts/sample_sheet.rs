@@ -1,6 +1,6 @@
 //! Tables that give each sample's time and trajectory.
 
-use super::samples::labels;
+use super::samples::{held, labels};
 use crate::error::{Result, quoted, refuse, require};
 use crate::input::columns::Columns;
 use crate::input::grid::{Cells, Column, Grid};
@@ -10,12 +10,20 @@ use crate::input::{DataSettings, Layout, formats, names};
 use std::collections::HashMap;
 use std::path::Path;
 
+#[derive(Default)]
+pub struct Sheet {
+    pub moments: Vec<Moment>,
+    /// As in [`super::Samples`].
+    pub held: HashMap<String, Vec<String>>,
+}
+
 /// The keys that describe the data's own file do not apply to the sheet.
 fn for_a_sheet(settings: &DataSettings) -> DataSettings {
     DataSettings {
         time_column: settings.time_column.clone(),
         time_format: settings.time_format.clone(),
         trajectory_columns: settings.trajectory_columns.clone(),
+        forced_column: settings.forced_column.clone(),
         encoding: settings.encoding.clone(),
         header: Some(true),
         layout: Layout::Columns,
@@ -28,17 +36,20 @@ fn moments(
     columns: &Columns,
     settings: &DataSettings,
     notes: &mut Vec<String>,
-) -> Result<Vec<Moment>> {
+) -> Result<Sheet> {
     let Some(time) = &columns.time else {
         refuse!("it has no time column; name one \"time\", or set data.time_column")
     };
     let times = time.times(sheet, settings, notes)?;
-    let labels = labels(sheet, &columns.trajectory)?;
-    Ok(labels
-        .into_iter()
-        .zip(times)
-        .map(|(label, time)| Moment { label, time })
-        .collect())
+    let labels = labels(sheet, columns)?;
+    Ok(Sheet {
+        held: held(sheet, columns, &labels),
+        moments: labels
+            .into_iter()
+            .zip(times)
+            .map(|(label, time)| Moment { label, time })
+            .collect(),
+    })
 }
 
 /// The trajectory and time of each named sample.
@@ -47,13 +58,16 @@ pub fn read(
     samples: &[&str],
     settings: &DataSettings,
     notes: &mut Vec<String>,
-) -> Result<Vec<Moment>> {
+) -> Result<Sheet> {
     let settings = for_a_sheet(settings);
     let grid = formats::read_grid(path, &settings, notes)?;
     let read = || {
-        let sheet = Table::new(grid, &settings, notes)?;
+        let sheet = Table {
+            describes_samples: true,
+            ..Table::new(grid, &settings, notes)?
+        };
         let columns = Columns::of(&sheet, &settings, notes)?;
-        let moments = moments(&sheet, &columns, &settings, notes)?;
+        let Sheet { moments, held } = moments(&sheet, &columns, &settings, notes)?;
         let name_column = columns.index.or(columns.rest.first().copied()).unwrap_or(0);
         let mut by_name = HashMap::new();
         for (row, moment) in sheet.rows.iter().zip(moments) {
@@ -73,7 +87,10 @@ pub fn read(
                 quoted(name)
             ),
         };
-        samples.iter().map(find).collect::<Result<_>>()
+        Ok(Sheet {
+            moments: samples.iter().map(find).collect::<Result<_>>()?,
+            held,
+        })
     };
     read().map_err(|error| error.at(format_args!("sample sheet {}", path.display())))
 }
@@ -96,10 +113,6 @@ pub fn of_rows(
         sheet.rows.len() == samples,
         "a sample has no time; give it one, or list it in data.ignore"
     );
-    moments(
-        &sheet,
-        &Columns::of(&sheet, &settings, notes)?,
-        &settings,
-        notes,
-    )
+    let columns = Columns::of(&sheet, &settings, notes)?;
+    Ok(moments(&sheet, &columns, &settings, notes)?.moments)
 }

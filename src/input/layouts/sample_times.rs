@@ -6,7 +6,7 @@ use crate::input::grid::Row;
 use crate::input::table::Table;
 use crate::input::time::{self, Cell, Moment, TimeColumn};
 use crate::input::{DataSettings, Layout, headings, stacked};
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 #[derive(Default)]
 pub struct Timed {
@@ -14,6 +14,7 @@ pub struct Timed {
     pub moments: Option<Vec<Moment>>,
     /// The rows that describe the samples, and so are no nodes.
     pub used_lines: Vec<usize>,
+    pub held: HashMap<String, Vec<String>>,
 }
 
 /// `columns` are those of the samples.
@@ -42,8 +43,11 @@ pub fn find(
         .map(|&column| table.header[column].as_str())
         .collect();
     let levels: Vec<&Row> = table.levels.iter().chain(describing).collect();
-    let moments = if let Some(sheet) = &settings.sample_sheet {
-        Some(sample_sheet::read(sheet, &headings, settings, notes)?)
+    let mut held = HashMap::new();
+    let moments = if let Some(path) = &settings.sample_sheet {
+        let sheet = sample_sheet::read(path, &headings, settings, notes)?;
+        held = sheet.held;
+        Some(sheet.moments)
     } else if levels.iter().any(|row| stacked::is_time_level(row)) {
         Some(from_levels(&levels, columns, settings, notes)?)
     } else {
@@ -58,6 +62,7 @@ pub fn find(
     Ok(Timed {
         moments,
         used_lines,
+        held,
     })
 }
 

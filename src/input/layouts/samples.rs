@@ -1,16 +1,20 @@
 //! What every layout is read into.
 
 use crate::error::{Result, quoted, refuse};
+use crate::input::columns::Columns;
 use crate::input::grid::Row;
 use crate::input::table::Table;
 use crate::input::{Layout, names};
 use ndarray::Array2;
+use std::collections::HashMap;
 
 pub struct Samples {
     pub layout: Layout,
     pub names: Vec<String>,
     /// The trajectory of each sample, as far as the file names it.
     pub labels: Vec<String>,
+    /// For each label that has any, the cells that name its held nodes.
+    pub held: HashMap<String, Vec<String>>,
     pub times: Option<Vec<f64>>,
     /// The line, or for nodes in rows the column, of each sample.
     pub places: Vec<usize>,
@@ -19,21 +23,50 @@ pub struct Samples {
     pub values: Array2<f64>,
 }
 
-/// Each row's cells in these columns, joined.
-pub fn labels(table: &Table, columns: &[usize]) -> Result<Vec<String>> {
+/// The held nodes of each label.
+pub fn held(table: &Table, columns: &Columns, labels: &[String]) -> HashMap<String, Vec<String>> {
+    let cells = |row: &Row| {
+        columns
+            .forcing
+            .iter()
+            .map(|&column| row.cell(column).to_owned())
+            .collect()
+    };
+    let rows = labels
+        .iter()
+        .zip(&table.rows)
+        .filter(|_| !columns.forcing.is_empty());
+    rows.map(|(label, row)| (label.clone(), cells(row)))
+        .collect()
+}
+
+/// Each row's trajectory. Rows that hold other nodes are of another.
+pub fn labels(table: &Table, columns: &Columns) -> Result<Vec<String>> {
     let label = |row: &Row| {
-        if let Some(&column) = columns.iter().find(|&&column| row.cell(column).is_empty()) {
+        if let Some(&column) = columns
+            .trajectory
+            .iter()
+            .find(|&&column| row.cell(column).is_empty())
+        {
             refuse!(
                 "line {}: {} is empty; name the trajectory on every row",
                 row.line,
                 quoted(&table.header[column])
             );
         }
-        let cells: Vec<String> = columns
+        let forcing = columns
+            .forcing
             .iter()
-            .map(|&column| names::clean(row.cell(column)))
-            .collect();
-        Ok(cells.join("/"))
+            .filter(|column| !columns.trajectory.contains(column));
+        let cells = columns
+            .trajectory
+            .iter()
+            .chain(forcing)
+            .map(|&column| names::clean(row.cell(column)));
+        Ok(cells
+            .filter(|cell| !cell.is_empty())
+            .collect::<Vec<_>>()
+            .join("/"))
     };
     table.rows.iter().map(label).collect()
 }

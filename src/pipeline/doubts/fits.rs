@@ -6,6 +6,9 @@ use crate::error::some_of;
 
 use crate::regression::NodeFit;
 
+/// Beyond this R², what is left is the error of arithmetic, which is never like noise.
+const EXACT: f64 = 0.9999;
+
 pub fn few_data_or_little_explained(case: Case) -> Option<Doubt> {
     /// Below this held-out R², the noise is over three times the signal.
     const LITTLE_EXPLAINED: f64 = 0.1;
@@ -37,8 +40,7 @@ pub fn few_data_or_little_explained(case: Case) -> Option<Doubt> {
 pub fn structured_residuals(case: Case) -> Option<Doubt> {
     const STRONG: f64 = 0.25;
     const STANDARD_ERRORS: f64 = 3.5;
-    /// Beyond this R², what is left is the error of arithmetic, which is always smooth.
-    const EXACT: f64 = 0.9999;
+
     let clear = STRONG.max(STANDARD_ERRORS / (case.data.pairs.count() as f64).sqrt());
     let has_structure = |fit: &&NodeFit| {
         fit.checks.memory > clear && fit.held_out_fit.is_none_or(|fit| fit < EXACT)
@@ -73,10 +75,38 @@ pub fn decoys(case: Case) -> Option<Doubt> {
 }
 
 pub fn unknown_direction(case: Case) -> Option<Doubt> {
-    case.uses_same_step.then(|| Doubt {
+    case.lacks_direction.then(|| Doubt {
         kind: DoubtKind::UnknownDirection,
         message: "links act faster than the sampling, so the data show which nodes are linked far better than which way; sample faster".into(),
         nodes: vec![],
+    })
+}
+
+pub fn no_series(case: Case) -> Option<Doubt> {
+    (!case.data.has_series).then(|| Doubt {
+        kind: DoubtKind::NoSeries,
+        message: "there are only steady states. They cannot show how fast a node responds, so the equations hold only up to a \
+                  factor each, and they show the direction of a link only where its source was forced. Add time series, or more knockouts".into(),
+        nodes: vec![],
+    })
+}
+
+pub fn bursts(case: Case) -> Option<Doubt> {
+    /// Gaussian errors have a kurtosis of 3. At this one, a twentieth of the pairs may hold all of the misfit.
+    const BURSTY: f64 = 20.0;
+    let is_bursty = |fit: &&NodeFit| {
+        fit.checks.kurtosis > BURSTY && fit.held_out_fit.is_none_or(|fit| fit < EXACT)
+    };
+    let nodes = case.names(case.fits.iter().filter(is_bursty).map(|fit| fit.target));
+    (3 * nodes.len() > case.fits.len()).then(|| Doubt {
+        kind: DoubtKind::Bursts,
+        message: format!(
+            "the errors of {} nodes ({}) come in rare, large bursts, so a few shared events can make or hide a link. Try \
+             data.transform = \"log1p\", or give the events as data.inputs",
+            nodes.len(),
+            some_of(&nodes)
+        ),
+        nodes,
     })
 }
 

@@ -35,6 +35,10 @@ pub enum DoubtKind {
     UnknownDirection,
     /// Something unmeasured moves the nodes far more than their own noise does.
     StrongDrivers,
+    /// There are steady states and no time series.
+    NoSeries,
+    /// The errors come in a few bursts, which the odds do not allow for.
+    Bursts,
 }
 
 /// A reason not to trust the thresholded network.
@@ -58,7 +62,8 @@ pub struct Case<'a> {
     pub network: &'a Network<'a>,
     pub caution: Caution,
     pub median_fit: Option<f64>,
-    pub uses_same_step: bool,
+    /// Whether the data show which nodes are linked far better than which way.
+    pub lacks_direction: bool,
 }
 
 impl Case<'_> {
@@ -81,6 +86,8 @@ pub fn doubts(case: Case) -> Vec<Doubt> {
         fits::decoys,
         fits::unknown_direction,
         fits::strong_drivers,
+        fits::no_series,
+        fits::bursts,
     ];
     checks.iter().filter_map(|check| check(case)).collect()
 }

@@ -3,6 +3,7 @@
 //! A released version's types never change. `common` holds those that all versions so far share.
 
 mod common;
+mod steady;
 pub mod steps;
 mod v1;
 mod v1_terms;

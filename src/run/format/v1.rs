@@ -75,6 +75,8 @@ struct Link {
 impl Plan {
     pub fn restore(self, config: &Config) -> Result<pipeline::Plan> {
         let data = Observations {
+            steady: vec![],
+            has_series: true,
             names: self.names,
             labels: self.labels,
             pairs: self.pairs.into(),

@@ -1,6 +1,7 @@
 //! Format 2, which is written today. It holds terms themselves, not their numbers in a library.
 
 use super::common::{Laps, Pairs, Prior, Roles};
+use super::steady::SteadyState;
 use crate::data::Observations;
 use crate::koopman::Field;
 use crate::library::{self, StepModel};
@@ -18,6 +19,8 @@ pub struct Plan<'a> {
     labels: Vec<String>,
     pairs: Pairs<'a>,
     roles: Roles,
+    steady: Vec<SteadyState>,
+    has_series: bool,
     field: Cow<'a, Array2<f64>>,
     gamma: Option<f64>,
     ridge: Option<f64>,
@@ -100,6 +103,7 @@ struct NodeFit {
     converged: bool,
     searched: Searched,
     memory: f64,
+    kurtosis: f64,
     absent_gains: Vec<f64>,
     decoy_statistics: Vec<f64>,
     overstatements: Vec<f64>,
@@ -143,6 +147,8 @@ impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
             labels: plan.data.labels.clone(),
             pairs: (&plan.data.pairs).into(),
             roles: (&plan.data.roles).into(),
+            steady: plan.data.steady.iter().map(Into::into).collect(),
+            has_series: plan.data.has_series,
             field: Cow::Borrowed(&plan.field.values),
             gamma: plan.field.gamma,
             ridge: plan.field.ridge,
@@ -177,6 +183,8 @@ impl From<Plan<'_>> for pipeline::Plan {
                 labels: plan.labels,
                 pairs: plan.pairs.into(),
                 roles: plan.roles.into(),
+                steady: plan.steady.into_iter().map(Into::into).collect(),
+                has_series: plan.has_series,
             },
             field: Field {
                 gamma: plan.gamma,
@@ -354,6 +362,7 @@ impl From<&regression::NodeFit> for NodeFit {
                 regression::Searched::OutOfBudget => Searched::OutOfBudget,
             },
             memory: fit.checks.memory,
+            kurtosis: fit.checks.kurtosis,
             absent_gains: fit.checks.absent_gains.clone(),
             decoy_statistics: fit.checks.decoy_statistics.clone(),
             overstatements: fit.checks.overstatements.clone(),
@@ -386,6 +395,7 @@ impl From<NodeFit> for regression::NodeFit {
             },
             checks: regression::Checks {
                 memory: fit.memory,
+                kurtosis: fit.kurtosis,
                 absent_gains: fit.absent_gains,
                 decoy_statistics: fit.decoy_statistics,
                 overstatements: fit.overstatements,
