@@ -1,6 +1,5 @@
 """The figures of docs/accuracy.md. Run it through benchmark.sh."""
 
-import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ import harness
 import numpy as np
 import pandas as pd
 import sindy_peer
+import tomllib
 from harness import ROOT, Study, Word, koopnet, metrics, row, table
 from scipy.signal import lfilter
 

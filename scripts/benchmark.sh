@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the peers from PyPI, builds koopnet, and measures both in one run. Tables go to standard output.
-# Usage: scripts/benchmark.sh speed|accuracy [--dream4 FOLDER] [--only PART...]
+# Usage: scripts/benchmark.sh speed|accuracy [--dream4 FOLDER] [--small FILE...] [--only PART...]
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 study=${1:?say speed or accuracy}

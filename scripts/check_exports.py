@@ -5,9 +5,7 @@ Usage: check_exports.py RUN_DIR
 
 import json
 import re
-import re
 import sys
-import tomllib
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -15,6 +13,7 @@ from xml.etree import ElementTree
 import networkx
 import numpy as np
 import pandas as pd
+import tomllib
 from scipy.io import mmread
 
 

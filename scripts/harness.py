@@ -28,6 +28,7 @@ Word = str | Path
 class Study:
     scratch: Path
     dream4: Path | None
+    small: list[Path]
 
     def dream4_files(self, size: int, network: int) -> list[Word]:
         """The arguments of `koopnet infer` for one DREAM4 network."""
@@ -118,9 +119,12 @@ def main(parts: Sequence[Callable[[Study], None]]) -> None:
     names = [part.__name__ for part in parts]
     parser = argparse.ArgumentParser()
     parser.add_argument("--dream4", type=Path, help="the folder of the DREAM4 time series and gold standards")
+    parser.add_argument(
+        "--small", type=Path, nargs="+", default=[], help="CSV files to time with no settings"
+    )
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     options = parser.parse_args()
     for part in parts:
         if part.__name__ in options.only:
             with TemporaryDirectory() as scratch:
-                part(Study(Path(scratch), options.dream4))
+                part(Study(Path(scratch), options.dream4, options.small))

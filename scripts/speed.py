@@ -5,7 +5,9 @@ import os
 import subprocess
 import sys
 import time
+import timeit
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 import harness
 import numpy as np
@@ -87,28 +89,107 @@ def kernels(_study: Study) -> None:
 
 def whole_run(
     study: Study, name: str, arguments: Sequence[Word], settings: Iterable[str] = (), threads: int = CORES
-) -> None:
+) -> float:
     run = koopnet(arguments, study.scratch / "run", settings, threads)
     result = metrics(study.scratch / "run")
     stages = ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in result["seconds"].items())
-    row(name, result["sizes"]["terms"], run.seconds, run.megabytes, result["auroc"], result["aupr"], stages)
+    scores = [result[name] for name in ("auroc", "precision", "recall")]
+    row(name, result["sizes"]["terms"], run.seconds, run.megabytes, *scores, stages)
+    return run.seconds
 
 
 def run_table() -> None:
-    table("run", "terms", "seconds", "peak MB", "AUROC", "AUPR", "stages")
+    table("run", "terms", "seconds", "peak MB", "AUROC", "precision", "recall", "stages")
 
 
 def threads(study: Study) -> None:
     run_table()
     # Alternating repeats, since a shared machine's speed drifts.
-    for count in (1, 2) * 3:
-        whole_run(study, f"baseline, automatic, {count} threads", ["run", BASELINE], AUTOMATIC, count)
+    ratios = []
+    for _ in range(3):
+        one, two = (
+            whole_run(study, f"baseline, automatic, {count} threads", ["run", BASELINE], AUTOMATIC, count)
+            for count in (1, 2)
+        )
+        ratios.append(one / two)
+    print(f"\nTwo threads are {np.median(ratios):.2f} times as fast (median of {np.round(ratios, 2)}).")
+
+
+def multiplications_a_second() -> float:
+    """Of a plain single-precision product, which is all that a sweep needs."""
+    size = 4000
+    matrix = np.ones((size, size), dtype=np.float32)
+    with threadpool_limits(CORES):
+        return size**3 / min(timeit.repeat(lambda: matrix @ matrix, number=1, repeat=3))
+
+
+def large_run(study: Study, name: str, nodes: int) -> float:
+    """Also prints its time as a share of one full sweep."""
+    config = CONFIGS / "scale" / f"{name}.toml"
+    rate = multiplications_a_second()
+    seconds = whole_run(study, f"{name}, {nodes} nodes", ["run", config], [f"generate.nodes={nodes}"])
+    result = metrics(study.scratch / "run")
+    sweep = result["sizes"]["terms"] * result["sizes"]["pairs"] * nodes / rate
+    row("", f"{seconds / sweep:.2%} of a sweep at {2 * rate / 1e9:.0f} GFLOP/s", result["search"])
+    return seconds
 
 
 def nodes(study: Study) -> None:
     run_table()
-    for name in ("kuramoto_1000", "polynomial_1000"):
-        whole_run(study, name, ["run", CONFIGS / "scale" / f"{name}.toml"])
+    sizes = [500, 1000, 2000, 4000]
+    seconds = [large_run(study, "polynomial_1000", size) for size in sizes]
+    large_run(study, "cubic_1000", 1000)
+    whole_run(study, "kuramoto_1000", ["run", CONFIGS / "scale" / "kuramoto_1000.toml"])
+    print(f"\nTime grows as nodes^{np.polyfit(np.log(sizes), np.log(seconds), 1)[0]:.2f}.")
+
+
+def largest(study: Study) -> None:
+    run_table()
+    large_run(study, "polynomial_10000", 10_000)
+
+
+def constant_size_data(folder: Path, size: int = 200, samples: int = 2000) -> None:
+    """Noisy products of inputs that are 1 or -1, whose squares tell nothing."""
+    random = np.random.default_rng(1)
+    inputs = random.choice([-1.0, 1.0], size=(samples, size))
+    outputs = 0.5 * random.normal(size=(samples, 20))
+    links = []
+    for target in range(outputs.shape[1]):
+        sources = random.choice(size, size=(3, 2), replace=False)
+        outputs[1:, target] += inputs[:-1, sources].prod(axis=2).sum(axis=1)
+        links += [f"u{source}\ty{target}\n" for source in sources.flat]
+    frame = pd.DataFrame(inputs).add_prefix("u").join(pd.DataFrame(outputs).add_prefix("y"))
+    frame.to_csv(folder / "data.csv", index_label="time")
+    (folder / "truth.tsv").write_text("".join(links))
+    (folder / "targets.txt").write_text("".join(f"y{target}\n" for target in range(outputs.shape[1])))
+
+
+def searches(study: Study) -> None:
+    folder = study.scratch
+    constant_size_data(folder)
+    config = CONFIGS / "scale" / "polynomial_1000.toml"
+    dense = "generate.interactions=15"
+    run_table()
+    for search in ("full", "anchored"):
+        forced = f"regression.search={search}"
+        whole_run(
+            study, f"50 nodes, {search}", ["run", CONFIGS / "polynomial_50_600.toml"], [*AUTOMATIC, forced]
+        )
+        whole_run(study, f"300 nodes, {search}", ["run", config], ["generate.nodes=300", dense, forced])
+        files: list[Word] = ["infer", folder / "data.csv", "--truth", folder / "truth.tsv"]
+        settings = ["library.degree=2", f"data.targets={folder / 'targets.txt'}", forced]
+        whole_run(study, f"constant size, {search}", files, settings)
+
+
+def small(study: Study) -> None:
+    """The slowest of the files of --small that have up to 25 nodes."""
+    seconds = {}
+    for path in study.small:
+        if len(pd.read_csv(path, nrows=0).columns.difference(["trajectory", "time"])) <= 25:
+            seconds[path] = koopnet(["infer", path], study.scratch).seconds
+    table(f"slowest of {len(seconds)}", "seconds")
+    for path in sorted(seconds, key=lambda path: -seconds[path])[:5]:
+        row(path, seconds[path])
 
 
 def delays(study: Study) -> None:
@@ -143,8 +224,8 @@ def pairs(study: Study) -> None:
 def genes(study: Study) -> None:
     run_table()
     if study.dream4:
-        arguments = ["infer", *study.dream4_files(100, 1), "--preset", "genes"]
-        whole_run(study, "DREAM4, 100 genes", arguments, [*harness.DREAM4_LAYOUT, "data.perturbed_until=500"])
+        arguments = ["infer", *study.dream4_files(100, 1)]
+        whole_run(study, "DREAM4, 100 genes, no preset", arguments, harness.DREAM4_LAYOUT)
     # Each gene has two of 1,500 regulators, some of which are hubs.
     random = np.random.default_rng(1)
     popularity = random.lognormal(size=1500)
@@ -161,19 +242,6 @@ def genes(study: Study) -> None:
     whole_run(study, "20,000 genes, 1,500 regulators, 200 samples", ["run", config])
 
 
-def growth(study: Study) -> None:
-    run_table()
-    base = [
-        "generate.interactions=5",
-        "library.max_variables=2",
-        "regression.weighting=true",
-        "field.method=difference",
-    ]
-    changes = ["generate.nodes=100", "generate.nodes=200", "generate.nodes=400", "generate.pairs=4000"]
-    for change in [*changes, "generate.pairs=16000", "library.max_variables=1", "library.max_variables=3"]:
-        whole_run(study, change, ["run", BASELINE], [*base, change])
-
-
 def reading(study: Study) -> None:
     table("rows", "MB", "seconds")
     for rows in (20_000, 200_000):
@@ -184,4 +252,6 @@ def reading(study: Study) -> None:
 
 
 if __name__ == "__main__":
-    harness.main([lasso, field, kernels, threads, nodes, delays, pairs, genes, growth, reading])
+    harness.main(
+        [lasso, field, kernels, threads, nodes, largest, searches, small, delays, pairs, genes, reading]
+    )

@@ -27,6 +27,27 @@
 //! # Ok::<(), koopnet::Error>(())
 //! ```
 //!
+//! [`read`] takes any file that the command line does. An [`Inference`] can be scored, saved as a run directory,
+//! loaded again, and followed forward in time.
+//!
+//! ```no_run
+//! use koopnet::{Config, Inference, Scenario, infer, read};
+//!
+//! let mut config = Config::default();
+//! config.data.truth = Some("truth.tsv".into());
+//! let reading = read("data.csv", &config)?;
+//! let network = infer(&reading.data, &config)?;
+//! if let Some(truth) = &reading.truth {
+//!     println!("{:?}", network.score(truth.view())?);
+//! }
+//! network.save("runs/first")?;
+//!
+//! let mut scenario = Scenario::default();
+//! scenario.knockouts = vec!["a".into()];
+//! let forecast = Inference::load("runs/first")?.predict(&reading.data, &scenario)?;
+//! # Ok::<(), koopnet::Error>(())
+//! ```
+//!
 //! A [`Config`] has the keys of a config file as typed fields. Their types are in [`settings`].
 //!
 //! ```
@@ -67,6 +88,8 @@ mod network;
 mod output;
 mod pipeline;
 mod progress;
+#[cfg(feature = "python")]
+mod python;
 mod random;
 mod regression;
 mod run;
@@ -78,13 +101,13 @@ mod systems;
 pub mod workloads;
 
 #[doc(hidden)]
-pub use cli::{main as command_line, run as embedded_command_line};
+pub use cli::main as command_line;
 pub use config::Config;
 pub use data::{Dataset, Experiment};
 pub use error::{Error, Result};
-pub use inference::{Coefficient, Inference, Link, infer};
+pub use inference::{Coefficient, Inference, Link, Reading, Score, infer, read};
 pub use ndarray;
-pub use pipeline::{Doubt, DoubtKind};
+pub use pipeline::{Doubt, DoubtKind, Forecast, Scenario};
 
 /// The types of the fields of [`Config`].
 pub mod settings {

@@ -98,6 +98,16 @@ pub fn ignores_signal(signal: i32) -> bool {
     mask.is_some_and(|mask| mask >> (signal - 1) & 1 == 1)
 }
 
+/// The count given, else the Slurm allocation, else 0, for which rayon counts the cores that this process may use.
+pub fn threads(given: Option<usize>) -> usize {
+    let allocated = || {
+        ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"]
+            .iter()
+            .find_map(|name| std::env::var(name).ok()?.parse().ok())
+    };
+    given.or_else(allocated).unwrap_or(0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -12,6 +12,7 @@ mod score;
 mod signals;
 
 use crate::error::{Error, Result};
+use crate::run::Scoring;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use console::Console;
@@ -46,15 +47,9 @@ pub fn run(program: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
     }
 }
 
-/// `--threads`, else the Slurm allocation, else rayon's count of the cores that this process may use.
 fn start_threads(given: Option<usize>) -> Result<()> {
-    let allocated = || {
-        ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"]
-            .iter()
-            .find_map(|name| std::env::var(name).ok()?.parse().ok())
-    };
     rayon::ThreadPoolBuilder::new()
-        .num_threads(given.or_else(allocated).unwrap_or(0))
+        .num_threads(crate::machine::threads(given))
         .build_global()
         .map_err(Error::failed)
 }
@@ -97,7 +92,15 @@ fn dispatch(command: Command, program: Vec<OsString>, console: &Console) -> Resu
             truth,
             nodes,
             absolute,
-        } => score::score(&edges, &truth, nodes, absolute, console),
+        } => score::score(
+            Scoring {
+                edges,
+                truth,
+                nodes,
+                absolute,
+            },
+            console,
+        ),
         Command::Bench {
             job, dry_run: true, ..
         } => bench::show_budget(&job, console),

@@ -6,7 +6,7 @@ use crate::config::Draft;
 use crate::error::{Error, Result};
 use crate::input::read_dataset;
 use crate::output::{Directory, Purpose, load_model, write_dataset};
-use crate::pipeline::{Forecast, Horizon, forecast};
+use crate::pipeline::{Forecast, Scenario, forecast};
 use std::path::Path;
 
 pub fn predict(options: &Predict, console: &Console) -> Result<()> {
@@ -24,22 +24,18 @@ pub fn predict(options: &Predict, console: &Console) -> Result<()> {
     for assignment in &options.set {
         draft.assign(assignment)?;
     }
-    let reading = read_dataset(&draft.build()?.data)?;
-    // How rows are timed is of no interest when there is only one.
-    console.warn(if reading.data.samples() > 1 {
-        &reading.warnings
-    } else {
-        &[]
-    });
-    let horizon = Horizon {
+    let mut reading = read_dataset(&draft.build()?.data)?;
+    reading.drop_remarks_on_a_lone_row();
+    console.warn(&reading.warnings);
+    let scenario = Scenario {
         until: options.until,
         step: options.step,
+        knockouts: options.knockout.clone(),
     };
-    let knocked_out = model.knocked_out(&options.knockout)?;
     let Forecast {
         data: predicted,
         divergences,
-    } = forecast(&model, &reading.data, horizon, &knocked_out)
+    } = forecast(&model, &reading.data, &scenario)
         .map_err(|error| error.at(options.from.display()))?;
     match &options.out {
         None => console.write(|out| write_dataset(out, &predicted))?,

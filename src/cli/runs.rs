@@ -3,7 +3,7 @@
 use super::arguments::Job;
 use super::console::Console;
 use crate::config::{Config, Draft};
-use crate::error::{Result, require};
+use crate::error::{Result, refuse};
 use crate::machine::Machine;
 use crate::run::{self, IfFinished, Prepared, RunState, Shard, outline};
 use crate::selection::Budget;
@@ -70,20 +70,18 @@ pub fn threshold(
         threshold.map(|value| format!("network.threshold={value}")),
         top.map(|count| format!("network.top={count}")),
     ];
-    // Asking for an error rate means asking for the automatic threshold.
-    let implied = set
-        .iter()
-        .any(|text| text.contains("false_discovery_rate"))
-        .then(|| "network.threshold=auto".to_owned());
-    for assignment in implied.iter().chain(flags.iter().flatten()).chain(set) {
+    if set.iter().any(|text| text.contains("false_discovery_rate")) {
+        draft.free_the_threshold()?;
+    }
+    for assignment in flags.iter().flatten().chain(set) {
         draft.assign(assignment)?;
     }
-    let config = draft.build()?;
-    require!(
-        config.for_fitting() == state.config.for_fitting(),
-        "that setting changes the fit, not only the cut; use `koopnet run {}` with it",
-        run_dir.join("run.toml").display()
-    );
+    let Some(config) = draft.build_cut_of(&state.config)? else {
+        refuse!(
+            "that setting changes the fit, not only the cut; use `koopnet run {}` with it",
+            run_dir.join("run.toml").display()
+        )
+    };
     state.adopt(&config)?;
     finish(
         Prepared {

@@ -141,6 +141,17 @@ impl Draft {
             .map_err(|error| error.at("--set"))
     }
 
+    /// Asking for an error rate means asking for the automatic threshold.
+    pub fn free_the_threshold(&mut self) -> Result<()> {
+        self.assign("network.threshold=auto")
+    }
+
+    /// The config, if it differs from `fitted` only in settings that no fit depends on.
+    pub fn build_cut_of(&self, fitted: &Config) -> Result<Option<Config>> {
+        let config = self.build()?;
+        Ok((config.for_fitting() == fitted.for_fitting()).then_some(config))
+    }
+
     /// Overrides a key; a path is taken as relative to `folder`.
     pub fn set(&mut self, key: &str, value: Value, folder: &Path) -> Result<()> {
         if self.lines.contains_key(key) {

@@ -52,6 +52,34 @@ pub fn is_table(name: &str) -> bool {
     !name.is_empty() && ALL.iter().any(|key| table_of(key) == name)
 }
 
+/// The full key of a bare name that only one of `tables` has. Other keys stay as they are.
+#[cfg(feature = "python")]
+pub fn qualified(name: &str, tables: &[&str]) -> Result<String> {
+    if name.contains('.') || is_table(name) || ALL.iter().any(|key| key == name) {
+        return Ok(name.to_owned());
+    }
+    let offered = || {
+        ALL.iter()
+            .map(String::as_str)
+            .filter(|key| tables.contains(&table_of(key)))
+    };
+    let keys: Vec<&str> = offered().filter(|key| name_of(key) == name).collect();
+    match keys[..] {
+        [key] => Ok(key.to_owned()),
+        [] => match closest(name, offered().map(name_of).chain(["seed", "preset"])) {
+            Some(meant) if ALL.iter().all(|key| name_of(key) != name) => {
+                refuse!("unknown key {}; did you mean `{meant}`?", quoted(name))
+            }
+            _ => Ok(name.to_owned()),
+        },
+        [.., last] => refuse!(
+            "{name} may mean {}; name its table, as in {}={{\"{name}\": ...}}",
+            keys.join(" or "),
+            table_of(last)
+        ),
+    }
+}
+
 pub fn check(key: &str) -> Result<()> {
     if ALL.iter().any(|known| known == key) || is_table(key) || key.starts_with("bench.grid.") {
         return Ok(());

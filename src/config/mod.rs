@@ -7,6 +7,8 @@ mod recipe;
 mod resources;
 
 pub use draft::{Draft, flatten};
+#[cfg(feature = "python")]
+pub use keys::qualified;
 pub use preset::Preset;
 pub use recipe::Recipe;
 pub use resources::{BenchSettings, Bytes, LimitSettings, OutputSettings, Seeds, SlurmSettings};

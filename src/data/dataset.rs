@@ -148,6 +148,16 @@ impl Dataset {
         &self.names
     }
 
+    /// The times and values of each trajectory, as [`add_trajectory`](Self::add_trajectory) takes them.
+    pub fn series(&self) -> impl Iterator<Item = (ArrayView1<'_, f64>, ArrayView2<'_, f64>)> {
+        self.trajectories.iter().map(|trajectory| {
+            (
+                ArrayView1::from(&trajectory.times),
+                trajectory.values.view(),
+            )
+        })
+    }
+
     pub(crate) fn push(&mut self, mut trajectory: Trajectory) -> Result<()> {
         let Trajectory {
             label,

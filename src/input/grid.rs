@@ -1,8 +1,8 @@
-//! Any tabular file as rows of text cells that remember their line.
+//! Any table as rows of cells that remember their line.
 
+use super::record::{Record, TypedCell};
 use crate::error::{Result, require};
 use crate::limits;
-use csv::StringRecord;
 
 #[derive(Default)]
 pub struct Grid {
@@ -22,7 +22,7 @@ pub struct Grid {
 pub struct Row {
     pub line: usize,
     pub after_blank: bool,
-    pub cells: StringRecord,
+    pub cells: Record,
 }
 
 impl Row {
@@ -30,7 +30,7 @@ impl Row {
         Self {
             line,
             after_blank: false,
-            cells: cells.into_iter().collect(),
+            cells: Record::Text(cells.into_iter().collect()),
         }
     }
 
@@ -58,20 +58,32 @@ impl Row {
             .filter(|cell| !cell.is_empty())
     }
 
+    fn is_filled(&self, column: usize) -> bool {
+        self.cells.number(column).is_some() || !self.cell(column).is_empty()
+    }
+
+    pub fn count_filled(&self) -> usize {
+        (0..self.cells.len())
+            .filter(|&column| self.is_filled(column))
+            .count()
+    }
+
     /// Cells up to the last filled one.
     pub fn width(&self) -> usize {
         (0..self.cells.len())
-            .rfind(|&column| !self.cell(column).is_empty())
+            .rfind(|&column| self.is_filled(column))
             .map_or(0, |last| last + 1)
     }
 }
 
 /// One column of a typed table.
+#[derive(Debug, PartialEq)]
 pub struct Column {
     pub heading: String,
     pub cells: Cells,
 }
 
+#[derive(Debug, PartialEq)]
 pub enum Cells {
     Numbers(Vec<f64>),
     Texts(Vec<String>),
@@ -82,6 +94,13 @@ impl Cells {
         match self {
             Self::Numbers(numbers) => numbers.len(),
             Self::Texts(texts) => texts.len(),
+        }
+    }
+
+    fn typed(&self, row: usize) -> TypedCell {
+        match self {
+            Self::Numbers(numbers) => TypedCell::of_number(numbers[row]),
+            Self::Texts(texts) => TypedCell::of_text(&texts[row]),
         }
     }
 
@@ -104,14 +123,23 @@ impl Grid {
             columns.iter().all(|column| column.cells.len() == height),
             "its columns differ in length; write it again"
         );
-        let row =
-            |row: usize| Row::new(row + 2, columns.iter().map(|column| column.cells.text(row)));
+        let row = |row: usize| Row {
+            line: row + 2,
+            after_blank: false,
+            cells: Record::Typed(
+                columns
+                    .iter()
+                    .map(|column| column.cells.typed(row))
+                    .collect(),
+            ),
+        };
         let mut grid = Self::of((0..height).map(row));
         grid.rows
             .insert(0, Row::new(1, columns.iter().map(|column| &column.heading)));
         grid.has_header = Some(true);
         Ok(grid)
     }
+
     pub fn of(rows: impl IntoIterator<Item = Row>) -> Self {
         let mut grid = Self::default();
         let mut blank = false;

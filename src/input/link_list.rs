@@ -42,6 +42,10 @@ impl LinkList {
         }
     }
 
+    pub fn add(&mut self, source: usize, target: usize, weight: f64) {
+        self.entries.push(Entry::new(source, target, weight));
+    }
+
     /// The entries between distinct nodes of `index`.
     pub fn weights(&self, index: &NameIndex, warnings: &mut Vec<String>) -> Result<Vec<Entry>> {
         let ours = self.names.len();

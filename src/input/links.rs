@@ -2,6 +2,7 @@
 
 use super::grid::Row;
 use super::link_list::{Entry, LinkList};
+use super::memory::GivenTable;
 use super::table::usual_width;
 use super::{DataSettings, Decimal, formats, headings, matrix_market, names, number, text};
 use crate::data::NameIndex;
@@ -48,22 +49,16 @@ pub fn read_links(
     settings: &DataSettings,
     warnings: &mut Vec<String>,
 ) -> Result<LinkList> {
-    let settings = DataSettings {
-        encoding: settings.encoding.clone(),
-        ..DataSettings::default()
-    };
-    let bytes = text::read_bytes(path, limits::FILE_BYTES)?;
+    let settings = settings.for_side_tables();
     let mut notes = vec![];
-    let is_market = bytes
-        .iter()
-        .filter(|byte| byte.is_ascii_graphic())
-        .take(14)
-        .eq(b"%%MatrixMarket");
-    let list = if is_market {
-        text::decode(&bytes, None, &mut notes).and_then(|text| matrix_market::parse(&text, path))
-    } else {
-        formats::parse_grid(bytes, &settings, &mut notes)
-            .and_then(|grid| from_rows(&grid.rows, &mut notes))
+    let list = match settings.given.get(path) {
+        Some(table) => of_table(table, &settings, &mut notes),
+        None => of_bytes(
+            text::read_bytes(path, limits::FILE_BYTES)?,
+            path,
+            &settings,
+            &mut notes,
+        ),
     };
     warnings.extend(
         notes
@@ -74,6 +69,35 @@ pub fn read_links(
         path: path.to_owned(),
         ..list.map_err(|error| error.at(path.display()))?
     })
+}
+
+fn of_table(
+    table: &GivenTable,
+    settings: &DataSettings,
+    notes: &mut Vec<String>,
+) -> Result<LinkList> {
+    match table.adjacency()? {
+        Some(list) => Ok(list),
+        None => from_rows(&table.grid(settings, notes)?.rows, notes),
+    }
+}
+
+fn of_bytes(
+    bytes: Vec<u8>,
+    path: &Path,
+    settings: &DataSettings,
+    notes: &mut Vec<String>,
+) -> Result<LinkList> {
+    let is_market = bytes
+        .iter()
+        .filter(|byte| byte.is_ascii_graphic())
+        .take(14)
+        .eq(b"%%MatrixMarket");
+    if is_market {
+        matrix_market::parse(&text::decode(&bytes, None, notes)?, path)
+    } else {
+        from_rows(&formats::parse_grid(bytes, settings, notes)?.rows, notes)
+    }
 }
 
 fn weight(cell: &str, mark: Decimal) -> Option<f64> {
@@ -280,7 +304,7 @@ fn edge_list(rows: &[Row], mark: Decimal) -> Result<LinkList> {
             "lines {line} and {} disagree about one link; remove one",
             row.line
         );
-        list.entries.push(Entry::new(source, target, weight));
+        list.add(source, target, weight);
     }
     Ok(list)
 }

@@ -1,7 +1,7 @@
 //! Matrix Market networks: row = source, column = target.
 
 use super::link_list::{Entry, LinkList};
-use super::read_names;
+use super::names::read_names;
 use crate::error::{Result, refuse, require};
 use crate::limits;
 use std::path::Path;

@@ -13,9 +13,11 @@ mod link_list;
 mod links;
 mod margins;
 mod matrix_market;
+mod memory;
 mod names;
 mod number;
 mod paths;
+mod record;
 mod roles;
 mod settings;
 mod stacked;
@@ -25,14 +27,18 @@ mod text;
 mod time;
 mod time_columns;
 
+pub use formats::columns_of_file;
+pub use grid::{Cells, Column};
 pub use link_list::LinkList;
 pub use links::read_links;
-pub use names::{escape_formula, read_names};
+pub use names::{clean as clean_name, escape_formula, listed_names};
 pub use paths::{expand, parts_in};
 pub use roles::read_roles;
 pub use settings::{Clock, DataSettings, Decimal, Layout, Replicates};
 pub use steady::add_steady_states;
 pub use text::read_text;
+#[cfg(feature = "python")]
+pub use {formats::Meaning, memory::GivenTable};
 
 use crate::data::{Dataset, Trajectory};
 use crate::error::{Error, Result, require};
@@ -48,6 +54,15 @@ pub struct Reading {
     /// Of each file.
     pub layouts: Vec<Layout>,
     pub warnings: Vec<String>,
+}
+
+impl Reading {
+    /// How rows are timed is of no interest when there is only one, as at the start of a prediction.
+    pub fn drop_remarks_on_a_lone_row(&mut self) {
+        if self.data.samples() <= 1 {
+            self.warnings.clear();
+        }
+    }
 }
 
 /// The series and the steady states that the settings name.

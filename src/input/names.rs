@@ -57,6 +57,16 @@ pub fn read_names(path: &Path) -> Result<Vec<String>> {
     })
 }
 
+/// The same from a file, or from the first column of a table that stands for one.
+pub fn listed_names(path: &Path, settings: &DataSettings) -> Result<Vec<String>> {
+    let Some(table) = settings.given.get(path) else {
+        return read_names(path);
+    };
+    let grid = table.grid(settings, &mut vec![])?;
+    let body = grid.rows.iter().skip(1);
+    Ok(body.map(|row| clean(row.cell(0))).collect())
+}
+
 /// Looks up the names of a file, and reports those that match only in case or not at all.
 pub fn find_all(
     index: &NameIndex,

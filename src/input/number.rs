@@ -63,6 +63,9 @@ pub fn is_number(cell: &str) -> bool {
 
 /// The decimal mark of a table, from the cells that can be read in one way only.
 pub fn decimal_mark(rows: &[Row], given: Decimal) -> Result<Decimal> {
+    if rows.first().is_some_and(|row| row.cells.has_numbers()) {
+        return Ok(Decimal::Point);
+    }
     if given != Decimal::Auto {
         return Ok(given);
     }

@@ -1,7 +1,7 @@
 //! What the user knows about the nodes, from settings and the files that they name.
 
-use super::names::find_all;
-use super::{DataSettings, read_links, read_names};
+use super::names::{find_all, listed_names};
+use super::{DataSettings, read_links};
 use crate::data::{NameIndex, NodePair, Roles, SourcesByTarget};
 use crate::error::{Result, closest, quoted, refuse, require, some_of};
 use std::path::Path;
@@ -17,13 +17,13 @@ pub fn read_roles(
         roles.inputs.push(find_input(input, &index)?);
     }
     if let Some(path) = &settings.regulators {
-        roles.is_source = listed(path, &index, warnings)?;
+        roles.is_source = listed(path, settings, &index, warnings)?;
         for &input in &roles.inputs {
             roles.is_source[input] = true;
         }
     }
     if let Some(path) = &settings.targets {
-        let wanted = listed(path, &index, warnings)?;
+        let wanted = listed(path, settings, &index, warnings)?;
         roles.targets.retain(|&node| wanted[node]);
     }
     roles.targets.retain(|node| !roles.inputs.contains(node));
@@ -52,9 +52,14 @@ fn find_input(input: &str, index: &NameIndex) -> Result<usize> {
     refuse!("data.inputs: there is no column {}; {hint}", quoted(input))
 }
 
-fn listed(path: &Path, index: &NameIndex, warnings: &mut Vec<String>) -> Result<Vec<bool>> {
+fn listed(
+    path: &Path,
+    settings: &DataSettings,
+    index: &NameIndex,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<bool>> {
     let mut is_listed = vec![false; index.names().len()];
-    let found = find_all(index, &read_names(path)?, path, warnings)?;
+    let found = find_all(index, &listed_names(path, settings)?, path, warnings)?;
     for node in found.into_iter().flatten() {
         is_listed[node] = true;
     }

@@ -1,5 +1,6 @@
 //! The `[data]` table.
 
+use super::memory::GivenTables;
 use crate::data::{Experiment, InputHold, Missing, Preparation, Transform, WildValues};
 use crate::error::{Result, require};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -87,6 +88,8 @@ pub struct DataSettings {
     pub sheet: Option<String>,
     /// The array of an npz or MATLAB file, or the layer of an AnnData file.
     pub array: Option<String>,
+    #[serde(skip)]
+    pub(crate) given: GivenTables,
 }
 
 choice! {
@@ -176,6 +179,15 @@ impl DataSettings {
             "data.delimiter must be one ASCII character"
         );
         Ok(())
+    }
+
+    /// What applies to every table. The other keys describe the series' own file.
+    pub(crate) fn for_side_tables(&self) -> Self {
+        Self {
+            encoding: self.encoding.clone(),
+            given: self.given.clone(),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn preparation(&self) -> Preparation {

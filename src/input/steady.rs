@@ -35,14 +35,12 @@ pub fn add_steady_states(
     Ok(data)
 }
 
-/// The keys that describe the series' own file do not apply.
 fn read_table(path: &Path, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Table> {
     let settings = DataSettings {
-        encoding: settings.encoding.clone(),
         decimal: settings.decimal,
         ignore: settings.ignore.clone(),
         layout: Layout::Columns,
-        ..Default::default()
+        ..settings.for_side_tables()
     };
     let grid = formats::read_grid(path, &settings, notes)?;
     Table::new(grid, &settings, notes).map_err(|error| error.at(path.display()))

@@ -41,12 +41,7 @@ fn is_units(row: &Row) -> bool {
 
 /// The width of most of the last rows.
 pub fn usual_width(rows: &[Row]) -> usize {
-    let mut widths: Vec<usize> = rows
-        .iter()
-        .rev()
-        .take(101)
-        .map(|row| row.filled().count())
-        .collect();
+    let mut widths: Vec<usize> = rows.iter().rev().take(101).map(Row::count_filled).collect();
     widths.sort_unstable();
     widths.get(widths.len() / 2).copied().unwrap_or(0)
 }
@@ -280,14 +275,14 @@ impl Table {
     pub fn is_remarks(&self, column: usize) -> bool {
         let starts_with_letter =
             |cell: &str| is_word(cell) && cell.starts_with(char::is_alphabetic);
-        self.column(column).any(starts_with_letter)
-            && self
-                .column(column)
-                .all(|cell| starts_with_letter(cell) || number::is_missing(cell))
+        self.column(column)
+            .all(|cell| starts_with_letter(cell) || number::is_missing(cell))
+            && self.column(column).any(starts_with_letter)
     }
 
     pub fn value(&self, row: &Row, column: usize) -> Result<f64> {
-        let Some(value) = number::parse(row.cell(column), self.mark) else {
+        let parsed = || number::parse(row.cell(column), self.mark);
+        let Some(value) = row.cells.number(column).or_else(parsed) else {
             require!(
                 row.filled().count() < 2 || !row.filled().all(is_word),
                 "line {}: it holds only words, as a header does; if the table begins there, set data.skip_rows = {}, \

@@ -45,6 +45,7 @@ pub fn stabilised(pairs: &Pairs, kernel: Kernel, tuning: Tuning, progress: &dyn 
     // A few blocks at a time bounds the memory held by unfinished ones.
     let waves = blocks.chunks(rayon::current_num_threads());
     let solved: Vec<_> = waves
+        .take_while(|_| !progress.is_cancelled())
         .flat_map(|wave| wave.par_iter().map(solve_block).collect::<Vec<_>>())
         .collect();
     let mut highest = tuning.ridge;

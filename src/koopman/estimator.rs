@@ -18,11 +18,13 @@ pub enum Estimator {
 
 impl Estimator {
     pub fn estimate(self, pairs: &Pairs, progress: &dyn Progress) -> Result<Field> {
-        Ok(match self {
+        let field = match self {
             Self::Differences => differences(pairs),
             Self::Central => central_differences(pairs),
             Self::AlgorithmTwo { kernel, gamma } => algorithm_two(pairs, kernel, gamma, progress)?,
             Self::Stabilised { kernel, tuning } => stabilised(pairs, kernel, tuning, progress),
-        })
+        };
+        progress.check()?;
+        Ok(field)
     }
 }

@@ -29,6 +29,7 @@ pub fn algorithm_two(
         ));
     }
     for block in &blocks {
+        progress.check()?;
         // The logarithm acts linearly on X, so taking X in the user's units undoes the rescaling.
         let states = pairs.x.t().select(Axis(0), block);
         let kernels = lifting.select(block).kernels(kernel, gamma);

@@ -44,7 +44,7 @@ impl Purpose {
         }
     }
 
-    fn entries(self) -> Vec<&'static str> {
+    pub fn entries(self) -> Vec<&'static str> {
         match self {
             Self::Run => RUN_ENTRIES.to_vec(),
             Self::Bench => vec![

@@ -17,15 +17,20 @@ const SAME_TIME: f64 = 1e-9;
 /// Times in a file are rounded by up to this share of a map's step.
 const ROUNDING: f64 = 0.02;
 
-/// Where these are unset, the data's own times are used.
-#[derive(Clone, Copy)]
-pub struct Horizon {
+/// What to predict. By default, the values at the data's own times.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// How far to go, from each trajectory's start.
     pub until: Option<f64>,
+    /// The time between rows.
     pub step: Option<f64>,
+    /// The names of nodes that are held at zero.
+    pub knockouts: Vec<String>,
 }
 
-impl Horizon {
-    fn times(self, given: &[f64], model: &Model) -> Result<Vec<f64>> {
+impl Scenario {
+    fn times(&self, given: &[f64], model: &Model) -> Result<Vec<f64>> {
         const USUAL_STEPS: f64 = 100.0;
         let is_only_a_start = given.len() <= model.longest_delay() + 1;
         if !is_only_a_start && self.until.is_none() && self.step.is_none() {
@@ -50,19 +55,19 @@ impl Horizon {
     }
 }
 
+/// A model's trajectories.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Forecast {
+    /// One trajectory for each start.
     pub data: Dataset,
-    /// A message for each trajectory that diverged.
+    /// A message for each trajectory that diverged, and so ends early.
     pub divergences: Vec<String>,
 }
 
 /// Nodes with no equation, such as inputs, keep their latest value in the data. So do those that a trajectory holds.
-pub fn forecast(
-    model: &Model,
-    data: &Dataset,
-    horizon: Horizon,
-    knocked_out: &[usize],
-) -> Result<Forecast> {
+pub fn forecast(model: &Model, data: &Dataset, scenario: &Scenario) -> Result<Forecast> {
+    let knocked_out = &model.knocked_out(&scenario.knockouts)?;
     let index = NameIndex::new(&data.names);
     let column = |name: &String| match index.find(name) {
         Some(column) => Ok(column),
@@ -87,7 +92,7 @@ pub fn forecast(
             knocked_out,
             given,
         }
-        .follow(horizon)
+        .follow(scenario)
     };
     let followed: Vec<Followed> = data
         .trajectories
@@ -126,10 +131,10 @@ struct Follower<'a> {
 }
 
 impl Follower<'_> {
-    fn follow(&self, horizon: Horizon) -> Result<Followed> {
+    fn follow(&self, scenario: &Scenario) -> Result<Followed> {
         let label = self.given.label.clone();
         let start = self.state(0)?;
-        let mut times = horizon.times(&self.given.times, self.model)?;
+        let mut times = scenario.times(&self.given.times, self.model)?;
         let bound = DIVERGED
             * start
                 .iter()

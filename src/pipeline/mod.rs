@@ -21,18 +21,21 @@ mod within_steps;
 pub use conclude::conclude;
 pub use doubts::{Doubt, DoubtKind};
 pub use fit::Regressions;
-pub use forecast::{Forecast, Horizon, forecast};
+pub use forecast::{Forecast, Scenario, forecast};
 pub use journal::Journal;
 pub use metrics::{DOUBT, Line, Metrics};
 pub use model::Model;
 pub use plan::{Fitting, Inputs, Notes, Plan, Planned};
-pub use results::{Results, Scored};
+pub use results::{Results, Scored, UNDIRECTED};
 pub use stopwatch::Lap;
 
 use crate::config::Config;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::regression::NodeFit;
+
+/// The lap in which the nodes are fitted.
+pub const REGRESSION: &str = "regression";
 
 pub struct Solved {
     pub plan: Plan,
@@ -58,6 +61,6 @@ pub fn solve(inputs: Inputs, config: &Config, progress: &dyn Progress) -> Result
     )?;
     plan.notes
         .seconds
-        .push(Lap::new("regression", started.elapsed().as_secs_f64()));
+        .push(Lap::new(REGRESSION, started.elapsed().as_secs_f64()));
     Ok(Solved { plan, config, fits })
 }

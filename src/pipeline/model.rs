@@ -5,6 +5,7 @@ use crate::data::{NameIndex, Transform};
 use crate::equations::Equation;
 use crate::error::{Result, quoted, refuse, require, some_of};
 
+#[derive(Clone, Debug)]
 pub struct Model {
     pub nodes: Vec<String>,
     /// The equations are in transformed values.

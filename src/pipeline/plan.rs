@@ -122,7 +122,9 @@ fn prepare_regressions(
     let Observations { pairs, roles, .. } = &choice.data;
     Ok(match choice.dynamics {
         Dynamics::Flow => refine::along_paths(&choice.data, field, recipe, progress)?,
-        Dynamics::Lifted => Regressions::new(LinearFlow::fit(pairs, roles)?.paths(pairs)),
+        Dynamics::Lifted => {
+            Regressions::new(LinearFlow::fit(pairs, roles, &recipe.library)?.paths(pairs))
+        }
         Dynamics::Map => Regressions {
             drivers: find_drivers(&choice.data, pairs, &recipe.library)?,
             ..Regressions::new(StepModel::Map)

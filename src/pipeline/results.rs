@@ -12,7 +12,7 @@ use crate::regression::NodeFit;
 use ndarray::{Array2, ArrayView1};
 
 /// In place of the leading term of a link that shows only within a step.
-const UNDIRECTED: &str = "(same step, direction unknown)";
+pub const UNDIRECTED: &str = "(same step, direction unknown)";
 
 pub struct Results<'a> {
     pub data: &'a Observations,

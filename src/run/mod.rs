@@ -3,6 +3,8 @@
 mod checkpoint;
 mod format;
 mod journal;
+mod save;
+mod scoring;
 mod shard;
 mod sources;
 mod stages;
@@ -10,6 +12,8 @@ mod state;
 
 pub use checkpoint::{Checkpoint, fingerprint, stage};
 pub use format::CellOutcome;
+pub use save::{copy_results, save};
+pub use scoring::{Scoring, score};
 pub use shard::{Shard, ranges};
 pub use sources::{Loaded, digest_of_files, generate, load, observe, observe_given, outline};
 pub use stages::{IfFinished, Prepared, prepare};

@@ -6,7 +6,7 @@ use super::{RunState, Shard, ranges};
 use crate::config::Config;
 use crate::error::{Result, require, some_of};
 use crate::output::{Directory, Provenance, Purpose, write_run};
-use crate::pipeline::{self, Lap, Plan, Planned, Results};
+use crate::pipeline::{self, Lap, Plan, Planned, REGRESSION, Results, Solved};
 use crate::progress::Progress;
 use std::path::Path;
 use std::time::Instant;
@@ -88,10 +88,12 @@ impl Prepared {
         Ok(missing.len())
     }
 
-    /// Writes the run's files, and shows the results to `show`.
-    pub fn merge<T>(self, progress: &dyn Progress, show: impl FnOnce(&Results) -> T) -> Result<T> {
-        let Self { state, mut plan } = self;
-        progress.start("writing the results", 0);
+    /// With the fits of all parts.
+    pub fn solved(self) -> Result<Solved> {
+        Self::gather(&self.state, self.plan)
+    }
+
+    fn gather(state: &RunState, mut plan: Plan) -> Result<Solved> {
         let finished = state.finished(state.targets())?;
         let missing = finished.lacking(state.targets());
         require!(
@@ -106,10 +108,22 @@ impl Prepared {
                     .collect::<Vec<_>>()
             )
         );
+        plan.notes.seconds.retain(|lap| lap.stage != REGRESSION);
         plan.notes
             .seconds
-            .push(Lap::new("regression", finished.seconds));
-        let fits = finished.fits.into_values().collect::<Vec<_>>();
+            .push(Lap::new(REGRESSION, finished.seconds));
+        Ok(Solved {
+            plan,
+            config: state.config.clone(),
+            fits: finished.fits.into_values().collect(),
+        })
+    }
+
+    /// Writes the run's files, and shows the results to `show`.
+    pub fn merge<T>(self, progress: &dyn Progress, show: impl FnOnce(&Results) -> T) -> Result<T> {
+        let Self { state, plan } = self;
+        progress.start("writing the results", 0);
+        let Solved { plan, fits, .. } = Self::gather(&state, plan)?;
         let truth = state.truth()?;
         let results = pipeline::conclude(&plan, &state.config, &fits, truth.as_ref())?;
         let provenance = Provenance {

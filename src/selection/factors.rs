@@ -4,6 +4,7 @@
 //! it could foresee looks like links from each source to all of those nodes, in the same proportions.
 
 use super::factor_analysis::Factors;
+use super::surprises::beyond_own_value;
 use crate::data::{Observations, Pairs};
 use crate::equations::{Equation, Term};
 use crate::error::{Error, Result};
@@ -52,6 +53,7 @@ impl DenseMap {
         let affordable =
             MOST_REGRESSORS.min(pairs.count() / PAIRS_FOR_EACH_REGRESSOR) / (linear.delays + 1);
         let witnesses = data.sample_targets(0, affordable.clamp(1, MOST_WITNESSES));
+        let witnesses = without_twins(witnesses, pairs);
         let library = Library::new(&linear, pairs, &data.roles)?;
         let design = Design::new(&library, pairs, &data.roles, &StepModel::Map);
 
@@ -103,6 +105,28 @@ impl DenseMap {
             freedom,
         })
     }
+}
+
+/// Two records of one signal share all their noise, which would pass for a driver and explain both away.
+fn without_twins(nodes: Vec<usize>, pairs: &Pairs) -> Vec<usize> {
+    /// The steps of twins are so alike, and so much nearer than those of a group that could share a driver.
+    const ALIKE: f64 = 0.9;
+    const NEARER: f64 = 10.0;
+    let likeness = gram(beyond_own_value(pairs, &nodes).view());
+    let has_twin = |place: usize| {
+        let others = (0..nodes.len()).filter(|&other| other != place);
+        let mut gaps: Vec<f64> = others
+            .map(|other| 1.0 - likeness[[place, other]].abs())
+            .collect();
+        gaps.sort_by(f64::total_cmp);
+        let beyond_a_small_group = gaps.get(FEWEST_MOVED - 2);
+        beyond_a_small_group.is_some_and(|&far| gaps[0] < 1.0 - ALIKE && NEARER * gaps[0] < far)
+    };
+    let single: Vec<usize> = (0..nodes.len())
+        .filter(|&place| !has_twin(place))
+        .map(|place| nodes[place])
+        .collect();
+    if single.is_empty() { nodes } else { single }
 }
 
 /// Adds drivers for as long as what they leave of the residuals' correlations is more than noise.

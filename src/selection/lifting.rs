@@ -9,7 +9,7 @@ use crate::data::{Pairs, Roles};
 use crate::equations::Term;
 use crate::error::{Result, require};
 use crate::koopman::generator;
-use crate::library::{Design, Library, LibrarySettings, StepModel};
+use crate::library::{Design, Library, LibrarySettings, LibrarySpec, StepModel};
 use crate::linalg::{exponential, parallel_product};
 use ndarray::{Array1, Array2, Axis, concatenate, s};
 
@@ -45,11 +45,20 @@ impl LinearFlow {
     }
 
     /// Starts from the logarithm of the least-squares map, then selects each node's terms on the paths of the round before.
-    pub fn fit(pairs: &Pairs, roles: &Roles) -> Result<Self> {
+    /// The nuisances of `library` come along, or the flow would take them for links.
+    pub fn fit(pairs: &Pairs, roles: &Roles, library: &LibrarySpec) -> Result<Self> {
         Self::check(pairs)?;
+        let settings = LibrarySettings {
+            degree: Some(1),
+            ..Default::default()
+        };
+        let linear = LibrarySpec {
+            nuisance: library.nuisance.clone(),
+            ..settings.spec()
+        };
         let mut flow = Self::dense(pairs);
         for _ in 0..ROUNDS {
-            flow.select_terms(pairs, roles)?;
+            flow.select_terms(pairs, roles, &linear)?;
         }
         Ok(flow)
     }
@@ -74,12 +83,8 @@ impl LinearFlow {
         }
     }
 
-    fn select_terms(&mut self, pairs: &Pairs, roles: &Roles) -> Result<()> {
-        let linear = LibrarySettings {
-            degree: Some(1),
-            ..Default::default()
-        };
-        let library = Library::new(&linear.spec(), pairs, roles)?;
+    fn select_terms(&mut self, pairs: &Pairs, roles: &Roles, linear: &LibrarySpec) -> Result<()> {
+        let library = Library::new(linear, pairs, roles)?;
         let paths = self.paths(pairs);
         let design = Design::new(&library, pairs, roles, &paths);
         for fit in quick_fits(&design, &paths, &roles.targets)? {

@@ -124,7 +124,7 @@ impl<'a> Pilot<'a> {
         library.check_finite(&pairs, roles, &self.data.names)?;
         let steps = match candidate.dynamics() {
             Dynamics::Flow => StepModel::straight_flow(&pairs),
-            Dynamics::Lifted => LinearFlow::fit(&pairs, roles)?.paths(&pairs),
+            Dynamics::Lifted => LinearFlow::fit(&pairs, roles, &recipe.library)?.paths(&pairs),
             Dynamics::Map => StepModel::Map,
             Dynamics::Rates => StepModel::Rates,
         };

@@ -163,10 +163,12 @@ impl Standings {
     }
 
     fn clearly_beats(&self, winner: usize, loser: usize) -> bool {
-        let has_levels =
-            |index: usize| self.trials[index].candidate.config.library.levels == Some(true);
-        // Levels that are left out turn into links, so the plainer model is not the safer one.
-        let only_removes_links = has_levels(winner) && !has_levels(loser);
+        // Levels or a trend that are left out turn into links, so the plainer model is not the safer one.
+        let [ours, theirs] = [winner, loser].map(|index| &self.trials[index].candidate);
+        let has_levels = |one: &Candidate| one.config.library.levels == Some(true);
+        let has_trend = |one: &Candidate| one.config.library.trend > Some(0);
+        let only_removes_links =
+            (has_levels(ours) && !has_levels(theirs)) || (has_trend(ours) && !has_trend(theirs));
         let [winner, loser] = [winner, loser].map(|index| &self.totals[index]);
         let margin = if only_removes_links {
             CLEAR_LEAD

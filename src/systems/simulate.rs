@@ -52,6 +52,7 @@ pub fn generate(
         .div_ceil(simulation.sampling.per_trajectory);
     progress.start("generating trajectories", count);
     let draw = |index| {
+        progress.check()?;
         simulation
             .trajectory(seed, index)
             .inspect(|_| progress.advance(1))

@@ -115,6 +115,19 @@ fn copies_are_named_with_the_link_that_they_share() {
 }
 
 #[test]
+fn a_near_copy_is_no_hidden_driver() {
+    let mut states = two_links(500);
+    let mut random = random(2);
+    for state in &mut states {
+        state[5] = state[4] + 0.05 * normal(&mut random);
+    }
+    let folder = folder_of(&states);
+    let metrics = folder.metrics("infer d.csv");
+    assert_eq!(metrics["hidden_drivers"], serde_json::json!([]));
+    assert!(folder.links().contains("x1>x2") && folder.links().contains("x3>x4"));
+}
+
+#[test]
 fn errors_in_rare_bursts_are_doubted() {
     let next = |states: &[Vec<f64>], random: &mut Random| {
         let size = if random.gen_bool(0.02) { 30.0 } else { 1.0 };

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// A module imports only from earlier rows.
-const LAYERS: [&[&str]; 14] = [
+const LAYERS: [&[&str]; 15] = [
     &[
         "auto", "choice", "error", "limits", "machine", "progress", "random", "stats",
     ],
@@ -23,6 +23,7 @@ const LAYERS: [&[&str]; 14] = [
     &["run"],
     &["bench", "cluster"],
     &["cli", "inference", "workloads"],
+    &["python"],
 ];
 
 /// These know nothing of files.

@@ -13,6 +13,7 @@ mod instruments;
 mod knockouts;
 mod knowledge;
 mod layout;
+mod library;
 mod memory;
 mod models;
 mod predictions;

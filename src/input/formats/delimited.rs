@@ -127,7 +127,7 @@ fn records(body: &str, delimiter: char, lines: &[usize]) -> Result<Vec<Row>> {
         rows.push(Row {
             line,
             after_blank: blanks > 0,
-            cells,
+            cells: crate::input::record::Record::Text(cells),
         });
     }
     Ok(rows)

@@ -5,6 +5,7 @@ mod arrays;
 mod damage;
 mod delimited;
 mod foreign;
+mod given;
 mod hdf5;
 mod matlab;
 mod numpy;
@@ -13,6 +14,11 @@ mod stack;
 mod typed_cells;
 mod xlsx;
 
+pub use parquet::columns_of_file;
+
+#[cfg(feature = "python")]
+pub use typed_cells::Meaning;
+
 use super::grid::Grid;
 use super::{DataSettings, paths, text};
 use crate::error::Result;
@@ -20,6 +26,11 @@ use crate::limits;
 use std::path::Path;
 
 pub fn read_grid(path: &Path, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Grid> {
+    if let Some(table) = settings.given.get(path) {
+        return table
+            .grid(settings, notes)
+            .map_err(|error| error.at(path.display()));
+    }
     if path.is_dir() {
         return parquet::of_parts(path, &paths::parts_in(path)?, settings)
             .map_err(|error| error.at(path.display()));

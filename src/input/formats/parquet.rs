@@ -39,6 +39,12 @@ pub fn read(bytes: Vec<u8>, settings: &DataSettings) -> Result<Grid> {
     Grid::of_columns(&guarded(KIND, || columns(bytes, settings))?)
 }
 
+pub fn columns_of_file(path: &Path) -> Result<Vec<Column>> {
+    let bytes = text::read_bytes(path, limits::FILE_BYTES)?;
+    guarded(KIND, || columns(bytes, &DataSettings::default()))
+        .map_err(|error| error.at(path.display()))
+}
+
 /// One table from all `parts`. A folder named `key=value` gives the column `key`.
 pub fn of_parts(folder: &Path, parts: &[PathBuf], settings: &DataSettings) -> Result<Grid> {
     let mut whole: Option<Grid> = None;

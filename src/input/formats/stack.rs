@@ -87,7 +87,18 @@ pub fn grid(
     settings: &DataSettings,
     notes: &mut Vec<String>,
 ) -> Result<Grid> {
-    let Named { name, content } = take_values(&mut arrays, settings.array.as_deref())?;
+    let values = take_values(&mut arrays, settings.array.as_deref())?;
+    array_grid(values, arrays, settings, notes)
+}
+
+/// The table of `values`, which some of the other `arrays` may describe.
+pub fn array_grid(
+    values: Named,
+    mut arrays: Vec<Named>,
+    settings: &DataSettings,
+    notes: &mut Vec<String>,
+) -> Result<Grid> {
+    let Named { name, content } = values;
     let companions = Companions::take(&mut arrays, settings);
     if !arrays.is_empty() {
         let unused: Vec<&String> = arrays.iter().map(|array| &array.name).collect();

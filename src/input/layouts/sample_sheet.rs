@@ -24,10 +24,9 @@ fn for_a_sheet(settings: &DataSettings) -> DataSettings {
         time_format: settings.time_format.clone(),
         trajectory_columns: settings.trajectory_columns.clone(),
         forced_column: settings.forced_column.clone(),
-        encoding: settings.encoding.clone(),
         header: Some(true),
         layout: Layout::Columns,
-        ..Default::default()
+        ..settings.for_side_tables()
     }
 }
 

@@ -14,7 +14,7 @@ pub use run_report::of_run;
 
 use super::{Directory, Staging};
 use crate::error::{Error, Result};
-use crate::pipeline::Line;
+use crate::pipeline::{Line, Results};
 use serde::Serialize;
 use std::path::PathBuf;
 
@@ -56,6 +56,12 @@ pub struct Page {
     pub figures: Vec<Figure>,
     pub listing: Listing,
     pub passages: Vec<Passage>,
+}
+
+/// As SVG.
+pub fn network_picture(results: &Results) -> Result<String> {
+    let (svg, _caption) = network_plot::plot(results)?;
+    Ok(svg)
 }
 
 pub fn plot_path(directory: &Directory, name: &str) -> PathBuf {

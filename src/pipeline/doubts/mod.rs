@@ -8,10 +8,10 @@ use crate::config::Recipe;
 use crate::data::Observations;
 use crate::network::{Caution, Network};
 use crate::regression::NodeFit;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// The cause of a [`Doubt`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum DoubtKind {
@@ -42,7 +42,7 @@ pub enum DoubtKind {
 }
 
 /// A reason not to trust the thresholded network.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Doubt {
     /// The cause.

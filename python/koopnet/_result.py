@@ -1,0 +1,162 @@
+"""What a run found."""
+
+import json
+import os
+import warnings
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from . import _frames, _native, _remarks, _request, _summary
+from ._remarks import Doubt
+from ._tables import Array
+from ._worker import Worker
+
+if TYPE_CHECKING:
+    import networkx
+
+
+class Result:
+    """A network with its equations, from `koopnet.infer` or `koopnet.load`."""
+
+    def __init__(self, run: _native.Run) -> None:
+        self._run = run
+
+    @cached_property
+    def nodes(self) -> list[str]:
+        """The names, in the order of `adjacency`."""
+        return self._run.names()
+
+    @cached_property
+    def edges(self) -> pd.DataFrame:
+        """Ranked pairs, best first, with the columns of `edges.tsv`. `linked` marks the network's own."""
+        columns = self._run.edges()
+        names = np.array(self._run.names(), dtype=object)
+        return pd.DataFrame(columns | {end: names[columns[end]] for end in ("source", "target")})
+
+    @cached_property
+    def adjacency(self) -> sparse.csr_array:
+        """The thresholded network: 1 in row i and column j where node i drives node j."""
+        columns = self._run.edges()
+        sources = columns["source"][columns["linked"]]
+        targets = columns["target"][columns["linked"]]
+        ones = np.ones(len(sources), dtype=np.int64)
+        return sparse.csr_array((ones, (sources, targets)), shape=(len(self.nodes), len(self.nodes)))
+
+    @cached_property
+    def equations(self) -> list[str]:
+        """Each fitted node's equation, rounded for reading."""
+        return self._run.equations()
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        """The `target`, `term` and `coefficient` of every term, in the data's units."""
+        return pd.DataFrame(self._run.coefficients())
+
+    @cached_property
+    def metrics(self) -> dict[str, Any]:
+        """The figures of `metrics.json`; with a truth also `auroc`, `aupr`, `precision` and `recall`."""
+        return dict(json.loads(self._run.metrics_json()))
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        """Reasons not to trust the thresholded network; often none."""
+        return [
+            Doubt(doubt["kind"], doubt["message"], tuple(doubt["nodes"]))
+            for doubt in self.metrics.get("doubts", [])
+        ]
+
+    def threshold(self, threshold: float | str | None = None, **settings: Any) -> "Result":
+        """The same fits as a new result, cut at a score, or by `top` or `false_discovery_rate`."""
+        with Worker() as worker:
+            return Result(
+                self._run.cut(_request.plain_settings({"threshold": threshold, **settings}), worker)
+            )
+
+    def predict(
+        self,
+        start: Any,
+        until: float | None = None,
+        step: float | None = None,
+        *,
+        knockout: str | Iterable[str] = (),
+        **settings: Any,
+    ) -> pd.DataFrame:
+        """Follows the equations from the start of each trajectory.
+
+        Args:
+            start: Data as `infer` takes them, or one state as a dict, Series or vector. An array has its
+                columns in the order of `nodes`.
+            until: How far to go. By default as far as `start` does, or 100 steps from a single state.
+            step: The time between rows.
+            knockout: Nodes to hold at zero.
+            settings: Keys of `[data]`, for reading `start`.
+
+        Returns:
+            The columns `trajectory`, `time` and one for each node. A trajectory that diverges ends early,
+            with a `RuntimeWarning`.
+        """
+        times = settings.pop("times", None)
+        request = _request.for_inference(start, settings, times=times)
+        for given in request.series:
+            if isinstance(given, Array):
+                given.names = self._run.names()
+        knockouts = [knockout] if isinstance(knockout, str) else list(knockout)
+        with Worker() as worker:
+            columns = self._run.predict(request, until, step, knockouts, worker)
+        _remarks.log(columns["warnings"])
+        for divergence in columns["divergences"]:
+            warnings.warn(divergence, RuntimeWarning, stacklevel=2)
+        return _frames.series(columns)
+
+    def to_networkx(self) -> "networkx.DiGraph[str]":
+        """The thresholded network, with the other columns of `edges` on its links. It needs NetworkX."""
+        try:
+            import networkx
+        except ImportError as error:
+            raise ImportError("to_networkx needs NetworkX; run `pip install networkx`") from error
+        graph: networkx.DiGraph[str] = networkx.DiGraph()
+        graph.add_nodes_from(self.nodes)
+        for link in self.edges[self.edges["linked"]].drop(columns="linked").to_dict("records"):
+            graph.add_edge(link.pop("source"), link.pop("target"), **link)
+        return graph
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a run directory, with its report. It replaces an earlier run, and nothing else."""
+        with Worker() as worker:
+            self._run.save(os.fsdecode(path), worker)
+
+    def __repr__(self) -> str:
+        return _summary.text(self.metrics)
+
+    def _repr_html_(self) -> str:
+        return _summary.html(self.metrics, self.edges, self._run.network_svg())
+
+    # A pickle holds a run directory, which has a format version and so opens in later releases.
+    def __getstate__(self) -> dict[str, Any]:
+        with TemporaryDirectory() as folder:
+            self.save(folder)
+            paths = [path for path in Path(folder).rglob("*") if path.is_file()]
+            files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+        return {"files": files, "metrics": self.metrics}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        folder = TemporaryDirectory()
+        for name, content in state["files"].items():
+            path = Path(folder.name, name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+        with Worker() as worker:
+            self._run = _native.load(folder.name, worker)
+        self.metrics = state["metrics"]
+        if Path(folder.name, "state").exists():
+            folder.cleanup()
+        else:
+            # With no fits in memory, `save` copies from there.
+            self._folder = folder

@@ -1,0 +1,99 @@
+//! What a run found, as plain values.
+
+use crate::error::{Error, Result};
+use crate::output::report::network_picture;
+use crate::pipeline::{Doubt, Model, Results};
+use ndarray::Array2;
+
+/// A ranked pair of nodes. Nodes are positions in the data set's names.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Link {
+    /// The node that drives.
+    pub source: usize,
+    /// The node that is driven.
+    pub target: usize,
+    /// Higher is surer; see [`LinkScore`](crate::settings::LinkScore).
+    pub score: f64,
+    /// The estimated chance that the link exists.
+    pub probability: f64,
+    /// 1 if the leading term raises the target's rate, -1 if it lowers it, 0 if there is no such term.
+    pub sign: i8,
+    /// The name of the leading term.
+    pub term: String,
+    /// How long before the present sample that term reads the source, in the data's time.
+    pub delay: f64,
+    /// False for a link that acts within a step, whose direction the data do not tell. It is ranked both ways.
+    pub is_directed: bool,
+}
+
+/// One non-zero term of a node's equation.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Coefficient {
+    /// The node whose rate of change, or under a map whose next value, it is part of.
+    pub target: usize,
+    /// The term's name, such as `prey*predator`.
+    pub term: String,
+    /// In the data's units.
+    pub value: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Findings {
+    pub model: Model,
+    pub ranking: Vec<Link>,
+    pub kept: usize,
+    pub coefficients: Vec<Coefficient>,
+    pub equations: Vec<String>,
+    /// Pair by node.
+    pub field: Array2<f64>,
+    pub doubts: Vec<Doubt>,
+    pub warnings: Vec<String>,
+    /// As JSON.
+    pub metrics: String,
+    /// As SVG.
+    pub picture: String,
+}
+
+impl Findings {
+    pub fn of(results: &Results) -> Result<Self> {
+        let ranking = results.network.edges.iter().map(|edge| Link {
+            source: edge.source,
+            target: edge.target,
+            score: edge.score,
+            probability: edge.probability(),
+            sign: edge.sign(),
+            term: results.leading_term(edge),
+            delay: results.delay(edge),
+            is_directed: edge.is_directed,
+        });
+        let model = Model::of(results);
+        Ok(Self {
+            ranking: ranking.collect(),
+            kept: results.network.kept,
+            coefficients: coefficients(&model),
+            equations: results.equations().collect(),
+            field: results.field.t().as_standard_layout().into_owned(),
+            doubts: results.metrics.doubts.clone(),
+            warnings: results.metrics.warnings.clone(),
+            metrics: serde_json::to_string(&results.metrics).map_err(Error::failed)?,
+            picture: network_picture(results)?,
+            model,
+        })
+    }
+}
+
+pub fn coefficients(model: &Model) -> Vec<Coefficient> {
+    let mut coefficients = Vec::new();
+    for (target, equation) in model.equations.iter().enumerate() {
+        for summand in equation.iter().flat_map(|equation| &equation.terms) {
+            coefficients.push(Coefficient {
+                target,
+                term: summand.term.name(&model.nodes),
+                value: summand.coefficient,
+            });
+        }
+    }
+    coefficients
+}

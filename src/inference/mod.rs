@@ -1,0 +1,228 @@
+//! The library's entry points: from a data set to a network in memory, and what can be done with it.
+
+mod findings;
+mod reading;
+mod saved;
+mod score;
+
+pub use findings::{Coefficient, Link};
+pub use reading::{Reading, read};
+pub use score::Score;
+
+use crate::config::Config;
+use crate::data::Dataset;
+use crate::error::{Result, refuse};
+use crate::network::{NetworkSettings, Truth};
+use crate::output::{Directory, Purpose};
+use crate::pipeline::{self, Doubt, Forecast, Scenario, Solved};
+use crate::progress::{Progress, Silent};
+use crate::run::{self, Loaded, Prepared, RunState};
+use findings::Findings;
+use ndarray::Array2;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// What [`infer`] found.
+#[derive(Clone)]
+pub struct Inference {
+    findings: Findings,
+    basis: Basis,
+}
+
+/// What the findings can be made from again.
+#[derive(Clone)]
+enum Basis {
+    Fits(Fits),
+    /// A run directory whose `state` folder is gone.
+    Files(PathBuf),
+}
+
+#[derive(Clone)]
+struct Fits {
+    solved: Arc<Solved>,
+    /// The solved config, with the cut in force.
+    config: Box<Config>,
+    truth: Option<Arc<Truth>>,
+}
+
+impl Fits {
+    fn new(solved: Solved, truth: Option<Truth>) -> Self {
+        Self {
+            config: Box::new(solved.config.clone()),
+            solved: Arc::new(solved),
+            truth: truth.map(Arc::new),
+        }
+    }
+
+    fn conclude(self) -> Result<Inference> {
+        let Solved { plan, fits, .. } = &*self.solved;
+        let results = pipeline::conclude(plan, &self.config, fits, self.truth.as_deref())?;
+        Ok(Inference {
+            findings: Findings::of(&results)?,
+            basis: Basis::Fits(self),
+        })
+    }
+}
+
+impl std::fmt::Debug for Inference {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter
+            .debug_struct("Inference")
+            .field("links", &self.links())
+            .field("equations", &self.equations())
+            .field("warnings", &self.warnings())
+            .finish_non_exhaustive()
+    }
+}
+
+/// Infers the network of a data set, on rayon's current thread pool. It prints and writes nothing.
+///
+/// The settings for reading and generating series do not apply, since those are given.
+pub fn infer(data: &Dataset, config: &Config) -> Result<Inference> {
+    config.check()?;
+    let inputs = run::observe_given(data, &config.data, vec![])?;
+    Inference::of(
+        Loaded {
+            inputs,
+            truth: None,
+        },
+        config,
+        &Silent,
+    )
+}
+
+impl Inference {
+    pub(crate) fn of(loaded: Loaded, config: &Config, progress: &dyn Progress) -> Result<Self> {
+        let solved = pipeline::solve(loaded.inputs, config, progress)?;
+        progress.check()?;
+        Fits::new(solved, loaded.truth).conclude()
+    }
+
+    /// Opens the directory of a finished run, of this release or an earlier one.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let findings = saved::read(&Directory::open(path, Purpose::Run)?)?;
+        let basis = match RunState::find(path)?.filter(RunState::is_merged) {
+            Some(state) => {
+                let prepared = Prepared {
+                    plan: state.plan()?,
+                    state,
+                };
+                let truth = prepared.state.truth()?;
+                Basis::Fits(Fits::new(prepared.solved()?, truth))
+            }
+            None => Basis::Files(std::path::absolute(path).unwrap_or_else(|_| path.to_owned())),
+        };
+        Ok(Self { findings, basis })
+    }
+
+    /// Writes a run directory, as the command line does. It replaces an earlier run, and nothing else.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        match &self.basis {
+            Basis::Fits(fits) => run::save(
+                path.as_ref(),
+                &fits.solved,
+                &fits.config,
+                fits.truth.as_deref(),
+            ),
+            Basis::Files(origin) => run::copy_results(origin, path.as_ref(), self.metrics_json()),
+        }
+    }
+
+    fn fits(&self) -> Result<&Fits> {
+        match &self.basis {
+            Basis::Fits(fits) => Ok(fits),
+            Basis::Files(origin) => refuse!(
+                "{} lacks the state folder of its results, which a new cut needs; copy that too, or run again",
+                origin.display()
+            ),
+        }
+    }
+
+    #[cfg(feature = "python")]
+    pub(crate) fn config(&self) -> Result<&Config> {
+        Ok(&self.fits()?.config)
+    }
+
+    /// The same fits, ranked and cut under other settings. `max_edges` keeps its value.
+    pub fn with_network(&self, network: &NetworkSettings) -> Result<Self> {
+        network.check()?;
+        let mut fits = self.fits()?.clone();
+        fits.config.network = NetworkSettings {
+            max_edges: fits.config.network.max_edges,
+            ..network.clone()
+        };
+        fits.conclude()
+    }
+
+    /// Follows the equations from the start of each trajectory of `from`.
+    pub fn predict(&self, from: &Dataset, scenario: &Scenario) -> Result<Forecast> {
+        pipeline::forecast(&self.findings.model, from, scenario)
+    }
+
+    /// The names of the nodes.
+    pub fn names(&self) -> &[String] {
+        &self.findings.model.nodes
+    }
+
+    /// The links that pass the threshold, best first.
+    pub fn links(&self) -> &[Link] {
+        &self.ranking()[..self.findings.kept]
+    }
+
+    /// All ranked pairs, best first. A pair that is not here has score 0.
+    pub fn ranking(&self) -> &[Link] {
+        &self.findings.ranking
+    }
+
+    /// The thresholded network as a dense matrix: row = source, column = target.
+    pub fn adjacency(&self) -> Array2<bool> {
+        let nodes = self.names().len();
+        let mut matrix = Array2::from_elem((nodes, nodes), false);
+        for link in self.links() {
+            matrix[[link.source, link.target]] = true;
+        }
+        matrix
+    }
+
+    /// The terms of all equations.
+    pub fn coefficients(&self) -> &[Coefficient] {
+        &self.findings.coefficients
+    }
+
+    /// Whether the equations are a discrete map, `x[k+1] = ...`, and not rates of change.
+    pub fn is_map(&self) -> bool {
+        self.findings.model.is_map
+    }
+
+    /// Each fitted node's equation, for people to read.
+    pub fn equations(&self) -> &[String] {
+        &self.findings.equations
+    }
+
+    /// The estimated vector field: a row for each sample that starts a pair, and a column for each node.
+    /// A loaded run has NaN for the nodes that it did not fit.
+    pub fn field(&self) -> &Array2<f64> {
+        &self.findings.field
+    }
+
+    /// Reasons not to trust the thresholded network; often none.
+    pub fn doubts(&self) -> &[Doubt] {
+        &self.findings.doubts
+    }
+
+    /// What a reader of the result should know, the doubts' messages included.
+    pub fn warnings(&self) -> &[String] {
+        &self.findings.warnings
+    }
+
+    /// The figures of `metrics.json`.
+    pub fn metrics_json(&self) -> &str {
+        &self.findings.metrics
+    }
+
+    /// The report's drawing of the network.
+    pub fn network_svg(&self) -> &str {
+        &self.findings.picture
+    }
+}

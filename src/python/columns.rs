@@ -1,0 +1,118 @@
+//! Results as dictionaries of columns.
+
+use crate::data::{Dataset, Experiment};
+use crate::inference::Inference;
+use crate::systems::Generated;
+use numpy::{PyArray1, ToPyArray};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList};
+
+type Columns<'py> = PyResult<Bound<'py, PyDict>>;
+
+/// Nodes are positions.
+pub fn edges<'py>(python: Python<'py>, inference: &Inference) -> Columns<'py> {
+    let links = || inference.ranking().iter();
+    let kept = inference.links().len();
+    let columns = PyDict::new(python);
+    columns.set_item(
+        "source",
+        PyArray1::from_iter(python, links().map(|link| link.source as i64)),
+    )?;
+    columns.set_item(
+        "target",
+        PyArray1::from_iter(python, links().map(|link| link.target as i64)),
+    )?;
+    columns.set_item(
+        "score",
+        PyArray1::from_iter(python, links().map(|link| link.score)),
+    )?;
+    columns.set_item(
+        "probability",
+        PyArray1::from_iter(python, links().map(|link| link.probability)),
+    )?;
+    columns.set_item(
+        "sign",
+        PyArray1::from_iter(python, links().map(|link| i64::from(link.sign))),
+    )?;
+    columns.set_item("term", PyList::new(python, links().map(|link| &link.term))?)?;
+    columns.set_item(
+        "linked",
+        PyArray1::from_iter(python, (0..links().len()).map(|rank| rank < kept)),
+    )?;
+    columns.set_item(
+        "delay",
+        PyArray1::from_iter(python, links().map(|link| link.delay)),
+    )?;
+    Ok(columns)
+}
+
+pub fn coefficients<'py>(python: Python<'py>, inference: &Inference) -> Columns<'py> {
+    let terms = || inference.coefficients().iter();
+    let names = inference.names();
+    let columns = PyDict::new(python);
+    columns.set_item(
+        "target",
+        PyList::new(python, terms().map(|term| &names[term.target]))?,
+    )?;
+    columns.set_item("term", PyList::new(python, terms().map(|term| &term.term))?)?;
+    columns.set_item(
+        "coefficient",
+        PyArray1::from_iter(python, terms().map(|term| term.value)),
+    )?;
+    Ok(columns)
+}
+
+/// The `names`, and for each trajectory its label, its times and its values row after row.
+pub fn series<'py>(python: Python<'py>, data: &Dataset) -> Columns<'py> {
+    let each = || data.trajectories.iter();
+    let columns = PyDict::new(python);
+    columns.set_item("names", &data.names)?;
+    columns.set_item("labels", PyList::new(python, each().map(|one| &one.label))?)?;
+    columns.set_item(
+        "times",
+        PyList::new(python, each().map(|one| one.times.to_pyarray(python)))?,
+    )?;
+    columns.set_item(
+        "values",
+        PyList::new(
+            python,
+            each().map(|one| PyArray1::from_iter(python, one.values.iter().copied())),
+        )?,
+    )?;
+    Ok(columns)
+}
+
+pub fn generated(python: Python<'_>, generated: Generated) -> Columns<'_> {
+    let Generated {
+        data,
+        links,
+        inputs,
+        warnings,
+        ..
+    } = generated;
+    let names = &data.names;
+    let columns = series(python, &data)?;
+    let links = links
+        .iter()
+        .map(|link| (&names[link.source], &names[link.target]));
+    columns.set_item("links", PyList::new(python, links)?)?;
+    for (experiment, key) in [
+        (Experiment::Knockout, "knockouts"),
+        (Experiment::Knockdown, "knockdowns"),
+        (Experiment::Perturbed, "steady_states"),
+    ] {
+        let rows = PyList::empty(python);
+        for state in data
+            .steady
+            .iter()
+            .filter(|state| state.experiment == experiment)
+        {
+            let forced: Vec<&String> = state.forced.iter().map(|&node| &names[node]).collect();
+            rows.append((forced, state.values.to_pyarray(python)))?;
+        }
+        columns.set_item(key, rows)?;
+    }
+    columns.set_item("inputs", inputs)?;
+    columns.set_item("warnings", warnings)?;
+    Ok(columns)
+}

@@ -1,0 +1,105 @@
+//! The extension module `koopnet._native`. `python/koopnet` turns its plain values into data frames.
+
+mod columns;
+mod request;
+mod run;
+mod worker;
+
+use crate::inference::Inference;
+use crate::run::{Scoring, generate as simulate, load as load_data, score as compare};
+use crate::{Error, cli};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use request::{Given, INFERENCE_TABLES, Request};
+use run::Run;
+use std::ffi::OsString;
+use std::path::PathBuf;
+use worker::Worker;
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        let message = error.to_string();
+        match error {
+            Error::Input(_) => PyValueError::new_err(message),
+            Error::Write { source, .. } => match source.raw_os_error() {
+                Some(code) => PyOSError::new_err((code, message)),
+                None => PyOSError::new_err(message),
+            },
+            Error::Failed(_) => PyRuntimeError::new_err(message),
+            Error::Cancelled => PyKeyboardInterrupt::new_err(message),
+        }
+    }
+}
+
+#[pyfunction]
+fn infer(python: Python, request: Request, worker: Worker) -> PyResult<Run> {
+    let configs = request.configs(INFERENCE_TABLES)?;
+    let inference = worker.run(python, move |progress| {
+        let loaded = load_data(&configs.for_reading, progress)?;
+        drop(configs.for_reading);
+        Inference::of(loaded, &configs.to_keep, progress)
+    })?;
+    Ok(Run::new(inference))
+}
+
+#[pyfunction]
+fn load(python: Python, path: PathBuf, worker: Worker) -> PyResult<Run> {
+    worker
+        .run(python, move |_| Inference::load(path))
+        .map(Run::new)
+}
+
+#[pyfunction]
+fn generate<'py>(
+    python: Python<'py>,
+    request: Request,
+    worker: Worker,
+) -> PyResult<Bound<'py, PyDict>> {
+    let config = request.configs(&["generate"])?.for_reading;
+    let generated = worker.run(python, move |progress| match &config.generate {
+        Some(settings) => simulate(settings, config.seed, progress),
+        None => Err(Error::Input(
+            "name a system to generate, such as \"kuramoto\"".into(),
+        )),
+    })?;
+    columns::generated(python, generated)
+}
+
+/// Returns JSON.
+#[pyfunction]
+fn score(
+    python: Python,
+    edges: Given,
+    truth: Given,
+    nodes: Option<Given>,
+    absolute: bool,
+    worker: Worker,
+) -> PyResult<String> {
+    let mut settings = crate::input::DataSettings::default();
+    let scoring = Scoring {
+        edges: edges.into_path("edges", &mut settings),
+        truth: truth.into_path("truth", &mut settings),
+        nodes: nodes.map(|nodes| nodes.into_path("nodes", &mut settings)),
+        absolute,
+    };
+    worker.run(python, move |_| {
+        serde_json::to_string(&compare(scoring, &settings)?).map_err(Error::failed)
+    })
+}
+
+#[pyfunction]
+fn command_line(python: Python, program: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    python.detach(|| cli::run(program, arguments))
+}
+
+#[pymodule]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<Run>()?;
+    module.add_function(wrap_pyfunction!(infer, module)?)?;
+    module.add_function(wrap_pyfunction!(load, module)?)?;
+    module.add_function(wrap_pyfunction!(generate, module)?)?;
+    module.add_function(wrap_pyfunction!(score, module)?)?;
+    module.add_function(wrap_pyfunction!(command_line, module)?)
+}

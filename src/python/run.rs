@@ -1,0 +1,111 @@
+//! A finished run, as Python holds it.
+
+use super::columns;
+use super::request::{Request, Settings, apply};
+use super::worker::Worker;
+use crate::config::Draft;
+use crate::error::Error;
+use crate::inference::Inference;
+use crate::input::read_dataset;
+use crate::pipeline::Scenario;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+#[pyclass(frozen, module = "koopnet._native")]
+pub struct Run {
+    inference: Arc<Inference>,
+}
+
+impl Run {
+    pub fn new(inference: Inference) -> Self {
+        Self {
+            inference: Arc::new(inference),
+        }
+    }
+}
+
+#[pymethods]
+impl Run {
+    fn names(&self) -> Vec<String> {
+        self.inference.names().to_vec()
+    }
+
+    fn edges<'py>(&self, python: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        columns::edges(python, &self.inference)
+    }
+
+    fn coefficients<'py>(&self, python: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        columns::coefficients(python, &self.inference)
+    }
+
+    fn equations(&self) -> Vec<String> {
+        self.inference.equations().to_vec()
+    }
+
+    fn metrics_json(&self) -> &str {
+        self.inference.metrics_json()
+    }
+
+    fn network_svg(&self) -> &str {
+        self.inference.network_svg()
+    }
+
+    fn save(&self, python: Python, path: PathBuf, worker: Worker) -> PyResult<()> {
+        let inference = Arc::clone(&self.inference);
+        worker.run(python, move |_| inference.save(path))
+    }
+
+    fn cut(&self, python: Python, settings: Settings, worker: Worker) -> PyResult<Self> {
+        let fitted = self.inference.config()?;
+        let mut draft = Draft::parse(&fitted.portable()?, None)?;
+        if settings
+            .keys()
+            .any(|key| key.ends_with("false_discovery_rate"))
+        {
+            draft.free_the_threshold()?;
+        }
+        apply(settings, &["network"], &mut draft)?;
+        let as_saved = Draft::parse(&fitted.portable()?, None)?.build()?;
+        let config = draft.build_cut_of(&as_saved)?.ok_or_else(|| {
+            Error::Input(
+                "that setting changes the fit, not only the cut; call koopnet.infer with it".into(),
+            )
+        })?;
+        let inference = Arc::clone(&self.inference);
+        worker
+            .run(python, move |_| inference.with_network(&config.network))
+            .map(Self::new)
+    }
+
+    fn predict<'py>(
+        &self,
+        python: Python<'py>,
+        request: Request,
+        until: Option<f64>,
+        step: Option<f64>,
+        knockouts: Vec<String>,
+        worker: Worker,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let settings = request.configs(&["data"])?.for_reading.data;
+        let scenario = Scenario {
+            until,
+            step,
+            knockouts,
+        };
+        let inference = Arc::clone(&self.inference);
+        let (forecast, remarks) = worker.run(python, move |_| {
+            let mut reading = read_dataset(&settings)?;
+            reading.drop_remarks_on_a_lone_row();
+            Ok((
+                inference.predict(&reading.data, &scenario)?,
+                reading.warnings,
+            ))
+        })?;
+        let columns = columns::series(python, &forecast.data)?;
+        columns.set_item("warnings", remarks)?;
+        columns.set_item("divergences", forecast.divergences)?;
+        Ok(columns)
+    }
+}
