@@ -68,7 +68,7 @@ def _is_from(package: str, value: object) -> bool:
 
 
 def is_frame(value: object) -> bool:
-    return isinstance(value, pd.DataFrame) or (_is_from("polars", value) and hasattr(value, "schema"))
+    return isinstance(value, pd.DataFrame) or (_is_from("polars", value) and hasattr(type(value), "schema"))
 
 
 def floats(values: Any, what: str) -> Floats:
@@ -119,9 +119,12 @@ def _index_columns(index: "pd.Index[Any]") -> list[Column]:
     is_bare = index.nlevels == 1 and index.name is None
     if is_bare and pd.api.types.is_integer_dtype(index) and np.all(np.diff(index) == 1):
         return []
+    headings = [_heading(name) for name in index.names]
+    # `pandas.concat` puts its keys in a level with no name.
+    if index.nlevels == 2 and not headings[0] and headings[1] != "trajectory":
+        headings[0] = "trajectory"
     return [
-        _column(_heading(name), pd.Series(index.get_level_values(level)))
-        for level, name in enumerate(index.names)
+        _column(heading, pd.Series(index.get_level_values(level))) for level, heading in enumerate(headings)
     ]
 
 
@@ -146,7 +149,11 @@ def _of_pandas(frame: pd.DataFrame) -> Frame:
 def _of_polars(frame: Any) -> Frame:
     frame = frame.collect() if hasattr(frame, "collect") else frame
     # Column by column, since `to_pandas` needs pyarrow.
-    return Frame([_column(column.name, pd.Series(column.to_numpy())) for column in frame.get_columns()], [])
+    columns = []
+    for column in frame.get_columns():
+        values = column.to_numpy()
+        columns.append(_column(column.name, pd.Series(values if values.ndim == 1 else list(values))))
+    return Frame(columns, [])
 
 
 def table(value: Any, what: str) -> Given:
@@ -155,6 +162,8 @@ def table(value: Any, what: str) -> Given:
         return os.fsdecode(value)
     if isinstance(value, pd.Series):
         value = value.to_frame().T.reset_index(drop=True)
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        value = pd.DataFrame(value)
     if isinstance(value, Mapping):
         value = pd.DataFrame({name: np.atleast_1d(column) for name, column in value.items()})
     if isinstance(value, pd.DataFrame):
@@ -169,12 +178,20 @@ def links(value: Any, what: str) -> Given:
     if _is_from("networkx", value):
         graph = value.to_directed()
         return _edge_list(graph.edges(data="weight", default=1.0))
+    if isinstance(value, pd.DataFrame) and _is_unlabelled_matrix(value):
+        value = value.to_numpy()
     is_listing = isinstance(value, list | tuple | set | frozenset)
     if is_listing and all(
         isinstance(link, list | tuple) and link and isinstance(link[0], str) for link in value
     ):
         return _edge_list(value)
     return table(value, what)
+
+
+def _is_unlabelled_matrix(frame: pd.DataFrame) -> bool:
+    positions = pd.RangeIndex(len(frame))
+    is_numeric = all(pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes)
+    return bool(is_numeric and frame.index.equals(positions) and frame.columns.equals(positions))
 
 
 def _edge_list(rows: Iterable[Any]) -> Frame:

@@ -14,9 +14,8 @@ class Worker:
     """The native code reads `threads`, and calls `show` several times a second."""
 
     def __init__(self, threads: int | None = None, progress: bool | None = None) -> None:
-        if threads is not None and threads < 1:
-            raise ValueError("threads must be 1 or more; leave it out to use every core")
-        self.threads = threads
+        # The native code checks the range, and cannot take a negative count.
+        self.threads = None if threads is None else max(threads, 0)
         is_watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
         self._is_shown = is_watched if progress is None else progress
         self._quiet_until = time.monotonic() + (0.0 if progress else QUIET_SECONDS)

@@ -56,6 +56,7 @@ pub fn conclude<'a>(
     let doubts = doubts(Case {
         data,
         recipe: &recipe,
+        dynamics,
         fits,
         network: &network,
         caution,

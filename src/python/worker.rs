@@ -1,6 +1,7 @@
 //! Work on threads of its own, while the caller's thread lets Python run and listens for Ctrl-C.
 
 use crate::error::{Error, Result};
+use crate::limits::THREADS;
 use crate::progress::Progress;
 use pyo3::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -64,6 +65,14 @@ impl Worker {
         python: Python,
         work: impl FnOnce(&dyn Progress) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
+        if self
+            .threads
+            .is_some_and(|threads| !(1..=THREADS).contains(&threads))
+        {
+            let message =
+                format!("threads must be from 1 to {THREADS}; leave it out to use every core");
+            return Err(Error::Input(message).into());
+        }
         // A pool for each call: a global one would not survive a fork by `multiprocessing`.
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(crate::machine::threads(self.threads))

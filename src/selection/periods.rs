@@ -130,9 +130,14 @@ impl<'a> Spectrum<'a> {
                 && !is_known(index)
                 && self.prominence(index) > CLEAR
         };
+        // At the highest frequency a wave has no sine, and so twice the power for its variance.
+        let variance = |index: usize| {
+            let is_highest = frequency(self.powers.len() - 1 - index) < self.resolution;
+            self.powers[index] / if is_highest { 2.0 } else { 1.0 }
+        };
         let strongest = (0..self.powers.len())
             .filter(is_line)
-            .max_by(|&a, &b| self.powers[a].total_cmp(&self.powers[b]))?;
+            .max_by(|&a, &b| variance(a).total_cmp(&variance(b)))?;
         let has_fundamental =
             |&harmonic: &u32| is_line(&((strongest as f64 / f64::from(harmonic)).round() as usize));
         let harmonic = (2..=HIGHEST_HARMONIC)

@@ -150,7 +150,10 @@ impl Standings {
         by_plainness.sort_by_key(|&index| self.trials[index].candidate.intricacy());
         let mut beaten = Vec::new();
         for index in by_plainness {
-            if self.clearly_beats(shortest, index) {
+            let lacks_its_trend = among
+                .iter()
+                .any(|&other| self.adds_a_trend(other, index) && self.clearly_beats(other, index));
+            if lacks_its_trend || self.clearly_beats(shortest, index) {
                 beaten.push(index);
             } else if beaten
                 .iter()
@@ -162,13 +165,18 @@ impl Standings {
         Some(shortest)
     }
 
+    fn adds_a_trend(&self, one: usize, other: usize) -> bool {
+        let [one, other] = [one, other].map(|index| &self.trials[index].candidate);
+        let has_trend = |candidate: &Candidate| candidate.config.library.trend > Some(0);
+        has_trend(one) && !has_trend(other) && one.is_relative_of(other)
+    }
+
     fn clearly_beats(&self, winner: usize, loser: usize) -> bool {
+        let has_levels =
+            |index: usize| self.trials[index].candidate.config.library.levels == Some(true);
         // Levels or a trend that are left out turn into links, so the plainer model is not the safer one.
-        let [ours, theirs] = [winner, loser].map(|index| &self.trials[index].candidate);
-        let has_levels = |one: &Candidate| one.config.library.levels == Some(true);
-        let has_trend = |one: &Candidate| one.config.library.trend > Some(0);
         let only_removes_links =
-            (has_levels(ours) && !has_levels(theirs)) || (has_trend(ours) && !has_trend(theirs));
+            (has_levels(winner) && !has_levels(loser)) || self.adds_a_trend(winner, loser);
         let [winner, loser] = [winner, loser].map(|index| &self.totals[index]);
         let margin = if only_removes_links {
             CLEAR_LEAD

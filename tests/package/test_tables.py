@@ -28,6 +28,13 @@ FORMS = {
     "categories": lambda data: (long(data).astype({"node": "category", "value": "Float64"}), {}),
     "nodes in rows": lambda data: (data.set_index(["trajectory", "time"]).T, {}),
     "frames": lambda data: ([group.iloc[:, 1:] for _, group in data.groupby("trajectory")], {}),
+    "keyed": lambda data: (
+        pd.concat(
+            {f"run {key}": group.iloc[:, 1:].set_index("time") for key, group in data.groupby("trajectory")}
+        ),
+        {},
+    ),
+    "records": lambda data: (data.to_records(index=False), {}),
     "stack": lambda data: (stack(data), {"times": times(data)}),
     "columns first": lambda data: (np.asfortranarray(stack(data)), {"times": times(data)}),
     "arrays": lambda data: (list(stack(data)), {"times": times(data)}),
@@ -84,7 +91,15 @@ def test_truths_agree(generated, result):
     graph.add_nodes_from(result.nodes)
     matrix = networkx.to_numpy_array(graph, result.nodes)
     named = pd.DataFrame(matrix, index=result.nodes, columns=result.nodes)
-    for truth in [graph, list(graph.edges), matrix, matrix > 0, sparse.csr_array(matrix), named]:
+    for truth in [
+        graph,
+        list(graph.edges),
+        matrix,
+        matrix > 0,
+        sparse.csr_array(matrix),
+        named,
+        pd.DataFrame(matrix),
+    ]:
         scores = koopnet.score(result, truth)
         assert scores["true_links"] == len(generated.truth)
         assert scores["auroc"] == result.metrics["auroc"]
@@ -113,6 +128,7 @@ def test_side_tables_in_memory():
         (lagged(), {"time_step": -1}, "data.time_step must be a number above 0"),
         (lagged(), {"time_step": 1, "data": {"time_step": 2}}, "given twice"),
         (lagged(), {"top": 1, "threshold": 0.5}, "give one"),
+        (lagged(), {"threads": 0}, "threads must be from 1"),
         (lagged(), {"seed": object()}, "seed cannot be"),
         (lagged(), {"truth": np.ones((2, 3))}, "square matrix"),
         (lagged(), {"names": "abc"}, "describe an array"),

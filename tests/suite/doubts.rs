@@ -115,6 +115,28 @@ fn copies_are_named_with_the_link_that_they_share() {
 }
 
 #[test]
+fn a_fast_link_between_noisy_nodes_is_of_unknown_direction() {
+    // Each odd node copies the one before it within the step, and both are measured with noise.
+    let next = |past: &[Vec<f64>], random: &mut Random| {
+        let mut state: Vec<f64> = ago(past, 1)
+            .iter()
+            .map(|value| 0.9 * value + normal(random))
+            .collect();
+        for node in (1..state.len()).step_by(2) {
+            state[node] = state[node - 1];
+        }
+        state
+    };
+    let mut states = orbit(NODES, 2000, 7, next);
+    let mut random = random(8);
+    for value in states.iter_mut().flatten() {
+        *value += normal(&mut random);
+    }
+    let metrics = folder_of(&states).metrics("infer d.csv");
+    assert!(doubt(&metrics, "unknown_direction").contains("sample faster"));
+}
+
+#[test]
 fn a_near_copy_is_no_hidden_driver() {
     let mut states = two_links(500);
     let mut random = random(2);

@@ -3,7 +3,7 @@
 use super::{Case, Doubt, DoubtKind};
 use crate::equations::Term;
 use crate::error::some_of;
-
+use crate::library::Dynamics;
 use crate::regression::NodeFit;
 
 /// Beyond this R², what is left is the error of arithmetic, which is never like noise.
@@ -26,7 +26,9 @@ pub fn few_data_or_little_explained(case: Case) -> Option<Doubt> {
             nodes: vec![],
         });
     }
-    let fit = case.median_fit.filter(|&fit| fit < LITTLE_EXPLAINED)?;
+    let fit = case
+        .median_fit
+        .filter(|&fit| fit < LITTLE_EXPLAINED && !is_clear_flow(case))?;
     Some(Doubt {
         kind: DoubtKind::LittleExplained,
         message: format!(
@@ -35,6 +37,17 @@ pub fn few_data_or_little_explained(case: Case) -> Option<Doubt> {
         ),
         nodes: vec![],
     })
+}
+
+/// In a finely sampled flow, one step is nearly all measurement noise, which cancels between neighbouring steps.
+/// The R² of a step is then low however clear the links are.
+fn is_clear_flow(case: Case) -> bool {
+    /// Over six standard errors.
+    const CLEAR_LOG_ODDS: f64 = 20.0;
+    let has_clear_link =
+        |fit: &&NodeFit| fit.links.iter().any(|link| link.log_odds > CLEAR_LOG_ODDS);
+    case.dynamics == Dynamics::Flow
+        && 2 * case.fits.iter().filter(has_clear_link).count() > case.fits.len()
 }
 
 pub fn structured_residuals(case: Case) -> Option<Doubt> {

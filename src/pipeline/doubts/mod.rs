@@ -6,6 +6,7 @@ mod likeness;
 
 use crate::config::Recipe;
 use crate::data::Observations;
+use crate::library::Dynamics;
 use crate::network::{Caution, Network};
 use crate::regression::NodeFit;
 use serde::{Deserialize, Serialize};
@@ -58,6 +59,7 @@ pub struct Doubt {
 pub struct Case<'a> {
     pub data: &'a Observations,
     pub recipe: &'a Recipe,
+    pub dynamics: Dynamics,
     pub fits: &'a [NodeFit],
     pub network: &'a Network<'a>,
     pub caution: Caution,
