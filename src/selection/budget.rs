@@ -181,7 +181,13 @@ fn fixed_bytes(recipe: &Recipe, sizes: Sizes, threads: usize) -> f64 {
         };
     let fitting = design + 8.0 * pairs * columns * threads;
     let listed = EACH_LISTED_LINK * links * sizes.targets as f64;
-    PROGRAM + 4.0 * table + field.max(fitting + listed)
+    // Anchors bring a table of powers, and make it worth trying several models at once, each on its own pairs.
+    let copies = if recipe.regression.uses_anchors(sizes.effort(recipe)) {
+        10.0
+    } else {
+        4.0
+    };
+    PROGRAM + copies * table + field.max(fitting + listed)
 }
 
 /// From the usual number of sweeps and factorisations, at rates measured on a current core.

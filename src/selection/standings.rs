@@ -167,8 +167,9 @@ impl Standings {
 
     fn adds_a_trend(&self, one: usize, other: usize) -> bool {
         let [one, other] = [one, other].map(|index| &self.trials[index].candidate);
-        let has_trend = |candidate: &Candidate| candidate.config.library.trend > Some(0);
-        has_trend(one) && !has_trend(other) && one.is_relative_of(other)
+        let trend = other.config.library.trend;
+        one.config.library.trend > trend
+            && one.with(|config| config.library.trend = trend) == *other
     }
 
     fn clearly_beats(&self, winner: usize, loser: usize) -> bool {
