@@ -3,7 +3,7 @@
 use super::fit::Regressions;
 use crate::config::Recipe;
 use crate::data::{Observations, Pairs, Timing};
-use crate::equations::{Equation, Integrator};
+use crate::equations::{Equation, Integrator, Term};
 use crate::error::Result;
 use crate::koopman::Field;
 use crate::library::StepModel;
@@ -18,6 +18,9 @@ const SETTLED: f64 = 1e-4;
 
 /// Paths that still move by this share of their last move are only following the noise.
 const STALLED: f64 = 0.8;
+
+/// Unless more than this share of the terms are new: then the equations are still being found.
+const NEW_TERMS: f64 = 0.05;
 
 /// Takes midpoints from the field, then improves them from fitted equations while that is affordable.
 pub fn along_paths(
@@ -48,10 +51,11 @@ pub fn along_paths(
             .on(data, field, &quick, 0)
             .all(&data.roles.targets, progress)?;
         let next = &straight + &bends(pairs, &fits);
+        let is_searching = share_of_new_terms(&fits, &regressions) > NEW_TERMS;
         regressions.starts = fits.into_iter().map(|fit| (fit.target, fit.end)).collect();
         let change = relative_size(&next - &midpoints, pairs);
         midpoints = next;
-        if change < SETTLED || change > STALLED * last_change {
+        if change < SETTLED || (change > STALLED * last_change && !is_searching) {
             break;
         }
         last_change = change;
@@ -60,6 +64,18 @@ pub fn along_paths(
         steps: StepModel::Flow { midpoints },
         ..regressions
     })
+}
+
+fn share_of_new_terms(fits: &[NodeFit], before: &Regressions) -> f64 {
+    let mut terms = 0;
+    let mut new = 0;
+    for fit in fits {
+        let start = before.starts.get(&fit.target);
+        let is_new = |term: &&Term| start.is_none_or(|start| !start.support.contains(term));
+        terms += fit.end.support.len();
+        new += fit.end.support.iter().filter(is_new).count();
+    }
+    new as f64 / terms.max(1) as f64
 }
 
 /// The root mean square of a shift, as a share of each node's own steps.

@@ -132,7 +132,8 @@ fn a_fast_link_between_noisy_nodes_is_of_unknown_direction() {
     for value in states.iter_mut().flatten() {
         *value += normal(&mut random);
     }
-    let metrics = folder_of(&states).metrics("infer d.csv");
+    let metrics = folder_of(&states)
+        .metrics("infer d.csv --set regression.dynamics=map --set library.drivers=0");
     assert!(doubt(&metrics, "unknown_direction").contains("sample faster"));
 }
 
