@@ -5,7 +5,7 @@ use super::kernel::Lifting;
 use super::quadrature::{ROUGH, apply_phi};
 use super::{Basis, FieldSettings};
 use crate::data::Pairs;
-use crate::linalg::norm;
+use crate::linalg::{norm, standardise};
 use ndarray::Array2;
 
 /// Gammas, in units of the reciprocal of the median squared distance.
@@ -14,6 +14,31 @@ const RIDGES: [f64; 4] = [1.0, 1e-2, 1e-4, 1e-6];
 /// A setting must come this much nearer than plain differences to be worth the dual step.
 const WORTHWHILE: f64 = 0.98;
 
+/// What makes a field near to the expected one.
+#[derive(Clone, Copy)]
+pub enum Nearness {
+    /// For paths, which are drawn from the field's values.
+    InValue,
+    /// For a regression on the field, which finds the same terms at any scale. Expected rates that were fitted
+    /// to long steps are too small, so in value they favour plain differences.
+    InShape,
+}
+
+impl Nearness {
+    /// Both are pair by node.
+    fn distance(self, field: &Array2<f64>, expected: &Array2<f64>) -> f64 {
+        let shapes = |rates: &Array2<f64>| {
+            let mut by_node = rates.t().as_standard_layout().into_owned();
+            standardise(&mut by_node);
+            by_node
+        };
+        match self {
+            Self::InValue => norm(&(field - expected)),
+            Self::InShape => norm(&(shapes(field) - shapes(expected))),
+        }
+    }
+}
+
 /// The setting whose rough field of `nodes` is nearest to `expected`, which is node by pair.
 /// `None` where all diverge, or where the ridge is open and none beats differences.
 pub fn best_tuning(
@@ -21,6 +46,7 @@ pub fn best_tuning(
     settings: &FieldSettings,
     nodes: &[usize],
     expected: &Array2<f64>,
+    nearness: Nearness,
 ) -> Option<Tuning> {
     let lifting = Lifting::per_node(pairs);
     let (differences, scales) = unit_differences(pairs, nodes);
@@ -36,7 +62,7 @@ pub fn best_tuning(
         Some(ridge) => (vec![ridge], f64::INFINITY),
         None => (
             RIDGES.to_vec(),
-            WORTHWHILE * norm(&(&differences - &expected)),
+            WORTHWHILE * nearness.distance(&differences, &expected),
         ),
     };
     let mut best = None;
@@ -47,7 +73,7 @@ pub fn best_tuning(
             let Some(field) = apply_phi(&kernels, ridge, &differences, &ROUGH) else {
                 break;
             };
-            let distance = norm(&(field - &expected));
+            let distance = nearness.distance(&field, &expected);
             if distance < nearest {
                 nearest = distance;
                 best = Some(Tuning { gamma, ridge });

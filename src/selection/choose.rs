@@ -10,7 +10,7 @@ use super::tuning;
 use crate::config::Config;
 use crate::data::Observations;
 use crate::error::{Error, Result};
-use crate::koopman::{Method, Tuning};
+use crate::koopman::{Method, Nearness, Tuning};
 use crate::library::Dynamics;
 use crate::progress::Progress;
 
@@ -165,7 +165,17 @@ impl Contest<'_> {
             return Ok(None);
         };
         let pairs = winner.view(&self.pilot.pairs, &self.data.roles);
-        let tuned = tuning::tuned(settings, &self.pilot, &pairs, &self.standings.trials[flow]);
+        let nearness = match winner.dynamics() {
+            Dynamics::Rates => Nearness::InShape,
+            _ => Nearness::InValue,
+        };
+        let tuned = tuning::tuned(
+            settings,
+            &self.pilot,
+            &pairs,
+            &self.standings.trials[flow],
+            nearness,
+        );
         self.reasons.push(tuning::reason(tuned));
         Ok(tuned)
     }

@@ -3,7 +3,7 @@
 use super::pilot::{Pilot, Trial};
 use crate::auto::Auto;
 use crate::data::Pairs;
-use crate::koopman::{Estimator, FieldSettings, Lifting, Method, Tuning, best_tuning};
+use crate::koopman::{Estimator, FieldSettings, Lifting, Method, Nearness, Tuning, best_tuning};
 use crate::stats::rounded;
 use ndarray::Array2;
 
@@ -44,6 +44,7 @@ pub fn tuned(
     pilot: &Pilot,
     pairs: &Pairs,
     flow: &Trial,
+    nearness: Nearness,
 ) -> Option<Tuning> {
     let pairs =
         pairs.thinned((PAIRS_FOR_EACH_NODE * pairs.nodes()).clamp(FEWEST_PAIRS, MOST_PAIRS));
@@ -54,7 +55,7 @@ pub fn tuned(
             expected[[node, pair]] = equation.rate(pairs.timing[pair].time, &state);
         }
     }
-    best_tuning(&pairs, settings, &pilot.nodes, &expected)
+    best_tuning(&pairs, settings, &pilot.nodes, &expected, nearness)
 }
 
 pub fn reason(tuned: Option<Tuning>) -> String {
