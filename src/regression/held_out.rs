@@ -1,10 +1,11 @@
 //! How well a node's equation carries to pairs that had no say in its terms or its coefficients.
 
 use super::criterion::Criterion;
-use super::least_squares::LeastSquares;
+use super::descent::{Descent, largest};
 use super::polish::polish;
 use super::refit::Refit;
 use super::selected::Selected;
+use super::spec::Strategy;
 use super::subset::Subset;
 use super::working_set::WorkingSet;
 use crate::data::FOLDS;
@@ -15,6 +16,9 @@ use ndarray::{Array2, Axis};
 
 /// The nearest rivals, which compete again in each fold.
 const RIVALS: usize = 48;
+
+/// A fold's Lasso only has to tell its terms.
+const MOST_PASSES: usize = 200;
 
 /// R² of the change over a step.
 pub fn held_out_fit(selected: &Selected) -> Option<f64> {
@@ -37,7 +41,7 @@ pub fn held_out_fit(selected: &Selected) -> Option<f64> {
         let held: Vec<usize> = (0..folds.len())
             .filter(|&pair| folds[pair] == fold && usable[pair])
             .collect();
-        let support = chosen_without(&held, problem, &set, &whole_gram, &selected.support);
+        let support = chosen_without(&held, selected, &set, &whole_gram);
         misfit += if support == selected.support {
             whole_refit.misfit_when_held_out(&held)
         } else {
@@ -48,14 +52,14 @@ pub fn held_out_fit(selected: &Selected) -> Option<f64> {
     Some(1.0 - misfit / scatter(&judged)).filter(|fit| fit.is_finite())
 }
 
-/// The terms that the other pairs support.
+/// The terms that the other pairs support, under the rule that chose the equation's own.
 fn chosen_without(
     held: &[usize],
-    problem: &LeastSquares,
+    selected: &Selected,
     set: &WorkingSet,
     whole_gram: &Array2<f64>,
-    start: &[TermId],
 ) -> Vec<TermId> {
+    let problem = &selected.problem;
     let columns = set
         .columns
         .select(Axis(1), held)
@@ -70,9 +74,22 @@ fn chosen_without(
         .map(|term| set.products[term] - dot(row(&columns, term), &response))
         .collect();
     let total = (problem.total - dot(&response, &response)).max(0.0);
+    let terms_of = |members: &[usize]| {
+        let mut terms: Vec<TermId> = members.iter().map(|&member| set.terms[member]).collect();
+        terms.sort_unstable();
+        terms
+    };
+    let spec = problem.model.spec;
+    if let Strategy::Lasso { penalty } | Strategy::Linfa { penalty, .. } = spec.strategy {
+        // The set begins with the support, so its weights are a warm start.
+        let start = selected.shrunk.as_deref().unwrap_or(&[]);
+        let mut descent = Descent::new(&rest, &products, total, start);
+        descent.solve(penalty * largest(&products), spec.tolerance, MOST_PASSES);
+        return terms_of(&descent.support());
+    }
     let mut subset = Subset::new(&rest, whole_gram.diag().to_vec(), &products, total);
     subset.pivots = rest.diag().to_vec();
-    for member in set.positions(start) {
+    for member in set.positions(&selected.support) {
         if subset.can_toggle(member) {
             subset.toggle(member);
         }
@@ -81,11 +98,5 @@ fn chosen_without(
         &mut subset,
         &Criterion::new(problem, set).without_pairs(held.len()),
     );
-    let mut support: Vec<TermId> = subset
-        .members
-        .iter()
-        .map(|&member| set.terms[member])
-        .collect();
-    support.sort_unstable();
-    support
+    terms_of(&subset.members)
 }
