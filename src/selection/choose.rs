@@ -1,6 +1,6 @@
 //! Holding the rounds, and saying what won.
 
-use super::candidate::Candidate;
+use super::candidate::{Candidate, required_dynamics};
 use super::candidates::{ROUNDS, Situation};
 use super::decision::Decision;
 use super::pilot::Pilot;
@@ -165,8 +165,9 @@ impl Contest<'_> {
             return Ok(None);
         };
         let pairs = winner.view(&self.pilot.pairs, &self.data.roles);
-        let nearness = match winner.dynamics() {
-            Dynamics::Rates => Nearness::InShape,
+        // Rates that won the contest did so because the data are noisy, and then a field's size must be held down too.
+        let nearness = match required_dynamics(self.requested) {
+            Some(Dynamics::Rates) => Nearness::InShape,
             _ => Nearness::InValue,
         };
         let tuned = tuning::tuned(
