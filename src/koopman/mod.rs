@@ -17,7 +17,7 @@ pub use estimator::Estimator;
 pub use kernel::Kernel;
 pub use kernel::Lifting;
 pub use main_method::{Generator, check_enough_pairs, generator};
-pub use tuning::{Nearness, best_tuning};
+pub use tuning::best_tuning;
 
 #[cfg(feature = "benchmarks")]
 pub use quadrature::rule_sum;

@@ -1,6 +1,6 @@
 //! Holding the rounds, and saying what won.
 
-use super::candidate::{Candidate, required_dynamics};
+use super::candidate::Candidate;
 use super::candidates::{ROUNDS, Situation};
 use super::decision::Decision;
 use super::pilot::Pilot;
@@ -10,7 +10,7 @@ use super::tuning;
 use crate::config::Config;
 use crate::data::Observations;
 use crate::error::{Error, Result};
-use crate::koopman::{Method, Nearness, Tuning};
+use crate::koopman::{Method, Tuning};
 use crate::library::Dynamics;
 use crate::progress::Progress;
 
@@ -164,19 +164,8 @@ impl Contest<'_> {
         else {
             return Ok(None);
         };
-        let pairs = winner.view(&self.pilot.pairs, &self.data.roles);
-        // Rates that won the contest did so because the data are noisy, and then a field's size must be held down too.
-        let nearness = match required_dynamics(self.requested) {
-            Some(Dynamics::Rates) => Nearness::InShape,
-            _ => Nearness::InValue,
-        };
-        let tuned = tuning::tuned(
-            settings,
-            &self.pilot,
-            &pairs,
-            &self.standings.trials[flow],
-            nearness,
-        );
+        let flow = &self.standings.trials[flow];
+        let tuned = tuning::tuned(self.requested, &self.pilot, winner, flow)?;
         self.reasons.push(tuning::reason(tuned));
         Ok(tuned)
     }

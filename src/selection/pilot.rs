@@ -14,6 +14,7 @@ use crate::progress::Progress;
 use crate::regression::{self, Description, Prior, Response, SparseModel, WarmStart};
 use ndarray::Array2;
 use rayon::prelude::*;
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 /// One sweep serves this many nodes for the price of one.
@@ -106,11 +107,48 @@ impl<'a> Pilot<'a> {
         trials.into_iter().collect()
     }
 
+    /// The pairs as a candidate sees them.
+    pub fn view(&self, candidate: &Candidate) -> Cow<'_, Pairs> {
+        candidate.view(&self.pairs, &self.data.roles)
+    }
+
+    /// The equations that a quick regression finds in a `field` of the nodes, which is node by pair.
+    pub fn regress(
+        &self,
+        candidate: &Candidate,
+        pairs: &Pairs,
+        field: &Array2<f64>,
+    ) -> Result<Vec<Equation>> {
+        let roles = &self.data.roles;
+        let recipe = candidate.recipe();
+        let library = Library::new(&recipe.library, pairs, roles)?;
+        let design =
+            Design::new(&library, pairs, roles, &StepModel::Rates).watched_by(self.progress);
+        let model = SparseModel {
+            design: &design,
+            spec: &recipe.regression.quick(),
+            prior: &Prior::default(),
+            links: 0,
+            progress: self.progress,
+        };
+        let response = |(place, &target): (usize, &usize)| Response {
+            target,
+            values: row(field, place).to_vec(),
+            start: WarmStart::default(),
+            seed: 0,
+        };
+        let responses: Vec<Response> = self.nodes.iter().enumerate().map(response).collect();
+        let descriptions = regression::describe(model, &responses)?;
+        Ok(descriptions
+            .into_iter()
+            .map(|description| description.equation)
+            .collect())
+    }
+
     fn surprises(&self, candidate: &Candidate) -> &Surprises {
         if candidate.takes_logarithms {
-            let logarithms = || candidate.view(&self.pairs, &self.data.roles);
             self.surprises_of_logarithms
-                .get_or_init(|| Surprises::new(&logarithms()))
+                .get_or_init(|| Surprises::new(&self.view(candidate)))
         } else {
             self.surprises.get_or_init(|| Surprises::new(&self.pairs))
         }
@@ -119,7 +157,7 @@ impl<'a> Pilot<'a> {
     pub fn try_out(&self, candidate: Candidate, starts: &[WarmStart]) -> Result<Trial> {
         let roles = &self.data.roles;
         let recipe = candidate.recipe();
-        let pairs = candidate.view(&self.pairs, roles);
+        let pairs = self.view(&candidate);
         let library = Library::new(&recipe.library, &pairs, roles)?;
         library.check_finite(&pairs, roles, &self.data.names)?;
         let steps = match candidate.dynamics() {

@@ -1,11 +1,17 @@
 //! The estimate of the field, and the dual method's gamma and ridge.
 
+use super::candidate::{Candidate, required_dynamics};
 use super::pilot::{Pilot, Trial};
 use crate::auto::Auto;
+use crate::config::Config;
 use crate::data::Pairs;
-use crate::koopman::{Estimator, FieldSettings, Lifting, Method, Nearness, Tuning, best_tuning};
+use crate::equations::Equation;
+use crate::error::Result;
+use crate::koopman::{Estimator, FieldSettings, Lifting, Method, Tuning, best_tuning};
+use crate::library::Dynamics;
+use crate::linalg::{norm, standardise};
 use crate::stats::rounded;
-use ndarray::Array2;
+use ndarray::{Array2, Axis};
 
 /// Each setting costs the cube of the pairs, and the best hardly moves beyond a few for each node.
 const PAIRS_FOR_EACH_NODE: usize = 6;
@@ -40,22 +46,50 @@ pub fn untuned(settings: &FieldSettings, pairs: &Pairs) -> Estimator {
 /// The dual method at the setting whose field is nearest to the sparse equations of a flow, if any beats differences.
 /// Those equations have few coefficients, so they carry little of the noise that a field does.
 pub fn tuned(
-    settings: &FieldSettings,
+    requested: &Config,
     pilot: &Pilot,
-    pairs: &Pairs,
+    winner: &Candidate,
     flow: &Trial,
-    nearness: Nearness,
-) -> Option<Tuning> {
-    let pairs =
-        pairs.thinned((PAIRS_FOR_EACH_NODE * pairs.nodes()).clamp(FEWEST_PAIRS, MOST_PAIRS));
-    let mut expected = Array2::zeros((pilot.nodes.len(), pairs.count()));
+) -> Result<Option<Tuning>> {
+    let wanted = (PAIRS_FOR_EACH_NODE * pilot.pairs.nodes()).clamp(FEWEST_PAIRS, MOST_PAIRS);
+    let pairs = pilot.view(winner).thinned(wanted);
+    let expected = rates(&flow.equations, &pairs);
+    let settings = &requested.field;
+    // Rates that won the contest did so because the data are noisy, and then a field's size must be held down too.
+    if required_dynamics(requested) != Some(Dynamics::Rates) {
+        let sizes = pairs
+            .differences()
+            .select(Axis(0), &pilot.nodes)
+            .map_axis(Axis(1), |row| row.dot(&row).sqrt().max(1e-150))
+            .insert_axis(Axis(1));
+        let error = |field| Ok(norm(&((field - &expected) / &sizes)));
+        return best_tuning(&pairs, settings, &pilot.nodes, error);
+    }
+    // Only those errors of a field count that its regression takes for terms. Their scale does not: a flow that is
+    // fitted to long steps has rates that are too small, which would favour plain differences.
+    let expected = shapes(expected);
+    let error = |field: Array2<f64>| {
+        let equations = pilot.regress(winner, &pairs, &field)?;
+        Ok(norm(&(shapes(rates(&equations, &pairs)) - &expected)))
+    };
+    best_tuning(&pairs, settings, &pilot.nodes, error)
+}
+
+/// At the earlier samples; equation by pair.
+fn rates(equations: &[Equation], pairs: &Pairs) -> Array2<f64> {
+    let mut rates = Array2::zeros((equations.len(), pairs.count()));
     for (pair, state) in pairs.x.columns().into_iter().enumerate() {
         let state = state.to_vec();
-        for (node, equation) in flow.equations.iter().enumerate() {
-            expected[[node, pair]] = equation.rate(pairs.timing[pair].time, &state);
+        for (node, equation) in equations.iter().enumerate() {
+            rates[[node, pair]] = equation.rate(pairs.timing[pair].time, &state);
         }
     }
-    best_tuning(&pairs, settings, &pilot.nodes, &expected, nearness)
+    rates
+}
+
+fn shapes(mut rates: Array2<f64>) -> Array2<f64> {
+    standardise(&mut rates);
+    rates
 }
 
 pub fn reason(tuned: Option<Tuning>) -> String {

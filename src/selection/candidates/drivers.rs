@@ -21,11 +21,7 @@ pub fn propose(
     let Some(map) = open.filter(|_| pilot.pairs.count() >= FEWEST_PAIRS) else {
         return vec![];
     };
-    match count_drivers(
-        data,
-        &map.view(&pilot.pairs, &data.roles),
-        &map.recipe().library,
-    ) {
+    match count_drivers(data, &pilot.view(map), &map.recipe().library) {
         Ok(count @ 1..) => vec![map.with(|config| config.library.drivers = Some(count))],
         _ => vec![],
     }
