@@ -150,10 +150,7 @@ impl Standings {
         by_plainness.sort_by_key(|&index| self.trials[index].candidate.intricacy());
         let mut beaten = Vec::new();
         for index in by_plainness {
-            let lacks_its_trend = among
-                .iter()
-                .any(|&other| self.adds_a_trend(other, index) && self.clearly_beats(other, index));
-            if lacks_its_trend || self.clearly_beats(shortest, index) {
+            if self.clearly_beats(shortest, index) {
                 beaten.push(index);
             } else if beaten
                 .iter()
@@ -165,19 +162,11 @@ impl Standings {
         Some(shortest)
     }
 
-    fn adds_a_trend(&self, one: usize, other: usize) -> bool {
-        let [one, other] = [one, other].map(|index| &self.trials[index].candidate);
-        let trend = other.config.library.trend;
-        one.config.library.trend > trend
-            && one.with(|config| config.library.trend = trend) == *other
-    }
-
     fn clearly_beats(&self, winner: usize, loser: usize) -> bool {
         let has_levels =
             |index: usize| self.trials[index].candidate.config.library.levels == Some(true);
-        // Levels or a trend that are left out turn into links, so the plainer model is not the safer one.
-        let only_removes_links =
-            (has_levels(winner) && !has_levels(loser)) || self.adds_a_trend(winner, loser);
+        // Levels that are left out turn into links, so the plainer model is not the safer one.
+        let only_removes_links = has_levels(winner) && !has_levels(loser);
         let [winner, loser] = [winner, loser].map(|index| &self.totals[index]);
         let margin = if only_removes_links {
             CLEAR_LEAD
