@@ -5,7 +5,7 @@ use super::node_fit::{Checks, Link};
 use super::projection::{Effect, Projection};
 use crate::library::TermId;
 use crate::linalg::{dot, row};
-use crate::stats::mean;
+use crate::stats::{mean, median};
 use std::ops::Range;
 
 /// Links with lower log odds are no danger.
@@ -42,12 +42,21 @@ pub fn scrutinise(problem: &LeastSquares, support: &[TermId], links: &mut [Link]
         return Checks::default();
     };
     let design = problem.model.design;
+    let absent = absent_effects(&fit, problem, support);
+    let inequalities = absent
+        .iter()
+        .map(|effect| unequal_errors(effect, problem).value);
+    let usual_inequality = median(inequalities.collect()).unwrap_or(1.0).max(1.0);
+
     let mut checks = Checks {
         memory: autocorrelations(&fit.residuals, problem)
             .into_iter()
             .fold(0.0, |most, value| value.abs().max(most)),
         kurtosis: kurtosis(&fit.residuals[..design.resting.pairs().start]),
-        absent_gains: absent_gains(&fit, problem, support),
+        absent_gains: absent
+            .iter()
+            .map(|effect| gain(effect, 1.0, problem))
+            .collect(),
         decoy_statistics: vec![],
         overstatements: vec![],
     };
@@ -67,13 +76,13 @@ pub fn scrutinise(problem: &LeastSquares, support: &[TermId], links: &mut [Link]
             fit.effect_of_members(&own)
         };
         let Some(effect) = effect else { continue };
-        let factors = [
-            unequal_errors(&effect, problem),
-            correlated_errors(&effect, problem),
-        ];
+        let unequal = unequal_errors(&effect, problem);
+        let correlated = correlated_errors(&effect, problem);
         let lowering = |inflation| overstatement(&effect, link.log_odds, inflation, problem);
-        let sure = lowering(factors.iter().map(Factor::at_least).product());
-        let likely = lowering(factors.iter().map(Factor::likely).product());
+        // What any source of this node would show says nothing against one link, and is left to the threshold.
+        let peculiar = (unequal.at_least() / usual_inequality).max(1.0);
+        let sure = lowering(peculiar * correlated.at_least());
+        let likely = lowering(unequal.likely() * correlated.likely());
         link.log_odds -= sure;
         if MARGINAL.contains(&link.log_odds) {
             checks.overstatements.push(likely - sure);
@@ -178,23 +187,32 @@ fn autocorrelations(values: &[f64], problem: &LeastSquares) -> Vec<f64> {
     (1..=LAGS).map(at_lag).collect()
 }
 
-/// The t-statistic of a link's leading term when it is taken from the next trajectory, or from the other half of
-/// the only one. It is positive if the decoy acts as the term does.
+/// The mean t-statistic of a link's leading term when it is taken from other trajectories, or from the other half of
+/// the only one. It is positive if the decoys act as the term does.
 fn decoy_statistic(problem: &LeastSquares, others: &[TermId], column: &[f64]) -> Option<f64> {
+    /// One shift of the trajectories may suit all links by luck.
+    const MOST_SHIFTS: usize = 12;
     let runs = problem.model.design.pairs.by_trajectory();
-    let mut decoy = column.to_vec();
-    decoy.rotate_left(if runs.len() > 1 {
-        runs[0].len()
+    let shifts: Vec<usize> = if runs.len() > 1 {
+        let later = runs.iter().skip(1).take(MOST_SHIFTS);
+        later.map(|run| run.start).collect()
     } else {
-        column.len() / 2
-    });
+        vec![column.len() / 2]
+    };
     let fit = Projection::new(problem, others)?;
-    let sign = (dot(column, &fit.residuals) * dot(&decoy, &fit.residuals)).signum();
-    Some(sign * gain(&fit.effect_of_adding(&decoy)?, 1.0, problem).sqrt())
+    let direction = dot(column, &fit.residuals);
+    let statistic = |shift: usize| {
+        let mut decoy = column.to_vec();
+        decoy.rotate_left(shift);
+        let sign = (direction * dot(&decoy, &fit.residuals)).signum();
+        Some(sign * gain(&fit.effect_of_adding(&decoy)?, 1.0, problem).sqrt())
+    };
+    let statistics: Vec<f64> = shifts.into_iter().filter_map(statistic).collect();
+    (!statistics.is_empty()).then(|| mean(&statistics))
 }
 
-/// What the plainest term of some sources outside the equation would gain.
-fn absent_gains(fit: &Projection, problem: &LeastSquares, support: &[TermId]) -> Vec<f64> {
+/// What the plainest term of some sources outside the equation would add.
+fn absent_effects(fit: &Projection, problem: &LeastSquares, support: &[TermId]) -> Vec<Effect> {
     let design = problem.model.design;
     let target = problem.response.target;
     let present: Vec<usize> = support.iter().flat_map(|&id| problem.sources(id)).collect();
@@ -207,7 +225,7 @@ fn absent_gains(fit: &Projection, problem: &LeastSquares, support: &[TermId]) ->
             .take(ABSENT)
             .filter_map(|source| design.library.group_of(source, target).next()),
     );
-    let effects =
-        (0..set.terms.len()).filter_map(|term| fit.effect_of_adding(row(&set.columns, term)));
-    effects.map(|effect| gain(&effect, 1.0, problem)).collect()
+    (0..set.terms.len())
+        .filter_map(|term| fit.effect_of_adding(row(&set.columns, term)))
+        .collect()
 }
