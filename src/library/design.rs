@@ -27,7 +27,7 @@ pub struct Design<'a> {
     /// In order along the step.
     pub(super) points: Vec<Point<'a>>,
     spans: Vec<Span>,
-    drivers: &'a Drivers,
+    pub drivers: &'a Drivers,
     /// The pairs that these dynamics cannot account for.
     left_out: Vec<usize>,
     pub resting: Resting,

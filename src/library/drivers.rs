@@ -1,7 +1,7 @@
 //! The pushes of hidden common drivers at each step, as the nodes that they move reveal them.
 
 use crate::linalg::{add_scaled, row};
-use ndarray::Array2;
+use ndarray::{Array2, Axis};
 use std::sync::LazyLock;
 
 #[derive(Clone, Default)]
@@ -23,6 +23,12 @@ impl Drivers {
     pub fn none() -> &'static Self {
         static NONE: LazyLock<Drivers> = LazyLock::new(Drivers::default);
         &NONE
+    }
+
+    /// The covariance of what the witnesses' own noise adds to the pushes; driver by driver.
+    pub fn noise(&self) -> Array2<f64> {
+        let variances = self.residuals.pow2().mean_axis(Axis(1)).unwrap_or_default();
+        (&self.weights * &variances).dot(&self.weights.t())
     }
 
     /// One driver's pushes, for use after `delay` in the equation of `target`. A node is no witness of the

@@ -1,5 +1,6 @@
 //! By how much the data show all odds to be overstated. It moves the threshold, and leaves the order alone.
 
+use super::stand_ins::StandIns;
 use crate::data::Observations;
 use crate::regression::NodeFit;
 use crate::stats::{mean, median};
@@ -18,19 +19,23 @@ pub struct Caution {
     pub for_absent_sources: f64,
     /// Because the residuals are unequal or correlated.
     pub for_residuals: f64,
+    /// Because links can gain by cancelling the noise of hidden drivers.
+    pub for_drivers: f64,
 }
 
 impl Caution {
-    pub fn new(fits: &[NodeFit], data: &Observations) -> Self {
+    pub fn new(fits: &[NodeFit], data: &Observations, stand_ins: &StandIns) -> Self {
         Self {
             for_decoys: for_decoys(fits, data),
             for_residuals: for_residuals(fits),
             for_absent_sources: for_absent_sources(fits, data),
+            // A link must gain more than that, as it must gain more than its price.
+            for_drivers: (stand_ins.gain_from_drivers - needed_gain(data)).max(0.0) / 2.0,
         }
     }
 
     pub fn total(&self) -> f64 {
-        self.for_decoys + self.for_absent_sources + self.for_residuals
+        self.for_decoys + self.for_absent_sources + self.for_residuals + self.for_drivers
     }
 }
 
@@ -43,7 +48,7 @@ fn for_residuals(fits: &[NodeFit]) -> f64 {
 }
 
 /// About what a link must gain to pass: the price of its coefficient, and of naming its source.
-fn needed_gain(data: &Observations) -> f64 {
+pub(super) fn needed_gain(data: &Observations) -> f64 {
     (data.pairs.count() as f64).ln() + 2.0 * (data.roles.sources() as f64).ln()
 }
 
@@ -56,7 +61,7 @@ fn for_decoys(fits: &[NodeFit], data: &Observations) -> f64 {
     let statistics: Vec<f64> = statistics.chain([0.0; SOUND_LINKS]).collect();
     let standard_error = (FRAC_PI_2 / statistics.len() as f64).sqrt();
     let usual = (median(statistics).unwrap_or(0.0) - standard_error).max(0.0);
-    ((needed_gain(data).sqrt() + usual).powi(2) - needed_gain(data)) / 2.0
+    usual * (needed_gain(data).sqrt() + usual / 2.0)
 }
 
 /// Where absent sources gain `f` times what chance gives, a link at the threshold has earned `1/f` of its gain.

@@ -4,7 +4,8 @@ use super::calibration::Calibration;
 use super::caution::Caution;
 use super::same_step::{Dependence, SameStep};
 use super::settings::{Cutoff, LinkScore, NetworkSpec};
-use crate::data::{NodePair, Roles};
+use super::stand_ins::StandIns;
+use crate::data::{NodePair, Observations, Roles};
 use crate::regression::{Link, NodeFit};
 use crate::stats::{log_add, logistic};
 use std::collections::{BTreeMap, BTreeSet};
@@ -28,6 +29,10 @@ impl Edge<'_> {
             source: self.source,
             target: self.target,
         }
+    }
+
+    pub fn log_odds(&self) -> f64 {
+        self.log_odds
     }
 
     pub fn probability(&self) -> f64 {
@@ -157,16 +162,17 @@ fn score(edge: &Edge, odds: Odds, kind: LinkScore) -> f64 {
 /// Every link that the fits weighed, with its calibrated odds.
 pub fn lagged_edges<'a>(
     fits: &'a [NodeFit],
-    roles: &Roles,
+    data: &Observations,
     odds: Odds,
     caution: Caution,
+    stand_ins: &StandIns,
 ) -> Vec<Edge<'a>> {
     let calibration = match odds {
         Odds::Sampled => Calibration::default(),
         Odds::Approximated {
             median_fit,
             with_hubs,
-        } => Calibration::new(fits, roles, median_fit, with_hubs),
+        } => Calibration::new(fits, &data.roles, median_fit, with_hubs),
     };
 
     let mut edges = Vec::new();
@@ -176,11 +182,10 @@ pub fn lagged_edges<'a>(
                 source: link.source,
                 target: fit.target,
             };
-            edges.push(Edge::new(
-                pair,
-                calibration.log_odds(link, fit.target) - caution.total(),
-                Some(link),
-            ));
+            let log_odds = calibration.log_odds(link, fit.target)
+                - stand_ins.overstatement(pair, link.log_odds, data)
+                - caution.total();
+            edges.push(Edge::new(pair, log_odds, Some(link)));
         }
     }
     edges

@@ -8,6 +8,7 @@ mod open_pairs;
 mod roc;
 mod same_step;
 mod settings;
+mod stand_ins;
 mod truth;
 
 pub use caution::Caution;
@@ -19,4 +20,5 @@ pub use open_pairs::OpenAccuracy;
 pub use roc::{Cut, Ranking};
 pub use same_step::SameStep;
 pub use settings::{LinkScore, NetworkSettings, NetworkSpec};
+pub use stand_ins::StandIns;
 pub use truth::{Accuracy, Compared, Truth};

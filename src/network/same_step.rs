@@ -90,6 +90,7 @@ fn neighbours(correlations: &Array2<f64>, node: usize, count: f64) -> BTreeMap<u
     let products: Vec<f64> = others.iter().map(|&other| own[other]).collect();
     let mut subset = Subset::new(&gram, gram.diag().to_vec(), &products, own[node]);
     subset.select_forward(
+        |_| true,
         count,
         count.ln() + 2.0 * (correlations.len_of(Axis(0)) as f64).ln(),
     );

@@ -5,6 +5,7 @@ use super::metrics::{Chosen, HiddenDriver, Metrics, SizeMetrics};
 use super::plan::{Fitting, Plan};
 use super::results::{Results, Scored};
 use super::search_counts::SearchCounts;
+use super::stand_ins;
 use super::within_steps::same_step;
 use crate::auto::Auto;
 use crate::config::Config;
@@ -13,8 +14,8 @@ use crate::equations::{Summand, Term};
 use crate::error::{Result, some_of};
 use crate::library::{Dynamics, Library};
 use crate::network::{
-    Accuracy, Caution, Network, Odds, Truth, add_forcing, add_same_step, is_mostly_mirrored,
-    lagged_edges,
+    Accuracy, Caution, Network, Odds, StandIns, Truth, add_forcing, add_same_step,
+    is_mostly_mirrored, lagged_edges,
 };
 use crate::regression::NodeFit;
 use crate::stats::{mean, median};
@@ -42,8 +43,13 @@ pub fn conclude<'a>(
             with_hubs: recipe.regression.hub_prior,
         }
     };
-    let caution = Caution::new(fits, data);
-    let mut edges = lagged_edges(fits, &data.roles, odds, caution);
+    let stand_ins = if dynamics == Dynamics::Map {
+        stand_ins::find(plan, &recipe, fits)?
+    } else {
+        StandIns::default()
+    };
+    let caution = Caution::new(fits, data, &stand_ins);
+    let mut edges = lagged_edges(fits, data, odds, caution, &stand_ins);
     let within_steps = same_step(plan, config, fits, dynamics, &edges)?;
     let same_step = within_steps.as_ref().filter(|within| within.is_used);
     if let Some(within) = same_step {

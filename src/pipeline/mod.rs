@@ -15,6 +15,7 @@ mod prior;
 mod refine;
 mod results;
 mod search_counts;
+mod stand_ins;
 mod stopwatch;
 mod within_steps;
 

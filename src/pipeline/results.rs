@@ -1,6 +1,6 @@
 //! A finished run, in memory.
 
-use super::errors::residuals;
+use super::errors::{residuals, with_design};
 use super::metrics::Metrics;
 use super::plan::Plan;
 use crate::config::Recipe;
@@ -58,7 +58,7 @@ impl Results<'_> {
     /// For each of `fits`, the later sample of each pair as its equation has it; none where the pair does not count.
     pub fn fitted_values(&self, fits: &[&NodeFit]) -> Result<Vec<Vec<Option<f64>>>> {
         let pairs = &self.data.pairs;
-        let residuals = residuals(self.plan, &self.recipe, fits)?;
+        let residuals = with_design(self.plan, &self.recipe, |design| residuals(design, fits))?;
         let of_fit = |(fit, residuals): (&&NodeFit, ArrayView1<f64>)| {
             let at = |pair: usize| {
                 let step = if self.is_map() {

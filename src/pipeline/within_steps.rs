@@ -1,6 +1,6 @@
 //! Whether links faster than the sampling are to be ranked.
 
-use super::errors::residuals;
+use super::errors::{residuals, with_design};
 use super::plan::Plan;
 use crate::config::Config;
 use crate::error::{Result, require};
@@ -39,7 +39,8 @@ pub fn same_step(
     if !wanted.unwrap_or(may_help) {
         return Ok(None);
     }
-    let mut errors = residuals(plan, &recipe, &Vec::from_iter(fits))?;
+    let fits = Vec::from_iter(fits);
+    let mut errors = with_design(plan, &recipe, |design| residuals(design, &fits))?;
     standardise(&mut errors);
     let found = SameStep::new(&errors, &plan.data.roles.targets, plan.data.pairs.count());
     let is_used = wanted.unwrap_or_else(|| is_mostly_same_step(edges, &found));

@@ -141,12 +141,13 @@ impl<'a> Subset<'a> {
         })
     }
 
-    /// Adds the best term for as long as that lowers `rows * ln(misfit)` by more than `price`.
-    pub fn select_forward(&mut self, rows: f64, price: f64) {
+    /// Adds the best offered term for as long as that lowers `rows * ln(misfit)` by more than `price`.
+    pub fn select_forward(&mut self, is_offered: impl Fn(usize) -> bool, rows: f64, price: f64) {
         /// Each coefficient needs a few rows.
         const ROWS_FOR_EACH: f64 = 4.0;
         while (self.members.len() + 1) as f64 * ROWS_FOR_EACH <= rows {
-            let best = self.addable().min_by(|&a, &b| {
+            let offered = self.addable().filter(|&term| is_offered(term));
+            let best = offered.min_by(|&a, &b| {
                 self.misfit_after_toggle(a)
                     .total_cmp(&self.misfit_after_toggle(b))
             });

@@ -77,7 +77,7 @@ impl Surprises {
         let mut subset = Subset::new(&gram, gram.diag().to_vec(), &products, dot(errors, errors));
         let rows = counts.iter().filter(|&&counts| counts).count();
         let price = (rows as f64).ln() + 2.0 * (nodes as f64).ln();
-        subset.select_forward(rows as f64, price);
+        subset.select_forward(|_| true, rows as f64, price);
         for (index, coefficient) in subset.coefficients() {
             crate::linalg::add_scaled(errors, -coefficient, row(&columns, index));
         }

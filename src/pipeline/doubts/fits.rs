@@ -4,10 +4,14 @@ use super::{Case, Doubt, DoubtKind};
 use crate::equations::Term;
 use crate::error::some_of;
 use crate::library::Dynamics;
+use crate::network::Edge;
 use crate::regression::NodeFit;
+use crate::stats::median;
 
 /// Beyond this R², what is left is the error of arithmetic, which is never like noise.
 const EXACT: f64 = 0.9999;
+/// Odds that are overstated some four or five times.
+const MUCH_CAUTION: f64 = 1.5;
 
 pub fn few_data_or_little_explained(case: Case) -> Option<Doubt> {
     /// Below this held-out R², the noise is over three times the signal.
@@ -72,10 +76,8 @@ pub fn structured_residuals(case: Case) -> Option<Doubt> {
 }
 
 pub fn decoys(case: Case) -> Option<Doubt> {
-    /// Odds that are overstated some four or five times.
-    const MUCH: f64 = 1.5;
-    let caution = case.caution.total();
-    (caution - case.caution.for_residuals > MUCH).then(|| Doubt {
+    let caution = case.caution.for_decoys + case.caution.for_absent_sources;
+    (caution > MUCH_CAUTION).then(|| Doubt {
         kind: DoubtKind::Decoys,
         message: format!(
             "decoys, or sources outside the equations, explain far more than chance allows. All odds were divided by {:.0} for it, \
@@ -123,24 +125,25 @@ pub fn bursts(case: Case) -> Option<Doubt> {
     })
 }
 
-/// A driver is known only through noisy witnesses. The stronger it is, the more of it is left for links to imitate.
+/// A driver is known only through noisy witnesses, and links can gain by cancelling that noise. The threshold allows
+/// for it, which is rough, and so matters unless the links stand well clear of it.
 pub fn strong_drivers(case: Case) -> Option<Doubt> {
-    /// Drivers in one equation, counted at each delay.
-    const MANY: usize = 4;
-    let is_dominated = |fit: &&NodeFit| {
-        fit.equation
-            .terms
-            .iter()
-            .filter(|summand| matches!(summand.term, Term::Driver { .. }))
-            .count()
-            > MANY
+    let caution = case.caution.for_drivers;
+    let log_odds = case.network.links().iter().map(Edge::log_odds);
+    let usual_lead = median(log_odds.collect()).unwrap_or(0.0);
+    if caution <= MUCH_CAUTION.max(usual_lead) {
+        return None;
+    }
+    let is_moved = |fit: &&NodeFit| {
+        let mut terms = fit.equation.terms.iter();
+        terms.any(|summand| matches!(summand.term, Term::Driver { delay: 1.., .. }))
     };
-    let nodes = case.names(case.fits.iter().filter(is_dominated).map(|fit| fit.target));
-    (4 * nodes.len() > case.fits.len()).then(|| Doubt {
+    let nodes = case.names(case.fits.iter().filter(is_moved).map(|fit| fit.target));
+    Some(Doubt {
         kind: DoubtKind::StrongDrivers,
         message: format!(
-            "hidden drivers move {} nodes ({}) in several ways and over several steps. They can be estimated only roughly, and weak \
-             links may stand in for the rest; measure them and give them as data.inputs, or trust only the strongest links",
+            "hidden drivers move {} nodes ({}) over several steps. They can be estimated only roughly, and the links are \
+             little stronger than what may stand in for the rest; measure them and give them as data.inputs",
             nodes.len(),
             some_of(&nodes)
         ),

@@ -1,0 +1,23 @@
+//! What is known of links that may only stand in for something else.
+
+use super::caution::needed_gain;
+use crate::data::{NodePair, Observations};
+use std::collections::BTreeMap;
+
+#[derive(Default)]
+pub struct StandIns {
+    /// The share of a link's gain that the surprises of its target's other sources leave it, if not all.
+    pub kept_shares: BTreeMap<NodePair, f64>,
+    /// What the links of one target can gain by cancelling the noise of hidden drivers.
+    pub gain_from_drivers: f64,
+}
+
+impl StandIns {
+    /// What the link's log odds lose with the share of its gain that is gone.
+    pub(super) fn overstatement(&self, pair: NodePair, log_odds: f64, data: &Observations) -> f64 {
+        self.kept_shares.get(&pair).map_or(0.0, |kept| {
+            let evidence = (log_odds + needed_gain(data) / 2.0).max(0.0);
+            evidence * (1.0 - kept)
+        })
+    }
+}
