@@ -1,8 +1,9 @@
 //! Screening only the products that hold an anchor. The anchor moves into the residual, so all nodes'
 //! anchors share one product with the sources' powers.
 
-use super::powers::{QUERIES, power_of};
+use super::powers::QUERIES;
 use super::{Design, Probe};
+use crate::linalg::vectorised;
 use rayon::prelude::*;
 use std::collections::HashSet;
 
@@ -91,13 +92,10 @@ impl Design<'_> {
             return vec![];
         }
         let weighted = |query: &Query| {
-            let mut values = self.standard_state(query.anchor);
-            if query.power > 1 {
-                values = power_of(&values, query.power);
-            }
-            multiply(&mut values, probes[query.probe].residual);
+            let mut values = probes[query.probe].residual.to_vec();
+            multiply(&mut values, self.anchor_power(query.anchor, query.power));
             if let Some(second) = query.second {
-                multiply(&mut values, &self.standard_state(second));
+                multiply(&mut values, self.anchor_power(second, 1));
             }
             values
         };
@@ -134,10 +132,15 @@ impl Design<'_> {
     }
 }
 
-fn multiply(values: &mut [f64], factors: &[f64]) {
-    for (value, factor) in values.iter_mut().zip(factors) {
-        *value *= factor;
-    }
+fn multiply(values: &mut [f64], factors: &[f32]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (value, &factor) in values.iter_mut().zip(factors) {
+                *value *= f64::from(factor);
+            }
+        },
+    );
 }
 
 fn best_distinct(mut products: Vec<Product>) -> Vec<Product> {

@@ -2,13 +2,13 @@
 
 use super::drivers::Drivers;
 use super::effort::Effort;
-use super::powers::{Powers, standardised};
+use super::powers::{Powers, power_of, standardised};
 use super::resting::Resting;
 use super::values::{Point, Span, Values, unit};
 use super::{Dynamics, Library, StepModel, TermId};
 use crate::data::{Pairs, Roles};
 use crate::equations::{Equation, Summand, Term};
-use crate::linalg::{add_scaled, dot, sum, update_each};
+use crate::linalg::{add_scaled, square_about, sum, update_each};
 use crate::progress::{Progress, Silent};
 use ndarray::{Array2, Zip};
 use std::borrow::Cow;
@@ -37,6 +37,8 @@ pub struct Design<'a> {
     cycles: BTreeMap<TermId, OnceLock<(Vec<f64>, Standardisation)>>,
     /// Made when anchors are first used.
     powers: OnceLock<Powers>,
+    /// For each variable, its standardised powers from 1 on, made when it is first an anchor.
+    anchor_powers: Vec<OnceLock<Vec<Vec<f32>>>>,
 }
 
 /// A term is `mean + scale * column`. One that is constant on the data has a scale of zero.
@@ -133,6 +135,7 @@ impl<'a> Design<'a> {
                 .map(|id| (id, OnceLock::new()))
                 .collect(),
             powers: OnceLock::new(),
+            anchor_powers: vec![OnceLock::new(); pairs.nodes()],
         }
     }
 
@@ -149,12 +152,28 @@ impl<'a> Design<'a> {
     }
 
     /// A variable's mean along each step, standardised.
-    pub(super) fn standard_state(&self, variable: usize) -> Vec<f64> {
+    fn standard_state(&self, variable: usize) -> Vec<f64> {
         let mut state = vec![0.0; self.samples()];
         for point in &self.points {
             add_scaled(&mut state, point.weight, point.values(variable));
         }
         standardised(state)
+    }
+
+    /// A power of that, standardised again. It must be one that an anchor can have.
+    pub(super) fn anchor_power(&self, variable: usize, power: u32) -> &[f32] {
+        let powers = self.anchor_powers[variable].get_or_init(|| {
+            let state = self.standard_state(variable);
+            let shortened = |power| {
+                power_of(&state, power)
+                    .iter()
+                    .map(|&value| value as f32)
+                    .collect()
+            };
+            // A partner takes up at least one degree.
+            (1..self.effort().degree).map(shortened).collect()
+        });
+        &powers[power as usize - 1]
     }
 
     pub(super) fn powers(&self) -> &Powers {
@@ -335,8 +354,7 @@ impl<'a> Design<'a> {
         self.rest_at_baseline(term, target, out);
         let count = out.len() as f64;
         let mean = sum(out) / count;
-        update_each(out, |value| value - mean);
-        let length = dot(out, out).sqrt();
+        let length = square_about(out, mean).sqrt();
         if !(length.is_finite() && length > ROUNDING * count.sqrt() * mean.abs() && length > 1e-100)
         {
             out.fill(0.0);
@@ -349,7 +367,7 @@ impl<'a> Design<'a> {
             length
         };
         let shrink = 1.0 / scale;
-        update_each(out, |value| value * shrink);
+        update_each(out, |value| (value - mean) * shrink);
         let unit = unit(term, &self.spans);
         Standardisation {
             mean: mean * unit,

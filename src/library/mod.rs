@@ -13,6 +13,7 @@ mod marks;
 mod monomial_columns;
 mod nuisance;
 mod powers;
+mod products;
 mod resting;
 mod settings;
 mod spec;

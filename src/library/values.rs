@@ -3,6 +3,7 @@
 use super::angle::Angle;
 use super::catalogue::{Kind, Library};
 use super::drivers::Drivers;
+use super::products::{Scaled, add_product};
 use crate::data::Pairs;
 use crate::equations::{Factor, Term, Wave, hill};
 use crate::linalg::{add_scaled, row, vectorised};
@@ -115,17 +116,22 @@ impl Values<'_> {
                 harmonic,
                 source,
                 target,
-            } => vectorised(
-                #[inline(always)]
-                || {
-                    let from = point.circle(source, 0..out.len());
-                    let to = point.circle(target, 0..out.len());
-                    for ((sum, from), to) in out.iter_mut().zip(from).zip(to) {
-                        let Angle { sin, cos } = from.minus(to).times(harmonic);
-                        *sum += weight * if wave == Wave::Sin { sin } else { cos };
+            } => {
+                let ends = [source, target];
+                // Each arm is a loop of its own, so that the usual harmonics vectorise.
+                match (wave, harmonic) {
+                    (Wave::Sin, 1) => self.add_wave(ends, out, |gap| weight * gap.sin),
+                    (Wave::Cos, 1) => self.add_wave(ends, out, |gap| weight * gap.cos),
+                    (Wave::Sin, 2) => self.add_wave(ends, out, |gap| weight * gap.times(2).sin),
+                    (Wave::Cos, 2) => self.add_wave(ends, out, |gap| weight * gap.times(2).cos),
+                    (Wave::Sin, _) => {
+                        self.add_wave(ends, out, |gap| weight * gap.times(harmonic).sin)
                     }
-                },
-            ),
+                    (Wave::Cos, _) => {
+                        self.add_wave(ends, out, |gap| weight * gap.times(harmonic).cos)
+                    }
+                }
+            }
             Term::Hill {
                 variable,
                 threshold,
@@ -183,30 +189,32 @@ impl Values<'_> {
         }
     }
 
-    fn add_monomial(self, factors: &[Factor], weight: f64, out: &mut [f64]) {
-        /// Products that stay in the first cache while their factors go by.
-        const RUN: usize = 256;
+    /// `out += wave(source - target)`
+    fn add_wave(self, [source, target]: [usize; 2], out: &mut [f64], wave: impl Fn(Angle) -> f64) {
         vectorised(
             #[inline(always)]
             || {
-                for (start, sums) in (0..).step_by(RUN).zip(out.chunks_mut(RUN)) {
-                    let mut products = [1.0; RUN];
-                    for &Factor { variable, power } in factors {
-                        let values = &self.point.values(variable)[start..];
-                        let Span { origin, reach } = self.spans[variable];
-                        let shrink = 1.0 / reach;
-                        for _ in 0..power {
-                            for (product, value) in products.iter_mut().zip(values) {
-                                *product *= (value - origin) * shrink;
-                            }
-                        }
-                    }
-                    for (sum, product) in sums.iter_mut().zip(&products) {
-                        *sum += weight * product;
-                    }
+                let from = self.point.circle(source, 0..out.len());
+                let to = self.point.circle(target, 0..out.len());
+                for ((sum, from), to) in out.iter_mut().zip(from).zip(to) {
+                    *sum += wave(from.minus(to));
                 }
             },
         );
+    }
+
+    fn add_monomial(self, factors: &[Factor], weight: f64, out: &mut [f64]) {
+        let repeated = |&Factor { variable, power }: &Factor| {
+            let Span { origin, reach } = self.spans[variable];
+            let scaled = Scaled {
+                values: &self.point.values(variable)[..out.len()],
+                origin,
+                shrink: 1.0 / reach,
+            };
+            std::iter::repeat_n(scaled, power as usize)
+        };
+        let factors: Vec<Scaled> = factors.iter().flat_map(repeated).collect();
+        add_product(&factors, weight, out);
     }
 
     /// `out += weight * d term / d target`

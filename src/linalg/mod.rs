@@ -21,7 +21,9 @@ pub use exponential::exponential;
 pub use faer_backend::{gram, screening_product};
 pub use logarithm::{Spectrum, logarithm, logarithm_by_eigenvectors};
 pub use quadrature::gauss_legendre;
-pub use vector::{add_scaled, dot, row, rows_mut, standardise, sum, update_each, vectorised};
+pub use vector::{
+    add_scaled, dot, row, rows_mut, square_about, standardise, sum, update_each, vectorised,
+};
 
 use crate::error::{Error, Result};
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};

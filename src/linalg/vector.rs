@@ -11,6 +11,18 @@ pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
 static ONES: [f64; 1024] = [1.0; 1024];
 
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    sum_of_pairs(left, right, |a, b| a * b)
+}
+
+/// The sum of the squared distances from `centre`.
+pub fn square_about(values: &[f64], centre: f64) -> f64 {
+    sum_of_pairs(values, values, |value, _| {
+        (value - centre) * (value - centre)
+    })
+}
+
+#[inline(always)]
+fn sum_of_pairs(left: &[f64], right: &[f64], combine: impl Fn(f64, f64) -> f64) -> f64 {
     const LANES: usize = 16;
     vectorised(
         #[inline(always)]
@@ -20,15 +32,11 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
             let mut sums = [0.0; LANES];
             for (a, b) in left.iter().zip(right) {
                 for lane in 0..LANES {
-                    sums[lane] += a[lane] * b[lane];
+                    sums[lane] += combine(a[lane], b[lane]);
                 }
             }
-            sums.iter().sum::<f64>()
-                + left_rest
-                    .iter()
-                    .zip(right_rest)
-                    .map(|(a, b)| a * b)
-                    .sum::<f64>()
+            let rest = left_rest.iter().zip(right_rest);
+            sums.iter().sum::<f64>() + rest.map(|(&a, &b)| combine(a, b)).sum::<f64>()
         },
     )
 }

@@ -90,6 +90,12 @@ impl Criterion {
             + self.charge(tally.size + 1, tally.price() + tally.price_of_adding(term))
     }
 
+    /// The same with two more terms of one group.
+    pub fn cost_with_both(&self, misfit: f64, tally: &Tally, pair: [usize; 2]) -> f64 {
+        let price = tally.price() + tally.price_of_adding_all(&pair);
+        self.deviance(misfit) + self.charge(tally.size + 2, price)
+    }
+
     /// The misfit that a set must stay below to beat `cost`, if it has `added` more terms than were tallied.
     pub fn misfit_to_beat(&self, cost: f64, tally: &Tally, added: usize) -> f64 {
         ((cost - self.charge(tally.size + added, tally.price())) / self.freedom).exp() - self.floor

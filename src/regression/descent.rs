@@ -1,6 +1,6 @@
 //! Coordinate descent for the Lasso on a Gram matrix: minimises `|y - Hw|² / 2 + penalty * |w|₁`.
 
-use crate::linalg::{add_scaled, dot, row, solve};
+use crate::linalg::{add_scaled, dot, row, solve, vectorised};
 use ndarray::{Array2, Axis};
 
 pub struct Descent<'a> {
@@ -13,9 +13,17 @@ pub struct Descent<'a> {
 }
 
 pub fn largest(values: &[f64]) -> f64 {
-    values
-        .iter()
-        .fold(0.0, |largest, value| value.abs().max(largest))
+    // The bits of sizes are in the order of the sizes, and integers vectorise where `f64::max` does not.
+    let bits = vectorised(
+        #[inline(always)]
+        || {
+            values
+                .iter()
+                .map(|value| value.abs().to_bits())
+                .fold(0, u64::max)
+        },
+    );
+    f64::from_bits(bits)
 }
 
 impl<'a> Descent<'a> {

@@ -143,6 +143,7 @@ impl Neighbourhood<'_> {
     }
 
     fn weigh_pairs(&self, odds: &mut LinkOdds) {
+        let tally = self.criterion.tally(&self.subset);
         let is_unselected = |group: &&Vec<usize>| {
             self.sources[group[0]]
                 .iter()
@@ -156,11 +157,8 @@ impl Neighbourhood<'_> {
                 else {
                     continue;
                 };
-                let tally = self
-                    .criterion
-                    .penalty
-                    .tally(self.subset.members.iter().copied().chain(pair));
-                let log_odds = self.log_odds(self.criterion.cost_of(added.misfit, &tally));
+                let log_odds =
+                    self.log_odds(self.criterion.cost_with_both(added.misfit, &tally, pair));
                 self.credit_unselected(odds, first, log_odds, self.subset.coefficient(first));
             }
         }

@@ -160,11 +160,13 @@ impl<'a> LeastSquares<'a> {
     }
 
     fn project(&self, column: &mut [f64]) {
-        let before = dot(column, column);
+        let mut removed = 0.0;
         for unit in &self.basis {
-            add_scaled(column, -dot(column, unit), unit);
+            let part = dot(column, unit);
+            add_scaled(column, -part, unit);
+            removed += part * part;
         }
-        zero_if_rounding(column, before);
+        zero_if_rounding(column, removed);
     }
 
     /// Whether there is anything to explain, and room to explain it.

@@ -178,6 +178,7 @@ impl Penalty {
             term_by_term += naming(groups * shapes, count_of(class));
             by_groups += naming(used_groups * shapes, count_of(class));
         }
+
         openings + 2.0 * term_by_term.min(by_groups)
     }
 }
@@ -202,11 +203,20 @@ impl Tally<'_> {
     pub fn price_of_adding(&self, term: usize) -> f64 {
         let Place { class, group } = self.penalty.places[term];
         let is_used = self.is_group_used[group];
-        *self.additions[2 * class + usize::from(is_used)].get_or_init(|| {
-            let level = self.penalty.classes[class].level;
-            let groups = self.groups_in_level[level] + f64::from(!is_used);
-            let count_of = |other: usize| self.in_class[other] + f64::from(other == class);
-            self.penalty.level_price(level, groups, count_of) - self.level_prices[level]
-        })
+        *self.additions[2 * class + usize::from(is_used)]
+            .get_or_init(|| self.price_of_adding_all(&[term]))
+    }
+
+    /// Of some terms, which are of one group.
+    pub fn price_of_adding_all(&self, terms: &[usize]) -> f64 {
+        let places = &self.penalty.places;
+        let Place { class, group } = places[terms[0]];
+        let level = self.penalty.classes[class].level;
+        let groups = self.groups_in_level[level] + f64::from(!self.is_group_used[group]);
+        let count_of = |class: usize| {
+            let added = terms.iter().filter(|&&term| places[term].class == class);
+            self.in_class[class] + added.count() as f64
+        };
+        self.penalty.level_price(level, groups, count_of) - self.level_prices[level]
     }
 }

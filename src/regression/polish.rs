@@ -82,17 +82,15 @@ fn add_two(subset: &Subset, criterion: &Criterion, best: &mut Move) {
     if subset.members.len() + 2 > criterion.most_terms {
         return;
     }
-    let needed = criterion.misfit_to_beat(best.cost, &criterion.tally(subset), 2);
+    let tally = criterion.tally(subset);
+    let needed = criterion.misfit_to_beat(best.cost, &tally, 2);
     for group in &criterion.penalty.groups {
         for pair in subset.addable_pairs(group) {
             let Some(added) = subset.after_adding_both(pair, subset.gram_entry(pair)) else {
                 continue;
             };
             if added.misfit < needed {
-                let tally = criterion
-                    .penalty
-                    .tally(subset.members.iter().copied().chain(pair));
-                best.consider(criterion.cost_of(added.misfit, &tally), &pair);
+                best.consider(criterion.cost_with_both(added.misfit, &tally, pair), &pair);
             }
         }
     }

@@ -28,6 +28,8 @@ pub struct Pursuit<'a> {
     pub unexplained: f64,
     /// What correlated best before any term was taken, which the sampler should see too.
     first: Option<Vec<TermId>>,
+    /// The terms whose residuals the present weights were learnt from.
+    weighed: Option<Vec<TermId>>,
 }
 
 impl<'a> Pursuit<'a> {
@@ -58,6 +60,7 @@ impl<'a> Pursuit<'a> {
             probe,
             unexplained: 1.0,
             first: None,
+            weighed: None,
         }
     }
 
@@ -105,6 +108,10 @@ impl<'a> Pursuit<'a> {
 
     /// Tells whether the weights have changed enough to choose again.
     fn reweigh(&mut self) -> bool {
+        if self.weighed.as_ref() == Some(&self.found.support) {
+            return false;
+        }
+        self.weighed = Some(self.found.support.clone());
         let next = reweighted(&self.found.problem, &self.found.support);
         if !next.is_solvable() {
             return false;

@@ -4,8 +4,8 @@ use crate::linalg::{add_scaled, dot, update_each};
 use std::ops::Range;
 
 /// After a projection: what has vanished but for rounding becomes exactly zero.
-pub fn zero_if_rounding(column: &mut [f64], square_before: f64) {
-    if dot(column, column) <= 1e-22 * square_before {
+pub fn zero_if_rounding(column: &mut [f64], removed_square: f64) {
+    if dot(column, column) <= 1e-22 * removed_square {
         column.fill(0.0);
     }
 }
@@ -118,12 +118,13 @@ impl Whitener {
         if self.levels.is_empty() {
             return;
         }
-        let before = dot(white, white);
+        let mut removed = 0.0;
         for level in &self.levels {
             let height = level.of(white);
             add_scaled(&mut white[level.pairs.clone()], -height, &level.white);
+            removed += height * height * level.square;
         }
-        zero_if_rounding(white, before);
+        zero_if_rounding(white, removed);
     }
 
     pub fn rows(&self) -> usize {
