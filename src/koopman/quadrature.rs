@@ -19,7 +19,7 @@ pub const ROUGH: Ladder = Ladder {
 };
 /// Far below any measurement noise.
 pub const USUAL: Ladder = Ladder {
-    orders: &[4, 5, 12, 21],
+    orders: &[2, 3, 4, 5, 12, 21],
     agreement: 1e-3,
 };
 /// For the paper's algorithm to the letter.
@@ -56,6 +56,9 @@ pub fn apply_phi(
     right: &Array2<f64>,
     ladder: &Ladder,
 ) -> Option<Array2<f64>> {
+    /// Rules that differ by this much, once they reach this order, will never agree.
+    const DIVERGENT: f64 = 0.2;
+    const TELLING: usize = 5;
     let mut previous: Option<Array2<f64>> = None;
     for &order in ladder.orders {
         let current = rule_sum(kernels, ridge, right, order)?;
@@ -63,7 +66,7 @@ pub fn apply_phi(
             .map(|previous| norm(&(previous - &current)) / norm(&current).max(f64::MIN_POSITIVE));
         match gap {
             Some(gap) if gap <= ladder.agreement => return Some(current),
-            Some(gap) if gap > 0.2 || gap.is_nan() => return None,
+            Some(gap) if (gap > DIVERGENT && order >= TELLING) || gap.is_nan() => return None,
             _ => previous = Some(current),
         }
     }
