@@ -13,14 +13,16 @@ use crate::regression::NodeFit;
 use crate::selection::{Sizes, refinement_rounds};
 use ndarray::{Array2, Axis, Zip};
 
-/// Midpoints that move by less than this share of a step change no coefficient that is printed.
-const SETTLED: f64 = 1e-4;
+/// Midpoints that would still move by less than this share of a step change no coefficient that is printed.
+const SETTLED: f64 = 2e-5;
 
 /// Paths that still move by this share of their last move are only following the noise.
 const STALLED: f64 = 0.8;
 
 /// Unless more than this share of the terms are new: then the equations are still being found.
 const NEW_TERMS: f64 = 0.05;
+/// While they are, the rounds may go on to this many times the usual number.
+const OVERTIME: usize = 2;
 
 /// Takes midpoints from the field, then improves them from fitted equations while that is affordable.
 pub fn along_paths(
@@ -39,7 +41,8 @@ pub fn along_paths(
         ..recipe.clone()
     };
     let mut last_change = f64::INFINITY;
-    for round in 1..=refinement_rounds(recipe, Sizes::of(data)) {
+    let usual_rounds = refinement_rounds(recipe, Sizes::of(data));
+    for round in 1..=OVERTIME * usual_rounds {
         regressions.steps = StepModel::Flow {
             midpoints: midpoints.clone(),
         };
@@ -55,7 +58,11 @@ pub fn along_paths(
         regressions.starts = fits.into_iter().map(|fit| (fit.target, fit.end)).collect();
         let change = relative_size(&next - &midpoints, pairs);
         midpoints = next;
-        if change < SETTLED || (change > STALLED * last_change && !is_searching) {
+        // The moves shrink by about the same factor in each round.
+        let shrinking = if round > 1 { change / last_change } else { 1.0 };
+        let is_settled = change * shrinking.min(1.0) < SETTLED;
+        let is_spent = round >= usual_rounds || change > STALLED * last_change;
+        if is_settled || (is_spent && !is_searching) {
             break;
         }
         last_change = change;
