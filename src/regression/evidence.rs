@@ -166,8 +166,9 @@ impl Neighbourhood<'_> {
 
     fn weigh_swaps(&self, odds: &mut LinkOdds) {
         let subset = &self.subset;
+        let tally = self.criterion.tally(subset);
         for (position, &member) in subset.members.iter().enumerate() {
-            let others = self.criterion.penalty.tally(subset.members_but(&[member]));
+            let others = tally.without(member);
             let dropped = self.log_odds(
                 self.criterion
                     .cost_of(subset.misfit_after_toggle(member), &others),

@@ -136,7 +136,7 @@ impl Penalty {
             penalty: self,
             in_class: vec![0.0; self.classes.len()],
             groups_in_level: vec![0.0; self.levels.len()],
-            is_group_used: vec![false; self.groups.len()],
+            in_group: vec![0; self.groups.len()],
             level_prices: vec![],
             additions: vec![OnceCell::new(); 2 * self.classes.len()],
             size: 0,
@@ -145,7 +145,8 @@ impl Penalty {
             let Place { class, group } = self.places[member];
             tally.size += 1;
             tally.in_class[class] += 1.0;
-            if !std::mem::replace(&mut tally.is_group_used[group], true) {
+            tally.in_group[group] += 1;
+            if tally.in_group[group] == 1 {
                 tally.groups_in_level[self.classes[class].level] += 1.0;
             }
         }
@@ -184,11 +185,12 @@ impl Penalty {
 }
 
 /// The price of one set of terms, from which that of one more term follows quickly.
+#[derive(Clone)]
 pub struct Tally<'a> {
     penalty: &'a Penalty,
     in_class: Vec<f64>,
     groups_in_level: Vec<f64>,
-    is_group_used: Vec<bool>,
+    in_group: Vec<u32>,
     level_prices: Vec<f64>,
     /// For each class: in a new group, and in a used one.
     additions: Vec<OnceCell<f64>>,
@@ -200,9 +202,26 @@ impl Tally<'_> {
         self.level_prices.iter().sum()
     }
 
+    /// Less one of its terms, which changes the price of one level only.
+    pub fn without(&self, member: usize) -> Self {
+        let Place { class, group } = self.penalty.places[member];
+        let level = self.penalty.classes[class].level;
+        let mut rest = self.clone();
+        rest.size -= 1;
+        rest.in_class[class] -= 1.0;
+        rest.in_group[group] -= 1;
+        rest.groups_in_level[level] -= f64::from(rest.in_group[group] == 0);
+        let count_of = |class: usize| rest.in_class[class];
+        rest.level_prices[level] =
+            self.penalty
+                .level_price(level, rest.groups_in_level[level], count_of);
+        rest.additions.fill(OnceCell::new());
+        rest
+    }
+
     pub fn price_of_adding(&self, term: usize) -> f64 {
         let Place { class, group } = self.penalty.places[term];
-        let is_used = self.is_group_used[group];
+        let is_used = self.in_group[group] > 0;
         *self.additions[2 * class + usize::from(is_used)]
             .get_or_init(|| self.price_of_adding_all(&[term]))
     }
@@ -212,11 +231,61 @@ impl Tally<'_> {
         let places = &self.penalty.places;
         let Place { class, group } = places[terms[0]];
         let level = self.penalty.classes[class].level;
-        let groups = self.groups_in_level[level] + f64::from(!self.is_group_used[group]);
+        let groups = self.groups_in_level[level] + f64::from(self.in_group[group] == 0);
         let count_of = |class: usize| {
             let added = terms.iter().filter(|&&term| places[term].class == class);
             self.in_class[class] + added.count() as f64
         };
         self.penalty.level_price(level, groups, count_of) - self.level_prices[level]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    const GROUPS: usize = 6;
+    const CLASSES: usize = 3;
+
+    /// Each group has one term of each class.
+    fn penalty() -> Penalty {
+        let place = |term: usize| Place {
+            class: term % CLASSES,
+            group: term / CLASSES,
+        };
+        let class = |index: usize| Class {
+            level: 0,
+            shapes: 1.0 + index as f64,
+            opening: 2.0 + index as f64,
+        };
+        Penalty {
+            classes: (0..CLASSES).map(class).collect(),
+            levels: vec![Level {
+                groups: 40.0,
+                classes: (0..CLASSES).collect(),
+            }],
+            places: (0..GROUPS * CLASSES).map(place).collect(),
+            groups: vec![vec![]; GROUPS],
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn changing_a_tally_agrees_with_counting_again(members in prop::collection::btree_set(2..GROUPS * CLASSES, 1..8)) {
+            let penalty = penalty();
+            let tally = penalty.tally(members.iter().copied());
+            let with_both = penalty.tally(members.iter().copied().chain([0, 1]));
+            prop_assert!((tally.price() + tally.price_of_adding_all(&[0, 1]) - with_both.price()).abs() < 1e-9);
+            for &member in &members {
+                let rest = tally.without(member);
+                let counted = penalty.tally(members.iter().copied().filter(|&other| other != member));
+                prop_assert!((rest.price() - counted.price()).abs() < 1e-9);
+                prop_assert!((rest.price() + rest.price_of_adding(member) - tally.price()).abs() < 1e-9);
+            }
+        }
     }
 }

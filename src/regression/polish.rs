@@ -59,8 +59,9 @@ fn add_one(subset: &Subset, criterion: &Criterion, best: &mut Move) {
 }
 
 fn drop_or_swap_one(subset: &Subset, criterion: &Criterion, best: &mut Move) {
+    let tally = criterion.tally(subset);
     for (position, &member) in subset.members.iter().enumerate() {
-        let others = criterion.penalty.tally(subset.members_but(&[member]));
+        let others = tally.without(member);
         best.consider(
             criterion.cost_of(subset.misfit_after_toggle(member), &others),
             &[member],

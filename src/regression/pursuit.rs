@@ -5,9 +5,10 @@ use super::least_squares::{LeastSquares, SMALL_LIBRARY};
 use super::model::{Response, SparseModel};
 use super::selected::Selected;
 use super::subset::Subset;
-use super::subset_search::{PathPoint, best_subset, shares};
+use super::subset_search::{PathPoint, best_subset, nearby_subset, shares};
 use super::weighting::{reweighted, with_noise};
 use crate::library::{Candidates, Probe, TermId};
+use ndarray::Array2;
 
 /// Terms that one sweep brings to a node.
 pub const NEW_TERMS: usize = 96;
@@ -20,6 +21,31 @@ const SECOND_CHANCES: usize = 32;
 /// The path only proposes supports, so it need not be exact.
 const PATH_TOLERANCE: f64 = 1e-3;
 const PATH_PASSES: usize = 50;
+
+/// Where a choice among terms begins.
+#[derive(Clone, Copy)]
+enum Start {
+    /// Also from no terms at all.
+    Afresh,
+    /// Only from the equation so far.
+    Nearby,
+}
+
+fn lasso_path<'a>(
+    gram: &'a Array2<f64>,
+    products: &'a [f64],
+    total: f64,
+) -> impl Iterator<Item = PathPoint> {
+    let mut descent = Descent::new(gram, products, total, &[]);
+    let largest_penalty = largest(products);
+    shares().map(move |share| {
+        descent.solve(share * largest_penalty, PATH_TOLERANCE, PATH_PASSES);
+        PathPoint {
+            share,
+            support: descent.support(),
+        }
+    })
+}
 
 pub struct Pursuit<'a> {
     pub found: Selected<'a>,
@@ -81,15 +107,22 @@ impl<'a> Pursuit<'a> {
         let mut offered = self.whole_groups(likely, GROUP_TERMS);
         offered.extend(self.whole_groups(&before, GROUP_TERMS));
         offered.extend(likely);
-        let nearest = self.choose(&before, &offered);
+        let nearest = self.choose(&before, &offered, Start::Afresh);
+        let is_small = self.found.problem.model.design.library.len() <= SMALL_LIBRARY;
         if self.reweigh() {
             let groups = self.whole_groups(&self.found.support, GROUP_TERMS);
-            self.choose(&before, &[nearest, groups].concat());
+            // New terms mean another step, which starts afresh under the new weights. Doing so twice is dear.
+            let goes_on = self.found.support.iter().any(|id| !before.contains(id));
+            let start = if goes_on && !is_small {
+                Start::Nearby
+            } else {
+                Start::Afresh
+            };
+            self.choose(&before, &[nearest, groups].concat(), start);
         }
         // With no new term, the residual has hardly moved and another sweep would find the same.
         let has_no_new_term = self.found.support.iter().all(|id| before.contains(id));
         // Where steps need no sweep, dropped terms are worth new weights too.
-        let is_small = self.found.problem.model.design.library.len() <= SMALL_LIBRARY;
         self.found.converged = has_no_new_term && (!is_small || self.found.support == before);
         self.found.rivals = [offered, candidates.best, candidates.leaders].concat();
         if self.found.problem.model.spec.is_sampled() {
@@ -147,7 +180,7 @@ impl<'a> Pursuit<'a> {
     }
 
     /// Returns the nearest of the terms that were not chosen.
-    fn choose(&mut self, before: &[TermId], offered: &[TermId]) -> Vec<TermId> {
+    fn choose(&mut self, before: &[TermId], offered: &[TermId], start: Start) -> Vec<TermId> {
         let problem = &self.found.problem;
         let terms = self
             .found
@@ -158,27 +191,24 @@ impl<'a> Pursuit<'a> {
             .copied();
         let set = problem.working_set(terms.chain(problem.standing_terms()));
         let gram = set.gram();
-        let mut descent = Descent::new(&gram, &set.products, problem.total, &[]);
-        let largest_penalty = largest(&set.products);
-        let path = shares().map(|share| {
-            descent.solve(share * largest_penalty, PATH_TOLERANCE, PATH_PASSES);
-            PathPoint {
-                share,
-                support: descent.support(),
+        let best = match start {
+            Start::Nearby => nearby_subset(problem, &set, &gram, &self.found.support),
+            Start::Afresh => {
+                let path = lasso_path(&gram, &set.products, problem.total);
+                let best = best_subset(problem, &set, &gram, path, &self.found.support);
+                self.found.penalty = Some(best.share);
+                best.subset
             }
-        });
-        let best = best_subset(problem, &set, &gram, path, &self.found.support);
-        self.probe = problem.probe(problem.residual(&set, best.subset.coefficients()));
-        self.unexplained = best.subset.misfit / problem.total_change();
+        };
+        self.probe = problem.probe(problem.residual(&set, best.coefficients()));
+        self.unexplained = best.misfit / problem.total_change();
         self.found.support = best
-            .subset
             .members
             .iter()
             .map(|&member| set.terms[member])
             .collect();
         self.found.support.sort_unstable();
-        self.found.penalty = Some(best.share);
-        let nearest = best.subset.nearest_rivals(SECOND_CHANCES);
+        let nearest = best.nearest_rivals(SECOND_CHANCES);
         nearest.into_iter().map(|term| set.terms[term]).collect()
     }
 

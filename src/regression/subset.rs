@@ -2,7 +2,7 @@
 //!
 //! The effect of adding, dropping or swapping one term is known in constant time.
 
-use crate::linalg::{add_scaled, row};
+use crate::linalg::{add_scaled, row, vectorised};
 use ndarray::Array2;
 
 /// A column with less than this share of its square unexplained depends on the members.
@@ -92,15 +92,29 @@ impl<'a> Subset<'a> {
         let excess = self.misfit_after_toggle(member) - needed;
         let inverse = 1.0 / self.pivots[member];
         let coefficient = self.values[member] * inverse;
-        let entries = self.rows[position]
-            .iter()
-            .zip(&self.pivots)
-            .zip(&self.values)
-            .enumerate();
-        entries.filter_map(move |(term, ((shared, pivot), value))| {
+        let might_do = move |((shared, pivot), value): ((&f64, &f64), &f64)| {
             let product = value - shared * coefficient;
-            (product * product > excess * (pivot - shared * shared * inverse)).then_some(term)
-        })
+            product * product > excess * (pivot - shared * shared * inverse)
+        };
+        let entries = || {
+            self.rows[position]
+                .iter()
+                .zip(&self.pivots)
+                .zip(&self.values)
+        };
+        // Usually only members pass, and counting vectorises where listing does not.
+        let count = vectorised(
+            #[inline(always)]
+            || {
+                let all = entries().zip(&self.is_member);
+                all.map(|(entry, &is_member)| usize::from(might_do(entry) & !is_member))
+                    .sum()
+            },
+        );
+        let passing = entries()
+            .enumerate()
+            .filter(move |&(term, entry)| might_do(entry) && !self.is_member[term]);
+        passing.map(|(term, _)| term).take(count)
     }
 
     /// The absent terms that do not depend on the members.
@@ -179,7 +193,7 @@ impl<'a> Subset<'a> {
         rivals
     }
 
-    pub fn members_but<'b>(&'b self, dropped: &'b [usize]) -> impl Iterator<Item = usize> + 'b {
+    fn members_but<'b>(&'b self, dropped: &'b [usize]) -> impl Iterator<Item = usize> + 'b {
         self.members
             .iter()
             .copied()

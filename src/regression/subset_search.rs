@@ -32,6 +32,35 @@ pub fn shares() -> impl Iterator<Item = f64> {
     (1..=30).map(|step| 0.7f64.powi(step))
 }
 
+/// The `earlier` choice, and the criterion that it calls for.
+fn resume<'a>(
+    problem: &LeastSquares,
+    set: &WorkingSet,
+    empty: &Subset<'a>,
+    earlier: &[TermId],
+) -> (Subset<'a>, Criterion) {
+    let subset = empty.with_members(&set.positions(earlier));
+    let mut criterion = Criterion::new(problem, set);
+    // The sampler's slab does this for it.
+    if !problem.model.spec.is_sampled() {
+        criterion = criterion.expecting_effects_like(&subset, problem);
+    }
+    (subset, criterion)
+}
+
+/// Polishes the `earlier` choice alone.
+pub fn nearby_subset<'a>(
+    problem: &LeastSquares,
+    set: &WorkingSet,
+    gram: &'a Array2<f64>,
+    earlier: &[TermId],
+) -> Subset<'a> {
+    let empty = Subset::new(gram, gram.diag().to_vec(), &set.products, problem.total);
+    let (mut subset, criterion) = resume(problem, set, &empty, earlier);
+    polish(&mut subset, &criterion);
+    subset
+}
+
 /// Polishes the `earlier` choice, the cut of the path, and a beam search's result. The earlier choice wins a tie.
 pub fn best_subset<'a>(
     problem: &LeastSquares,
@@ -41,12 +70,7 @@ pub fn best_subset<'a>(
     earlier: &[TermId],
 ) -> Best<'a> {
     let empty = Subset::new(gram, gram.diag().to_vec(), &set.products, problem.total);
-    let mut best = empty.with_members(&set.positions(earlier));
-    let mut criterion = Criterion::new(problem, set);
-    // The sampler's slab does this for it.
-    if !problem.model.spec.is_sampled() {
-        criterion = criterion.expecting_effects_like(&best, problem);
-    }
+    let (mut best, criterion) = resume(problem, set, &empty, earlier);
     let cut = cut(path, &empty, &criterion);
     // From nothing, polishing is only a slower way to where the path has been.
     if !earlier.is_empty() {
