@@ -24,7 +24,7 @@ pub fn choose(
 ) -> Result<Decision> {
     let mut contest = Contest {
         pilot: Pilot::new(data, requested.seed, progress),
-        standings: Standings::default(),
+        standings: Standings::new(data.pairs.trajectories() > 1),
         data,
         requested,
         reasons: vec![],

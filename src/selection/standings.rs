@@ -26,10 +26,11 @@ pub struct CandidateScore {
 }
 
 /// The trials so far, plainest first.
-#[derive(Default)]
 pub struct Standings {
     pub trials: Vec<Trial>,
     totals: Vec<Total>,
+    /// Whether there are several trajectories, so that decoys will show a course in time that the nodes share.
+    has_replicates: bool,
 }
 
 /// One trial's code lengths, summed over the nodes.
@@ -55,6 +56,13 @@ impl Total {
 }
 
 impl Standings {
+    pub fn new(has_replicates: bool) -> Self {
+        Self {
+            trials: vec![],
+            totals: vec![],
+            has_replicates,
+        }
+    }
     pub fn add(&mut self, trials: Vec<Trial>) {
         if trials.is_empty() {
             return;
@@ -147,6 +155,11 @@ impl Standings {
     pub fn winner_among(&self, among: &[usize]) -> Option<usize> {
         let shortest = self.shortest(among)?;
         let mut by_plainness = among.to_vec();
+        by_plainness.retain(|&index| {
+            !among
+                .iter()
+                .any(|&other| self.needs_the_trend_of(index, other))
+        });
         by_plainness.sort_by_key(|&index| self.trials[index].candidate.intricacy());
         let mut beaten = Vec::new();
         for index in by_plainness {
@@ -160,6 +173,18 @@ impl Standings {
             }
         }
         Some(shortest)
+    }
+
+    /// Nodes that drift together stand in for their trend nearly as well, so it gains little however strong it is.
+    /// Where no decoys would expose those links, any clear gain over the same model without it counts.
+    fn needs_the_trend_of(&self, plain: usize, other: usize) -> bool {
+        let gain = self.totals[plain].length() - self.totals[other].length();
+        let [plain, other] = [plain, other].map(|index| &self.trials[index].candidate);
+        let trend = plain.config.library.trend;
+        !self.has_replicates
+            && gain > CLEAR_LEAD
+            && other.config.library.trend > trend
+            && other.with(|config| config.library.trend = trend) == *plain
     }
 
     fn clearly_beats(&self, winner: usize, loser: usize) -> bool {
