@@ -170,8 +170,8 @@ impl<'a> Design<'a> {
                     .map(|&value| value as f32)
                     .collect()
             };
-            // A partner takes up at least one degree.
-            (1..self.effort().degree).map(shortened).collect()
+            // Of two variables, the one with the lower power is the anchor.
+            (1..=self.effort().degree / 2).map(shortened).collect()
         });
         &powers[power as usize - 1]
     }

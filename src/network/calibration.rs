@@ -43,3 +43,31 @@ fn log_odds_of_one_more_link(fits: &[NodeFit]) -> f64 {
     let mean = expected.max(1.0) / fits.len().max(1) as f64;
     (mean / (1.0 + mean)).ln()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::equations::Term;
+
+    fn fits(targets: usize, sure_links_of_each: usize) -> Vec<NodeFit> {
+        let link = |source| Link {
+            source,
+            log_odds: 50.0,
+            coefficient: 1.0,
+            term: Term::linear(source),
+            is_positive: true,
+        };
+        let fit = NodeFit {
+            links: (0..sure_links_of_each).map(link).collect(),
+            ..NodeFit::default()
+        };
+        vec![fit; targets]
+    }
+
+    #[test]
+    fn a_further_link_has_the_odds_of_a_geometric_count() {
+        for (links, odds) in [(3, 0.75), (1, 0.5), (0, 1.0 / 21.0)] {
+            assert!((log_odds_of_one_more_link(&fits(20, links)).exp() - odds).abs() < 1e-12);
+        }
+    }
+}

@@ -1,7 +1,7 @@
 //! Ranking links and cutting the ranking.
 
 use super::calibration::Calibration;
-use super::caution::Caution;
+use super::caution::{Caution, needed_gain};
 use super::same_step::{Dependence, SameStep};
 use super::settings::{Cutoff, LinkScore, NetworkSpec};
 use super::stand_ins::StandIns;
@@ -183,7 +183,7 @@ pub fn lagged_edges<'a>(
                 target: fit.target,
             };
             let log_odds = calibration.log_odds(link, fit.target)
-                - stand_ins.overstatement(pair, link.log_odds, data)
+                - stand_ins.overstatement(pair, link.log_odds, needed_gain(data))
                 - caution.total();
             edges.push(Edge::new(pair, log_odds, Some(link)));
         }

@@ -1,7 +1,6 @@
 //! What is known of links that may only stand in for something else.
 
-use super::caution::needed_gain;
-use crate::data::{NodePair, Observations};
+use crate::data::NodePair;
 use std::collections::BTreeMap;
 
 #[derive(Default)]
@@ -13,10 +12,10 @@ pub struct StandIns {
 }
 
 impl StandIns {
-    /// What the link's log odds lose with the share of its gain that is gone.
-    pub(super) fn overstatement(&self, pair: NodePair, log_odds: f64, data: &Observations) -> f64 {
+    /// What the link's log odds lose with the share of its gain that is gone. At `needed_gain` they would be zero.
+    pub(super) fn overstatement(&self, pair: NodePair, log_odds: f64, needed_gain: f64) -> f64 {
         self.kept_shares.get(&pair).map_or(0.0, |kept| {
-            let evidence = (log_odds + needed_gain(data) / 2.0).max(0.0);
+            let evidence = (log_odds + needed_gain / 2.0).max(0.0);
             evidence * (1.0 - kept)
         })
     }

@@ -21,5 +21,6 @@ mod properties;
 mod readers;
 mod scale;
 mod slurm;
+mod stand_ins;
 mod support;
 mod truths;

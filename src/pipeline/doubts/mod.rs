@@ -34,7 +34,7 @@ pub enum DoubtKind {
     Decoys,
     /// Links act within a step, so their direction is uncertain.
     UnknownDirection,
-    /// Something unmeasured moves the nodes far more than their own noise does.
+    /// Something unmeasured moves the nodes, and is known too roughly for the links to stand clear of it.
     StrongDrivers,
     /// There are steady states and no time series.
     NoSeries,
