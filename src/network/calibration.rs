@@ -2,7 +2,6 @@
 
 use crate::data::Roles;
 use crate::regression::{Link, NodeFit, Prior};
-
 use crate::stats::logistic;
 
 /// The residual of clean data is discretisation error, and its size says no more than this.

@@ -21,6 +21,7 @@ const STALLED: f64 = 0.8;
 
 /// Unless more than this share of the terms are new: then the equations are still being found.
 const NEW_TERMS: f64 = 0.05;
+
 /// While they are, the rounds may go on to this many times the usual number.
 const OVERTIME: usize = 2;
 
