@@ -53,6 +53,31 @@ def memory(study: Study) -> None:
         row(case.case, case.auroc_mean, case.aupr_mean, case.precision_mean, case.recall_mean)
 
 
+def delays(study: Study) -> None:
+    """How often a found link of an autoregression is given its true delay."""
+    nodes, samples, longest = 30, 2000, 5
+    found = right = 0
+    for seed in range(1001, 1006):
+        random = np.random.default_rng(seed)
+        # Each node reads two others, so many samples before the present one.
+        others = np.array([random.choice(nodes - 1, size=2, replace=False) for _ in range(nodes)])
+        sources = (np.arange(nodes)[:, None] + 1 + others) % nodes
+        lags = random.integers(0, longest + 1, size=sources.shape)
+        weights = random.choice([-0.3, 0.3], size=sources.shape)
+        series = random.normal(size=(samples, nodes))
+        for now in range(longest, samples - 1):
+            series[now + 1] += 0.3 * series[now] + (weights * series[now - lags, sources]).sum(axis=1)
+        pd.DataFrame(series).add_prefix("n").to_csv(study.scratch / "data.csv", index_label="time")
+        koopnet(["infer", study.scratch / "data.csv"], study.scratch / "run")
+        true = {(f"n{source}", f"n{at[0]}"): lags[at] for at, source in np.ndenumerate(sources)}
+        for edge in pd.read_csv(study.scratch / "run" / "edges.tsv", sep="\t").itertuples():
+            if edge.linked and (edge.source, edge.target) in true:
+                found += 1
+                right += edge.delay == true[edge.source, edge.target]
+    table("true links found", "with the right delay")
+    row(found, right)
+
+
 def ingredients(study: Study) -> None:
     plain, unweighted = "regression.refine=false", "regression.weighting=false"
     variants = {
@@ -96,7 +121,16 @@ def dream4(study: Study) -> None:
         return
     known = "data.perturbed_until=500"
     table("genes", "settings", *MEASURES)
-    for size, settings in [(100, []), (100, [known]), (10, [known])]:
+    no_hubs = "regression.hub_prior=false"
+    cases = [
+        (100, []),
+        (100, [known]),
+        (10, [known]),
+        (100, [known, no_hubs]),
+        (10, [known, no_hubs]),
+        (100, ["library.degree=1"]),
+    ]
+    for size, settings in cases:
         results = []
         for network in (1, 2):
             everything = [*harness.DREAM4_LAYOUT, *settings]
@@ -159,4 +193,4 @@ def threshold(study: Study) -> None:
 
 
 if __name__ == "__main__":
-    harness.main([presets, memory, ingredients, pysindy, dream4, knockouts, threshold])
+    harness.main([presets, memory, delays, ingredients, pysindy, dream4, knockouts, threshold])
