@@ -58,8 +58,8 @@ impl Run {
     }
 
     fn cut(&self, python: Python, settings: Settings, worker: Worker) -> PyResult<Self> {
-        let fitted = self.inference.config()?;
-        let mut draft = Draft::parse(&fitted.portable()?, None)?;
+        let mut draft = Draft::parse(&self.inference.config()?.portable()?, None)?;
+        let as_saved = draft.build()?;
         if settings
             .keys()
             .any(|key| key.ends_with("false_discovery_rate"))
@@ -67,7 +67,6 @@ impl Run {
             draft.free_the_threshold()?;
         }
         apply(settings, &["network"], &mut draft)?;
-        let as_saved = Draft::parse(&fitted.portable()?, None)?.build()?;
         let config = draft.build_cut_of(&as_saved)?.ok_or_else(|| {
             Error::Input(
                 "that setting changes the fit, not only the cut; call koopnet.infer with it".into(),

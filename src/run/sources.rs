@@ -37,15 +37,13 @@ pub fn observe_given(
     settings: &DataSettings,
     mut warnings: Vec<String>,
 ) -> Result<Inputs> {
-    let more = settings
-        .steady_tables()
-        .next()
-        .map(|_| add_steady_states(Some(data.clone()), settings, &mut warnings));
-    observe(
-        more.transpose()?.flatten().as_ref().unwrap_or(data),
-        settings,
-        warnings,
-    )
+    let with_steady_states = if settings.steady_tables().next().is_some() {
+        add_steady_states(Some(data.clone()), settings, &mut warnings)?
+    } else {
+        None
+    };
+    let data = with_steady_states.as_ref().unwrap_or(data);
+    observe(data, settings, warnings)
 }
 
 /// Applies the settings that hold for data from anywhere.
