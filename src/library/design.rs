@@ -12,7 +12,6 @@ use crate::linalg::{add_scaled, square_about, sum, update_each};
 use crate::progress::{Progress, Silent};
 use ndarray::{Array2, Zip};
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 pub struct Design<'a> {
@@ -33,8 +32,6 @@ pub struct Design<'a> {
     pub resting: Resting,
     /// Sweeps end early once it is cancelled.
     pub(super) progress: &'a dyn Progress,
-    /// The columns of a trend's and the cycles' terms, made when first used.
-    cycles: BTreeMap<TermId, OnceLock<(Vec<f64>, Standardisation)>>,
     /// Made when anchors are first used.
     powers: OnceLock<Powers>,
     /// For each variable, its standardised powers from 1 on, made when it is first an anchor.
@@ -129,11 +126,6 @@ impl<'a> Design<'a> {
             left_out,
             resting: Resting::none(pairs.count()),
             progress: &Silent,
-            cycles: library
-                .nuisances()
-                .filter(|&id| !matches!(library.term(id, 0), Term::Driver { .. }))
-                .map(|id| (id, OnceLock::new()))
-                .collect(),
             powers: OnceLock::new(),
             anchor_powers: vec![OnceLock::new(); pairs.nodes()],
         }
@@ -331,22 +323,9 @@ impl<'a> Design<'a> {
 
     /// Writes a term's values, centred and brought to the scale on which terms are penalised alike.
     pub fn column(&self, id: TermId, target: usize, out: &mut [f64]) -> Standardisation {
-        let term = self.library.term(id, target);
-        // Sines are slow, and a cycle's are the same for all nodes unless their decays weigh the points.
-        let Some(shared) = self.cycles.get(&id).filter(|_| self.decays.is_empty()) else {
-            return self.column_of(&term, target, out);
-        };
-        let (values, standardisation) = shared.get_or_init(|| {
-            let standardisation = self.column_of(&term, target, out);
-            (out.to_vec(), standardisation)
-        });
-        out.copy_from_slice(values);
-        *standardisation
-    }
-
-    fn column_of(&self, term: &Term, target: usize, out: &mut [f64]) -> Standardisation {
         /// A spread below this share of the mean is rounding error.
         const ROUNDING: f64 = 1e-11;
+        let term = &self.library.term(id, target);
         out.fill(0.0);
         for (point, weight) in self.rule(term, target).into_iter().enumerate() {
             self.values(point, target).add(term, weight, out);

@@ -2,6 +2,7 @@
 
 mod anchors;
 mod angle;
+mod background;
 mod catalogue;
 mod collect;
 mod combinations;

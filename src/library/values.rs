@@ -1,6 +1,7 @@
 //! The values of one term at one point of every step.
 
 use super::angle::Angle;
+use super::background::Background;
 use super::catalogue::{Kind, Library};
 use super::drivers::Drivers;
 use super::products::{Scaled, add_product};
@@ -22,8 +23,7 @@ pub struct Span {
 /// One node of the rule that averages a term over a step. Arrays are variable by pair.
 pub struct Point<'a> {
     pub weight: f64,
-    /// How far along the step it lies, from 0 to 1.
-    share: f64,
+    background: Background,
     states: Cow<'a, Array2<f64>>,
     /// The states within [-1, 1], made when monomials are first swept.
     compact: OnceLock<Array2<f32>>,
@@ -42,7 +42,7 @@ impl<'a> Point<'a> {
         }
         Self {
             weight,
-            share,
+            background: Background::new(library, share),
             states,
             compact: OnceLock::new(),
             sines,
@@ -174,10 +174,7 @@ impl Values<'_> {
                 }
             }
             Term::Trend { .. } | Term::Cycle { .. } => {
-                for (sum, timing) in out.iter_mut().zip(&self.pairs.timing) {
-                    *sum +=
-                        weight * term.value(timing.time + point.share * timing.step, |_, _| 0.0);
-                }
+                add_scaled(out, weight, &point.background.values(term, self.pairs));
             }
             Term::Perturbation { trajectory } => {
                 for (sum, timing) in out.iter_mut().zip(&self.pairs.timing) {
