@@ -46,20 +46,23 @@ pub fn beam_search<'a>(empty: &Subset<'a>, criterion: &Criterion) -> Option<Subs
 
 /// The `width` cheapest distinct sets of one more term, cheapest first.
 fn extended<'a>(beam: &[Subset<'a>], criterion: &Criterion, width: usize) -> Vec<Subset<'a>> {
+    let by_cost = |a: &Extension, b: &Extension| a.cost.total_cmp(&b.cost);
     let mut extensions = Vec::new();
+    // One parent's sets are distinct, so none that is dearer than `width` of them is needed.
+    let mut dearest = f64::INFINITY;
     for (parent, subset) in beam.iter().enumerate() {
         let tally = criterion.tally(subset);
-        extensions.extend(subset.addable().map(|term| {
+        let extension = |term| {
             let cost = criterion.cost_with(subset.misfit_after_toggle(term), &tally, term);
-            Extension { cost, parent, term }
-        }));
-    }
-    // One set comes from at most every parent, so this many hold enough distinct ones.
-    let enough = width * beam.len();
-    let by_cost = |a: &Extension, b: &Extension| a.cost.total_cmp(&b.cost);
-    if extensions.len() > enough {
-        extensions.select_nth_unstable_by(enough, by_cost);
-        extensions.truncate(enough);
+            (cost <= dearest).then_some(Extension { cost, parent, term })
+        };
+        let mut own: Vec<Extension> = subset.addable().filter_map(extension).collect();
+        if own.len() >= width {
+            let (_, last, _) = own.select_nth_unstable_by(width - 1, by_cost);
+            dearest = last.cost;
+            own.truncate(width);
+        }
+        extensions.append(&mut own);
     }
     extensions.sort_by(by_cost);
     let mut next: Vec<Subset> = Vec::new();

@@ -165,25 +165,31 @@ impl Whitener {
 
     /// [`Self::apply`] on consecutive columns. Each is a chain of dependent steps, so several at once cost no more.
     pub fn apply_to_each(&self, columns: &mut [f64]) {
-        const TOGETHER: usize = 4;
         let length = self.scales.len();
-        for block in columns.chunks_mut(TOGETHER * length) {
-            if !self.is_chained || block.len() < TOGETHER * length {
-                for column in block.chunks_mut(length) {
-                    self.apply(column);
-                }
-                continue;
-            }
-            let mut previous = [0.0; TOGETHER];
-            for (pair, (scale, carry)) in self.scales.iter().zip(&self.carries).enumerate() {
-                for (column, previous) in previous.iter_mut().enumerate() {
-                    let value = &mut block[column * length + pair];
-                    *value = *value * scale - (carry * scale) * *previous;
-                    *previous = *value;
+        for block in columns.chunks_mut(4 * length) {
+            match block.len() / length {
+                4 if self.is_chained => self.whiten_together::<4>(block),
+                3 if self.is_chained => self.whiten_together::<3>(block),
+                _ => {
+                    for column in block.chunks_mut(length) {
+                        self.whiten(column);
+                    }
                 }
             }
             for column in block.chunks_mut(length) {
                 self.project(column);
+            }
+        }
+    }
+
+    fn whiten_together<const COLUMNS: usize>(&self, block: &mut [f64]) {
+        let length = self.scales.len();
+        let mut previous = [0.0; COLUMNS];
+        for (pair, (scale, carry)) in self.scales.iter().zip(&self.carries).enumerate() {
+            for (column, previous) in previous.iter_mut().enumerate() {
+                let value = &mut block[column * length + pair];
+                *value = *value * scale - (carry * scale) * *previous;
+                *previous = *value;
             }
         }
     }

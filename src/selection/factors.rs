@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::library::{Design, Drivers, Library, LibrarySpec, StepEnd, StepModel};
 use crate::linalg::{gram, parallel_product, rows_mut, solve, standardise, truncated_svd};
 use ndarray::{Array1, Array2, Axis};
+use rayon::prelude::*;
 
 /// So many nodes give a driver's pushes nearly without noise.
 const MOST_WITNESSES: usize = 200;
@@ -167,10 +168,16 @@ pub fn find_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> R
     let factors = Factors::fit(&gram(map.residuals.view()), spec.nuisance.drivers)?;
     let weights = factors.weights()?;
     let jolts = weights.dot(&map.residuals);
+    let common_part = |regressor: usize| {
+        factors.common_part(map.coefficients.row(regressor), map.errors[regressor])
+    };
+    let parts: Vec<Array1<f64>> = (0..map.past_regressors)
+        .into_par_iter()
+        .map(common_part)
+        .collect::<Result<_>>()?;
     let mut foreseen = Array2::zeros((weights.nrows(), map.regressors.nrows()));
-    for regressor in 0..map.past_regressors {
-        let part = factors.common_part(map.coefficients.row(regressor), map.errors[regressor])?;
-        foreseen.column_mut(regressor).assign(&part);
+    for (mut column, part) in foreseen.columns_mut().into_iter().zip(&parts) {
+        column.assign(part);
     }
     // A witness's residual from the jolts that the others alone reveal.
     let leverages = (&factors.loadings * &weights.t())
