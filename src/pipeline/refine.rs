@@ -41,6 +41,7 @@ pub fn along_paths(
         regression: recipe.regression.quick(),
         ..recipe.clone()
     };
+    let mut first_change = None;
     let mut last_change = f64::INFINITY;
     let usual_rounds = refinement_rounds(recipe, Sizes::of(data));
     for round in 1..=OVERTIME * usual_rounds {
@@ -55,10 +56,13 @@ pub fn along_paths(
             .on(data, field, &quick, 0)
             .all(&data.roles.targets, progress)?;
         let next = &straight + &bends(pairs, &fits);
-        let is_searching = share_of_new_terms(&fits, &regressions) > NEW_TERMS;
+        let has_new_terms = share_of_new_terms(&fits, &regressions) > NEW_TERMS;
         regressions.starts = fits.into_iter().map(|fit| (fit.target, fit.end)).collect();
         let change = relative_size(&next - &midpoints, pairs);
         midpoints = next;
+        // Moves that outgrow the first lead nowhere, whatever terms they bring.
+        let is_astray = change > *first_change.get_or_insert(change);
+        let is_searching = has_new_terms && !is_astray;
         // The moves shrink by about the same factor in each round.
         let shrinking = if round > 1 { change / last_change } else { 1.0 };
         let is_settled = change * shrinking.min(1.0) < SETTLED;
