@@ -69,7 +69,9 @@ def delays(study: Study) -> None:
             series[now + 1] += 0.3 * series[now] + (weights * series[now - lags, sources]).sum(axis=1)
         pd.DataFrame(series).add_prefix("n").to_csv(study.scratch / "data.csv", index_label="time")
         koopnet(["infer", study.scratch / "data.csv"], study.scratch / "run")
-        true = {(f"n{source}", f"n{at[0]}"): lags[at] for at, source in np.ndenumerate(sources)}
+        targets = np.indices(sources.shape)[0]
+        links = zip(sources.flat, targets.flat, lags.flat, strict=True)
+        true = {(f"n{source}", f"n{target}"): lag for source, target, lag in links}
         for edge in pd.read_csv(study.scratch / "run" / "edges.tsv", sep="\t").itertuples():
             if edge.linked and (edge.source, edge.target) in true:
                 found += 1
