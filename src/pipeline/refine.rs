@@ -25,6 +25,9 @@ const NEW_TERMS: f64 = 0.05;
 /// While they are, the rounds may go on to this many times the usual number.
 const OVERTIME: usize = 2;
 
+/// Whole moves that stall may be overshooting, so from then on only this share of each is made.
+const DAMPED: f64 = 0.5;
+
 /// Takes midpoints from the field, then improves them from fitted equations while that is affordable.
 pub fn along_paths(
     data: &Observations,
@@ -41,6 +44,7 @@ pub fn along_paths(
         regression: recipe.regression.quick(),
         ..recipe.clone()
     };
+    let mut is_damped = false;
     let mut first_change = None;
     let mut last_change = f64::INFINITY;
     let usual_rounds = refinement_rounds(recipe, Sizes::of(data));
@@ -59,14 +63,20 @@ pub fn along_paths(
         let has_new_terms = share_of_new_terms(&fits, &regressions) > NEW_TERMS;
         regressions.starts = fits.into_iter().map(|fit| (fit.target, fit.end)).collect();
         let change = relative_size(&next - &midpoints, pairs);
-        midpoints = next;
+        let has_stalled = change > STALLED * last_change;
+        is_damped |= has_stalled && has_new_terms;
+        midpoints = if is_damped {
+            next * DAMPED + midpoints * (1.0 - DAMPED)
+        } else {
+            next
+        };
         // Moves that outgrow the first lead nowhere, whatever terms they bring.
         let is_astray = change > *first_change.get_or_insert(change);
         let is_searching = has_new_terms && !is_astray;
         // The moves shrink by about the same factor in each round.
         let shrinking = if round > 1 { change / last_change } else { 1.0 };
         let is_settled = change * shrinking.min(1.0) < SETTLED;
-        let is_spent = round >= usual_rounds || change > STALLED * last_change;
+        let is_spent = round >= usual_rounds || has_stalled;
         if is_settled || (is_spent && !is_searching) {
             break;
         }
