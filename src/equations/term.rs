@@ -123,6 +123,11 @@ impl Term {
         Self::monomial([(variable, 1)])
     }
 
+    /// Whether it is of a trend or a cycle, and so depends on time alone.
+    pub fn is_background(&self) -> bool {
+        matches!(self, Self::Trend { .. } | Self::Cycle { .. })
+    }
+
     /// From distinct variables with their powers, in any order. A power of 0 leaves its variable out.
     pub fn monomial(powers: impl IntoIterator<Item = (usize, u32)>) -> Self {
         let mut factors: Vec<Factor> = powers

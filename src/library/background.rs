@@ -19,13 +19,14 @@ pub struct Background {
 
 impl Background {
     pub fn new(library: &Library, share: f64) -> Self {
-        let unmade = |id| Kept {
-            term: library.term(id, 0),
+        let nuisances = library.nuisances().map(|id| library.term(id, 0));
+        let unmade = |term| Kept {
+            term,
             values: OnceLock::new(),
         };
         Self {
             share,
-            kept: library.nuisances().map(unmade).collect(),
+            kept: nuisances.filter(Term::is_background).map(unmade).collect(),
         }
     }
 

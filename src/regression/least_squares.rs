@@ -2,9 +2,8 @@
 
 use super::model::{Response, SparseModel};
 use super::noise::Noise;
-use super::whitener::{Covariances, Whitener, zero_if_rounding};
+use super::whitener::{Covariances, TOGETHER, Whitener, zero_if_rounding};
 use super::working_set::WorkingSet;
-use crate::equations::Term;
 use crate::library::{Dynamics, TermId};
 use crate::linalg::{add_scaled, dot, row, rows_mut};
 use ndarray::Array2;
@@ -122,12 +121,7 @@ impl<'a> LeastSquares<'a> {
         const NOTHING: f64 = 1e-6;
         let design = self.model.design;
         let target = self.response.target;
-        let is_background = |id: &TermId| {
-            matches!(
-                design.library.term(*id, target),
-                Term::Trend { .. } | Term::Cycle { .. }
-            )
-        };
+        let is_background = |id: &TermId| design.library.term(*id, target).is_background();
         for id in design.library.nuisances().filter(is_background) {
             let mut column = vec![0.0; design.samples()];
             let scale = design.column(id, target, &mut column).scale;
@@ -205,8 +199,6 @@ impl<'a> LeastSquares<'a> {
 
     /// The allowed ones of `terms`, each once, in their order.
     pub fn working_set(&self, terms: impl IntoIterator<Item = TermId>) -> WorkingSet {
-        /// Columns that stay in the cache between being made and being projected.
-        const TOGETHER: usize = 4;
         let design = self.model.design;
         let target = self.response.target;
         let mut seen = HashSet::new();

@@ -3,6 +3,9 @@
 use crate::linalg::{add_scaled, dot, update_each};
 use std::ops::Range;
 
+/// Columns that are whitened at once. So few also stay in the cache between being made and being projected.
+pub const TOGETHER: usize = 4;
+
 /// After a projection: what has vanished but for rounding becomes exactly zero.
 pub fn zero_if_rounding(column: &mut [f64], removed_square: f64) {
     if dot(column, column) <= 1e-22 * removed_square {
@@ -166,9 +169,9 @@ impl Whitener {
     /// [`Self::apply`] on consecutive columns. Each is a chain of dependent steps, so several at once cost no more.
     pub fn apply_to_each(&self, columns: &mut [f64]) {
         let length = self.scales.len();
-        for block in columns.chunks_mut(4 * length) {
+        for block in columns.chunks_mut(TOGETHER * length) {
             match block.len() / length {
-                4 if self.is_chained => self.whiten_together::<4>(block),
+                TOGETHER if self.is_chained => self.whiten_together::<TOGETHER>(block),
                 3 if self.is_chained => self.whiten_together::<3>(block),
                 _ => {
                     for column in block.chunks_mut(length) {
