@@ -35,7 +35,7 @@ impl Noise {
     }
 }
 
-/// What is known of each pair before its later sample is seen. Weights made from anything else would
+/// What is known of each pair without the node's own later sample. Weights made from that sample would
 /// favour some responses over others, and bias the coefficients.
 pub struct Forecast {
     pub later: Vec<f64>,

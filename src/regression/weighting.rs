@@ -4,6 +4,7 @@ use super::least_squares::{LeastSquares, Weights, levels};
 use super::noise::{Forecast, Noise, VarianceComponents};
 use super::refit::Refit;
 use super::resting_noise;
+use crate::equations::Term;
 use crate::library::{Design, Dynamics, StepEnd, TermId};
 use crate::linalg::add_scaled;
 use crate::stats::{mean, median_deviation};
@@ -101,14 +102,8 @@ fn forecast(refit: &Refit, residuals: &[f64]) -> Forecast {
     let design = refit.problem.model.design;
     let pairs = design.pairs;
     let target = refit.problem.response.target;
-    let mut activity = vec![0.0; pairs.count()];
     let mut has_filled_source = vec![false; pairs.count()];
-    for (coefficient, term) in refit.summands() {
-        let mut values = vec![0.0; pairs.count()];
-        design.add_at(StepEnd::Earlier, term, target, coefficient, &mut values);
-        for (sum, value) in activity.iter_mut().zip(values) {
-            *sum += value * value;
-        }
+    for (_, term) in refit.summands() {
         for source in term
             .variables()
             .into_iter()
@@ -135,10 +130,35 @@ fn forecast(refit: &Refit, residuals: &[f64]) -> Forecast {
     };
     Forecast {
         later,
-        activity,
+        activity: activity(design, target, refit.summands()),
         has_filled_source,
         carried,
     }
+}
+
+/// The sum of the squared terms over both ends of each step. A source that shoots up within a step shows only at
+/// the later end. But the node's own later value is the response, so terms that hold it are read at the start.
+fn activity<'a>(
+    design: &Design,
+    target: usize,
+    summands: impl Iterator<Item = (f64, &'a Term)>,
+) -> Vec<f64> {
+    let mut activity = vec![0.0; design.samples()];
+    for (coefficient, term) in summands {
+        let ends = if design.dynamics == Dynamics::Flow && !term.variables().contains(&target) {
+            &[StepEnd::Earlier, StepEnd::Later][..]
+        } else {
+            &[StepEnd::Earlier]
+        };
+        for &end in ends {
+            let mut values = vec![0.0; design.samples()];
+            design.add_at(end, term, target, coefficient, &mut values);
+            for (sum, value) in activity.iter_mut().zip(values) {
+                *sum += value * value / ends.len() as f64;
+            }
+        }
+    }
+    activity
 }
 
 /// The derivative of the equation by the node's own value, at each pair.
@@ -235,4 +255,36 @@ fn simpson_error(pace: f64) -> f64 {
     /// The change of a rate between two unrelated states, beyond which the estimate means nothing.
     const FASTEST: f64 = 2.0;
     (HARMONICS * pace.min(FASTEST).powi(4) / 720.0).powi(2)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::Roles;
+    use crate::fixtures;
+    use crate::library::{Library, LibrarySettings, StepModel};
+    use ndarray::{arr2, array};
+
+    /// Of `2 a + 3 b`, as the rate of `a`, on two steps that start at `a = 1, 2` and `b = 1, 0`.
+    fn activity_with(later_own: [f64; 2], later_source: [f64; 2]) -> Vec<f64> {
+        let earlier = array![[1.0, 1.0], [2.0, 0.0]];
+        let later = arr2(&[later_own, later_source]).reversed_axes();
+        let pairs = fixtures::pairs(&earlier, &later, 1.0);
+        let roles = Roles::unrestricted(2);
+        let library = Library::new(&LibrarySettings::default().spec(), &pairs, &roles).unwrap();
+        let steps = StepModel::Flow {
+            midpoints: (&pairs.x + &pairs.y) / 2.0,
+        };
+        let design = Design::new(&library, &pairs, &roles, &steps);
+        let terms = [Term::linear(0), Term::linear(1)];
+        activity(&design, 0, [2.0, 3.0].into_iter().zip(&terms))
+    }
+
+    #[test]
+    fn activity_sees_a_source_rise_within_a_step_but_never_the_response() {
+        let calm = activity_with([1.0, 2.0], [1.0, 0.0]);
+        assert_eq!(activity_with([1.5, 1.0], [1.0, 0.0]), calm);
+        let rising = activity_with([1.0, 2.0], [1.0, 1.0]);
+        assert!(rising[0] == calm[0] && rising[1] > calm[1], "{rising:?}");
+    }
 }
