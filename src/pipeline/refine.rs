@@ -3,7 +3,7 @@
 use super::fit::Regressions;
 use crate::config::Recipe;
 use crate::data::{Observations, Pairs, Timing};
-use crate::equations::{Equation, Integrator, Term};
+use crate::equations::{Equation, Integrator};
 use crate::error::Result;
 use crate::koopman::Field;
 use crate::library::StepModel;
@@ -18,15 +18,6 @@ const SETTLED: f64 = 2e-5;
 
 /// Paths that still move by this share of their last move are only following the noise.
 const STALLED: f64 = 0.8;
-
-/// Unless more than this share of the terms are new: then the equations are still being found.
-const NEW_TERMS: f64 = 0.05;
-
-/// While they are, the rounds may go on to this many times the usual number.
-const OVERTIME: usize = 2;
-
-/// Whole moves that stall may be overshooting, so from then on only this share of each is made.
-const DAMPED: f64 = 0.5;
 
 /// Takes midpoints from the field, then improves them from fitted equations while that is affordable.
 pub fn along_paths(
@@ -44,11 +35,8 @@ pub fn along_paths(
         regression: recipe.regression.quick(),
         ..recipe.clone()
     };
-    let mut is_damped = false;
-    let mut first_change = None;
     let mut last_change = f64::INFINITY;
-    let usual_rounds = refinement_rounds(recipe, Sizes::of(data));
-    for round in 1..=OVERTIME * usual_rounds {
+    for round in 1..=refinement_rounds(recipe, Sizes::of(data)) {
         regressions.steps = StepModel::Flow {
             midpoints: midpoints.clone(),
         };
@@ -60,24 +48,14 @@ pub fn along_paths(
             .on(data, field, &quick, 0)
             .all(&data.roles.targets, progress)?;
         let next = &straight + &bends(pairs, &fits);
-        let has_new_terms = share_of_new_terms(&fits, &regressions) > NEW_TERMS;
         regressions.starts = fits.into_iter().map(|fit| (fit.target, fit.end)).collect();
         let change = relative_size(&next - &midpoints, pairs);
+        midpoints = next;
         let has_stalled = change > STALLED * last_change;
-        is_damped |= has_stalled && has_new_terms;
-        midpoints = if is_damped {
-            next * DAMPED + midpoints * (1.0 - DAMPED)
-        } else {
-            next
-        };
-        // Moves that outgrow the first lead nowhere, whatever terms they bring.
-        let is_astray = change > *first_change.get_or_insert(change);
-        let is_searching = has_new_terms && !is_astray;
         // The moves shrink by about the same factor in each round.
         let shrinking = if round > 1 { change / last_change } else { 1.0 };
         let is_settled = change * shrinking.min(1.0) < SETTLED;
-        let is_spent = round >= usual_rounds || has_stalled;
-        if is_settled || (is_spent && !is_searching) {
+        if is_settled || has_stalled {
             break;
         }
         last_change = change;
@@ -86,18 +64,6 @@ pub fn along_paths(
         steps: StepModel::Flow { midpoints },
         ..regressions
     })
-}
-
-fn share_of_new_terms(fits: &[NodeFit], before: &Regressions) -> f64 {
-    let mut terms = 0;
-    let mut new = 0;
-    for fit in fits {
-        let start = before.starts.get(&fit.target);
-        let is_new = |term: &&Term| start.is_none_or(|start| !start.support.contains(term));
-        terms += fit.end.support.len();
-        new += fit.end.support.iter().filter(is_new).count();
-    }
-    new as f64 / terms.max(1) as f64
 }
 
 /// The root mean square of a shift, as a share of each node's own steps.
