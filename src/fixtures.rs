@@ -1,7 +1,9 @@
 //! For unit tests: reference values from `scripts/make_fixtures.py`, and small data sets.
 
 use crate::data::{Dataset, Pairs, numbered_names, to_pairs};
+use crate::equations::Term;
 use crate::progress::Silent;
+use crate::regression::Link;
 use crate::systems::{GenerateSettings, Generated, generate};
 use ndarray::{Array2, Axis, array, stack};
 use serde_json::Value;
@@ -44,4 +46,15 @@ pub fn generated(keys: &str, seed: u64) -> (Pairs, Generated) {
         .unwrap();
     let generated = generate(&settings, None, seed, &Silent).unwrap();
     (plain_pairs(&generated.data), generated)
+}
+
+/// A positive link by a linear term.
+pub fn link(source: usize, log_odds: f64) -> Link {
+    Link {
+        source,
+        log_odds,
+        coefficient: 1.0,
+        term: Term::linear(source),
+        is_positive: true,
+    }
 }

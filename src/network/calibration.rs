@@ -1,5 +1,6 @@
-//! Corrections to the Lasso's odds that need all nodes at once. The sampler has both built in.
+//! Corrections to the Lasso's odds that need all nodes at once. The sampler learns its prior from them instead.
 
+use super::unlikely_links::{NodeOdds, UnlikelyLinks};
 use crate::data::Roles;
 use crate::regression::{Link, NodeFit, Prior};
 use crate::stats::logistic;
@@ -7,30 +8,49 @@ use crate::stats::logistic;
 /// The residual of clean data is discretisation error, and its size says no more than this.
 const LEAST_UNEXPLAINED: f64 = 1e-6;
 
-#[derive(Default)]
 pub struct Calibration {
     shift: f64,
     hubs: Prior,
+    unlikely: UnlikelyLinks,
 }
 
 impl Calibration {
-    /// The BIC expects effects of the size of the noise. Where real ones are far larger, a term that
-    /// barely passes is that much less likely to be real: its odds are multiplied by `sqrt(1 - R²)`.
     pub fn new(fits: &[NodeFit], roles: &Roles, median_fit: f64, with_hubs: bool) -> Self {
-        let for_effects = (1.0 - median_fit).clamp(LEAST_UNEXPLAINED, 1.0).ln() / 2.0;
+        let for_effects = log_odds_of_small_effect(median_fit);
         let shift = for_effects + log_odds_of_one_more_link(fits);
+        let nodes: Vec<NodeOdds> = fits
+            .iter()
+            .map(|fit| NodeOdds {
+                fit,
+                shift,
+                room: log_odds_of_small_effect(fit.held_out_fit.unwrap_or(median_fit))
+                    - for_effects,
+            })
+            .collect();
         let learnt = Prior::learn(fits, roles.is_source.len(), roles.sources(), with_hubs);
         let hubs = if learnt.has_clear_hubs(roles) {
             learnt
         } else {
             Prior::default()
         };
-        Self { shift, hubs }
+        Self {
+            shift,
+            hubs,
+            unlikely: UnlikelyLinks::new(&nodes),
+        }
     }
 
     pub fn log_odds(&self, link: &Link, target: usize) -> f64 {
-        link.log_odds + self.shift + self.hubs.hub_weight(link.source, target).ln()
+        let shifted = link.log_odds + self.shift;
+        self.unlikely.rescale(shifted, link, target)
+            + self.hubs.hub_weight(link.source, target).ln()
     }
+}
+
+/// The BIC expects effects of the size of the noise. Where real ones are far larger, a term that
+/// barely passes is that much less likely to be real: its odds are multiplied by `sqrt(1 - R²)`.
+fn log_odds_of_small_effect(held_out_fit: f64) -> f64 {
+    (1.0 - held_out_fit).clamp(LEAST_UNEXPLAINED, 1.0).ln() / 2.0
 }
 
 /// The BIC takes any number of sources to be as likely as any other. If that number is geometric with the mean
@@ -46,18 +66,12 @@ fn log_odds_of_one_more_link(fits: &[NodeFit]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::equations::Term;
+    use crate::fixtures::link;
 
     fn fits(targets: usize, sure_links_of_each: usize) -> Vec<NodeFit> {
-        let link = |source| Link {
-            source,
-            log_odds: 50.0,
-            coefficient: 1.0,
-            term: Term::linear(source),
-            is_positive: true,
-        };
+        let sure = |source| link(source, 50.0);
         let fit = NodeFit {
-            links: (0..sure_links_of_each).map(link).collect(),
+            links: (0..sure_links_of_each).map(sure).collect(),
             ..NodeFit::default()
         };
         vec![fit; targets]

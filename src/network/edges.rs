@@ -168,11 +168,11 @@ pub fn lagged_edges<'a>(
     stand_ins: &StandIns,
 ) -> Vec<Edge<'a>> {
     let calibration = match odds {
-        Odds::Sampled => Calibration::default(),
+        Odds::Sampled => None,
         Odds::Approximated {
             median_fit,
             with_hubs,
-        } => Calibration::new(fits, &data.roles, median_fit, with_hubs),
+        } => Some(Calibration::new(fits, &data.roles, median_fit, with_hubs)),
     };
 
     let mut edges = Vec::new();
@@ -182,7 +182,11 @@ pub fn lagged_edges<'a>(
                 source: link.source,
                 target: fit.target,
             };
-            let log_odds = calibration.log_odds(link, fit.target)
+            let calibrated = match &calibration {
+                Some(calibration) => calibration.log_odds(link, fit.target),
+                None => link.log_odds,
+            };
+            let log_odds = calibrated
                 - stand_ins.overstatement(pair, link.log_odds, needed_gain(data))
                 - caution.total();
             edges.push(Edge::new(pair, log_odds, Some(link)));

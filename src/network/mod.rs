@@ -8,8 +8,10 @@ mod open_pairs;
 mod roc;
 mod same_step;
 mod settings;
+mod signs;
 mod stand_ins;
 mod truth;
+mod unlikely_links;
 
 pub use caution::Caution;
 pub use edges::{
