@@ -1,6 +1,7 @@
 """The figures of docs/accuracy.md. Run it through benchmark.sh."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,8 @@ from scipy.signal import lfilter
 NETWORKS = ROOT / "configs" / "accuracy" / "presets.toml"
 PEER_SEEDS = 2
 PEER_TARGETS = 10
-# Random choices of the genes that are knocked out.
-FIFTHS = 3
+# They seed the sampler, and the choice of the genes that are knocked out.
+DREAM4_SEEDS = (1001, 1002, 1003)
 MEASURES = ("auroc", "aupr", "precision", "recall")
 
 
@@ -134,8 +135,8 @@ def dream4(study: Study) -> None:
     ]
     for size, settings in cases:
         results = []
-        for network in (1, 2):
-            everything = [*harness.DREAM4_LAYOUT, *settings]
+        for network, seed in product((1, 2), DREAM4_SEEDS):
+            everything = [*harness.DREAM4_LAYOUT, *settings, f"seed={seed}"]
             koopnet(["infer", *study.dream4_files(size, network)], study.scratch, everything)
             results.append([metrics(study.scratch)[name] or 0.0 for name in MEASURES])
         row(size, ", ".join(settings) or "none", *map(float, np.mean(results, axis=0)))
@@ -150,16 +151,16 @@ def knockouts(study: Study) -> None:
     table("DREAM4 genes", "data", *MEASURES)
     for size in (100, 10):
         results: dict[str, list[list[float]]] = {}
-        for network in (1, 2):
-            for name, arguments in dream4_experiments(study, size, network):
-                koopnet(["infer", *arguments], study.scratch / "run")
+        for network, seed in product((1, 2), DREAM4_SEEDS):
+            for name, arguments in dream4_experiments(study, size, network, seed):
+                koopnet(["infer", *arguments], study.scratch / "run", [f"seed={seed}"])
                 figures = metrics(study.scratch / "run")
                 results.setdefault(name, []).append([figures[measure] or 0.0 for measure in MEASURES])
         for name, runs in results.items():
             row(size, name, *map(float, np.mean(runs, axis=0)))
 
 
-def dream4_experiments(study: Study, size: int, network: int) -> Iterator[tuple[str, list[Word]]]:
+def dream4_experiments(study: Study, size: int, network: int, seed: int) -> Iterator[tuple[str, list[Word]]]:
     """Each kind of data, with the arguments of `koopnet infer` for it."""
 
     def sets(*settings: str) -> list[Word]:
@@ -174,9 +175,8 @@ def dream4_experiments(study: Study, size: int, network: int) -> Iterator[tuple[
     yield "series, knockouts and knockdowns", [*series, *knocked_out, *knocked_down]
     screen = pd.read_csv(f"{stem}_knockouts.tsv", sep="\t")
     screen.insert(0, "knockout", list(screen.columns))
-    for seed in range(FIFTHS):
-        screen.sample(frac=0.2, random_state=seed).to_csv(study.scratch / "fifth.csv", index=False)
-        yield "series, knockouts of a fifth", [*series, *sets(f"data.knockouts={study.scratch}/fifth.csv")]
+    screen.sample(frac=0.2, random_state=seed).to_csv(study.scratch / "fifth.csv", index=False)
+    yield "series, knockouts of a fifth", [*series, *sets(f"data.knockouts={study.scratch}/fifth.csv")]
     if Path(f"{stem}_multifactorial.tsv").exists():
         yield "series, multifactorial", [*series, *sets(f"data.steady_states={stem}_multifactorial.tsv")]
     yield "knockouts alone", [*files[1:], *knocked_out]
