@@ -2,16 +2,14 @@
 
 use super::fit::Regressions;
 use crate::config::Recipe;
-use crate::data::{Observations, Pairs, Timing};
-use crate::equations::{Equation, Integrator};
+use crate::data::{Observations, Pairs};
 use crate::error::Result;
 use crate::koopman::Field;
-use crate::library::StepModel;
+use crate::library::{StepModel, bent_midpoints};
 use crate::linalg::norm;
 use crate::progress::Progress;
-use crate::regression::NodeFit;
 use crate::selection::{Sizes, refinement_rounds};
-use ndarray::{Array2, Axis, Zip};
+use ndarray::{Array2, Axis};
 
 /// Midpoints that would still move by less than this share of a step change no coefficient that is printed.
 const SETTLED: f64 = 2e-5;
@@ -47,7 +45,7 @@ pub fn along_paths(
         let fits = regressions
             .on(data, field, &quick, 0)
             .all(&data.roles.targets, progress)?;
-        let next = &straight + &bends(pairs, &fits);
+        let next = bent_midpoints(pairs, fits.iter().map(|fit| (fit.target, &fit.equation)));
         regressions.starts = fits.into_iter().map(|fit| (fit.target, fit.end)).collect();
         let change = relative_size(&next - &midpoints, pairs);
         midpoints = next;
@@ -71,37 +69,4 @@ fn relative_size(shift: Array2<f64>, pairs: &Pairs) -> f64 {
     let moves = &pairs.y - &pairs.x;
     let sizes = moves.map_axis(Axis(1), |row| row.dot(&row).sqrt().max(1e-150));
     norm(&(shift / sizes.insert_axis(Axis(1)))) / (pairs.nodes() as f64).sqrt()
-}
-
-/// `T/8 (F(x) - F(y))`: how far the cubic through both ends, with the model's slopes, is from straight.
-fn bends(pairs: &Pairs, fits: &[NodeFit]) -> Array2<f64> {
-    let mut equations = vec![Equation::default(); pairs.nodes()];
-    for fit in fits {
-        equations[fit.target] = fit.equation.clone();
-    }
-    let model = Integrator::new(&equations, None);
-    let moves = &pairs.y - &pairs.x;
-    let usual = moves.map_axis(Axis(1), |row| (row.dot(&row) / row.len() as f64).sqrt());
-    let rates_at = |time: f64, states: &Array2<f64>, pair: usize| {
-        let mut rates = vec![0.0; equations.len()];
-        model.rates(time, &states.column(pair).to_vec(), &mut rates);
-        rates
-    };
-    let mut bends = Array2::zeros(pairs.x.dim());
-    Zip::indexed(bends.columns_mut()).par_for_each(|pair, mut bend| {
-        let Timing { time, step, .. } = pairs.timing[pair];
-        let start = rates_at(time, &pairs.x, pair);
-        let end = rates_at(time + step, &pairs.y, pair);
-        for (node, bend) in bend.iter_mut().enumerate() {
-            // A model that extrapolates wildly must not throw the path far from its ends.
-            let most = moves[[node, pair]].abs().max(usual[node]);
-            let value = step / 8.0 * (start[node] - end[node]);
-            *bend = if value.is_finite() {
-                value.clamp(-most, most)
-            } else {
-                0.0
-            };
-        }
-    });
-    bends
 }

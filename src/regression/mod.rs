@@ -50,6 +50,7 @@ pub use prior::Prior;
 pub use settings::{RegressionSettings, Solver};
 pub use spec::{RegressionSpec, Search, Strategy};
 pub use subset::Subset;
+pub use weighting::WORST_ON_STRAIGHT_PATHS;
 
 use crate::error::Result;
 use rayon::prelude::*;

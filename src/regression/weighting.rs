@@ -10,6 +10,8 @@ use crate::linalg::add_scaled;
 use crate::stats::{mean, median_deviation};
 
 const MUCH_OF_THE_MISFIT: f64 = 0.25;
+/// Where straight paths are worse than this, they are still all that there is to go by.
+pub const WORST_ON_STRAIGHT_PATHS: f64 = 1e-3;
 
 /// The problem under the noise that best suits the residuals of these terms.
 pub fn reweighted<'a>(problem: &LeastSquares<'a>, support: &[TermId]) -> LeastSquares<'a> {
@@ -237,8 +239,6 @@ fn weighted_spread(values: &[f64], weights: &[f64]) -> f64 {
 
 /// The squared relative error of averaging a rate along the design's paths.
 fn discretisation(design: &Design, pace: f64) -> f64 {
-    /// Where straight paths are worse than this, they are still all that there is to go by.
-    const WORST_ON_STRAIGHT_PATHS: f64 = 1e-3;
     let on_cubic_paths = simpson_error(pace);
     if !design.has_straight_paths {
         return on_cubic_paths;

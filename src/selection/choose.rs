@@ -116,8 +116,28 @@ impl Contest<'_> {
                 break;
             }
         }
+        self.retry_flow()?;
         self.hold_rematch()?;
         Ok(self.standings.leader().cloned().unwrap_or(plainest))
+    }
+
+    /// A map of linear data is exact, where straight paths are not. So on nearly clean data, a flow that trails one
+    /// tries again along its own paths.
+    fn retry_flow(&mut self) -> Result<()> {
+        let standings = &self.standings;
+        if standings.leader().map(Candidate::dynamics) != Some(Dynamics::Map) {
+            return Ok(());
+        }
+        let best_flow = standings.best_where(|candidate| candidate.dynamics() == Dynamics::Flow);
+        let Some(place) = best_flow.and_then(|flow| standings.position(flow)) else {
+            return Ok(());
+        };
+        let flow = &standings.trials[place];
+        if flow.codes.iter().all(|code| code.is_nearly_clean) {
+            let again = self.pilot.try_along_own_paths(flow)?;
+            self.standings.improve(place, again);
+        }
+        Ok(())
     }
 
     /// A nuisance may lead only because its search was luckier, so the model without it starts again from there.

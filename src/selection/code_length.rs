@@ -5,13 +5,15 @@
 use super::surprises::Surprises;
 use crate::library::{Design, Dynamics};
 use crate::linalg::sum;
-use crate::regression::{Description, floor_share};
+use crate::regression::{Description, WORST_ON_STRAIGHT_PATHS, floor_share};
 use crate::stats::{mean, scatter};
 
 /// Errors are written with Student's distribution of this freedom, so that a few wild pairs do not decide.
 const FREEDOM: f64 = 8.0;
 /// Errors within this many times the estimate of discretisation error are taken to be just that.
 const ALLOWANCE: f64 = 10.0;
+/// The largest share of the changes' sum of squares that is ever put down to straight paths.
+const NEARLY_CLEAN: f64 = ALLOWANCE * WORST_ON_STRAIGHT_PATHS;
 
 #[derive(Clone)]
 pub struct NodeCode {
@@ -27,6 +29,8 @@ pub struct NodeCode {
     pub resolution: f64,
     /// Whether its errors are no more than a flow's paths must leave.
     pub is_exact: bool,
+    /// Whether they are so small that straight paths may be their cause.
+    pub is_nearly_clean: bool,
     /// Each error's square, over its variance.
     squares: Vec<f64>,
     /// The length of each step, written with no model.
@@ -91,6 +95,7 @@ impl NodeCode {
             errors,
             resolution: length_of_share(floor_share(changes.len(), discretisation)),
             is_exact: is_discretisation,
+            is_nearly_clean: usual_error < length_of_share(NEARLY_CLEAN),
             squares,
             bare_steps: changes
                 .iter()

@@ -8,7 +8,7 @@ use super::surprises::{Surprises, beyond_own_value};
 use crate::data::{Observations, Pairs};
 use crate::equations::Equation;
 use crate::error::Result;
-use crate::library::{Design, Dynamics, Library, StepModel};
+use crate::library::{Design, Dynamics, Library, StepModel, bent_midpoints};
 use crate::linalg::row;
 use crate::progress::Progress;
 use crate::regression::{self, Description, Prior, Response, SparseModel, WarmStart};
@@ -155,13 +155,33 @@ impl<'a> Pilot<'a> {
     }
 
     pub fn try_out(&self, candidate: Candidate, starts: &[WarmStart]) -> Result<Trial> {
+        self.try_along(candidate, starts, None)
+    }
+
+    /// A flow's second trial, along the paths of the equations that its first one found.
+    pub fn try_along_own_paths(&self, flow: &Trial) -> Result<Trial> {
+        self.try_along(flow.candidate.clone(), &flow.ends, Some(&flow.equations))
+    }
+
+    /// A flow's paths are straight unless `guide` holds an equation for each of the pilot's nodes.
+    fn try_along(
+        &self,
+        candidate: Candidate,
+        starts: &[WarmStart],
+        guide: Option<&[Equation]>,
+    ) -> Result<Trial> {
         let roles = &self.data.roles;
         let recipe = candidate.recipe();
         let pairs = self.view(&candidate);
         let library = Library::new(&recipe.library, &pairs, roles)?;
         library.check_finite(&pairs, roles, &self.data.names)?;
         let steps = match candidate.dynamics() {
-            Dynamics::Flow => StepModel::straight_flow(&pairs),
+            Dynamics::Flow => match guide {
+                Some(equations) => StepModel::Flow {
+                    midpoints: bent_midpoints(&pairs, self.nodes.iter().copied().zip(equations)),
+                },
+                None => StepModel::straight_flow(&pairs),
+            },
             Dynamics::Lifted => LinearFlow::fit(&pairs, roles, &recipe.library)?.paths(&pairs),
             Dynamics::Map => StepModel::Map,
             Dynamics::Rates => StepModel::Rates,
