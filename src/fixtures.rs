@@ -1,10 +1,10 @@
 //! For unit tests: reference values from `scripts/make_fixtures.py`, and small data sets.
 
 use crate::data::{Dataset, Pairs, numbered_names, to_pairs};
-use crate::equations::Term;
 use crate::progress::Silent;
 use crate::regression::Link;
 use crate::systems::{GenerateSettings, Generated, generate};
+use crate::terms::Term;
 use ndarray::{Array2, Axis, array, stack};
 use serde_json::Value;
 

@@ -96,6 +96,7 @@ mod run;
 mod selection;
 mod stats;
 mod systems;
+mod terms;
 #[cfg(feature = "benchmarks")]
 #[doc(hidden)]
 pub mod workloads;
@@ -114,10 +115,10 @@ pub mod settings {
     pub use crate::auto::Auto;
     pub use crate::config::Preset;
     pub use crate::data::{InputHold, Missing, Transform, WildValues};
-    pub use crate::equations::Formula;
     pub use crate::input::{Clock, DataSettings, Decimal, Layout, Replicates};
     pub use crate::koopman::{Basis, FieldSettings, Method};
-    pub use crate::library::{Dynamics, HillThreshold, LibrarySettings};
+    pub use crate::library::{Dynamics, LibrarySettings};
     pub use crate::network::{LinkScore, NetworkSettings};
     pub use crate::regression::{RegressionSettings, Search, Solver};
+    pub use crate::terms::{Formula, HillThreshold};
 }

@@ -77,6 +77,11 @@ fn log_factorial(n: f64) -> f64 {
     TABLE.get(n as usize).copied().unwrap_or_else(stirling)
 }
 
+/// `ln K + 2 ln p`: what the extended BIC (Chen and Chen, with gamma 1) charges for one term among `p`, on `K` rows.
+pub fn term_penalty(rows: f64, choices: usize) -> f64 {
+    rows.ln() + 2.0 * (choices as f64).ln()
+}
+
 pub fn logistic(log_odds: f64) -> f64 {
     1.0 / (1.0 + (-log_odds).exp())
 }

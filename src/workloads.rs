@@ -2,6 +2,7 @@
 
 use crate::data::{Pairs, Roles, to_pairs};
 use crate::koopman::{Kernel, Lifting, rule_sum};
+use crate::library::Dynamics;
 use crate::library::{Design, Library, LibrarySettings, Probe, StepModel, Wanted};
 use crate::linalg::{gram, screening_product};
 use crate::regression::Descent;
@@ -32,7 +33,8 @@ pub fn each(mut measure: impl FnMut(&str, u64, &mut dyn FnMut())) -> Result<()> 
 
     let roles = Roles::unrestricted(NODES);
     let library = Library::new(&LibrarySettings::default().spec(), &pairs, &roles)?;
-    let design = Design::new(&library, &pairs, &roles, &StepModel::Rates);
+    let steps = StepModel::at_samples(Dynamics::Rates);
+    let design = Design::new(&library, &pairs, &roles, &steps);
     let centred = |rates: Vec<f64>| rates.iter().map(|rate| rate - mean(&rates)).collect();
     let residuals: Vec<Vec<f64>> = (0..NODES).map(|node| centred(pairs.slopes(node))).collect();
     let probes: Vec<Probe> = residuals

@@ -36,23 +36,20 @@ pub fn generate(job: &Job, console: &Console) -> Result<()> {
     staging.add(directory.join("truth.tsv"), |out| {
         write_truth(out, &truth, &data.names)
     })?;
-    let mut files = vec!["data.csv", "truth.tsv"];
-    for (experiment, file) in [
-        (Experiment::Knockout, "knockouts.csv"),
-        (Experiment::Knockdown, "knockdowns.csv"),
-        (Experiment::Perturbed, "steady_states.csv"),
-    ] {
+    let mut files = vec!["data.csv".to_owned(), "truth.tsv".to_owned()];
+    for experiment in Experiment::GENERATED {
+        let file = experiment.file();
         if data
             .steady
             .iter()
             .any(|state| state.experiment == experiment)
         {
-            staging.add(directory.join(file), |out| {
+            staging.add(directory.join(&file), |out| {
                 write_steady_states(out, &data, experiment)
             })?;
             files.push(file);
         } else {
-            staging.remove(directory.join(file));
+            staging.remove(directory.join(&file));
         }
     }
     staging.commit()?;

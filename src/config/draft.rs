@@ -177,7 +177,7 @@ impl Draft {
             !keys::is_table(key) || value.is_table(),
             "{key} is a table; write [{key}] above its keys"
         );
-        if keys::PATHS.contains(&key) {
+        if keys::PATHS.iter().any(|path| path == key) {
             anchor(&mut value, folder);
         }
         // A grid's own keys keep their dots.

@@ -6,22 +6,15 @@ use serde_json::Value;
 use std::sync::LazyLock;
 
 /// Keys that hold paths, which are relative to where they were written.
-pub const PATHS: [&str; 14] = [
-    "data.steady_states",
-    "data.knockouts",
-    "data.knockdowns",
-    "data.wild_type",
-    "data.path",
-    "data.next_path",
-    "data.truth",
-    "data.regulators",
-    "data.targets",
-    "data.known_links",
-    "data.forbidden_links",
-    "data.sample_sheet",
-    "generate.edge_list",
-    "output.dir",
-];
+pub static PATHS: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let data = crate::input::DataSettings::default();
+    let side_tables = data
+        .side_tables()
+        .into_iter()
+        .map(|(key, _)| format!("data.{key}"));
+    let others = ["data.path", "generate.edge_list", "output.dir"].map(String::from);
+    side_tables.chain(others).collect()
+});
 
 pub static ALL: LazyLock<Vec<String>> = LazyLock::new(|| {
     let everything = Config {
@@ -131,7 +124,7 @@ mod tests {
         listed.sort_unstable();
         keys.sort_unstable();
         assert_eq!(listed, keys);
-        assert!(PATHS.iter().all(|key| keys.contains(key)));
+        assert!(PATHS.iter().all(|key| keys.contains(&key.as_str())));
     }
 
     #[test]

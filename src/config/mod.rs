@@ -17,10 +17,11 @@ use crate::auto::Auto;
 use crate::error::{Error, Result, require};
 use crate::input::DataSettings;
 use crate::koopman::{FieldSettings, Method};
-use crate::library::{Dynamics, LibrarySettings, Nuisance, WIDEST_ANCHORED};
+use crate::library::LibrarySettings;
 use crate::network::NetworkSettings;
 use crate::regression::{RegressionSettings, Search};
 use crate::systems::GenerateSettings;
+use crate::terms::{Nuisance, WIDEST_ANCHORED};
 use serde::{Deserialize, Serialize};
 
 /// The settings of a run. The default chooses everything from the data.
@@ -113,7 +114,7 @@ impl Config {
         let may_be_a_map = self
             .regression
             .dynamics
-            .is_none_or(|dynamics| dynamics == Dynamics::Map)
+            .is_none_or(|dynamics| dynamics.scheme().is_map())
             && self.regression.refine() != Auto::Fixed(true);
         require!(
             may_be_a_map || !self.needs_a_map(),

@@ -2,9 +2,9 @@
 
 use super::{Config, LimitSettings};
 use crate::koopman::Method;
-use crate::library::LibrarySpec;
 use crate::network::NetworkSpec;
 use crate::regression::RegressionSpec;
+use crate::terms::LibrarySpec;
 
 #[derive(Clone, Debug)]
 pub struct Recipe {

@@ -157,6 +157,11 @@ impl Pairs {
         longest <= shortest * ROUNDING
     }
 
+    /// `(x + y) / 2`, node by pair.
+    pub fn midpoints(&self) -> Array2<f64> {
+        (&self.x + &self.y) / 2.0
+    }
+
     /// `(y - x) / step`, node by pair.
     pub fn differences(&self) -> Array2<f64> {
         (&self.y - &self.x) / self.steps()

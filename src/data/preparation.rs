@@ -65,6 +65,14 @@ impl Transform {
         }
     }
 
+    /// `ln |d apply / d value|`, from the transformed value. It turns a density of those into one of the values.
+    pub(crate) fn log_jacobian(self, transformed: f64) -> f64 {
+        match self {
+            Self::Auto | Self::None => 0.0,
+            Self::Log | Self::Log1p => -transformed,
+        }
+    }
+
     pub(crate) fn undo(self, value: f64) -> f64 {
         match self {
             Self::Auto | Self::None => value,

@@ -16,6 +16,32 @@ pub enum Experiment {
     Perturbed,
 }
 
+impl Experiment {
+    /// In the order in which their tables are read.
+    pub(crate) const ALL: [Self; 4] = [
+        Self::Knockout,
+        Self::Knockdown,
+        Self::Perturbed,
+        Self::WildType,
+    ];
+    /// Those that a generator gives a table.
+    pub(crate) const GENERATED: [Self; 3] = [Self::Knockout, Self::Knockdown, Self::Perturbed];
+
+    /// The key of its table in `[data]`.
+    pub(crate) fn table(self) -> &'static str {
+        match self {
+            Self::WildType => "wild_type",
+            Self::Knockout => "knockouts",
+            Self::Knockdown => "knockdowns",
+            Self::Perturbed => "steady_states",
+        }
+    }
+
+    pub(crate) fn file(self) -> String {
+        format!("{}.csv", self.table())
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct SteadyState {
     pub experiment: Experiment,

@@ -1,12 +1,13 @@
 //! Integration with error control and a bounded amount of work.
 
-use super::{Equation, Term, Wave};
+use super::Equation;
+use crate::terms::{Angle, Term};
 use ivp::prelude::{FirstOrderSystem, Ivp, Method};
 
 /// Equations made ready for many evaluations. A variable with no terms stays constant.
 pub struct Integrator<'a> {
     equations: &'a [Equation],
-    has_couplings: bool,
+    reads_angles: bool,
     /// A variable that is read as `cos(t)` instead of being integrated.
     forced: Option<usize>,
 }
@@ -19,30 +20,21 @@ impl<'a> Integrator<'a> {
         let mut summands = equations.iter().flat_map(|equation| &equation.terms);
         Self {
             equations,
-            has_couplings: summands.any(|s| matches!(s.term, Term::Coupling { .. })),
+            reads_angles: summands.any(|s| s.term.reads_angles()),
             forced,
         }
     }
 
     pub fn rates(&self, time: f64, state: &[f64], rates: &mut [f64]) {
         // One sine and cosine for each node is far cheaper than one sine for each link.
-        let circle: Vec<(f64, f64)> = if self.has_couplings {
-            state.iter().map(|phase| phase.sin_cos()).collect()
+        let angles: Vec<Angle> = if self.reads_angles {
+            state.iter().copied().map(Angle::new).collect()
         } else {
             vec![]
         };
-        let value = |term: &Term| match *term {
-            Term::Coupling {
-                wave: Wave::Sin,
-                harmonic: 1,
-                source,
-                target,
-            } => {
-                let (source_sin, source_cos) = circle[source];
-                let (target_sin, target_cos) = circle[target];
-                source_sin * target_cos - source_cos * target_sin
-            }
-            _ => term.value(time, |variable, _| state[variable]),
+        let value = |term: &Term| {
+            let quick = term.value_from_angles(&angles);
+            quick.unwrap_or_else(|| term.value(time, |variable, _| state[variable]))
         };
         for (rate, equation) in rates.iter_mut().zip(self.equations) {
             *rate = equation

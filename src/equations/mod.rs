@@ -1,12 +1,10 @@
 //! Differential equations as sums of terms: what generators define and what inference finds.
 
-mod formula;
 mod integrate;
-mod term;
 
-pub use formula::Formula;
 pub use integrate::{Integrator, Orbit};
-pub use term::{Factor, Term, Wave, hill};
+
+use crate::terms::Term;
 
 /// The time derivative of one variable.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,7 +1,8 @@
 //! What a run found, as plain values.
 
+use super::picture::Picture;
 use crate::error::{Error, Result};
-use crate::output::report::network_picture;
+use crate::output::report::NetworkPlot;
 use crate::pipeline::{Doubt, Model, Results};
 use ndarray::Array2;
 
@@ -39,7 +40,7 @@ pub struct Coefficient {
     pub value: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Findings {
     pub model: Model,
     pub ranking: Vec<Link>,
@@ -52,8 +53,7 @@ pub struct Findings {
     pub warnings: Vec<String>,
     /// As JSON.
     pub metrics: String,
-    /// As SVG.
-    pub picture: String,
+    pub picture: Picture,
 }
 
 impl Findings {
@@ -78,7 +78,7 @@ impl Findings {
             doubts: results.metrics.doubts.clone(),
             warnings: results.metrics.warnings.clone(),
             metrics: serde_json::to_string(&results.metrics).map_err(Error::failed)?,
-            picture: network_picture(results)?,
+            picture: Picture::of(NetworkPlot::of(results)),
             model,
         })
     }

@@ -1,6 +1,7 @@
 //! The library's entry points: from a data set to a network in memory, and what can be done with it.
 
 mod findings;
+mod picture;
 mod reading;
 mod saved;
 mod score;
@@ -223,6 +224,6 @@ impl Inference {
 
     /// The report's drawing of the network.
     pub fn network_svg(&self) -> &str {
-        &self.findings.picture
+        self.findings.picture.svg()
     }
 }

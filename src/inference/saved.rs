@@ -1,6 +1,7 @@
 //! The findings of a run directory, from its result files, so that they need no `state` folder.
 
 use super::findings::{Findings, Link, coefficients};
+use super::picture::Picture;
 use crate::data::NameIndex;
 use crate::error::{Error, Result, quoted, refuse, require};
 use crate::input::{Cells, Column, clean_name, columns_of_file};
@@ -45,7 +46,7 @@ pub fn read(directory: &Directory) -> Result<Findings> {
         coefficients: coefficients(&model),
         equations: equations.lines().map(str::to_owned).collect(),
         field: field(&directory.join("field.csv"), &nodes)?,
-        picture: text_of(&report::plot_path(directory, "network"))?,
+        picture: Picture::Saved(text_of(&report::plot_path(directory, "network"))?),
         doubts,
         warnings,
         metrics,

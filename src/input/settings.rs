@@ -201,31 +201,48 @@ impl DataSettings {
     }
 
     pub(crate) fn steady_tables(&self) -> impl Iterator<Item = (Experiment, &PathBuf)> {
-        let tables = [
-            (Experiment::Knockout, &self.knockouts),
-            (Experiment::Knockdown, &self.knockdowns),
-            (Experiment::Perturbed, &self.steady_states),
-            (Experiment::WildType, &self.wild_type),
-        ];
-        tables
-            .into_iter()
-            .filter_map(|(experiment, path)| Some((experiment, path.as_ref()?)))
+        Experiment::ALL.into_iter().filter_map(|experiment| {
+            let mut tables = self.side_tables().into_iter();
+            let (_, path) = tables.find(|(key, _)| *key == experiment.table())?;
+            Some((experiment, path.as_ref()?))
+        })
     }
 
     /// Every file but those of `path`.
     pub(crate) fn side_files(&self) -> impl Iterator<Item = &PathBuf> {
-        let single = [
-            &self.next_path,
-            &self.truth,
-            &self.regulators,
-            &self.targets,
-            &self.known_links,
-            &self.forbidden_links,
-            &self.sample_sheet,
-        ];
-        single
+        self.side_tables()
             .into_iter()
-            .flatten()
-            .chain(self.steady_tables().map(|(_, path)| path))
+            .filter_map(|(_, path)| path.as_ref())
     }
 }
+
+/// Lists the keys that name one further file.
+macro_rules! side_tables {
+    ($($key:ident),*) => {
+        impl DataSettings {
+            pub(crate) fn side_tables(&self) -> Vec<(&'static str, &Option<PathBuf>)> {
+                vec![$((stringify!($key), &self.$key)),*]
+            }
+
+            #[cfg(feature = "python")]
+            pub(crate) fn side_tables_mut(&mut self) -> Vec<(&'static str, &mut Option<PathBuf>)> {
+                vec![$((stringify!($key), &mut self.$key)),*]
+            }
+        }
+    };
+}
+
+// The files are hashed in this order, so a new one goes last.
+side_tables!(
+    next_path,
+    truth,
+    regulators,
+    targets,
+    known_links,
+    forbidden_links,
+    sample_sheet,
+    knockouts,
+    knockdowns,
+    steady_states,
+    wild_type
+);

@@ -12,9 +12,9 @@ const LARGEST_BASIS: f64 = 3000.0;
 pub struct Generator {
     /// Column j holds the time derivative of basis function j, in the basis.
     pub matrix: Array2<f64>,
-    /// The standard error of entry (i, j) is about `leverage[i] * misfit[j]`.
+    /// The standard error of entry (i, j) is about `leverage[i] * residual_deviation[j]`.
     pub leverage: Array1<f64>,
-    pub misfit: Array1<f64>,
+    pub residual_deviation: Array1<f64>,
     /// Leave-one-out R² of each basis function's change over a step.
     pub held_out_fit: Array1<f64>,
     pub warnings: Vec<String>,
@@ -63,11 +63,12 @@ pub fn generator(px: &Array2<f64>, py: &Array2<f64>, pairs: &Pairs) -> Result<Ge
     let unexplained = left_out.map_axis(Axis(0), |column| column.dot(&column))
         / change.var_axis(Axis(0), 0.0)
         / count as f64;
-    let freedom = (count - svd.values.len()).max(1) as f64;
+    let dof = (count - svd.values.len()).max(1) as f64;
     Ok(Generator {
         matrix: logarithm / step * &lengths / lengths.view().insert_axis(Axis(1)),
         leverage: inverse.map_axis(Axis(1), |row| row.dot(&row).sqrt()) / &lengths,
-        misfit: residuals.map_axis(Axis(0), |column| (column.dot(&column) / freedom).sqrt())
+        residual_deviation: residuals
+            .map_axis(Axis(0), |column| (column.dot(&column) / dof).sqrt())
             * &lengths
             / step,
         held_out_fit: 1.0 - unexplained,

@@ -1,6 +1,6 @@
 //! The work of finding a node's products of variables, in multiplications.
 
-use super::spec::LibrarySpec;
+use crate::terms::LibrarySpec;
 
 /// A full sweep of more than this, for one node, costs more than the rest of its fit.
 const DEAR_SWEEP: f64 = 1e8;
@@ -52,7 +52,7 @@ impl Effort {
         (self.sources * self.pairs) as f64
     }
 
-    /// The factor with the lower power leaves the clearer mark, so only that one need be the anchor.
+    /// The factor with the lower power has the larger marginal statistic, so only that one need be the anchor.
     pub fn pair_shapes(&self) -> impl Iterator<Item = PairShape> + use<> {
         let degree = self.degree;
         (1..=degree / 2).flat_map(move |anchor| {
@@ -94,9 +94,9 @@ impl Effort {
         (affordable as usize).clamp(FEWEST_ANCHORS, self.anchors())
     }
 
-    /// Of an ordinary round, with its marks.
+    /// Of an ordinary round, with its marginal statistics.
     pub fn round(&self) -> f64 {
-        let marks = f64::from(self.degree + 1) * self.query();
-        marks + self.of_anchors(self.anchors(), self.paired_anchors().pow(2) / 2)
+        let marginals = f64::from(self.degree + 1) * self.query();
+        marginals + self.of_anchors(self.anchors(), self.paired_anchors().pow(2) / 2)
     }
 }

@@ -1,10 +1,10 @@
 //! The `[library]` table.
 
-use super::spec::{HillThreshold, LibrarySpec, Nuisance};
 use crate::auto::Auto;
-use crate::equations::{Formula, Wave};
 use crate::error::{Result, require};
 use crate::limits;
+use crate::terms::{Formula, Wave};
+use crate::terms::{HillThreshold, LibrarySpec, Nuisance};
 use serde::{Deserialize, Serialize};
 
 /// Libraries beyond these take hours on a laptop, when they are swept in full and when they are searched by anchors.
@@ -142,7 +142,7 @@ impl LibrarySettings {
             delays: Auto::Fixed(delays),
             trend: Some(nuisance.trend),
             periods: Some(nuisance.periods),
-            levels: Some(nuisance.levels),
+            levels: Some(nuisance.fixed_effects),
             drivers: Some(nuisance.drivers),
             ..self.clone()
         }
@@ -184,7 +184,7 @@ impl LibrarySettings {
             nuisance: Nuisance {
                 trend: self.trend.unwrap_or(0),
                 periods: self.periods.clone().unwrap_or_default(),
-                levels: self.levels.unwrap_or(false),
+                fixed_effects: self.levels.unwrap_or(false),
                 drivers: self.drivers.unwrap_or(0),
             },
             smoothing: self.smoothing.unwrap_or(0.0),

@@ -1,8 +1,9 @@
 //! By how much the data show all odds to be overstated. It moves the threshold, and leaves the order alone.
 
-use super::stand_ins::StandIns;
+use super::proxies::Proxies;
 use crate::data::Observations;
 use crate::regression::NodeFit;
+use crate::stats::term_penalty;
 use crate::stats::{mean, median};
 use serde::Serialize;
 use std::f64::consts::FRAC_PI_2;
@@ -13,7 +14,7 @@ const SOUND_LINKS: usize = 3;
 /// What is taken off every link's log odds.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Caution {
-    /// Because decoys explain more than chance would.
+    /// Because surrogates explain more than chance would.
     pub for_decoys: f64,
     /// Because sources outside the equations do.
     pub for_absent_sources: f64,
@@ -24,13 +25,13 @@ pub struct Caution {
 }
 
 impl Caution {
-    pub fn new(fits: &[NodeFit], data: &Observations, stand_ins: &StandIns) -> Self {
+    pub fn new(fits: &[NodeFit], data: &Observations, proxies: &Proxies) -> Self {
         Self {
-            for_decoys: for_decoys(fits, data),
+            for_decoys: for_surrogates(fits, data),
             for_residuals: for_residuals(fits),
             for_absent_sources: for_absent_sources(fits, data),
-            // A link must gain more than that, as it must gain more than its price.
-            for_drivers: (stand_ins.gain_from_drivers - needed_gain(data)).max(0.0) / 2.0,
+            // A link must gain more than that, as it must gain more than its penalty.
+            for_drivers: (proxies.gain_from_drivers - needed_gain(data)).max(0.0) / 2.0,
         }
     }
 
@@ -47,16 +48,17 @@ fn for_residuals(fits: &[NodeFit]) -> f64 {
     mean(&overstatements.chain([0.0; SOUND_LINKS]).collect::<Vec<_>>()).max(0.0)
 }
 
-/// About what a link must gain to pass: the price of its coefficient, and of naming its source.
+/// About what a link must gain to pass: the penalty of its coefficient, and of naming its source.
 pub(super) fn needed_gain(data: &Observations) -> f64 {
-    (data.pairs.count() as f64).ln() + 2.0 * (data.roles.sources() as f64).ln()
+    term_penalty(data.pairs.count() as f64, data.roles.sources())
 }
 
-/// A link must stand as far above the usual decoy as it would otherwise stand above zero.
-fn for_decoys(fits: &[NodeFit], data: &Observations) -> f64 {
+/// A link must stand as far above the usual surrogate as it would otherwise stand above zero:
+/// `((sqrt(g) + t)² - g) / 2`, for the needed gain `g` and the surrogates' median t-statistic less its error.
+fn for_surrogates(fits: &[NodeFit], data: &Observations) -> f64 {
     let statistics = fits
         .iter()
-        .flat_map(|fit| &fit.checks.decoy_statistics)
+        .flat_map(|fit| &fit.checks.surrogate_statistics)
         .copied();
     let statistics: Vec<f64> = statistics.chain([0.0; SOUND_LINKS]).collect();
     let standard_error = (FRAC_PI_2 / statistics.len() as f64).sqrt();

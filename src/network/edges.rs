@@ -2,9 +2,9 @@
 
 use super::calibration::Calibration;
 use super::caution::{Caution, needed_gain};
+use super::proxies::Proxies;
 use super::same_step::{Dependence, SameStep};
 use super::settings::{Cutoff, LinkScore, NetworkSpec};
-use super::stand_ins::StandIns;
 use crate::data::{NodePair, Observations, Roles};
 use crate::regression::{Link, NodeFit};
 use crate::stats::{log_add, logistic};
@@ -165,7 +165,7 @@ pub fn lagged_edges<'a>(
     data: &Observations,
     odds: Odds,
     caution: Caution,
-    stand_ins: &StandIns,
+    proxies: &Proxies,
 ) -> Vec<Edge<'a>> {
     let calibration = match odds {
         Odds::Sampled => None,
@@ -187,7 +187,7 @@ pub fn lagged_edges<'a>(
                 None => link.log_odds,
             };
             let log_odds = calibrated
-                - stand_ins.overstatement(pair, link.log_odds, needed_gain(data))
+                - proxies.overstatement(pair, link.log_odds, needed_gain(data))
                 - caution.total();
             edges.push(Edge::new(pair, log_odds, Some(link)));
         }

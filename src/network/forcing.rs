@@ -176,8 +176,7 @@ fn chance_of_moving(shifts: &Shifts, node: usize, dose: f64) -> f64 {
 fn log_ratio(score: f64, shift: f64) -> f64 {
     /// `ln Γ((ν+1)/2) - ln Γ(ν/2) - ln(νπ)/2` at ν = 2, less the same at ν = 10.
     const NORMALISATION: f64 = -0.095823418689;
-    let kernel =
-        |value: f64, freedom: f64| -(freedom + 1.0) / 2.0 * (value * value / freedom).ln_1p();
+    let kernel = |value: f64, dof: f64| -(dof + 1.0) / 2.0 * (value * value / dof).ln_1p();
     let width = shift.hypot(1.0);
     NORMALISATION + kernel(score / width, 2.0) - width.ln() - kernel(score, 10.0)
 }

@@ -5,11 +5,11 @@ mod caution;
 mod edges;
 mod forcing;
 mod open_pairs;
+mod proxies;
 mod roc;
 mod same_step;
 mod settings;
 mod signs;
-mod stand_ins;
 mod truth;
 mod unlikely_links;
 
@@ -19,8 +19,8 @@ pub use edges::{
 };
 pub use forcing::add_forcing;
 pub use open_pairs::OpenAccuracy;
+pub use proxies::Proxies;
 pub use roc::{Cut, Ranking};
 pub use same_step::SameStep;
 pub use settings::{LinkScore, NetworkSettings, NetworkSpec};
-pub use stand_ins::StandIns;
 pub use truth::{Accuracy, Compared, Truth};

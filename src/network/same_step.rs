@@ -4,7 +4,8 @@ use crate::data::NodePair;
 use crate::linalg::{gram, row};
 use crate::regression::Subset;
 use crate::stats::log_add;
-use ndarray::{Array2, Axis};
+use crate::stats::term_penalty;
+use ndarray::Array2;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
@@ -89,16 +90,9 @@ fn neighbours(correlations: &Array2<f64>, node: usize, count: f64) -> BTreeMap<u
     });
     let products: Vec<f64> = others.iter().map(|&other| own[other]).collect();
     let mut subset = Subset::new(&gram, gram.diag().to_vec(), &products, own[node]);
-    subset.select_forward(
-        |_| true,
-        count,
-        count.ln() + 2.0 * (correlations.len_of(Axis(0)) as f64).ln(),
-    );
+    subset.select_forward(|_| true, count, term_penalty(count, correlations.nrows()));
     let weigh = |index: usize| {
-        let gain = count
-            * (subset.misfit_after_toggle(index) / subset.misfit)
-                .ln()
-                .abs();
+        let gain = count * (subset.rss_after_toggle(index) / subset.rss).ln().abs();
         let dependence = Dependence {
             log_factor: (gain - count.ln()) / 2.0,
             is_positive: subset.coefficient(index) > 0.0,

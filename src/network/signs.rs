@@ -33,6 +33,7 @@ impl Signs {
     }
 
     /// The factor on the odds of a further link. It is never above 1: a usual sign is no evidence of a link.
+    /// Against the rule it is `r e / (1 - e) + 1 - r`, for the rule's chance `r` and its share `e` of exceptions.
     pub fn weight(&self, link: &Link) -> f64 {
         if link.is_positive == self.is_mostly_positive {
             return 1.0;

@@ -2,10 +2,11 @@
 
 use super::{Network, OpenAccuracy, Ranking};
 use crate::data::{NodePair, Pairs, Roles};
-use crate::equations::{Equation, Integrator, Term};
+use crate::equations::{Equation, Integrator};
 use crate::library::Library;
 use crate::regression::NodeFit;
 use crate::stats::mean;
+use crate::terms::Term;
 use ndarray::Array2;
 use serde::Serialize;
 use std::collections::BTreeSet;
@@ -67,7 +68,7 @@ impl Truth {
         {
             let real = &equations[*target];
             for summand in &real.terms {
-                if summand.term != Term::Constant {
+                if summand.term != Term::CONSTANT {
                     library.find(&summand.term, *target)?;
                 }
                 pairs.push(Compared {

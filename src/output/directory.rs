@@ -1,6 +1,7 @@
 //! Taking over an output folder without overwriting anything that koopnet did not write.
 
 use super::{FORMAT_VERSION, Staging, check_format};
+use crate::data::Experiment;
 use crate::error::{Error, Result, refuse, require};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -44,10 +45,10 @@ impl Purpose {
         }
     }
 
-    pub fn entries(self) -> Vec<&'static str> {
-        match self {
-            Self::Run => RUN_ENTRIES.to_vec(),
-            Self::Bench => vec![
+    pub fn entries(self) -> Vec<String> {
+        let fixed: &[&str] = match self {
+            Self::Run => &RUN_ENTRIES,
+            Self::Bench => &[
                 "results.csv",
                 "summary.csv",
                 "report.html",
@@ -55,15 +56,14 @@ impl Purpose {
                 "cells",
                 "slurm",
             ],
-            Self::Data => vec![
-                "data.csv",
-                "truth.tsv",
-                "knockouts.csv",
-                "knockdowns.csv",
-                "steady_states.csv",
-            ],
-            Self::Prediction => vec!["prediction.csv"],
+            Self::Data => &["data.csv", "truth.tsv"],
+            Self::Prediction => &["prediction.csv"],
+        };
+        let mut entries: Vec<String> = fixed.iter().map(|&name| name.to_owned()).collect();
+        if matches!(self, Self::Data) {
+            entries.extend(Experiment::GENERATED.map(Experiment::file));
         }
+        entries
     }
 }
 

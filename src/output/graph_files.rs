@@ -1,10 +1,12 @@
 //! The network in the formats of other tools.
 
+use super::parquet::write_parquet;
 use super::{Table, number};
+use crate::network::Edge;
 use crate::pipeline::Results;
-use polars::prelude::{Column, DataFrame, ParquetWriter};
+use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, Utf8ViewArray};
 use std::collections::HashSet;
-use std::io::{Error, Result, Write};
+use std::io::{Result, Write};
 
 const COLUMNS: [&str; 8] = [
     "source",
@@ -59,30 +61,33 @@ pub fn dream(out: &mut dyn Write, results: &Results) -> Result<()> {
 
 pub fn parquet(out: &mut (dyn Write + Send), results: &Results) -> Result<()> {
     let edges = &results.network.edges;
-    macro_rules! column {
-        ($position:expr, $value:expr) => {
-            Column::new(
-                COLUMNS[$position].into(),
-                edges.iter().enumerate().map($value).collect::<Vec<_>>(),
-            )
-        };
-    }
-    let columns = vec![
-        column!(0, |(_, edge)| results.data.names[edge.source].as_str()),
-        column!(1, |(_, edge)| results.data.names[edge.target].as_str()),
-        column!(2, |(_, edge)| edge.score),
-        column!(3, |(_, edge)| edge.probability()),
-        column!(4, |(_, edge)| i32::from(edge.sign())),
-        column!(5, |(_, edge)| results.leading_term(edge)),
-        column!(6, |(rank, _)| rank < results.network.kept),
-        column!(7, |(_, edge)| results.delay(edge)),
+    let names = &results.data.names;
+    let named = |node: fn(&Edge) -> usize| {
+        let texts: Vec<&String> = edges.iter().map(|edge| &names[node(edge)]).collect();
+        Utf8ViewArray::from_slice_values(texts).boxed()
+    };
+    let numbers = |value: &dyn Fn(&Edge) -> f64| {
+        PrimitiveArray::from_vec(edges.iter().map(value).collect()).boxed()
+    };
+    let signs = edges.iter().map(|edge| i32::from(edge.sign())).collect();
+    let terms: Vec<String> = edges
+        .iter()
+        .map(|edge| results.leading_term(edge))
+        .collect();
+    let linked: Vec<bool> = (0..edges.len())
+        .map(|rank| rank < results.network.kept)
+        .collect();
+    let columns: [Box<dyn Array>; COLUMNS.len()] = [
+        named(|edge| edge.source),
+        named(|edge| edge.target),
+        numbers(&|edge| edge.score),
+        numbers(&|edge| edge.probability()),
+        PrimitiveArray::<i32>::from_vec(signs).boxed(),
+        Utf8ViewArray::from_slice_values(terms).boxed(),
+        BooleanArray::from_slice(linked).boxed(),
+        numbers(&|edge| results.delay(edge)),
     ];
-    let mut frame = DataFrame::new(columns).map_err(Error::other)?;
-    ParquetWriter::new(out)
-        .set_parallel(false)
-        .finish(&mut frame)
-        .map(drop)
-        .map_err(Error::other)
+    write_parquet(out, &COLUMNS, columns.into())
 }
 
 pub fn matrix_market(out: &mut dyn Write, results: &Results) -> Result<()> {

@@ -4,6 +4,7 @@ mod atomic;
 mod directory;
 mod graph_files;
 mod model_file;
+mod parquet;
 pub mod report;
 mod run_files;
 mod stored_equation;

@@ -1,6 +1,7 @@
 //! Equations as `model.json` and the checkpoints hold them. Variants may be added, but never changed.
 
-use crate::equations::{self as working, Formula};
+use crate::equations;
+use crate::terms::{self as working, Formula};
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -85,9 +86,9 @@ impl From<Wave> for working::Wave {
     }
 }
 
-impl From<&working::Equation> for StoredEquation {
-    fn from(equation: &working::Equation) -> Self {
-        let stored = |summand: &working::Summand| Summand {
+impl From<&equations::Equation> for StoredEquation {
+    fn from(equation: &equations::Equation) -> Self {
+        let stored = |summand: &equations::Summand| Summand {
             coefficient: summand.coefficient,
             term: (&summand.term).into(),
         };
@@ -97,9 +98,9 @@ impl From<&working::Equation> for StoredEquation {
     }
 }
 
-impl From<StoredEquation> for working::Equation {
+impl From<StoredEquation> for equations::Equation {
     fn from(equation: StoredEquation) -> Self {
-        let restored = |summand: Summand| working::Summand {
+        let restored = |summand: Summand| equations::Summand {
             coefficient: summand.coefficient,
             term: summand.term.into(),
         };
@@ -113,71 +114,73 @@ impl From<&working::Term> for StoredTerm {
     fn from(term: &working::Term) -> Self {
         use working::Term;
         match *term {
-            Term::Constant => Self::Constant,
-            Term::Monomial(ref factors) => Self::Monomial(
+            Term::Constant(_) => Self::Constant,
+            Term::Monomial(working::Monomial(ref factors)) => Self::Monomial(
                 factors
                     .iter()
                     .map(|factor| (factor.variable, factor.power))
                     .collect(),
             ),
-            Term::Hill {
+            Term::Hill(working::Hill {
                 variable,
                 threshold,
                 power,
-            } => Self::Hill {
+            }) => Self::Hill {
                 variable,
                 threshold,
                 power,
             },
-            Term::Coupling {
+            Term::Coupling(working::Coupling {
                 wave,
                 harmonic,
                 source,
                 target,
-            } => Self::Coupling {
+            }) => Self::Coupling {
                 wave: wave.into(),
                 harmonic,
                 source,
                 target,
             },
-            Term::Delayed {
+            Term::Delayed(working::Delayed {
                 variable,
                 delay,
                 power,
-            } => Self::Delayed {
+            }) => Self::Delayed {
                 variable,
                 delay,
                 power,
             },
-            Term::Trend {
+            Term::Trend(working::Trend {
                 origin,
                 span,
                 power,
-            } => Self::Trend {
+            }) => Self::Trend {
                 origin,
                 span,
                 power,
             },
-            Term::Cycle {
+            Term::Cycle(working::Cycle {
                 wave,
                 harmonic,
                 period,
-            } => Self::Cycle {
+            }) => Self::Cycle {
                 wave: wave.into(),
                 harmonic,
                 period,
             },
-            Term::Driver { index, delay } => Self::Driver { index, delay },
-            Term::Expression {
+            Term::Driver(working::Driver { index, delay }) => Self::Driver { index, delay },
+            Term::Expression(working::Expression {
                 ref formula,
                 source,
                 target,
-            } => Self::Expression {
+            }) => Self::Expression {
                 formula: formula.clone(),
                 source,
                 target,
             },
-            Term::Perturbation { trajectory } => Self::Perturbation { trajectory },
+            Term::Perturbation(working::Perturbation { trajectory }) => {
+                Self::Perturbation { trajectory }
+            }
         }
     }
 }
@@ -185,66 +188,68 @@ impl From<&working::Term> for StoredTerm {
 impl From<StoredTerm> for working::Term {
     fn from(term: StoredTerm) -> Self {
         match term {
-            StoredTerm::Constant => Self::Constant,
+            StoredTerm::Constant => Self::CONSTANT,
             StoredTerm::Monomial(powers) => Self::monomial(powers),
             StoredTerm::Hill {
                 variable,
                 threshold,
                 power,
-            } => Self::Hill {
+            } => Self::Hill(working::Hill {
                 variable,
                 threshold,
                 power,
-            },
+            }),
             StoredTerm::Coupling {
                 wave,
                 harmonic,
                 source,
                 target,
-            } => Self::Coupling {
+            } => Self::Coupling(working::Coupling {
                 wave: wave.into(),
                 harmonic,
                 source,
                 target,
-            },
+            }),
             StoredTerm::Delayed {
                 variable,
                 delay,
                 power,
-            } => Self::Delayed {
+            } => Self::Delayed(working::Delayed {
                 variable,
                 delay,
                 power,
-            },
+            }),
             StoredTerm::Trend {
                 origin,
                 span,
                 power,
-            } => Self::Trend {
+            } => Self::Trend(working::Trend {
                 origin,
                 span,
                 power,
-            },
+            }),
             StoredTerm::Cycle {
                 wave,
                 harmonic,
                 period,
-            } => Self::Cycle {
+            } => Self::Cycle(working::Cycle {
                 wave: wave.into(),
                 harmonic,
                 period,
-            },
-            StoredTerm::Driver { index, delay } => Self::Driver { index, delay },
+            }),
+            StoredTerm::Driver { index, delay } => Self::Driver(working::Driver { index, delay }),
             StoredTerm::Expression {
                 formula,
                 source,
                 target,
-            } => Self::Expression {
+            } => Self::Expression(working::Expression {
                 formula,
                 source,
                 target,
-            },
-            StoredTerm::Perturbation { trajectory } => Self::Perturbation { trajectory },
+            }),
+            StoredTerm::Perturbation { trajectory } => {
+                Self::Perturbation(working::Perturbation { trajectory })
+            }
         }
     }
 }

@@ -3,22 +3,25 @@
 use super::doubts::{Case, doubts};
 use super::metrics::{Chosen, HiddenDriver, Metrics, SizeMetrics};
 use super::plan::{Fitting, Plan};
+use super::proxies;
 use super::results::{Results, Scored};
 use super::search_counts::SearchCounts;
-use super::stand_ins;
 use super::within_steps::same_step;
 use crate::auto::Auto;
 use crate::config::Config;
 use crate::data::{Observations, SteadyCounts};
-use crate::equations::{Summand, Term};
+use crate::equations::Summand;
 use crate::error::{Result, some_of};
 use crate::library::{Dynamics, Library};
 use crate::network::{
-    Accuracy, Caution, Network, Odds, StandIns, Truth, add_forcing, add_same_step,
+    Accuracy, Caution, Network, Odds, Proxies, Truth, add_forcing, add_same_step,
     is_mostly_mirrored, lagged_edges,
 };
 use crate::regression::NodeFit;
 use crate::stats::{mean, median};
+use crate::terms::Driver;
+use crate::terms::Role;
+use crate::terms::Term;
 
 /// `fits` holds every target, in order.
 pub fn conclude<'a>(
@@ -33,7 +36,7 @@ pub fn conclude<'a>(
         Fitting::Pending(regressions) => Some(regressions),
         Fitting::Finished(_) => None,
     };
-    let dynamics = regressions.map_or(Dynamics::Rates, |shared| shared.steps.dynamics());
+    let dynamics = regressions.map_or(Dynamics::Rates, |shared| shared.steps.dynamics);
     let median_fit = median(fits.iter().filter_map(|fit| fit.held_out_fit).collect());
     let odds = if regressions.is_some() && recipe.regression.is_sampled() {
         Odds::Sampled
@@ -43,13 +46,13 @@ pub fn conclude<'a>(
             with_hubs: recipe.regression.hub_prior,
         }
     };
-    let stand_ins = if dynamics == Dynamics::Map {
-        stand_ins::find(plan, &recipe, fits)?
+    let proxies = if dynamics.scheme().is_map() {
+        proxies::find(plan, &recipe, fits)?
     } else {
-        StandIns::default()
+        Proxies::default()
     };
-    let caution = Caution::new(fits, data, &stand_ins);
-    let mut edges = lagged_edges(fits, data, odds, caution, &stand_ins);
+    let caution = Caution::new(fits, data, &proxies);
+    let mut edges = lagged_edges(fits, data, odds, caution, &proxies);
     let within_steps = same_step(plan, config, fits, dynamics, &edges)?;
     let same_step = within_steps.as_ref().filter(|within| within.is_used);
     if let Some(within) = same_step {
@@ -86,7 +89,7 @@ pub fn conclude<'a>(
             ranking,
             coefficients: truth
                 .coefficients(fits, &library)
-                .filter(|_| dynamics != Dynamics::Map),
+                .filter(|_| !dynamics.scheme().is_map()),
         });
     }
     let objectives: Vec<f64> = fits.iter().filter_map(|fit| fit.objective).collect();
@@ -126,9 +129,9 @@ pub fn conclude<'a>(
             delays: recipe.library.delays,
             trend: recipe.library.nuisance.trend,
             periods: recipe.library.nuisance.periods.clone(),
-            levels: recipe.library.nuisance.levels,
+            levels: recipe.library.nuisance.fixed_effects,
             same_step: same_step.is_some(),
-            refinement: dynamics == Dynamics::Flow,
+            refinement: dynamics.scheme().holds_later_sample(),
             score: recipe.network.score,
             threshold: network.threshold,
             backend: crate::linalg::BACKEND,
@@ -161,12 +164,12 @@ pub fn conclude<'a>(
 /// The nodes in whose equations each hidden driver stands.
 fn hidden_drivers(count: usize, fits: &[NodeFit], names: &[String]) -> Vec<HiddenDriver> {
     let driver = |index: usize| {
-        let is_this = |summand: &Summand| matches!(summand.term, Term::Driver { index: other, .. } if other == index);
+        let is_this = |summand: &Summand| matches!(summand.term.role(), Role::Driver { index: other, .. } if other == index);
         let moved = fits
             .iter()
             .filter(|fit| fit.equation.terms.iter().any(is_this));
         HiddenDriver {
-            name: Term::Driver { index, delay: 0 }.name(names),
+            name: Term::Driver(Driver { index, delay: 0 }).name(names),
             nodes: moved.map(|fit| names[fit.target].clone()).collect(),
         }
     };

@@ -3,18 +3,21 @@
 use super::plan::{Fitting, Plan};
 use crate::config::Recipe;
 use crate::error::Result;
-use crate::library::{Design, Drivers, Library, LibrarySpec, StepModel};
+use crate::library::Dynamics;
+use crate::library::{Design, Library, StepModel};
 use crate::linalg::rows_mut;
 use crate::regression::NodeFit;
+use crate::terms::{Drivers, LibrarySpec};
 use ndarray::Array2;
 use rayon::prelude::*;
 
 /// Lends the design on which fitted equations are evaluated. It is not centred, since they are not.
 pub fn with_design<R>(plan: &Plan, recipe: &Recipe, work: impl FnOnce(&Design) -> R) -> Result<R> {
     let pairs = &plan.data.pairs;
+    let at_samples = StepModel::at_samples(Dynamics::Rates);
     let (steps, drivers) = match &plan.fitting {
         Fitting::Pending(regressions) => (&regressions.steps, &regressions.drivers),
-        Fitting::Finished(_) => (&StepModel::Rates, Drivers::none()),
+        Fitting::Finished(_) => (&at_samples, Drivers::none()),
     };
     let spec = LibrarySpec {
         centred: false,

@@ -5,11 +5,12 @@ use crate::config::Recipe;
 use crate::data::Observations;
 use crate::error::Result;
 use crate::koopman::Field;
-use crate::library::{Design, Drivers, Library, StepModel};
+use crate::library::{Design, Library, StepModel};
 use crate::machine::Machine;
 use crate::progress::{Progress, Silent};
 use crate::regression::{self, NodeFit, Prior, Response, SparseModel, WarmStart};
 use crate::selection::{Budget, Sizes};
+use crate::terms::Drivers;
 
 use std::collections::BTreeMap;
 
@@ -144,9 +145,11 @@ impl Fitter<'_> {
     }
 
     fn response(&self, target: usize) -> Response {
-        let values = match &self.shared.steps {
-            StepModel::Rates => self.field.values.row(target).to_vec(),
-            other => other.response(&self.data.pairs, target),
+        let steps = &self.shared.steps;
+        let values = if steps.scheme().regresses_the_field() {
+            self.field.values.row(target).to_vec()
+        } else {
+            steps.response(&self.data.pairs, target)
         };
         Response {
             target,

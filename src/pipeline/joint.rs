@@ -1,10 +1,11 @@
 //! The series and the steady states as one regression.
 
 use crate::data::{Observations, Pairs, SteadyCounts};
-use crate::equations::{Equation, Term};
+use crate::equations::Equation;
 use crate::library::{Resting, StepModel};
 use crate::regression::Response;
 use crate::stats::median;
+use crate::terms::Term;
 use ndarray::s;
 
 /// With fewer states, their median residual is a part of their evidence.
@@ -41,7 +42,7 @@ impl Joint {
     /// Steady states cannot tell how fast a node settles, so with no series it does so at the rate 1.
     pub fn settling(&self, target: usize) -> Equation {
         Equation::from_iter([
-            (self.resting.baselines[target], Term::Constant),
+            (self.resting.baselines[target], Term::CONSTANT),
             (-1.0, Term::linear(target)),
         ])
     }
@@ -62,7 +63,7 @@ impl Joint {
         };
         let residual = |pair: usize| {
             let own = self.pairs.x[[target, pair]];
-            let at_rest = if matches!(self.steps, StepModel::Map) {
+            let at_rest = if self.steps.scheme().is_map() {
                 own
             } else {
                 0.0
@@ -81,13 +82,10 @@ impl Joint {
             .then(|| median(residuals))
             .flatten()
             .unwrap_or(0.0);
-        let scale = match &self.steps {
-            // Lifted dynamics fit the mean rate over a step, which a decay lowers.
-            StepModel::Lifted { decays, .. } if decays[target] != 0.0 => {
-                decays[target].exp_m1() / decays[target]
-            }
-            _ => 1.0,
-        };
+        let scale = self
+            .steps
+            .scheme()
+            .response_scale(target, &self.steps.paths);
         let value = |pair: usize| {
             scale * (rate(pair, self.resting.baselines[target]) + residual(pair) - offset)
         };

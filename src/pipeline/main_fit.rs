@@ -2,11 +2,14 @@
 
 use crate::config::Recipe;
 use crate::data::{Pairs, Roles};
-use crate::equations::{Equation, Term};
+use crate::equations::Equation;
 use crate::error::Result;
 use crate::koopman::{Field, Generator, check_enough_pairs, generator};
+use crate::library::Dynamics;
 use crate::library::{Design, Library, StepModel};
 use crate::regression::{LinkOdds, NodeFit, attach_coefficients};
+use crate::stats::term_penalty;
+use crate::terms::Term;
 use ndarray::Array2;
 use std::collections::BTreeMap;
 
@@ -38,7 +41,7 @@ pub fn fit(
     let terms = (0..numbering.len())
         .map(|id| numbering.term(id, 0))
         .filter(|term| term.variables().iter().all(takes_part));
-    let basis: Vec<Term> = [Term::Constant].into_iter().chain(terms).collect();
+    let basis: Vec<Term> = [Term::CONSTANT].into_iter().chain(terms).collect();
     // The basis mixes all nodes, so a gap in any of them costs the pair.
     let has_gap = |pair: &usize| {
         (0..pairs.nodes())
@@ -53,7 +56,8 @@ pub fn fit(
     check_enough_pairs(basis.len() as f64, whole.count())?;
     let generator = generator(&lift(&basis, &whole.x), &lift(&basis, &whole.y), &whole)?;
 
-    let design = Design::new(&library, pairs, roles, &StepModel::Rates);
+    let steps = StepModel::at_samples(Dynamics::Rates);
+    let design = Design::new(&library, pairs, roles, &steps);
     let lifted = lift(&basis, &pairs.x);
     let mut values = Array2::zeros(pairs.x.dim());
     let mut fits = BTreeMap::new();
@@ -84,10 +88,9 @@ fn read_equation(
     target: usize,
     design: &Design,
 ) -> NodeFit {
-    // The extended BIC's price of one term: ln K + 2 ln p.
-    let price = (design.samples() as f64).ln() + 2.0 * (basis.len() as f64).ln();
+    let penalty = term_penalty(design.samples() as f64, basis.len());
     let coefficients = generator.matrix.column(column);
-    let mut equation = Equation::from_iter([(coefficients[0], Term::Constant)]);
+    let mut equation = Equation::from_iter([(coefficients[0], Term::CONSTANT)]);
     let mut reasons = LinkOdds::new(design, target);
     let largest = coefficients
         .iter()
@@ -104,8 +107,8 @@ fn read_equation(
             continue;
         };
         equation.add(coefficients[index], term.clone());
-        let statistic =
-            coefficients[index] / (generator.leverage[index] * generator.misfit[column].max(floor));
+        let statistic = coefficients[index]
+            / (generator.leverage[index] * generator.residual_deviation[column].max(floor));
         for source in term
             .variables()
             .into_iter()
@@ -113,7 +116,7 @@ fn read_equation(
         {
             reasons.add(
                 source,
-                (statistic * statistic - price) / 2.0,
+                (statistic * statistic - penalty) / 2.0,
                 id,
                 coefficients[index],
             );

@@ -185,12 +185,11 @@ impl Metrics {
     fn fit_line(&self) -> String {
         list([
             self.settings.solver.map(|solver| solver.to_string()),
-            match self.settings.dynamics {
-                Dynamics::Flow => Some("refined".into()),
-                Dynamics::Map => Some("as a discrete map".into()),
-                Dynamics::Lifted => Some("through the matrix logarithm".into()),
-                Dynamics::Rates => None,
-            },
+            self.settings
+                .dynamics
+                .scheme()
+                .description()
+                .map(Into::into),
             Some(format!("{} terms selected", self.sizes.selected_terms)),
             share("median held-out R²", self.median_held_out_fit),
         ])

@@ -1,6 +1,7 @@
 //! The stages in order, in memory: plan (every global choice), fit the nodes, conclude.
 
 mod conclude;
+mod convergence;
 mod doubts;
 mod errors;
 mod fit;
@@ -12,10 +13,10 @@ mod metrics;
 mod model;
 mod plan;
 mod prior;
+mod proxies;
 mod refine;
 mod results;
 mod search_counts;
-mod stand_ins;
 mod stopwatch;
 mod within_steps;
 

@@ -9,7 +9,7 @@ use crate::config::{Config, Recipe};
 use crate::data::Observations;
 use crate::error::Result;
 use crate::koopman::{Field, Method};
-use crate::library::{Dynamics, StepModel};
+use crate::library::{PathKind, StepModel};
 use crate::machine::Machine;
 use crate::progress::Progress;
 use crate::regression::NodeFit;
@@ -76,7 +76,7 @@ impl Planned {
                 journal.field(&|| choice.estimator.estimate(&choice.data.pairs, progress))?;
             stopwatch.lap("field");
             let mut regressions = prepare_regressions(&choice, &field, &recipe, progress)?;
-            if matches!(choice.dynamics, Dynamics::Flow | Dynamics::Lifted) {
+            if choice.dynamics.scheme().path_kind() != PathKind::None {
                 stopwatch.lap("refinement");
             }
             if recipe.regression.is_sampled() {
@@ -120,17 +120,16 @@ fn prepare_regressions(
     progress: &dyn Progress,
 ) -> Result<Regressions> {
     let Observations { pairs, roles, .. } = &choice.data;
-    Ok(match choice.dynamics {
-        Dynamics::Flow => refine::along_paths(&choice.data, field, recipe, progress)?,
-        Dynamics::Lifted => {
+    let mut regressions = match choice.dynamics.scheme().path_kind() {
+        PathKind::Interpolated => refine::along_paths(&choice.data, field, recipe, progress)?,
+        PathKind::Predicted => {
             Regressions::new(LinearFlow::fit(pairs, roles, &recipe.library)?.paths(pairs))
         }
-        Dynamics::Map => Regressions {
-            drivers: find_drivers(&choice.data, pairs, &recipe.library)?,
-            ..Regressions::new(StepModel::Map)
-        },
-        Dynamics::Rates => Regressions::new(StepModel::Rates),
-    })
+        PathKind::None => Regressions::new(StepModel::at_samples(choice.dynamics)),
+    };
+    regressions.steps.dynamics = choice.dynamics;
+    regressions.drivers = find_drivers(&choice.data, pairs, &recipe.library)?;
+    Ok(regressions)
 }
 
 impl Notes {

@@ -1,21 +1,17 @@
 //! The midpoints of the paths between snapshots, on which refinement averages the library.
 
+use super::convergence::Convergence;
 use super::fit::Regressions;
 use crate::config::Recipe;
 use crate::data::{Observations, Pairs};
 use crate::error::Result;
 use crate::koopman::Field;
+use crate::library::Dynamics;
 use crate::library::{StepModel, bent_midpoints};
 use crate::linalg::norm;
 use crate::progress::Progress;
 use crate::selection::{Sizes, refinement_rounds};
 use ndarray::{Array2, Axis};
-
-/// Midpoints that would still move by less than this share of a step change no coefficient that is printed.
-const SETTLED: f64 = 2e-5;
-
-/// Paths that still move by this share of their last move are only following the noise.
-const STALLED: f64 = 0.8;
 
 /// Takes midpoints from the field, then improves them from fitted equations while that is affordable.
 pub fn along_paths(
@@ -25,19 +21,17 @@ pub fn along_paths(
     progress: &dyn Progress,
 ) -> Result<Regressions> {
     let pairs = &data.pairs;
-    let straight = (&pairs.x + &pairs.y) / 2.0;
     // Where the field changes linearly along a step, its value at the end is 2D - F.
-    let mut midpoints = &straight + &((&field.values - &pairs.differences()) * pairs.steps() / 4.0);
-    let mut regressions = Regressions::new(StepModel::Rates);
+    let mut midpoints =
+        pairs.midpoints() + &((&field.values - &pairs.differences()) * pairs.steps() / 4.0);
+    let mut regressions = Regressions::new(StepModel::at_samples(Dynamics::Flow));
     let quick = Recipe {
         regression: recipe.regression.quick(),
         ..recipe.clone()
     };
-    let mut last_change = f64::INFINITY;
+    let mut convergence = Convergence::default();
     for round in 1..=refinement_rounds(recipe, Sizes::of(data)) {
-        regressions.steps = StepModel::Flow {
-            midpoints: midpoints.clone(),
-        };
+        regressions.steps = StepModel::flow(midpoints.clone());
         progress.start(
             &format!("refining the paths, round {round}"),
             data.roles.targets.len(),
@@ -49,17 +43,12 @@ pub fn along_paths(
         regressions.starts = fits.into_iter().map(|fit| (fit.target, fit.end)).collect();
         let change = relative_size(&next - &midpoints, pairs);
         midpoints = next;
-        let has_stalled = change > STALLED * last_change;
-        // The moves shrink by about the same factor in each round.
-        let shrinking = if round > 1 { change / last_change } else { 1.0 };
-        let is_settled = change * shrinking.min(1.0) < SETTLED;
-        if is_settled || has_stalled {
+        if convergence.ends_with(change) {
             break;
         }
-        last_change = change;
     }
     Ok(Regressions {
-        steps: StepModel::Flow { midpoints },
+        steps: StepModel::flow(midpoints),
         ..regressions
     })
 }

@@ -6,7 +6,6 @@ use super::plan::Plan;
 use crate::config::Recipe;
 use crate::data::{Observations, Transform};
 use crate::error::Result;
-use crate::library::Dynamics;
 use crate::network::{Compared, Edge, Network, Ranking, Truth};
 use crate::regression::NodeFit;
 use ndarray::{Array2, ArrayView1};
@@ -75,7 +74,7 @@ impl Results<'_> {
     }
 
     pub fn is_map(&self) -> bool {
-        self.metrics.settings.dynamics == Dynamics::Map
+        self.metrics.settings.dynamics.scheme().is_map()
     }
 
     /// `d name/dt = ...` or `name[k+1] = ...` for each fitted node.

@@ -33,7 +33,7 @@ pub fn same_step(
         wanted != Some(true) || fits.len() <= MOST_NODES,
         "network.same_step compares every two nodes, up to the limit of {MOST_NODES}; narrow data.targets, or leave it out"
     );
-    let may_help = dynamics == Dynamics::Map
+    let may_help = dynamics.scheme().is_map()
         && recipe.library.nuisance.drivers == 0
         && fits.len() <= MOST_NODES;
     if !wanted.unwrap_or(may_help) {

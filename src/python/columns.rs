@@ -96,11 +96,7 @@ pub fn generated(python: Python<'_>, generated: Generated) -> Columns<'_> {
         .iter()
         .map(|link| (&names[link.source], &names[link.target]));
     columns.set_item("links", PyList::new(python, links)?)?;
-    for (experiment, key) in [
-        (Experiment::Knockout, "knockouts"),
-        (Experiment::Knockdown, "knockdowns"),
-        (Experiment::Perturbed, "steady_states"),
-    ] {
+    for experiment in Experiment::GENERATED {
         let rows = PyList::empty(python);
         for state in data
             .steady
@@ -110,7 +106,7 @@ pub fn generated(python: Python<'_>, generated: Generated) -> Columns<'_> {
             let forced: Vec<&String> = state.forced.iter().map(|&node| &names[node]).collect();
             rows.append((forced, state.values.to_pyarray(python)))?;
         }
-        columns.set_item(key, rows)?;
+        columns.set_item(experiment.table(), rows)?;
     }
     columns.set_item("inputs", inputs)?;
     columns.set_item("warnings", warnings)?;

@@ -233,24 +233,8 @@ impl Request {
 }
 
 impl DataSettings {
-    fn side_tables(&mut self) -> [(&'static str, &mut Option<PathBuf>); 11] {
-        [
-            ("next_path", &mut self.next_path),
-            ("truth", &mut self.truth),
-            ("regulators", &mut self.regulators),
-            ("targets", &mut self.targets),
-            ("known_links", &mut self.known_links),
-            ("forbidden_links", &mut self.forbidden_links),
-            ("sample_sheet", &mut self.sample_sheet),
-            ("steady_states", &mut self.steady_states),
-            ("knockouts", &mut self.knockouts),
-            ("knockdowns", &mut self.knockdowns),
-            ("wild_type", &mut self.wild_type),
-        ]
-    }
-
     fn side_table(&mut self, key: &str) -> Option<&mut Option<PathBuf>> {
-        let mut tables = self.side_tables().into_iter();
+        let mut tables = self.side_tables_mut().into_iter();
         tables.find_map(|(name, slot)| (name == key).then_some(slot))
     }
 
@@ -258,7 +242,7 @@ impl DataSettings {
     fn forget_given(&mut self) {
         let given = std::mem::take(&mut self.given);
         let mut is_whole = self.path.iter().all(|path| given.get(path).is_none());
-        for (key, slot) in self.side_tables() {
+        for (key, slot) in self.side_tables_mut() {
             let forgotten = slot.take_if(|path| given.get(path).is_some());
             is_whole &= forgotten.is_none() || key == "truth";
         }

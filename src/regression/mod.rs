@@ -2,60 +2,35 @@
 //!
 //! Nodes share sweeps over the library and nothing else, so a node's fit is the same in any batch.
 
-mod anchored;
-mod automatic;
-mod bayes;
-mod beam;
 mod criterion;
-mod descent;
-mod description;
-mod evidence;
-mod gibbs;
-mod held_out;
-mod hunt;
+mod diagnostics;
 mod lasso;
-mod least_squares;
-mod linfa_solver;
-mod link_odds;
-mod model;
 mod node_fit;
 mod noise;
-mod penalty;
-mod polish;
+mod posterior;
 mod prior;
-mod projection;
-mod pursuit;
-mod refit;
-mod resting_noise;
-mod scrutiny;
-mod selected;
+mod problem;
+mod screener;
+mod search;
+mod selector;
 mod settings;
 mod spec;
-mod subset;
-mod subset_search;
-mod weighting;
-mod whitener;
-mod working_set;
 
-pub use criterion::floor_share;
+pub use criterion::Description;
 #[cfg(feature = "benchmarks")]
-pub use descent::Descent;
-pub use description::Description;
-pub use linfa_solver::check_storable;
-pub use link_odds::LinkOdds;
-pub use model::{Response, SparseModel};
+pub use lasso::Descent;
+pub use lasso::check_storable;
 pub use node_fit::{Checks, Link, NodeFit, Searched, WarmStart, attach_coefficients};
 pub use noise::Noise;
+pub use posterior::LinkOdds;
 pub use prior::Prior;
+pub use problem::{Response, SparseModel, Subset, WORST_ON_STRAIGHT_PATHS, floor_share};
 pub use settings::{RegressionSettings, Solver};
-pub use spec::{RegressionSpec, Search, Strategy};
-pub use subset::Subset;
-pub use weighting::WORST_ON_STRAIGHT_PATHS;
+pub use spec::{RegressionSpec, Search};
 
 use crate::error::Result;
+use problem::{Refit, Selected};
 use rayon::prelude::*;
-use refit::Refit;
-use selected::Selected;
 
 pub fn fit(model: SparseModel, responses: &[Response]) -> Result<Vec<NodeFit>> {
     let finish = |selected| {
@@ -74,7 +49,7 @@ pub fn describe(model: SparseModel, responses: &[Response]) -> Result<Vec<Descri
     let describe = |mut selected: Selected| {
         model.progress.check()?;
         if model.spec.is_sampled() {
-            selected.support = bayes::sample(&selected).likeliest;
+            selected.support = posterior::sample(&selected).likeliest;
         }
         Description::new(&selected)
     };
@@ -86,14 +61,7 @@ pub fn describe(model: SparseModel, responses: &[Response]) -> Result<Vec<Descri
 }
 
 fn select<'a>(model: SparseModel<'a>, responses: &'a [Response]) -> Result<Vec<Selected<'a>>> {
-    match model.spec.strategy {
-        Strategy::Linfa { .. } | Strategy::LinfaPath => responses
-            .par_iter()
-            .map(|response| linfa_solver::select(model, response))
-            .collect(),
-        Strategy::Lasso { penalty } => Ok(lasso::select(model, responses, penalty)),
-        Strategy::Path | Strategy::Sampler => Ok(automatic::select(model, responses)),
-    }
+    selector::selector(model.spec.strategy).select(model, responses)
 }
 
 fn finish(mut selected: Selected) -> Result<NodeFit> {
@@ -102,18 +70,18 @@ fn finish(mut selected: Selected) -> Result<NodeFit> {
     let mut links = vec![];
     let mut family_counts = vec![];
     if model.spec.is_sampled() {
-        let posterior = bayes::sample(&selected);
+        let posterior = posterior::sample(&selected);
         selected.support = posterior.likeliest;
         links = posterior.links;
         family_counts = posterior.family_counts;
     } else if model.links > 0 {
-        links = evidence::rank(&selected);
+        links = posterior::rank(&selected);
     }
     let mut checks = Checks::default();
     let mut held_out_fit = None;
     if model.links > 0 && model.spec.is_final {
-        checks = scrutiny::scrutinise(&selected.problem, &selected.support, &mut links);
-        held_out_fit = held_out::held_out_fit(&selected);
+        checks = diagnostics::check_links(&selected.problem, &selected.support, &mut links);
+        held_out_fit = diagnostics::held_out_fit(&selected);
     }
     let shrunk = selected.shrunk.as_deref().filter(|_| !model.spec.debias);
     let refit = Refit::new(&selected.problem, &selected.support, shrunk);

@@ -1,7 +1,8 @@
 //! What the regression finds for one node.
 
 use super::noise::Noise;
-use crate::equations::{Equation, Term};
+use crate::equations::Equation;
+use crate::terms::Term;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Link {
@@ -24,8 +25,8 @@ pub struct Checks {
     pub kurtosis: f64,
     /// Of some sources outside the equation.
     pub absent_gains: Vec<f64>,
-    /// Of a decoy for each link near the threshold.
-    pub decoy_statistics: Vec<f64>,
+    /// Of a surrogate for each link near the threshold.
+    pub surrogate_statistics: Vec<f64>,
     /// For the same links: the log odds that robust errors would take off, beyond what was sure enough to be taken.
     pub overstatements: Vec<f64>,
 }

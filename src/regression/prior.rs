@@ -93,7 +93,7 @@ impl Prior {
         deviation(&degrees).powi(2) > self.mean_degree * (1.0 + STANDARD_ERRORS * standard_error)
     }
 
-    /// The share of a family's terms that a node is expected to have.
+    /// The share of a family's terms that a node is expected to have: `(found + m first) / (nodes + m) / size`.
     fn family_rate(&self, library: &Library, family: usize) -> f64 {
         let size = library.families[family].size;
         let is_perturbation = library.families[family].width == 0;

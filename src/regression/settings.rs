@@ -102,7 +102,9 @@ impl RegressionSettings {
             self.l1_ratio == 1.0 || self.solver() == Solver::Linfa,
             "regression.l1_ratio needs regression.solver = \"linfa\""
         );
-        let is_flow = self.dynamics.map(|dynamics| dynamics == Dynamics::Flow);
+        let is_flow = self
+            .dynamics
+            .map(|dynamics| dynamics.scheme().holds_later_sample());
         require!(
             self.refine()
                 .fixed()

@@ -30,6 +30,15 @@ pub enum Strategy {
     },
 }
 
+impl Strategy {
+    pub fn fixed_penalty(self) -> Option<f64> {
+        match self {
+            Self::Lasso { penalty } | Self::Linfa { penalty } => Some(penalty),
+            Self::Path | Self::Sampler | Self::LinfaPath => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct RegressionSpec {
     pub strategy: Strategy,

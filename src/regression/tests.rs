@@ -2,12 +2,14 @@ use super::noise::{Forecast, VarianceComponents};
 use super::*;
 use crate::auto::Auto;
 use crate::data::{Pairs, Roles};
-use crate::equations::Term;
 use crate::fixtures::{self, generated};
+use crate::library::Dynamics;
 use crate::library::{Design, Library, LibrarySettings, Probe, StepModel, TermId, Wanted};
 use crate::linalg::dot;
 use crate::progress::Silent;
 use crate::stats::{mean, scatter};
+use crate::terms::Coupling;
+use crate::terms::Term;
 use ndarray::Array2;
 
 fn plain(solver: Solver, penalty: f64) -> RegressionSettings {
@@ -36,7 +38,8 @@ fn fit_rates(
     rates: Vec<Vec<f64>>,
 ) -> Vec<NodeFit> {
     let (library, roles) = library_of(library, pairs);
-    let design = Design::new(&library, pairs, &roles, &StepModel::Rates);
+    let steps = StepModel::at_samples(Dynamics::Rates);
+    let design = Design::new(&library, pairs, &roles, &steps);
     let responses: Vec<Response> = rates
         .into_iter()
         .enumerate()
@@ -96,7 +99,7 @@ fn the_lasso_meets_the_optimality_conditions_over_the_whole_library() {
                 .collect();
             let correlation = |term: &Term, with: &[f64]| {
                 let column = values(&|state| term.value(0.0, |variable, _| state[variable]));
-                let square = if matches!(term, Term::Coupling { .. }) {
+                let square = if matches!(term, Term::Coupling(Coupling { .. })) {
                     45.0
                 } else {
                     scatter(&column)
@@ -190,9 +193,7 @@ fn sweeps_find_the_best_terms_and_the_same_ones_in_any_company() {
         "degree = 3\nmax_variables = 2\nharmonics = 1\nexpressions = ['tanh(source * target)']",
         &pairs,
     );
-    let steps = StepModel::Flow {
-        midpoints: (&pairs.x + &pairs.y) * 0.49,
-    };
+    let steps = StepModel::flow((&pairs.x + &pairs.y) * 0.49);
     let design = Design::new(&library, &pairs, &roles, &steps);
     let centred = |rates: Vec<f64>| {
         rates
@@ -243,7 +244,8 @@ fn sweeps_find_the_best_terms_and_the_same_ones_in_any_company() {
 fn whitening_inverts_the_covariance_of_differenced_measurements() {
     let (pairs, _) = generated("system = 'kuramoto', nodes = 3, pairs = 10", 5);
     let (library, roles) = library_of("degree = 1", &pairs);
-    let design = Design::new(&library, &pairs, &roles, &StepModel::Rates);
+    let steps = StepModel::at_samples(Dynamics::Rates);
+    let design = Design::new(&library, &pairs, &roles, &steps);
     let forecast = Forecast {
         later: vec![1.0; 10],
         activity: vec![1.0; 10],

@@ -147,7 +147,13 @@ fn dual_block(recipe: &Recipe, sizes: Sizes) -> f64 {
     }
 }
 
-/// The data's copies, plus the hungriest stage. The factors count arrays that are alive together.
+/// `program + copies table + max(field, design + working sets + links)`, where a table is `8 nodes pairs` bytes.
+/// The factors count arrays that are alive together, and were checked against peak memory:
+///
+/// - Algorithm 2's pseudo-inverse and complex logarithm hold 14 square matrices. The stabilised form holds 3, and
+///   2 for each quadrature node at work.
+/// - A design holds a flow's three points in single precision, 1.5 tables. Couplings add their sines and cosines, 6.
+/// - The data take 4 tables: both snapshots, the field and the midpoints. Anchors bring that to 10.
 fn fixed_bytes(recipe: &Recipe, sizes: Sizes, threads: usize) -> f64 {
     const PROGRAM: f64 = 70e6;
     const EACH_LISTED_LINK: f64 = 330.0;

@@ -2,9 +2,11 @@
 
 use crate::auto::Auto;
 use crate::config::{Config, Recipe};
-use crate::data::{Pairs, Roles, unwrap_phases};
+use crate::data::{Pairs, Roles, Transform, unwrap_phases};
 use crate::koopman::Method;
-use crate::library::{Dynamics, LibrarySpec, Nuisance};
+use crate::library::Discretisation;
+use crate::library::Dynamics;
+use crate::terms::{LibrarySpec, Nuisance};
 use std::borrow::Cow;
 
 /// The user's config with every open choice made, so a user can ask for any candidate by its keys.
@@ -32,6 +34,19 @@ impl Candidate {
         self.config.regression.dynamics.unwrap_or(Dynamics::Rates)
     }
 
+    pub fn scheme(&self) -> &'static dyn Discretisation {
+        self.dynamics().scheme()
+    }
+
+    /// What its view does to the values.
+    pub fn transform(&self) -> Transform {
+        if self.takes_logarithms {
+            self.config.data.transform
+        } else {
+            Transform::None
+        }
+    }
+
     pub fn recipe(&self) -> Recipe {
         self.config.recipe()
     }
@@ -53,8 +68,12 @@ impl Candidate {
             .unwrapped(pairs, roles)
             .map_or(Cow::Borrowed(pairs), Cow::Owned);
         if self.takes_logarithms {
-            view.to_mut().x.mapv_inplace(f64::ln_1p);
-            view.to_mut().y.mapv_inplace(f64::ln_1p);
+            view.to_mut()
+                .x
+                .mapv_inplace(|value| self.transform().apply(value));
+            view.to_mut()
+                .y
+                .mapv_inplace(|value| self.transform().apply(value));
         }
         if let Some(span) = self
             .config
@@ -104,15 +123,15 @@ impl Candidate {
         core(self) == core(other)
     }
 
-    /// Lower is plainer. Among equals, the order of proposal decides.
-    pub fn intricacy(&self) -> usize {
+    /// Lower is simpler. Among equals, the order of proposal decides.
+    pub fn complexity(&self) -> usize {
         let LibrarySpec {
             delays, nuisance, ..
         } = self.recipe().library;
         delays
             + nuisance.trend as usize
             + nuisance.periods.len()
-            + usize::from(nuisance.levels)
+            + usize::from(nuisance.fixed_effects)
             + nuisance.drivers
             + usize::from(self.adds_perturbations)
     }
@@ -137,7 +156,7 @@ impl Candidate {
             (library.delays > 0).then(|| format!("delays to {}", library.delays)),
             (nuisance.trend > 0).then(|| "trend".into()),
             (!periods.is_empty()).then(|| format!("cycle of {}", periods.join(" and "))),
-            nuisance.levels.then(|| "levels".into()),
+            nuisance.fixed_effects.then(|| "levels".into()),
             self.adds_perturbations.then(|| "perturbed".into()),
             (nuisance.drivers > 0).then(|| format!("{} hidden", nuisance.drivers)),
             Some(regression.solver().to_string()),

@@ -1,10 +1,10 @@
-//! Holding the rounds, and saying what won.
+//! Model selection: the rounds of candidates, and the reason for the choice.
 
 use super::candidate::Candidate;
 use super::candidates::{ROUNDS, Situation};
 use super::decision::Decision;
 use super::pilot::Pilot;
-use super::standings::{CandidateScore, Standings};
+use super::scores::{CandidateScore, Scores};
 use super::steady_alone::for_steady_states_alone;
 use super::tuning;
 use crate::config::Config;
@@ -22,36 +22,36 @@ pub fn choose(
     requested: &Config,
     progress: &dyn Progress,
 ) -> Result<Decision> {
-    let mut contest = Contest {
+    let mut selection = Selection {
         pilot: Pilot::new(data, requested.seed, progress),
-        standings: Standings::new(data.pairs.trajectories() > 1),
+        scores: Scores::new(data.pairs.trajectories() > 1),
         data,
         requested,
         reasons: vec![],
     };
-    let winner = contest.winner()?;
-    let candidates = contest.standings.table(&winner);
-    contest
+    let winner = selection.winner()?;
+    let candidates = selection.scores.table(&winner);
+    selection
         .reasons
-        .extend(verdict(&candidates, contest.pilot.nodes.len()));
-    let tuning = contest.tuning(&winner)?;
+        .extend(verdict(&candidates, selection.pilot.nodes.len()));
+    let tuning = selection.tuning(&winner)?;
     Ok(Decision {
         winner,
         tuning,
         candidates,
-        reasons: contest.reasons,
+        reasons: selection.reasons,
     })
 }
 
-struct Contest<'a> {
+struct Selection<'a> {
     requested: &'a Config,
     data: &'a Observations,
     pilot: Pilot<'a>,
-    standings: Standings,
+    scores: Scores,
     reasons: Vec<String>,
 }
 
-impl Contest<'_> {
+impl Selection<'_> {
     fn has_enough_pairs(&self) -> bool {
         self.data.has_series && self.data.pairs.count() >= FEWEST_PAIRS
     }
@@ -60,7 +60,7 @@ impl Contest<'_> {
         ROUNDS[round](Situation {
             requested: self.requested,
             data: self.data,
-            standings: &self.standings,
+            scores: &self.scores,
             pilot: &self.pilot,
         })
     }
@@ -69,12 +69,12 @@ impl Contest<'_> {
     fn enter(&mut self, candidates: Vec<Candidate>) -> Result<()> {
         let mut new = Vec::new();
         for candidate in candidates {
-            if self.standings.position(&candidate).is_none() && !new.contains(&candidate) {
+            if self.scores.position(&candidate).is_none() && !new.contains(&candidate) {
                 new.push(candidate);
             }
         }
-        self.standings
-            .add(self.pilot.try_all(new, &self.standings.trials)?);
+        self.scores
+            .add(self.pilot.try_all(new, &self.scores.trials)?);
         Ok(())
     }
 
@@ -88,86 +88,86 @@ impl Contest<'_> {
             ));
         }
         let first = self.proposed(0);
-        let plainest = first
+        let simplest = first
             .iter()
-            .find(|candidate| candidate.dynamics() != Dynamics::Flow)
+            .find(|candidate| !candidate.scheme().holds_later_sample())
             .or(first.first());
-        let plainest = plainest
+        let simplest = simplest
             .cloned()
             .ok_or_else(|| Error::failed("there is no model to try"))?;
         if !self.has_enough_pairs() {
             if first.len() > 1 {
                 self.reasons.push(format!(
                     "model: {}, as there are too few pairs to compare others",
-                    plainest.name()
+                    simplest.name()
                 ));
             }
-            return Ok(plainest);
+            return Ok(simplest);
         }
         // Who names the terms and the estimate of the field has asked for one model.
         let leaves_memory_open =
             self.requested.regression.dynamics.is_some() || self.requested.needs_a_map();
         if first.len() == 1 && !leaves_memory_open && !self.requested.leaves_library_open() {
-            return Ok(plainest);
+            return Ok(simplest);
         }
         for round in 0..ROUNDS.len() {
             self.enter(self.proposed(round))?;
-            if self.standings.is_settled() {
+            if self.scores.is_settled() {
                 break;
             }
         }
         self.retry_flow()?;
-        self.hold_rematch()?;
-        Ok(self.standings.leader().cloned().unwrap_or(plainest))
+        self.warm_restart()?;
+        Ok(self.scores.leader().cloned().unwrap_or(simplest))
     }
 
     /// A map of linear data is exact, where straight paths are not. So on nearly clean data, a flow that trails one
     /// tries again along its own paths.
     fn retry_flow(&mut self) -> Result<()> {
-        let standings = &self.standings;
-        if standings.leader().map(Candidate::dynamics) != Some(Dynamics::Map) {
+        let scores = &self.scores;
+        if !scores
+            .leader()
+            .is_some_and(|leader| leader.scheme().is_map())
+        {
             return Ok(());
         }
-        let best_flow = standings.best_where(|candidate| candidate.dynamics() == Dynamics::Flow);
-        let Some(place) = best_flow.and_then(|flow| standings.position(flow)) else {
+        let best_flow = scores.best_where(|candidate| candidate.scheme().holds_later_sample());
+        let Some(place) = best_flow.and_then(|flow| scores.position(flow)) else {
             return Ok(());
         };
-        let flow = &standings.trials[place];
+        let flow = &scores.trials[place];
         if flow.codes.iter().all(|code| code.is_nearly_clean) {
             let again = self.pilot.try_along_own_paths(flow)?;
-            self.standings.improve(place, again);
+            self.scores.improve(place, again);
         }
         Ok(())
     }
 
     /// A nuisance may lead only because its search was luckier, so the model without it starts again from there.
-    fn hold_rematch(&mut self) -> Result<()> {
-        let standings = &self.standings;
-        let Some(leader) = standings
-            .leader()
-            .and_then(|leader| standings.trial(leader))
-        else {
+    fn warm_restart(&mut self) -> Result<()> {
+        let scores = &self.scores;
+        let Some(leader) = scores.leader().and_then(|leader| scores.trial(leader)) else {
             return Ok(());
         };
-        let is_plainer = |other: &Candidate| {
+        let is_simpler = |other: &Candidate| {
             other.is_relative_of(&leader.candidate)
-                && other.intricacy() < leader.candidate.intricacy()
-                && !standings.is_hopeless(other)
+                && other.complexity() < leader.candidate.complexity()
+                && !scores.is_hopeless(other)
         };
-        let Some(place) = standings.candidates().position(is_plainer) else {
+        let Some(place) = scores.candidates().position(is_simpler) else {
             return Ok(());
         };
         let again = self
             .pilot
-            .try_out(standings.trials[place].candidate.clone(), &leader.ends)?;
-        self.standings.improve(place, again);
+            .try_out(scores.trials[place].candidate.clone(), &leader.ends)?;
+        self.scores.improve(place, again);
         Ok(())
     }
 
     /// The dual method assumes a smooth flow, so it is tuned only where the data follow one.
     fn tuning(&mut self, winner: &Candidate) -> Result<Option<Tuning>> {
         let settings = &self.requested.field;
-        let uses_field = matches!(winner.dynamics(), Dynamics::Flow | Dynamics::Rates);
+        let uses_field = winner.scheme().uses_the_field();
         if !(uses_field && tuning::needs_tuning(settings) && self.has_enough_pairs()) {
             return Ok(None);
         }
@@ -175,16 +175,16 @@ impl Contest<'_> {
         self.enter(rivals.clone())?;
         let places: Vec<usize> = rivals
             .iter()
-            .filter_map(|rival| self.standings.position(rival))
+            .filter_map(|rival| self.scores.position(rival))
             .collect();
         let Some(flow) = self
-            .standings
+            .scores
             .winner_among(&places)
             .filter(|&place| place == places[0])
         else {
             return Ok(None);
         };
-        let flow = &self.standings.trials[flow];
+        let flow = &self.scores.trials[flow];
         let tuned = tuning::tuned(self.requested, &self.pilot, winner, flow)?;
         self.reasons.push(tuning::reason(tuned));
         Ok(tuned)
@@ -206,7 +206,7 @@ fn verdict(table: &[CandidateScore], nodes: usize) -> Option<String> {
         )
     } else {
         format!(
-            "it is plainer than [{}], whose lead of {gap:.0} nats on {nodes} nodes may be chance",
+            "it is simpler than [{}], whose lead of {gap:.0} nats on {nodes} nodes may be chance",
             rival.name
         )
     };

@@ -2,14 +2,15 @@
 //!
 //! Lengths are deviances: twice the nats, less a constant that all models share.
 
-use super::surprises::Surprises;
-use crate::library::{Design, Dynamics};
+use super::innovations::LinearInnovations;
+use crate::data::Transform;
+use crate::library::Design;
 use crate::linalg::sum;
 use crate::regression::{Description, WORST_ON_STRAIGHT_PATHS, floor_share};
 use crate::stats::{mean, scatter};
 
-/// Errors are written with Student's distribution of this freedom, so that a few wild pairs do not decide.
-const FREEDOM: f64 = 8.0;
+/// Errors are written with Student's distribution of so many degrees of freedom, so that a few wild pairs do not decide.
+const DEGREES_OF_FREEDOM: f64 = 8.0;
 /// Errors within this many times the estimate of discretisation error are taken to be just that.
 const ALLOWANCE: f64 = 10.0;
 /// The largest share of the changes' sum of squares that is ever put down to straight paths.
@@ -25,7 +26,7 @@ pub struct NodeCode {
     /// Their mean, and how many there are.
     pub usual_error: f64,
     pub used_pairs: usize,
-    /// The length of an error as large as the floor that the search puts under every misfit.
+    /// The length of an error as large as the floor that the search puts under every RSS.
     pub resolution: f64,
     /// Whether its errors are no more than a flow's paths must leave.
     pub is_exact: bool,
@@ -50,13 +51,13 @@ impl NodeCode {
         description: &Description,
         node: usize,
         design: &Design,
-        surprises: &Surprises,
+        others: &LinearInnovations,
         shared_cost: f64,
     ) -> Self {
         let innovations = &description.innovations;
         let counts: Vec<bool> = innovations.iter().map(Option::is_some).collect();
         let mut errors = description.errors();
-        let covariates = surprises.explain(node, &mut errors, &counts);
+        let covariates = others.explain(node, &mut errors, &counts);
         let squares: Vec<f64> = errors
             .iter()
             .zip(&counts)
@@ -104,19 +105,16 @@ impl NodeCode {
         }
     }
 
-    /// From a code of `logarithms`, `ln(1 + y)`, to one of the values `y` themselves.
-    pub fn undo_logarithms(&mut self, logarithms: &[f64]) {
-        for ((error, bare), logarithm) in self
-            .errors
-            .iter_mut()
-            .zip(&mut self.bare_steps)
-            .zip(logarithms)
-        {
-            *error = error.map(|length| length + 2.0 * logarithm);
-            *bare += 2.0 * logarithm;
+    /// From a code of the `transformed` later samples to one of the samples themselves.
+    pub fn undo(&mut self, transform: Transform, transformed: &[f64]) {
+        let addition = |&value: &f64| -2.0 * transform.log_jacobian(value);
+        let additions: Vec<f64> = transformed.iter().map(addition).collect();
+        for (pair, addition) in additions.iter().enumerate() {
+            self.errors[pair] = self.errors[pair].map(|length| length + addition);
+            self.bare_steps[pair] += addition;
         }
         self.usual_error = usual_length(&self.errors);
-        self.resolution += 2.0 * mean(logarithms);
+        self.resolution += mean(&additions);
     }
 
     /// The pairs that are left out go to `fallback`, whose model must then be written too, or go bare.
@@ -171,7 +169,7 @@ pub fn usual_length(errors: &[Option<f64>]) -> f64 {
 
 /// `ln s² + (ν + 1) ln(1 + e² / ν s²)`
 fn student(square: f64, variance: f64) -> f64 {
-    variance.ln() + (FREEDOM + 1.0) * (square / (FREEDOM * variance)).ln_1p()
+    variance.ln() + (DEGREES_OF_FREEDOM + 1.0) * (square / (DEGREES_OF_FREEDOM * variance)).ln_1p()
 }
 
 /// The likeliest `s²`, by expectation-maximisation.
@@ -181,7 +179,8 @@ fn student_variance(squares: &[f64]) -> f64 {
     let mut weighted = vec![0.0; squares.len()];
     for _ in 0..ROUNDS {
         for (weighted, square) in weighted.iter_mut().zip(squares) {
-            *weighted = square * (FREEDOM + 1.0) / (FREEDOM + square / variance);
+            *weighted =
+                square * (DEGREES_OF_FREEDOM + 1.0) / (DEGREES_OF_FREEDOM + square / variance);
         }
         variance = (sum(&weighted) / squares.len().max(1) as f64).max(f64::MIN_POSITIVE);
     }
@@ -195,7 +194,7 @@ fn student_variance(squares: &[f64]) -> f64 {
 fn coincidence(design: &Design, node: usize, changes: &[f64]) -> f64 {
     let movement = scatter(changes) / (2.0 * scatter(&design.pairs.x.row(node).to_vec()));
     let odds = 4.0 * movement;
-    if design.dynamics == Dynamics::Map && odds > 0.0 {
+    if design.scheme.is_map() && odds > 0.0 {
         -2.0 * odds.min(1.0).ln()
     } else {
         0.0

@@ -1,13 +1,13 @@
-//! What the contest decided, apart from the data, so that it can be saved and applied later.
+//! What model selection decided, apart from the data, so that it can be saved and applied later.
 
 use super::candidate::Candidate;
-use super::standings::CandidateScore;
+use super::scores::CandidateScore;
 use super::tuning;
 use crate::config::Config;
 use crate::data::{Observations, Pairs, Transform};
 use crate::error::{Result, require};
 use crate::koopman::{Estimator, Tuning};
-use crate::library::{Dynamics, Library};
+use crate::library::{Dynamics, check_terms};
 use std::borrow::Cow;
 
 pub struct Decision {
@@ -44,11 +44,15 @@ impl Decision {
         }
         if winner.takes_logarithms {
             for value in data.steady.iter_mut().flat_map(|state| &mut state.values) {
-                *value = value.clamp(0.0, f64::MAX).ln_1p();
+                *value = winner.transform().apply(value.clamp(0.0, f64::MAX));
             }
         }
-        let library = Library::new(&winner.recipe().library, &data.pairs, &data.roles)?;
-        library.check_finite(&data.pairs, &data.roles, &data.names)?;
+        check_terms(
+            &winner.recipe().library,
+            &data.pairs,
+            &data.roles,
+            &data.names,
+        )?;
         check_steps(&winner, &data.pairs)?;
         let mut config = winner.config.clone();
         config.library = config.library.settled();
@@ -74,7 +78,7 @@ impl Decision {
 }
 
 fn check_steps(winner: &Candidate, pairs: &Pairs) -> Result<()> {
-    if winner.dynamics() != Dynamics::Map {
+    if !winner.scheme().is_map() {
         return Ok(());
     }
     require!(

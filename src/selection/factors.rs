@@ -1,20 +1,24 @@
 //! Estimating hidden common drivers from the nodes that they move.
 //!
-//! A driver's push at a step has two parts. What the past could not foresee jolts many nodes at once. What
-//! it could foresee looks like links from each source to all of those nodes, in the same proportions.
+//! A driver's score at a step has two parts. Its innovation moves many nodes at once. What
+//! the past could foresee looks like links from each source to all of those nodes, in the same proportions.
 
 use super::factor_analysis::Factors;
-use super::surprises::beyond_own_value;
+use super::innovations::beyond_own_value;
 use crate::data::{Observations, Pairs};
-use crate::equations::{Equation, Term};
+use crate::equations::Equation;
 use crate::error::{Error, Result};
-use crate::library::{Design, Drivers, Library, LibrarySpec, StepEnd, StepModel};
+use crate::library::Dynamics;
+use crate::library::{Design, Library, StepEnd, StepModel};
 use crate::linalg::{gram, parallel_product, rows_mut, solve, standardise, truncated_svd};
+use crate::terms::Delayed;
+use crate::terms::Term;
+use crate::terms::{Drivers, LibrarySpec};
 use ndarray::{Array1, Array2, Axis};
 use rayon::prelude::*;
 
-/// So many nodes give a driver's pushes nearly without noise.
-const MOST_WITNESSES: usize = 200;
+/// So many nodes give a driver's scores nearly without noise.
+const MOST_INDICATORS: usize = 200;
 const MOST_REGRESSORS: usize = 600;
 const PAIRS_FOR_EACH_REGRESSOR: usize = 4;
 const LONGEST_DELAY: usize = 7;
@@ -26,17 +30,17 @@ const ALLOWANCE: f64 = 1.25;
 
 /// The least-squares map from some nodes' past to their next values, with every coefficient kept.
 struct DenseMap {
-    witnesses: Vec<usize>,
-    /// Regressor by pair: the witnesses' past, then the trend and the cycles.
+    indicators: Vec<usize>,
+    /// Regressor by pair: the indicators' past, then the trend and the cycles.
     regressors: Array2<f64>,
     past_regressors: usize,
     /// Witness by pair; each row has length 1.
     residuals: Array2<f64>,
-    /// Regressor by witness, in the residuals' units.
+    /// Regressor by indicator, in the residuals' units.
     coefficients: Array2<f64>,
     /// The standard error of each regressor's coefficients.
     errors: Vec<f64>,
-    freedom: f64,
+    dof: f64,
 }
 
 impl DenseMap {
@@ -53,31 +57,34 @@ impl DenseMap {
         linear.nuisance.drivers = 0;
         let affordable =
             MOST_REGRESSORS.min(pairs.count() / PAIRS_FOR_EACH_REGRESSOR) / (linear.delays + 1);
-        let witnesses = data.sample_targets(0, affordable.clamp(1, MOST_WITNESSES));
-        let witnesses = without_twins(witnesses, pairs);
+        let indicators = data.sample_targets(0, affordable.clamp(1, MOST_INDICATORS));
+        let indicators = without_twins(indicators, pairs);
         let library = Library::new(&linear, pairs, &data.roles)?;
-        let design = Design::new(&library, pairs, &data.roles, &StepModel::Map);
+        let steps = StepModel::at_samples(Dynamics::Map);
+        let design = Design::new(&library, pairs, &data.roles, &steps);
 
         let past_of = |&variable: &usize| {
-            let delayed = (1..=linear.delays).map(move |delay| Term::Delayed {
-                variable,
-                delay,
-                power: 1,
+            let delayed = (1..=linear.delays).map(move |delay| {
+                Term::Delayed(Delayed {
+                    variable,
+                    delay,
+                    power: 1,
+                })
             });
             [Term::linear(variable)].into_iter().chain(delayed)
         };
-        let mut terms: Vec<Term> = witnesses.iter().flat_map(past_of).collect();
+        let mut terms: Vec<Term> = indicators.iter().flat_map(past_of).collect();
         let past_regressors = terms.len();
         terms.extend(library.nuisances().map(|id| library.term(id, 0)));
         let mut regressors = Array2::zeros((terms.len(), pairs.count()));
         for (term, values) in terms.iter().zip(rows_mut(&mut regressors, 1)) {
-            design.add_at(StepEnd::Earlier, term, witnesses[0], 1.0, values);
-            design.centre(values, witnesses[0]);
+            design.add_at(StepEnd::Earlier, term, indicators[0], 1.0, values);
+            design.centre(values, indicators[0]);
         }
         standardise(&mut regressors);
-        let mut residuals = Array2::zeros((witnesses.len(), pairs.count()));
-        for (&witness, values) in witnesses.iter().zip(rows_mut(&mut residuals, 1)) {
-            values.copy_from_slice(&design.residuals(&Equation::default(), witness));
+        let mut residuals = Array2::zeros((indicators.len(), pairs.count()));
+        for (&indicator, values) in indicators.iter().zip(rows_mut(&mut residuals, 1)) {
+            values.copy_from_slice(&design.residuals(&Equation::default(), indicator));
         }
 
         let identity = Array2::<f64>::eye(terms.len());
@@ -90,20 +97,20 @@ impl DenseMap {
         coefficients /=
             &residuals.map_axis(Axis(1), |values| values.dot(&values).sqrt().max(1e-150));
         standardise(&mut residuals);
-        let freedom = pairs.count().saturating_sub(terms.len()).max(1) as f64;
+        let dof = pairs.count().saturating_sub(terms.len()).max(1) as f64;
         let errors = inverse
             .diag()
             .iter()
-            .map(|square| (square.abs() / freedom).sqrt())
+            .map(|square| (square.abs() / dof).sqrt())
             .collect();
         Ok(Self {
-            witnesses,
+            indicators,
             regressors,
             past_regressors,
             residuals,
             coefficients,
             errors,
-            freedom,
+            dof,
         })
     }
 }
@@ -136,9 +143,9 @@ fn without_twins(nodes: Vec<usize>, pairs: &Pairs) -> Vec<usize> {
 pub fn count_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> Result<usize> {
     let map = DenseMap::fit(data, pairs, spec)?;
     let correlations = gram(map.residuals.view());
-    let edge = (1.0 + (map.witnesses.len() as f64 / map.freedom).sqrt()).powi(2);
-    let most = MOST_FOUND.min(map.witnesses.len() / FEWEST_MOVED);
-    let mut noise = Array1::ones(map.witnesses.len());
+    let edge = (1.0 + (map.indicators.len() as f64 / map.dof).sqrt()).powi(2);
+    let most = MOST_FOUND.min(map.indicators.len() / FEWEST_MOVED);
+    let mut noise = Array1::ones(map.indicators.len());
     for count in 0..most {
         let scaled = &correlations / &noise / noise.view().insert_axis(Axis(1));
         if truncated_svd(&scaled)?
@@ -153,7 +160,7 @@ pub fn count_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> 
     Ok(most)
 }
 
-/// Each node's share of the coefficients that foresee the drivers, at Hannan and Quinn's price.
+/// Each node's share of the coefficients that foresee the drivers, at Hannan and Quinn's penalty.
 pub fn cost_of_drivers(spec: &LibrarySpec, pairs: &Pairs) -> f64 {
     let coefficients = spec.nuisance.drivers * (spec.delays.min(LONGEST_DELAY) + 1);
     coefficients as f64 * 2.0 * (pairs.count() as f64).ln().ln()
@@ -167,7 +174,7 @@ pub fn find_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> R
     let map = DenseMap::fit(data, pairs, spec)?;
     let factors = Factors::fit(&gram(map.residuals.view()), spec.nuisance.drivers)?;
     let weights = factors.weights()?;
-    let jolts = weights.dot(&map.residuals);
+    let innovations = weights.dot(&map.residuals);
     let common_part = |regressor: usize| {
         factors.common_part(map.coefficients.row(regressor), map.errors[regressor])
     };
@@ -179,18 +186,18 @@ pub fn find_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> R
     for (mut column, part) in foreseen.columns_mut().into_iter().zip(&parts) {
         column.assign(part);
     }
-    // A witness's residual from the jolts that the others alone reveal.
+    // An indicator's residual from the innovations that the others alone reveal.
     let leverages = (&factors.loadings * &weights.t())
         .sum_axis(Axis(1))
         .insert_axis(Axis(1));
-    let residuals = (&map.residuals - &factors.loadings.dot(&jolts)) / (1.0 - leverages);
-    // So that a jolt has a mean square of about 1.
+    let residuals = (&map.residuals - &factors.loadings.dot(&innovations)) / (1.0 - leverages);
+    // So that an innovation has a mean square of about 1.
     let scale = (pairs.count() as f64).sqrt();
     let in_rows = |matrix: Array2<f64>| matrix.as_standard_layout().into_owned();
     Ok(Drivers {
-        witnesses: map.witnesses,
+        indicators: map.indicators,
         residuals: in_rows(residuals * scale),
         weights,
-        pushes: in_rows((jolts + foreseen.dot(&map.regressors)) * scale),
+        scores: in_rows((innovations + foreseen.dot(&map.regressors)) * scale),
     })
 }

@@ -6,11 +6,13 @@
 
 use super::linear_fit::quick_fits;
 use crate::data::{Pairs, Roles};
-use crate::equations::Term;
 use crate::error::{Result, require};
 use crate::koopman::generator;
-use crate::library::{Design, Library, LibrarySettings, LibrarySpec, StepModel};
+use crate::library::{Design, Library, LibrarySettings, StepModel};
+use crate::library::{Dynamics, Paths};
 use crate::linalg::{exponential, parallel_product};
+use crate::terms::LibrarySpec;
+use crate::terms::Term;
 use ndarray::{Array1, Array2, Axis, concatenate, s};
 
 /// The logarithm and each round cost the cube of this.
@@ -88,7 +90,7 @@ impl LinearFlow {
         let paths = self.paths(pairs);
         let design = Design::new(&library, pairs, roles, &paths);
         for fit in quick_fits(&design, &paths, &roles.targets)? {
-            let terms = (0..pairs.nodes()).map(Term::linear).chain([Term::Constant]);
+            let terms = (0..pairs.nodes()).map(Term::linear).chain([Term::CONSTANT]);
             let row: Array1<f64> = terms
                 .map(|term| fit.equation.coefficient(&term).unwrap_or(0.0))
                 .collect();
@@ -102,16 +104,14 @@ impl LinearFlow {
         let midpoints = parallel_product(half_step.view(), with_ones(&pairs.x).view());
         let ends = parallel_product(half_step.view(), midpoints.view());
         let states = |lifted: Array2<f64>| lifted.slice(s![..pairs.nodes(), ..]).to_owned();
-        StepModel::Lifted {
-            midpoints: states(midpoints),
-            ends: states(ends),
-            decays: self
-                .matrix
-                .diag()
-                .iter()
-                .take(pairs.nodes())
-                .map(|rate| rate * self.step)
-                .collect(),
+        let rates = self.matrix.diag().into_iter().take(pairs.nodes());
+        StepModel {
+            dynamics: Dynamics::Lifted,
+            paths: Paths {
+                midpoints: Some(states(midpoints)),
+                ends: Some(states(ends)),
+                decays: rates.map(|rate| rate * self.step).collect(),
+            },
         }
     }
 }

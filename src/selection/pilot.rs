@@ -3,12 +3,13 @@
 use super::candidate::Candidate;
 use super::code_length::NodeCode;
 use super::factors::{cost_of_drivers, find_drivers};
+use super::innovations::{LinearInnovations, beyond_own_value};
 use super::lifting::LinearFlow;
-use super::surprises::{Surprises, beyond_own_value};
 use crate::data::{Observations, Pairs};
 use crate::equations::Equation;
 use crate::error::Result;
 use crate::library::{Design, Dynamics, Library, StepModel, bent_midpoints};
+use crate::library::{PathKind, Paths, check_terms};
 use crate::linalg::row;
 use crate::progress::Progress;
 use crate::regression::{self, Description, Prior, Response, SparseModel, WarmStart};
@@ -17,7 +18,7 @@ use rayon::prelude::*;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-/// One sweep serves this many nodes for the price of one.
+/// One sweep serves this many nodes for the penalty of one.
 const NODES: usize = 16;
 pub const MOST_PAIRS: usize = 2000;
 
@@ -28,8 +29,8 @@ pub struct Pilot<'a> {
     pub pairs: Pairs,
     /// What each node's own earlier value leaves of its steps; pilot node by pair.
     pub unexplained: Array2<f64>,
-    surprises: OnceLock<Surprises>,
-    surprises_of_logarithms: OnceLock<Surprises>,
+    innovations: OnceLock<LinearInnovations>,
+    innovations_of_logarithms: OnceLock<LinearInnovations>,
 }
 
 /// A candidate's fit of the pilot's nodes.
@@ -78,8 +79,8 @@ impl<'a> Pilot<'a> {
             unexplained: beyond_own_value(&pairs, &nodes),
             nodes,
             pairs,
-            surprises: OnceLock::new(),
-            surprises_of_logarithms: OnceLock::new(),
+            innovations: OnceLock::new(),
+            innovations_of_logarithms: OnceLock::new(),
         }
     }
 
@@ -89,7 +90,7 @@ impl<'a> Pilot<'a> {
         const SMALL_TABLE: usize = 1_000_000;
         // They are made first, since a thread that waits for them may be the one that is making them.
         for candidate in &candidates {
-            self.surprises(candidate);
+            self.linear_innovations(candidate);
         }
         let try_one = |candidate: Candidate| {
             let starts = starts_for(&candidate, earlier);
@@ -122,8 +123,8 @@ impl<'a> Pilot<'a> {
         let roles = &self.data.roles;
         let recipe = candidate.recipe();
         let library = Library::new(&recipe.library, pairs, roles)?;
-        let design =
-            Design::new(&library, pairs, roles, &StepModel::Rates).watched_by(self.progress);
+        let steps = StepModel::at_samples(Dynamics::Rates);
+        let design = Design::new(&library, pairs, roles, &steps).watched_by(self.progress);
         let model = SparseModel {
             design: &design,
             spec: &recipe.regression.quick(),
@@ -145,12 +146,13 @@ impl<'a> Pilot<'a> {
             .collect())
     }
 
-    fn surprises(&self, candidate: &Candidate) -> &Surprises {
+    fn linear_innovations(&self, candidate: &Candidate) -> &LinearInnovations {
         if candidate.takes_logarithms {
-            self.surprises_of_logarithms
-                .get_or_init(|| Surprises::new(&self.view(candidate)))
+            self.innovations_of_logarithms
+                .get_or_init(|| LinearInnovations::new(&self.view(candidate)))
         } else {
-            self.surprises.get_or_init(|| Surprises::new(&self.pairs))
+            self.innovations
+                .get_or_init(|| LinearInnovations::new(&self.pairs))
         }
     }
 
@@ -174,17 +176,24 @@ impl<'a> Pilot<'a> {
         let recipe = candidate.recipe();
         let pairs = self.view(&candidate);
         let library = Library::new(&recipe.library, &pairs, roles)?;
-        library.check_finite(&pairs, roles, &self.data.names)?;
-        let steps = match candidate.dynamics() {
-            Dynamics::Flow => match guide {
-                Some(equations) => StepModel::Flow {
-                    midpoints: bent_midpoints(&pairs, self.nodes.iter().copied().zip(equations)),
-                },
-                None => StepModel::straight_flow(&pairs),
-            },
-            Dynamics::Lifted => LinearFlow::fit(&pairs, roles, &recipe.library)?.paths(&pairs),
-            Dynamics::Map => StepModel::Map,
-            Dynamics::Rates => StepModel::Rates,
+        check_terms(&recipe.library, &pairs, roles, &self.data.names)?;
+        let paths = match candidate.scheme().path_kind() {
+            PathKind::Interpolated => Paths::through(match guide {
+                Some(equations) => {
+                    bent_midpoints(&pairs, self.nodes.iter().copied().zip(equations))
+                }
+                None => pairs.midpoints(),
+            }),
+            PathKind::Predicted => {
+                LinearFlow::fit(&pairs, roles, &recipe.library)?
+                    .paths(&pairs)
+                    .paths
+            }
+            PathKind::None => Paths::default(),
+        };
+        let steps = StepModel {
+            dynamics: candidate.dynamics(),
+            paths,
         };
         let drivers = find_drivers(self.data, &pairs, &recipe.library)?;
         let design = Design::new(&library, &pairs, roles, &steps)
@@ -207,15 +216,15 @@ impl<'a> Pilot<'a> {
         let responses: Vec<Response> = self.nodes.iter().enumerate().map(response).collect();
         let descriptions = regression::describe(model, &responses)?;
 
-        let surprises = self.surprises(&candidate);
+        let innovations = self.linear_innovations(&candidate);
         let shared_cost = cost_of_drivers(&recipe.library, &pairs);
         let codes = descriptions
             .par_iter()
             .zip(&self.nodes)
             .map(|(description, &node)| {
-                let mut code = NodeCode::new(description, node, &design, surprises, shared_cost);
+                let mut code = NodeCode::new(description, node, &design, innovations, shared_cost);
                 if candidate.takes_logarithms {
-                    code.undo_logarithms(row(&pairs.y, node));
+                    code.undo(candidate.transform(), row(&pairs.y, node));
                 }
                 code
             });

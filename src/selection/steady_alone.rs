@@ -10,7 +10,8 @@ use crate::library::Dynamics;
 pub fn for_steady_states_alone(requested: &Config, data: &Observations) -> Result<Candidate> {
     require!(
         requested.field.method != Method::Main
-            && required_dynamics(requested).is_none_or(|dynamics| dynamics == Dynamics::Rates),
+            && required_dynamics(requested)
+                .is_none_or(|dynamics| dynamics.scheme().regresses_the_field()),
         "the main method, delays and regression.dynamics need time series; set data.path, or leave those keys out"
     );
     let mut config = requested.clone();

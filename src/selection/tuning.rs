@@ -8,7 +8,6 @@ use crate::data::Pairs;
 use crate::equations::Equation;
 use crate::error::Result;
 use crate::koopman::{Estimator, FieldSettings, Lifting, Method, Tuning, best_tuning};
-use crate::library::Dynamics;
 use crate::linalg::{norm, standardise};
 use crate::stats::rounded;
 use ndarray::{Array2, Axis};
@@ -23,7 +22,7 @@ pub fn needs_tuning(settings: &FieldSettings) -> bool {
     settings.method == Method::Dual && !settings.is_algorithm_two() && is_open
 }
 
-/// What the settings ask for, with the plainest values for what they leave open.
+/// What the settings ask for, with the simplest values for what they leave open.
 pub fn untuned(settings: &FieldSettings, pairs: &Pairs) -> Estimator {
     let kernel = settings.kernel();
     match settings.method {
@@ -55,8 +54,9 @@ pub fn tuned(
     let pairs = pilot.view(winner).thinned(wanted);
     let expected = rates(&flow.equations, &pairs);
     let settings = &requested.field;
-    // Rates that won the contest did so because the data are noisy, and then a field's size must be held down too.
-    if required_dynamics(requested) != Some(Dynamics::Rates) {
+    // Rates that won model selection did so because the data are noisy, and then a field's size must be held down too.
+    if !required_dynamics(requested).is_some_and(|dynamics| dynamics.scheme().regresses_the_field())
+    {
         let sizes = pairs
             .differences()
             .select(Axis(0), &pilot.nodes)

@@ -1,7 +1,9 @@
 //! A linear map that is driven by noise, and whose links act after delays.
 
-use crate::equations::{Equation, Orbit, Term};
+use crate::equations::{Equation, Orbit};
 use crate::random::Stream;
+use crate::terms::Delayed;
+use crate::terms::Term;
 use rand::Rng;
 use rand_distr::StandardNormal;
 
@@ -23,11 +25,11 @@ pub fn equation(
     for &variable in sources {
         let term = match random.gen_range(0..=longest_delay) {
             0 => Term::linear(variable),
-            delay => Term::Delayed {
+            delay => Term::Delayed(Delayed {
                 variable,
                 delay,
                 power: 1,
-            },
+            }),
         };
         let sign = if random.gen_bool(0.5) { 1.0 } else { -1.0 };
         equation.add(sign * strongest * random.gen_range(0.7..1.0), term);

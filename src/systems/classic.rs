@@ -1,7 +1,9 @@
 //! The small systems of the paper.
 
 use super::System;
-use crate::equations::{Equation, Term};
+use crate::equations::Equation;
+use crate::terms::Hill;
+use crate::terms::Term;
 
 /// An equation from (coefficient, the power of each variable).
 fn polynomial(terms: &[(f64, &[u32])]) -> Equation {
@@ -21,10 +23,12 @@ pub fn equations(system: System) -> Option<Vec<Equation>> {
         (-0.2, &[0, 1]),
         (0.2, &[2, 0, 1]),
     ];
-    let repressor = |variable, power| Term::Hill {
-        variable,
-        threshold: 1.0,
-        power,
+    let repressor = |variable, power| {
+        Term::Hill(Hill {
+            variable,
+            threshold: 1.0,
+            power,
+        })
     };
     Some(match system {
         System::Polynomial

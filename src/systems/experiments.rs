@@ -2,9 +2,10 @@
 
 use super::GenerateSettings;
 use crate::data::{Dataset, Experiment};
-use crate::equations::{Equation, Integrator, Term};
+use crate::equations::{Equation, Integrator};
 use crate::error::{Error, Result};
 use crate::random::{self, Stream};
+use crate::terms::Term;
 use ndarray::Array1;
 use rand::Rng;
 use rand::seq::SliceRandom;

@@ -2,7 +2,9 @@
 
 use super::topology::Wiring;
 use super::{GenerateSettings, System};
-use crate::equations::{Equation, Term, Wave};
+use crate::equations::Equation;
+use crate::terms::{Coupling, Hill};
+use crate::terms::{Term, Wave};
 
 use crate::random::Stream;
 use rand::Rng;
@@ -31,7 +33,7 @@ pub fn lorenz96(nodes: usize, forcing: f64) -> Vec<Equation> {
         let behind = |places: usize| (node + nodes - places) % nodes;
         let ahead = (node + 1) % nodes;
         Equation::from_iter([
-            (forcing, Term::Constant),
+            (forcing, Term::CONSTANT),
             (-1.0, Term::linear(node)),
             (1.0, Term::monomial([(ahead, 1), (behind(1), 1)])),
             (-1.0, Term::monomial([(behind(2), 1), (behind(1), 1)])),
@@ -56,16 +58,16 @@ fn species(target: usize, sources: &[usize], random: &mut Stream) -> Equation {
 }
 
 fn kuramoto(target: usize, sources: &[usize], strongest: f64, random: &mut Stream) -> Equation {
-    let mut equation = Equation::from_iter([(random.gen_range(0.0..0.1), Term::Constant)]);
+    let mut equation = Equation::from_iter([(random.gen_range(0.0..0.1), Term::CONSTANT)]);
     for &source in sources {
         equation.add(
             strongest * random.r#gen::<f64>(),
-            Term::Coupling {
+            Term::Coupling(Coupling {
                 wave: Wave::Sin,
                 harmonic: 1,
                 source,
                 target,
-            },
+            }),
         );
     }
     equation
@@ -80,20 +82,20 @@ fn gene(target: usize, sources: &[usize], random: &mut Stream) -> Equation {
         0.1
     };
     let mut equation = Equation::from_iter([
-        (decay * basal, Term::Constant),
+        (decay * basal, Term::CONSTANT),
         (-decay, Term::linear(target)),
     ]);
     for &variable in sources {
         let share = decay * random.gen_range(0.5..1.0) / sources.len() as f64;
-        let repression = Term::Hill {
+        let repression = Term::Hill(Hill {
             variable,
             threshold: random.gen_range(0.25..0.75),
             power: random.gen_range(2..=4),
-        };
+        });
         if random.gen_bool(0.5) {
             equation.add(share, repression);
         } else {
-            equation.add(share, Term::Constant);
+            equation.add(share, Term::CONSTANT);
             equation.add(-share, repression);
         }
     }

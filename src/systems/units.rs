@@ -1,7 +1,8 @@
 //! Oscillators of several states each, coupled by diffusion in their first state.
 
-use crate::equations::{Equation, Term};
+use crate::equations::Equation;
 use crate::random::Stream;
+use crate::terms::Term;
 use rand::Rng;
 use std::ops::Range;
 
@@ -23,7 +24,7 @@ pub fn rossler(node: usize, sources: &[usize], random: &mut Stream) -> Vec<Equat
     );
     let of_y = Equation::from_iter([(frequency, Term::linear(x)), (0.2, Term::linear(y))]);
     let of_z = Equation::from_iter([
-        (0.2, Term::Constant),
+        (0.2, Term::CONSTANT),
         (1.0, Term::monomial([(x, 1), (z, 1)])),
         (-5.7, Term::linear(z)),
     ]);
@@ -37,7 +38,7 @@ pub fn fitzhugh_nagumo(node: usize, sources: &[usize], random: &mut Stream) -> V
     let current = random.gen_range(0.5..1.0);
     let pace = random.gen_range(0.06..0.14);
     let mut of_voltage = Equation::from_iter([
-        (current, Term::Constant),
+        (current, Term::CONSTANT),
         (1.0, Term::linear(voltage)),
         (-1.0 / 3.0, Term::monomial([(voltage, 3)])),
         (-1.0, Term::linear(recovery)),
@@ -50,7 +51,7 @@ pub fn fitzhugh_nagumo(node: usize, sources: &[usize], random: &mut Stream) -> V
         random,
     );
     let of_recovery = Equation::from_iter([
-        (0.7 * pace, Term::Constant),
+        (0.7 * pace, Term::CONSTANT),
         (pace, Term::linear(voltage)),
         (-0.8 * pace, Term::linear(recovery)),
     ]);

@@ -197,7 +197,7 @@ fn a_model_that_misses_a_state_leaves_structure() {
 }
 
 #[test]
-fn replicates_of_unrelated_responses_are_caught_by_decoys() {
+fn replicates_of_unrelated_responses_are_caught_by_surrogates() {
     let nodes = 25;
     let mut random = random(4);
     let peaks: Vec<f64> = (0..nodes).map(|_| random.gen_range(1.0..10.0)).collect();

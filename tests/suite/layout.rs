@@ -6,12 +6,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// A module imports only from earlier rows.
-const LAYERS: [&[&str]; 15] = [
+const LAYERS: [&[&str]; 17] = [
     &[
         "auto", "choice", "error", "limits", "machine", "progress", "random", "stats",
     ],
     &["linalg"],
-    &["data", "equations"],
+    &["data"],
+    &["terms"],
+    &["equations"],
     &["input", "koopman", "systems"],
     &["library"],
     &["regression"],
@@ -27,9 +29,10 @@ const LAYERS: [&[&str]; 15] = [
 ];
 
 /// These know nothing of files.
-const NUMERICS: [&str; 10] = [
+const NUMERICS: [&str; 11] = [
     "linalg",
     "data",
+    "terms",
     "equations",
     "koopman",
     "systems",

@@ -6,12 +6,12 @@ use crate::error::{Error, Result, quoted, refuse, require};
 use crate::input::grid::{Cells, Column, Grid, check_size};
 use crate::input::{DataSettings, text};
 use crate::limits;
-use polars::polars_utils::mmap::{MemReader, MemSlice};
 use polars_arrow::array::Array;
 use polars_arrow::datatypes::Field;
 use polars_parquet::read::{
     BasicDecompressor, FileMetadata, PageReader, column_iter_to_arrays, infer_schema, read_metadata,
 };
+use polars_utils::mmap::{MemReader, MemSlice};
 use serde::Deserialize;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};

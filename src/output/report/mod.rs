@@ -9,12 +9,13 @@ mod run_figures;
 mod run_report;
 
 pub use chart::{Chart, Mark, Series, colour};
+pub use network_plot::NetworkPlot;
 pub use run_figures::RUN_PLOTS;
 pub use run_report::of_run;
 
 use super::{Directory, Staging};
 use crate::error::{Error, Result};
-use crate::pipeline::{Line, Results};
+use crate::pipeline::Line;
 use serde::Serialize;
 use std::path::PathBuf;
 
@@ -56,12 +57,6 @@ pub struct Page {
     pub figures: Vec<Figure>,
     pub listing: Listing,
     pub passages: Vec<Passage>,
-}
-
-/// As SVG.
-pub fn network_picture(results: &Results) -> Result<String> {
-    let (svg, _caption) = network_plot::plot(results)?;
-    Ok(svg)
 }
 
 pub fn plot_path(directory: &Directory, name: &str) -> PathBuf {

@@ -13,7 +13,15 @@ const MOST_GRAPH_NODES: usize = 30;
 const MOST_GRAPH_LINKS: usize = 200;
 const MOST_BINS: usize = 50;
 
+/// What a picture of the network shows.
+#[derive(Clone)]
+pub struct NetworkPlot {
+    names: Vec<String>,
+    groups: Vec<Group>,
+}
+
 /// Links of one kind.
+#[derive(Clone)]
 struct Group {
     name: &'static str,
     colour: RGBColor,
@@ -69,32 +77,39 @@ fn groups(results: &Results) -> Vec<Group> {
         .collect()
 }
 
-/// The SVG and its caption.
-pub fn plot(results: &Results) -> Result<(String, String)> {
-    let groups = groups(results);
-    let nodes = results.data.names.len();
-    if nodes <= MOST_GRAPH_NODES
-        && groups.iter().map(|group| group.links.len()).sum::<usize>() <= MOST_GRAPH_LINKS
-    {
-        let picture = svg((1060, 520), |canvas| {
-            graph(canvas, &results.data.names, &groups)
-        })?;
-        return Ok((picture, "Arrows point from source to target.".into()));
-    }
-    let per_bin = nodes.div_ceil(MOST_BINS);
-    let picture = svg((1060, 385), |canvas| {
-        let panels = canvas.split_evenly((1, groups.len()));
-        for (panel, group) in panels.iter().zip(&groups) {
-            heat_map(panel, group, nodes, per_bin)?;
+impl NetworkPlot {
+    pub fn of(results: &Results) -> Self {
+        Self {
+            names: results.data.names.clone(),
+            groups: groups(results),
         }
-        Ok(())
-    })?;
-    Ok((
-        picture,
-        format!(
-            "Nodes are in the order of nodes.txt. A cell covers {per_bin} sources by {per_bin} targets; darker cells hold more links."
-        ),
-    ))
+    }
+
+    /// The SVG and its caption.
+    pub fn draw(&self) -> Result<(String, String)> {
+        let Self { names, groups } = self;
+        let nodes = names.len();
+        if nodes <= MOST_GRAPH_NODES
+            && groups.iter().map(|group| group.links.len()).sum::<usize>() <= MOST_GRAPH_LINKS
+        {
+            let picture = svg((1060, 520), |canvas| graph(canvas, names, groups))?;
+            return Ok((picture, "Arrows point from source to target.".into()));
+        }
+        let per_bin = nodes.div_ceil(MOST_BINS);
+        let picture = svg((1060, 385), |canvas| {
+            let panels = canvas.split_evenly((1, groups.len()));
+            for (panel, group) in panels.iter().zip(groups) {
+                heat_map(panel, group, nodes, per_bin)?;
+            }
+            Ok(())
+        })?;
+        Ok((
+            picture,
+            format!(
+                "Nodes are in the order of nodes.txt. A cell covers {per_bin} sources by {per_bin} targets; darker cells hold more links."
+            ),
+        ))
+    }
 }
 
 fn line(canvas: &Canvas, group: &Group, from: (i32, i32), to: (i32, i32)) -> Drawn {

@@ -31,7 +31,7 @@ pub fn figures(results: &Results) -> Result<Vec<Figure>> {
         figures.extend(curves(results, scored)?);
         figures.push(calibration(results, scored.truth)?);
     }
-    let (svg, caption) = network_plot::plot(results)?;
+    let (svg, caption) = network_plot::NetworkPlot::of(results).draw()?;
     figures.push(Figure {
         name: "network".into(),
         title: "Network".into(),

@@ -1,12 +1,11 @@
 //! Signs in the fits that the model does not suit the data.
 
 use super::{Case, Doubt, DoubtKind};
-use crate::equations::Term;
 use crate::error::some_of;
-use crate::library::Dynamics;
 use crate::network::Edge;
 use crate::regression::NodeFit;
 use crate::stats::median;
+use crate::terms::Role;
 
 /// Beyond this R², what is left is the error of arithmetic, which is never like noise.
 const EXACT: f64 = 0.9999;
@@ -50,7 +49,7 @@ fn is_clear_flow(case: Case) -> bool {
     const CLEAR_LOG_ODDS: f64 = 20.0;
     let has_clear_link =
         |fit: &&NodeFit| fit.links.iter().any(|link| link.log_odds > CLEAR_LOG_ODDS);
-    case.dynamics == Dynamics::Flow
+    case.dynamics.scheme().holds_later_sample()
         && 2 * case.fits.iter().filter(has_clear_link).count() > case.fits.len()
 }
 
@@ -75,12 +74,12 @@ pub fn structured_residuals(case: Case) -> Option<Doubt> {
     })
 }
 
-pub fn decoys(case: Case) -> Option<Doubt> {
+pub fn surrogates(case: Case) -> Option<Doubt> {
     let caution = case.caution.for_decoys + case.caution.for_absent_sources;
     (caution > MUCH_CAUTION).then(|| Doubt {
         kind: DoubtKind::Decoys,
         message: format!(
-            "decoys, or sources outside the equations, explain far more than chance allows. All odds were divided by {:.0} for it, \
+            "shift surrogates (decoys), or sources outside the equations, explain far more than chance allows. All odds were divided by {:.0} for it, \
              which may not be enough: the series may share a response in time, or pass it on through what is not measured. \
              Trust the order more than the threshold; add trajectories that differ, or narrow data.regulators",
             caution.exp()
@@ -107,7 +106,7 @@ pub fn no_series(case: Case) -> Option<Doubt> {
 }
 
 pub fn bursts(case: Case) -> Option<Doubt> {
-    /// Gaussian errors have a kurtosis of 3. At this one, a twentieth of the pairs may hold all of the misfit.
+    /// Gaussian errors have a kurtosis of 3. At this one, a twentieth of the pairs may hold all of the RSS.
     const BURSTY: f64 = 20.0;
     let is_bursty = |fit: &&NodeFit| {
         fit.checks.kurtosis > BURSTY && fit.held_out_fit.is_none_or(|fit| fit < EXACT)
@@ -125,7 +124,7 @@ pub fn bursts(case: Case) -> Option<Doubt> {
     })
 }
 
-/// A driver is known only through noisy witnesses, and links can gain by cancelling that noise. The threshold allows
+/// A driver is known only through noisy indicators, and links can gain by cancelling that noise. The threshold allows
 /// for it, which is rough, and so matters unless the links stand well clear of it.
 pub fn strong_drivers(case: Case) -> Option<Doubt> {
     let caution = case.caution.for_drivers;
@@ -136,7 +135,7 @@ pub fn strong_drivers(case: Case) -> Option<Doubt> {
     }
     let is_moved = |fit: &&NodeFit| {
         let mut terms = fit.equation.terms.iter();
-        terms.any(|summand| matches!(summand.term, Term::Driver { delay: 1.., .. }))
+        terms.any(|summand| matches!(summand.term.role(), Role::Driver { delay: 1.., .. }))
     };
     let nodes = case.names(case.fits.iter().filter(is_moved).map(|fit| fit.target));
     Some(Doubt {

@@ -85,7 +85,7 @@ pub fn doubts(case: Case) -> Vec<Doubt> {
         likeness::little_variety,
         fits::few_data_or_little_explained,
         fits::structured_residuals,
-        fits::decoys,
+        fits::surrogates,
         fits::unknown_direction,
         fits::strong_drivers,
         fits::no_series,

@@ -6,6 +6,7 @@ use crate::config::Config;
 use crate::data::Observations;
 use crate::error::Result;
 use crate::koopman::Field;
+use crate::library::Dynamics;
 use crate::library::StepModel;
 use crate::output::StoredEquation;
 use crate::pipeline::{self, Fitting, Notes, Regressions};
@@ -90,7 +91,7 @@ impl Plan {
             }
             let steps = self
                 .midpoints
-                .map_or(StepModel::Rates, |midpoints| StepModel::Flow { midpoints });
+                .map_or(StepModel::at_samples(Dynamics::Rates), StepModel::flow);
             Fitting::Pending(Box::new(Regressions {
                 starts,
                 prior: self.prior.into(),

@@ -2,9 +2,10 @@
 
 use crate::config::Config;
 use crate::data::Pairs;
-use crate::equations::{Formula, Term, Wave};
 use crate::error::{Result, refuse};
-use crate::library::{binomial, compositions, hill_thresholds, unrank};
+use crate::terms::{Coupling, Expression, Hill, Perturbation};
+use crate::terms::{Formula, Term, Wave};
+use crate::terms::{binomial, compositions, hill_thresholds, unrank};
 
 enum Section {
     /// These powers, on every rising choice of variables in colexicographic order.
@@ -75,7 +76,7 @@ impl Numbering {
                 "term {number} of the stored run is not in its library; delete the run's state folder and run it again"
             );
         }
-        Ok(Term::Perturbation { trajectory: offset })
+        Ok(Term::Perturbation(Perturbation { trajectory: offset }))
     }
 
     fn within(&self, section: &Section, offset: usize, target: usize) -> Term {
@@ -84,18 +85,18 @@ impl Numbering {
                 let variables = unrank(offset as u64, powers.len(), self.variables);
                 Term::monomial(variables.into_iter().zip(powers.iter().copied()))
             }
-            Section::Hill { power } => Term::Hill {
+            Section::Hill { power } => Term::Hill(Hill {
                 variable: offset,
                 threshold: self.thresholds[offset],
                 power,
-            },
-            Section::Coupling { wave, harmonic } => Term::Coupling {
+            }),
+            Section::Coupling { wave, harmonic } => Term::Coupling(Coupling {
                 wave,
                 harmonic,
                 source: offset,
                 target,
-            },
-            Section::Expression(ref formula) => Term::Expression {
+            }),
+            Section::Expression(ref formula) => Term::Expression(Expression {
                 formula: formula.clone(),
                 source: offset,
                 target: if formula.is_pairwise() {
@@ -103,7 +104,7 @@ impl Numbering {
                 } else {
                     offset
                 },
-            },
+            }),
         }
     }
 }

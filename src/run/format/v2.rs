@@ -4,11 +4,13 @@ use super::common::{Laps, Pairs, Prior, Roles};
 use super::steady::SteadyState;
 use crate::data::Observations;
 use crate::koopman::Field;
-use crate::library::{self, StepModel};
+use crate::library::Dynamics;
+use crate::library::{Paths, StepModel};
 use crate::output::{StoredEquation, StoredTerm};
 use crate::pipeline::{self, Notes, Regressions};
 use crate::regression::{self, WarmStart};
 use crate::selection::CandidateScore;
+use crate::terms;
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
@@ -214,27 +216,12 @@ impl<'a> From<&'a Regressions> for Pending<'a> {
             filled: start.noise.filled,
         };
         Self {
-            steps: match &regressions.steps {
-                StepModel::Flow { midpoints } => Steps::Flow {
-                    midpoints: Cow::Borrowed(midpoints),
-                },
-                StepModel::Map => Steps::Map,
-                StepModel::Lifted {
-                    midpoints,
-                    ends,
-                    decays,
-                } => Steps::Lifted {
-                    midpoints: Cow::Borrowed(midpoints),
-                    ends: Cow::Borrowed(ends),
-                    decays: decays.clone(),
-                },
-                StepModel::Rates => Steps::Rates,
-            },
+            steps: (&regressions.steps).into(),
             drivers: Drivers {
-                witnesses: regressions.drivers.witnesses.clone(),
+                witnesses: regressions.drivers.indicators.clone(),
                 residuals: regressions.drivers.residuals.clone(),
                 weights: regressions.drivers.weights.clone(),
-                pushes: regressions.drivers.pushes.clone(),
+                pushes: regressions.drivers.scores.clone(),
             },
             starts: regressions.starts.iter().map(stored).collect(),
             prior: (&regressions.prior).into(),
@@ -256,30 +243,56 @@ impl From<Pending<'_>> for Regressions {
             (start.target, WarmStart { support, noise })
         };
         Self {
-            steps: match pending.steps {
-                Steps::Flow { midpoints } => StepModel::Flow {
-                    midpoints: midpoints.into_owned(),
-                },
-                Steps::Map => StepModel::Map,
-                Steps::Lifted {
-                    midpoints,
-                    ends,
-                    decays,
-                } => StepModel::Lifted {
-                    midpoints: midpoints.into_owned(),
-                    ends: ends.into_owned(),
-                    decays,
-                },
-                Steps::Rates => StepModel::Rates,
-            },
-            drivers: library::Drivers {
-                witnesses: pending.drivers.witnesses,
+            steps: pending.steps.into(),
+            drivers: terms::Drivers {
+                indicators: pending.drivers.witnesses,
                 residuals: pending.drivers.residuals,
                 weights: pending.drivers.weights,
-                pushes: pending.drivers.pushes,
+                scores: pending.drivers.pushes,
             },
             starts: pending.starts.into_iter().map(restored).collect(),
             prior: pending.prior.into(),
+        }
+    }
+}
+
+impl<'a> From<&'a StepModel> for Steps<'a> {
+    fn from(steps: &'a StepModel) -> Self {
+        let stored = |states: &'a Option<Array2<f64>>| {
+            states.as_ref().map(Cow::Borrowed).unwrap_or_default()
+        };
+        let midpoints = stored(&steps.paths.midpoints);
+        match steps.dynamics {
+            Dynamics::Flow => Self::Flow { midpoints },
+            Dynamics::Map => Self::Map,
+            Dynamics::Lifted => Self::Lifted {
+                midpoints,
+                ends: stored(&steps.paths.ends),
+                decays: steps.paths.decays.clone(),
+            },
+            Dynamics::Rates => Self::Rates,
+        }
+    }
+}
+
+impl From<Steps<'_>> for StepModel {
+    fn from(steps: Steps) -> Self {
+        match steps {
+            Steps::Flow { midpoints } => Self::flow(midpoints.into_owned()),
+            Steps::Map => Self::at_samples(Dynamics::Map),
+            Steps::Lifted {
+                midpoints,
+                ends,
+                decays,
+            } => Self {
+                dynamics: Dynamics::Lifted,
+                paths: Paths {
+                    midpoints: Some(midpoints.into_owned()),
+                    ends: Some(ends.into_owned()),
+                    decays,
+                },
+            },
+            Steps::Rates => Self::at_samples(Dynamics::Rates),
         }
     }
 }
@@ -364,7 +377,7 @@ impl From<&regression::NodeFit> for NodeFit {
             memory: fit.checks.memory,
             kurtosis: fit.checks.kurtosis,
             absent_gains: fit.checks.absent_gains.clone(),
-            decoy_statistics: fit.checks.decoy_statistics.clone(),
+            decoy_statistics: fit.checks.surrogate_statistics.clone(),
             overstatements: fit.checks.overstatements.clone(),
         }
     }
@@ -397,7 +410,7 @@ impl From<NodeFit> for regression::NodeFit {
                 memory: fit.memory,
                 kurtosis: fit.kurtosis,
                 absent_gains: fit.absent_gains,
-                decoy_statistics: fit.decoy_statistics,
+                surrogate_statistics: fit.decoy_statistics,
                 overstatements: fit.overstatements,
             },
             ..Self::default()

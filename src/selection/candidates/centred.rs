@@ -10,7 +10,7 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
         return vec![];
     }
     let widest = situation
-        .standings
+        .scores
         .candidates()
         .map(|candidate| candidate.recipe().library.widest())
         .max();
@@ -19,7 +19,7 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
         let library = candidate.recipe().library;
         library.degree > 1 && Some(library.widest()) == widest
     };
-    let best = situation.standings.best_where(is_worth_it);
+    let best = situation.scores.best_where(is_worth_it);
     best.map(|candidate| candidate.with(|config| config.library.centred = Some(true)))
         .into_iter()
         .collect()

@@ -8,13 +8,13 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
     let Situation {
         requested,
         pilot,
-        standings,
+        scores,
         ..
     } = situation;
     if requested.library.periods.is_some() {
         return vec![];
     }
-    let known = standings
+    let known = scores
         .leader()
         .map_or(vec![], |leader| leader.recipe().library.nuisance.periods);
     let Some(period) = Spectrum::new(&pilot.unexplained, &pilot.pairs).next_period(&known) else {

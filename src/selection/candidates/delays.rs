@@ -25,18 +25,15 @@ const FEW_PRODUCTS: f64 = 0.1;
 pub fn propose(situation: Situation) -> Vec<Candidate> {
     let Situation {
         requested,
-        standings,
+        scores,
         pilot,
         ..
     } = situation;
-    let open = standings
+    let open = scores
         .best_map()
         .filter(|map| map.config.library.delays == Auto::Auto);
     let depth = USUAL_DEPTH.min(affordable_depth(&pilot.pairs));
-    let Some(trial) = open
-        .and_then(|map| standings.trial(map))
-        .filter(|_| depth > 0)
-    else {
+    let Some(trial) = open.and_then(|map| scores.trial(map)).filter(|_| depth > 0) else {
         return vec![];
     };
     let may_narrow = !requested.library.is_given() && has_few_products(trial);
@@ -65,14 +62,14 @@ fn with_and_without_rhythms(delayed: Candidate, requested: &Config) -> Vec<Candi
 pub fn propose_longer(situation: Situation) -> Vec<Candidate> {
     let Situation {
         requested,
-        standings,
+        scores,
         pilot,
         ..
     } = situation;
-    let open = standings
+    let open = scores
         .best_map()
         .filter(|_| requested.library.delays == Auto::Auto);
-    let Some(trial) = open.and_then(|map| standings.trial(map)) else {
+    let Some(trial) = open.and_then(|map| scores.trial(map)) else {
         return vec![];
     };
     let present = trial.candidate.recipe().library.delays;

@@ -1,4 +1,4 @@
-//! Hidden common drivers, where many nodes are jolted together.
+//! Hidden common drivers, where many nodes have correlated innovations.
 
 use super::Situation;
 use crate::selection::candidate::Candidate;
@@ -11,13 +11,13 @@ pub fn propose(
     Situation {
         requested,
         data,
-        standings,
+        scores,
         pilot,
     }: Situation,
 ) -> Vec<Candidate> {
-    let open = standings
+    let open = scores
         .best_map()
-        .filter(|map| requested.library.drivers.is_none() && !standings.is_hopeless(map));
+        .filter(|map| requested.library.drivers.is_none() && !scores.is_hopeless(map));
     let Some(map) = open.filter(|_| pilot.pairs.count() >= FEWEST_PAIRS) else {
         return vec![];
     };

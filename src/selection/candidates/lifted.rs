@@ -11,12 +11,12 @@ pub fn propose(
     Situation {
         requested,
         data,
-        standings,
+        scores,
         ..
     }: Situation,
 ) -> Vec<Candidate> {
     // Its paths leave perturbations out, so it would find them again downstream.
-    let is_perturbed = standings
+    let is_perturbed = scores
         .leader()
         .is_some_and(|leader| leader.config.data.perturbed_until.is_some());
     if is_perturbed
@@ -26,12 +26,11 @@ pub fn propose(
         return vec![];
     }
     // It foresees a step no better than the best map does, and can only be shorter to write.
-    let is_markov_map = |candidate: &Candidate| {
-        candidate.dynamics() == Dynamics::Map && !candidate.config.needs_a_map()
-    };
-    let best = standings
+    let is_markov_map =
+        |candidate: &Candidate| candidate.scheme().is_map() && !candidate.config.needs_a_map();
+    let best = scores
         .best_where(is_markov_map)
-        .filter(|map| standings.could_win_by_shorter_equations(map));
+        .filter(|map| scores.could_win_by_shorter_equations(map));
     best.map(|map| map.with_dynamics(Dynamics::Lifted))
         .into_iter()
         .collect()

@@ -10,7 +10,7 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
     let Situation {
         requested,
         pilot,
-        standings,
+        scores,
         ..
     } = situation;
     // Terms of the user's own are meant for the values as they are.
@@ -22,7 +22,7 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
         takes_logarithms: true,
         ..base.with(|config| config.data.transform = Transform::Log1p)
     };
-    let bases = standings.leader().into_iter().chain(standings.best_map());
+    let bases = scores.leader().into_iter().chain(scores.best_map());
     bases
         .filter(|base| base.config.data.unwrap_phases != Some(true))
         .map(on_logarithms)

@@ -4,7 +4,7 @@ mod centred;
 mod cycles;
 mod delays;
 mod drivers;
-mod levels;
+mod fixed_effects;
 mod libraries;
 mod lifted;
 mod logarithms;
@@ -14,7 +14,7 @@ mod trimmed;
 
 use super::candidate::Candidate;
 use super::pilot::Pilot;
-use super::standings::Standings;
+use super::scores::Scores;
 use crate::config::Config;
 use crate::data::Observations;
 
@@ -24,7 +24,7 @@ pub struct Situation<'a> {
     /// As the user gave it.
     pub requested: &'a Config,
     pub data: &'a Observations,
-    pub standings: &'a Standings,
+    pub scores: &'a Scores,
     pub pilot: &'a Pilot<'a>,
 }
 
@@ -33,10 +33,10 @@ impl Situation<'_> {
     /// A nuisance that is left out can make a wrong kind of model lead.
     fn with_nuisance(self, add: impl Fn(&mut Config)) -> Vec<Candidate> {
         let map = self
-            .standings
+            .scores
             .best_map()
-            .filter(|map| !self.standings.is_hopeless(map));
-        self.standings
+            .filter(|map| !self.scores.is_hopeless(map));
+        self.scores
             .leader()
             .into_iter()
             .chain(map)
@@ -47,7 +47,7 @@ impl Situation<'_> {
 
 type Round = fn(Situation) -> Vec<Candidate>;
 
-/// Plainest first, since an earlier candidate wins a near tie.
+/// Simplest first, since an earlier candidate wins a near tie.
 pub const ROUNDS: [Round; 14] = [
     libraries::propose,
     logarithms::propose,
@@ -57,7 +57,7 @@ pub const ROUNDS: [Round; 14] = [
     // A second cycle, such as a week beside a day.
     cycles::propose,
     trend::propose,
-    levels::propose,
+    fixed_effects::propose,
     delays::propose,
     delays::propose_longer,
     drivers::propose,

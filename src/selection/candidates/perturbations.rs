@@ -2,7 +2,6 @@
 
 use super::Situation;
 use crate::data::Pairs;
-use crate::library::Dynamics;
 use crate::linalg::{dot, row};
 use crate::selection::candidate::Candidate;
 use crate::stats::mean;
@@ -20,7 +19,7 @@ pub fn propose(
     Situation {
         requested,
         data,
-        standings,
+        scores,
         pilot,
     }: Situation,
 ) -> Vec<Candidate> {
@@ -54,10 +53,10 @@ pub fn propose(
         ..leader.with(|config| config.data.perturbed_until = Some(span))
     };
     // A flow's path takes up part of a push, so it may lead only until the pushes are in the model.
-    let rates = standings
-        .best_where(|candidate| candidate.dynamics() == Dynamics::Rates)
-        .filter(|rates| !standings.is_hopeless(rates));
-    standings
+    let rates = scores
+        .best_where(|candidate| candidate.scheme().regresses_the_field())
+        .filter(|rates| !scores.is_hopeless(rates));
+    scores
         .leader()
         .into_iter()
         .chain(rates)
@@ -86,6 +85,6 @@ fn deviance(pairs: &Pairs, node: usize, runs: &[Range<usize>], steps: usize) -> 
     };
     let states = centred(row(&pairs.x, node).to_vec());
     let rates = centred(pairs.slopes(node));
-    let misfit = dot(&rates, &rates) - dot(&rates, &states).powi(2) / dot(&states, &states);
-    pairs.count() as f64 * misfit.ln()
+    let rss = dot(&rates, &rates) - dot(&rates, &states).powi(2) / dot(&states, &states);
+    pairs.count() as f64 * rss.ln()
 }

@@ -2,21 +2,19 @@
 
 use super::Situation;
 use crate::auto::Auto;
-use crate::equations::{Equation, Term};
+use crate::equations::Equation;
 use crate::selection::candidate::Candidate;
+use crate::terms::Role;
 
 pub fn propose(
     Situation {
         requested,
         data,
-        standings,
+        scores,
         pilot,
     }: Situation,
 ) -> Vec<Candidate> {
-    let Some(trial) = standings
-        .leader()
-        .and_then(|leader| standings.trial(leader))
-    else {
+    let Some(trial) = scores.leader().and_then(|leader| scores.trial(leader)) else {
         return vec![];
     };
     let library = trial.candidate.recipe().library;
@@ -43,9 +41,7 @@ pub fn propose(
         if requested.library.delays == Auto::Auto && used + spare < library.delays {
             config.library.delays = Auto::Fixed(used + spare);
         }
-        if requested.library.trend.is_none()
-            && !terms().any(|term| matches!(term, Term::Trend { .. }))
-        {
+        if requested.library.trend.is_none() && !terms().any(|term| term.role() == Role::Trend) {
             config.library.trend = None;
         }
     })]

@@ -1,0 +1,80 @@
+//! Checking a node's links against its data, where the likelihood takes the model's word.
+
+use super::moments::{autocorrelations, kurtosis};
+use super::projection::{Projection, gain};
+use super::robust::{correlated_errors, overstatement, unequal_errors};
+use super::surrogates::{absent_effects, surrogate_statistic};
+use crate::library::TermId;
+use crate::linalg::row;
+use crate::regression::node_fit::{Checks, Link};
+use crate::regression::problem::LeastSquares;
+use crate::stats::median;
+use std::ops::Range;
+
+/// Links with lower log odds are no danger.
+const NEGLIGIBLE: f64 = -4.0;
+/// The log odds of the links that a threshold has to decide about.
+const MARGINAL: Range<f64> = 0.0..12.0;
+
+/// Lowers the odds of links whose evidence the residuals do not bear out.
+pub fn check_links(problem: &LeastSquares, support: &[TermId], links: &mut [Link]) -> Checks {
+    let Some(fit) = Projection::new(problem, support).filter(|_| problem.is_solvable()) else {
+        return Checks::default();
+    };
+    let design = problem.model.design;
+    let absent = absent_effects(&fit, problem, support);
+    let inequalities = absent
+        .iter()
+        .map(|effect| unequal_errors(effect, problem).value);
+    let usual_inequality = median(inequalities.collect()).unwrap_or(1.0).max(1.0);
+
+    let mut checks = Checks {
+        memory: autocorrelations(&fit.residuals, problem)
+            .into_iter()
+            .fold(0.0, |most, value| value.abs().max(most)),
+        kurtosis: kurtosis(&fit.residuals[..design.resting.pairs().start]),
+        absent_gains: absent
+            .iter()
+            .map(|effect| gain(effect, 1.0, problem))
+            .collect(),
+        surrogate_statistics: vec![],
+        overstatements: vec![],
+    };
+    for link in links.iter_mut().filter(|link| link.log_odds > NEGLIGIBLE) {
+        let has_source = |id: &TermId| problem.sources(*id).contains(&link.source);
+        let own: Vec<usize> = (0..support.len())
+            .filter(|&member| has_source(&support[member]))
+            .collect();
+        let leading = problem.working_set(design.library.find(&link.term, problem.response.target));
+        if leading.terms.is_empty() {
+            continue;
+        }
+        let column = row(&leading.columns, 0);
+        let effect = if own.is_empty() {
+            fit.effect_of_adding(column)
+        } else {
+            fit.effect_of_members(&own)
+        };
+        let Some(effect) = effect else { continue };
+        let unequal = unequal_errors(&effect, problem);
+        let correlated = correlated_errors(&effect, problem);
+        let lowering = |inflation| overstatement(&effect, link.log_odds, inflation, problem);
+        // What any source of this node would show says nothing against one link, and is left to the threshold.
+        let peculiar = (unequal.at_least() / usual_inequality).max(1.0);
+        let sure = lowering(peculiar * correlated.at_least());
+        let likely = lowering(unequal.likely() * correlated.likely());
+        link.log_odds -= sure;
+        if MARGINAL.contains(&link.log_odds) {
+            checks.overstatements.push(likely - sure);
+            let others: Vec<TermId> = support
+                .iter()
+                .copied()
+                .filter(|id| !has_source(id))
+                .collect();
+            checks
+                .surrogate_statistics
+                .extend(surrogate_statistic(problem, &others, column));
+        }
+    }
+    checks
+}

@@ -1,0 +1,57 @@
+//! What terms that cannot be causes seem to explain: shift surrogates, and sources outside the equation.
+
+use super::projection::{Effect, Projection, gain};
+use crate::library::TermId;
+use crate::linalg::{dot, row};
+use crate::regression::problem::LeastSquares;
+use crate::stats::mean;
+
+/// Absent sources that are sampled for each node.
+const ABSENT: usize = 24;
+
+/// The mean t-statistic of a link's leading term when it is taken from other trajectories, or from the other half of
+/// the only one. It is positive if the surrogates act as the term does.
+pub fn surrogate_statistic(
+    problem: &LeastSquares,
+    others: &[TermId],
+    column: &[f64],
+) -> Option<f64> {
+    /// One shift of the trajectories may suit all links by luck.
+    const MOST_SHIFTS: usize = 12;
+    let runs = problem.model.design.pairs.by_trajectory();
+    let shifts: Vec<usize> = if runs.len() > 1 {
+        let later = runs.iter().skip(1).take(MOST_SHIFTS);
+        later.map(|run| run.start).collect()
+    } else {
+        vec![column.len() / 2]
+    };
+    let fit = Projection::new(problem, others)?;
+    let direction = dot(column, &fit.residuals);
+    let statistic = |shift: usize| {
+        let mut surrogate = column.to_vec();
+        surrogate.rotate_left(shift);
+        let sign = (direction * dot(&surrogate, &fit.residuals)).signum();
+        Some(sign * gain(&fit.effect_of_adding(&surrogate)?, 1.0, problem).sqrt())
+    };
+    let statistics: Vec<f64> = shifts.into_iter().filter_map(statistic).collect();
+    (!statistics.is_empty()).then(|| mean(&statistics))
+}
+
+/// What the simplest term of some sources outside the equation would add.
+pub fn absent_effects(fit: &Projection, problem: &LeastSquares, support: &[TermId]) -> Vec<Effect> {
+    let design = problem.model.design;
+    let target = problem.response.target;
+    let present: Vec<usize> = support.iter().flat_map(|&id| problem.sources(id)).collect();
+    let nodes = design.pairs.nodes();
+    let absent = (1..nodes)
+        .map(|offset| (target + offset) % nodes)
+        .filter(|source| design.roles.allows(*source, target) && !present.contains(source));
+    let set = problem.working_set(
+        absent
+            .take(ABSENT)
+            .filter_map(|source| design.library.group_of(source, target).next()),
+    );
+    (0..set.terms.len())
+        .filter_map(|term| fit.effect_of_adding(row(&set.columns, term)))
+        .collect()
+}

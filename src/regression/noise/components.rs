@@ -1,0 +1,270 @@
+//! The structure of a node's noise.
+//!
+//! A measurement enters two neighbouring differences with opposite signs, and its error often grows
+//! with the value. Least squares that knows this is markedly more accurate.
+
+use super::whitener::{Covariances, Whitener};
+use crate::library::Design;
+use crate::linalg::{add_scaled, dot};
+use crate::stats::mean;
+
+/// Akaike's penalty of a fitted share: weights are there to predict, not to be believed.
+const SHARE_PENALTY: f64 = 2.0;
+
+/// Shares from 0 to 1; all zero is plain least squares.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Noise {
+    /// Of the residual's variance, what comes from measuring the node itself.
+    pub measured: f64,
+    /// Of that, what is proportional to the value.
+    pub proportional: f64,
+    /// Of the rest, what is proportional to the size of the fitted terms.
+    pub driven: f64,
+
+    /// Where a source's value was filled in, what comes from that.
+    pub filled: f64,
+}
+
+impl Noise {
+    /// How many of the shares were fitted.
+    pub fn parameters(self) -> usize {
+        [self.measured, self.proportional, self.driven, self.filled]
+            .iter()
+            .filter(|&&share| share > 0.0)
+            .count()
+    }
+}
+
+/// What is known of each pair without the node's own later sample. Weights made from that sample would
+/// favour some responses over others, and bias the coefficients.
+pub struct Forecast {
+    pub later: Vec<f64>,
+    /// The sum of the squared terms: noise in the sources comes through in proportion to it.
+    pub activity: Vec<f64>,
+    pub has_filled_source: Vec<bool>,
+    /// How much of an error in the earlier sample is carried into the residual: a map's own slope, else 1.
+    pub carried: Vec<f64>,
+}
+
+/// What the variance of each pair is made from, each with mean 1.
+pub struct VarianceComponents {
+    /// The pairs of the series, which come before any steady states.
+    moving: usize,
+    usable: Vec<bool>,
+    follows: Vec<bool>,
+    /// The reciprocal step.
+    sharpness: Vec<f64>,
+    /// The squared levels of the two snapshots.
+    earlier: Vec<f64>,
+    later: Vec<f64>,
+    activity: Vec<f64>,
+    has_filled_source: Vec<bool>,
+    carried: Vec<f64>,
+}
+
+/// One of the shares.
+type Axis = fn(&mut Noise) -> &mut f64;
+
+#[derive(Clone, Copy)]
+struct Tried {
+    noise: Noise,
+    deviance: f64,
+}
+
+/// Walks along the grid of one share while that lowers the deviance. Zero is always tried, as it costs nothing.
+fn descend(start: Tried, axis: Axis, deviance: impl Fn(Noise) -> f64) -> Tried {
+    /// Roughly even in the log of what is left.
+    const SHARES: [f64; 7] = [0.4, 0.7, 0.9, 0.97, 0.99, 0.998, 0.9998];
+    let with = |share: f64| {
+        let mut noise = start.noise;
+        *axis(&mut noise) = share;
+        if noise == start.noise {
+            start
+        } else {
+            Tried {
+                noise,
+                deviance: deviance(noise),
+            }
+        }
+    };
+    let present = *axis(&mut start.noise.clone());
+    let place = SHARES
+        .iter()
+        .position(|&share| share == present)
+        .unwrap_or(1);
+    let mut best = with(SHARES[place]);
+    let upwards: Vec<f64> = SHARES[place + 1..].to_vec();
+    let downwards: Vec<f64> = SHARES[..place].iter().rev().copied().collect();
+    for direction in [upwards, downwards] {
+        let before = best.deviance;
+        for share in direction {
+            let next = with(share);
+            if next.deviance >= best.deviance {
+                break;
+            }
+            best = next;
+        }
+        if best.deviance < before {
+            break;
+        }
+    }
+    let none = with(0.0);
+    if none.deviance <= best.deviance {
+        none
+    } else {
+        best
+    }
+}
+
+fn relative(mut values: Vec<f64>, usual: f64) -> Vec<f64> {
+    for value in &mut values {
+        *value = if usual > 0.0 && usual.is_finite() {
+            *value / usual
+        } else {
+            1.0
+        };
+    }
+    values
+}
+
+impl VarianceComponents {
+    pub fn new(design: &Design, target: usize, forecast: Forecast) -> Self {
+        let pairs = design.pairs;
+        let follows: Vec<bool> = pairs.timing.iter().map(|timing| timing.follows).collect();
+        let later: Vec<f64> = forecast.later.iter().map(|level| level * level).collect();
+        // One measurement has one variance, in both of the pairs that it belongs to.
+        let earlier_level = |pair: usize| {
+            if follows[pair] {
+                later[pair - 1]
+            } else {
+                pairs.x[[target, pair]].powi(2)
+            }
+        };
+        let earlier: Vec<f64> = (0..pairs.count()).map(earlier_level).collect();
+        let usual_level = (mean(&earlier) + mean(&later)) / 2.0;
+        let usual_activity = mean(&forecast.activity);
+        let sharpness: Vec<f64> = pairs
+            .timing
+            .iter()
+            .map(|timing| 1.0 / timing.step)
+            .collect();
+        let usual_sharpness = mean(&sharpness);
+        Self {
+            moving: design.resting.pairs().start,
+            usable: design.usable(target),
+            follows,
+            sharpness: relative(sharpness, usual_sharpness),
+            earlier: relative(earlier, usual_level),
+            later: relative(later, usual_level),
+            activity: relative(forecast.activity, usual_activity),
+            has_filled_source: forecast.has_filled_source,
+            carried: forecast.carried,
+        }
+    }
+
+    /// `resting` holds the variances of the steady states.
+    pub fn whitener(&self, noise: Noise, resting: &[f64]) -> Whitener {
+        self.whitener_of_first(self.moving, noise, resting)
+    }
+
+    /// The residual is `(e[k+1] - carried e[k]) / T + w[k]`, with errors `e` of measurement and `w` of the equation.
+    fn whitener_of_first(&self, count: usize, noise: Noise, resting: &[f64]) -> Whitener {
+        let blend = |share: f64, value: f64| 1.0 - share + share * value;
+        let from_filling = noise.filled / (1.0 - noise.filled);
+        let row = |pair: usize| {
+            if pair >= count {
+                return Covariances {
+                    variance: resting[pair - count],
+                    with_previous: 0.0,
+                };
+            }
+            let earlier = noise.measured / 2.0 * blend(noise.proportional, self.earlier[pair]);
+            let later = noise.measured / 2.0 * blend(noise.proportional, self.later[pair]);
+            let sharpness = self.sharpness[pair];
+            let carried = self.carried[pair];
+
+            let variance = (earlier * carried * carried + later) * sharpness * sharpness
+                + (1.0 - noise.measured) * blend(noise.driven, self.activity[pair])
+                + if self.has_filled_source[pair] {
+                    from_filling
+                } else {
+                    0.0
+                };
+            let with_previous = if self.follows[pair] {
+                -earlier * carried * sharpness * self.sharpness[pair - 1]
+            } else {
+                0.0
+            };
+            Covariances {
+                variance,
+                with_previous,
+            }
+        };
+        Whitener::new((0..count + resting.len()).map(|pair| self.usable[pair].then(|| row(pair))))
+    }
+
+    /// The likeliest noise for these residuals, on a coarse grid, if it beats plain noise.
+    ///
+    /// Measurement noise and a node's own decay can stand in for each other, so the coefficient of its
+    /// `own_state` is fitted again at every point of the grid.
+    pub fn likeliest(&self, residuals: &[f64], own_state: &[f64], earlier: Noise) -> Noise {
+        /// More would not move a share to the next point of the grid.
+        const ENOUGH_PAIRS: usize = 4000;
+        let count = self.moving.min(ENOUGH_PAIRS);
+        if count == 0 {
+            return Noise::default();
+        }
+        let columns = [&vec![1.0; count], &own_state[..count], &residuals[..count]].concat();
+        let deviance = |noise| self.deviance(noise, columns.clone(), count);
+
+        let measured: Axis = |noise| &mut noise.measured;
+        let proportional: Axis = |noise| &mut noise.proportional;
+        let mut axes = vec![measured, proportional, |noise| &mut noise.driven, measured];
+        if self.has_filled_source.contains(&true) {
+            axes.insert(0, |noise| &mut noise.filled);
+        }
+        // Starting away from zero, since `proportional` has no effect while `measured` is zero.
+        let noise = if earlier.measured > 0.0 {
+            earlier
+        } else {
+            Noise {
+                measured: 0.7,
+                proportional: 0.7,
+                ..earlier
+            }
+        };
+        let mut best = Tried {
+            noise,
+            deviance: deviance(noise),
+        };
+        for axis in axes {
+            best = descend(best, axis, deviance);
+        }
+        if best.noise.measured == 0.0 {
+            best.noise.proportional = 0.0;
+        }
+        if deviance(Noise::default()) <= deviance(best.noise) {
+            Noise::default()
+        } else {
+            best.noise
+        }
+    }
+
+    /// `K ln(RSS) - 2 ln det(whitener)` and the penalty of the shares, with all but the last column projected out of it.
+    fn deviance(&self, noise: Noise, mut columns: Vec<f64>, count: usize) -> f64 {
+        let whitener = self.whitener_of_first(count, noise, &[]);
+        whitener.apply_to_each(&mut columns);
+        let mut rest = &mut columns[..];
+        while rest.len() > count {
+            let (first, others) = rest.split_at_mut(count);
+            let square = dot(first, first);
+            for other in others.chunks_mut(count).filter(|_| square > 0.0) {
+                add_scaled(other, -dot(first, other) / square, first);
+            }
+            rest = others;
+        }
+        let rows = whitener.rows() as f64;
+        rows * dot(rest, rest).ln() - 2.0 * whitener.log_volume()
+            + noise.parameters() as f64 * SHARE_PENALTY
+    }
+}

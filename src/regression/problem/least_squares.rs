@@ -1,0 +1,288 @@
+//! One node's least-squares problem: whitened, with its unpenalised columns projected out.
+
+use super::model::{Response, SparseModel};
+use super::working_set::WorkingSet;
+use crate::library::TermId;
+use crate::linalg::{add_scaled, dot, row, rows_mut};
+use crate::regression::noise::Noise;
+use crate::regression::noise::{Covariances, TOGETHER, Whitener, zero_if_rounding};
+use ndarray::Array2;
+use std::collections::HashSet;
+use std::ops::Range;
+
+/// Libraries up to this size are searched whole.
+pub const SMALL_LIBRARY: TermId = 200;
+
+/// What an earlier fit has told about the errors.
+pub struct Weights {
+    pub noise: Noise,
+    /// The variances of any steady states, where they have been learnt.
+    pub resting: Vec<f64>,
+    pub whitener: Whitener,
+    /// The error of averaging the equation along a step, as a share of the response's sum of squares.
+    pub discretisation: f64,
+}
+
+impl Weights {
+    /// Whether a search under these might end elsewhere.
+    pub fn differ_from(&self, other: &Self) -> bool {
+        const CLEARLY: f64 = 1.5;
+        let has_moved = |(ours, theirs): (&f64, &f64)| (ours / theirs).max(theirs / ours) > CLEARLY;
+        let rests_otherwise = self.resting.len() != other.resting.len()
+            || self.resting.iter().zip(&other.resting).any(has_moved);
+        rests_otherwise
+            || self.noise != other.noise
+            || (self.discretisation > 0.0) != (other.discretisation > 0.0)
+    }
+}
+
+pub struct LeastSquares<'a> {
+    pub model: SparseModel<'a>,
+    pub response: &'a Response,
+    pub weights: Weights,
+    /// An orthonormal basis of the unpenalised columns.
+    basis: Vec<Vec<f64>>,
+    /// The terms of a trend and of cycles that are among those columns.
+    pub background: Vec<TermId>,
+    pub white_response: Vec<f64>,
+    /// Pairs, less the unpenalised columns.
+    pub dof: usize,
+    pub total: f64,
+}
+
+/// The runs of pairs that have a fixed effect.
+pub fn fixed_effects(model: SparseModel) -> Vec<Range<usize>> {
+    if model.design.library.fixed_effects {
+        model.design.pairs.by_trajectory()
+    } else {
+        vec![]
+    }
+}
+
+impl<'a> LeastSquares<'a> {
+    /// With all pairs weighed alike.
+    pub fn plain(model: SparseModel<'a>, response: &'a Response) -> Self {
+        let usable = model.design.usable(response.target);
+        let rows = usable.iter().map(|is_usable| {
+            is_usable.then_some(Covariances {
+                variance: 1.0,
+                with_previous: 0.0,
+            })
+        });
+        Self::new(
+            model,
+            response,
+            Weights {
+                noise: Noise::default(),
+                resting: vec![],
+                whitener: Whitener::new(rows).with_fixed_effects(fixed_effects(model)),
+                discretisation: 0.0,
+            },
+        )
+    }
+
+    pub fn new(model: SparseModel<'a>, response: &'a Response, weights: Weights) -> Self {
+        let mut problem = Self {
+            model,
+            response,
+            weights,
+            basis: vec![],
+            background: vec![],
+            white_response: vec![],
+            dof: 0,
+            total: 0.0,
+        };
+        let constant = vec![1.0; model.design.samples()];
+        for column in [constant].into_iter().chain(problem.decay_column()) {
+            let column = problem.transformed(column);
+            let length = dot(&column, &column).sqrt();
+            if length > 0.0 {
+                problem
+                    .basis
+                    .push(column.iter().map(|value| value / length).collect());
+            }
+        }
+        if model.spec.is_final {
+            problem.set_background_aside();
+        }
+        problem.white_response = problem.transformed(response.values.clone());
+        problem.total = dot(&problem.white_response, &problem.white_response);
+        problem.dof = problem
+            .weights
+            .whitener
+            .rows()
+            .saturating_sub(problem.basis.len() + problem.weights.whitener.fixed_effects());
+        problem
+    }
+
+    /// Any part of a trend or a cycle that a penalty kept out would be made up for by false links.
+    fn set_background_aside(&mut self) {
+        /// The sampling may leave nothing of a wave, or nothing that the others lack.
+        const NOTHING: f64 = 1e-6;
+        let design = self.model.design;
+        let target = self.response.target;
+        let is_background = |id: &TermId| design.library.term(*id, target).is_background();
+        for id in design.library.nuisances().filter(is_background) {
+            let mut column = vec![0.0; design.samples()];
+            let scale = design.column(id, target, &mut column).scale;
+            let column = self.transformed(column);
+            let length = dot(&column, &column).sqrt();
+            // Each term leaves the links some pairs.
+            if scale > NOTHING && length > NOTHING && 3 * self.basis.len() < design.samples() {
+                self.basis
+                    .push(column.iter().map(|value| value / length).collect());
+                self.background.push(id);
+            }
+        }
+    }
+
+    pub fn decay_column(&self) -> Option<Vec<f64>> {
+        self.model
+            .spec
+            .keep_decay
+            .then(|| self.model.design.own_state(self.response.target))
+    }
+
+    pub fn unpenalised(&self) -> usize {
+        self.basis.len()
+    }
+
+    fn transformed(&self, mut column: Vec<f64>) -> Vec<f64> {
+        self.weights.whitener.apply(&mut column);
+        self.project(&mut column);
+        column
+    }
+
+    fn project(&self, column: &mut [f64]) {
+        let mut removed = 0.0;
+        for unit in &self.basis {
+            let part = dot(column, unit);
+            add_scaled(column, -part, unit);
+            removed += part * part;
+        }
+        zero_if_rounding(column, removed);
+    }
+
+    /// Whether there is anything to explain, and room to explain it.
+    pub fn is_solvable(&self) -> bool {
+        self.total > 0.0 && self.dof >= 3
+    }
+
+    /// The change over each step, in the response's units.
+    pub fn changes(&self) -> Vec<f64> {
+        let mut changes = self.response.values.clone();
+        if self.model.design.scheme.is_map() {
+            add_scaled(
+                &mut changes,
+                -1.0,
+                row(&self.model.design.pairs.x, self.response.target),
+            );
+        }
+        changes
+    }
+
+    /// The white spread of the changes. A map's response holds the level too, which says nothing of precision.
+    pub fn total_change(&self) -> f64 {
+        let of_changes = self.white_spread(self.changes());
+        of_changes.min(self.white_spread(self.response.values.clone()))
+    }
+
+    /// The sum of squares that the constant alone leaves.
+    fn white_spread(&self, mut column: Vec<f64>) -> f64 {
+        self.weights.whitener.apply(&mut column);
+        if let Some(constant) = self.basis.first() {
+            let level = dot(&column, constant);
+            add_scaled(&mut column, -level, constant);
+        }
+        dot(&column, &column)
+    }
+
+    /// The allowed ones of `terms`, each once, in their order.
+    pub fn working_set(&self, terms: impl IntoIterator<Item = TermId>) -> WorkingSet {
+        let design = self.model.design;
+        let target = self.response.target;
+        let mut seen = HashSet::new();
+        let is_wanted =
+            |&id: &TermId| seen.insert(id) && design.library.allows(id, target, design.roles);
+        let terms: Vec<TermId> = terms.into_iter().filter(is_wanted).collect();
+        let mut columns = Array2::zeros((terms.len(), design.samples()));
+        let mut products = Vec::with_capacity(terms.len());
+        for (block, ids) in rows_mut(&mut columns, TOGETHER).zip(terms.chunks(TOGETHER)) {
+            for (column, &id) in block.chunks_mut(design.samples()).zip(ids) {
+                design.column(id, target, column);
+            }
+            self.weights.whitener.apply_to_each(block);
+            for column in block.chunks_mut(design.samples()) {
+                self.project(column);
+                products.push(dot(column, &self.white_response));
+            }
+        }
+        WorkingSet {
+            terms,
+            columns,
+            products,
+        }
+    }
+
+    /// Terms always worth a look: all of a small library, else the nuisances and those of the node and its known sources.
+    pub fn standing_terms(&self) -> Vec<TermId> {
+        /// Sweeps find the perturbations of any further trajectories.
+        const PERTURBATIONS: usize = 100;
+        let design = self.model.design;
+        let target = self.response.target;
+        if design.library.len() <= SMALL_LIBRARY {
+            return (0..design.library.len()).collect();
+        }
+        let familiar = [target].into_iter().chain(design.roles.known.of(target));
+        let terms = familiar.flat_map(|source| design.library.group_of(source, target));
+        terms
+            .chain(design.library.nuisances())
+            .chain(design.library.perturbations().take(PERTURBATIONS))
+            .collect()
+    }
+
+    /// The sources that a term speaks for.
+    pub fn sources(&self, id: TermId) -> Vec<usize> {
+        let target = self.response.target;
+        let mut sources = self.model.design.library.term(id, target).variables();
+        sources.retain(|&source| source != target);
+        sources
+    }
+
+    /// Those of them that are not known beforehand.
+    pub fn open_sources(&self, id: TermId) -> Vec<usize> {
+        let mut sources = self.sources(id);
+        sources.retain(|&source| {
+            !self
+                .model
+                .design
+                .roles
+                .known
+                .contains(source, self.response.target)
+        });
+        sources
+    }
+
+    /// Whether a term has no source but known ones.
+    pub fn is_familiar(&self, id: TermId) -> bool {
+        !self.model.design.library.is_perturbation(id) && self.open_sources(id).is_empty()
+    }
+
+    pub fn residual(
+        &self,
+        set: &WorkingSet,
+        coefficients: impl Iterator<Item = (usize, f64)>,
+    ) -> Vec<f64> {
+        let mut residual = self.white_response.clone();
+        for (index, coefficient) in coefficients {
+            add_scaled(&mut residual, -coefficient, row(&set.columns, index));
+        }
+        residual
+    }
+
+    /// A residual in the form that a sweep needs.
+    pub fn probe(&self, mut residual: Vec<f64>) -> Vec<f64> {
+        self.weights.whitener.apply_transposed(&mut residual);
+        residual
+    }
+}

@@ -1,0 +1,19 @@
+//! One node's generalised least squares: its columns, subsets of them, and their refit.
+
+mod floor;
+mod least_squares;
+mod model;
+mod refit;
+mod selected;
+mod subset;
+mod weighting;
+mod working_set;
+
+pub use floor::{floor_share, rss_floor};
+pub use least_squares::{LeastSquares, SMALL_LIBRARY};
+pub use model::{Response, SparseModel};
+pub use refit::Refit;
+pub use selected::Selected;
+pub use subset::Subset;
+pub use weighting::{WORST_ON_STRAIGHT_PATHS, residual_slopes, reweighted, with_noise};
+pub use working_set::WorkingSet;

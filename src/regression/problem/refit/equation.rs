@@ -1,0 +1,112 @@
+//! A refit as an equation in the user's units.
+
+use super::{Refit, Regressor, normal_solve};
+use crate::equations::Equation;
+use crate::error::{Result, require};
+use crate::library::Standardisation;
+use crate::linalg::{add_scaled, dot, row};
+use crate::stats::deviation;
+use crate::terms::Term;
+
+impl Refit<'_> {
+    pub fn equation(&self) -> Result<Equation> {
+        let library = self.problem.model.design.library;
+        let mut weights = self.weights.clone();
+        let constant = self.constant_if_needed(&mut weights);
+        let scale = self.rate_scale(&weights);
+        let mut equation = Equation::from_iter([(scale * constant, Term::CONSTANT)]);
+        for (coefficient, term) in self.summands_with(&weights) {
+            for part in library
+                .multiplied_out(term)
+                .terms
+                .into_iter()
+                .filter(|part| part.term != Term::CONSTANT)
+            {
+                equation.add(scale * coefficient * part.coefficient, part.term);
+            }
+        }
+        equation.terms.retain(|summand| summand.coefficient != 0.0);
+        if library.origins.iter().any(|&origin| origin != 0.0) {
+            self.drop_remnants(&mut equation);
+        }
+        require!(
+            equation
+                .terms
+                .iter()
+                .all(|summand| summand.coefficient.is_finite()),
+            "a coefficient overflows; bring the data nearer to 1"
+        );
+        Ok(equation)
+    }
+
+    /// Multiplying centred terms out leaves remnants of what should cancel, too small for any search to take.
+    fn drop_remnants(&self, equation: &mut Equation) {
+        const UNRESOLVED: f64 = 1e-3;
+        let states = &self.problem.model.design.pairs.x;
+        let least = UNRESOLVED * deviation(&self.problem.changes());
+        equation.terms.retain(|summand| {
+            let size = |pair: usize| {
+                (summand.coefficient
+                    * summand
+                        .term
+                        .value(0.0, |variable, _| states[[variable, pair]]))
+                .abs()
+            };
+            let is_remnant = summand.term.is_from_origins() && summand.term.delay() == 0;
+            !is_remnant || (0..states.ncols()).any(|pair| size(pair) > least)
+        });
+    }
+
+    /// What turns the fitted coefficients into those of the equation.
+    fn rate_scale(&self, weights: &[f64]) -> f64 {
+        let design = self.problem.model.design;
+        let own = Term::linear(self.problem.response.target);
+        let own_summands = self
+            .summands_with(weights)
+            .filter(|(_, term)| **term == own);
+        let change: f64 = own_summands.map(|(coefficient, _)| coefficient).sum();
+        design.scheme.rate_scale(change * design.pairs.usual_step())
+    }
+
+    /// The equation's constant `c = v·w`, plus the mean of any fixed effects. Where it is not worth a term, `w` moves along `G⁻¹v` until it is zero.
+    fn constant_if_needed(&self, weights: &mut [f64]) -> f64 {
+        /// Twice the log of the prior odds against a constant, as for a term of a small family.
+        const PRIOR_PENALTY: f64 = 4.0;
+        /// Keeps a constant that only mends discretisation error out of clean equations.
+        const LEAST_VARIANCE: f64 = 1e-8;
+        let library = self.problem.model.design.library;
+        let size = self.regressors.len();
+        let share = |regressor: &Regressor| {
+            let Standardisation { mean, scale } = regressor.standardisation;
+            let own = library
+                .multiplied_out(&regressor.term)
+                .coefficient(&Term::CONSTANT)
+                .unwrap_or(0.0);
+            if scale > 0.0 {
+                (own - mean) / scale
+            } else {
+                0.0
+            }
+        };
+        let combination: Vec<f64> = self.regressors.iter().map(share).collect();
+        let constant = dot(&combination, weights);
+        let whitener = &self.problem.weights.whitener;
+        if whitener.fixed_effects() > 0 {
+            return constant
+                + whitener.remove_fixed_effects(&mut self.before_fixed_effects(weights));
+        }
+        let direction = normal_solve(&self.gram, size, &combination);
+        let spread = dot(&combination, &direction);
+        let rss = self.gram[[size, size]] - dot(weights, &row(&self.gram, size)[..size]);
+        let dof = self.problem.dof.saturating_sub(size).max(1) as f64;
+        let mut changes = self.problem.changes();
+        self.problem.weights.whitener.apply(&mut changes);
+        let variance = rss / dof + LEAST_VARIANCE * dot(&changes, &changes);
+        if self.is_debiased && constant * constant < spread * variance * (dof.ln() + PRIOR_PENALTY)
+        {
+            add_scaled(weights, -constant / spread, &direction);
+            return 0.0;
+        }
+        constant
+    }
+}

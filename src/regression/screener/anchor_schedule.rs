@@ -1,0 +1,179 @@
+//! Choosing one node's anchors, round by round, and deciding when anchors are not enough.
+
+use crate::library::{Anchors, Effort, Marginal};
+use crate::regression::node_fit::Searched;
+use crate::regression::problem::Selected;
+use std::collections::BTreeSet;
+
+/// Anchors that must bring nothing, one after another, before the search ends.
+const PATIENCE: usize = 16;
+/// A term of one variable is often a proxy for a product that holds it: `b` for `a²b`. The variable counts
+/// as having this statistic, of five standard errors.
+const PROXY: f32 = 25.0;
+/// A residual with this share of the changes' spread may hide terms that no marginal statistic shows.
+const LARGE_RESIDUAL: f64 = 0.05;
+/// The budget is spent in parts, since what one wide round finds may uncover more.
+const WIDE_ROUNDS: f64 = 3.0;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    /// A few anchors.
+    Narrow,
+    /// As many as the budget allows.
+    Wide,
+    /// The wide round that was just planned covers every product.
+    Whole,
+    Done,
+}
+
+pub struct Schedule {
+    effort: Effort,
+    stage: Stage,
+    /// The anchors that have been tried on the present equation.
+    tried: BTreeSet<usize>,
+    /// Multiplications left for wide rounds, and the most for one that cannot be whole.
+    budget: f64,
+    instalment: f64,
+    searched: Searched,
+}
+
+impl Schedule {
+    pub fn new(found: &Selected) -> Self {
+        let model = found.problem.model;
+        let budget = model.spec.fallback_budget / model.design.roles.targets.len() as f64;
+        Self {
+            effort: model.design.effort(),
+            stage: if found.converged {
+                Stage::Done
+            } else {
+                Stage::Narrow
+            },
+            tried: BTreeSet::new(),
+            budget,
+            instalment: budget / WIDE_ROUNDS,
+            searched: Searched::ByAnchors,
+        }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.stage == Stage::Done
+    }
+
+    pub fn searched(&self) -> Searched {
+        self.searched
+    }
+
+    pub fn anchors(&mut self, found: &Selected, marginals: &[Marginal]) -> Anchors {
+        let mut ranked = by_promise(found, marginals);
+        if self.stage == Stage::Narrow {
+            ranked.retain(|variable| !self.tried.contains(variable));
+            ranked.truncate(self.effort.anchors());
+            self.tried.extend(&ranked);
+            let paired = &ranked[..self.effort.paired_anchors().min(ranked.len())];
+            return Anchors {
+                twos: twos(paired, paired.len()),
+                singly: ranked,
+            };
+        }
+        self.wide_anchors(ranked)
+    }
+
+    /// The first few of `ranked`, each with every other variable.
+    fn wide_anchors(&mut self, mut ranked: Vec<usize>) -> Anchors {
+        let count = ranked.len();
+        let work = |first: usize| {
+            self.effort
+                .of_anchors(first, first * count - first * (first + 1) / 2)
+        };
+        let allowance = self.instalment.min(self.budget);
+        let first = if work(count) <= self.budget {
+            self.stage = Stage::Whole;
+            count
+        } else {
+            (1..count)
+                .take_while(|&first| work(first) <= allowance)
+                .count()
+        };
+        self.budget -= work(first);
+        let twos = if self.effort.widest > 2 {
+            twos(&ranked, first)
+        } else {
+            vec![]
+        };
+        ranked.truncate(first);
+        Anchors {
+            singly: ranked,
+            twos,
+        }
+    }
+
+    /// After a round's step, which left this share of the changes unexplained.
+    pub fn review(&mut self, found: &Selected, unexplained: f64) {
+        let has_gained = !found.converged;
+        if self.stage != Stage::Narrow {
+            let is_settled = has_gained || self.stage == Stage::Whole;
+            self.searched = if is_settled {
+                Searched::FellBack
+            } else {
+                Searched::OutOfBudget
+            };
+        }
+        if has_gained {
+            self.tried.clear();
+        }
+        self.stage = match self.stage {
+            _ if has_gained => Stage::Narrow,
+            Stage::Narrow if self.tried.len() < PATIENCE.min(self.effort.sources / 2) => {
+                Stage::Narrow
+            }
+            Stage::Narrow if may_hide_terms(found, unexplained) => Stage::Wide,
+            _ => Stage::Done,
+        };
+    }
+}
+
+/// Noise that drives a node leaves a large residual too, so fits that only prepare the final one let that pass.
+fn may_hide_terms(found: &Selected, unexplained: f64) -> bool {
+    let model = found.problem.model;
+    model.design.has_steady_products() || (model.spec.is_final && unexplained > LARGE_RESIDUAL)
+}
+
+/// The node's own variable and its sources, most promising first.
+fn by_promise(found: &Selected, marginals: &[Marginal]) -> Vec<usize> {
+    let problem = &found.problem;
+    let target = problem.response.target;
+    let mut alone = vec![target];
+    for &id in &found.support {
+        if let [variable] = problem.model.design.library.term(id, target).variables()[..] {
+            alone.push(variable);
+        }
+    }
+    let promise = |marginal: &Marginal| {
+        marginal.direct
+            + marginal.size
+            + if alone.contains(&marginal.variable) {
+                PROXY
+            } else {
+                0.0
+            }
+    };
+    let mut ranked: Vec<(f32, usize)> = marginals
+        .iter()
+        .map(|marginal| (promise(marginal), marginal.variable))
+        .collect();
+    if !problem.model.design.roles.is_source[target] {
+        ranked.push((PROXY, target));
+    }
+    ranked.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+    ranked.into_iter().map(|(_, variable)| variable).collect()
+}
+
+/// Each of the `first` variables with every later one.
+fn twos(variables: &[usize], first: usize) -> Vec<[usize; 2]> {
+    let with_later = |index: usize| {
+        variables[index + 1..]
+            .iter()
+            .map(move |&second| [variables[index], second])
+    };
+    (0..first).flat_map(with_later).collect()
+}

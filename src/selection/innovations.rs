@@ -1,0 +1,87 @@
+//! What the other nodes' later samples give away about a node's own.
+//!
+//! A flow's path holds those samples. Wherever nodes have correlated innovations, it would therefore beat a model
+//! that sees only the past, with links that do not exist. So every candidate is shown them.
+
+use crate::data::Pairs;
+use crate::linalg::{dot, gram, parallel_product, row, rows_mut, solve, standardise};
+use crate::regression::Subset;
+use crate::stats::term_penalty;
+
+use ndarray::{Array2, Axis};
+
+/// A node's innovation is judged against all earlier values up to this many nodes, given enough pairs.
+const MOST_NODES: usize = 500;
+const PAIRS_FOR_EACH_NODE: usize = 4;
+/// The most alike innovations that are tried for one node.
+const TRIED: usize = 16;
+
+/// What a linear map leaves of each node's step. Node by pair; each row has length 1 or 0.
+pub struct LinearInnovations(Array2<f64>);
+
+/// What each node's own earlier value leaves of its rates. Node by pair; each row has length 1 or 0.
+pub fn beyond_own_value(pairs: &Pairs, nodes: &[usize]) -> Array2<f64> {
+    let mut earlier = pairs.x.select(Axis(0), nodes);
+    let mut rates = Array2::zeros(earlier.dim());
+    for (values, &node) in rows_mut(&mut rates, 1).zip(nodes) {
+        values.copy_from_slice(&pairs.slopes(node));
+    }
+    standardise(&mut earlier);
+    standardise(&mut rates);
+    rates -= &(&earlier * &(&earlier * &rates).sum_axis(Axis(1)).insert_axis(Axis(1)));
+    standardise(&mut rates);
+    rates
+}
+
+impl LinearInnovations {
+    pub fn new(pairs: &Pairs) -> Self {
+        let mut earlier = pairs.x.clone();
+        let mut rates = pairs.differences();
+        standardise(&mut earlier);
+        standardise(&mut rates);
+        let is_dense =
+            pairs.nodes() <= MOST_NODES && pairs.count() >= PAIRS_FOR_EACH_NODE * pairs.nodes();
+        let by_all_nodes = || {
+            let products = parallel_product(earlier.view(), rates.t());
+            let regular = gram(earlier.view()) + Array2::<f64>::eye(pairs.nodes()) * 1e-10;
+            solve(regular, products.view()).map(|map| parallel_product(map.t(), earlier.view()))
+        };
+        let Some(explained) = is_dense.then(by_all_nodes).flatten() else {
+            return Self(beyond_own_value(pairs, &Vec::from_iter(0..pairs.nodes())));
+        };
+        rates -= &explained;
+        standardise(&mut rates);
+        Self(rates)
+    }
+
+    /// Takes out of a node's errors what other nodes' innovations explain, as far as that pays, and returns its penalty.
+    /// `errors` are zero where `counts` is false.
+    pub fn explain(&self, node: usize, errors: &mut [f64], counts: &[bool]) -> f64 {
+        let nodes = self.0.nrows();
+        let likeness: Vec<f64> = (0..nodes)
+            .map(|other| dot(row(&self.0, other), errors).abs())
+            .collect();
+        let mut others: Vec<usize> = (0..nodes).filter(|&other| other != node).collect();
+        others.sort_by(|&a, &b| likeness[b].total_cmp(&likeness[a]));
+        others.truncate(TRIED);
+        let columns = Array2::from_shape_fn((others.len(), errors.len()), |(index, pair)| {
+            if counts[pair] {
+                self.0[[others[index], pair]]
+            } else {
+                0.0
+            }
+        });
+        let gram = gram(columns.view());
+        let products: Vec<f64> = (0..others.len())
+            .map(|index| dot(row(&columns, index), errors))
+            .collect();
+        let mut subset = Subset::new(&gram, gram.diag().to_vec(), &products, dot(errors, errors));
+        let rows = counts.iter().filter(|&&counts| counts).count();
+        let penalty = term_penalty(rows as f64, nodes);
+        subset.select_forward(|_| true, rows as f64, penalty);
+        for (index, coefficient) in subset.coefficients() {
+            crate::linalg::add_scaled(errors, -coefficient, row(&columns, index));
+        }
+        penalty * subset.members.len() as f64
+    }
+}

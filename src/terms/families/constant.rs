@@ -1,0 +1,33 @@
+//! The constant. Every equation gets it, so no library numbers it.
+
+use crate::terms::shape::Shape;
+use crate::terms::{Family, LibrarySpec, Offer, Role};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Constant;
+
+impl Shape for Constant {
+    fn families(_: Offer) -> Vec<Family> {
+        vec![]
+    }
+
+    fn count(_: &LibrarySpec, _: usize) -> f64 {
+        1.0
+    }
+
+    fn value(&self, _: f64, _: impl Fn(usize, usize) -> f64) -> f64 {
+        1.0
+    }
+
+    fn name(&self, _: &[String]) -> String {
+        "1".into()
+    }
+
+    fn after_coefficient(&self, _: &[String]) -> String {
+        String::new()
+    }
+
+    fn role(&self) -> Role {
+        Role::Constant
+    }
+}

@@ -1,0 +1,61 @@
+//! A cycle of any shape, as a Fourier series.
+
+use crate::linalg::add_scaled;
+use crate::terms::shape::Shape;
+use crate::terms::{Family, Offer, Role, Term, Values, Wave};
+use std::f64::consts::TAU;
+
+/// Enough for a sharp daily peak.
+const MOST_HARMONICS: u32 = 12;
+/// A period that is estimated may fall a little short of a whole number of steps.
+const ALLOWANCE: f64 = 1.01;
+
+/// `wave(2 pi harmonic t / period)`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cycle {
+    pub wave: Wave,
+    pub harmonic: u32,
+    pub period: f64,
+}
+
+impl Shape for Cycle {
+    /// One for each period, with every harmonic up to Nyquist's limit, `period / 2T`.
+    fn families(Offer { spec, pairs, .. }: Offer) -> Vec<Family> {
+        let family = |&period: &f64| {
+            let highest = (ALLOWANCE * period / (2.0 * pairs.usual_step())) as u32;
+            let waves = |harmonic| {
+                [Wave::Sin, Wave::Cos].map(|wave| {
+                    Term::Cycle(Self {
+                        wave,
+                        harmonic,
+                        period,
+                    })
+                })
+            };
+            Family::of_nuisances((1..=highest.clamp(1, MOST_HARMONICS)).flat_map(waves))
+        };
+        spec.nuisance.periods.iter().filter_map(family).collect()
+    }
+
+    fn value(&self, time: f64, _: impl Fn(usize, usize) -> f64) -> f64 {
+        self.wave
+            .of(TAU * f64::from(self.harmonic) * (time / self.period).fract())
+    }
+
+    fn name(&self, _: &[String]) -> String {
+        format!(
+            "{}({}*PI*t/{})",
+            self.wave.name(),
+            2 * self.harmonic,
+            self.period
+        )
+    }
+
+    fn role(&self) -> Role {
+        Role::Cycle
+    }
+
+    fn add_column(&self, at: Values, weight: f64, out: &mut [f64]) {
+        add_scaled(out, weight, &at.background(&Term::Cycle(self.clone())));
+    }
+}

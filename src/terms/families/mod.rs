@@ -1,0 +1,23 @@
+//! A file for each family. `terms!` in the folder above lists them.
+
+mod constant;
+mod coupling;
+mod cycle;
+mod delayed;
+mod driver;
+mod expression;
+mod hill;
+mod monomial;
+mod perturbation;
+mod trend;
+
+pub use constant::Constant;
+pub use coupling::Coupling;
+pub use cycle::Cycle;
+pub use delayed::Delayed;
+pub use driver::Driver;
+pub use expression::Expression;
+pub use hill::{Hill, hill_thresholds};
+pub use monomial::Monomial;
+pub use perturbation::Perturbation;
+pub use trend::Trend;

@@ -1,0 +1,149 @@
+//! What a family of terms answers. Only `families`, `value` and `name` have no default.
+
+use super::Term;
+use super::angle::Angle;
+use super::family::{Family, Offer};
+use super::point::{Span, Values};
+use super::spec::LibrarySpec;
+use crate::data::Roles;
+use crate::error::Result;
+
+/// What a term stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    Constant,
+    /// A function of some nodes.
+    State,
+    Trend,
+    Cycle,
+    Driver {
+        index: usize,
+        delay: usize,
+    },
+    Perturbation,
+}
+
+/// One of a term's variables, with the data.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub variable: usize,
+    pub at: Values<'a>,
+}
+
+pub trait Shape {
+    /// The terms that the settings ask for.
+    fn families(offer: Offer) -> Vec<Family>;
+
+    /// How many of them one node may use. Nuisances are not counted.
+    fn count(_spec: &LibrarySpec, _variables: usize) -> f64 {
+        0.0
+    }
+
+    /// Refuses terms that have no value at some sample.
+    fn check(_offer: Offer, _roles: &Roles, _names: &[String]) -> Result<()> {
+        Ok(())
+    }
+
+    /// At a time, with `state(variable, delay)` giving each value that it needs.
+    fn value(&self, time: f64, state: impl Fn(usize, usize) -> f64) -> f64;
+
+    fn name(&self, names: &[String]) -> String;
+
+    /// The term as it follows its coefficient in an equation.
+    fn after_coefficient(&self, names: &[String]) -> String {
+        format!(" * {}", self.name(names))
+    }
+
+    /// The states that it depends on, a source first.
+    fn variables(&self) -> Vec<usize> {
+        vec![]
+    }
+
+    /// How many samples before the present one it reads a node.
+    fn delay(&self) -> usize {
+        0
+    }
+
+    fn role(&self) -> Role {
+        Role::State
+    }
+
+    /// Whether it is quicker to evaluate from each variable's sine and cosine.
+    fn reads_angles(&self) -> bool {
+        false
+    }
+
+    /// Its value from those, where that rounds as `value` does or better.
+    fn value_from_angles(&self, _angles: &[Angle]) -> Option<f64> {
+        None
+    }
+
+    /// Whether its column measures each variable from that variable's origin.
+    fn is_from_origins(&self) -> bool {
+        false
+    }
+
+    /// Such a column as a sum of terms of the plain variables.
+    fn multiplied_out(&self, _origins: &[f64]) -> Option<Vec<(f64, Term)>> {
+        None
+    }
+
+    /// The unit of its column, which keeps high powers in range.
+    fn unit(&self, _spans: &[Span]) -> f64 {
+        1.0
+    }
+
+    /// The length by which its column over so many pairs is divided, if not its own.
+    fn natural_length(&self, _pairs: f64) -> Option<f64> {
+        None
+    }
+
+    /// `out += weight * term / unit`, at each pair.
+    fn add_column(&self, at: Values, weight: f64, out: &mut [f64]) {
+        for (pair, sum) in out.iter_mut().enumerate() {
+            let state = |variable, delay| at.point.values(variable)[pair.saturating_sub(delay)];
+            *sum += weight * self.value(at.time(pair), state);
+        }
+    }
+
+    /// The same for its derivative by the target, which it holds; by default `(f(x + h) - f(x)) / h`.
+    fn add_own_slope(&self, at: Values, weight: f64, out: &mut [f64]) {
+        let own = at.target;
+        let nudge = at.spans[own].nudge();
+        for (pair, sum) in out.iter_mut().enumerate() {
+            let shifted = |shift: f64| {
+                self.value(0.0, |variable, _| {
+                    at.point.values(variable)[pair] + if variable == own { shift } else { 0.0 }
+                })
+            };
+            let slope = (shifted(nudge) - shifted(0.0)) / nudge;
+            if slope.is_finite() {
+                *sum += weight * slope;
+            }
+        }
+    }
+
+    /// Whether it rises with one of its variables.
+    fn rises(&self, _source: Source) -> bool {
+        true
+    }
+}
+
+/// `powi` is a slow call where the power is not known at compile time. These round as it does.
+pub fn power_of(value: f64, power: u32) -> f64 {
+    match power {
+        1 => value,
+        2 => value * value,
+        3 => value * (value * value),
+        4 => (value * value) * (value * value),
+        _ => value.powi(power as i32),
+    }
+}
+
+pub fn raised(base: &str, power: u32) -> String {
+    if power == 1 {
+        base.to_owned()
+    } else {
+        format!("{base}^{power}")
+    }
+}

@@ -1,0 +1,60 @@
+//! Which terms a library holds, with nothing left unset.
+
+use super::formula::Formula;
+use super::wave::Wave;
+
+/// Anchors reach products of up to this many variables.
+pub const WIDEST_ANCHORED: u32 = 3;
+
+choice! {
+    /// Where a Hill function is at half its height.
+    HillThreshold {
+        /// At the mean of the variable.
+        Mean,
+        /// At 1, as in the paper.
+        One,
+    }
+}
+
+/// What moves the nodes and is no link.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Nuisance {
+    /// The degree of a polynomial in time.
+    pub trend: u32,
+    pub periods: Vec<f64>,
+    /// Whether each trajectory has a fixed effect.
+    pub fixed_effects: bool,
+    pub drivers: usize,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct LibrarySpec {
+    pub degree: u32,
+    /// Most distinct states in one monomial.
+    pub max_variables: u32,
+    /// Whether monomials are of the distances from each node's mean.
+    pub centred: bool,
+    pub harmonics: u32,
+    pub waves: &'static [Wave],
+    pub hill: Vec<u32>,
+    pub hill_threshold: HillThreshold,
+    pub expressions: Vec<Formula>,
+    /// Samples before the present one that a term may use.
+    pub delays: usize,
+    pub nuisance: Nuisance,
+    pub smoothing: f64,
+    /// A larger library is refused, if it must be swept in full.
+    pub max_swept_terms: u64,
+    /// The same where anchors can search it; 0 if the search has none.
+    pub max_anchored_terms: u64,
+}
+
+impl LibrarySpec {
+    pub fn widest(&self) -> u32 {
+        self.max_variables.min(self.degree)
+    }
+
+    pub fn has_use_for_anchors(&self) -> bool {
+        (2..=WIDEST_ANCHORED).contains(&self.widest())
+    }
+}
