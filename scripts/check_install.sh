@@ -6,10 +6,12 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 # Sharing the build folder saves compiling the dependencies twice more.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$root/target}
+# What is checked is the package, so its own code need not be optimised again.
+unoptimised=(--config profile.release.package.koopnet.opt-level=0)
 
 install_and_use() {
     local name=$1
-    cargo install --quiet --locked --root "$work/$name" "${@:2}"
+    cargo install --quiet --locked "${unoptimised[@]}" --root "$work/$name" "${@:2}"
     mkdir "$work/$name/empty"
     cd "$work/$name/empty"
     ../bin/koopnet init

@@ -24,6 +24,7 @@ use from-wheel
 "$work/from-wheel/bin/pytest" --quiet -p no:cacheprovider "$root/tests/package"
 
 python3 -m venv "$work/from-git"
-"$work/from-git/bin/pip" install --quiet "git+file://$root@$(git -C "$root" rev-parse HEAD)"
+# The wheel above was the optimised build.
+MATURIN_PEP517_ARGS="--config profile.release.package.koopnet.opt-level=0" "$work/from-git/bin/pip" install --quiet "git+file://$root@$(git -C "$root" rev-parse HEAD)"
 use from-git
 echo "Both installations work."
