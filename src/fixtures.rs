@@ -1,6 +1,6 @@
 //! For unit tests: reference values from `scripts/make_fixtures.py`, and small data sets.
 
-use crate::data::{Dataset, Pairs, numbered_names, to_pairs};
+use crate::data::{Dataset, Pairs, numbered_names, prepare};
 use crate::progress::Silent;
 use crate::regression::Link;
 use crate::systems::{GenerateSettings, Generated, generate};
@@ -24,7 +24,9 @@ pub fn matrix(rows: &Value) -> Array2<f64> {
 }
 
 fn plain_pairs(data: &Dataset) -> Pairs {
-    to_pairs(data, &Default::default(), &[], &mut vec![]).unwrap()
+    prepare(data, &Default::default(), &[], &mut vec![])
+        .unwrap()
+        .pairs
 }
 
 /// From snapshots by pair and node.

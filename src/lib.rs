@@ -81,6 +81,7 @@ mod inference;
 mod input;
 mod koopman;
 mod library;
+mod likelihood;
 mod limits;
 mod linalg;
 mod machine;
@@ -118,6 +119,7 @@ pub mod settings {
     pub use crate::input::{Clock, DataSettings, Decimal, Layout, Replicates};
     pub use crate::koopman::{Basis, FieldSettings, Method};
     pub use crate::library::{Dynamics, LibrarySettings};
+    pub use crate::likelihood::CountEffects;
     pub use crate::network::{LinkScore, NetworkSettings};
     pub use crate::regression::{RegressionSettings, Search, Solver};
     pub use crate::terms::{Formula, HillThreshold};

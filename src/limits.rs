@@ -26,3 +26,4 @@ pub const EXPRESSION_LENGTH: usize = 500;
 pub const BENCH_CELLS: usize = 100_000;
 pub const SHARDS: usize = 1_000_000;
 pub const THREADS: usize = 4096;
+pub const JUMPS: usize = 100;

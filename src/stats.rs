@@ -82,6 +82,30 @@ pub fn term_penalty(rows: f64, choices: usize) -> f64 {
     rows.ln() + 2.0 * (choices as f64).ln()
 }
 
+/// Where a function with one peak in the range has it, to within `precision`.
+pub fn golden_section(
+    range: std::ops::RangeInclusive<f64>,
+    precision: f64,
+    height: impl Fn(f64) -> f64,
+) -> f64 {
+    let share = (5f64.sqrt() - 1.0) / 2.0;
+    // The best point so far lies nearer to `near`, and the next is tried on the side of `far`.
+    let (mut near, mut far) = range.into_inner();
+    let mut best = far + share * (near - far);
+    let mut highest = height(best);
+    while (far - near).abs() > precision {
+        let tried = near + share * (far - near);
+        let found = height(tried);
+        if found > highest {
+            near = std::mem::replace(&mut best, tried);
+            highest = found;
+        } else {
+            far = std::mem::replace(&mut near, tried);
+        }
+    }
+    best
+}
+
 pub fn logistic(log_odds: f64) -> f64 {
     1.0 / (1.0 + (-log_odds).exp())
 }

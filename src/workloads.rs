@@ -1,6 +1,6 @@
 //! Fixed pieces of work for the Criterion benchmarks, at the size of the paper's largest network.
 
-use crate::data::{Pairs, Roles, to_pairs};
+use crate::data::{Pairs, Roles, prepare};
 use crate::koopman::{Kernel, Lifting, rule_sum};
 use crate::library::Dynamics;
 use crate::library::{Design, Library, LibrarySettings, Probe, StepModel, Wanted};
@@ -23,12 +23,13 @@ pub fn each(mut measure: impl FnMut(&str, u64, &mut dyn FnMut())) -> Result<()> 
         interactions: 10,
         ..Default::default()
     };
-    let pairs = to_pairs(
+    let pairs = prepare(
         &generate(&settings, None, 1, &Silent)?.data,
         &Default::default(),
         &[],
         &mut vec![],
-    )?;
+    )?
+    .pairs;
     field(&pairs, &mut measure);
 
     let roles = Roles::unrestricted(NODES);

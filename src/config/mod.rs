@@ -92,6 +92,7 @@ impl Config {
         filled.library.check()?;
         filled.regression.check()?;
         filled.check_memory()?;
+        filled.check_likelihoods()?;
         require!(
             filled.regression.search != Some(Search::Anchored)
                 || filled.library.spec().widest() <= WIDEST_ANCHORED,
@@ -110,6 +111,22 @@ impl Config {
         library.delays > 0 || library.nuisance.drivers > 0
     }
 
+    /// Whether its solver can fit other likelihoods than the continuous one.
+    pub(crate) fn takes_likelihoods(&self) -> bool {
+        self.field.method != Method::Main && self.regression.spec().reweighs()
+    }
+
+    fn check_likelihoods(&self) -> Result<()> {
+        for list in self.data.likelihoods() {
+            require!(
+                list.columns.is_empty() || list.likelihoods.is_empty() || self.takes_likelihoods(),
+                "data.{} takes neither a numeric regression.penalty, linfa nor the main method, which are least squares; remove one",
+                list.key
+            );
+        }
+        Ok(())
+    }
+
     fn check_memory(&self) -> Result<()> {
         let may_be_a_map = self
             .regression
@@ -126,7 +143,7 @@ impl Config {
                 || (library.delays == 0
                     && library.nuisance == Nuisance::default()
                     && !library.centred),
-            "field.method = \"main\" takes no library.delays, trend, periods, levels, drivers or centred; use field.method = \"dual\""
+            "field.method = \"main\" takes no library.delays, trend, periods, jumps, levels, drivers or centred; use field.method = \"dual\""
         );
         Ok(())
     }

@@ -1,6 +1,13 @@
 //! Time series, the pairs of snapshots made from them, and what the user knows about the nodes.
 
+mod bridges;
+mod clock;
+mod columns;
+mod counter;
 mod dataset;
+mod grid;
+mod imputation;
+mod kalman;
 mod names;
 mod observations;
 mod pairs;
@@ -10,15 +17,19 @@ mod prepare;
 mod roles;
 mod shifts;
 mod steady;
+mod stretch;
 mod wild;
 
+pub use columns::{EVERY_COLUMN, Likelihoods, Named};
 pub use dataset::{Dataset, Trajectory, numbered_names};
+pub use grid::Grid;
 pub use names::NameIndex;
 pub use observations::Observations;
-pub use pairs::{FOLDS, Pairs, Timing, side_by_side};
+pub use pairs::{Estimate, FOLDS, Imputed, Pairs, Timing, side_by_side};
 pub use phases::unwrap_phases;
 pub use preparation::{InputHold, Missing, Preparation, Transform, WildValues};
-pub use prepare::to_pairs;
+#[cfg(any(test, feature = "benchmarks"))]
+pub use prepare::prepare;
 pub use roles::{NodePair, Roles, SourcesByTarget};
 pub use shifts::Shifts;
 pub use steady::{Baseline, Experiment, SteadyCounts, SteadyState};

@@ -1,7 +1,10 @@
 //! All that inference may see.
 
-use super::{Baseline, Dataset, Pairs, Preparation, Roles, SteadyState, Transform, to_pairs};
+use super::columns::{Likelihoods, Named, summaries};
+use super::prepare::{Prepared, prepare};
+use super::{Baseline, Dataset, Grid, Pairs, Preparation, Roles, SteadyState, Transform};
 use crate::error::{Result, quoted, require};
+use crate::likelihood::{Likelihood, Summary};
 use crate::linalg::row;
 
 /// With fewer, no node can be seen to vary.
@@ -14,6 +17,10 @@ pub struct Observations {
     pub labels: Vec<String>,
     /// With no series, each steady state stands here as a pair that does not move.
     pub pairs: Pairs,
+    /// The same on an even grid, where that differs. Once a model is chosen, `pairs` are those that it uses.
+    pub grid: Option<Grid>,
+    /// Of each node's values. Like the grid, they serve only the choice of model.
+    pub columns: Vec<Summary>,
     pub roles: Roles,
     /// In the order of their experiments.
     pub steady: Vec<SteadyState>,
@@ -25,6 +32,7 @@ impl Observations {
         data: &Dataset,
         mut roles: Roles,
         preparation: &Preparation,
+        likelihoods: &[Named],
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let steady = transformed(data, preparation.transform)?;
@@ -34,25 +42,62 @@ impl Observations {
             .iter()
             .map(|trajectory| trajectory.label.clone())
             .collect();
-        let pairs = if has_series {
-            to_pairs(data, preparation, &roles.inputs, warnings)?
+        let columns = summaries(data);
+        let said =
+            Likelihoods::suggested(&columns).overruled(likelihoods, &data.names, &columns)?;
+        // Large counts may have wild values as measurements do.
+        let has_events = |node: usize| match said.of(node) {
+            Some(Likelihood::Counts) => Likelihood::suggested_by(&columns[node]).is_some(),
+            other => other.is_some(),
+        };
+        let never_wild =
+            (0..columns.len()).filter(|&node| roles.inputs.contains(&node) || has_events(node));
+        let Prepared { pairs, grid } = if has_series {
+            prepare(data, preparation, &never_wild.collect::<Vec<_>>(), warnings)?
         } else {
             require!(
                 steady.len() >= FEWEST_STATES_ALONE,
                 "with no time series, at least {FEWEST_STATES_ALONE} steady states are needed; add some, or set data.path"
             );
             labels = vec!["steady".into(), "perturbed".into()];
-            Pairs::empty(data.names.len()).with_resting(&steady)
+            Prepared {
+                pairs: Pairs::empty(data.names.len()).with_resting(&steady),
+                grid: None,
+            }
         };
+        roles.retire_counters(data, warnings);
         roles.retire_constant_nodes(&pairs, &steady, &data.names, warnings)?;
         Ok(Self {
             names: data.names.clone(),
             labels,
             pairs,
+            grid,
+            columns,
             roles,
             steady,
             has_series,
         })
+    }
+
+    /// The pairs that a map would use.
+    pub fn on_grid(&self) -> &Pairs {
+        self.grid.as_ref().map_or(&self.pairs, |grid| &grid.pairs)
+    }
+
+    /// With at most about `most` pairs, and no steady states.
+    pub fn thinned(&self, most: usize) -> Self {
+        let chosen = self.on_grid().sample(most);
+        let (grid, measured) = self.grid.as_ref().map(|grid| grid.select(&chosen)).unzip();
+        Self {
+            names: self.names.clone(),
+            labels: self.labels.clone(),
+            pairs: self.pairs.select(&measured.unwrap_or(chosen)),
+            grid,
+            columns: self.columns.clone(),
+            roles: self.roles.clone(),
+            steady: vec![],
+            has_series: self.has_series,
+        }
     }
 
     /// Up to `count` targets, drawn by name so that the order of columns does not matter.

@@ -1,7 +1,9 @@
 //! Snapshot pairs: each sample with the next one of its trajectory.
 
+use super::preparation::Transform;
 use super::steady::{Baseline, Experiment, SteadyState};
-use crate::linalg::row;
+use crate::likelihood::Discrete;
+use crate::linalg::{row, rows_mut, standardise};
 use ndarray::{Array2, Axis};
 use std::ops::Range;
 
@@ -18,8 +20,41 @@ pub struct Pairs {
     /// Later snapshots, node by pair.
     pub y: Array2<f64>,
     pub timing: Vec<Timing>,
-    /// For each node, the pairs in which its own value was filled in or forced, in order.
+    /// For each node, the pairs that say nothing of its own equation, in order: it was forced, or not measured.
     pub gaps: Vec<Vec<usize>>,
+    /// For each node, the pairs whose later value is interpolated. Each counts as one step with the next.
+    pub bridged: Vec<Vec<usize>>,
+    /// For each node, the earlier values that are estimates. Only pairs on a grid have them.
+    pub imputed: Vec<Vec<Imputed>>,
+    /// For each node, its likelihood unless it is continuous.
+    pub discrete: Vec<Option<Discrete>>,
+    /// What has been applied to the values.
+    pub transform: Transform,
+}
+
+/// How many later rows revise the estimate of a missing cell.
+pub const REVISIONS: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    pub value: f64,
+    /// As a share of the node's.
+    pub variance: f64,
+}
+
+/// The earlier value of a pair, where it was not measured.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Imputed {
+    pub pair: usize,
+    /// From the rows up to its own, and then from one more at a time.
+    pub estimates: [Estimate; REVISIONS + 1],
+}
+
+impl Imputed {
+    /// As it is known so many rows later.
+    pub fn after(&self, delay: usize) -> Estimate {
+        self.estimates[delay.min(REVISIONS)]
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +82,10 @@ impl Pairs {
             y: Array2::zeros((nodes, 0)),
             timing: vec![],
             gaps: vec![vec![]; nodes],
+            bridged: vec![vec![]; nodes],
+            imputed: vec![vec![]; nodes],
+            discrete: vec![None; nodes],
+            transform: Transform::None,
         }
     }
 
@@ -64,7 +103,9 @@ impl Pairs {
                 } else {
                     value
                 };
-                gaps.extend(state.free_value(node).is_none().then_some(first + index));
+                // A discrete node has no state of rest.
+                let is_silent = state.free_value(node).is_none() || self.discrete[node].is_some();
+                gaps.extend(is_silent.then_some(first + index));
             }
         }
         let next_trajectory = self.timing.last().map_or(0, |last| last.trajectory + 1);
@@ -81,6 +122,10 @@ impl Pairs {
             y: side_by_side(&self.y, resting.view()),
             timing: self.timing.iter().copied().chain(timing).collect(),
             gaps,
+            bridged: self.bridged.clone(),
+            imputed: self.imputed.clone(),
+            discrete: self.discrete.clone(),
+            transform: self.transform,
         }
     }
     pub fn count(&self) -> usize {
@@ -152,6 +197,11 @@ impl Pairs {
             >= MOST * self.count() as f64
     }
 
+    /// Whether some grid holds the times, at least roughly.
+    pub fn has_a_rhythm(&self) -> bool {
+        super::clock::Rhythm::of(&self.steps().to_vec()).is_some()
+    }
+
     pub fn has_even_steps(&self) -> bool {
         let (shortest, longest) = crate::stats::extent(self.steps());
         longest <= shortest * ROUNDING
@@ -170,10 +220,56 @@ impl Pairs {
     /// Which pairs count for a node's own equation.
     pub fn usable(&self, node: usize) -> Vec<bool> {
         let mut usable = vec![true; self.count()];
-        for &pair in &self.gaps[node] {
+        for &pair in self.gaps[node].iter().chain(&self.bridged[node]) {
             usable[pair] = false;
         }
         usable
+    }
+
+    /// The pairs whose earlier value of a node is interpolated, because they go on with a bridge.
+    pub fn after_bridged(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
+        let next = self.bridged[node].iter().map(|pair| pair + 1);
+        next.filter(|&pair| self.timing.get(pair).is_some_and(|timing| timing.follows))
+    }
+
+    /// The pairs in which a node's values are not simply measurements. Some come twice.
+    pub fn incomplete(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
+        let lacking = self.gaps[node].iter().chain(&self.bridged[node]).copied();
+        lacking.chain(self.after_bridged(node))
+    }
+
+    /// A discrete node's later values, on the scale of its likelihood.
+    pub fn outcomes(&self, node: usize, model: Discrete) -> Vec<f64> {
+        let outcome = |&value: &f64| model.scaled(self.transform.undo(value));
+        self.y.row(node).iter().map(outcome).collect()
+    }
+
+    /// Of values that have had none.
+    pub fn apply(&mut self, transform: Transform) {
+        let estimates = self
+            .imputed
+            .iter_mut()
+            .flatten()
+            .flat_map(|cell| &mut cell.estimates);
+        let estimated = estimates.map(|estimate| &mut estimate.value);
+        for value in self.x.iter_mut().chain(&mut self.y).chain(estimated) {
+            *value = transform.apply(*value);
+        }
+        self.transform = transform;
+    }
+
+    /// What each node's own earlier value leaves of its rates. Node by pair; each row has length 1 or 0.
+    pub fn beyond_own_value(&self, nodes: &[usize]) -> Array2<f64> {
+        let mut earlier = self.x.select(Axis(0), nodes);
+        let mut rates = Array2::zeros(earlier.dim());
+        for (values, &node) in rows_mut(&mut rates, 1).zip(nodes) {
+            values.copy_from_slice(&self.slopes(node));
+        }
+        standardise(&mut earlier);
+        standardise(&mut rates);
+        rates -= &(&earlier * &(&earlier * &rates).sum_axis(Axis(1)).insert_axis(Axis(1)));
+        standardise(&mut rates);
+        rates
     }
 
     /// The fold of each pair: whole trajectories where there are enough, else runs of consecutive pairs.
@@ -192,11 +288,15 @@ impl Pairs {
     }
 
     /// At most about `most` pairs, in runs that are spread over the data. Runs keep the neighbours that noise models need.
-    pub fn thinned(&self, most: usize) -> Self {
+    pub fn sample(&self, most: usize) -> Vec<usize> {
         const RUNS: usize = 10;
         let count = self.count();
         let is_kept = |pair: &usize| pair % count.div_ceil(RUNS) < most.div_ceil(RUNS);
-        self.select(&(0..count).filter(is_kept).collect::<Vec<_>>())
+        (0..count).filter(is_kept).collect()
+    }
+
+    pub fn thinned(&self, most: usize) -> Self {
+        self.select(&self.sample(most))
     }
 
     /// Marks each trajectory as perturbed for `span` from its start.
@@ -220,6 +320,12 @@ impl Pairs {
                 .filter_map(|pair| chosen.binary_search(pair).ok())
                 .collect()
         };
+        let moved = |cell: &Imputed| {
+            Some(Imputed {
+                pair: chosen.binary_search(&cell.pair).ok()?,
+                ..*cell
+            })
+        };
         let columns = |all: &Array2<f64>| {
             all.select(Axis(1), chosen)
                 .as_standard_layout()
@@ -230,6 +336,14 @@ impl Pairs {
             y: columns(&self.y),
             timing: timing.collect(),
             gaps: self.gaps.iter().map(renumber).collect(),
+            bridged: self.bridged.iter().map(renumber).collect(),
+            imputed: self
+                .imputed
+                .iter()
+                .map(|cells| cells.iter().filter_map(moved).collect())
+                .collect(),
+            discrete: self.discrete.clone(),
+            transform: self.transform,
         }
     }
 }

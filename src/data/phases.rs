@@ -49,7 +49,7 @@ pub fn unwrap_phases(pairs: &Pairs, inputs: &[usize]) -> Option<Pairs> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::data::{Dataset, Preparation, to_pairs};
+    use crate::data::{Dataset, Preparation, prepare};
     use ndarray::Axis;
 
     #[test]
@@ -60,7 +60,9 @@ mod tests {
             .insert_axis(Axis(1));
         let mut data = Dataset::new(["phase"]).unwrap();
         data.add_trajectory(times.view(), wrapped.view()).unwrap();
-        let pairs = to_pairs(&data, &Preparation::default(), &[], &mut vec![]).unwrap();
+        let pairs = prepare(&data, &Preparation::default(), &[], &mut vec![])
+            .unwrap()
+            .pairs;
         assert!(
             unwrap_phases(&pairs, &[])
                 .unwrap()

@@ -5,7 +5,6 @@ pub struct Preparation {
     pub transform: Transform,
     pub missing: Missing,
     pub wild_values: WildValues,
-    pub input_hold: InputHold,
     /// How long each trajectory is perturbed, if it is.
     pub perturbed_until: Option<f64>,
 }
@@ -13,6 +12,8 @@ pub struct Preparation {
 choice! {
     /// What inputs do between samples.
     InputHold {
+        /// Whichever of the two describes the data better.
+        Auto,
         /// They keep their earlier value.
         Zero,
         /// They move smoothly to their later value.
@@ -37,7 +38,7 @@ choice! {
 choice! {
     /// The policy for cells with no finite number.
     Missing {
-        /// Interpolate the node as a source; as a target, leave out the pairs that touch the cell.
+        /// Estimate the cell where it is a source, and never take the estimate for a measurement.
         Interpolate,
         /// Leave out the whole sample.
         Drop,

@@ -1,49 +1,84 @@
-//! From trajectories to pairs: transforms, missing values and held inputs.
+//! From trajectories to pairs: transforms, wild values, empty samples and pauses.
 
-use super::WildValues;
-use super::pairs::Timing;
+use super::bridges::bridged_pairs;
+use super::grid::Grid;
+use super::stretch::Stretch;
 use super::wild::{WildValue, find_wild_values};
-use super::{Dataset, InputHold, Missing, Pairs, Preparation, Trajectory};
-use crate::error::{Result, quoted, refuse, require};
+use super::{Dataset, Missing, Pairs, Preparation, Trajectory, WildValues};
+use crate::error::{Result, quoted, refuse, require, some_of};
 use crate::stats::rounded;
-
-use ndarray::{Array2, ArrayViewMut1, Axis};
+use ndarray::Axis;
 
 const FEWEST_PAIRS: usize = 2;
 
-pub fn to_pairs(
+pub struct Prepared {
+    pub pairs: Pairs,
+    pub grid: Option<Grid>,
+}
+
+/// The nodes that are `never_wild`, in order, are inputs, which are set and not measured, and columns of events.
+pub fn prepare(
     data: &Dataset,
     settings: &Preparation,
-    inputs: &[usize],
+    never_wild: &[usize],
     warnings: &mut Vec<String>,
-) -> Result<Pairs> {
+) -> Result<Prepared> {
     let transformed = data
         .trajectories
         .iter()
         .map(|trajectory| transformed(trajectory, data, settings));
     let mut all: Vec<Trajectory> = transformed.collect::<Result<_>>()?;
     if settings.wild_values == WildValues::Missing {
-        remove_wild_values(&mut all, data, inputs, warnings);
+        remove_wild_values(&mut all, data, never_wild, warnings);
     }
     let kept: Vec<Trajectory> = all
         .into_iter()
         .map(|trajectory| without_empty_samples(trajectory, settings.missing))
         .collect();
-    let count: usize = kept
-        .iter()
-        .map(|trajectory| trajectory.times.len().saturating_sub(1))
-        .sum();
-    require!(
-        count >= FEWEST_PAIRS,
-        "the data give {count} pairs of consecutive samples, and at least {FEWEST_PAIRS} are needed; `koopnet check` \
-         shows how the trajectories were understood"
-    );
     let dropped = data.samples()
         - kept
             .iter()
             .map(|trajectory| trajectory.times.len())
             .sum::<usize>();
-    let single = kept
+    let usual = node_means(&kept, data.names.len());
+    let stretches = stretches(kept, data, warnings);
+    let mut pairs = bridged_pairs(&stretches, &usual);
+    let count = pairs.count();
+    require!(
+        count >= FEWEST_PAIRS,
+        "the data give {count} pairs of consecutive samples, and at least {FEWEST_PAIRS} are needed; `koopnet check` \
+         shows how the trajectories were understood"
+    );
+    if data.missing_values() > 0 {
+        let is_incomplete =
+            |&node: &usize| !(pairs.gaps[node].is_empty() && pairs.bridged[node].is_empty());
+        warnings.push(format!(
+            "{} values are missing (data.missing = \"{}\"): {dropped} samples were left out whole, and the other \
+             cells of {} nodes are estimated",
+            data.missing_values(),
+            settings.missing,
+            (0..pairs.nodes()).filter(is_incomplete).count()
+        ));
+        warnings.extend(slow_columns(&stretches, &data.names));
+    }
+    let mut grid = Grid::new(&stretches, &pairs);
+    for pairs in [&mut pairs]
+        .into_iter()
+        .chain(grid.as_mut().map(|grid| &mut grid.pairs))
+    {
+        pairs.transform = settings.transform;
+        add_interventions(pairs, data, settings.perturbed_until);
+    }
+    Ok(Prepared { pairs, grid })
+}
+
+/// Those that give a pair.
+fn stretches(
+    trajectories: Vec<Trajectory>,
+    data: &Dataset,
+    warnings: &mut Vec<String>,
+) -> Vec<Stretch> {
+    let single = trajectories
         .iter()
         .filter(|trajectory| trajectory.times.len() == 1)
         .count();
@@ -52,59 +87,68 @@ pub fn to_pairs(
             "{single} trajectories have a single point and give no pair"
         ));
     }
-
-    let nodes = data.names.len();
-    let x = Array2::zeros((nodes, count));
-    let y = Array2::zeros((nodes, count));
-    let mut pairs = Pairs {
-        x,
-        y,
-        timing: Vec::with_capacity(count),
-        gaps: vec![Vec::new(); nodes],
-    };
-    let fallback = node_means(&kept, nodes);
-    for (index, trajectory) in kept.into_iter().enumerate() {
-        let origin = data.trajectories[index]
-            .times
-            .first()
-            .copied()
-            .unwrap_or(0.0);
-        append(
-            &mut pairs,
-            index,
-            trajectory,
-            &fallback,
-            settings.perturbed_until.map(|span| origin + span),
-        );
-    }
-    if settings.input_hold == InputHold::Zero {
-        for &input in inputs {
-            pairs.y.row_mut(input).assign(&pairs.x.row(input));
-        }
-    }
-    if data.missing_values() > 0 {
-        let affected = pairs.gaps.iter().filter(|gaps| !gaps.is_empty()).count();
+    let parts = trajectories
+        .into_iter()
+        .zip(0..)
+        .flat_map(|(trajectory, place)| Stretch::all_of(trajectory, place));
+    let mut stretches: Vec<Stretch> = parts.collect();
+    let pauses: Vec<&[Stretch]> = stretches
+        .windows(2)
+        .filter(|two| two[0].trajectory == two[1].trajectory)
+        .collect();
+    if let Some([before, after]) = pauses.first() {
         warnings.push(format!(
-            "{} values are missing (data.missing = \"{}\"): {dropped} samples were left out whole, and {affected} \
-             nodes lose {} pairs in all from their own equations",
-            data.missing_values(),
-            settings.missing,
-            pairs.gaps.iter().map(Vec::len).sum::<usize>()
+            "{} pauses are too long for a step to bridge, and part the record; the first is from time {} to {} of trajectory {}",
+            pauses.len(),
+            before.times[before.steps.len()],
+            after.times[0],
+            quoted(&data.trajectories[after.trajectory].label)
         ));
     }
-    leave_out_held_nodes(&mut pairs, data);
-    Ok(pairs)
+    stretches.retain(|stretch| !stretch.steps.is_empty());
+    stretches
 }
 
-fn leave_out_held_nodes(pairs: &mut Pairs, data: &Dataset) {
-    for (pair, timing) in pairs.timing.iter().enumerate() {
-        for &node in &data.trajectories[timing.trajectory].held {
+fn slow_columns(stretches: &[Stretch], names: &[String]) -> Option<String> {
+    let has_run_of = |rows: usize, node: usize| {
+        let is_measured = |run: ndarray::ArrayView1<f64>| !run.iter().any(|value| value.is_nan());
+        stretches.iter().any(|stretch| {
+            stretch
+                .values
+                .column(node)
+                .windows(rows)
+                .into_iter()
+                .any(is_measured)
+        })
+    };
+    let slow = (0..names.len()).filter(|&node| has_run_of(1, node) && !has_run_of(2, node));
+    let slow: Vec<&String> = slow.map(|node| &names[node]).collect();
+    (!slow.is_empty()).then(|| {
+        format!(
+            "{} nodes ({}) are never measured in two rows running, so their single steps could not be fitted as \
+             measured; their equations rest on estimates of the rows between",
+            slow.len(),
+            some_of(&slow)
+        )
+    })
+}
+
+/// Leaves held nodes out of their own equations, and marks the steps that were perturbed.
+fn add_interventions(pairs: &mut Pairs, data: &Dataset, perturbed_until: Option<f64>) {
+    for (pair, timing) in pairs.timing.iter_mut().enumerate() {
+        let trajectory = &data.trajectories[timing.trajectory];
+        for &node in &trajectory.held {
             pairs.gaps[node].push(pair);
         }
+        if let Some(span) = perturbed_until {
+            timing.perturbed =
+                ((trajectory.times[0] + span - timing.time) / timing.step).clamp(0.0, 1.0);
+        }
     }
-    for gaps in &mut pairs.gaps {
+    for (gaps, bridged) in pairs.gaps.iter_mut().zip(&mut pairs.bridged) {
         gaps.sort_unstable();
         gaps.dedup();
+        bridged.retain(|pair| gaps.binary_search(pair).is_err());
     }
 }
 
@@ -146,16 +190,15 @@ fn transformed(
     })
 }
 
-/// Inputs are set, not measured, so a pulse in one is real.
 fn remove_wild_values(
     trajectories: &mut [Trajectory],
     data: &Dataset,
-    inputs: &[usize],
+    never_wild: &[usize],
     warnings: &mut Vec<String>,
 ) {
     const SHOWN: usize = 5;
     let measured: Vec<usize> = (0..data.names.len())
-        .filter(|node| !inputs.contains(node))
+        .filter(|node| never_wild.binary_search(node).is_err())
         .collect();
     let wild = find_wild_values(trajectories, &measured);
     if wild.is_empty() {
@@ -241,70 +284,6 @@ fn node_means(trajectories: &[Trajectory], nodes: usize) -> Vec<f64> {
     means
 }
 
-fn append(
-    pairs: &mut Pairs,
-    index: usize,
-    trajectory: Trajectory,
-    fallback: &[f64],
-    lifted: Option<f64>,
-) {
-    let Trajectory {
-        times, mut values, ..
-    } = trajectory;
-    let first = pairs.count();
-    for (node, mut series) in values.axis_iter_mut(Axis(1)).enumerate() {
-        let touches_gap = |row: &usize| series[*row - 1].is_nan() || series[*row].is_nan();
-        pairs.gaps[node].extend(
-            (1..times.len())
-                .filter(touches_gap)
-                .map(|row| first + row - 1),
-        );
-        if series.iter().any(|value| value.is_nan()) {
-            interpolate(&times, &mut series, fallback[node]);
-        }
-        for row in 1..times.len() {
-            pairs.x[[node, first + row - 1]] = series[row - 1];
-            pairs.y[[node, first + row - 1]] = series[row];
-        }
-    }
-    pairs
-        .timing
-        .extend(times.windows(2).enumerate().map(|(row, ends)| {
-            let time = ends[0];
-            let step = ends[1] - ends[0];
-            let perturbed = lifted.map_or(0.0, |lifted| ((lifted - time) / step).clamp(0.0, 1.0));
-            Timing {
-                trajectory: index,
-                time,
-                step,
-                perturbed,
-                follows: row > 0,
-            }
-        }));
-}
-
-fn interpolate(times: &[f64], series: &mut ArrayViewMut1<f64>, fallback: f64) {
-    let known: Vec<usize> = (0..times.len())
-        .filter(|&row| !series[row].is_nan())
-        .collect();
-    for row in 0..times.len() {
-        let Err(next) = known.binary_search(&row) else {
-            continue;
-        };
-        series[row] = match (
-            next.checked_sub(1).map(|before| known[before]),
-            known.get(next),
-        ) {
-            (Some(a), Some(&b)) => {
-                series[a]
-                    + (series[b] - series[a]) * (times[row] - times[a]) / (times[b] - times[a])
-            }
-            (Some(nearest), None) | (None, Some(&nearest)) => series[nearest],
-            (None, None) => fallback,
-        };
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -324,10 +303,13 @@ mod tests {
         )
         .unwrap();
         let mut warnings = vec![];
-        let pairs = to_pairs(&data, &Preparation::default(), &[], &mut warnings).unwrap();
+        let pairs = prepare(&data, &Preparation::default(), &[], &mut warnings)
+            .unwrap()
+            .pairs;
         assert_eq!(pairs.x, array![[0.0, 2.0, 6.0, 1.0], [1.0, 2.0, 3.0, 5.0]]);
         assert_eq!(pairs.y, array![[2.0, 6.0, 7.0, 2.0], [2.0, 3.0, 4.0, 6.0]]);
-        assert_eq!(pairs.gaps, [vec![0, 1], vec![]]);
+        assert_eq!(pairs.bridged, [vec![0], vec![]]);
+        assert!(pairs.gaps.iter().all(Vec::is_empty));
         assert_eq!(pairs.steps(), array![1.0, 2.0, 1.0, 2.0]);
         assert_eq!(warnings.len(), 2);
     }

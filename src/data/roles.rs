@@ -1,6 +1,6 @@
 //! Which nodes may drive, and which are fitted.
 
-use super::{Pairs, SteadyState};
+use super::{Dataset, Pairs, SteadyState};
 use crate::error::{Result, require, some_of};
 use crate::stats::extent;
 use std::collections::{BTreeMap, BTreeSet};
@@ -73,6 +73,33 @@ impl Roles {
             known: SourcesByTarget::default(),
             forbidden: SourcesByTarget::default(),
         }
+    }
+
+    /// A column that only counts the rows or the time is no node. As a source it would be a trend that passes for links.
+    pub fn retire_counters(&mut self, data: &Dataset, warnings: &mut Vec<String>) {
+        let is_wanted = |node: usize| {
+            self.inputs.contains(&node)
+                || self
+                    .known
+                    .pairs()
+                    .any(|link| link.source == node || link.target == node)
+        };
+        let counters = (0..data.names.len())
+            .filter(|&node| super::counter::is_counter(data, node) && !is_wanted(node));
+        let counters: Vec<usize> = counters.collect();
+        if counters.is_empty() || self.targets.iter().all(|node| counters.contains(node)) {
+            return;
+        }
+        let named: Vec<&String> = counters.iter().map(|&node| &data.names[node]).collect();
+        warnings.push(format!(
+            "{} columns only count the rows or the time, and stay unlinked: {}; name one in data.inputs if it drives the nodes",
+            named.len(),
+            some_of(&named)
+        ));
+        for &node in &counters {
+            self.is_source[node] = false;
+        }
+        self.targets.retain(|node| !counters.contains(node));
     }
 
     /// A node that never changes says nothing about any link.

@@ -52,7 +52,7 @@ impl<'a> Integrator<'a> {
         start: &[f64],
         times: &[f64],
         bound: f64,
-        adjust: impl Fn(usize, &mut [f64]),
+        mut adjust: impl FnMut(usize, &mut [f64]),
     ) -> Orbit {
         let mut orbit: Orbit = Vec::with_capacity(times.len());
         for index in 0..times.len() {

@@ -1,8 +1,9 @@
 //! The `[data]` table.
 
 use super::memory::GivenTables;
-use crate::data::{Experiment, InputHold, Missing, Preparation, Transform, WildValues};
+use crate::data::{Experiment, InputHold, Missing, Named, Preparation, Transform, WildValues};
 use crate::error::{Result, require};
+use crate::likelihood::Likelihood;
 use serde::{Deserialize, Deserializer, Serialize};
 use std::path::PathBuf;
 
@@ -37,6 +38,18 @@ pub struct DataSettings {
     pub inputs: Vec<String>,
     /// What inputs do between samples.
     pub input_hold: InputHold,
+    /// Columns that are continuous, whatever their values suggest; `*` stands for all others.
+    #[serde(deserialize_with = "one_or_many")]
+    pub continuous: Vec<String>,
+    /// The same for counts.
+    #[serde(deserialize_with = "one_or_many")]
+    pub counts: Vec<String>,
+    /// The same for columns of two values.
+    #[serde(deserialize_with = "one_or_many")]
+    pub two_valued: Vec<String>,
+    /// The same for columns that rest at one value between pulses.
+    #[serde(deserialize_with = "one_or_many")]
+    pub pulses: Vec<String>,
     /// Each trajectory has its own unknown constant perturbation for this long.
     pub perturbed_until: Option<f64>,
     /// A file of the only names that may be sources.
@@ -195,9 +208,26 @@ impl DataSettings {
             transform: self.transform,
             missing: self.missing,
             wild_values: self.wild_values,
-            input_hold: self.input_hold,
             perturbed_until: self.perturbed_until,
         }
+    }
+
+    pub(crate) fn likelihoods(&self) -> [Named<'_>; 4] {
+        let named = |key, columns, likelihoods| Named {
+            key,
+            columns,
+            likelihoods,
+        };
+        [
+            named("continuous", &self.continuous, &[]),
+            named("counts", &self.counts, &[Likelihood::Counts]),
+            named("two_valued", &self.two_valued, &[Likelihood::TwoValued]),
+            named(
+                "pulses",
+                &self.pulses,
+                &[Likelihood::Pulses, Likelihood::SignedPulses],
+            ),
+        ]
     }
 
     pub(crate) fn steady_tables(&self) -> impl Iterator<Item = (Experiment, &PathBuf)> {

@@ -38,6 +38,8 @@ pub struct LibrarySettings {
     pub trend: Option<u32>,
     /// The periods of cycles of any shape.
     pub periods: Option<Vec<f64>>,
+    /// The times at which levels jump.
+    pub jumps: Option<Vec<f64>>,
     /// Whether each trajectory has a level of its own.
     pub levels: Option<bool>,
     /// How many hidden common drivers there are.
@@ -99,6 +101,12 @@ impl LibrarySettings {
             limits::PERIODS
         );
         require!(
+            spec.nuisance.jumps.len() <= limits::JUMPS
+                && spec.nuisance.jumps.iter().all(|time| time.is_finite()),
+            "library.jumps must list at most {} times",
+            limits::JUMPS
+        );
+        require!(
             self.expressions.len() <= 1000,
             "library.expressions is over the limit of 1000"
         );
@@ -142,6 +150,7 @@ impl LibrarySettings {
             delays: Auto::Fixed(delays),
             trend: Some(nuisance.trend),
             periods: Some(nuisance.periods),
+            jumps: Some(nuisance.jumps),
             levels: Some(nuisance.fixed_effects),
             drivers: Some(nuisance.drivers),
             ..self.clone()
@@ -184,6 +193,7 @@ impl LibrarySettings {
             nuisance: Nuisance {
                 trend: self.trend.unwrap_or(0),
                 periods: self.periods.clone().unwrap_or_default(),
+                jumps: self.jumps.clone().unwrap_or_default(),
                 fixed_effects: self.levels.unwrap_or(false),
                 drivers: self.drivers.unwrap_or(0),
             },

@@ -1,6 +1,7 @@
 //! `model.json`.
 
 use super::stored_equation::StoredEquation;
+use super::stored_likelihood::StoredLikelihood;
 use super::version::{FORMAT_VERSION, check_format};
 use crate::data::Transform;
 use crate::equations::Equation;
@@ -20,6 +21,9 @@ pub struct ModelFile {
     #[serde(default)]
     is_map: bool,
     equations: Vec<Option<StoredEquation>>,
+    /// Formats 1 and 2 had only continuous nodes.
+    #[serde(default)]
+    likelihoods: Vec<Option<StoredLikelihood>>,
 }
 
 impl From<Model> for ModelFile {
@@ -36,6 +40,11 @@ impl From<Model> for ModelFile {
             time_step: model.time_step,
             is_map: model.is_map,
             equations,
+            likelihoods: model
+                .discrete
+                .iter()
+                .map(|model| model.map(Into::into))
+                .collect(),
         }
     }
 }
@@ -47,7 +56,14 @@ impl From<ModelFile> for Model {
             .into_iter()
             .map(|equation| equation.map(Into::into))
             .collect();
+        let mut discrete: Vec<_> = file
+            .likelihoods
+            .into_iter()
+            .map(|model| model.map(Into::into))
+            .collect();
+        discrete.resize(file.nodes.len(), None);
         Self {
+            discrete,
             nodes: file.nodes,
             transform: file.transform,
             time_step: file.time_step,

@@ -59,6 +59,9 @@ pub enum StoredTerm {
         index: usize,
         delay: usize,
     },
+    Jump {
+        time: f64,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -168,6 +171,7 @@ impl From<&working::Term> for StoredTerm {
                 harmonic,
                 period,
             },
+            Term::Jump(working::Jump { time }) => Self::Jump { time },
             Term::Driver(working::Driver { index, delay }) => Self::Driver { index, delay },
             Term::Expression(working::Expression {
                 ref formula,
@@ -237,6 +241,7 @@ impl From<StoredTerm> for working::Term {
                 harmonic,
                 period,
             }),
+            StoredTerm::Jump { time } => Self::Jump(working::Jump { time }),
             StoredTerm::Driver { index, delay } => Self::Driver(working::Driver { index, delay }),
             StoredTerm::Expression {
                 formula,

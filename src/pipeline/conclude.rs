@@ -1,14 +1,15 @@
 //! From all nodes' fits to the network, its scores and its warnings.
 
 use super::doubts::{Case, doubts};
-use super::metrics::{Chosen, HiddenDriver, Metrics, SizeMetrics};
+use super::errors::with_design;
+use super::metrics::{Chosen, DiscreteNodes, HiddenDriver, Metrics, SizeMetrics};
 use super::plan::{Fitting, Plan};
 use super::proxies;
 use super::results::{Results, Scored};
 use super::search_counts::SearchCounts;
 use super::within_steps::same_step;
 use crate::auto::Auto;
-use crate::config::Config;
+use crate::config::{Config, Recipe};
 use crate::data::{Observations, SteadyCounts};
 use crate::equations::Summand;
 use crate::error::{Result, some_of};
@@ -76,6 +77,15 @@ pub fn conclude<'a>(
     });
     warnings.extend(doubts.iter().map(|doubt| doubt.message.clone()));
     warnings.extend(limits_reached(data, config, fits));
+    let unfitted = unfitted(plan, &recipe, fits)?;
+    if !unfitted.is_empty() {
+        let names: Vec<&String> = unfitted.iter().map(|&node| &data.names[node]).collect();
+        warnings.push(format!(
+            "{} nodes could not be fitted, as too few of their steps were measured: {}; links into them are unknown",
+            names.len(),
+            some_of(&names)
+        ));
+    }
     let search = SearchCounts::of(fits);
     warnings.extend(search.warning());
 
@@ -135,6 +145,7 @@ pub fn conclude<'a>(
             score: recipe.network.score,
             threshold: network.threshold,
             backend: crate::linalg::BACKEND,
+            jumps: recipe.library.nuisance.jumps.clone(),
         },
         search,
         doubts,
@@ -146,6 +157,7 @@ pub fn conclude<'a>(
         mean_objective: (!objectives.is_empty()).then(|| mean(&objectives)),
         warnings,
         seconds: plan.notes.seconds.clone(),
+        likelihoods: likelihoods(data),
     };
     Ok(Results {
         plan,
@@ -153,12 +165,41 @@ pub fn conclude<'a>(
         data,
         field: &plan.field.values,
         fits,
+        unfitted,
         network,
         scored,
         metrics,
         transform: config.data.transform,
         usual_step: data.pairs.usual_step(),
     })
+}
+
+fn unfitted(plan: &Plan, recipe: &Recipe, fits: &[NodeFit]) -> Result<Vec<usize>> {
+    let empty = fits.iter().filter(|fit| fit.equation.terms.is_empty());
+    let mut nodes: Vec<usize> = empty.map(|fit| fit.target).collect();
+    if !nodes.is_empty() {
+        with_design(plan, recipe, |design| {
+            nodes.retain(|&node| !design.can_fit(node))
+        })?;
+    }
+    Ok(nodes)
+}
+
+/// The discrete nodes, by likelihood.
+fn likelihoods(data: &Observations) -> Vec<DiscreteNodes> {
+    let mut groups = std::collections::BTreeMap::<&str, Vec<String>>::new();
+    for (model, name) in data.pairs.discrete.iter().zip(&data.names) {
+        if let Some(model) = model {
+            groups
+                .entry(model.likelihood.name())
+                .or_default()
+                .push(name.clone());
+        }
+    }
+    groups
+        .into_iter()
+        .map(|(likelihood, nodes)| DiscreteNodes { likelihood, nodes })
+        .collect()
 }
 
 /// The nodes in whose equations each hidden driver stands.

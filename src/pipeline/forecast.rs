@@ -14,8 +14,8 @@ const DIVERGED: f64 = 1e12;
 /// Times that differ by less than this share of a step are the same.
 const SAME_TIME: f64 = 1e-9;
 
-/// Times in a file are rounded by up to this share of a map's step.
-const ROUNDING: f64 = 0.02;
+/// Times in a file are rounded, or jitter, by up to this share of a map's step.
+const ROUNDING: f64 = 0.25;
 
 /// What to predict. By default, the values at the data's own times.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -142,15 +142,7 @@ impl Follower<'_> {
         let orbit = if self.model.is_map {
             self.iterate(&times, bound)?
         } else {
-            let rates: Vec<Equation> = self
-                .equations
-                .iter()
-                .map(|equation| equation.clone().unwrap_or_default())
-                .collect();
-            let integrator = Integrator::new(&rates, None);
-            integrator.orbit(&start, &times, bound, |index, state| {
-                self.set_inputs(times[index], state)
-            })
+            self.integrate(&start, &times, bound)
         };
         let divergence = times.get(orbit.len()).map(|time| {
             format!(
@@ -170,6 +162,35 @@ impl Follower<'_> {
                 held: vec![],
             },
             divergence,
+        })
+    }
+
+    /// Discrete nodes stand still between the times, and take one step at each.
+    fn integrate(&self, start: &[f64], times: &[f64], bound: f64) -> Orbit {
+        let is_discrete = |node: usize| self.model.discrete[node].is_some();
+        let rate = |(node, equation): (usize, &Option<Equation>)| {
+            equation
+                .clone()
+                .filter(|_| !is_discrete(node))
+                .unwrap_or_default()
+        };
+        let rates: Vec<Equation> = self.equations.iter().enumerate().map(rate).collect();
+        let mut before = start.to_vec();
+        Integrator::new(&rates, None).orbit(start, times, bound, |index, state| {
+            for (node, equation) in self
+                .equations
+                .iter()
+                .enumerate()
+                .filter(|&(node, _)| index > 0 && is_discrete(node))
+            {
+                if let Some(equation) = equation {
+                    state[node] = self
+                        .model
+                        .next_value(node, equation.rate(times[index - 1], &before));
+                }
+            }
+            self.set_inputs(times[index], state);
+            before.copy_from_slice(state);
         })
     }
 
@@ -265,9 +286,9 @@ impl Follower<'_> {
                 let past =
                     |variable: usize, delay: usize| recent[recent.len() - 1 - delay][variable];
                 let next = |(node, equation): (usize, &Option<Equation>)| {
-                    equation
-                        .as_ref()
-                        .map_or(past(node, 0), |equation| equation.value(now, past))
+                    equation.as_ref().map_or(past(node, 0), |equation| {
+                        self.model.next_value(node, equation.value(now, past))
+                    })
                 };
                 let mut state: Vec<f64> = self.equations.iter().enumerate().map(next).collect();
                 self.set_inputs(now + step * (1.0 + ROUNDING), &mut state);

@@ -43,14 +43,15 @@ pub fn fit(
         .filter(|term| term.variables().iter().all(takes_part));
     let basis: Vec<Term> = [Term::CONSTANT].into_iter().chain(terms).collect();
     // The basis mixes all nodes, so a gap in any of them costs the pair.
-    let has_gap = |pair: &usize| {
-        (0..pairs.nodes())
-            .filter(takes_part)
-            .any(|node| pairs.gaps[node].binary_search(pair).is_ok())
-    };
+    let mut is_whole = vec![true; pairs.count()];
+    for node in (0..pairs.nodes()).filter(takes_part) {
+        for pair in pairs.incomplete(node) {
+            is_whole[pair] = false;
+        }
+    }
     let whole = pairs.select(
         &(0..pairs.count())
-            .filter(|pair| !has_gap(pair))
+            .filter(|&pair| is_whole[pair])
             .collect::<Vec<_>>(),
     );
     check_enough_pairs(basis.len() as f64, whole.count())?;

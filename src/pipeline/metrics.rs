@@ -31,6 +31,13 @@ pub struct Metrics {
     /// By stage, in order.
     #[serde(serialize_with = "by_stage")]
     pub seconds: Vec<Lap>,
+    pub likelihoods: Vec<DiscreteNodes>,
+}
+
+#[derive(Serialize)]
+pub struct DiscreteNodes {
+    pub likelihood: &'static str,
+    pub nodes: Vec<String>,
 }
 
 fn by_stage<S: Serializer>(laps: &[Lap], serializer: S) -> Result<S::Ok, S::Error> {
@@ -84,6 +91,7 @@ pub struct Chosen {
     pub score: LinkScore,
     pub threshold: Option<f64>,
     pub backend: &'static str,
+    pub jumps: Vec<f64>,
 }
 
 impl Metrics {
@@ -92,6 +100,7 @@ impl Metrics {
         let mut lines = vec![
             ("Data", self.data_line()),
             ("Steady", self.sizes.steady_states.to_string()),
+            ("Columns", self.columns_line()),
             ("Library", self.library_line()),
             ("Memory", self.memory_line()),
             ("Field", self.field_line()),
@@ -139,6 +148,16 @@ impl Metrics {
         format!("{nodes} nodes, {pairs} pairs from {trajectories} trajectories")
     }
 
+    fn columns_line(&self) -> String {
+        let group =
+            |group: &DiscreteNodes| format!("{}: {}", group.likelihood, some_of(&group.nodes));
+        self.likelihoods
+            .iter()
+            .map(group)
+            .collect::<Vec<_>>()
+            .join("; ")
+    }
+
     fn library_line(&self) -> String {
         let preset = self.settings.preset.as_ref();
         list([
@@ -156,6 +175,8 @@ impl Metrics {
         let others = [
             (settings.delays > 0).then(|| format!("delays of up to {} samples", settings.delays)),
             (settings.trend > 0).then(|| "a trend".into()),
+            (!settings.jumps.is_empty())
+                .then(|| format!("jumps in level at the times {:?}", settings.jumps)),
             settings
                 .levels
                 .then(|| "a level for each trajectory".into()),

@@ -4,6 +4,7 @@ use super::results::Results;
 use crate::data::{NameIndex, Transform};
 use crate::equations::Equation;
 use crate::error::{Result, quoted, refuse, require, some_of};
+use crate::likelihood::Discrete;
 
 #[derive(Clone, Debug)]
 pub struct Model {
@@ -16,6 +17,8 @@ pub struct Model {
     pub is_map: bool,
     /// For each node; none for an input or any other node that was not fitted.
     pub equations: Vec<Option<Equation>>,
+    /// For each node, the likelihood whose predictor its equation is, unless it is continuous.
+    pub discrete: Vec<Option<Discrete>>,
 }
 
 impl Model {
@@ -27,6 +30,11 @@ impl Model {
             .max()
             .unwrap_or(0)
     }
+    /// A node's next value, or for a discrete one its expectation, from what the terms of its equation sum to.
+    pub fn next_value(&self, node: usize, sum: f64) -> f64 {
+        self.discrete[node].map_or(sum, |model| self.transform.apply(model.expected(sum)))
+    }
+
     /// The nodes of these names, if they can be zero.
     pub fn knocked_out(&self, names: &[String]) -> Result<Vec<usize>> {
         require!(
@@ -47,7 +55,11 @@ impl Model {
 
     pub fn of(results: &Results) -> Self {
         let mut equations = vec![None; results.data.names.len()];
-        for fit in results.fits {
+        for fit in results
+            .fits
+            .iter()
+            .filter(|fit| !results.unfitted.contains(&fit.target))
+        {
             equations[fit.target] = Some(fit.equation.clone());
         }
         Self {
@@ -56,6 +68,7 @@ impl Model {
             time_step: results.usual_step,
             is_map: results.is_map(),
             equations,
+            discrete: results.data.pairs.discrete.clone(),
         }
     }
 }

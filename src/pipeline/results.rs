@@ -20,6 +20,8 @@ pub struct Results<'a> {
     /// Node by pair.
     pub field: &'a Array2<f64>,
     pub fits: &'a [NodeFit],
+    /// Targets with too few measured steps for an equation.
+    pub unfitted: Vec<usize>,
     pub network: Network<'a>,
     pub scored: Option<Scored<'a>>,
     pub metrics: Metrics,
@@ -60,7 +62,7 @@ impl Results<'_> {
         let residuals = with_design(self.plan, &self.recipe, |design| residuals(design, fits))?;
         let of_fit = |(fit, residuals): (&&NodeFit, ArrayView1<f64>)| {
             let at = |pair: usize| {
-                let step = if self.is_map() {
+                let step = if self.is_map() || pairs.discrete[fit.target].is_some() {
                     1.0
                 } else {
                     pairs.timing[pair].step
@@ -77,13 +79,21 @@ impl Results<'_> {
         self.metrics.settings.dynamics.scheme().is_map()
     }
 
-    /// `d name/dt = ...` or `name[k+1] = ...` for each fitted node.
+    /// `d name/dt = ...`, `name[k+1] = ...` or the distribution of the next value, for each fitted node.
     pub fn equations(&self) -> impl Iterator<Item = String> {
         let names = &self.data.names;
         let at_step: Vec<String> = names.iter().map(|name| format!("{name}[k]")).collect();
         self.fits.iter().map(move |fit| {
             let name = &names[fit.target];
-            if self.is_map() {
+            if self.unfitted.contains(&fit.target) {
+                format!("{name} could not be fitted: too few of its steps were measured")
+            } else if let Some(model) = self.data.pairs.discrete[fit.target] {
+                model.equation(
+                    &format!("{name}[k+1]"),
+                    &fit.equation.text(names, &at_step),
+                    fit.dispersion,
+                )
+            } else if self.is_map() {
                 format!("{name}[k+1] = {}", fit.equation.text(names, &at_step))
             } else {
                 format!("d {name}/dt = {}", fit.equation.text(names, names))

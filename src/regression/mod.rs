@@ -61,7 +61,26 @@ pub fn describe(model: SparseModel, responses: &[Response]) -> Result<Vec<Descri
 }
 
 fn select<'a>(model: SparseModel<'a>, responses: &'a [Response]) -> Result<Vec<Selected<'a>>> {
-    selector::selector(model.spec.strategy).select(model, responses)
+    let is_apart =
+        |response: &Response| !std::ptr::eq(model.design.of(response.target), model.design);
+    let (apart, together): (Vec<&Response>, Vec<&Response>) =
+        responses.iter().partition(|response| is_apart(response));
+    let select_all = |group: &[&'a Response]| {
+        let design = group
+            .first()
+            .map_or(model.design, |first| model.design.of(first.target));
+        selector::selector(model.spec.strategy).select(SparseModel { design, ..model }, group)
+    };
+    let mut apart = select_all(&apart)?.into_iter();
+    let mut together = select_all(&together)?.into_iter();
+    let next = |response| {
+        if is_apart(response) {
+            apart.next()
+        } else {
+            together.next()
+        }
+    };
+    Ok(responses.iter().filter_map(next).collect())
 }
 
 fn finish(mut selected: Selected) -> Result<NodeFit> {
@@ -85,7 +104,11 @@ fn finish(mut selected: Selected) -> Result<NodeFit> {
     }
     let shrunk = selected.shrunk.as_deref().filter(|_| !model.spec.debias);
     let refit = Refit::new(&selected.problem, &selected.support, shrunk);
-    let equation = refit.equation()?;
+    let equation = if model.design.can_fit(target) {
+        refit.equation()?
+    } else {
+        Default::default()
+    };
     links.sort_by(|a, b| {
         b.log_odds
             .total_cmp(&a.log_odds)
@@ -102,6 +125,7 @@ fn finish(mut selected: Selected) -> Result<NodeFit> {
     Ok(NodeFit {
         target,
         equation,
+        dispersion: refit.evaluated().map_or(0.0, |model| model.dispersion),
         links,
         held_out_fit,
         checks,

@@ -55,6 +55,8 @@ pub struct NodeFit {
     pub target: usize,
     /// In the user's units.
     pub equation: Equation,
+    /// The second parameter of a discrete likelihood.
+    pub dispersion: f64,
     /// Best first.
     pub links: Vec<Link>,
     /// R² on folds that had no say in the terms or their coefficients.

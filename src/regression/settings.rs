@@ -4,6 +4,7 @@ use super::spec::{RegressionSpec, Search, Strategy};
 use crate::auto::Auto;
 use crate::error::{Result, require};
 use crate::library::Dynamics;
+use crate::likelihood::CountEffects;
 use serde::{Deserialize, Serialize};
 
 choice! {
@@ -37,6 +38,8 @@ pub struct RegressionSettings {
     pub weighting: Option<bool>,
     /// Whether each node's own state is always in its equation.
     pub keep_decay: Option<bool>,
+    /// How the terms of an equation for counts or pulses combine; unset, the data choose.
+    pub count_effects: Option<CountEffects>,
     /// The duality gap at which the Lasso stops, as a share of the objective.
     pub tolerance: f64,
     /// Most passes over the library for one fit.
@@ -63,6 +66,7 @@ impl Default for RegressionSettings {
             dynamics: None,
             weighting: None,
             keep_decay: None,
+            count_effects: None,
             tolerance: 1e-7,
             max_sweeps: None,
             search: None,

@@ -73,6 +73,11 @@ impl RegressionSpec {
             && (effort.is_dear() || self.search == Search::Anchored)
     }
 
+    /// Whether it weighs the pairs again as it goes, which a discrete likelihood needs.
+    pub fn reweighs(&self) -> bool {
+        matches!(self.strategy, Strategy::Path | Strategy::Sampler)
+    }
+
     pub fn stores_library(&self) -> bool {
         matches!(self.strategy, Strategy::LinfaPath | Strategy::Linfa { .. })
     }

@@ -249,16 +249,17 @@ fn whitening_inverts_the_covariance_of_differenced_measurements() {
     let forecast = Forecast {
         later: vec![1.0; 10],
         activity: vec![1.0; 10],
-        has_filled_source: vec![false; 10],
+        uncertainty: vec![0.0; 10],
         carried: vec![1.0; 10],
     };
-    let whitener = VarianceComponents::new(&design, 0, forecast).whitener(
-        Noise {
-            measured: 0.8,
-            ..Noise::default()
-        },
-        &[],
-    );
+    let whitener = VarianceComponents::new(&design, 0, forecast, &vec![1.0; pairs.count()])
+        .whitener(
+            Noise {
+                measured: 0.8,
+                ..Noise::default()
+            },
+            &[],
+        );
     let neighbours = |i: usize, j: usize| i.abs_diff(j) == 1 && pairs.timing[i.max(j)].follows;
     let covariance = Array2::from_shape_fn((10, 10), |(i, j)| {
         if i == j {

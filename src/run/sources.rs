@@ -54,7 +54,13 @@ pub fn observe(
 ) -> Result<Inputs> {
     let roles = read_roles(&data.names, settings, &mut warnings)?;
     let data = data.without_codes(&settings.missing_codes);
-    let data = Observations::new(&data, roles, &settings.preparation(), &mut warnings)?;
+    let data = Observations::new(
+        &data,
+        roles,
+        &settings.preparation(),
+        &settings.likelihoods(),
+        &mut warnings,
+    )?;
     Ok(Inputs {
         data,
         warnings,

@@ -53,7 +53,8 @@ impl RunState {
         if !path.join(TICKET).exists() {
             return Ok(None);
         }
-        let ticket: Ticket = Checkpoint::load(&path.join(TICKET), None, START_AGAIN)?.decode()?;
+        let ticket =
+            format::read_ticket(&Checkpoint::load(&path.join(TICKET), None, START_AGAIN)?)?;
         Ok(Some(Self {
             directory: Directory::open(path, Purpose::Run)?,
             config: Config::from_toml(&ticket.resolved)?,

@@ -2,10 +2,12 @@
 
 use crate::auto::Auto;
 use crate::config::{Config, Recipe};
-use crate::data::{Pairs, Roles, Transform, unwrap_phases};
+use crate::data::{InputHold, Likelihoods, Observations, Pairs, Roles, Transform, unwrap_phases};
+use crate::error::Result;
 use crate::koopman::Method;
 use crate::library::Discretisation;
 use crate::library::Dynamics;
+use crate::likelihood::Discrete;
 use crate::terms::{LibrarySpec, Nuisance};
 use std::borrow::Cow;
 
@@ -62,18 +64,56 @@ impl Candidate {
         self.with(|config| config.regression.dynamics = Some(dynamics))
     }
 
+    /// The pairs that its dynamics use, as they are.
+    fn rows<'a>(&self, data: &'a Observations) -> &'a Pairs {
+        if self.scheme().needs_usual_step() {
+            data.on_grid()
+        } else {
+            &data.pairs
+        }
+    }
+
+    /// For each node, its likelihood unless it is continuous or no target.
+    pub fn likelihoods(&self, data: &Observations) -> Result<Vec<Option<Discrete>>> {
+        let Observations {
+            names,
+            columns,
+            roles,
+            ..
+        } = data;
+        let likelihoods = if self.config.takes_likelihoods() {
+            Likelihoods::suggested(columns).overruled(
+                &self.config.data.likelihoods(),
+                names,
+                columns,
+            )?
+        } else {
+            Likelihoods::continuous(names.len())
+        };
+        Ok(likelihoods.models(
+            &roles.targets,
+            columns,
+            self.config.regression.count_effects.unwrap_or_default(),
+        ))
+    }
+
+    pub fn is_all_discrete(&self, data: &Observations) -> bool {
+        self.likelihoods(data).is_ok_and(|models| {
+            data.roles
+                .targets
+                .iter()
+                .all(|&node| models[node].is_some())
+        })
+    }
+
     /// The pairs as this model sees them.
-    pub fn view<'a>(&self, pairs: &'a Pairs, roles: &Roles) -> Cow<'a, Pairs> {
+    pub fn view<'a>(&self, data: &'a Observations) -> Result<Cow<'a, Pairs>> {
+        let pairs = self.rows(data);
         let mut view = self
-            .unwrapped(pairs, roles)
+            .unwrapped(pairs, &data.roles)
             .map_or(Cow::Borrowed(pairs), Cow::Owned);
         if self.takes_logarithms {
-            view.to_mut()
-                .x
-                .mapv_inplace(|value| self.transform().apply(value));
-            view.to_mut()
-                .y
-                .mapv_inplace(|value| self.transform().apply(value));
+            view.to_mut().apply(self.transform());
         }
         if let Some(span) = self
             .config
@@ -83,7 +123,17 @@ impl Candidate {
         {
             view.to_mut().perturb(span);
         }
-        view
+        if self.config.data.input_hold != InputHold::Linear && data.has_series {
+            for &input in &data.roles.inputs {
+                let Pairs { x, y, .. } = view.to_mut();
+                y.row_mut(input).assign(&x.row(input));
+            }
+        }
+        let discrete = self.likelihoods(data)?;
+        if discrete != view.discrete {
+            view.to_mut().discrete = discrete;
+        }
+        Ok(view)
     }
 
     /// The pairs with their phases unwrapped, if this asks for that and they need it.
@@ -95,13 +145,20 @@ impl Candidate {
     }
 
     /// What its view does to the pairs, for the user.
-    pub fn changes(&self, pairs: &Pairs, roles: &Roles) -> Vec<String> {
+    pub fn changes(&self, data: &Observations) -> Vec<String> {
+        let pairs = self.rows(data);
+        let roles = &data.roles;
+        let grid = data
+            .grid
+            .as_ref()
+            .filter(|_| self.scheme().needs_usual_step());
         let span = self
             .config
             .data
             .perturbed_until
             .filter(|_| self.adds_perturbations);
         let changes = [
+            grid.and_then(|grid| grid.description(&data.pairs)),
             self.unwrapped(pairs, roles).map(|_| "phases: unwrapped, as they lie within one turn and jump by whole turns".into()),
             self.takes_logarithms.then(|| "counts: the equations are of ln(1 + value); data.transform = \"none\" keeps the values as they are".into()),
             span.map(|span| format!("perturbations: each trajectory has its own until time {span}; if you know that time, set data.perturbed_until")),
@@ -118,7 +175,15 @@ impl Candidate {
                 nuisance: Nuisance::default(),
                 ..library
             };
-            (terms, candidate.dynamics(), candidate.takes_logarithms)
+            let Config {
+                data, regression, ..
+            } = &candidate.config;
+            let likelihood = (
+                candidate.takes_logarithms,
+                data.counts.len(),
+                regression.count_effects,
+            );
+            (terms, candidate.dynamics(), likelihood, data.input_hold)
         };
         core(self) == core(other)
     }
@@ -131,6 +196,7 @@ impl Candidate {
         delays
             + nuisance.trend as usize
             + nuisance.periods.len()
+            + nuisance.jumps.len()
             + usize::from(nuisance.fixed_effects)
             + nuisance.drivers
             + usize::from(self.adds_perturbations)
@@ -148,14 +214,27 @@ impl Candidate {
             .iter()
             .map(|&period| crate::stats::rounded(period))
             .collect();
+        let is_linear = library.degree == 1
+            && library.harmonics == 0
+            && library.hill.is_empty()
+            && library.expressions.is_empty();
+        let terms = if is_linear {
+            "linear"
+        } else {
+            "the given terms"
+        };
         let parts = [
-            Some(preset.map_or("the given terms".into(), |preset| preset.to_string())),
+            Some(preset.map_or(terms.into(), |preset| preset.to_string())),
             self.takes_logarithms.then(|| "log1p".into()),
+            (!self.config.data.counts.is_empty()).then(|| "counts".into()),
+            regression.count_effects.map(|effects| effects.to_string()),
+            (self.config.data.input_hold == InputHold::Linear).then(|| "moving inputs".into()),
             recipe.library.centred.then(|| "centred".into()),
             Some(self.dynamics().to_string()),
             (library.delays > 0).then(|| format!("delays to {}", library.delays)),
             (nuisance.trend > 0).then(|| "trend".into()),
             (!periods.is_empty()).then(|| format!("cycle of {}", periods.join(" and "))),
+            (!nuisance.jumps.is_empty()).then(|| format!("{} jumps", nuisance.jumps.len())),
             nuisance.fixed_effects.then(|| "levels".into()),
             self.adds_perturbations.then(|| "perturbed".into()),
             (nuisance.drivers > 0).then(|| format!("{} hidden", nuisance.drivers)),

@@ -1,13 +1,16 @@
 //! Model selection: the rounds of candidates, and the reason for the choice.
 
-use super::candidate::Candidate;
+use super::candidate::{Candidate, required_dynamics};
 use super::candidates::{ROUNDS, Situation};
 use super::decision::Decision;
+use super::echoes::overlooked_nodes;
 use super::pilot::Pilot;
 use super::scores::{CandidateScore, Scores};
 use super::steady_alone::for_steady_states_alone;
 use super::tuning;
+use crate::auto::Auto;
 use crate::config::Config;
+use crate::data::EVERY_COLUMN;
 use crate::data::Observations;
 use crate::error::{Error, Result};
 use crate::koopman::{Method, Tuning};
@@ -22,14 +25,21 @@ pub fn choose(
     requested: &Config,
     progress: &dyn Progress,
 ) -> Result<Decision> {
-    let mut selection = Selection {
-        pilot: Pilot::new(data, requested.seed, progress),
+    let requested = &as_asked_for(requested, data);
+    let begin = |also: &[usize]| Selection {
+        pilot: Pilot::new(data, requested.seed, also, progress),
         scores: Scores::new(data.pairs.trajectories() > 1),
         data,
         requested,
         reasons: vec![],
     };
-    let winner = selection.winner()?;
+    let mut selection = begin(&[]);
+    let mut winner = selection.winner()?;
+    let overlooked = selection.overlooked_nodes(&winner)?;
+    if !overlooked.is_empty() {
+        selection = begin(&overlooked);
+        winner = selection.winner()?;
+    }
     let candidates = selection.scores.table(&winner);
     selection
         .reasons
@@ -41,6 +51,26 @@ pub fn choose(
         candidates,
         reasons: selection.reasons,
     })
+}
+
+/// Who asks for rates of change where every node is discrete means the values to be taken as continuous.
+fn as_asked_for(requested: &Config, data: &Observations) -> Config {
+    let mut config = requested.clone();
+    let wants_rates =
+        required_dynamics(requested).is_some_and(|dynamics| !dynamics.scheme().is_map());
+    let names_none = requested
+        .data
+        .likelihoods()
+        .iter()
+        .all(|list| list.columns.is_empty());
+    if wants_rates
+        && names_none
+        && requested.regression.count_effects.is_none()
+        && Candidate::new(config.clone()).is_all_discrete(data)
+    {
+        config.data.continuous = vec![EVERY_COLUMN.into()];
+    }
+    config
 }
 
 struct Selection<'a> {
@@ -121,6 +151,30 @@ impl Selection<'_> {
         Ok(self.scores.leader().cloned().unwrap_or(simplest))
     }
 
+    /// Nodes outside the pilot that need delays which it had no use for. Where no map comes near, none is sought.
+    fn overlooked_nodes(&self, winner: &Candidate) -> Result<Vec<usize>> {
+        let is_open = self.requested.library.delays == Auto::Auto
+            && self.pilot.nodes.len() < self.data.roles.targets.len();
+        let Some(map) = self
+            .scores
+            .best_map()
+            .filter(|map| is_open && !self.scores.is_hopeless(map))
+        else {
+            return Ok(vec![]);
+        };
+        let map = if winner.scheme().is_map() {
+            winner
+        } else {
+            map
+        };
+        overlooked_nodes(
+            self.data,
+            &*self.pilot.view(map)?,
+            &map.recipe().library,
+            &self.pilot.nodes,
+        )
+    }
+
     /// A map of linear data is exact, where straight paths are not. So on nearly clean data, a flow that trails one
     /// tries again along its own paths.
     fn retry_flow(&mut self) -> Result<()> {
@@ -136,7 +190,7 @@ impl Selection<'_> {
             return Ok(());
         };
         let flow = &scores.trials[place];
-        if flow.codes.iter().all(|code| code.is_nearly_clean) {
+        if flow.all_continuous(|code| code.is_nearly_clean()) {
             let again = self.pilot.try_along_own_paths(flow)?;
             self.scores.improve(place, again);
         }

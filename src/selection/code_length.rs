@@ -5,12 +5,10 @@
 use super::innovations::LinearInnovations;
 use crate::data::Transform;
 use crate::library::Design;
-use crate::linalg::sum;
+use crate::likelihood::student;
 use crate::regression::{Description, WORST_ON_STRAIGHT_PATHS, floor_share};
 use crate::stats::{mean, scatter};
 
-/// Errors are written with Student's distribution of so many degrees of freedom, so that a few wild pairs do not decide.
-const DEGREES_OF_FREEDOM: f64 = 8.0;
 /// Errors within this many times the estimate of discretisation error are taken to be just that.
 const ALLOWANCE: f64 = 10.0;
 /// The largest share of the changes' sum of squares that is ever put down to straight paths.
@@ -30,9 +28,10 @@ pub struct NodeCode {
     pub resolution: f64,
     /// Whether its errors are no more than a flow's paths must leave.
     pub is_exact: bool,
-    /// Whether they are so small that straight paths may be their cause.
-    pub is_nearly_clean: bool,
-    /// Each error's square, over its variance.
+    /// Their usual square, as a share of the steps' variance.
+    pub unexplained: f64,
+    pub is_discrete: bool,
+    /// Each error's square, over its variance; empty for a discrete node.
     squares: Vec<f64>,
     /// The length of each step, written with no model.
     bare_steps: Vec<f64>,
@@ -56,6 +55,12 @@ impl NodeCode {
     ) -> Self {
         let innovations = &description.innovations;
         let counts: Vec<bool> = innovations.iter().map(Option::is_some).collect();
+        if let Some(code) = Self::of_discrete(description, node, design, &counts) {
+            return Self {
+                equation: code.equation + shared_cost,
+                ..code
+            };
+        }
         let mut errors = description.errors();
         let covariates = others.explain(node, &mut errors, &counts);
         let squares: Vec<f64> = errors
@@ -64,15 +69,16 @@ impl NodeCode {
             .filter(|(_, counts)| **counts)
             .map(|(error, _)| error * error)
             .collect();
-        let variance = student_variance(&squares);
+        let variance = student::variance(&squares);
         let length = |pair: usize| {
-            innovations[pair]
-                .map(|found| student(errors[pair].powi(2), variance) - 2.0 * found.slope.ln())
+            innovations[pair].map(|found| {
+                student::length(errors[pair].powi(2), variance) - 2.0 * found.slope.ln()
+            })
         };
 
         let changes = &design.pairs.y.row(node) - &design.pairs.x.row(node);
         let spread = (scatter(&changes.to_vec()) / changes.len() as f64).max(f64::MIN_POSITIVE);
-        let length_of_share = |share: f64| student(share * spread, share * spread);
+        let length_of_share = |share: f64| student::length(share * spread, share * spread);
         let squares = errors
             .iter()
             .map(|error| error * error / variance)
@@ -96,13 +102,59 @@ impl NodeCode {
             errors,
             resolution: length_of_share(floor_share(changes.len(), discretisation)),
             is_exact: is_discretisation,
-            is_nearly_clean: usual_error < length_of_share(NEARLY_CLEAN),
+            unexplained: (usual_error - length_of_share(1.0)).exp(),
+            is_discrete: false,
             squares,
             bare_steps: changes
                 .iter()
-                .map(|change| student(change * change, spread))
+                .map(|change| student::length(change * change, spread))
                 .collect(),
         }
+    }
+
+    /// Probabilities have no floor, and no model of a discrete node sees any later sample.
+    fn of_discrete(
+        description: &Description,
+        node: usize,
+        design: &Design,
+        counts: &[bool],
+    ) -> Option<Self> {
+        let model = design.pairs.discrete[node]?;
+        let outcomes = design.pairs.outcomes(node, model);
+        let lengths = description.lengths.as_ref()?.iter().zip(counts);
+        let errors: Vec<Option<f64>> = lengths
+            .map(|(&length, counts)| counts.then_some(length))
+            .collect();
+        Some(Self {
+            equation: description.equation_cost,
+            noise: description.noise_cost,
+            usual_error: usual_length(&errors),
+            used_pairs: errors.iter().flatten().count(),
+            errors,
+            resolution: f64::NEG_INFINITY,
+            is_exact: false,
+            unexplained: 1.0,
+            is_discrete: true,
+            squares: vec![],
+            bare_steps: model
+                .at(None, &outcomes, &design.pairs.usable(node))
+                .lengths(&outcomes),
+        })
+    }
+
+    /// Whether its errors are so small that straight paths may be their cause.
+    pub fn is_nearly_clean(&self) -> bool {
+        self.unexplained < NEARLY_CLEAN
+    }
+
+    /// Keeps these pairs, which must hold all that count.
+    pub fn select(&mut self, pairs: &[usize]) {
+        self.errors = pairs.iter().map(|&pair| self.errors[pair]).collect();
+        self.squares = pairs
+            .iter()
+            .filter_map(|&pair| self.squares.get(pair).copied())
+            .collect();
+        self.bare_steps = pairs.iter().map(|&pair| self.bare_steps[pair]).collect();
     }
 
     /// From a code of the `transformed` later samples to one of the samples themselves.
@@ -149,11 +201,14 @@ impl NodeCode {
                 Some(self.bare_steps[pair])
             };
         }
-        let squares: Vec<f64> = kept.iter().map(|&pair| fallback.squares[pair]).collect();
-        let variance = student_variance(&squares);
+        let squares: Vec<f64> = kept
+            .iter()
+            .filter_map(|&pair| fallback.squares.get(pair).copied())
+            .collect();
+        let variance = student::variance(&squares);
         completed.surcharge = squares
             .iter()
-            .map(|&square| student(square, 1.0) - student(square, variance))
+            .map(|&square| student::length(square, 1.0) - student::length(square, variance))
             .sum();
         if is_worth_a_model {
             completed.surcharge += second_model;
@@ -165,26 +220,6 @@ impl NodeCode {
 /// The mean over the pairs that have one.
 pub fn usual_length(errors: &[Option<f64>]) -> f64 {
     mean(&errors.iter().flatten().copied().collect::<Vec<_>>())
-}
-
-/// `ln s² + (ν + 1) ln(1 + e² / ν s²)`
-fn student(square: f64, variance: f64) -> f64 {
-    variance.ln() + (DEGREES_OF_FREEDOM + 1.0) * (square / (DEGREES_OF_FREEDOM * variance)).ln_1p()
-}
-
-/// The likeliest `s²`, by expectation-maximisation.
-fn student_variance(squares: &[f64]) -> f64 {
-    const ROUNDS: usize = 8;
-    let mut variance = mean(squares).max(f64::MIN_POSITIVE);
-    let mut weighted = vec![0.0; squares.len()];
-    for _ in 0..ROUNDS {
-        for (weighted, square) in weighted.iter_mut().zip(squares) {
-            *weighted =
-                square * (DEGREES_OF_FREEDOM + 1.0) / (DEGREES_OF_FREEDOM + square / variance);
-        }
-        variance = (sum(&weighted) / squares.len().max(1) as f64).max(f64::MIN_POSITIVE);
-    }
-    variance
 }
 
 /// What it costs a map that a node hardly moves in a step. For a flow that is only a matter of sampling.

@@ -4,7 +4,7 @@ use super::candidate::Candidate;
 use super::scores::CandidateScore;
 use super::tuning;
 use crate::config::Config;
-use crate::data::{Observations, Pairs, Transform};
+use crate::data::{InputHold, Observations, Pairs, Transform};
 use crate::error::{Result, require};
 use crate::koopman::{Estimator, Tuning};
 use crate::library::{Dynamics, check_terms};
@@ -38,10 +38,15 @@ impl Decision {
             candidates,
             mut reasons,
         } = self;
-        reasons.extend(winner.changes(&data.pairs, &data.roles));
-        if let Cow::Owned(viewed) = winner.view(&data.pairs, &data.roles) {
-            data.pairs = viewed;
+        reasons.extend(winner.changes(&data));
+        let changed = match winner.view(&data)? {
+            Cow::Borrowed(same) if std::ptr::eq(same, &data.pairs) => None,
+            other => Some(other.into_owned()),
+        };
+        if let Some(pairs) = changed {
+            data.pairs = pairs;
         }
+        data.grid = None;
         if winner.takes_logarithms {
             for value in data.steady.iter_mut().flat_map(|state| &mut state.values) {
                 *value = winner.transform().apply(value.clamp(0.0, f64::MAX));
@@ -58,6 +63,18 @@ impl Decision {
         config.library = config.library.settled();
         if config.data.transform == Transform::Auto {
             config.data.transform = Transform::None;
+        }
+        if config.data.input_hold == InputHold::Auto {
+            config.data.input_hold = InputHold::Zero;
+        }
+        if data
+            .pairs
+            .discrete
+            .iter()
+            .flatten()
+            .any(|model| model.likelihood.has_a_rate())
+        {
+            config.regression.count_effects.get_or_insert_default();
         }
         let estimator = match tuning {
             Some(tuning) => Estimator::Stabilised {
@@ -83,7 +100,7 @@ fn check_steps(winner: &Candidate, pairs: &Pairs) -> Result<()> {
     }
     require!(
         pairs.is_mostly_regular(),
-        "a map, and so library.delays and library.drivers, needs even time steps; leave those keys and regression.dynamics out"
+        "a map, and so library.delays and library.drivers, needs time steps that are roughly even; leave those keys and regression.dynamics out"
     );
     let delays = winner.recipe().library.delays;
     require!(

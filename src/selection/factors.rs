@@ -4,7 +4,6 @@
 //! the past could foresee looks like links from each source to all of those nodes, in the same proportions.
 
 use super::factor_analysis::Factors;
-use super::innovations::beyond_own_value;
 use crate::data::{Observations, Pairs};
 use crate::equations::Equation;
 use crate::error::{Error, Result};
@@ -120,7 +119,7 @@ fn without_twins(nodes: Vec<usize>, pairs: &Pairs) -> Vec<usize> {
     /// The steps of twins are so alike, and so much nearer than those of a group that could share a driver.
     const ALIKE: f64 = 0.9;
     const NEARER: f64 = 10.0;
-    let likeness = gram(beyond_own_value(pairs, &nodes).view());
+    let likeness = gram(pairs.beyond_own_value(&nodes).view());
     let has_twin = |place: usize| {
         let others = (0..nodes.len()).filter(|&other| other != place);
         let mut gaps: Vec<f64> = others

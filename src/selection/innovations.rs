@@ -4,7 +4,7 @@
 //! that sees only the past, with links that do not exist. So every candidate is shown them.
 
 use crate::data::Pairs;
-use crate::linalg::{dot, gram, parallel_product, row, rows_mut, solve, standardise};
+use crate::linalg::{dot, gram, parallel_product, row, solve, standardise};
 use crate::regression::Subset;
 use crate::stats::term_penalty;
 
@@ -17,21 +17,8 @@ const PAIRS_FOR_EACH_NODE: usize = 4;
 const TRIED: usize = 16;
 
 /// What a linear map leaves of each node's step. Node by pair; each row has length 1 or 0.
+#[derive(Clone)]
 pub struct LinearInnovations(Array2<f64>);
-
-/// What each node's own earlier value leaves of its rates. Node by pair; each row has length 1 or 0.
-pub fn beyond_own_value(pairs: &Pairs, nodes: &[usize]) -> Array2<f64> {
-    let mut earlier = pairs.x.select(Axis(0), nodes);
-    let mut rates = Array2::zeros(earlier.dim());
-    for (values, &node) in rows_mut(&mut rates, 1).zip(nodes) {
-        values.copy_from_slice(&pairs.slopes(node));
-    }
-    standardise(&mut earlier);
-    standardise(&mut rates);
-    rates -= &(&earlier * &(&earlier * &rates).sum_axis(Axis(1)).insert_axis(Axis(1)));
-    standardise(&mut rates);
-    rates
-}
 
 impl LinearInnovations {
     pub fn new(pairs: &Pairs) -> Self {
@@ -47,11 +34,34 @@ impl LinearInnovations {
             solve(regular, products.view()).map(|map| parallel_product(map.t(), earlier.view()))
         };
         let Some(explained) = is_dense.then(by_all_nodes).flatten() else {
-            return Self(beyond_own_value(pairs, &Vec::from_iter(0..pairs.nodes())));
+            return Self::of_measured(
+                pairs.beyond_own_value(&Vec::from_iter(0..pairs.nodes())),
+                pairs,
+            );
         };
         rates -= &explained;
         standardise(&mut rates);
-        Self(rates)
+        Self::of_measured(rates, pairs)
+    }
+
+    /// The estimate of a missing cell holds the other nodes' samples of its row, and would give each away to itself.
+    fn of_measured(mut innovations: Array2<f64>, pairs: &Pairs) -> Self {
+        for (node, mut series) in innovations.rows_mut().into_iter().enumerate() {
+            for pair in pairs.incomplete(node) {
+                series[pair] = 0.0;
+            }
+        }
+        Self(innovations)
+    }
+
+    /// Of some of the pairs.
+    pub fn select(&self, pairs: &[usize]) -> Self {
+        Self(
+            self.0
+                .select(Axis(1), pairs)
+                .as_standard_layout()
+                .into_owned(),
+        )
     }
 
     /// Takes out of a node's errors what other nodes' innovations explain, as far as that pays, and returns its penalty.

@@ -89,7 +89,13 @@ impl LinearFlow {
         let library = Library::new(linear, pairs, roles)?;
         let paths = self.paths(pairs);
         let design = Design::new(&library, pairs, roles, &paths);
-        for fit in quick_fits(&design, &paths, &roles.targets)? {
+        let continuous: Vec<usize> = roles
+            .targets
+            .iter()
+            .copied()
+            .filter(|&node| pairs.discrete[node].is_none())
+            .collect();
+        for fit in quick_fits(&design, &paths, &continuous)? {
             let terms = (0..pairs.nodes()).map(Term::linear).chain([Term::CONSTANT]);
             let row: Array1<f64> = terms
                 .map(|term| fit.equation.coefficient(&term).unwrap_or(0.0))

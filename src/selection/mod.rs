@@ -4,9 +4,11 @@
 mod budget;
 mod candidate;
 mod candidates;
+mod change_points;
 mod choose;
 mod code_length;
 mod decision;
+mod echoes;
 mod factor_analysis;
 mod factors;
 mod innovations;

@@ -3,16 +3,18 @@
 use super::candidate::Candidate;
 use super::code_length::NodeCode;
 use super::factors::{cost_of_drivers, find_drivers};
-use super::innovations::{LinearInnovations, beyond_own_value};
+use super::innovations::LinearInnovations;
 use super::lifting::LinearFlow;
 use crate::data::{Observations, Pairs};
 use crate::equations::Equation;
 use crate::error::Result;
 use crate::library::{Design, Dynamics, Library, StepModel, bent_midpoints};
 use crate::library::{PathKind, Paths, check_terms};
+use crate::likelihood::Likelihood;
 use crate::linalg::row;
 use crate::progress::Progress;
 use crate::regression::{self, Description, Prior, Response, SparseModel, WarmStart};
+use crate::stats::median;
 use ndarray::Array2;
 use rayon::prelude::*;
 use std::borrow::Cow;
@@ -23,10 +25,10 @@ const NODES: usize = 16;
 pub const MOST_PAIRS: usize = 2000;
 
 pub struct Pilot<'a> {
-    data: &'a Observations,
+    /// With only the pilot's pairs.
+    data: Observations,
     progress: &'a dyn Progress,
     pub nodes: Vec<usize>,
-    pub pairs: Pairs,
     /// What each node's own earlier value leaves of its steps; pilot node by pair.
     pub unexplained: Array2<f64>,
     innovations: OnceLock<LinearInnovations>,
@@ -43,6 +45,18 @@ pub struct Trial {
     /// Where each node's search ended, and whether it had nothing more to add.
     pub ends: Vec<WarmStart>,
     converged: Vec<bool>,
+}
+
+impl Trial {
+    /// Whether it has continuous nodes, and all of them pass the test.
+    pub fn all_continuous(&self, test: impl Fn(&NodeCode) -> bool) -> bool {
+        let mut continuous = self
+            .codes
+            .iter()
+            .filter(|code| !code.is_discrete)
+            .peekable();
+        continuous.peek().is_some() && continuous.all(test)
+    }
 }
 
 /// Where a relative's searches ended. One that was cut short starts afresh, or the later candidate would
@@ -69,19 +83,55 @@ fn starts_for(candidate: &Candidate, earlier: &[Trial]) -> Vec<WarmStart> {
         .collect()
 }
 
+/// [`MOST_PAIRS`], or more where the usual node has events so seldom that they would hold too few.
+fn enough_pairs(data: &Observations) -> usize {
+    const EVENTS: f64 = 200.0;
+    const MOST_OF_RARE_EVENTS: usize = 40_000;
+    let share_of_events = |&node: &usize| {
+        let values = &data.columns[node];
+        Likelihood::suggested_by(values)
+            .map_or(1.0, |_| 1.0 - values.at_lowest.max(values.at_highest))
+    };
+    let usual = median(data.roles.targets.iter().map(share_of_events).collect()).unwrap_or(1.0);
+    ((EVENTS / usual) as usize).clamp(MOST_PAIRS, MOST_OF_RARE_EVENTS)
+}
+
 impl<'a> Pilot<'a> {
-    pub fn new(data: &'a Observations, seed: u64, progress: &'a dyn Progress) -> Self {
-        let nodes = data.sample_targets(seed, NODES);
-        let pairs = data.pairs.thinned(MOST_PAIRS);
+    /// `also` are nodes to add to those that are drawn.
+    pub fn new(
+        whole: &Observations,
+        seed: u64,
+        also: &[usize],
+        progress: &'a dyn Progress,
+    ) -> Self {
+        let data = whole.thinned(enough_pairs(whole));
+        let pairs = data.on_grid();
+        // A node that stands still in these pairs is fitted without error by every model, and says nothing of any.
+        let moves = |&node: &usize| {
+            let steps = pairs.x.row(node).into_iter().zip(pairs.y.row(node));
+            steps
+                .zip(pairs.usable(node))
+                .any(|((earlier, later), counts)| counts && earlier != later)
+        };
+        let drawn = data.sample_targets(seed, usize::MAX);
+        let mut nodes: Vec<usize> = drawn.iter().copied().filter(moves).take(NODES).collect();
+        if nodes.is_empty() {
+            nodes.extend(drawn.iter().take(NODES));
+        }
+        nodes.extend(also);
         Self {
+            unexplained: pairs.beyond_own_value(&nodes),
             data,
             progress,
-            unexplained: beyond_own_value(&pairs, &nodes),
             nodes,
-            pairs,
             innovations: OnceLock::new(),
             innovations_of_logarithms: OnceLock::new(),
         }
+    }
+
+    /// On the grid, if there is one.
+    pub fn pairs(&self) -> &Pairs {
+        self.data.on_grid()
     }
 
     /// Trials of a few nodes leave threads idle at every sweep, so they run side by side where memory allows.
@@ -96,7 +146,7 @@ impl<'a> Pilot<'a> {
             let starts = starts_for(&candidate, earlier);
             self.try_out(candidate, &starts)
         };
-        let trials: Vec<Result<Trial>> = if self.pairs.x.len() <= SMALL_TABLE {
+        let trials: Vec<Result<Trial>> = if self.pairs().x.len() <= SMALL_TABLE {
             candidates
                 .into_par_iter()
                 .with_max_len(1)
@@ -109,15 +159,16 @@ impl<'a> Pilot<'a> {
     }
 
     /// The pairs as a candidate sees them.
-    pub fn view(&self, candidate: &Candidate) -> Cow<'_, Pairs> {
-        candidate.view(&self.pairs, &self.data.roles)
+    pub fn view(&self, candidate: &Candidate) -> Result<Cow<'_, Pairs>> {
+        candidate.view(&self.data)
     }
 
-    /// The equations that a quick regression finds in a `field` of the nodes, which is node by pair.
+    /// The equations that a quick regression finds in a `field` of some `nodes`, which is node by pair.
     pub fn regress(
         &self,
         candidate: &Candidate,
         pairs: &Pairs,
+        nodes: &[usize],
         field: &Array2<f64>,
     ) -> Result<Vec<Equation>> {
         let roles = &self.data.roles;
@@ -138,7 +189,7 @@ impl<'a> Pilot<'a> {
             start: WarmStart::default(),
             seed: 0,
         };
-        let responses: Vec<Response> = self.nodes.iter().enumerate().map(response).collect();
+        let responses: Vec<Response> = nodes.iter().enumerate().map(response).collect();
         let descriptions = regression::describe(model, &responses)?;
         Ok(descriptions
             .into_iter()
@@ -147,13 +198,16 @@ impl<'a> Pilot<'a> {
     }
 
     fn linear_innovations(&self, candidate: &Candidate) -> &LinearInnovations {
-        if candidate.takes_logarithms {
-            self.innovations_of_logarithms
-                .get_or_init(|| LinearInnovations::new(&self.view(candidate)))
-        } else {
-            self.innovations
-                .get_or_init(|| LinearInnovations::new(&self.pairs))
+        if !candidate.takes_logarithms {
+            return self
+                .innovations
+                .get_or_init(|| LinearInnovations::new(self.pairs()));
         }
+        self.innovations_of_logarithms.get_or_init(|| {
+            let mut pairs = self.pairs().clone();
+            pairs.apply(candidate.transform());
+            LinearInnovations::new(&pairs)
+        })
     }
 
     pub fn try_out(&self, candidate: Candidate, starts: &[WarmStart]) -> Result<Trial> {
@@ -174,7 +228,7 @@ impl<'a> Pilot<'a> {
     ) -> Result<Trial> {
         let roles = &self.data.roles;
         let recipe = candidate.recipe();
-        let pairs = self.view(&candidate);
+        let pairs = self.view(&candidate)?;
         let library = Library::new(&recipe.library, &pairs, roles)?;
         check_terms(&recipe.library, &pairs, roles, &self.data.names)?;
         let paths = match candidate.scheme().path_kind() {
@@ -195,7 +249,7 @@ impl<'a> Pilot<'a> {
             dynamics: candidate.dynamics(),
             paths,
         };
-        let drivers = find_drivers(self.data, &pairs, &recipe.library)?;
+        let drivers = find_drivers(&self.data, &pairs, &recipe.library)?;
         let design = Design::new(&library, &pairs, roles, &steps)
             .with_drivers(&drivers)
             .watched_by(self.progress);
@@ -216,15 +270,27 @@ impl<'a> Pilot<'a> {
         let responses: Vec<Response> = self.nodes.iter().enumerate().map(response).collect();
         let descriptions = regression::describe(model, &responses)?;
 
-        let innovations = self.linear_innovations(&candidate);
-        let shared_cost = cost_of_drivers(&recipe.library, &pairs);
+        // All models are scored on the samples that were measured, whichever pairs they were fitted on.
+        let places = self.data.grid.as_ref().map(|grid| &grid.places);
+        let is_on_grid = candidate.scheme().needs_usual_step();
+        let innovations = match places.filter(|_| !is_on_grid) {
+            Some(places) => Cow::Owned(self.linear_innovations(&candidate).select(places)),
+            None => Cow::Borrowed(self.linear_innovations(&candidate)),
+        };
+        let naming_jumps =
+            2.0 * (pairs.count() as f64).ln() * recipe.library.nuisance.jumps.len() as f64;
+        let shared_cost =
+            cost_of_drivers(&recipe.library, &pairs) + naming_jumps / self.nodes.len() as f64;
         let codes = descriptions
             .par_iter()
             .zip(&self.nodes)
             .map(|(description, &node)| {
-                let mut code = NodeCode::new(description, node, &design, innovations, shared_cost);
-                if candidate.takes_logarithms {
+                let mut code = NodeCode::new(description, node, &design, &innovations, shared_cost);
+                if candidate.takes_logarithms && !code.is_discrete {
                     code.undo(candidate.transform(), row(&pairs.y, node));
+                }
+                if let Some(places) = places.filter(|_| is_on_grid) {
+                    code.select(places);
                 }
                 code
             });

@@ -13,6 +13,9 @@ const STANDARD_ERRORS: f64 = 2.0;
 /// Behind by this much for every value, a candidate's errors are a third larger than the best one's.
 const HOPELESS: f64 = 0.6;
 
+/// The most, for each pair, by which one node can set a candidate back. Its errors are then hopeless already.
+const MOST_SAY: f64 = HOPELESS;
+
 /// A line of the table that users are shown.
 #[derive(Clone, Debug, Serialize)]
 pub struct CandidateScore {
@@ -32,7 +35,7 @@ pub struct Scores {
     has_replicates: bool,
 }
 
-/// One trial's code lengths, summed over the nodes.
+/// One trial's code lengths, of one node or summed over all.
 struct Total {
     model: f64,
     by_pair: Vec<f64>,
@@ -72,41 +75,77 @@ impl Scores {
 
     /// Puts a second trial of a candidate in the place of its first, if it is shorter.
     pub fn improve(&mut self, place: usize, trial: Trial) {
-        if self.total(&trial).length() < self.totals[place].length() {
+        let length = |trial: &Trial| {
+            (0..trial.codes.len())
+                .map(|node| self.of_node(trial, node).length())
+                .sum::<f64>()
+        };
+        if length(&trial) < length(&self.trials[place]) {
             self.trials[place] = trial;
             self.add_up();
         }
     }
 
+    /// A node's regret `r` under a candidate, for each pair and against its own best, counts as `MOST_SAY tanh(r / MOST_SAY)`.
+    /// So a node that one model happens to fit exactly cannot outvote the others.
     fn add_up(&mut self) {
-        self.totals = self
+        let codes = &self.trials[0].codes;
+        let pairs = codes.first().map_or(0, |code| code.errors.len());
+        let mut totals: Vec<Total> = self
             .trials
-            .par_iter()
-            .map(|trial| self.total(trial))
+            .iter()
+            .map(|_| Total {
+                model: 0.0,
+                by_pair: vec![0.0; pairs],
+            })
             .collect();
-    }
-
-    fn total(&self, trial: &Trial) -> Total {
-        let mut by_pair = vec![0.0; trial.codes.first().map_or(0, |code| code.errors.len())];
-        let mut model = 0.0;
-        for (node, code) in trial.codes.iter().enumerate() {
-            let Completed {
-                errors: lengths,
-                surcharge,
-            } = self.completed(node, code);
-            // As in the search, the variance `v` has a floor `f`, so that fitting error of arithmetic gains nothing.
-            // With the usual length `ln v`, a pair's length `l` becomes `ln(v + f) + v / (v + f) (l - ln v)`:
-            // the first order of `ln(exp(l) + f)` about it.
-            let usual = usual_length(&lengths);
-            let floored = log_add(usual, self.resolution(node));
-            let resolved_share = (usual - floored).exp();
-            model += code.equation + resolved_share * (code.noise + surcharge)
-                - 2.0 * trial.candidate.head_start;
-            for (sum, length) in by_pair.iter_mut().zip(lengths) {
-                *sum += length.map_or(0.0, |length| floored + resolved_share * (length - usual));
+        for node in 0..codes.len() {
+            let own: Vec<Total> = self
+                .trials
+                .par_iter()
+                .map(|trial| self.of_node(trial, node))
+                .collect();
+            let Some(best) = own.iter().min_by(|a, b| a.length().total_cmp(&b.length())) else {
+                continue;
+            };
+            for (total, own) in totals.iter_mut().zip(&own) {
+                let most = MOST_SAY * pairs as f64;
+                let regret = ((own.length() - best.length()) / most).max(f64::EPSILON);
+                let share = regret.tanh() / regret;
+                total.model += best.model + share * (own.model - best.model);
+                for ((sum, own), best) in total
+                    .by_pair
+                    .iter_mut()
+                    .zip(&own.by_pair)
+                    .zip(&best.by_pair)
+                {
+                    *sum += share * (own - best);
+                }
             }
         }
-        Total { model, by_pair }
+        self.totals = totals;
+    }
+
+    fn of_node(&self, trial: &Trial, node: usize) -> Total {
+        let code = &trial.codes[node];
+        let Completed {
+            errors: lengths,
+            surcharge,
+        } = self.completed(node, code);
+        // As in the search, the variance `v` has a floor `f`, so that fitting error of arithmetic gains nothing.
+        // With the usual length `ln v`, a pair's length `l` becomes `ln(v + f) + v / (v + f) (l - ln v)`:
+        // the first order of `ln(exp(l) + f)` about it.
+        let usual = usual_length(&lengths);
+        let floored = log_add(usual, self.resolution(node));
+        let resolved_share = (usual - floored).exp();
+        let with_floor = |length: Option<f64>| {
+            length.map_or(0.0, |length| floored + resolved_share * (length - usual))
+        };
+        Total {
+            model: code.equation + resolved_share * (code.noise + surcharge)
+                - 2.0 * trial.candidate.head_start,
+            by_pair: lengths.into_iter().map(with_floor).collect(),
+        }
     }
 
     /// The trial among `trials` that writes this node's errors most briefly.
@@ -221,7 +260,24 @@ impl Scores {
     /// Whether the leader leaves nothing to explain, so that another model could only fit the arithmetic.
     pub fn is_settled(&self) -> bool {
         let leading = self.leader().and_then(|leader| self.trial(leader));
-        leading.is_some_and(|trial| trial.codes.iter().all(|code| code.is_exact))
+        leading.is_some_and(|trial| trial.all_continuous(|code| code.is_exact))
+    }
+
+    /// Whether a flow leads and explains nearly everything. What it leaves is then the library's error and the sensors'
+    /// filter, both of which are smooth, so that delays would fit them with links that do not exist.
+    pub fn has_sufficient_flow(&self) -> bool {
+        /// Of the steps' variance: for any node, and as a geometric mean.
+        const MOST_OF_ANY: f64 = 0.1;
+        const MOST_AS_A_RULE: f64 = 0.01;
+        let flow = self
+            .leader()
+            .filter(|leader| leader.scheme().holds_later_sample());
+        flow.and_then(|flow| self.trial(flow)).is_some_and(|trial| {
+            let continuous = trial.codes.iter().filter(|code| !code.is_discrete);
+            let logarithms: Vec<f64> = continuous.map(|code| code.unexplained.ln()).collect();
+            trial.all_continuous(|code| code.unexplained < MOST_OF_ANY)
+                && mean(&logarithms) < MOST_AS_A_RULE.ln()
+        })
     }
 
     pub fn leader(&self) -> Option<&Candidate> {
@@ -238,7 +294,7 @@ impl Scores {
         let leading = self.leader().and_then(errors);
         errors(candidate)
             .zip(leading)
-            .is_some_and(|(own, leading)| own > leading + HOPELESS)
+            .is_some_and(|(own, leading)| own > leading + MOST_SAY * (HOPELESS / MOST_SAY).tanh())
     }
 
     /// Whether its errors alone take less to write than the leader's errors and equations.

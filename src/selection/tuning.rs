@@ -50,29 +50,40 @@ pub fn tuned(
     winner: &Candidate,
     flow: &Trial,
 ) -> Result<Option<Tuning>> {
-    let wanted = (PAIRS_FOR_EACH_NODE * pilot.pairs.nodes()).clamp(FEWEST_PAIRS, MOST_PAIRS);
-    let pairs = pilot.view(winner).thinned(wanted);
-    let expected = rates(&flow.equations, &pairs);
+    let wanted = (PAIRS_FOR_EACH_NODE * pilot.pairs().nodes()).clamp(FEWEST_PAIRS, MOST_PAIRS);
+    let pairs = pilot.view(winner)?.thinned(wanted);
+    let fitted = pilot
+        .nodes
+        .iter()
+        .copied()
+        .zip(flow.equations.iter().cloned());
+    let (nodes, equations): (Vec<usize>, Vec<Equation>) = fitted
+        .filter(|(node, _)| pairs.discrete[*node].is_none())
+        .unzip();
+    if nodes.is_empty() {
+        return Ok(None);
+    }
+    let expected = rates(&equations, &pairs);
     let settings = &requested.field;
     // Rates that won model selection did so because the data are noisy, and then a field's size must be held down too.
     if !required_dynamics(requested).is_some_and(|dynamics| dynamics.scheme().regresses_the_field())
     {
         let sizes = pairs
             .differences()
-            .select(Axis(0), &pilot.nodes)
+            .select(Axis(0), &nodes)
             .map_axis(Axis(1), |row| row.dot(&row).sqrt().max(1e-150))
             .insert_axis(Axis(1));
         let error = |field| Ok(norm(&((field - &expected) / &sizes)));
-        return best_tuning(&pairs, settings, &pilot.nodes, error);
+        return best_tuning(&pairs, settings, &nodes, error);
     }
     // Only those errors of a field count that its regression takes for terms. Their scale does not: a flow that is
     // fitted to long steps has rates that are too small, which would favour plain differences.
     let expected = shapes(expected);
     let error = |field: Array2<f64>| {
-        let equations = pilot.regress(winner, &pairs, &field)?;
+        let equations = pilot.regress(winner, &pairs, &nodes, &field)?;
         Ok(norm(&(shapes(rates(&equations, &pairs)) - &expected)))
     };
-    best_tuning(&pairs, settings, &pilot.nodes, error)
+    best_tuning(&pairs, settings, &nodes, error)
 }
 
 /// At the earlier samples; equation by pair.

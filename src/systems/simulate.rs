@@ -74,8 +74,9 @@ pub fn generate(
     add_trend_and_cycle(&mut data, settings, seed);
     add_experiments(&mut data, &model.equations, settings, seed)?;
     let is_whole_state = observation.variables.len() == model.equations.len();
-    let is_plain_flow =
-        settings.system != System::Autoregression && settings.trend == 0.0 && settings.cycle == 0.0;
+    let is_plain_flow = settings.system != System::Autoregression
+        && settings.trend == 0.0
+        && settings.cycle == 0.0;
     Ok(Generated {
         data,
         links: observation.links(&model),
@@ -284,7 +285,9 @@ mod tests {
             ..base
         };
         let data = generate(&settings, None, 1, &Silent).unwrap().data;
-        let pairs = crate::data::to_pairs(&data, &Default::default(), &[], &mut vec![]).unwrap();
+        let pairs = crate::data::prepare(&data, &Default::default(), &[], &mut vec![])
+            .unwrap()
+            .pairs;
         assert!((crate::stats::deviation(&pairs.slopes(1)) * 1e-3f64.sqrt() - 2.0).abs() < 0.1);
     }
 }

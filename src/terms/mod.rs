@@ -74,6 +74,7 @@ terms!(
     Trend,
     Driver,
     Cycle,
+    Jump,
     Perturbation
 );
 
@@ -116,7 +117,7 @@ impl Term {
         ask!(self, shape => shape.role())
     }
 
-    /// Whether it depends on time alone.
+    /// Whether it is a smooth function of time alone. A jump is not: one term of a source that jumps explains it better.
     pub fn is_background(&self) -> bool {
         matches!(self.role(), Role::Trend | Role::Cycle)
     }

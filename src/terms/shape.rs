@@ -16,6 +16,7 @@ pub enum Role {
     State,
     Trend,
     Cycle,
+    Jump,
     Driver {
         index: usize,
         delay: usize,

@@ -22,6 +22,8 @@ pub struct Nuisance {
     /// The degree of a polynomial in time.
     pub trend: u32,
     pub periods: Vec<f64>,
+    /// The time of the first sample at each new level.
+    pub jumps: Vec<f64>,
     /// Whether each trajectory has a fixed effect.
     pub fixed_effects: bool,
     pub drivers: usize,

@@ -6,11 +6,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// A module imports only from earlier rows.
-const LAYERS: [&[&str]; 17] = [
+const LAYERS: [&[&str]; 18] = [
     &[
         "auto", "choice", "error", "limits", "machine", "progress", "random", "stats",
     ],
     &["linalg"],
+    &["likelihood"],
     &["data"],
     &["terms"],
     &["equations"],
@@ -29,8 +30,9 @@ const LAYERS: [&[&str]; 17] = [
 ];
 
 /// These know nothing of files.
-const NUMERICS: [&str; 11] = [
+const NUMERICS: [&str; 12] = [
     "linalg",
+    "likelihood",
     "data",
     "terms",
     "equations",

@@ -4,7 +4,7 @@ use super::powers::{Powers, power_of, standardised};
 use super::steady_rows::Resting;
 use crate::data::{Pairs, Roles};
 use crate::equations::{Equation, Summand};
-use crate::library::{Discretisation, Effort, Library, Paths, StepModel, TermId};
+use crate::library::{Discretisation, Dynamics, Effort, Library, Paths, StepModel, TermId};
 use crate::linalg::{add_scaled, square_about, sum, update_each};
 use crate::progress::{Progress, Silent};
 use crate::terms::{Drivers, Point, Span, Term, Values};
@@ -31,6 +31,8 @@ pub struct Design<'a> {
     powers: OnceLock<Powers>,
     /// For each variable, its standardised powers from 1 on, made when it is first an anchor.
     anchor_powers: Vec<OnceLock<Vec<Vec<f32>>>>,
+    /// Where the dynamics are no map, the design of the discrete nodes, whose next value always follows from the last sample.
+    of_discrete: Option<Box<Self>>,
 }
 
 /// A term is `mean + scale * column`. One that is constant on the data has a scale of zero.
@@ -53,6 +55,32 @@ impl<'a> Design<'a> {
         roles: &'a Roles,
         steps: &'a StepModel,
     ) -> Self {
+        let mut design = Self::under(steps.scheme(), library, pairs, roles, &steps.paths);
+        if !design.scheme.is_map() && pairs.discrete.iter().any(Option::is_some) {
+            let map = Self::under(Dynamics::Map.scheme(), library, pairs, roles, &steps.paths);
+            design.of_discrete = Some(Box::new(Self {
+                left_out: design.left_out.clone(),
+                ..map
+            }));
+        }
+        design
+    }
+
+    /// The design that a node's own equation is fitted on.
+    pub fn of(&self, target: usize) -> &Self {
+        match &self.of_discrete {
+            Some(design) if self.pairs.discrete[target].is_some() => design,
+            _ => self,
+        }
+    }
+
+    fn under(
+        scheme: &'static dyn Discretisation,
+        library: &'a Library,
+        pairs: &'a Pairs,
+        roles: &'a Roles,
+        paths: &'a Paths,
+    ) -> Self {
         let span = |(variable, &origin): (usize, &f64)| {
             let values = pairs
                 .x
@@ -63,9 +91,8 @@ impl<'a> Design<'a> {
             Span { origin, reach }
         };
         let spans: Vec<Span> = library.origins.iter().enumerate().map(span).collect();
-        let scheme = steps.scheme();
         let examples = library.examples();
-        let rule = scheme.quadrature(pairs, &steps.paths, library.smoothing);
+        let rule = scheme.quadrature(pairs, paths, library.smoothing);
         let points = rule
             .into_iter()
             .map(|at| Point::new(at.weight, at.share, at.states, &examples))
@@ -75,7 +102,7 @@ impl<'a> Design<'a> {
             scheme.needs_usual_step() && history[*pair].is_none_or(|steps| steps < library.delays)
         };
         let left_out = (0..pairs.count()).filter(is_left_out).collect();
-        let midpoints = steps.paths.midpoints.as_ref();
+        let midpoints = paths.midpoints.as_ref();
         let has_straight_paths = scheme.holds_later_sample()
             && midpoints.is_none_or(|given| *given == pairs.midpoints());
         Self {
@@ -84,7 +111,7 @@ impl<'a> Design<'a> {
             roles,
             scheme,
             has_straight_paths,
-            paths: &steps.paths,
+            paths,
             points,
             spans,
             drivers: Drivers::none(),
@@ -93,15 +120,30 @@ impl<'a> Design<'a> {
             progress: &Silent,
             powers: OnceLock::new(),
             anchor_powers: vec![OnceLock::new(); pairs.nodes()],
+            of_discrete: None,
         }
     }
 
     pub fn with_resting(self, resting: Resting) -> Self {
-        Self { resting, ..self }
+        let of_discrete = self
+            .of_discrete
+            .map(|design| Box::new(design.with_resting(resting.clone())));
+        Self {
+            resting,
+            of_discrete,
+            ..self
+        }
     }
 
     pub fn watched_by(self, progress: &'a dyn Progress) -> Self {
-        Self { progress, ..self }
+        let of_discrete = self
+            .of_discrete
+            .map(|design| Box::new(design.watched_by(progress)));
+        Self {
+            progress,
+            of_discrete,
+            ..self
+        }
     }
 
     pub fn effort(&self) -> Effort {
@@ -166,18 +208,40 @@ impl<'a> Design<'a> {
     /// What an equation leaves of a node's response, about its mean or its fixed effects; zero where a pair does not count.
     /// The library must not be centred, since equations are not.
     pub fn residuals(&self, equation: &Equation, target: usize) -> Vec<f64> {
-        let mut residuals = self.scheme.response(self.pairs, target);
+        let design = self.of(target);
+        let discrete = self.pairs.discrete[target];
+        let mut residuals = design.scheme.response(self.pairs, target);
+        let mut predictors = vec![
+            0.0;
+            if discrete.is_some() {
+                self.samples()
+            } else {
+                0
+            }
+        ];
+        let (out, sign) = if discrete.is_some() {
+            (&mut predictors, 1.0)
+        } else {
+            (&mut residuals, -1.0)
+        };
         for Summand { coefficient, term } in &equation.terms {
-            let scale = coefficient * term.unit(&self.spans);
-            for (index, point) in self.points.iter().enumerate() {
-                term.add_column(
-                    self.values(index, target),
-                    -scale * point.weight,
-                    &mut residuals,
-                );
+            let scale = sign * coefficient * term.unit(&self.spans);
+            for (index, point) in design.points.iter().enumerate() {
+                term.add_column(design.values(index, target), scale * point.weight, out);
             }
         }
-        self.centre(&mut residuals, target);
+        if let Some(model) = discrete {
+            let (lowest, highest) = crate::stats::extent(residuals.iter().copied());
+            for (residual, predictor) in residuals.iter_mut().zip(predictors) {
+                *residual -= self
+                    .pairs
+                    .transform
+                    .apply(model.expected(predictor))
+                    .max(lowest)
+                    .min(highest);
+            }
+        }
+        design.centre(&mut residuals, target);
         residuals
     }
 
@@ -216,7 +280,29 @@ impl<'a> Design<'a> {
         for &pair in &self.left_out {
             usable[pair] = false;
         }
+        // A map takes no bridge, and its start would hold the very sample that is to be explained.
+        for pair in self
+            .pairs
+            .after_bridged(target)
+            .filter(|_| self.scheme.is_map())
+        {
+            usable[pair] = false;
+        }
         usable
+    }
+
+    /// Whether enough of a node's steps were measured for an equation.
+    pub fn can_fit(&self, target: usize) -> bool {
+        const FEWEST_PAIRS: usize = 4;
+        let usable = self
+            .of(target)
+            .usable(target)
+            .into_iter()
+            .filter(|&counts| counts);
+        usable.count()
+            >= FEWEST_PAIRS
+                .min(self.samples() - self.left_out.len())
+                .max(1)
     }
 
     fn values(&self, point: usize, target: usize) -> Values<'_> {

@@ -10,7 +10,7 @@ pub fn bent_midpoints<'a>(
     fitted: impl Iterator<Item = (usize, &'a Equation)>,
 ) -> Array2<f64> {
     let mut equations = vec![Equation::default(); pairs.nodes()];
-    for (node, equation) in fitted {
+    for (node, equation) in fitted.filter(|(node, _)| pairs.discrete[*node].is_none()) {
         equations[node] = equation.clone();
     }
     pairs.midpoints() + bends(pairs, &equations)

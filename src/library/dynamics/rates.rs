@@ -27,8 +27,15 @@ fn smoothed(pairs: &Pairs, share: f64) -> Cow<'_, Array2<f64>> {
     if share == 0.0 {
         return Cow::Borrowed(&pairs.x);
     }
-    Cow::Owned(Array2::from_shape_fn(pairs.x.dim(), |(node, pair)| {
+    let mut blended = Array2::from_shape_fn(pairs.x.dim(), |(node, pair)| {
         let before = pair - usize::from(pairs.timing[pair].follows);
         pairs.x[[node, pair]] * (1.0 - share) + pairs.x[[node, before]] * share
-    }))
+    });
+    // An interpolated value lies on the line to a later sample, which its blend with the one before would give away.
+    for node in 0..pairs.nodes() {
+        for pair in pairs.after_bridged(node) {
+            blended[[node, pair]] = pairs.x[[node, pair]];
+        }
+    }
+    Cow::Owned(blended)
 }

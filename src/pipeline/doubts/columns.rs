@@ -7,7 +7,9 @@ use crate::stats::{extent, scatter};
 use ndarray::Axis;
 
 pub fn missing_codes(case: Case) -> Option<Doubt> {
-    let measured = (0..case.data.names.len()).filter(|node| !case.data.roles.inputs.contains(node));
+    let measured = (0..case.data.names.len()).filter(|node| {
+        !case.data.roles.inputs.contains(node) && case.data.pairs.discrete[*node].is_none()
+    });
     let (nodes, mut codes): (Vec<usize>, Vec<f64>) = measured
         .filter_map(|node| Some((node, code_among(row(&case.data.pairs.y, node))?)))
         .unzip();

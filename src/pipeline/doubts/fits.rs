@@ -43,13 +43,14 @@ pub fn few_data_or_little_explained(case: Case) -> Option<Doubt> {
 }
 
 /// In a finely sampled flow, one step is nearly all measurement noise, which cancels between neighbouring steps.
-/// The R² of a step is then low however clear the links are.
+/// The R² of a step is then low however clear the links are, as is that of a rare event.
 fn is_clear_flow(case: Case) -> bool {
     /// Over six standard errors.
     const CLEAR_LOG_ODDS: f64 = 20.0;
     let has_clear_link =
         |fit: &&NodeFit| fit.links.iter().any(|link| link.log_odds > CLEAR_LOG_ODDS);
-    case.dynamics.scheme().holds_later_sample()
+    let is_discrete = |fit: &NodeFit| case.data.pairs.discrete[fit.target].is_some();
+    (case.dynamics.scheme().holds_later_sample() || case.fits.iter().any(is_discrete))
         && 2 * case.fits.iter().filter(has_clear_link).count() > case.fits.len()
 }
 
@@ -92,6 +93,19 @@ pub fn unknown_direction(case: Case) -> Option<Doubt> {
     case.lacks_direction.then(|| Doubt {
         kind: DoubtKind::UnknownDirection,
         message: "links act faster than the sampling, so the data show which nodes are linked far better than which way; sample faster".into(),
+        nodes: vec![],
+    })
+}
+
+pub fn uneven_steps(case: Case) -> Option<Doubt> {
+    /// With so little left to explain, no delay is missing.
+    const NEARLY_ALL: f64 = 0.99;
+    let is_doubtful = case.median_fit.is_some_and(|fit| fit < NEARLY_ALL);
+    (is_doubtful && !case.data.pairs.has_a_rhythm()).then(|| Doubt {
+        kind: DoubtKind::UnevenSteps,
+        message: "the time steps differ too widely for any grid, so delays were not tried, and links that take time may be \
+                  missing or misplaced; sample more evenly, or keep the stretches that are even"
+            .into(),
         nodes: vec![],
     })
 }

@@ -40,6 +40,8 @@ pub enum DoubtKind {
     NoSeries,
     /// The errors come in a few bursts, which the odds do not allow for.
     Bursts,
+    /// The time steps differ so widely that delays were not tried.
+    UnevenSteps,
 }
 
 /// A reason not to trust the thresholded network.
@@ -90,6 +92,7 @@ pub fn doubts(case: Case) -> Vec<Doubt> {
         fits::strong_drivers,
         fits::no_series,
         fits::bursts,
+        fits::uneven_steps,
     ];
     checks.iter().filter_map(|check| check(case)).collect()
 }

@@ -19,6 +19,8 @@ pub struct Description {
     pub noise_cost: f64,
     /// For each pair; none where the node's own value is missing.
     pub innovations: Vec<Option<Innovation>>,
+    /// Of each later sample of a discrete node, by its own likelihood.
+    pub lengths: Option<Vec<f64>>,
     /// The share of the changes' sum of squares that a flow's paths cannot resolve.
     pub discretisation: f64,
 }
@@ -58,8 +60,13 @@ impl Description {
         let mut white = refit.residuals();
         problem.weights.whitener.apply(&mut white);
         let slopes = residual_slopes(&refit);
+        let design = problem.model.design;
+        let usable = design.usable(problem.response.target);
+        let outcomes = problem
+            .discrete()
+            .map(|model| design.pairs.outcomes(problem.response.target, model));
         let innovation = |(pair, &scale): (usize, &f64)| {
-            (scale > 0.0).then(|| Innovation {
+            (scale > 0.0 && usable[pair]).then(|| Innovation {
                 value: white[pair],
                 slope: scale * slopes[pair],
             })
@@ -90,6 +97,10 @@ impl Description {
                 .enumerate()
                 .map(innovation)
                 .collect(),
+            lengths: refit
+                .evaluated()
+                .zip(outcomes)
+                .map(|(model, outcomes)| model.lengths(&outcomes)),
             discretisation: problem.weights.discretisation,
         })
     }

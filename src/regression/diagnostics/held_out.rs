@@ -48,7 +48,12 @@ pub fn held_out_fit(selected: &Selected) -> Option<f64> {
         };
         judged.extend(held.iter().map(|&pair| changes[pair]));
     }
-    Some(1.0 - rss / scatter(&judged)).filter(|fit| fit.is_finite())
+    let total = if problem.discrete().is_some() {
+        problem.total_change()
+    } else {
+        scatter(&judged)
+    };
+    Some(1.0 - rss / total).filter(|fit| fit.is_finite())
 }
 
 /// The terms that the other pairs support, under the rule that chose the equation's own.

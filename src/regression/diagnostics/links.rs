@@ -32,7 +32,12 @@ pub fn check_links(problem: &LeastSquares, support: &[TermId], links: &mut [Link
         memory: autocorrelations(&fit.residuals, problem)
             .into_iter()
             .fold(0.0, |most, value| value.abs().max(most)),
-        kurtosis: kurtosis(&fit.residuals[..design.resting.pairs().start]),
+        // Rare events are no surprise to their own likelihood.
+        kurtosis: if problem.discrete().is_some() {
+            0.0
+        } else {
+            kurtosis(&fit.residuals[..design.resting.pairs().start])
+        },
         absent_gains: absent
             .iter()
             .map(|effect| gain(effect, 1.0, problem))

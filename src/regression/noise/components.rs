@@ -3,6 +3,7 @@
 //! A measurement enters two neighbouring differences with opposite signs, and its error often grows
 //! with the value. Least squares that knows this is markedly more accurate.
 
+use super::rows::Rows;
 use super::whitener::{Covariances, Whitener};
 use crate::library::Design;
 use crate::linalg::{add_scaled, dot};
@@ -21,17 +22,25 @@ pub struct Noise {
     /// Of the rest, what is proportional to the size of the fitted terms.
     pub driven: f64,
 
-    /// Where a source's value was filled in, what comes from that.
+    /// Where a source's value was estimated, what comes from that.
     pub filled: f64,
+    /// Of what is not measurement noise, what follows the size of the latest errors.
+    pub wandering: f64,
 }
 
 impl Noise {
     /// How many of the shares were fitted.
     pub fn parameters(self) -> usize {
-        [self.measured, self.proportional, self.driven, self.filled]
-            .iter()
-            .filter(|&&share| share > 0.0)
-            .count()
+        [
+            self.measured,
+            self.proportional,
+            self.driven,
+            self.filled,
+            self.wandering,
+        ]
+        .iter()
+        .filter(|&&share| share > 0.0)
+        .count()
     }
 }
 
@@ -41,7 +50,8 @@ pub struct Forecast {
     pub later: Vec<f64>,
     /// The sum of the squared terms: noise in the sources comes through in proportion to it.
     pub activity: Vec<f64>,
-    pub has_filled_source: Vec<bool>,
+    /// The variance that estimated values of the sources bring, up to a factor.
+    pub uncertainty: Vec<f64>,
     /// How much of an error in the earlier sample is carried into the residual: a map's own slope, else 1.
     pub carried: Vec<f64>,
 }
@@ -50,7 +60,7 @@ pub struct Forecast {
 pub struct VarianceComponents {
     /// The pairs of the series, which come before any steady states.
     moving: usize,
-    usable: Vec<bool>,
+    rows: Rows,
     follows: Vec<bool>,
     /// The reciprocal step.
     sharpness: Vec<f64>,
@@ -58,7 +68,9 @@ pub struct VarianceComponents {
     earlier: Vec<f64>,
     later: Vec<f64>,
     activity: Vec<f64>,
-    has_filled_source: Vec<bool>,
+    /// Its mean is over the pairs that have any.
+    uncertainty: Vec<f64>,
+    volatility: Vec<f64>,
     carried: Vec<f64>,
 }
 
@@ -127,8 +139,30 @@ fn relative(mut values: Vec<f64>, usual: f64) -> Vec<f64> {
     values
 }
 
+/// `s²`, with `s[k+1] = λ s[k] + (1 - λ) |r[k]|`: an exponentially weighted GARCH of the residuals' sizes, which heavy
+/// tails disturb less than their squares. It knows only the earlier pairs.
+fn volatility(residuals: &[f64], usable: &[bool], follows: &[bool]) -> Vec<f64> {
+    const MEMORY: f64 = 0.85;
+    let counted = residuals.iter().zip(usable).filter(|(_, counts)| **counts);
+    let usual = mean(
+        &counted
+            .map(|(residual, _)| residual.abs())
+            .collect::<Vec<_>>(),
+    );
+    let mut size = usual;
+    let before = |pair: usize| {
+        if !follows[pair] {
+            size = usual;
+        } else if usable[pair - 1] {
+            size = MEMORY * size + (1.0 - MEMORY) * residuals[pair - 1].abs();
+        }
+        size * size
+    };
+    (0..residuals.len()).map(before).collect()
+}
+
 impl VarianceComponents {
-    pub fn new(design: &Design, target: usize, forecast: Forecast) -> Self {
+    pub fn new(design: &Design, target: usize, forecast: Forecast, residuals: &[f64]) -> Self {
         let pairs = design.pairs;
         let follows: Vec<bool> = pairs.timing.iter().map(|timing| timing.follows).collect();
         let later: Vec<f64> = forecast.later.iter().map(|level| level * level).collect();
@@ -149,15 +183,28 @@ impl VarianceComponents {
             .map(|timing| 1.0 / timing.step)
             .collect();
         let usual_sharpness = mean(&sharpness);
+        let uncertain: Vec<f64> = forecast
+            .uncertainty
+            .iter()
+            .copied()
+            .filter(|&variance| variance > 0.0)
+            .collect();
+        let volatility = volatility(residuals, &design.usable(target), &follows);
+        let usual_volatility = mean(&volatility);
         Self {
             moving: design.resting.pairs().start,
-            usable: design.usable(target),
+            rows: Rows::new(design, target),
             follows,
             sharpness: relative(sharpness, usual_sharpness),
             earlier: relative(earlier, usual_level),
             later: relative(later, usual_level),
             activity: relative(forecast.activity, usual_activity),
-            has_filled_source: forecast.has_filled_source,
+            uncertainty: if uncertain.is_empty() {
+                forecast.uncertainty
+            } else {
+                relative(forecast.uncertainty, mean(&uncertain))
+            },
+            volatility: relative(volatility, usual_volatility),
             carried: forecast.carried,
         }
     }
@@ -184,12 +231,10 @@ impl VarianceComponents {
             let carried = self.carried[pair];
 
             let variance = (earlier * carried * carried + later) * sharpness * sharpness
-                + (1.0 - noise.measured) * blend(noise.driven, self.activity[pair])
-                + if self.has_filled_source[pair] {
-                    from_filling
-                } else {
-                    0.0
-                };
+                + (1.0 - noise.measured)
+                    * blend(noise.driven, self.activity[pair])
+                    * blend(noise.wandering, self.volatility[pair])
+                + from_filling * self.uncertainty[pair];
             let with_previous = if self.follows[pair] {
                 -earlier * carried * sharpness * self.sharpness[pair - 1]
             } else {
@@ -200,7 +245,7 @@ impl VarianceComponents {
                 with_previous,
             }
         };
-        Whitener::new((0..count + resting.len()).map(|pair| self.usable[pair].then(|| row(pair))))
+        self.rows.whitener(count + resting.len(), row)
     }
 
     /// The likeliest noise for these residuals, on a coarse grid, if it beats plain noise.
@@ -219,8 +264,14 @@ impl VarianceComponents {
 
         let measured: Axis = |noise| &mut noise.measured;
         let proportional: Axis = |noise| &mut noise.proportional;
-        let mut axes = vec![measured, proportional, |noise| &mut noise.driven, measured];
-        if self.has_filled_source.contains(&true) {
+        let mut axes = vec![
+            measured,
+            proportional,
+            |noise| &mut noise.driven,
+            |noise| &mut noise.wandering,
+            measured,
+        ];
+        if self.uncertainty.iter().any(|&variance| variance > 0.0) {
             axes.insert(0, |noise| &mut noise.filled);
         }
         // Starting away from zero, since `proportional` has no effect while `measured` is zero.

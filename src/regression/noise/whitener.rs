@@ -19,6 +19,8 @@ pub struct Whitener {
     pub scales: Vec<f64>,
     carries: Vec<f64>,
     is_chained: bool,
+    /// Rows that only pass their values on to the next.
+    joined: usize,
     fixed_effects: Vec<FixedEffect>,
 }
 
@@ -37,6 +39,7 @@ impl FixedEffect {
 }
 
 /// One row of a tridiagonal covariance.
+#[derive(Clone, Copy, Default)]
 pub struct Covariances {
     pub variance: f64,
     pub with_previous: f64,
@@ -63,7 +66,7 @@ impl Whitener {
             } else {
                 with_previous * with_previous * precision
             };
-            precision = 1.0 / (variance - explained).max(1e-12 * variance);
+            precision = 1.0 / (variance - explained).max(1e-14 * variance);
             *scale = precision;
             *carry = with_previous;
         }
@@ -76,8 +79,13 @@ impl Whitener {
             scales,
             carries,
             is_chained,
+            joined: 0,
             fixed_effects: vec![],
         }
+    }
+
+    pub(super) fn with_joined_rows(self, joined: usize) -> Self {
+        Self { joined, ..self }
     }
 
     /// Also projects out a constant on each of these runs of pairs.
@@ -138,7 +146,7 @@ impl Whitener {
     }
 
     pub fn rows(&self) -> usize {
-        self.scales.iter().filter(|&&scale| scale > 0.0).count()
+        self.scales.iter().filter(|&&scale| scale > 0.0).count() - self.joined
     }
 
     /// The log of its determinant, over the pairs that count.

@@ -1,40 +1,17 @@
 //! One node's least-squares problem: whitened, with its unpenalised columns projected out.
 
 use super::model::{Response, SparseModel};
+use super::weights::Weights;
 use super::working_set::WorkingSet;
 use crate::library::TermId;
+use crate::likelihood::Discrete;
 use crate::linalg::{add_scaled, dot, row, rows_mut};
-use crate::regression::noise::Noise;
-use crate::regression::noise::{Covariances, TOGETHER, Whitener, zero_if_rounding};
+use crate::regression::noise::{TOGETHER, zero_if_rounding};
 use ndarray::Array2;
 use std::collections::HashSet;
-use std::ops::Range;
 
 /// Libraries up to this size are searched whole.
 pub const SMALL_LIBRARY: TermId = 200;
-
-/// What an earlier fit has told about the errors.
-pub struct Weights {
-    pub noise: Noise,
-    /// The variances of any steady states, where they have been learnt.
-    pub resting: Vec<f64>,
-    pub whitener: Whitener,
-    /// The error of averaging the equation along a step, as a share of the response's sum of squares.
-    pub discretisation: f64,
-}
-
-impl Weights {
-    /// Whether a search under these might end elsewhere.
-    pub fn differ_from(&self, other: &Self) -> bool {
-        const CLEARLY: f64 = 1.5;
-        let has_moved = |(ours, theirs): (&f64, &f64)| (ours / theirs).max(theirs / ours) > CLEARLY;
-        let rests_otherwise = self.resting.len() != other.resting.len()
-            || self.resting.iter().zip(&other.resting).any(has_moved);
-        rests_otherwise
-            || self.noise != other.noise
-            || (self.discretisation > 0.0) != (other.discretisation > 0.0)
-    }
-}
 
 pub struct LeastSquares<'a> {
     pub model: SparseModel<'a>,
@@ -50,35 +27,10 @@ pub struct LeastSquares<'a> {
     pub total: f64,
 }
 
-/// The runs of pairs that have a fixed effect.
-pub fn fixed_effects(model: SparseModel) -> Vec<Range<usize>> {
-    if model.design.library.fixed_effects {
-        model.design.pairs.by_trajectory()
-    } else {
-        vec![]
-    }
-}
-
 impl<'a> LeastSquares<'a> {
     /// With all pairs weighed alike.
     pub fn plain(model: SparseModel<'a>, response: &'a Response) -> Self {
-        let usable = model.design.usable(response.target);
-        let rows = usable.iter().map(|is_usable| {
-            is_usable.then_some(Covariances {
-                variance: 1.0,
-                with_previous: 0.0,
-            })
-        });
-        Self::new(
-            model,
-            response,
-            Weights {
-                noise: Noise::default(),
-                resting: vec![],
-                whitener: Whitener::new(rows).with_fixed_effects(fixed_effects(model)),
-                discretisation: 0.0,
-            },
-        )
+        Self::new(model, response, Weights::first(model, response.target))
     }
 
     pub fn new(model: SparseModel<'a>, response: &'a Response, weights: Weights) -> Self {
@@ -105,7 +57,7 @@ impl<'a> LeastSquares<'a> {
         if model.spec.is_final {
             problem.set_background_aside();
         }
-        problem.white_response = problem.transformed(response.values.clone());
+        problem.white_response = problem.transformed(problem.values().to_vec());
         problem.total = dot(&problem.white_response, &problem.white_response);
         problem.dof = problem
             .weights
@@ -134,6 +86,18 @@ impl<'a> LeastSquares<'a> {
                 self.background.push(id);
             }
         }
+    }
+
+    /// What the terms are to sum to.
+    pub fn values(&self) -> &[f64] {
+        self.weights
+            .linearisation
+            .as_ref()
+            .map_or(&self.response.values, |step| &step.working_response)
+    }
+
+    pub fn discrete(&self) -> Option<Discrete> {
+        self.model.design.pairs.discrete[self.response.target]
     }
 
     pub fn decay_column(&self) -> Option<Vec<f64>> {
@@ -170,8 +134,8 @@ impl<'a> LeastSquares<'a> {
 
     /// The change over each step, in the response's units.
     pub fn changes(&self) -> Vec<f64> {
-        let mut changes = self.response.values.clone();
-        if self.model.design.scheme.is_map() {
+        let mut changes = self.values().to_vec();
+        if self.model.design.scheme.is_map() && self.discrete().is_none() {
             add_scaled(
                 &mut changes,
                 -1.0,
@@ -184,7 +148,7 @@ impl<'a> LeastSquares<'a> {
     /// The white spread of the changes. A map's response holds the level too, which says nothing of precision.
     pub fn total_change(&self) -> f64 {
         let of_changes = self.white_spread(self.changes());
-        of_changes.min(self.white_spread(self.response.values.clone()))
+        of_changes.min(self.white_spread(self.values().to_vec()))
     }
 
     /// The sum of squares that the constant alone leaves.

@@ -7,6 +7,7 @@ mod refit;
 mod selected;
 mod subset;
 mod weighting;
+mod weights;
 mod working_set;
 
 pub use floor::{floor_share, rss_floor};

@@ -1,8 +1,10 @@
 //! Learning a node's errors from its fit so far.
 
-use super::least_squares::{LeastSquares, Weights, fixed_effects};
+use super::least_squares::LeastSquares;
 use super::refit::Refit;
+use super::weights::{Weights, fixed_effects};
 use crate::library::{Design, StepEnd, TermId};
+use crate::likelihood::Discrete;
 use crate::linalg::add_scaled;
 use crate::regression::noise::steady_variances;
 use crate::regression::noise::{Forecast, Noise, VarianceComponents};
@@ -35,6 +37,9 @@ fn weighted<'a>(
     support: &[TermId],
     noise_of: impl Fn(&VarianceComponents, &[f64]) -> Noise,
 ) -> LeastSquares<'a> {
+    if let Some(discrete) = problem.discrete() {
+        return likeliest_linearisation(problem, support, discrete);
+    }
     let design = problem.model.design;
     let refit = Refit::new(problem, support, None);
     let residuals = refit.residuals();
@@ -42,6 +47,7 @@ fn weighted<'a>(
         design,
         problem.response.target,
         forecast(&refit, &residuals),
+        &residuals,
     );
     let noise = if problem.model.spec.weighting {
         noise_of(&components, &residuals)
@@ -63,8 +69,44 @@ fn weighted<'a>(
         resting,
         whitener,
         discretisation,
+        linearisation: None,
     };
     LeastSquares::new(problem.model, problem.response, weights)
+}
+
+/// Iteratively reweighted least squares, which ends at these terms' maximum likelihood.
+fn likeliest_linearisation<'a>(
+    problem: &LeastSquares<'a>,
+    support: &[TermId],
+    discrete: Discrete,
+) -> LeastSquares<'a> {
+    const MOST_STEPS: usize = 10;
+    /// The error of a step is about the square of the change in the weights.
+    const SETTLED: f64 = 1.05;
+    let step = |from: &LeastSquares<'a>| {
+        let mut predictors = Refit::new(from, support, None).predictors();
+        if let Some(before) = &from.weights.linearisation {
+            discrete.damp(&mut predictors, &before.predictors);
+        }
+        let weights = Weights::linearised(
+            from.model,
+            from.response.target,
+            discrete,
+            Some(&predictors),
+        );
+        let has_settled = weights.ratio_to(&from.weights) < SETTLED;
+        (
+            LeastSquares::new(from.model, from.response, weights),
+            has_settled,
+        )
+    };
+    let (mut latest, mut has_settled) = step(problem);
+    for _ in 1..MOST_STEPS {
+        if !has_settled {
+            (latest, has_settled) = step(&latest);
+        }
+    }
+    latest
 }
 
 /// In units of the series' white variance, or with no series of their own mean.
@@ -104,22 +146,6 @@ fn forecast(refit: &Refit, residuals: &[f64]) -> Forecast {
     let design = refit.problem.model.design;
     let pairs = design.pairs;
     let target = refit.problem.response.target;
-    let mut has_filled_source = vec![false; pairs.count()];
-    for (_, term) in refit.summands() {
-        for source in term
-            .variables()
-            .into_iter()
-            .filter(|&source| source != target || term.delay() > 0)
-        {
-            for pair in pairs.gaps[source]
-                .iter()
-                .map(|gap| gap + term.delay())
-                .filter(|&pair| pair < pairs.count())
-            {
-                has_filled_source[pair] = true;
-            }
-        }
-    }
     // The later value at which the residual would vanish, by one Newton step.
     let slopes = residual_slopes(refit);
     let later = (0..pairs.count())
@@ -133,9 +159,39 @@ fn forecast(refit: &Refit, residuals: &[f64]) -> Forecast {
     Forecast {
         later,
         activity: activity(design, target, refit.summands()),
-        has_filled_source,
+        uncertainty: uncertainty(refit),
         carried,
     }
+}
+
+/// The sum over the terms of their size times the variance of the estimated cells that they read. An interpolated cell's
+/// is not known, and counts as 1.
+fn uncertainty(refit: &Refit) -> Vec<f64> {
+    let pairs = refit.problem.model.design.pairs;
+    let target = refit.problem.response.target;
+    let mut uncertainty = vec![0.0; pairs.count()];
+    for ((_, term), size) in refit.summands().zip(refit.sizes()) {
+        let delay = term.delay();
+        let mut add = |pair: usize, variance: f64| {
+            if let Some(sum) = uncertainty.get_mut(pair + delay) {
+                *sum += size * variance;
+            }
+        };
+        for source in term.variables() {
+            for cell in &pairs.imputed[source] {
+                add(cell.pair, cell.after(delay).variance);
+            }
+            if pairs.imputed[source].is_empty() {
+                for pair in pairs
+                    .incomplete(source)
+                    .filter(|_| source != target || delay > 0)
+                {
+                    add(pair, 1.0);
+                }
+            }
+        }
+    }
+    uncertainty
 }
 
 /// The sum of the squared terms over both ends of each step. A source that shoots up within a step shows only at
@@ -181,17 +237,26 @@ fn own_slopes(refit: &Refit) -> Vec<f64> {
 /// `d residual / d y` at each pair, for the node's own later value `y`.
 pub fn residual_slopes(refit: &Refit) -> Vec<f64> {
     let design = refit.problem.model.design;
-    let own_slopes = if design.scheme.holds_later_sample() {
+    let closing: Vec<usize> = design
+        .pairs
+        .after_bridged(refit.problem.response.target)
+        .collect();
+    let own_slopes = if design.scheme.holds_later_sample() || !closing.is_empty() {
         own_slopes(refit)
     } else {
         vec![0.0; design.samples()]
     };
-    let slope = |(own_slope, step)| design.scheme.residual_slope(step, own_slope);
-    own_slopes
-        .into_iter()
-        .zip(design.pairs.steps())
-        .map(slope)
-        .collect()
+    let steps = design.pairs.steps();
+    let slope = |(&step, &own_slope)| design.scheme.residual_slope(step, own_slope);
+    let mut slopes: Vec<f64> = steps.iter().zip(&own_slopes).map(slope).collect();
+    // Over the time `B` that was bridged before a step, the interpolated values hold `y` too: `- B (dF/dx) / 2T`.
+    let mut bridged = vec![0.0; steps.len()];
+    for pair in closing {
+        bridged[pair] = bridged[pair - 1] + steps[pair - 1];
+        let lowered = slopes[pair] - bridged[pair] * own_slopes[pair] / (2.0 * steps[pair]);
+        slopes[pair] = lowered.max(f64::EPSILON * slopes[pair]);
+    }
+    slopes
 }
 
 /// `|F(y) - F(x)| / |F|`: the step of a flow, in units of the time in which its rate changes. Zero for other dynamics.

@@ -39,9 +39,11 @@ impl Selector for FixedPenalty {
     fn select<'a>(
         &self,
         model: SparseModel<'a>,
-        responses: &'a [Response],
+        responses: &[&'a Response],
     ) -> Result<Vec<Selected<'a>>> {
-        let begin = |response| Search::begin(LeastSquares::plain(model, response), self.share);
+        let begin = |&response: &&'a Response| {
+            Search::begin(LeastSquares::plain(model, response), self.share)
+        };
         let mut searches: Vec<Search> = responses.par_iter().map(begin).collect();
         let wanted = Wanted {
             favour_small_families: false,

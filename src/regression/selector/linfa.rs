@@ -19,7 +19,7 @@ impl Selector for Linfa {
     fn select<'a>(
         &self,
         model: SparseModel<'a>,
-        responses: &'a [Response],
+        responses: &[&'a Response],
     ) -> Result<Vec<Selected<'a>>> {
         responses
             .par_iter()

@@ -13,7 +13,7 @@ pub trait Selector {
     fn select<'a>(
         &self,
         model: SparseModel<'a>,
-        responses: &'a [Response],
+        responses: &[&'a Response],
     ) -> Result<Vec<Selected<'a>>>;
 }
 

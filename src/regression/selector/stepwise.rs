@@ -40,7 +40,7 @@ impl Selector for Stepwise {
     fn select<'a>(
         &self,
         model: SparseModel<'a>,
-        responses: &'a [Response],
+        responses: &[&'a Response],
     ) -> Result<Vec<Selected<'a>>> {
         let wanted = Wanted {
             favour_small_families: true,
@@ -244,6 +244,10 @@ impl<'a> Search<'a> {
     }
 
     fn finish(mut self) -> Selected<'a> {
+        // A discrete node's coefficients are right only under their own weights.
+        if self.found.problem.discrete().is_some() {
+            self.reweigh();
+        }
         let model = self.found.problem.model;
         if model.links > 0 && !model.spec.is_sampled() {
             let groups = self.whole_groups(&self.found.rivals, RANKED_TERMS);

@@ -1,4 +1,4 @@
-//! Stored types that are the same in formats 1 and 2.
+//! Stored types that are the same in all formats.
 
 use crate::data::{self, NodePair, SourcesByTarget};
 use crate::output::StoredEquation;
@@ -104,6 +104,7 @@ impl<'a> From<&'a data::Pairs> for Pairs<'a> {
 
 impl From<Pairs<'_>> for data::Pairs {
     fn from(pairs: Pairs) -> Self {
+        let continuous = Self::empty(pairs.gaps.len());
         let restored = |timing: Timing| data::Timing {
             trajectory: timing.trajectory,
             time: timing.time,
@@ -116,6 +117,7 @@ impl From<Pairs<'_>> for data::Pairs {
             y: pairs.y.into_owned(),
             timing: pairs.timing.into_iter().map(restored).collect(),
             gaps: pairs.gaps,
+            ..continuous
         }
     }
 }

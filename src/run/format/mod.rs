@@ -8,6 +8,7 @@ pub mod steps;
 mod v1;
 mod v1_terms;
 mod v2;
+mod v3;
 
 pub use common::{CellOutcome, Prior, Ticket};
 
@@ -26,15 +27,24 @@ pub struct Part {
 }
 
 pub fn stored_plan(plan: &Plan) -> impl Serialize {
-    v2::Plan::from(plan)
+    v3::Plan::from(plan)
 }
 
 pub fn stored_part(part: &Part) -> impl Serialize {
-    v2::Part::from(part)
+    v3::Part::from(part)
 }
 
 pub fn stored_truth(truth: Option<&Truth>) -> impl Serialize {
     truth.map(common::Truth::from)
+}
+
+/// Before format 3 the default hold of inputs was written as `zero`. The config that asked for none must still resume its run.
+pub fn read_ticket(checkpoint: &Checkpoint) -> Result<Ticket> {
+    let mut ticket: Ticket = checkpoint.decode()?;
+    if checkpoint.version < 3 {
+        ticket.requested = ticket.requested.replace("\ninput_hold = \"zero\"\n", "\n");
+    }
+    Ok(ticket)
 }
 
 pub fn read_truth(checkpoint: &Checkpoint) -> Result<Option<Truth>> {
@@ -46,7 +56,8 @@ pub fn read_truth(checkpoint: &Checkpoint) -> Result<Option<Truth>> {
 pub fn read_plan(checkpoint: &Checkpoint, config: &Config) -> Result<Plan> {
     match checkpoint.version {
         1 => checkpoint.decode::<v1::Plan>()?.restore(config),
-        _ => Ok(checkpoint.decode::<v2::Plan>()?.into()),
+        2 => Ok(checkpoint.decode::<v2::Plan>()?.into()),
+        _ => Ok(checkpoint.decode::<v3::Plan>()?.into()),
     }
 }
 
@@ -67,8 +78,10 @@ impl<'a, L: Fn() -> Result<Plan>> PartReader<'a, L> {
     }
 
     pub fn read(&mut self, checkpoint: &Checkpoint) -> Result<Part> {
-        if checkpoint.version > 1 {
-            return Ok(checkpoint.decode::<v2::Part>()?.into());
+        match checkpoint.version {
+            1 => {}
+            2 => return Ok(checkpoint.decode::<v2::Part>()?.into()),
+            _ => return Ok(checkpoint.decode::<v3::Part>()?.into()),
         }
         let numbering = match self.numbering.take() {
             Some(known) => known,

@@ -77,6 +77,8 @@ impl Plan {
     pub fn restore(self, config: &Config) -> Result<pipeline::Plan> {
         let data = Observations {
             steady: vec![],
+            grid: None,
+            columns: vec![],
             has_series: true,
             names: self.names,
             labels: self.labels,

@@ -1,4 +1,4 @@
-//! Format 2, which is written today. It holds terms themselves, not their numbers in a library.
+//! Format 2, which is also the core of format 3. It holds terms themselves, not their numbers in a library.
 
 use super::common::{Laps, Pairs, Prior, Roles};
 use super::steady::SteadyState;
@@ -183,6 +183,8 @@ impl From<Plan<'_>> for pipeline::Plan {
             data: Observations {
                 names: plan.names,
                 labels: plan.labels,
+                grid: None,
+                columns: vec![],
                 pairs: plan.pairs.into(),
                 roles: plan.roles.into(),
                 steady: plan.steady.into_iter().map(Into::into).collect(),
@@ -238,6 +240,7 @@ impl From<Pending<'_>> for Regressions {
                 driven: start.driven,
 
                 filled: start.filled,
+                wandering: 0.0,
             };
             let support = start.support.into_iter().map(Into::into).collect();
             (start.target, WarmStart { support, noise })

@@ -17,7 +17,7 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
     let known = scores
         .leader()
         .map_or(vec![], |leader| leader.recipe().library.nuisance.periods);
-    let Some(period) = Spectrum::new(&pilot.unexplained, &pilot.pairs).next_period(&known) else {
+    let Some(period) = Spectrum::new(&pilot.unexplained, pilot.pairs()).next_period(&known) else {
         return vec![];
     };
     let periods = [known, vec![period]].concat();

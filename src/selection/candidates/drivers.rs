@@ -18,10 +18,13 @@ pub fn propose(
     let open = scores
         .best_map()
         .filter(|map| requested.library.drivers.is_none() && !scores.is_hopeless(map));
-    let Some(map) = open.filter(|_| pilot.pairs.count() >= FEWEST_PAIRS) else {
+    let Some(map) = open.filter(|_| pilot.pairs().count() >= FEWEST_PAIRS) else {
         return vec![];
     };
-    match count_drivers(data, &pilot.view(map), &map.recipe().library) {
+    match pilot
+        .view(map)
+        .and_then(|pairs| count_drivers(data, &pairs, &map.recipe().library))
+    {
         Ok(count @ 1..) => vec![map.with(|config| config.library.drivers = Some(count))],
         _ => vec![],
     }

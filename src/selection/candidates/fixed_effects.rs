@@ -13,14 +13,14 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
     let Situation {
         requested, pilot, ..
     } = situation;
-    let runs = pilot.pairs.by_trajectory();
-    let count = pilot.pairs.count();
+    let runs = pilot.pairs().by_trajectory();
+    let count = pilot.pairs().count();
     if requested.library.levels.is_some() || runs.len() < 2 || count < FEWEST_PAIRS * runs.len() {
         return vec![];
     }
     // The share of a node's values that lies between the trajectories; by chance it is their number over the pairs'.
     let between = |&node: &usize| {
-        let values = row(&pilot.pairs.x, node);
+        let values = row(&pilot.pairs().x, node);
         let centre = sum(values) / count as f64;
         let square = |run: &std::ops::Range<usize>| {
             (sum(&values[run.clone()]) - centre * run.len() as f64).powi(2) / run.len() as f64

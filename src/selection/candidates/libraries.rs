@@ -5,6 +5,7 @@ use crate::config::Preset;
 use crate::library::Dynamics;
 use crate::selection::Sizes;
 use crate::selection::candidate::{Candidate, required_dynamics};
+use crate::selection::pilot::MOST_PAIRS;
 
 /// Concentrations are not negative, but noise may take this share of them below zero.
 const NEGATIVE_BY_NOISE: f64 = 0.02;
@@ -23,7 +24,15 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
         let terms = library.recipe().library;
         let flow = library.with_dynamics(Dynamics::Flow);
         // A map needs the node's own value among its terms, and one length of step.
-        let can_be_a_map = terms.degree > 0 && situation.data.pairs.is_mostly_regular();
+        let can_be_a_map = terms.degree > 0 && situation.data.on_grid().is_mostly_regular();
+        if library.is_all_discrete(situation.data) {
+            candidates.push(library.with_dynamics(if can_be_a_map {
+                Dynamics::Map
+            } else {
+                Dynamics::Rates
+            }));
+            continue;
+        }
         if terms.smoothing > 0.0 {
             // Such a library is made for noisy data, and only rates are smoothed.
             candidates.push(library.with_dynamics(Dynamics::Rates));
@@ -48,6 +57,15 @@ fn libraries(situation: Situation) -> Vec<Candidate> {
         return vec![Candidate::new(requested.with_preset(requested.preset))];
     }
     let preset = |preset| Candidate::new(Sizes::of(data).affordable(requested, preset));
+    let linear = Candidate::new(requested.clone()).with(|config| config.library.degree = Some(1));
+    if linear.is_all_discrete(data) {
+        // Rare events are too few to show products of them.
+        let are_common = situation.pilot.pairs().count() <= MOST_PAIRS;
+        return [linear]
+            .into_iter()
+            .chain(are_common.then(|| preset(Preset::Polynomial)))
+            .collect();
+    }
     let mut libraries = vec![preset(Preset::Polynomial), preset(Preset::Oscillators)];
     if are_like_concentrations(situation) {
         // In noisy data, which no library fits exactly, the larger one always finds something. So genes

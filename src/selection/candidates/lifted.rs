@@ -21,13 +21,16 @@ pub fn propose(
         .is_some_and(|leader| leader.config.data.perturbed_until.is_some());
     if is_perturbed
         || required_dynamics(requested).is_some()
-        || LinearFlow::check(&data.pairs).is_err()
+        || LinearFlow::check(data.on_grid()).is_err()
     {
         return vec![];
     }
     // It foresees a step no better than the best map does, and can only be shorter to write.
-    let is_markov_map =
-        |candidate: &Candidate| candidate.scheme().is_map() && !candidate.config.needs_a_map();
+    let is_markov_map = |candidate: &Candidate| {
+        candidate.scheme().is_map()
+            && !candidate.config.needs_a_map()
+            && !candidate.is_all_discrete(data)
+    };
     let best = scores
         .best_where(is_markov_map)
         .filter(|map| scores.could_win_by_shorter_equations(map));

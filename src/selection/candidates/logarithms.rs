@@ -3,19 +3,19 @@
 //! Their noise grows with them, and a sample's depth multiplies them all. Logarithms turn both into sums.
 
 use super::Situation;
-use crate::data::{Pairs, Transform};
+use crate::data::{Observations, Transform};
 use crate::selection::candidate::Candidate;
 
 pub fn propose(situation: Situation) -> Vec<Candidate> {
     let Situation {
         requested,
-        pilot,
+        data,
         scores,
         ..
     } = situation;
     // Terms of the user's own are meant for the values as they are.
     let is_open = requested.data.transform == Transform::Auto && requested.leaves_library_open();
-    if !is_open || !are_counts(&pilot.pairs) {
+    if !is_open || !are_counts(data) {
         return vec![];
     }
     let on_logarithms = |base: &Candidate| Candidate {
@@ -29,14 +29,8 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
         .collect()
 }
 
-fn are_counts(pairs: &Pairs) -> bool {
-    (0..pairs.nodes()).all(|node| {
-        let values = pairs.y.row(node).into_iter().zip(pairs.x.row(node));
-        let is_count = |value: &f64| *value >= 0.0 && value.fract() == 0.0;
-        values
-            .zip(pairs.usable(node))
-            .all(|((later, earlier), is_measured)| {
-                !is_measured || (is_count(later) && is_count(earlier))
-            })
-    })
+fn are_counts(data: &Observations) -> bool {
+    data.columns
+        .iter()
+        .all(|values| values.is_whole && values.lowest >= 0.0)
 }

@@ -1,10 +1,13 @@
 //! The candidates, a kind to a file. Each round may build on the leader of those before it.
 
 mod centred;
+mod counts;
 mod cycles;
 mod delays;
 mod drivers;
 mod fixed_effects;
+mod input_hold;
+mod jumps;
 mod libraries;
 mod lifted;
 mod logarithms;
@@ -48,15 +51,18 @@ impl Situation<'_> {
 type Round = fn(Situation) -> Vec<Candidate>;
 
 /// Simplest first, since an earlier candidate wins a near tie.
-pub const ROUNDS: [Round; 14] = [
+pub const ROUNDS: [Round; 17] = [
     libraries::propose,
+    input_hold::propose,
     logarithms::propose,
+    counts::propose,
     perturbations::propose,
     centred::propose,
     cycles::propose,
     // A second cycle, such as a week beside a day.
     cycles::propose,
     trend::propose,
+    jumps::propose,
     fixed_effects::propose,
     delays::propose,
     delays::propose_longer,

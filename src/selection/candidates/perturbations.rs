@@ -23,11 +23,11 @@ pub fn propose(
         pilot,
     }: Situation,
 ) -> Vec<Candidate> {
-    let pairs = &pilot.pairs;
+    let pairs = pilot.pairs();
     let runs = pairs.by_trajectory();
     let is_open = requested.data.perturbed_until.is_none() && requested.library.levels.is_none();
     // Thinning would hide where trajectories begin.
-    if !is_open || runs.len() < FEWEST_TRAJECTORIES || pairs.count() < data.pairs.count() {
+    if !is_open || runs.len() < FEWEST_TRAJECTORIES || pairs.count() < data.on_grid().count() {
         return vec![];
     }
     let nodes = data.sample_targets(0, MOST_NODES);

@@ -15,7 +15,7 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
     let Situation {
         requested, pilot, ..
     } = situation;
-    let timing = &pilot.pairs.timing;
+    let timing = &pilot.pairs().timing;
     let (first, last) = extent(timing.iter().map(|timing| timing.time));
     let mut powers = Array2::from_shape_fn((DEGREE as usize, timing.len()), |(power, pair)| {
         (2.0 * (timing[pair].time - first) / (last - first).max(f64::MIN_POSITIVE) - 1.0)

@@ -1,6 +1,7 @@
 //! Earlier values, which only a map can have.
 
 use super::monomial::{Factor, add_factors};
+use crate::data::Estimate;
 use crate::terms::point::delayed_parts;
 use crate::terms::shape::{Shape, power_of, raised};
 use crate::terms::{Columns, Family, LibrarySpec, Offer, Section, Span, Term, Values};
@@ -95,6 +96,14 @@ impl Shape for Delayed {
     fn add_column(&self, at: Values, weight: f64, out: &mut [f64]) {
         for part in delayed_parts(out, self.delay) {
             add_factors(&[self.factor()], at, weight, part);
+        }
+        // The samples since then have told more about a cell that was not measured.
+        let Span { origin, reach } = at.spans[self.variable];
+        let of = |estimate: Estimate| power_of((estimate.value - origin) / reach, self.power);
+        for cell in &at.pairs.imputed[self.variable] {
+            if let Some(sum) = out.get_mut(cell.pair + self.delay) {
+                *sum += weight * (of(cell.after(self.delay)) - of(cell.after(0)));
+            }
         }
     }
 }

@@ -95,6 +95,10 @@ impl Refit<'_> {
             return constant
                 + whitener.remove_fixed_effects(&mut self.before_fixed_effects(weights));
         }
+        // A discrete node's constant sets its usual rate, and zero is no special value of that.
+        if self.problem.discrete().is_some() {
+            return constant;
+        }
         let direction = normal_solve(&self.gram, size, &combination);
         let spread = dot(&combination, &direction);
         let rss = self.gram[[size, size]] - dot(weights, &row(&self.gram, size)[..size]);

@@ -6,6 +6,7 @@ use super::floor::rss_floor;
 use super::least_squares::LeastSquares;
 use super::subset::Subset;
 use crate::library::{Standardisation, TermId};
+use crate::likelihood::Evaluated;
 use crate::linalg::{add_scaled, dot, gram, row, rows_mut, solve};
 use crate::stats::{mean, scatter};
 use crate::terms::Term;
@@ -128,7 +129,7 @@ impl<'a> Refit<'a> {
         white.slice_mut(s![..size, ..]).assign(&columns);
         white
             .row_mut(size)
-            .assign(&ArrayView1::from(&problem.response.values));
+            .assign(&ArrayView1::from(problem.values()));
         for all in rows_mut(&mut white, size + 1) {
             problem.weights.whitener.apply_to_each(all);
         }
@@ -164,7 +165,7 @@ impl<'a> Refit<'a> {
     }
 
     fn before_fixed_effects(&self, weights: &[f64]) -> Vec<f64> {
-        let mut residuals = self.problem.response.values.clone();
+        let mut residuals = self.problem.values().to_vec();
         for (index, weight) in weights.iter().enumerate() {
             add_scaled(&mut residuals, -weight, row(&self.columns, index));
         }
@@ -173,6 +174,31 @@ impl<'a> Refit<'a> {
 
     pub fn residuals(&self) -> Vec<f64> {
         self.residuals_with(&self.weights)
+    }
+
+    /// What the terms sum to at each pair.
+    pub fn predictors(&self) -> Vec<f64> {
+        let mut predictors = self.problem.values().to_vec();
+        add_scaled(&mut predictors, -1.0, &self.residuals());
+        predictors
+    }
+
+    /// A discrete node's model at those.
+    pub fn evaluated(&self) -> Option<Evaluated> {
+        let discrete = self.problem.discrete()?;
+        let design = self.problem.model.design;
+        let target = self.problem.response.target;
+        let outcomes = design.pairs.outcomes(target, discrete);
+        Some(discrete.at(Some(&self.predictors()), &outcomes, &design.usable(target)))
+    }
+
+    /// The sum of squares of each of [`Self::summands`].
+    pub fn sizes(&self) -> impl Iterator<Item = f64> {
+        let all = self.regressors.iter().enumerate().skip(1);
+        let varying = all.filter(|(_, regressor)| regressor.standardisation.scale > 0.0);
+        varying.map(|(index, _)| {
+            self.weights[index].powi(2) * dot(row(&self.columns, index), row(&self.columns, index))
+        })
     }
 
     /// Each term but the constant, as the library has it, with its coefficient.
@@ -194,6 +220,14 @@ impl<'a> Refit<'a> {
         });
         let rest = &self.gram - &gram(part.view());
         let residuals = self.residuals_with(&normal_solve(&rest, size, row(&rest, size)));
-        held.iter().map(|&pair| residuals[pair].powi(2)).sum()
+        // A working response has no scale of its own, so its errors are Pearson's.
+        let scale = |pair: usize| {
+            self.problem
+                .discrete()
+                .map_or(1.0, |_| self.problem.weights.whitener.scales[pair])
+        };
+        held.iter()
+            .map(|&pair| (scale(pair) * residuals[pair]).powi(2))
+            .sum()
     }
 }

@@ -1,0 +1,132 @@
+//! Delayed links that a model lacks: a source's steps show, some samples later, in what it leaves unexplained.
+
+use super::linear_fit::quick_fits;
+use crate::data::{Observations, Pairs};
+use crate::error::Result;
+use crate::library::{Design, Dynamics, Library, LibrarySettings, StepModel};
+use crate::linalg::{parallel_product, standardise};
+use crate::stats::median;
+use crate::terms::LibrarySpec;
+use ndarray::{Array2, s};
+
+/// Enough history for a few unmeasured states.
+pub const USUAL_DEPTH: usize = 7;
+/// Longer delays are looked for by correlation, up to this.
+pub const LONGEST: usize = 50;
+/// That many standard errors do not come by chance among millions of correlations.
+const CLEAR: f64 = 6.0;
+
+/// The strongest correlation of a node's errors with one source's earlier steps.
+#[derive(Clone, Copy, Default)]
+pub struct Echo {
+    pub delay: usize,
+    /// In standard errors.
+    pub strength: f64,
+}
+
+/// The longest delays that the pairs can afford.
+pub fn affordable_depth(pairs: &Pairs) -> usize {
+    /// Delays may cost this share of a trajectory's pairs.
+    const MOST_OF_A_TRAJECTORY: f64 = 1.0 / 3.0;
+    let histories = pairs
+        .history()
+        .into_iter()
+        .flatten()
+        .map(|steps| steps as f64 + 0.5);
+    // The median pair lies halfway along the usual run.
+    let usual_run = 2.0 * median(histories.collect()).unwrap_or(0.0);
+    (usual_run * MOST_OF_A_TRAJECTORY) as usize
+}
+
+/// The clear echoes in each of some `errors` over the pairs.
+pub fn echoes(errors: &[Vec<f64>], pairs: &Pairs, longest: usize) -> Vec<Vec<Echo>> {
+    let count = pairs.count();
+    let mut steps = pairs.differences();
+    standardise(&mut steps);
+    let mut errors =
+        Array2::from_shape_fn((errors.len(), count), |(node, pair)| errors[node][pair]);
+    standardise(&mut errors);
+    let mut peaks = Array2::from_elem((pairs.nodes(), errors.nrows()), Echo::default());
+    // The step that ends at the delayed sample begins one pair earlier.
+    for delay in 1..=(longest + 1).min(count - 1) {
+        let correlations = parallel_product(
+            steps.slice(s![.., ..count - delay]),
+            errors.slice(s![.., delay..]).t(),
+        );
+        peaks.zip_mut_with(&correlations, |peak, correlation| {
+            let strength = correlation.abs() * (count as f64).sqrt();
+            if strength > peak.strength {
+                *peak = Echo { delay, strength };
+            }
+        });
+    }
+    let clear = |peaks: ndarray::ArrayView1<Echo>| {
+        peaks
+            .iter()
+            .copied()
+            .filter(|echo| echo.strength > CLEAR)
+            .collect()
+    };
+    peaks.columns().into_iter().map(clear).collect()
+}
+
+/// A few targets outside the `pilot` that call for longer delays than the `chosen` terms have, far more clearly than
+/// any within it. All targets get a quick linear map of the chosen depth for this.
+pub fn overlooked_nodes(
+    data: &Observations,
+    pairs: &Pairs,
+    chosen: &LibrarySpec,
+    pilot: &[usize],
+) -> Result<Vec<usize>> {
+    const MOST_NODES: usize = 4;
+    const FAR_CLEARER: f64 = 1.5;
+    const BATCH: usize = 512;
+    /// Multiplications for delays beyond the usual depth.
+    const WORK: f64 = 2e10;
+    let targets = &data.roles.targets;
+    let affordable = WORK / (targets.len() * pairs.x.len()) as f64;
+    let longest = (affordable as usize)
+        .clamp(USUAL_DEPTH, LONGEST)
+        .min(affordable_depth(pairs));
+    if longest <= chosen.delays {
+        return Ok(vec![]);
+    }
+    let mut linear = LibrarySettings {
+        degree: Some(1),
+        ..Default::default()
+    }
+    .spec();
+    linear.delays = chosen.delays;
+    linear.nuisance = chosen.nuisance.clone();
+    linear.nuisance.drivers = 0;
+    let library = Library::new(&linear, pairs, &data.roles)?;
+    let steps = StepModel::at_samples(Dynamics::Map);
+    let design = Design::new(&library, pairs, &data.roles, &steps);
+    let mut needs: Vec<(usize, f64)> = Vec::new();
+    for batch in targets.chunks(BATCH) {
+        let fits = quick_fits(&design, &steps, batch)?;
+        let errors: Vec<Vec<f64>> = fits
+            .iter()
+            .map(|fit| design.residuals(&fit.equation, fit.target))
+            .collect();
+        let need = |echoes: Vec<Echo>| {
+            let beyond = echoes.into_iter().filter(|echo| echo.delay > chosen.delays);
+            beyond.map(|echo| echo.strength).fold(0.0, f64::max)
+        };
+        needs.extend(
+            batch
+                .iter()
+                .copied()
+                .zip(echoes(&errors, pairs, longest).into_iter().map(need)),
+        );
+    }
+    let judged = needs.iter().filter(|(node, _)| pilot.contains(node));
+    let least = FAR_CLEARER * judged.map(|&(_, need)| need).fold(0.0, f64::max);
+    needs.retain(|&(_, need)| need > least);
+    needs.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+    Ok(needs
+        .into_iter()
+        .take(MOST_NODES)
+        .map(|(node, _)| node)
+        .collect())
+}
