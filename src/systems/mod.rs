@@ -7,6 +7,7 @@ mod experiments;
 mod model;
 mod networks;
 mod observation;
+mod recording;
 mod settings;
 mod simulate;
 mod system;

@@ -87,6 +87,18 @@ pub struct GenerateSettings {
     pub knockdowns: Option<f64>,
     /// How many steady states to draw, each with all genes perturbed a little.
     pub steady_states: Option<usize>,
+    /// Turns each series into Poisson counts of this mean.
+    pub counts: Option<f64>,
+    /// The share of the cells that are left empty.
+    pub empty_cells: f64,
+    /// The share of the rows that are left out.
+    pub lost_rows: f64,
+    /// The largest error of a time stamp, as a share of the step.
+    pub jitter: f64,
+    /// The share of the columns that are read only now and then.
+    pub slow_columns: f64,
+    /// Those are read in one of so many rows.
+    pub slow_every: usize,
 }
 
 impl Default for GenerateSettings {
@@ -119,6 +131,12 @@ impl Default for GenerateSettings {
             knockouts: None,
             knockdowns: None,
             steady_states: None,
+            counts: None,
+            empty_cells: 0.0,
+            lost_rows: 0.0,
+            jitter: 0.0,
+            slow_columns: 0.0,
+            slow_every: 2,
         }
     }
 }
@@ -163,6 +181,19 @@ impl GenerateSettings {
         require!(
             system.is_network() || self.hidden == 0,
             "generate.hidden: {system} is no network; remove the key"
+        );
+        require!(
+            self.slow_every >= 2,
+            "generate.slow_every must be 2 or more"
+        );
+        require!(
+            self.counts.is_none_or(|mean| (1e-6..=1e9).contains(&mean)),
+            "generate.counts is a mean count, from 1e-6 to 1e9"
+        );
+        require!(
+            self.counts.is_none()
+                || (self.knockouts.or(self.knockdowns).is_none() && self.steady_states.is_none()),
+            "generate.counts is for series alone; remove it, or the steady states"
         );
         require!(
             self.period
@@ -256,6 +287,10 @@ impl GenerateSettings {
             ("forcing", self.forcing, 1e3),
             ("trend", self.trend, 1e6),
             ("cycle", self.cycle, 1e6),
+            ("empty_cells", self.empty_cells, 0.95),
+            ("lost_rows", self.lost_rows, 0.95),
+            ("jitter", self.jitter, 0.49),
+            ("slow_columns", self.slow_columns, 1.0),
             (
                 "link_probability",
                 self.link_probability.unwrap_or(0.0),

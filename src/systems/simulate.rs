@@ -72,11 +72,13 @@ pub fn generate(
         data.add_trajectory(ArrayView1::from(&times), values.view())?;
     }
     add_trend_and_cycle(&mut data, settings, seed);
+    super::recording::record(&mut data, settings, model.forced, seed);
     add_experiments(&mut data, &model.equations, settings, seed)?;
     let is_whole_state = observation.variables.len() == model.equations.len();
     let is_plain_flow = settings.system != System::Autoregression
         && settings.trend == 0.0
-        && settings.cycle == 0.0;
+        && settings.cycle == 0.0
+        && settings.counts.is_none();
     Ok(Generated {
         data,
         links: observation.links(&model),
