@@ -64,8 +64,9 @@ def test_a_run_opens_without_its_state(tmp_path, result):
         loaded.threshold(top=1)
 
 
-def test_runs_of_format_1_open(tmp_path):
-    with tarfile.open(ROOT / "tests/fixtures/format1.tar.gz") as archive:
+@pytest.mark.parametrize("version", [1, 2])
+def test_runs_of_earlier_formats_open(tmp_path, version):
+    with tarfile.open(ROOT / f"tests/fixtures/format{version}.tar.gz") as archive:
         archive.extractall(tmp_path)
     finished = [path.parent for path in tmp_path.rglob("edges.tsv")]
     assert finished

@@ -1,11 +1,11 @@
-//! What a release has written must open in every later one. Never regenerate `format1.tar.gz`.
+//! What a release has written must open in every later one. Never regenerate a `format*.tar.gz`.
 #![cfg(unix)]
 
 use crate::support::*;
 
-fn copy_of_format_one() -> Folder {
+fn copy_of_format(version: u32) -> Folder {
     let folder = Folder::new();
-    let archive = project("tests/fixtures/format1.tar.gz");
+    let archive = project(&format!("tests/fixtures/format{version}.tar.gz"));
     assert_eq!(
         folder
             .shell(&format!(
@@ -20,7 +20,7 @@ fn copy_of_format_one() -> Folder {
 
 #[test]
 fn a_half_fitted_run_of_format_one_is_finished() {
-    let folder = copy_of_format_one();
+    let folder = copy_of_format(1);
     assert!(folder.run("status half").out.contains("2 of 4 nodes"));
     folder.run("fit half");
     folder.run("merge half");
@@ -35,7 +35,7 @@ fn a_half_fitted_run_of_format_one_is_finished() {
 
 #[test]
 fn a_finished_run_and_a_grid_of_format_one_open_whole() {
-    let folder = copy_of_format_one();
+    let folder = copy_of_format(1);
     let equations = folder.read("whole/equations.txt");
     let predicted = folder
         .run("predict whole --from start.csv --until 1 --step 1")
@@ -60,8 +60,43 @@ fn a_finished_run_and_a_grid_of_format_one_open_whole() {
 }
 
 #[test]
+fn a_half_fitted_run_of_format_two_is_finished_with_its_delays() {
+    for commands in [&["fit half", "merge half"][..], &["run c.toml --out half"]] {
+        let folder = copy_of_format(2);
+        assert!(folder.run("status half").out.contains("2 of 4 nodes"));
+        let plan = std::fs::read(folder.path("half/state/plan")).unwrap();
+        for command in commands {
+            folder.run(command);
+        }
+        assert_eq!(std::fs::read(folder.path("half/state/plan")).unwrap(), plan);
+        let terms = |run: &str| {
+            let rows = folder.rows(&format!("{run}/coefficients.csv"));
+            rows.into_iter().map(|row| row[..2].to_vec()).collect::<Vec<_>>()
+        };
+        assert_eq!(terms("half"), terms("whole"));
+        assert!(folder.read("half/equations.txt").contains("[k-"));
+    }
+}
+
+#[test]
+fn finished_runs_of_format_two_open_whole() {
+    let folder = copy_of_format(2);
+    let predicted = folder.run("predict whole --from start.csv --until 6").out;
+    assert_eq!(predicted, folder.read("predicted.csv"));
+    for run in ["whole", "knockouts"] {
+        let opened = koopnet::Inference::load(folder.path(run)).unwrap();
+        assert_eq!(opened.ranking().len(), folder.rows(&format!("{run}/edges.tsv")).len());
+        let coefficients = folder.read(&format!("{run}/coefficients.csv"));
+        folder.run(&format!("threshold {run} --top 2"));
+        assert_eq!(folder.read(&format!("{run}/coefficients.csv")), coefficients);
+    }
+    let metrics = folder.json("knockouts/metrics.json");
+    assert_eq!(metrics["sizes"]["steady_states"]["knockouts"], 5);
+}
+
+#[test]
 fn a_later_format_is_refused() {
-    let folder = copy_of_format_one();
+    let folder = copy_of_format(1);
     folder.write("whole/model.json", "{\"format_version\": 99}");
     folder.refuses(
         "predict whole --from start.csv",
