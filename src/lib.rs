@@ -68,6 +68,7 @@
 mod choice;
 
 mod auto;
+mod autoregression;
 mod bench;
 mod cli;
 mod cluster;
@@ -109,6 +110,7 @@ pub use data::{Dataset, Experiment};
 pub use error::{Error, Result};
 pub use inference::{Coefficient, Inference, Link, Reading, Score, infer, read};
 pub use ndarray;
+pub use network::Evidence;
 pub use pipeline::{Doubt, DoubtKind, Forecast, Scenario};
 
 /// The types of the fields of [`Config`].

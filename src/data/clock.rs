@@ -16,11 +16,14 @@ pub fn is_pause(steps: &[f64], place: usize) -> bool {
     const NEARBY: usize = 3;
     let before = &steps[place.saturating_sub(NEARBY)..place];
     let after = &steps[place + 1..steps.len().min(place + 1 + NEARBY)];
+    let is_beyond = |usual: f64| steps[place] > LONGEST_BRIDGE * usual;
+    if before.is_empty() || after.is_empty() {
+        return before.len() + after.len() == NEARBY
+            && before.iter().chain(after).copied().all(is_beyond);
+    }
+    // Most steps fail at once, with no median.
     let is_far_beyond = |side: &[f64]| {
-        let is_beyond = |usual: f64| steps[place] > LONGEST_BRIDGE * usual;
-        // Most steps fail at once, with no median.
-        side.is_empty()
-            || (side.iter().copied().any(is_beyond) && median(side.to_vec()).is_some_and(is_beyond))
+        side.iter().copied().any(is_beyond) && median(side.to_vec()).is_some_and(is_beyond)
     };
     before.len() + after.len() >= NEARBY && is_far_beyond(before) && is_far_beyond(after)
 }

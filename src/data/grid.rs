@@ -3,6 +3,7 @@
 use super::clock::Rhythm;
 use super::imputation::impute;
 use super::pairs::Pairs;
+use super::preparation::Transform;
 use super::stretch::{Stretch, pair_up};
 use ndarray::Array2;
 
@@ -12,11 +13,13 @@ pub struct Grid {
     /// For each pair as it was measured, the one here that ends at the same sample.
     pub places: Vec<usize>,
     pub is_approximate: bool,
+    /// For counts with missing cells: the pairs of `ln(1 + value)`, estimated on that scale.
+    pub logarithms: Option<Pairs>,
 }
 
 impl Grid {
     /// `None` where no grid holds the times, or where the `measured` pairs are on one already and lack nothing.
-    pub fn new(stretches: &[Stretch], measured: &Pairs) -> Option<Self> {
+    pub fn new(stretches: &[Stretch], measured: &Pairs, with_logarithms: bool) -> Option<Self> {
         let rhythm = Rhythm::of(&measured.steps().to_vec())?;
         let is_whole = |stretch: &Stretch| !stretch.values.iter().any(|value| value.is_nan());
         let is_in_place = |(timing, is_regular): (&super::Timing, bool)| {
@@ -34,16 +37,31 @@ impl Grid {
             return None;
         }
         let mut places = Vec::with_capacity(measured.count());
-        let even: Vec<Stretch> = stretches
+        let mut even: Vec<Stretch> = stretches
             .iter()
             .map(|stretch| on_grid(stretch, rhythm, &mut places))
             .collect();
         let mut pairs = pair_up(&even, measured.nodes());
         impute(&mut pairs, &even, measured);
+        let logarithms =
+            (with_logarithms && pairs.gaps.iter().any(|gaps| !gaps.is_empty())).then(|| {
+                for stretch in &mut even {
+                    stretch
+                        .values
+                        .mapv_inplace(|value| Transform::Log1p.apply(value));
+                }
+                let mut logarithms = Pairs {
+                    transform: Transform::Log1p,
+                    ..pair_up(&even, measured.nodes())
+                };
+                impute(&mut logarithms, &even, measured);
+                logarithms
+            });
         Some(Self {
             pairs,
             places,
             is_approximate: rhythm.is_approximate,
+            logarithms,
         })
     }
 
@@ -73,6 +91,7 @@ impl Grid {
             pairs: self.pairs.select(chosen),
             places,
             is_approximate: self.is_approximate,
+            logarithms: self.logarithms.as_ref().map(|pairs| pairs.select(chosen)),
         };
         (grid, measured)
     }

@@ -17,9 +17,10 @@ pub struct Observations {
     pub labels: Vec<String>,
     /// With no series, each steady state stands here as a pair that does not move.
     pub pairs: Pairs,
-    /// The same on an even grid, where that differs. Once a model is chosen, `pairs` are those that it uses.
+    /// The same on an even grid, where that differs. Once a model is chosen, both are as it sees them, and a map's
+    /// `pairs` are the grid's.
     pub grid: Option<Grid>,
-    /// Of each node's values. Like the grid, they serve only the choice of model.
+    /// Of each node's values. They serve only the choice of model.
     pub columns: Vec<Summary>,
     pub roles: Roles,
     /// In the order of their experiments.

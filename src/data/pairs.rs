@@ -132,6 +132,15 @@ impl Pairs {
         self.timing.len()
     }
 
+    /// Without those that start at an empty row of a grid.
+    pub fn measured_count(&self) -> usize {
+        let is_estimated = |pair: usize, cells: &[Imputed]| {
+            cells.binary_search_by_key(&pair, |cell| cell.pair).is_ok()
+        };
+        let is_empty = |&pair: &usize| self.imputed.iter().all(|cells| is_estimated(pair, cells));
+        self.count() - (0..self.count()).filter(is_empty).count()
+    }
+
     pub fn nodes(&self) -> usize {
         self.x.nrows()
     }
@@ -175,6 +184,20 @@ impl Pairs {
             history.push(is_regular.then(|| before.map_or(0, |steps| steps + 1)));
         }
         history
+    }
+
+    /// The longest delays that the pairs can afford.
+    pub fn affordable_depth(&self) -> usize {
+        /// Delays may cost this share of a trajectory's pairs.
+        const MOST_OF_A_TRAJECTORY: f64 = 1.0 / 3.0;
+        let histories = self
+            .history()
+            .into_iter()
+            .flatten()
+            .map(|steps| steps as f64 + 0.5);
+        // The median pair lies halfway along the usual run.
+        let usual_run = 2.0 * crate::stats::median(histories.collect()).unwrap_or(0.0);
+        (usual_run * MOST_OF_A_TRAJECTORY) as usize
     }
 
     /// The pairs of each trajectory.

@@ -4,7 +4,7 @@ use super::bridges::bridged_pairs;
 use super::grid::Grid;
 use super::stretch::Stretch;
 use super::wild::{WildValue, find_wild_values};
-use super::{Dataset, Missing, Pairs, Preparation, Trajectory, WildValues};
+use super::{Dataset, Missing, Pairs, Preparation, Trajectory, Transform, WildValues};
 use crate::error::{Result, quoted, refuse, require, some_of};
 use crate::stats::rounded;
 use ndarray::Axis;
@@ -61,7 +61,15 @@ pub fn prepare(
         ));
         warnings.extend(slow_columns(&stretches, &data.names));
     }
-    let mut grid = Grid::new(&stretches, &pairs);
+    let is_count = |value: &f64| value.is_nan() || (*value >= 0.0 && value.fract() == 0.0);
+    let may_take_logarithms = settings.transform == Transform::Auto
+        && stretches
+            .iter()
+            .all(|stretch| stretch.values.iter().all(is_count));
+    let mut grid = Grid::new(&stretches, &pairs, may_take_logarithms);
+    if let Some(logarithms) = grid.as_mut().and_then(|grid| grid.logarithms.as_mut()) {
+        add_interventions(logarithms, data, settings.perturbed_until);
+    }
     for pairs in [&mut pairs]
         .into_iter()
         .chain(grid.as_mut().map(|grid| &mut grid.pairs))

@@ -55,9 +55,17 @@ fn ordinary_step(all: &[Series]) -> f64 {
     if steps.is_empty() {
         return f64::INFINITY;
     }
-    let rank = ((steps.len() - 1) as f64 * ORDINARY).ceil() as usize;
-    let (_, step, _) = steps.select_nth_unstable_by(rank, f64::total_cmp);
-    *step
+    let last = (steps.len() - 1) as f64;
+    let mut at = |share: f64| {
+        *steps
+            .select_nth_unstable_by((last * share).ceil() as usize, f64::total_cmp)
+            .1
+    };
+    // Floods and crashes are the far end of steps that spread widely throughout. The logarithms of the quantiles are
+    // extrapolated, over twice the distance in normal scores that lies between these two.
+    const GAUSSIAN_RATIO: f64 = 2.44;
+    let heaviness = (at(0.8) / at(0.4) / GAUSSIAN_RATIO).max(1.0).powi(2);
+    at(ORDINARY) * heaviness
 }
 
 /// One node in one trajectory, without its missing values.

@@ -2,6 +2,7 @@
 
 use super::picture::Picture;
 use crate::error::{Error, Result};
+use crate::network::Evidence;
 use crate::output::report::NetworkPlot;
 use crate::pipeline::{Doubt, Model, Results};
 use ndarray::Array2;
@@ -26,6 +27,8 @@ pub struct Link {
     pub delay: f64,
     /// False for a link that acts within a step, whose direction the data do not tell. It is ranked both ways.
     pub is_directed: bool,
+    /// What its probability chiefly rests on.
+    pub evidence: Evidence,
 }
 
 /// One non-zero term of a node's equation.
@@ -66,7 +69,8 @@ impl Findings {
             sign: edge.sign(),
             term: results.leading_term(edge),
             delay: results.delay(edge),
-            is_directed: edge.is_directed,
+            is_directed: edge.is_directed(),
+            evidence: edge.basis.evidence(),
         });
         let model = Model::of(results);
         Ok(Self {

@@ -5,6 +5,7 @@ use super::picture::Picture;
 use crate::data::NameIndex;
 use crate::error::{Error, Result, quoted, refuse, require};
 use crate::input::{Cells, Column, clean_name, columns_of_file};
+use crate::network::Evidence;
 use crate::output::{Directory, load_model, report};
 use crate::pipeline::{Doubt, UNDIRECTED};
 use ndarray::Array2;
@@ -101,6 +102,13 @@ impl EdgeTable {
                 .all(|column| column.cells.len() == sources.len()),
             "its columns differ in length; run `koopnet merge` again"
         );
+        // Formats 1 and 2 did not name it.
+        let evidence = |row: usize| match self.texts("evidence") {
+            Ok(names) => serde_json::from_value(names[row].as_str().into())
+                .map_err(|cause| Error::Input(format!("{cause}; run `koopnet merge` again"))),
+            Err(_) if terms[row] == UNDIRECTED => Ok(Evidence::SameStep),
+            Err(_) => Ok(Evidence::Equation),
+        };
         let link = |row: usize| {
             Ok(Link {
                 source: position(nodes, &sources[row])?,
@@ -111,6 +119,7 @@ impl EdgeTable {
                 term: terms[row].clone(),
                 delay: delays.map_or(0.0, |delays| delays[row]),
                 is_directed: terms[row] != UNDIRECTED,
+                evidence: evidence(row)?,
             })
         };
         (0..sources.len()).map(link).collect()

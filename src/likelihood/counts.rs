@@ -73,7 +73,11 @@ impl Distribution for Counts {
     /// With the size `r = 1 / a`: `ln(Γ(y + r) / (Γ(r) y!)) + y ln(a m) - (y + r) ln(1 + a m)`.
     fn log_probability(&self, value: f64, mean: f64, dispersion: f64) -> f64 {
         if dispersion == 0.0 {
-            return value * mean.ln() - mean - lgamma(value + 1.0);
+            return if value == 0.0 {
+                -mean
+            } else {
+                value * mean.ln() - mean - lgamma(value + 1.0)
+            };
         }
         let size = dispersion.recip();
         if value == 0.0 {

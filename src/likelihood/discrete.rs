@@ -25,6 +25,11 @@ pub struct Working {
     pub variance: f64,
 }
 
+fn counted(all: &[f64], counts: &[bool]) -> Vec<f64> {
+    let kept = all.iter().zip(counts).filter(|(_, counts)| **counts);
+    kept.map(|(value, _)| *value).collect()
+}
+
 impl Discrete {
     fn curve(self) -> Curve {
         self.likelihood.distribution().curve(self.effects)
@@ -43,24 +48,43 @@ impl Discrete {
 
     /// With no predictors, at the mean of the scaled `values`. Only those that count inform it.
     pub fn at(self, predictors: Option<&[f64]>, values: &[f64], counts: &[bool]) -> Evaluated {
-        let counted = |all: &[f64]| -> Vec<f64> {
-            let kept = all.iter().zip(counts).filter(|(_, counts)| **counts);
-            kept.map(|(value, _)| *value).collect()
-        };
-        let distribution = self.likelihood.distribution();
-        let measured = counted(values);
-        let usual = crate::stats::mean(&measured);
-        let (least, most) = distribution.means(&measured).into_inner();
-        let mean =
-            |row: usize| predictors.map_or(usual, |predictors| self.curve().mean(predictors[row]));
-        let means: Vec<f64> = (0..values.len())
-            .map(|row| mean(row).max(least).min(most))
-            .collect();
+        let means = self.means(predictors, values, counts);
+        let dispersion = self
+            .likelihood
+            .distribution()
+            .dispersion(&counted(values, counts), &counted(&means, counts));
         Evaluated {
             model: self,
-            dispersion: distribution.dispersion(&measured, &counted(&means)),
             means,
+            dispersion,
         }
+    }
+
+    fn means(self, predictors: Option<&[f64]>, values: &[f64], counts: &[bool]) -> Vec<f64> {
+        let measured = counted(values, counts);
+        let usual = crate::stats::mean(&measured);
+        let (least, most) = self.likelihood.distribution().means(&measured).into_inner();
+        let curve = self.curve();
+        let mean = |row: usize| predictors.map_or(usual, |predictors| curve.mean(predictors[row]));
+        (0..values.len())
+            .map(|row| mean(row).max(least).min(most))
+            .collect()
+    }
+
+    /// Up to a constant.
+    pub fn deviance(
+        self,
+        predictors: &[f64],
+        values: &[f64],
+        counts: &[bool],
+        dispersion: f64,
+    ) -> f64 {
+        let fitted = Evaluated {
+            model: self,
+            means: self.means(Some(predictors), values, counts),
+            dispersion,
+        };
+        counted(&fitted.lengths(values), counts).iter().sum()
     }
 
     /// Holds a step of Newton's method to where a curve is near its tangent. A rare event's first would overshoot by far.

@@ -27,12 +27,7 @@ impl Calibration {
                     - for_effects,
             })
             .collect();
-        let learnt = Prior::learn(fits, roles.is_source.len(), roles.sources(), with_hubs);
-        let hubs = if learnt.has_clear_hubs(roles) {
-            learnt
-        } else {
-            Prior::default()
-        };
+        let hubs = Prior::of_clear_hubs(fits, roles, with_hubs);
         Self {
             shift,
             hubs,

@@ -2,13 +2,39 @@
 
 use super::calibration::Calibration;
 use super::caution::{Caution, needed_gain};
+use super::evidence::Evidence;
 use super::proxies::Proxies;
-use super::same_step::{Dependence, SameStep};
 use super::settings::{Cutoff, LinkScore, NetworkSpec};
 use crate::data::{NodePair, Observations, Roles};
 use crate::regression::{Link, NodeFit};
 use crate::stats::{log_add, logistic};
-use std::collections::{BTreeMap, BTreeSet};
+
+/// What a link's odds chiefly rest on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Basis {
+    Equation,
+    /// Its strongest coefficient is at this delay.
+    Autoregression {
+        delay: usize,
+    },
+    SameStep,
+    /// The same, where nothing tells which way the link runs.
+    Undirected,
+    Forcing,
+    Known,
+}
+
+impl Basis {
+    pub fn evidence(self) -> Evidence {
+        match self {
+            Self::Equation => Evidence::Equation,
+            Self::Autoregression { .. } => Evidence::Autoregression,
+            Self::SameStep | Self::Undirected => Evidence::SameStep,
+            Self::Forcing => Evidence::Forcing,
+            Self::Known => Evidence::Known,
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Edge<'a> {
@@ -18,8 +44,7 @@ pub struct Edge<'a> {
     pub(super) log_odds: f64,
     /// What the regression found. A known link may have nothing.
     pub link: Option<&'a Link>,
-    /// False where the link shows within a step, and no lagged trace tells which way it runs.
-    pub is_directed: bool,
+    pub basis: Basis,
     sign: i8,
 }
 
@@ -37,6 +62,10 @@ impl Edge<'_> {
 
     pub fn probability(&self) -> f64 {
         logistic(self.log_odds)
+    }
+
+    pub fn is_directed(&self) -> bool {
+        self.basis != Basis::Undirected
     }
 
     pub fn sign(&self) -> i8 {
@@ -58,14 +87,22 @@ impl<'a> Edge<'a> {
             score: 0.0,
             log_odds,
             link,
-            is_directed: true,
+            basis: Basis::Equation,
             sign,
         }
     }
 
+    pub(super) fn rest_on(&mut self, basis: Basis, is_positive: bool) {
+        self.basis = basis;
+        self.sign = sign_of(is_positive);
+    }
+
     /// Takes in what forcing the source showed, which tells the direction and, failing a term, the sign.
     pub(super) fn revise(&mut self, log_odds: f64, is_positive: bool) {
-        self.is_directed |= log_odds > self.log_odds.max(0.0);
+        let is_decisive = self.log_odds <= 0.0 || !self.is_directed();
+        if is_decisive && log_odds > self.log_odds.max(0.0) {
+            self.basis = Basis::Forcing;
+        }
         self.log_odds = log_odds;
         if self.sign == 0 {
             self.sign = sign_of(is_positive);
@@ -111,6 +148,7 @@ impl<'a> Network<'a> {
                 let link = fit.links.iter().find(|link| link.source == source);
                 edges.push(Edge {
                     score: certain,
+                    basis: Basis::Known,
                     ..Edge::new(
                         NodePair {
                             source,
@@ -193,72 +231,6 @@ pub fn lagged_edges<'a>(
         }
     }
     edges
-}
-
-/// Whether more pairs depend on each other within a step, with no lagged link, than have a lagged link.
-pub fn is_mostly_same_step(edges: &[Edge], same_step: &SameStep) -> bool {
-    let lagged: BTreeSet<NodePair> = edges
-        .iter()
-        .filter(|edge| edge.log_odds > 0.0)
-        .map(Edge::pair)
-        .collect();
-    let is_unexplained = |(pair, dependence): &(&NodePair, &Dependence)| {
-        pair.source < pair.target
-            && same_step.is_clear(dependence)
-            && !lagged.contains(pair)
-            && !lagged.contains(&pair.reversed())
-    };
-    same_step.pairs.iter().filter(is_unexplained).count() > lagged.len()
-}
-
-/// Whether most links run both ways between nodes that also move together within a step. A fast link
-/// between noisy nodes looks like that, since each then tells something about the other's true state.
-pub fn is_mostly_mirrored(links: &[Edge], same_step: &SameStep) -> bool {
-    /// One such pair is no pattern.
-    const FEWEST: usize = 4;
-    let pairs: BTreeSet<NodePair> = links.iter().map(Edge::pair).collect();
-    let is_mirrored = |pair: &&NodePair| {
-        pairs.contains(&pair.reversed())
-            && same_step
-                .pairs
-                .get(pair)
-                .is_some_and(|found| same_step.is_clear(found))
-    };
-    let mirrored = pairs.iter().filter(is_mirrored).count();
-    mirrored >= FEWEST && 2 * mirrored > pairs.len()
-}
-
-/// Adds the evidence from within a step to the edges.
-pub fn add_same_step(edges: &mut Vec<Edge>, same_step: &SameStep, roles: &Roles) {
-    let places: BTreeMap<NodePair, usize> = edges
-        .iter()
-        .enumerate()
-        .filter(|(_, edge)| same_step.pairs.contains_key(&edge.pair()))
-        .map(|(place, edge)| (edge.pair(), place))
-        .collect();
-    let lagged: BTreeMap<NodePair, f64> = places
-        .iter()
-        .map(|(&pair, &place)| (pair, edges[place].log_odds))
-        .collect();
-    let lagged = |pair: NodePair| lagged.get(&pair).copied().unwrap_or(f64::NEG_INFINITY);
-    for (&pair, dependence) in same_step
-        .pairs
-        .iter()
-        .filter(|(pair, _)| roles.allows(pair.source, pair.target))
-    {
-        let place = places.get(&pair).copied().unwrap_or_else(|| {
-            edges.push(Edge::new(pair, f64::NEG_INFINITY, None));
-            edges.len() - 1
-        });
-        let edge = &mut edges[place];
-        edge.log_odds = same_step.combined(dependence, lagged(pair), lagged(pair.reversed()));
-        if edge.link.is_none()
-            || (same_step.is_clear(dependence) && lagged(pair).max(lagged(pair.reversed())) < 0.0)
-        {
-            edge.is_directed = false;
-            edge.sign = sign_of(dependence.is_positive);
-        }
-    }
 }
 
 /// The longest head of the ranking that is expected to hold no more than `rate` false links, and that

@@ -27,8 +27,12 @@ pub struct NetworkSettings {
     pub false_discovery_rate: f64,
     /// What links are ranked by.
     pub score: LinkScore,
-    /// Whether to rank links that act within a step, whose direction is unknown.
+    /// Whether to rank links that act within a step.
     pub same_step: Auto<bool>,
+    /// Whether a dense linear autoregression has a say beside the sparse equations.
+    pub autoregression: Auto<bool>,
+    /// Whether that reads the normal scores of the values.
+    pub normal_scores: Auto<bool>,
     /// About this many links are listed at most, shared evenly among the targets.
     pub max_edges: usize,
 }
@@ -41,6 +45,8 @@ impl Default for NetworkSettings {
             false_discovery_rate: 0.05,
             score: LinkScore::Evidence,
             same_step: Auto::Auto,
+            autoregression: Auto::Auto,
+            normal_scores: Auto::Auto,
             max_edges: 1_000_000,
         }
     }

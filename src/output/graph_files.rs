@@ -8,7 +8,7 @@ use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, Utf8ViewArray};
 use std::collections::HashSet;
 use std::io::{Result, Write};
 
-const COLUMNS: [&str; 8] = [
+const COLUMNS: [&str; 9] = [
     "source",
     "target",
     "score",
@@ -17,6 +17,7 @@ const COLUMNS: [&str; 8] = [
     "term",
     "linked",
     "delay",
+    "evidence",
 ];
 
 pub fn edges(out: &mut dyn Write, results: &Results) -> Result<()> {
@@ -34,6 +35,7 @@ pub fn edges(out: &mut dyn Write, results: &Results) -> Result<()> {
             .text(&results.leading_term(edge))?
             .plain(u8::from(rank < results.network.kept))?
             .numbers([results.delay(edge)])?
+            .plain(edge.basis.evidence())?
             .end()?;
     }
     Ok(())
@@ -74,6 +76,10 @@ pub fn parquet(out: &mut (dyn Write + Send), results: &Results) -> Result<()> {
         .iter()
         .map(|edge| results.leading_term(edge))
         .collect();
+    let evidence: Vec<String> = edges
+        .iter()
+        .map(|edge| edge.basis.evidence().to_string())
+        .collect();
     let linked: Vec<bool> = (0..edges.len())
         .map(|rank| rank < results.network.kept)
         .collect();
@@ -86,6 +92,7 @@ pub fn parquet(out: &mut (dyn Write + Send), results: &Results) -> Result<()> {
         Utf8ViewArray::from_slice_values(terms).boxed(),
         BooleanArray::from_slice(linked).boxed(),
         numbers(&|edge| results.delay(edge)),
+        Utf8ViewArray::from_slice_values(evidence).boxed(),
     ];
     write_parquet(out, &COLUMNS, columns.into())
 }
@@ -152,6 +159,7 @@ pub fn graphml(out: &mut dyn Write, results: &Results) -> Result<()> {
         ("sign", "int"),
         ("term", "string"),
         ("delay", "double"),
+        ("evidence", "string"),
     ];
     for (owner, (key, kind)) in [("node", ("label", "string"))]
         .into_iter()
@@ -183,6 +191,7 @@ pub fn graphml(out: &mut dyn Write, results: &Results) -> Result<()> {
             edge.sign().to_string(),
             xml(&results.leading_term(edge)),
             number(results.delay(edge)),
+            edge.basis.evidence().to_string(),
         ];
         for ((key, _), value) in edge_keys.iter().zip(values) {
             write!(out, "<data key=\"{key}\">{value}</data>")?;

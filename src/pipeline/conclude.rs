@@ -2,23 +2,23 @@
 
 use super::doubts::{Case, doubts};
 use super::errors::with_design;
+use super::linear_evidence::linear_evidence;
 use super::metrics::{Chosen, DiscreteNodes, HiddenDriver, Metrics, SizeMetrics};
 use super::plan::{Fitting, Plan};
 use super::proxies;
 use super::results::{Results, Scored};
 use super::search_counts::SearchCounts;
-use super::within_steps::same_step;
 use crate::auto::Auto;
 use crate::config::{Config, Recipe};
 use crate::data::{Observations, SteadyCounts};
 use crate::equations::Summand;
 use crate::error::{Result, some_of};
 use crate::library::{Dynamics, Library};
+use crate::network::LinearEvidence;
 use crate::network::{
-    Accuracy, Caution, Network, Odds, Proxies, Truth, add_forcing, add_same_step,
-    is_mostly_mirrored, lagged_edges,
+    Accuracy, Basis, Caution, Network, Odds, Proxies, Truth, add_forcing, lagged_edges,
 };
-use crate::regression::NodeFit;
+use crate::regression::{NodeFit, Prior};
 use crate::stats::{mean, median};
 use crate::terms::Driver;
 use crate::terms::Role;
@@ -54,10 +54,14 @@ pub fn conclude<'a>(
     };
     let caution = Caution::new(fits, data, &proxies);
     let mut edges = lagged_edges(fits, data, odds, caution, &proxies);
-    let within_steps = same_step(plan, config, fits, dynamics, &edges)?;
-    let same_step = within_steps.as_ref().filter(|within| within.is_used);
-    if let Some(within) = same_step {
-        add_same_step(&mut edges, &within.found, &data.roles);
+    let linear = linear_evidence(plan, config, fits, median_fit)?;
+    if let Some(linear) = &linear {
+        linear.add_to(
+            &mut edges,
+            &data.roles,
+            &Prior::of_clear_hubs(fits, &data.roles, recipe.regression.hub_prior),
+            caution,
+        );
     }
     add_forcing(&mut edges, data);
     let network = Network::new(edges, fits, &data.roles, odds, &recipe.network);
@@ -71,9 +75,6 @@ pub fn conclude<'a>(
         network: &network,
         caution,
         median_fit,
-        lacks_direction: within_steps.as_ref().is_some_and(|within| {
-            within.is_used || is_mostly_mirrored(network.links(), &within.found)
-        }),
     });
     warnings.extend(doubts.iter().map(|doubt| doubt.message.clone()));
     warnings.extend(limits_reached(data, config, fits));
@@ -116,7 +117,7 @@ pub fn conclude<'a>(
                 0
             },
             pairs: if data.has_series {
-                data.pairs.count()
+                data.pairs.measured_count()
             } else {
                 0
             },
@@ -140,12 +141,17 @@ pub fn conclude<'a>(
             trend: recipe.library.nuisance.trend,
             periods: recipe.library.nuisance.periods.clone(),
             levels: recipe.library.nuisance.fixed_effects,
-            same_step: same_step.is_some(),
+            same_step: network
+                .links()
+                .iter()
+                .any(|edge| matches!(edge.basis, Basis::SameStep | Basis::Undirected)),
             refinement: dynamics.scheme().holds_later_sample(),
             score: recipe.network.score,
             threshold: network.threshold,
             backend: crate::linalg::BACKEND,
             jumps: recipe.library.nuisance.jumps.clone(),
+            autoregression_weight: linear.as_ref().and_then(LinearEvidence::usual_weight),
+            normal_scores_weight: linear.as_ref().map(LinearEvidence::share_of_scores),
         },
         search,
         doubts,

@@ -85,13 +85,16 @@ pub struct Chosen {
     pub trend: u32,
     pub periods: Vec<f64>,
     pub levels: bool,
-    /// Whether links within a step are ranked.
+    /// Whether any link that was kept acts within a step.
     pub same_step: bool,
     pub refinement: bool,
     pub score: LinkScore,
     pub threshold: Option<f64>,
     pub backend: &'static str,
     pub jumps: Vec<f64>,
+    /// The dense autoregression's say in the median node's links, and that of normal scores within it.
+    pub autoregression_weight: Option<f64>,
+    pub normal_scores_weight: Option<f64>,
 }
 
 impl Metrics {
@@ -180,9 +183,7 @@ impl Metrics {
             settings
                 .levels
                 .then(|| "a level for each trajectory".into()),
-            settings.same_step.then(|| {
-                "links within a step, ranked both ways where their direction is unknown".into()
-            }),
+            settings.same_step.then(|| "links within a step".into()),
         ];
         list(others.into_iter().chain(cycles))
     }

@@ -8,6 +8,7 @@ mod fit;
 mod forecast;
 mod joint;
 mod journal;
+mod linear_evidence;
 mod main_fit;
 mod metrics;
 mod model;
@@ -18,7 +19,6 @@ mod refine;
 mod results;
 mod search_counts;
 mod stopwatch;
-mod within_steps;
 
 pub use conclude::conclude;
 pub use doubts::{Doubt, DoubtKind};

@@ -6,8 +6,9 @@ use super::plan::Plan;
 use crate::config::Recipe;
 use crate::data::{Observations, Transform};
 use crate::error::Result;
-use crate::network::{Compared, Edge, Network, Ranking, Truth};
+use crate::network::{Basis, Compared, Edge, Network, Ranking, Truth};
 use crate::regression::NodeFit;
+use crate::terms::Term;
 use ndarray::{Array2, ArrayView1};
 
 /// In place of the leading term of a link that shows only within a step.
@@ -35,21 +36,26 @@ pub struct Scored<'a> {
     pub coefficients: Option<Vec<Compared>>,
 }
 
+fn term(edge: &Edge) -> Option<Term> {
+    match edge.basis {
+        Basis::Autoregression { delay } => Some(Term::earlier(edge.source, delay)),
+        Basis::SameStep | Basis::Undirected => None,
+        _ => edge.link.map(|link| link.term.clone()),
+    }
+}
+
 impl Results<'_> {
     pub fn leading_term(&self, edge: &Edge) -> String {
-        match edge.link {
-            _ if !edge.is_directed => UNDIRECTED.into(),
-            Some(link) => link.term.name(&self.data.names),
-            None => String::new(),
+        match edge.basis {
+            Basis::Undirected => UNDIRECTED.into(),
+            Basis::SameStep => "(same step)".into(),
+            _ => term(edge).map_or(String::new(), |term| term.name(&self.data.names)),
         }
     }
 
     /// How long before the present sample the leading term reads its source, in the data's time.
     pub fn delay(&self, edge: &Edge) -> f64 {
-        let samples = edge
-            .link
-            .filter(|_| edge.is_directed)
-            .map_or(0, |link| link.term.delay());
+        let samples = term(edge).map_or(0, |term| term.delay());
         // Steps are differences of rounded times, and their last digits mean nothing.
         format!("{:.9e}", samples as f64 * self.usual_step)
             .parse()

@@ -43,6 +43,10 @@ pub fn edges<'py>(python: Python<'py>, inference: &Inference) -> Columns<'py> {
         "delay",
         PyArray1::from_iter(python, links().map(|link| link.delay)),
     )?;
+    columns.set_item(
+        "evidence",
+        PyList::new(python, links().map(|link| link.evidence.to_string()))?,
+    )?;
     Ok(columns)
 }
 

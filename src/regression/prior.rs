@@ -79,6 +79,16 @@ impl Prior {
         }
     }
 
+    /// An even prior unless the fits clearly have hubs.
+    pub fn of_clear_hubs(fits: &[NodeFit], roles: &Roles, with_hubs: bool) -> Self {
+        let learnt = Self::learn(fits, roles.is_source.len(), roles.sources(), with_hubs);
+        if learnt.has_clear_hubs(roles) {
+            learnt
+        } else {
+            Self::default()
+        }
+    }
+
     /// Whether out-degrees spread more than chance allows. By chance their variance equals their mean,
     /// with a relative standard error of `sqrt(2 / n)`.
     pub fn has_clear_hubs(&self, roles: &Roles) -> bool {

@@ -66,10 +66,17 @@ impl Candidate {
 
     /// The pairs that its dynamics use, as they are.
     fn rows<'a>(&self, data: &'a Observations) -> &'a Pairs {
-        if self.scheme().needs_usual_step() {
-            data.on_grid()
-        } else {
-            &data.pairs
+        match data
+            .grid
+            .as_ref()
+            .filter(|_| self.scheme().needs_usual_step())
+        {
+            Some(grid) => grid
+                .logarithms
+                .as_ref()
+                .filter(|_| self.takes_logarithms)
+                .unwrap_or(&grid.pairs),
+            None => &data.pairs,
         }
     }
 
@@ -112,7 +119,7 @@ impl Candidate {
         let mut view = self
             .unwrapped(pairs, &data.roles)
             .map_or(Cow::Borrowed(pairs), Cow::Owned);
-        if self.takes_logarithms {
+        if self.takes_logarithms && view.transform != self.transform() {
             view.to_mut().apply(self.transform());
         }
         if let Some(span) = self

@@ -6,7 +6,8 @@ use crate::linalg::{add_scaled, dot};
 use crate::stats::{mean, term_penalty};
 use rayon::prelude::*;
 
-const MOST: usize = 8;
+/// A level that seems to jump more often than this wanders, and has no jumps.
+const MOST: usize = 7;
 /// A shorter level is an excursion.
 const SHORTEST: usize = 20;
 
@@ -17,7 +18,10 @@ pub fn change_points(pairs: &Pairs, nodes: &[usize]) -> Vec<f64> {
     order.sort_by(|&a, &b| time(a).total_cmp(&time(b)));
     let shortest = SHORTEST * pairs.trajectories();
     let mut cuts = vec![0, order.len()];
-    while cuts.len() < MOST + 2 {
+    loop {
+        if cuts.len() > MOST + 2 {
+            return vec![];
+        }
         let gains: Vec<Vec<f64>> = nodes
             .par_iter()
             .map(|&node| gains(pairs, node, &order, &cuts))

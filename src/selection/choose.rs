@@ -190,7 +190,7 @@ impl Selection<'_> {
             return Ok(());
         };
         let flow = &scores.trials[place];
-        if flow.all_continuous(|code| code.is_nearly_clean()) {
+        if flow.all_continuous(|code| code.is_nearly_clean) {
             let again = self.pilot.try_along_own_paths(flow)?;
             self.scores.improve(place, again);
         }

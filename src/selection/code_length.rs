@@ -28,7 +28,9 @@ pub struct NodeCode {
     pub resolution: f64,
     /// Whether its errors are no more than a flow's paths must leave.
     pub is_exact: bool,
-    /// Their usual square, as a share of the steps' variance.
+    /// Whether they are so small that straight paths may be their cause.
+    pub is_nearly_clean: bool,
+    /// Their mean square, as a share of the steps' variance.
     pub unexplained: f64,
     pub is_discrete: bool,
     /// Each error's square, over its variance; empty for a discrete node.
@@ -102,7 +104,8 @@ impl NodeCode {
             errors,
             resolution: length_of_share(floor_share(changes.len(), discretisation)),
             is_exact: is_discretisation,
-            unexplained: (usual_error - length_of_share(1.0)).exp(),
+            is_nearly_clean: usual_error < length_of_share(NEARLY_CLEAN),
+            unexplained: description.rss_share,
             is_discrete: false,
             squares,
             bare_steps: changes
@@ -133,6 +136,7 @@ impl NodeCode {
             errors,
             resolution: f64::NEG_INFINITY,
             is_exact: false,
+            is_nearly_clean: false,
             unexplained: 1.0,
             is_discrete: true,
             squares: vec![],
@@ -140,11 +144,6 @@ impl NodeCode {
                 .at(None, &outcomes, &design.pairs.usable(node))
                 .lengths(&outcomes),
         })
-    }
-
-    /// Whether its errors are so small that straight paths may be their cause.
-    pub fn is_nearly_clean(&self) -> bool {
-        self.unexplained < NEARLY_CLEAN
     }
 
     /// Keeps these pairs, which must hold all that count.

@@ -4,7 +4,7 @@ use super::candidate::Candidate;
 use super::scores::CandidateScore;
 use super::tuning;
 use crate::config::Config;
-use crate::data::{InputHold, Observations, Pairs, Transform};
+use crate::data::{Grid, InputHold, Observations, Pairs, Transform};
 use crate::error::{Result, require};
 use crate::koopman::{Estimator, Tuning};
 use crate::library::{Dynamics, check_terms};
@@ -39,6 +39,24 @@ impl Decision {
             mut reasons,
         } = self;
         reasons.extend(winner.changes(&data));
+        // The autoregression needs the grid, under whatever model.
+        let mut grid = None;
+        if let Some(whole) = data
+            .grid
+            .as_ref()
+            .filter(|_| !winner.scheme().needs_usual_step())
+        {
+            let pairs = winner
+                .with_dynamics(Dynamics::Map)
+                .view(&data)?
+                .into_owned();
+            grid = Some(Grid {
+                pairs,
+                places: whole.places.clone(),
+                is_approximate: whole.is_approximate,
+                logarithms: None,
+            });
+        }
         let changed = match winner.view(&data)? {
             Cow::Borrowed(same) if std::ptr::eq(same, &data.pairs) => None,
             other => Some(other.into_owned()),
@@ -46,7 +64,7 @@ impl Decision {
         if let Some(pairs) = changed {
             data.pairs = pairs;
         }
-        data.grid = None;
+        data.grid = grid;
         if winner.takes_logarithms {
             for value in data.steady.iter_mut().flat_map(|state| &mut state.values) {
                 *value = winner.transform().apply(value.clamp(0.0, f64::MAX));
@@ -100,7 +118,7 @@ fn check_steps(winner: &Candidate, pairs: &Pairs) -> Result<()> {
     }
     require!(
         pairs.is_mostly_regular(),
-        "a map, and so library.delays and library.drivers, needs time steps that are roughly even; leave those keys and regression.dynamics out"
+        "a map, and so library.delays and library.drivers, needs roughly even time steps; leave those keys and regression.dynamics out"
     );
     let delays = winner.recipe().library.delays;
     require!(

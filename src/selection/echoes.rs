@@ -1,11 +1,10 @@
-//! Delayed links that a model lacks: a source's steps show, some samples later, in what it leaves unexplained.
+//! Delayed links that a model lacks: a source's innovations show, some samples later, in what it leaves unexplained.
 
 use super::linear_fit::quick_fits;
 use crate::data::{Observations, Pairs};
 use crate::error::Result;
 use crate::library::{Design, Dynamics, Library, LibrarySettings, StepModel};
 use crate::linalg::{parallel_product, standardise};
-use crate::stats::median;
 use crate::terms::LibrarySpec;
 use ndarray::{Array2, s};
 
@@ -16,7 +15,7 @@ pub const LONGEST: usize = 50;
 /// That many standard errors do not come by chance among millions of correlations.
 const CLEAR: f64 = 6.0;
 
-/// The strongest correlation of a node's errors with one source's earlier steps.
+/// The strongest correlation of a node's errors with one source's earlier innovations.
 #[derive(Clone, Copy, Default)]
 pub struct Echo {
     pub delay: usize,
@@ -24,25 +23,10 @@ pub struct Echo {
     pub strength: f64,
 }
 
-/// The longest delays that the pairs can afford.
-pub fn affordable_depth(pairs: &Pairs) -> usize {
-    /// Delays may cost this share of a trajectory's pairs.
-    const MOST_OF_A_TRAJECTORY: f64 = 1.0 / 3.0;
-    let histories = pairs
-        .history()
-        .into_iter()
-        .flatten()
-        .map(|steps| steps as f64 + 0.5);
-    // The median pair lies halfway along the usual run.
-    let usual_run = 2.0 * median(histories.collect()).unwrap_or(0.0);
-    (usual_run * MOST_OF_A_TRAJECTORY) as usize
-}
-
 /// The clear echoes in each of some `errors` over the pairs.
 pub fn echoes(errors: &[Vec<f64>], pairs: &Pairs, longest: usize) -> Vec<Vec<Echo>> {
     let count = pairs.count();
-    let mut steps = pairs.differences();
-    standardise(&mut steps);
+    let steps = pairs.beyond_own_value(&Vec::from_iter(0..pairs.nodes()));
     let mut errors =
         Array2::from_shape_fn((errors.len(), count), |(node, pair)| errors[node][pair]);
     standardise(&mut errors);
@@ -87,7 +71,7 @@ pub fn overlooked_nodes(
     let affordable = WORK / (targets.len() * pairs.x.len()) as f64;
     let longest = (affordable as usize)
         .clamp(USUAL_DEPTH, LONGEST)
-        .min(affordable_depth(pairs));
+        .min(pairs.affordable_depth());
     if longest <= chosen.delays {
         return Ok(vec![]);
     }

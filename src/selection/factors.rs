@@ -10,7 +10,6 @@ use crate::error::{Error, Result};
 use crate::library::Dynamics;
 use crate::library::{Design, Library, StepEnd, StepModel};
 use crate::linalg::{gram, parallel_product, rows_mut, solve, standardise, truncated_svd};
-use crate::terms::Delayed;
 use crate::terms::Term;
 use crate::terms::{Drivers, LibrarySpec};
 use ndarray::{Array1, Array2, Axis};
@@ -63,14 +62,7 @@ impl DenseMap {
         let design = Design::new(&library, pairs, &data.roles, &steps);
 
         let past_of = |&variable: &usize| {
-            let delayed = (1..=linear.delays).map(move |delay| {
-                Term::Delayed(Delayed {
-                    variable,
-                    delay,
-                    power: 1,
-                })
-            });
-            [Term::linear(variable)].into_iter().chain(delayed)
+            (0..=linear.delays).map(move |delay| Term::earlier(variable, delay))
         };
         let mut terms: Vec<Term> = indicators.iter().flat_map(past_of).collect();
         let past_regressors = terms.len();

@@ -107,9 +107,16 @@ impl<'a> Spectrum<'a> {
     /// How far the power stands above its background. The pooled power of `n` series of noise varies by `1 / sqrt(n)`.
     fn prominence(&self, index: usize) -> f64 {
         let reach = NEIGHBOURS * OVERSAMPLING;
-        let near =
-            &self.powers[index.saturating_sub(reach)..self.powers.len().min(index + reach + 1)];
-        let background = median(near.to_vec()).unwrap_or(0.0);
+        // A line stands above both sides. Slow wandering only falls away, and would pass against the two together.
+        let sides = [
+            index.saturating_sub(reach)..index + 1,
+            index..self.powers.len().min(index + reach + 1),
+        ];
+        let levels = sides
+            .into_iter()
+            .filter(|side| side.len() > 2 * OVERSAMPLING)
+            .filter_map(|side| median(self.powers[side].to_vec()));
+        let background = levels.fold(0.0, f64::max);
         (self.powers[index] / background - 1.0) * (self.series.nrows() as f64).sqrt()
     }
 

@@ -204,6 +204,14 @@ impl<'a> Pilot<'a> {
                 .get_or_init(|| LinearInnovations::new(self.pairs()));
         }
         self.innovations_of_logarithms.get_or_init(|| {
+            if let Some(pairs) = self
+                .data
+                .grid
+                .as_ref()
+                .and_then(|grid| grid.logarithms.as_ref())
+            {
+                return LinearInnovations::new(pairs);
+            }
             let mut pairs = self.pairs().clone();
             pairs.apply(candidate.transform());
             LinearInnovations::new(&pairs)

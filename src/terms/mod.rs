@@ -86,6 +86,19 @@ impl Term {
         Self::monomial([(variable, 1)])
     }
 
+    /// A variable's value so many samples before the present one.
+    pub fn earlier(variable: usize, delay: usize) -> Self {
+        if delay == 0 {
+            Self::linear(variable)
+        } else {
+            Self::Delayed(Delayed {
+                variable,
+                delay,
+                power: 1,
+            })
+        }
+    }
+
     /// From distinct variables with their powers, in any order. A power of 0 leaves its variable out.
     pub fn monomial(powers: impl IntoIterator<Item = (usize, u32)>) -> Self {
         Monomial::of(powers).map_or(Self::CONSTANT, Self::Monomial)

@@ -22,10 +22,6 @@ fn two_links(samples: usize) -> Vec<Vec<f64>> {
     })
 }
 
-fn folder_of(states: &[Vec<f64>]) -> Folder {
-    Folder::with(&[("d.csv", &table(&numbered(states[0].len()), 1.0, states))])
-}
-
 #[track_caller]
 fn doubt<'a>(metrics: &'a Value, kind: &str) -> &'a str {
     let doubts = metrics["doubts"].as_array().unwrap();
@@ -37,7 +33,7 @@ fn doubt<'a>(metrics: &'a Value, kind: &str) -> &'a str {
 
 #[test]
 fn a_sound_run_has_no_doubt() {
-    let folder = folder_of(&two_links(500));
+    let folder = series(&two_links(500), 1.0);
     assert_eq!(
         folder.metrics("infer d.csv")["doubts"],
         serde_json::json!([])
@@ -53,7 +49,7 @@ fn a_code_for_missing_values_is_named_and_can_be_declared() {
             state[4] = code;
             state[5] = code;
         }
-        let folder = folder_of(&states);
+        let folder = series(&states, 1.0);
         let metrics = folder.metrics("infer d.csv");
         assert!(doubt(&metrics, "missing_code").contains(text));
         assert_eq!(
@@ -73,7 +69,7 @@ fn shares_are_doubted_in_the_summary_the_warnings_the_report_and_the_api() {
         state.iter().map(|value| (value + 10.0) / total).collect()
     };
     let states: Vec<Vec<f64>> = two_links(300).into_iter().map(shares).collect();
-    let folder = folder_of(&states);
+    let folder = series(&states, 1.0);
     assert!(
         folder
             .run("infer d.csv --out o")
@@ -106,7 +102,7 @@ fn copies_are_named_with_the_link_that_they_share() {
     for state in &mut states {
         state[5] = 3.0 - 2.0 * state[0];
     }
-    let metrics = folder_of(&states).metrics("infer d.csv");
+    let metrics = series(&states, 1.0).metrics("infer d.csv");
     let message = doubt(&metrics, "copies");
     assert!(
         message.contains("x1 = x6, any of which may drive x2"),
@@ -132,9 +128,16 @@ fn a_fast_link_between_noisy_nodes_is_of_unknown_direction() {
     for value in states.iter_mut().flatten() {
         *value += normal(&mut random);
     }
-    let metrics = folder_of(&states)
-        .metrics("infer d.csv --set regression.dynamics=map --set library.drivers=0");
+    let folder = series(&states, 1.0);
+    let metrics = folder.metrics("infer d.csv");
     assert!(doubt(&metrics, "unknown_direction").contains("sample faster"));
+    let mut rows = folder.rows("o/edges.tsv");
+    rows.retain(|row| row[6] == "1");
+    let pair_of = |name: &str| name[1..].parse::<usize>().unwrap().div_ceil(2);
+    assert!(rows.iter().all(|row| pair_of(&row[0]) == pair_of(&row[1]) && row[5].contains("direction unknown")));
+    let pairs: std::collections::BTreeSet<usize> =
+        rows.iter().map(|row| pair_of(&row[0])).collect();
+    assert_eq!(pairs.len(), NODES / 2);
 }
 
 #[test]
@@ -144,7 +147,7 @@ fn a_near_copy_is_no_hidden_driver() {
     for state in &mut states {
         state[5] = state[4] + 0.05 * normal(&mut random);
     }
-    let folder = folder_of(&states);
+    let folder = series(&states, 1.0);
     let metrics = folder.metrics("infer d.csv");
     assert_eq!(metrics["hidden_drivers"], serde_json::json!([]));
     assert!(folder.links().contains("x1>x2") && folder.links().contains("x3>x4"));
@@ -159,7 +162,7 @@ fn errors_in_rare_bursts_are_doubted() {
             .map(|value| 0.9 * value + size * normal(random))
             .collect()
     };
-    let metrics = folder_of(&orbit(6, 1000, 5, next)).metrics("infer d.csv");
+    let metrics = series(&orbit(6, 1000, 5, next), 1.0).metrics("infer d.csv");
     assert!(doubt(&metrics, "bursts").contains("x1"));
 }
 
@@ -174,7 +177,10 @@ fn like_shaped_curves_have_too_little_variety() {
         middles.iter().map(curve).collect()
     };
     let states: Vec<Vec<f64>> = (0..60).map(&mut state_at).collect();
-    doubt(&folder_of(&states).metrics("infer d.csv"), "little_variety");
+    doubt(
+        &series(&states, 1.0).metrics("infer d.csv"),
+        "little_variety",
+    );
 }
 
 #[test]
@@ -184,7 +190,7 @@ fn a_model_that_misses_a_state_leaves_structure() {
             .map(|node| 1.6 * ago(past, 1)[node] - 0.9 * ago(past, 2)[node] + normal(random))
             .collect()
     });
-    let folder = folder_of(&states);
+    let folder = series(&states, 1.0);
     let metrics = folder.metrics(
         "infer d.csv --set library.delays=0 --set library.periods=[] --set regression.dynamics=map",
     );
@@ -226,14 +232,17 @@ fn one_pair_of_far_values_is_no_evidence() {
     let mut states = two_links(500);
     states[200][4] = 30.0;
     states[201][5] = 25.0;
-    let folder = folder_of(&states);
+    let folder = series(&states, 1.0);
     folder.metrics("infer d.csv --set data.wild_values=keep");
     assert!(!folder.links().contains("x5>x6"));
 }
 
 #[test]
 fn too_few_pairs_are_doubted() {
-    doubt(&folder_of(&two_links(8)).metrics("infer d.csv"), "few_data");
+    doubt(
+        &series(&two_links(8), 1.0).metrics("infer d.csv"),
+        "few_data",
+    );
 }
 
 #[test]
@@ -244,7 +253,7 @@ fn the_held_out_fit_of_noise_is_not_above_nothing() {
             .map(|value| value + normal(random))
             .collect()
     });
-    let folder = folder_of(&states);
+    let folder = series(&states, 1.0);
     let metrics = folder.metrics("infer d.csv --set library.degree=2 --set regression.dynamics=rates --set field.method=difference");
     assert!(metrics["median_held_out_fit"].as_f64().unwrap() < 0.0);
     doubt(&metrics, "little_explained");
@@ -252,7 +261,7 @@ fn the_held_out_fit_of_noise_is_not_above_nothing() {
 
 #[test]
 fn pairs_that_were_ruled_in_or_out_earn_nothing() {
-    let folder = folder_of(&two_links(500));
+    let folder = series(&two_links(500), 1.0);
     folder.write("truth.tsv", "source\ttarget\nx1\tx2\nx3\tx4\nx5\tx6\n");
     folder.write("regulators.txt", "x1\nx3\n");
     folder.write("known.tsv", "source\ttarget\nx3\tx4\n");
@@ -275,7 +284,7 @@ fn counts_are_fitted_on_their_logarithms_unless_told_otherwise() {
         .into_iter()
         .map(|state| state.into_iter().map(count).collect())
         .collect();
-    let folder = folder_of(&states);
+    let folder = series(&states, 1.0);
     folder.metrics("infer d.csv --set data.wild_values=keep");
     folder.assert_links(&["x1>x2", "x3>x4"]);
     assert_eq!(folder.json("o/model.json")["transform"], "log1p");

@@ -71,7 +71,9 @@ fn a_half_fitted_run_of_format_two_is_finished_with_its_delays() {
         assert_eq!(std::fs::read(folder.path("half/state/plan")).unwrap(), plan);
         let terms = |run: &str| {
             let rows = folder.rows(&format!("{run}/coefficients.csv"));
-            rows.into_iter().map(|row| row[..2].to_vec()).collect::<Vec<_>>()
+            rows.into_iter()
+                .map(|row| row[..2].to_vec())
+                .collect::<Vec<_>>()
         };
         assert_eq!(terms("half"), terms("whole"));
         assert!(folder.read("half/equations.txt").contains("[k-"));
@@ -85,10 +87,16 @@ fn finished_runs_of_format_two_open_whole() {
     assert_eq!(predicted, folder.read("predicted.csv"));
     for run in ["whole", "knockouts"] {
         let opened = koopnet::Inference::load(folder.path(run)).unwrap();
-        assert_eq!(opened.ranking().len(), folder.rows(&format!("{run}/edges.tsv")).len());
+        assert_eq!(
+            opened.ranking().len(),
+            folder.rows(&format!("{run}/edges.tsv")).len()
+        );
         let coefficients = folder.read(&format!("{run}/coefficients.csv"));
         folder.run(&format!("threshold {run} --top 2"));
-        assert_eq!(folder.read(&format!("{run}/coefficients.csv")), coefficients);
+        assert_eq!(
+            folder.read(&format!("{run}/coefficients.csv")),
+            coefficients
+        );
     }
     let metrics = folder.json("knockouts/metrics.json");
     assert_eq!(metrics["sizes"]["steady_states"]["knockouts"], 5);

@@ -17,7 +17,7 @@ const LAYERS: [&[&str]; 18] = [
     &["equations"],
     &["input", "koopman", "systems"],
     &["library"],
-    &["regression"],
+    &["autoregression", "regression"],
     &["network"],
     &["config"],
     &["selection"],
@@ -30,7 +30,7 @@ const LAYERS: [&[&str]; 18] = [
 ];
 
 /// These know nothing of files.
-const NUMERICS: [&str; 12] = [
+const NUMERICS: [&str; 13] = [
     "linalg",
     "likelihood",
     "data",
@@ -40,6 +40,7 @@ const NUMERICS: [&str; 12] = [
     "systems",
     "library",
     "regression",
+    "autoregression",
     "network",
     "selection",
     "pipeline",

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod bench;
+mod clocks;
 mod cluster;
 mod commands;
 mod docs;
@@ -14,7 +15,10 @@ mod knockouts;
 mod knowledge;
 mod layout;
 mod library;
+mod likelihoods;
+mod linear_evidence;
 mod memory;
+mod model_choice;
 mod models;
 mod predictions;
 mod properties;

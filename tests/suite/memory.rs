@@ -25,13 +25,9 @@ fn plain_ring(samples: usize, seed: u64) -> Vec<Vec<f64>> {
     })
 }
 
-fn folder_of(states: &[Vec<f64>], step: f64) -> Folder {
-    Folder::with(&[("d.csv", &table(&numbered(states[0].len()), step, states))])
-}
-
 #[test]
 fn each_links_delay_is_named_in_the_datas_time() {
-    let folder = folder_of(&delayed_ring(), 0.5);
+    let folder = series(&delayed_ring(), 0.5);
     let metrics = folder.metrics("infer d.csv");
     folder.assert_ring(NODES);
     assert_eq!(metrics["settings"]["delays"], 3);
@@ -89,7 +85,7 @@ fn a_prediction_starts_from_enough_history() {
     let found = koopnet::infer(&data, &koopnet::Config::default()).unwrap();
     assert_eq!(found.links()[0].delay, 2.0);
 
-    let folder = folder_of(&states, 1.0);
+    let folder = series(&states, 1.0);
     folder.metrics("infer d.csv");
     folder.write("start.csv", table("x1,x2", 1.0, &states[..6]));
     folder.run("predict o/model.json --from start.csv --out p");
@@ -107,7 +103,7 @@ fn a_trend_and_a_cycle_of_any_shape_are_no_links() {
             *value += peak + 0.02 * time as f64;
         }
     }
-    let folder = folder_of(&states, 1.0);
+    let folder = series(&states, 1.0);
     let metrics = folder.metrics("infer d.csv");
     folder.assert_ring(NODES);
     assert_eq!(metrics["settings"]["periods"][0], 14.0);
@@ -180,7 +176,7 @@ fn a_hidden_driver_is_reported_with_the_nodes_that_it_moves() {
         };
         (0..nodes).map(next).collect()
     });
-    let folder = folder_of(&states, 1.0);
+    let folder = series(&states, 1.0);
     let metrics = folder.metrics("infer d.csv");
     folder.assert_ring(nodes);
     let moved: Vec<String> = (1..=9).map(|node| format!("x{node}")).collect();
@@ -191,41 +187,9 @@ fn a_hidden_driver_is_reported_with_the_nodes_that_it_moves() {
 }
 
 #[test]
-fn links_within_a_step_are_ranked_both_ways_and_marked() {
-    let states = orbit(NODES, 400, 7, |_, random| {
-        let mut state = vec![0.0; NODES];
-        for node in 0..NODES {
-            state[node] = normal(random) + if node % 2 == 1 { state[node - 1] } else { 0.0 };
-        }
-        state
-    });
-    let folder = folder_of(&states, 1.0);
-    assert_eq!(
-        folder.metrics("infer d.csv --set regression.dynamics=map")["settings"]["same_step"],
-        true
-    );
-    let rows = folder.rows("o/edges.tsv");
-    let leading: BTreeSet<String> = rows[..NODES]
-        .iter()
-        .map(|row| format!("{}>{}", row[0], row[1]))
-        .collect();
-    let both_ways = (1..NODES)
-        .step_by(2)
-        .flat_map(|a| [format!("x{a}>x{}", a + 1), format!("x{}>x{a}", a + 1)]);
-    assert_eq!(leading, both_ways.collect());
-    assert!(
-        rows[..NODES]
-            .iter()
-            .all(|row| row[5].contains("direction unknown"))
-    );
-    folder.metrics("infer d.csv --set regression.dynamics=map --set network.same_step=false");
-    assert!(!folder.read("o/edges.tsv").contains("direction unknown"));
-}
-
-#[test]
 fn no_memory_is_found_where_there_is_none() {
     for seed in 0..5 {
-        let metrics = folder_of(&plain_ring(400, seed), 1.0).metrics("infer d.csv");
+        let metrics = series(&plain_ring(400, seed), 1.0).metrics("infer d.csv");
         assert_eq!(metrics["settings"]["delays"], 0);
         assert_eq!(metrics["settings"]["periods"], serde_json::json!([]));
         assert_eq!(metrics["hidden_drivers"], serde_json::json!([]));

@@ -237,7 +237,7 @@ fn wild_values_are_reported_and_make_no_link() {
 
 #[test]
 fn dynamics_that_the_data_or_the_settings_rule_out_are_refused() {
-    let folder = Folder::with(&[("d.csv", "time,a\n0,1\n1,3\n3,2\n7,5\n15,4\n")]);
+    let folder = Folder::with(&[("d.csv", "time,a\n0,1\n1,3\n5,2\n21,5\n85,4\n341,6\n")]);
     folder.refuses(
         "infer d.csv --set regression.dynamics=map",
         &["even time steps"],

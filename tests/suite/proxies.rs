@@ -4,10 +4,6 @@ use crate::support::*;
 
 const NODES: usize = 10;
 
-fn folder_of(states: &[Vec<f64>]) -> Folder {
-    Folder::with(&[("d.csv", &table(&numbered(states[0].len()), 1.0, states))])
-}
-
 fn source_of(node: usize, nodes: usize) -> usize {
     (node + nodes - 1) % nodes
 }
@@ -53,7 +49,7 @@ fn a_noisy_source_does_not_link_its_own_source_to_its_target() {
     for value in states.iter_mut().flatten() {
         *value += normal(&mut random);
     }
-    let folder = folder_of(&states);
+    let folder = series(&states, 1.0);
     folder.run("infer d.csv --set regression.dynamics=map --out o");
     // The equations need those terms to foresee a step, so it is the ranking that must see through them.
     let equations = folder.read("o/equations.txt");
@@ -67,7 +63,7 @@ fn a_noisy_source_does_not_link_its_own_source_to_its_target() {
 
 #[test]
 fn news_that_is_passed_on_once_makes_no_longer_links() {
-    let folder = folder_of(&relayed_news(NODES, &mut random(3)));
+    let folder = series(&relayed_news(NODES, &mut random(3)), 1.0);
     folder.metrics("infer d.csv");
     assert_ring_without_shortcuts(&folder, NODES);
 }
@@ -86,7 +82,7 @@ fn strong_factors_that_are_added_to_every_node_raise_the_threshold() {
             *value += loadings[0] * factors[0] + loadings[1] * factors[1];
         }
     }
-    let folder = folder_of(&states);
+    let folder = series(&states, 1.0);
     let metrics = folder.metrics("infer d.csv");
     let caution = metrics["caution"]["for_drivers"].as_f64().unwrap();
     assert!(caution > 0.0, "{metrics}");

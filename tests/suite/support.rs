@@ -168,6 +168,16 @@ impl Folder {
             .collect()
     }
 
+    /// Of one term in `o`.
+    #[track_caller]
+    pub fn coefficient(&self, target: &str, term: &str) -> f64 {
+        let rows = self.rows("o/coefficients.csv");
+        let row = rows.iter().find(|row| row[0] == target && row[1] == term);
+        row.unwrap_or_else(|| panic!("{}", self.read("o/equations.txt")))[2]
+            .parse()
+            .unwrap()
+    }
+
     /// The thresholded links in `o`, as `source>target`.
     pub fn links(&self) -> BTreeSet<String> {
         self.rows("o/edges.tsv")
@@ -356,4 +366,68 @@ pub fn scale(cell: &mut String, factor: f64) {
     if let Ok(value) = cell.parse::<f64>() {
         *cell = (value * factor).to_string();
     }
+}
+
+/// A folder with these states as `d.csv`, named x1, x2, ...
+pub fn series(states: &[Vec<f64>], step: f64) -> Folder {
+    Folder::with(&[("d.csv", &table(&numbered(states[0].len()), step, states))])
+}
+
+/// An autoregression in which each node follows the one before it, by its own lag.
+pub fn ring(lags: &[usize], samples: usize, seed: u64) -> Vec<Vec<f64>> {
+    let nodes = lags.len();
+    orbit(nodes, samples, seed, |past, random| {
+        let next = |node: usize| {
+            0.3 * ago(past, 1)[node]
+                + 0.5 * ago(past, lags[node])[(node + nodes - 1) % nodes]
+                + normal(random)
+        };
+        (0..nodes).map(next).collect()
+    })
+}
+
+pub fn chance(random: &mut Random) -> f64 {
+    rand::Rng::r#gen(random)
+}
+
+pub fn poisson(mean: f64, random: &mut Random) -> f64 {
+    rand::Rng::sample(random, rand_distr::Poisson::new(mean).unwrap())
+}
+
+/// Lorenz's system, a row every 0.02, with 0.5% noise.
+pub fn lorenz(rows: usize) -> String {
+    let rates = |x: &[f64], _, _| {
+        vec![
+            10.0 * (x[1] - x[0]),
+            28.0 * x[0] - x[1] - x[0] * x[2],
+            x[0] * x[1] - 8.0 / 3.0 * x[2],
+        ]
+    };
+    simulate(
+        "x,y,z",
+        &[rows],
+        0.02,
+        |_| vec![-3.0, 2.0, 22.0],
+        rates,
+        noisy(0.005),
+    )
+}
+
+pub const LORENZ: [(&str, &str, f64); 7] = [
+    ("x", "x", -10.0),
+    ("x", "y", 10.0),
+    ("y", "x", 28.0),
+    ("y", "y", -1.0),
+    ("y", "x*z", -1.0),
+    ("z", "z", -8.0 / 3.0),
+    ("z", "x*y", 1.0),
+];
+
+/// The header, and the rows that pass the test.
+pub fn keeping(text: &str, mut is_kept: impl FnMut(usize) -> bool) -> String {
+    let lines = text
+        .lines()
+        .enumerate()
+        .filter(|&(row, _)| row == 0 || is_kept(row));
+    lines.map(|(_, line)| format!("{line}\n")).collect()
 }

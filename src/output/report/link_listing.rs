@@ -26,6 +26,7 @@ pub fn listing(results: &Results) -> Listing {
             sign.into(),
             term,
             rounded(results.delay(edge)),
+            edge.basis.evidence().to_string().replace('_', " "),
             yes_no(rank < results.network.kept),
         ];
         cells.extend(
@@ -44,6 +45,7 @@ pub fn listing(results: &Results) -> Listing {
         "effect",
         "leading term",
         "delay",
+        "evidence",
         "linked",
         "true",
     ];
@@ -62,7 +64,7 @@ pub fn listing(results: &Results) -> Listing {
             rows.len(),
             results.network.edges.len()
         ),
-        header: header[..8 + usize::from(results.scored.is_some())]
+        header: header[..9 + usize::from(results.scored.is_some())]
             .iter()
             .map(|&name| name.into())
             .collect(),

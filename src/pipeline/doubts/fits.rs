@@ -90,7 +90,11 @@ pub fn surrogates(case: Case) -> Option<Doubt> {
 }
 
 pub fn unknown_direction(case: Case) -> Option<Doubt> {
-    case.lacks_direction.then(|| Doubt {
+    /// One such link is no pattern.
+    const FEWEST: usize = 2;
+    let links = case.network.links();
+    let unknown = links.iter().filter(|edge| !edge.is_directed()).count();
+    (unknown >= FEWEST && 5 * unknown > links.len()).then(|| Doubt {
         kind: DoubtKind::UnknownDirection,
         message: "links act faster than the sampling, so the data show which nodes are linked far better than which way; sample faster".into(),
         nodes: vec![],

@@ -66,8 +66,6 @@ pub struct Case<'a> {
     pub network: &'a Network<'a>,
     pub caution: Caution,
     pub median_fit: Option<f64>,
-    /// Whether the data show which nodes are linked far better than which way.
-    pub lacks_direction: bool,
 }
 
 impl Case<'_> {

@@ -8,6 +8,7 @@ use crate::regression::problem::LeastSquares;
 use crate::regression::problem::Refit;
 use crate::regression::problem::Selected;
 use crate::regression::problem::residual_slopes;
+use crate::stats::scatter;
 
 pub struct Description {
     pub equation: Equation,
@@ -19,6 +20,8 @@ pub struct Description {
     pub noise_cost: f64,
     /// For each pair; none where the node's own value is missing.
     pub innovations: Vec<Option<Innovation>>,
+    /// The plain RSS, as a share of the changes' sum of squares.
+    pub rss_share: f64,
     /// Of each later sample of a discrete node, by its own likelihood.
     pub lengths: Option<Vec<f64>>,
     /// The share of the changes' sum of squares that a flow's paths cannot resolve.
@@ -58,6 +61,7 @@ impl Description {
         } = selected;
         let refit = Refit::new(problem, support, None);
         let mut white = refit.residuals();
+        let rss_share = scatter(&white) / scatter(&problem.changes());
         problem.weights.whitener.apply(&mut white);
         let slopes = residual_slopes(&refit);
         let design = problem.model.design;
@@ -97,6 +101,7 @@ impl Description {
                 .enumerate()
                 .map(innovation)
                 .collect(),
+            rss_share,
             lengths: refit
                 .evaluated()
                 .zip(outcomes)

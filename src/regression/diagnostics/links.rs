@@ -1,5 +1,6 @@
 //! Checking a node's links against its data, where the likelihood takes the model's word.
 
+use super::likelihood_ratio::Deviance;
 use super::moments::{autocorrelations, kurtosis};
 use super::projection::{Projection, gain};
 use super::robust::{correlated_errors, overstatement, unequal_errors};
@@ -45,6 +46,7 @@ pub fn check_links(problem: &LeastSquares, support: &[TermId], links: &mut [Link
         surrogate_statistics: vec![],
         overstatements: vec![],
     };
+    let deviance = Deviance::new(problem, &fit);
     for link in links.iter_mut().filter(|link| link.log_odds > NEGLIGIBLE) {
         let has_source = |id: &TermId| problem.sources(*id).contains(&link.source);
         let own: Vec<usize> = (0..support.len())
@@ -66,8 +68,12 @@ pub fn check_links(problem: &LeastSquares, support: &[TermId], links: &mut [Link
         let lowering = |inflation| overstatement(&effect, link.log_odds, inflation, problem);
         // What any source of this node would show says nothing against one link, and is left to the threshold.
         let peculiar = (unequal.at_least() / usual_inequality).max(1.0);
-        let sure = lowering(peculiar * correlated.at_least());
-        let likely = lowering(unequal.likely() * correlated.likely());
+        // A discrete node's variances are its likelihood's own, which can be asked directly.
+        let overrating = deviance
+            .as_ref()
+            .map(|exact| exact.confirmed_share(&effect, !own.is_empty()).recip());
+        let sure = lowering(overrating.unwrap_or(peculiar) * correlated.at_least());
+        let likely = lowering(overrating.unwrap_or(unequal.likely()) * correlated.likely());
         link.log_odds -= sure;
         if MARGINAL.contains(&link.log_odds) {
             checks.overstatements.push(likely - sure);

@@ -1,6 +1,7 @@
 //! Checks of a fit against its own data.
 
 mod held_out;
+mod likelihood_ratio;
 mod links;
 mod moments;
 mod projection;
@@ -8,4 +9,5 @@ mod robust;
 mod surrogates;
 
 pub use held_out::held_out_fit;
+pub use likelihood_ratio::overrated_terms;
 pub use links::check_links;

@@ -6,6 +6,7 @@ use super::Selector;
 use crate::error::Result;
 use crate::library::Wanted;
 use crate::library::{Candidates, Probe, TermId};
+use crate::regression::diagnostics::overrated_terms;
 use crate::regression::node_fit::Searched;
 use crate::regression::problem::Selected;
 use crate::regression::problem::Subset;
@@ -69,6 +70,8 @@ struct Search<'a> {
     first: Option<Vec<TermId>>,
     /// The terms whose residuals the present weights were learnt from.
     weighed: Option<Vec<TermId>>,
+    /// Terms that the likelihood has turned down, and that least squares would only take again.
+    refuted: Vec<TermId>,
 }
 
 impl<'a> NodeSearch<'a> for Search<'a> {
@@ -158,6 +161,7 @@ impl<'a> Search<'a> {
             unexplained: 1.0,
             first: None,
             weighed: None,
+            refuted: vec![],
         }
     }
 
@@ -182,7 +186,14 @@ impl<'a> Search<'a> {
         }
         let has_changed = next.weights.differ_from(&self.found.problem.weights);
         self.found.problem = next;
-        has_changed
+        let overrated = overrated_terms(&self.found.problem, &self.found.support);
+        if overrated.is_empty() {
+            return has_changed;
+        }
+        self.found.support.retain(|id| !overrated.contains(id));
+        self.refuted.extend(overrated);
+        self.reweigh();
+        true
     }
 
     /// All terms of the first sources that have a term to themselves among `terms`, until the budget is spent.
@@ -220,7 +231,11 @@ impl<'a> Search<'a> {
             .chain(before)
             .chain(offered)
             .copied();
-        let set = problem.working_set(terms.chain(problem.standing_terms()));
+        let set = problem.working_set(
+            terms
+                .chain(problem.standing_terms())
+                .filter(|id| !self.refuted.contains(id)),
+        );
         let gram = set.gram();
         let best = match start {
             Start::Nearby => nearby_subset(problem, &set, &gram, &self.found.support),

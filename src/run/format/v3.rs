@@ -1,6 +1,6 @@
 //! Format 3, which is written today: format 2, with likelihoods and estimated cells beside it.
 
-use super::v2;
+use super::{common, v2};
 use crate::data::{self, Estimate, Transform};
 use crate::output::StoredLikelihood;
 use crate::pipeline::{self, Fitting};
@@ -9,13 +9,27 @@ use serde::{Deserialize, Serialize};
 #[derive(Serialize, Deserialize)]
 pub struct Plan<'a> {
     core: v2::Plan<'a>,
-    /// For each node.
+    additions: Additions,
+    grid: Option<Grid<'a>>,
+    /// For each of the core's starts.
+    wandering: Vec<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Grid<'a> {
+    pairs: common::Pairs<'a>,
+    additions: Additions,
+    places: Vec<usize>,
+    is_approximate: bool,
+}
+
+/// What the pairs of format 2 lack. Lists are by node.
+#[derive(Serialize, Deserialize)]
+struct Additions {
     bridged: Vec<Vec<usize>>,
     imputed: Vec<Vec<Imputed>>,
     likelihoods: Vec<Option<StoredLikelihood>>,
     transform: Transform,
-    /// For each of the core's starts.
-    wandering: Vec<f64>,
 }
 
 /// A plan may hold millions of these, so their keys are short.
@@ -36,16 +50,14 @@ pub struct Part {
     dispersions: Vec<f64>,
 }
 
-impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
-    fn from(plan: &'a pipeline::Plan) -> Self {
-        let pairs = &plan.data.pairs;
+impl Additions {
+    fn of(pairs: &data::Pairs) -> Self {
         let stored = |cell: &data::Imputed| Imputed {
             pair: cell.pair,
             values: cell.estimates.map(|estimate| estimate.value),
             variances: cell.estimates.map(|estimate| estimate.variance),
         };
         Self {
-            core: plan.into(),
             bridged: pairs.bridged.clone(),
             imputed: pairs
                 .imputed
@@ -58,6 +70,46 @@ impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
                 .map(|model| model.map(Into::into))
                 .collect(),
             transform: pairs.transform,
+        }
+    }
+
+    fn added_to(self, pairs: data::Pairs) -> data::Pairs {
+        let restored = |cell: Imputed| data::Imputed {
+            pair: cell.pair,
+            estimates: std::array::from_fn(|place| Estimate {
+                value: cell.values[place],
+                variance: cell.variances[place],
+            }),
+        };
+        data::Pairs {
+            bridged: self.bridged,
+            imputed: self
+                .imputed
+                .into_iter()
+                .map(|cells| cells.into_iter().map(restored).collect())
+                .collect(),
+            discrete: self
+                .likelihoods
+                .into_iter()
+                .map(|model| model.map(Into::into))
+                .collect(),
+            transform: self.transform,
+            ..pairs
+        }
+    }
+}
+
+impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
+    fn from(plan: &'a pipeline::Plan) -> Self {
+        Self {
+            core: plan.into(),
+            additions: Additions::of(&plan.data.pairs),
+            grid: plan.data.grid.as_ref().map(|grid| Grid {
+                pairs: (&grid.pairs).into(),
+                additions: Additions::of(&grid.pairs),
+                places: grid.places.clone(),
+                is_approximate: grid.is_approximate,
+            }),
             wandering: match &plan.fitting {
                 Fitting::Pending(shared) => shared
                     .starts
@@ -72,27 +124,14 @@ impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
 
 impl From<Plan<'_>> for pipeline::Plan {
     fn from(stored: Plan) -> Self {
-        let restored = |cell: Imputed| data::Imputed {
-            pair: cell.pair,
-            estimates: std::array::from_fn(|place| Estimate {
-                value: cell.values[place],
-                variance: cell.variances[place],
-            }),
-        };
         let mut plan = Self::from(stored.core);
-        let pairs = &mut plan.data.pairs;
-        pairs.bridged = stored.bridged;
-        pairs.imputed = stored
-            .imputed
-            .into_iter()
-            .map(|cells| cells.into_iter().map(restored).collect())
-            .collect();
-        pairs.discrete = stored
-            .likelihoods
-            .into_iter()
-            .map(|model| model.map(Into::into))
-            .collect();
-        pairs.transform = stored.transform;
+        plan.data.pairs = stored.additions.added_to(plan.data.pairs);
+        plan.data.grid = stored.grid.map(|grid| data::Grid {
+            pairs: grid.additions.added_to(grid.pairs.into()),
+            places: grid.places,
+            is_approximate: grid.is_approximate,
+            logarithms: None,
+        });
         if let Fitting::Pending(shared) = &mut plan.fitting {
             for (start, wandering) in shared.starts.values_mut().zip(stored.wandering) {
                 start.noise.wandering = wandering;

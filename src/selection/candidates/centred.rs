@@ -1,4 +1,4 @@
-//! Monomials of the distances from each node's mean.
+//! Monomials of the distances from each node's mean, or plain ones if those came first.
 //!
 //! Far from zero, plain monomials are nearly collinear, and one simple curve takes many of them.
 
@@ -20,7 +20,9 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
         library.degree > 1 && Some(library.widest()) == widest
     };
     let best = situation.scores.best_where(is_worth_it);
-    best.map(|candidate| candidate.with(|config| config.library.centred = Some(true)))
-        .into_iter()
-        .collect()
+    best.map(|candidate| {
+        candidate.with(|config| config.library.centred = Some(config.library.centred != Some(true)))
+    })
+    .into_iter()
+    .collect()
 }

@@ -4,7 +4,7 @@ use super::Situation;
 use crate::auto::Auto;
 use crate::config::Config;
 use crate::selection::candidate::Candidate;
-use crate::selection::echoes::{LONGEST, USUAL_DEPTH, affordable_depth, echoes};
+use crate::selection::echoes::{LONGEST, USUAL_DEPTH, echoes};
 use crate::selection::pilot::Trial;
 
 /// With fewer of its terms products, a map's library is narrowed to single variables, which is far quicker.
@@ -21,7 +21,7 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
     let open = scores
         .best_map()
         .filter(|map| map.config.library.delays == Auto::Auto && !scores.has_sufficient_flow());
-    let depth = USUAL_DEPTH.min(affordable_depth(pilot.pairs()));
+    let depth = USUAL_DEPTH.min(pilot.pairs().affordable_depth());
     let Some(trial) = open.and_then(|map| scores.trial(map)).filter(|_| depth > 0) else {
         return vec![];
     };
@@ -63,7 +63,7 @@ pub fn propose_longer(situation: Situation) -> Vec<Candidate> {
         return vec![];
     };
     let present = trial.candidate.recipe().library.delays;
-    let longest = affordable_depth(pilot.pairs()).min(LONGEST);
+    let longest = pilot.pairs().affordable_depth().min(LONGEST);
     let at_the_limit = trial
         .equations
         .iter()

@@ -2,7 +2,9 @@
 
 use super::Situation;
 use crate::config::Preset;
+use crate::data::Observations;
 use crate::library::Dynamics;
+use crate::likelihood::Summary;
 use crate::selection::Sizes;
 use crate::selection::candidate::{Candidate, required_dynamics};
 use crate::selection::pilot::MOST_PAIRS;
@@ -56,8 +58,19 @@ fn libraries(situation: Situation) -> Vec<Candidate> {
     if !requested.leaves_library_open() {
         return vec![Candidate::new(requested.with_preset(requested.preset))];
     }
-    let preset = |preset| Candidate::new(Sizes::of(data).affordable(requested, preset));
-    let linear = Candidate::new(requested.clone()).with(|config| config.library.degree = Some(1));
+    let mut requested = requested.clone();
+    if is_far_from_zero(data) {
+        requested.library.centred.get_or_insert(true);
+    }
+    let preset = |preset| {
+        let mut config = Sizes::of(data).affordable(&requested, preset);
+        if preset != Preset::Polynomial {
+            config.library.centred = situation.requested.library.centred;
+        }
+        Candidate::new(config)
+    };
+    let linear =
+        Candidate::new(situation.requested.clone()).with(|config| config.library.degree = Some(1));
     if linear.is_all_discrete(data) {
         // Rare events are too few to show products of them.
         let are_common = situation.pilot.pairs().count() <= MOST_PAIRS;
@@ -82,6 +95,18 @@ fn libraries(situation: Situation) -> Vec<Candidate> {
         );
     }
     libraries
+}
+
+/// Plain monomials of such a node all look alike. Centred ones then come first and win a tie, so that an offset changes nothing.
+fn is_far_from_zero(data: &Observations) -> bool {
+    const RANGES: f64 = 1.0;
+    let is_far = |values: &Summary| {
+        values.lowest.max(-values.highest) > RANGES * (values.highest - values.lowest)
+    };
+    data.columns
+        .iter()
+        .zip(&data.roles.is_source)
+        .any(|(values, &is_source)| is_source && is_far(values))
 }
 
 fn are_like_concentrations(

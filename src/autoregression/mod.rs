@@ -1,0 +1,177 @@
+//! What a dense linear autoregression says of each link. It keeps evidence that is too weak for a sparse equation,
+//! spread over several delays, or faster than the sampling.
+
+mod direction;
+mod lags;
+mod normal_scores;
+mod null;
+mod same_step;
+mod shortlist;
+mod skill;
+
+pub use direction::Direction;
+pub use normal_scores::{normal_scores, scores_of_errors};
+pub use null::log_factor;
+pub use same_step::Dependence;
+pub use shortlist::{Shortlist, Sought, shortlists};
+
+use crate::data::{NodePair, Pairs, Roles};
+use crate::error::Result;
+use crate::library::{Design, Dynamics, Library, LibrarySettings, StepModel};
+use crate::linalg::row;
+use crate::stats::log_add;
+use lags::{Fit, ORDERS};
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+
+/// What earlier values say of one link.
+#[derive(Clone, Copy)]
+pub struct Lagged {
+    /// The log of its Bayes factor.
+    pub log_factor: f64,
+    /// Of its strongest coefficient.
+    pub delay: usize,
+    pub is_positive: bool,
+}
+
+pub struct Autoregression {
+    pub lagged: BTreeMap<NodePair, Lagged>,
+    /// Each pair is here once, from its earlier node.
+    pub same_step: BTreeMap<NodePair, Dependence>,
+    /// How many times the gain of an absent source exceeds that of chance.
+    pub inflation: f64,
+    /// For each target that could be compared, the log of its mean square error over its sparse equation's.
+    pub log_ratios: BTreeMap<usize, f64>,
+    /// For each target that was fitted.
+    pub errors_of_ranks: BTreeMap<usize, f64>,
+}
+
+/// What the sparse equations found, in the order of the shortlists.
+#[derive(Clone, Copy)]
+pub struct Sparse<'a> {
+    pub sought: &'a [Sought],
+    /// Target by pair.
+    pub errors: &'a ndarray::Array2<f64>,
+}
+
+impl Autoregression {
+    /// Of pairs on a grid, each target on its shortlist. It has no nuisances: those of the sparse equations
+    /// may have taken up slow links, and what they leave here raises every gain alike.
+    pub fn fit(
+        pairs: &Pairs,
+        roles: &Roles,
+
+        shortlists: &[Shortlist],
+        with_same_step: bool,
+        sparse: Option<Sparse>,
+    ) -> Result<Self> {
+        let spec = LibrarySettings {
+            degree: Some(1),
+            ..Default::default()
+        }
+        .spec();
+        let library = Library::new(&spec, pairs, roles)?;
+        let steps = StepModel::at_samples(Dynamics::Map);
+        let design = Design::new(&library, pairs, roles, &steps);
+        let highest_order = pairs.affordable_depth() + 1;
+        let errors_of = |target: usize| {
+            let Sparse { sought, errors } = sparse?;
+            let place = sought
+                .binary_search_by_key(&target, |one| one.target)
+                .ok()?;
+            Some((row(errors, place), sought[place].terms))
+        };
+        let unexplained = |list: &Shortlist| errors_of(list.target).map(|(errors, _)| errors);
+        let fits: Vec<Fit> = shortlists
+            .par_iter()
+            .with_max_len(1)
+            .filter_map(|list| Fit::new(&design, list, highest_order, unexplained(list)))
+            .collect();
+        let compare = |fit: &Fit| {
+            let (errors, terms) = errors_of(fit.shortlist.target)?;
+            Some((
+                fit.shortlist.target,
+                fit.compared_with(errors, terms, &design)?,
+            ))
+        };
+        Ok(Self {
+            lagged: lagged(&fits),
+            same_step: if with_same_step {
+                same_step::dependences(&fits, &design)
+            } else {
+                BTreeMap::new()
+            },
+            inflation: inflation_at(&fits, 1),
+            log_ratios: fits.par_iter().filter_map(compare).collect(),
+            errors_of_ranks: fits
+                .par_iter()
+                .map(|fit| (fit.shortlist.target, fit.error_of_ranks(&design)))
+                .collect(),
+        })
+    }
+}
+
+/// Of some gains of each fit, which have so many degrees of freedom.
+fn inflation<'a>(fits: &'a [Fit], dof: usize, gains: impl Fn(&'a Fit) -> &'a [f64]) -> f64 {
+    let of_controls = |fit: &'a Fit| {
+        let gains = gains(fit);
+        gains[..fit.shortlist.controls.min(gains.len())]
+            .iter()
+            .copied()
+    };
+    null::inflation(fits.iter().flat_map(of_controls).collect(), dof)
+}
+
+/// At one place of [`ORDERS`].
+fn inflation_at(fits: &[Fit], place: usize) -> f64 {
+    inflation(fits, ORDERS[place], |fit| {
+        fit.orders.get(place).map_or(&[], |order| &order.gains)
+    })
+}
+
+/// Bayes factors are averaged over the orders, each weighted by `mean square ^ -SHARPNESS`, and then with that of a fading response.
+fn lagged(fits: &[Fit]) -> BTreeMap<NodePair, Lagged> {
+    /// An order whose errors' squares are 1% larger counts about a third as much.
+    const SHARPNESS: f64 = 100.0;
+    let inflations: Vec<f64> = (0..ORDERS.len())
+        .map(|place| inflation_at(fits, place))
+        .collect();
+    let inflation_of_fading = inflation(fits, 1, |fit| &fit.fading_gains);
+    let mut links = BTreeMap::new();
+    for fit in fits {
+        let log_weights: Vec<f64> = fit
+            .orders
+            .iter()
+            .map(|order| -SHARPNESS * order.mean_square.ln())
+            .collect();
+        let all_weights = log_weights.iter().copied().fold(f64::NEG_INFINITY, log_add);
+        for (place, &source) in fit.shortlist.sources.iter().enumerate() {
+            let of_order = |order: usize| {
+                let gain = fit.orders[order].gains[place] / inflations[order];
+                log_weights[order] - all_weights + null::log_factor(gain, ORDERS[order])
+            };
+            let parts: Vec<f64> = (0..fit.orders.len()).map(of_order).collect();
+            let best = (0..parts.len())
+                .max_by(|&a, &b| parts[a].total_cmp(&parts[b]))
+                .unwrap_or(0);
+            let effect = fit.orders[best].effects[place];
+            let of_orders = parts.into_iter().fold(f64::NEG_INFINITY, log_add);
+            let of_fading = fit.fading_gains.get(place).map_or(of_orders, |gain| {
+                null::log_factor(gain / inflation_of_fading, 1)
+            });
+            let lagged = Lagged {
+                log_factor: log_add(of_orders, of_fading) - std::f64::consts::LN_2,
+                delay: effect.delay,
+                is_positive: effect.is_positive,
+            };
+            links.insert(
+                NodePair {
+                    source,
+                    target: fit.shortlist.target,
+                },
+                lagged,
+            );
+        }
+    }
+    links
+}

@@ -1,0 +1,122 @@
+//! Fitting the dense autoregression beside the sparse equations, and comparing how well the two foresee each node.
+
+use super::errors::with_design;
+use super::plan::Plan;
+use crate::autoregression::{
+    Autoregression, Sought, Sparse, normal_scores, scores_of_errors, shortlists,
+};
+use crate::config::Config;
+use crate::data::{Observations, Pairs};
+use crate::error::Result;
+use crate::library::Design;
+use crate::linalg::rows_mut;
+use crate::network::{LinearEvidence, LinkScore};
+use crate::regression::NodeFit;
+use crate::terms::Nuisance;
+use ndarray::Array2;
+use rayon::prelude::*;
+
+/// Where the usual equation leaves less than this of its steps, nothing is left for a linear model to find.
+const NOTHING_LEFT: f64 = 0.01;
+
+/// `None` where it has no say. `fits` holds every target, in order.
+pub fn linear_evidence(
+    plan: &Plan,
+    config: &Config,
+    fits: &[NodeFit],
+    median_fit: Option<f64>,
+) -> Result<Option<LinearEvidence>> {
+    let data = &plan.data;
+    let pairs = data.on_grid();
+    let settings = &config.network;
+    let may_help =
+        config.takes_likelihoods() && median_fit.is_some_and(|fit| 1.0 - fit > NOTHING_LEFT);
+    let is_wanted = settings.autoregression.fixed().unwrap_or(may_help);
+    let with_same_step = settings.same_step.fixed().unwrap_or(may_help);
+    if !(is_wanted || with_same_step)
+        || settings.score != LinkScore::Evidence
+        || !data.has_series
+        || !pairs.is_mostly_regular()
+    {
+        return Ok(None);
+    }
+    let recipe = config.recipe();
+    let errors = with_design(plan, &recipe, |design| forecast_errors(design, data, fits))?;
+    let sought: Vec<Sought> = fits.iter().map(|fit| sought(fit, data)).collect();
+    let mut order: Vec<usize> = (0..data.names.len()).collect();
+    order.sort_by_cached_key(|&node| crate::random::rank(recipe.seed, &data.names[node]));
+    let shortlists = shortlists(&sought, &errors, pairs, &data.roles, &order);
+    // The drivers' scores hold the other nodes' later samples, so such errors are no forecast's.
+    let are_forecasts = recipe.library.nuisance.drivers == 0;
+    let fit = |pairs: &Pairs, errors: &Array2<f64>| {
+        let sparse = are_forecasts.then_some(Sparse {
+            sought: &sought,
+            errors,
+        });
+        Autoregression::fit(pairs, &data.roles, &shortlists, with_same_step, sparse)
+    };
+    let scores = settings
+        .normal_scores
+        .fixed()
+        .unwrap_or(true)
+        .then(|| fit(&normal_scores(pairs), &scores_of_errors(&errors)));
+    Ok(Some(LinearEvidence {
+        of_values: fit(pairs, &errors)?,
+        of_scores: scores.transpose()?,
+        only_scores: settings.normal_scores.fixed() == Some(true),
+        with_lags: is_wanted,
+        lacks_nuisances: recipe.library.nuisance != Nuisance::default()
+            || config.data.perturbed_until.is_some(),
+    }))
+}
+
+fn sought(fit: &NodeFit, data: &Observations) -> Sought {
+    let (likely, rivals): (Vec<_>, Vec<_>) = fit.links.iter().partition(|link| link.log_odds > 0.0);
+    let mut likely: Vec<usize> = likely.iter().map(|link| link.source).collect();
+    likely.extend(
+        data.roles
+            .known
+            .of(fit.target)
+            .filter(|&source| source != fit.target),
+    );
+    Sought {
+        terms: fit
+            .equation
+            .terms
+            .iter()
+            .filter(|summand| {
+                summand
+                    .term
+                    .variables()
+                    .iter()
+                    .any(|&node| node != fit.target)
+            })
+            .count(),
+        target: fit.target,
+        likely,
+        rivals: rivals.iter().take(20).map(|link| link.source).collect(),
+    }
+}
+
+/// Fit by pair of the grid, in the node's units, and zero where a pair does not count.
+fn forecast_errors(design: &Design, data: &Observations, fits: &[NodeFit]) -> Array2<f64> {
+    let mut errors = Array2::zeros((fits.len(), data.on_grid().count()));
+    let rows: Vec<&mut [f64]> = rows_mut(&mut errors, 1).collect();
+    rows.into_par_iter().zip(fits).for_each(|(out, fit)| {
+        let is_map = design.of(fit.target).scheme.is_map();
+        for (pair, residual) in design
+            .residuals(&fit.equation, fit.target)
+            .into_iter()
+            .enumerate()
+        {
+            let place = data.grid.as_ref().map_or(pair, |grid| grid.places[pair]);
+            out[place] = residual
+                * if is_map {
+                    1.0
+                } else {
+                    data.pairs.timing[pair].step
+                };
+        }
+    });
+    errors
+}

@@ -1,0 +1,156 @@
+//! Links within a step, and those too weak for an equation.
+
+use crate::support::*;
+use std::collections::BTreeSet;
+
+const TERM: usize = 5;
+const EVIDENCE: usize = 8;
+
+fn linked_rows(folder: &Folder) -> Vec<Vec<String>> {
+    let mut rows = folder.rows("o/edges.tsv");
+    rows.retain(|row| row[6] == "1");
+    rows
+}
+
+/// Each even node takes on most of the one before it within the step.
+fn fast_pairs(mut innovation: impl FnMut(&mut Random) -> f64) -> Vec<Vec<f64>> {
+    orbit(6, 1000, 7, |_, random| {
+        let mut state = vec![0.0; 6];
+        for node in 0..6 {
+            state[node] = innovation(random)
+                + if node % 2 == 1 {
+                    0.8 * state[node - 1]
+                } else {
+                    0.0
+                };
+        }
+        state
+    })
+}
+
+#[test]
+fn gaussian_links_within_a_step_pass_and_are_marked_as_of_unknown_direction() {
+    let folder = series(&fast_pairs(normal), 1.0);
+    let metrics = folder.metrics("infer d.csv");
+    let rows = linked_rows(&folder);
+    let unordered = |row: &Vec<String>| BTreeSet::from([row[0].clone(), row[1].clone()]);
+    let pairs =
+        [1, 3, 5].map(|node| BTreeSet::from([format!("x{node}"), format!("x{}", node + 1)]));
+    assert_eq!(
+        rows.iter().map(unordered).collect::<BTreeSet<_>>(),
+        pairs.into()
+    );
+    assert!(
+        rows.iter()
+            .all(|row| row[TERM].contains("direction unknown") && row[EVIDENCE] == "same_step")
+    );
+    assert_eq!(
+        metrics["doubts"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|doubt| doubt["kind"] == "unknown_direction")
+            .count(),
+        1
+    );
+    folder.metrics("infer d.csv --set network.same_step=false");
+    folder.assert_links(&[]);
+}
+
+#[test]
+fn skew_gives_such_links_their_direction() {
+    let folder = series(&fast_pairs(|random| -chance(random).ln()), 1.0);
+    folder.metrics("infer d.csv");
+    folder.assert_links(&["x1>x2", "x3>x4", "x5>x6"]);
+    assert!(
+        linked_rows(&folder)
+            .iter()
+            .all(|row| row[TERM] == "(same step)")
+    );
+}
+
+#[test]
+fn a_common_factor_makes_no_links_and_hides_none() {
+    for moved in [5, 12] {
+        let states = orbit(12, 2000, 8, |past, random| {
+            let factor = normal(random);
+            let mut shocks: Vec<f64> = (0..12)
+                .map(|node| f64::from(node < moved) * factor - chance(random).ln())
+                .collect();
+            shocks[9] += 0.7 * shocks[8];
+            shocks
+                .iter()
+                .zip(ago(past, 1))
+                .map(|(shock, before)| 0.4 * before + shock)
+                .collect()
+        });
+        let folder = series(&states, 1.0);
+        folder.metrics("infer d.csv");
+        folder.assert_links(&["x9>x10"]);
+    }
+}
+
+#[test]
+fn a_source_that_is_spread_thinly_over_its_delays_is_found() {
+    let states = orbit(8, 1500, 9, |past, random| {
+        let spread = |source: usize| {
+            (1..=3)
+                .map(|lag| 0.075 * ago(past, lag)[source])
+                .sum::<f64>()
+        };
+        (0..8)
+            .map(|node| spread((node + 7) % 8) + normal(random))
+            .collect()
+    });
+    let folder = series(&states, 1.0);
+    let truth: String = (1..=8)
+        .map(|node| format!("x{node}\tx{}\n", node % 8 + 1))
+        .collect();
+    folder.write("t.tsv", truth);
+    let without = folder.measure(
+        "infer d.csv --truth t.tsv --set network.autoregression=false",
+        "aupr",
+    );
+    let with = folder.measure("infer d.csv --truth t.tsv", "aupr");
+    assert!(with > 0.95 && with > without, "{with} against {without}");
+    let opened = koopnet::Inference::load(folder.path("o")).unwrap();
+    assert!(
+        opened.ranking()[..8]
+            .iter()
+            .any(|link| link.evidence == koopnet::Evidence::Autoregression)
+    );
+}
+
+#[test]
+fn normal_scores_count_for_more_where_the_values_are_skewed() {
+    let weight = |sensor: fn(f64) -> f64| {
+        let states: Vec<Vec<f64>> = ring(&[1; 4], 800, 10)
+            .into_iter()
+            .map(|state| state.into_iter().map(sensor).collect())
+            .collect();
+        series(&states, 1.0).metrics("infer d.csv")["settings"]["normal_scores_weight"]
+            .as_f64()
+            .unwrap()
+    };
+    assert!(weight(|value| (1.5 * value).exp()) > weight(|value| value) + 0.05);
+}
+
+#[test]
+fn cells_along_a_slow_course_get_no_cycle() {
+    let mut course = [0.0; 6];
+    let mut speed = [0.0; 6];
+    let states = orbit(6, 2000, 11, |_, random| {
+        for (position, speed) in course.iter_mut().zip(&mut speed) {
+            *speed = 0.99 * *speed - 1e-4 * *position + 1e-3 * normal(random);
+            *position += *speed;
+        }
+        course
+            .iter()
+            .map(|position| position + 0.2 * normal(random))
+            .collect()
+    });
+    assert_eq!(
+        series(&states, 1.0).metrics("infer d.csv")["settings"]["periods"],
+        serde_json::json!([])
+    );
+}
