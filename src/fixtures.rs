@@ -2,9 +2,7 @@
 
 use crate::data::{Dataset, Pairs, numbered_names, prepare};
 use crate::progress::Silent;
-use crate::regression::Link;
 use crate::systems::{GenerateSettings, Generated, generate};
-use crate::terms::Term;
 use ndarray::{Array2, Axis, array, stack};
 use serde_json::Value;
 
@@ -48,15 +46,4 @@ pub fn generated(keys: &str, seed: u64) -> (Pairs, Generated) {
         .unwrap();
     let generated = generate(&settings, None, seed, &Silent).unwrap();
     (plain_pairs(&generated.data), generated)
-}
-
-/// A positive link by a linear term.
-pub fn link(source: usize, log_odds: f64) -> Link {
-    Link {
-        source,
-        log_odds,
-        coefficient: 1.0,
-        term: Term::linear(source),
-        is_positive: true,
-    }
 }

@@ -11,7 +11,7 @@ mod skill;
 
 pub use direction::Direction;
 pub use normal_scores::{normal_scores, scores_of_errors};
-pub use null::log_factor;
+pub use null::{inflation, log_factor};
 pub use same_step::Dependence;
 pub use shortlist::{Shortlist, Sought, shortlists};
 
@@ -23,6 +23,8 @@ use crate::stats::log_add;
 use lags::{Fit, ORDERS};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
+
+pub const HIGHEST_ORDER: usize = ORDERS[ORDERS.len() - 1];
 
 /// What earlier values say of one link.
 #[derive(Clone, Copy)]
@@ -38,8 +40,6 @@ pub struct Autoregression {
     pub lagged: BTreeMap<NodePair, Lagged>,
     /// Each pair is here once, from its earlier node.
     pub same_step: BTreeMap<NodePair, Dependence>,
-    /// How many times the gain of an absent source exceeds that of chance.
-    pub inflation: f64,
     /// For each target that could be compared, the log of its mean square error over its sparse equation's.
     pub log_ratios: BTreeMap<usize, f64>,
     /// For each target that was fitted.
@@ -101,7 +101,7 @@ impl Autoregression {
             } else {
                 BTreeMap::new()
             },
-            inflation: inflation_at(&fits, 1),
+
             log_ratios: fits.par_iter().filter_map(compare).collect(),
             errors_of_ranks: fits
                 .par_iter()
@@ -112,7 +112,7 @@ impl Autoregression {
 }
 
 /// Of some gains of each fit, which have so many degrees of freedom.
-fn inflation<'a>(fits: &'a [Fit], dof: usize, gains: impl Fn(&'a Fit) -> &'a [f64]) -> f64 {
+fn inflation_of<'a>(fits: &'a [Fit], dof: usize, gains: impl Fn(&'a Fit) -> &'a [f64]) -> f64 {
     let of_controls = |fit: &'a Fit| {
         let gains = gains(fit);
         gains[..fit.shortlist.controls.min(gains.len())]
@@ -124,7 +124,7 @@ fn inflation<'a>(fits: &'a [Fit], dof: usize, gains: impl Fn(&'a Fit) -> &'a [f6
 
 /// At one place of [`ORDERS`].
 fn inflation_at(fits: &[Fit], place: usize) -> f64 {
-    inflation(fits, ORDERS[place], |fit| {
+    inflation_of(fits, ORDERS[place], |fit| {
         fit.orders.get(place).map_or(&[], |order| &order.gains)
     })
 }
@@ -136,7 +136,7 @@ fn lagged(fits: &[Fit]) -> BTreeMap<NodePair, Lagged> {
     let inflations: Vec<f64> = (0..ORDERS.len())
         .map(|place| inflation_at(fits, place))
         .collect();
-    let inflation_of_fading = inflation(fits, 1, |fit| &fit.fading_gains);
+    let inflation_of_fading = inflation_of(fits, 1, |fit| &fit.fading_gains);
     let mut links = BTreeMap::new();
     for fit in fits {
         let log_weights: Vec<f64> = fit

@@ -6,7 +6,7 @@ use crate::stats::{log_add, median};
 /// Common causes and a wrong model raise every pair's gain a little, and a link must stand out from that.
 pub fn inflation(mut gains: Vec<f64>, dof: usize) -> f64 {
     /// Pairs that are imagined to behave, so that a few real ones do not decide.
-    const IMAGINED: usize = 8;
+    const IMAGINED: usize = 4;
     // Wilson and Hilferty's approximation.
     let expected = dof as f64 * (1.0 - 2.0 / (9.0 * dof as f64)).powi(3);
     gains.extend([expected; IMAGINED]);

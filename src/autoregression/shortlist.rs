@@ -2,6 +2,7 @@
 
 use crate::data::{Pairs, Roles};
 use crate::linalg::{parallel_product, standardise};
+use crate::random::Turns;
 use ndarray::{Array2, Axis, s};
 
 /// A network of up to this many sources is taken whole.
@@ -35,13 +36,13 @@ pub struct Sought {
     pub terms: usize,
 }
 
-/// `errors` is target by pair. `order` ranks the nodes at random, and by name, for drawing the controls.
+/// `errors` is target by pair.
 pub fn shortlists(
     sought: &[Sought],
     errors: &Array2<f64>,
     pairs: &Pairs,
     roles: &Roles,
-    order: &[usize],
+    turns: &Turns,
 ) -> Vec<Shortlist> {
     let is_whole = roles.sources() <= MOST.min(pairs.count() / 8).max(PROMISING);
     let delays = if is_whole {
@@ -51,10 +52,6 @@ pub fn shortlists(
             .min((WORK / (sought.len() * pairs.x.len()) as f64) as usize)
             .min(pairs.count() / 2)
     };
-    let mut places = vec![0; order.len()];
-    for (place, &node) in order.iter().enumerate() {
-        places[node] = place;
-    }
     let mut earlier = pairs.x.clone();
     standardise(&mut earlier);
     let mut lists = Vec::new();
@@ -84,11 +81,8 @@ pub fn shortlists(
             let is_open = |source: &usize| {
                 source != target && roles.allows(*source, *target) && !likely.contains(source)
             };
-            let after = order[places[*target]..]
-                .iter()
-                .chain(&order[..places[*target]])
-                .copied();
-            let controls: Vec<usize> = after
+            let controls: Vec<usize> = turns
+                .after(*target)
                 .filter(is_open)
                 .take(if is_whole { MOST } else { CONTROLS })
                 .collect();

@@ -72,8 +72,11 @@ impl Rhythm {
     }
 
     fn holds(self, steps: &[f64]) -> bool {
+        /// A shorter step is rounded up too, but says nothing for the grid.
+        const SHORTEST: f64 = 0.125;
         let multiples: Vec<usize> = steps
             .iter()
+            .filter(|&&step| step >= SHORTEST * self.step)
             .filter_map(|&step| self.multiple(step))
             .collect();
         let rows: usize = multiples.iter().sum();

@@ -19,7 +19,7 @@ pub struct Link {
     pub score: f64,
     /// The estimated chance that the link exists.
     pub probability: f64,
-    /// 1 if the leading term raises the target's rate, -1 if it lowers it, 0 if there is no such term.
+    /// 1 if the source raises the target's equation over the data, -1 if it lowers it, 0 if nothing tells.
     pub sign: i8,
     /// The name of the leading term.
     pub term: String,
@@ -29,6 +29,9 @@ pub struct Link {
     pub is_directed: bool,
     /// What its probability chiefly rests on.
     pub evidence: Evidence,
+    /// How far the source moves the target's equation over the data, in units of that equation's spread. It is 0 where the
+    /// equation has no term for the source, and NaN in a run that was merged before strengths were stored.
+    pub strength: f64,
 }
 
 /// One non-zero term of a node's equation.
@@ -71,6 +74,7 @@ impl Findings {
             delay: results.delay(edge),
             is_directed: edge.is_directed(),
             evidence: edge.basis.evidence(),
+            strength: edge.influence.strength,
         });
         let model = Model::of(results);
         Ok(Self {

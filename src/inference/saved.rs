@@ -96,6 +96,7 @@ impl EdgeTable {
         let signs = self.numbers("sign")?;
         // Format 1 had no delays.
         let delays = self.numbers("delay").ok();
+        let strengths = self.numbers("strength").ok();
         require!(
             self.0
                 .iter()
@@ -120,6 +121,7 @@ impl EdgeTable {
                 delay: delays.map_or(0.0, |delays| delays[row]),
                 is_directed: terms[row] != UNDIRECTED,
                 evidence: evidence(row)?,
+                strength: strengths.map_or(f64::NAN, |strengths| strengths[row]),
             })
         };
         (0..sources.len()).map(link).collect()

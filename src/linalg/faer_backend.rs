@@ -41,6 +41,40 @@ pub fn gram(rows: ArrayView2<f64>) -> Array2<f64> {
     Array2::from_shape_fn((size, size), |(i, j)| lower[(i.max(j), i.min(j))])
 }
 
+/// `L Lᵀ`, of a symmetric matrix.
+pub struct Cholesky(faer::linalg::solvers::Llt<f64>);
+
+impl Cholesky {
+    /// `None` unless the matrix is positive definite.
+    pub fn new(matrix: &Array2<f64>) -> Option<Self> {
+        lend(matrix.t(), |matrix| matrix.llt(faer::Side::Lower))
+            .ok()
+            .map(Self)
+    }
+
+    pub fn log_determinant(&self) -> f64 {
+        self.0
+            .L()
+            .diagonal()
+            .column_vector()
+            .iter()
+            .map(|value| 2.0 * value.ln())
+            .sum()
+    }
+
+    pub fn inverse(&self) -> Array2<f64> {
+        let inverse = faer::linalg::solvers::DenseSolveCore::inverse(&self.0);
+        Array2::from_shape_fn((inverse.nrows(), inverse.ncols()), |(i, j)| inverse[(j, i)])
+    }
+
+    /// `vᵀ (L Lᵀ)⁻¹ v`
+    pub fn inverse_form(&self, vector: &ndarray::Array1<f64>) -> f64 {
+        let mut solved = faer::Mat::from_fn(vector.len(), 1, |i, _| vector[i]);
+        self.0.L().solve_lower_triangular_in_place(solved.as_mut());
+        solved.squared_norm_l2()
+    }
+}
+
 /// `out[term][probe] = Σ terms[term][sample] · probes[sample][probe]`, all row-major.
 pub fn screening_product(terms: &[f32], probes: &[f32], samples: usize, out: &mut [f32]) {
     let term_count = terms.len() / samples;

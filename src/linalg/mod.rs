@@ -18,7 +18,7 @@ use lapack_backend as backend;
 
 pub use backend::NAME as BACKEND;
 pub use exponential::exponential;
-pub use faer_backend::{gram, screening_product};
+pub use faer_backend::{Cholesky, gram, screening_product};
 pub use logarithm::{Spectrum, logarithm, logarithm_by_eigenvectors};
 pub use quadrature::gauss_legendre;
 pub use vector::{

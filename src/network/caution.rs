@@ -1,55 +1,56 @@
-//! By how much the data show all odds to be overstated. It moves the threshold, and leaves the order alone.
+//! By how much the data show all odds to be overstated.
 
 use super::proxies::Proxies;
+use crate::autoregression::inflation;
 use crate::data::Observations;
 use crate::regression::NodeFit;
-use crate::stats::term_penalty;
-use crate::stats::{mean, median};
+use crate::stats::{median, term_penalty};
 use serde::Serialize;
 use std::f64::consts::FRAC_PI_2;
 
 /// Links that are taken to have passed every check, so that a few unlucky ones do not decide.
 const SOUND_LINKS: usize = 3;
 
-/// What is taken off every link's log odds.
+/// The log odds that a link at the threshold loses.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Caution {
     /// Because surrogates explain more than chance would.
     pub for_decoys: f64,
-    /// Because sources outside the equations do.
+    /// In the RBF models, because of the `inflation`.
     pub for_absent_sources: f64,
-    /// Because the residuals are unequal or correlated.
-    pub for_residuals: f64,
+    /// Always zero, for the readers of this key: robust variances act on each link by itself.
+    for_residuals: f64,
     /// Because links can gain by cancelling the noise of hidden drivers.
     pub for_drivers: f64,
+    /// How many times more than by chance a source with no link gains in the RBF models.
+    pub inflation: f64,
 }
 
 impl Caution {
     pub fn new(fits: &[NodeFit], data: &Observations, proxies: &Proxies) -> Self {
+        /// About what a source's functions have.
+        const DOF: usize = 3;
+        let gains = fits
+            .iter()
+            .filter_map(|fit| fit.confirmation.as_ref()?.gain_of_control);
+        let inflation = inflation(gains.map(|ratio| ratio * DOF as f64).collect(), DOF);
         Self {
             for_decoys: for_surrogates(fits, data),
-            for_residuals: for_residuals(fits),
-            for_absent_sources: for_absent_sources(fits, data),
+            for_absent_sources: needed_gain(data) / 2.0 * (1.0 - 1.0 / inflation),
+            for_residuals: 0.0,
             // A link must gain more than that, as it must gain more than its penalty.
             for_drivers: (proxies.gain_from_drivers - needed_gain(data)).max(0.0) / 2.0,
+            inflation,
         }
     }
 
-    pub fn total(&self) -> f64 {
-        self.for_decoys + self.for_absent_sources + self.for_residuals + self.for_drivers
+    pub(super) fn for_every_link(&self) -> f64 {
+        self.for_decoys + self.for_drivers
     }
 }
 
-fn for_residuals(fits: &[NodeFit]) -> f64 {
-    let overstatements = fits
-        .iter()
-        .flat_map(|fit| &fit.checks.overstatements)
-        .copied();
-    mean(&overstatements.chain([0.0; SOUND_LINKS]).collect::<Vec<_>>()).max(0.0)
-}
-
 /// About what a link must gain to pass: the penalty of its coefficient, and of naming its source.
-pub(super) fn needed_gain(data: &Observations) -> f64 {
+fn needed_gain(data: &Observations) -> f64 {
     term_penalty(data.pairs.count() as f64, data.roles.sources())
 }
 
@@ -64,30 +65,4 @@ fn for_surrogates(fits: &[NodeFit], data: &Observations) -> f64 {
     let standard_error = (FRAC_PI_2 / statistics.len() as f64).sqrt();
     let usual = (median(statistics).unwrap_or(0.0) - standard_error).max(0.0);
     usual * (needed_gain(data).sqrt() + usual / 2.0)
-}
-
-/// Where absent sources gain `f` times what chance gives, a link at the threshold has earned `1/f` of its gain.
-///
-/// Weak links that were missed gain more too, and are no fault. As many are allowed for as were found,
-/// each with half the gain that would have shown it.
-fn for_absent_sources(fits: &[NodeFit], data: &Observations) -> f64 {
-    let gains: Vec<f64> = fits
-        .iter()
-        .flat_map(|fit| &fit.checks.absent_gains)
-        .copied()
-        .collect();
-    if gains.is_empty() {
-        return 0.0;
-    }
-    let sources = data.roles.sources() as f64;
-    let needed_gain = needed_gain(data);
-    let found = fits
-        .iter()
-        .flat_map(|fit| &fit.links)
-        .filter(|link| link.log_odds > 0.0)
-        .count();
-    let from_missed_links = found as f64 / (fits.len() as f64 * sources) * needed_gain / 2.0;
-    let standard_error = (2.0 / gains.len() as f64).sqrt();
-    let inflation = (mean(&gains) - from_missed_links - standard_error).max(1.0);
-    needed_gain / 2.0 * (1.0 - 1.0 / inflation)
 }

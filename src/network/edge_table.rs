@@ -31,6 +31,12 @@ impl<'e, 'a> EdgeTable<'e, 'a> {
         }
     }
 
+    pub fn is_likely(&self, pair: NodePair) -> bool {
+        self.places
+            .get(&pair)
+            .is_some_and(|&place| self.edges[place].log_odds > 0.0)
+    }
+
     /// It is added if it is not yet there.
     pub fn edge(&mut self, pair: NodePair) -> &mut Edge<'a> {
         let place = *self.places.entry(pair).or_insert_with(|| {
@@ -39,9 +45,5 @@ impl<'e, 'a> EdgeTable<'e, 'a> {
             self.edges.len() - 1
         });
         &mut self.edges[place]
-    }
-
-    pub fn all(&mut self) -> &mut [Edge<'a>] {
-        self.edges
     }
 }

@@ -1,11 +1,10 @@
 //! Ranking links and cutting the ranking.
 
-use super::calibration::Calibration;
-use super::caution::{Caution, needed_gain};
 use super::evidence::Evidence;
-use super::proxies::Proxies;
+use super::influence::{Influence, influences};
+
 use super::settings::{Cutoff, LinkScore, NetworkSpec};
-use crate::data::{NodePair, Observations, Roles};
+use crate::data::{NodePair, Observations};
 use crate::regression::{Link, NodeFit};
 use crate::stats::{log_add, logistic};
 
@@ -13,6 +12,7 @@ use crate::stats::{log_add, logistic};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Basis {
     Equation,
+    Rbf,
     /// Its strongest coefficient is at this delay.
     Autoregression {
         delay: usize,
@@ -28,6 +28,7 @@ impl Basis {
     pub fn evidence(self) -> Evidence {
         match self {
             Self::Equation => Evidence::Equation,
+            Self::Rbf => Evidence::Rbf,
             Self::Autoregression { .. } => Evidence::Autoregression,
             Self::SameStep | Self::Undirected => Evidence::SameStep,
             Self::Forcing => Evidence::Forcing,
@@ -46,6 +47,8 @@ pub struct Edge<'a> {
     pub link: Option<&'a Link>,
     pub basis: Basis,
     sign: i8,
+    /// All zero where the equation has no term for it.
+    pub influence: Influence,
 }
 
 impl Edge<'_> {
@@ -89,12 +92,22 @@ impl<'a> Edge<'a> {
             link,
             basis: Basis::Equation,
             sign,
+            influence: Influence::default(),
         }
     }
 
     pub(super) fn rest_on(&mut self, basis: Basis, is_positive: bool) {
         self.basis = basis;
         self.sign = sign_of(is_positive);
+    }
+
+    /// A coupling of phases keeps the sign of its coefficient, since over whole turns its slope has none.
+    fn take_in(&mut self, influence: Influence) {
+        self.influence = influence;
+        let is_coupling = self.link.is_some_and(|link| link.term.reads_angles());
+        if !is_coupling && !matches!(self.basis, Basis::SameStep | Basis::Undirected) {
+            self.sign = sign_of(influence.is_positive);
+        }
     }
 
     /// Takes in what forcing the source showed, which tells the direction and, failing a term, the sign.
@@ -110,15 +123,6 @@ impl<'a> Edge<'a> {
     }
 }
 
-/// Where the links' odds come from.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Odds {
-    /// The sampler, whose odds stand as they are.
-    Sampled,
-    /// The criterion or t-statistics, which are yet to be calibrated.
-    Approximated { median_fit: f64, with_hubs: bool },
-}
-
 pub struct Network<'a> {
     /// Best first.
     pub edges: Vec<Edge<'a>>,
@@ -132,15 +136,16 @@ impl<'a> Network<'a> {
     pub fn new(
         mut edges: Vec<Edge<'a>>,
         fits: &'a [NodeFit],
-        roles: &Roles,
-        odds: Odds,
+        data: &Observations,
+        is_sampled: bool,
         spec: &NetworkSpec,
     ) -> Self {
+        let roles = &data.roles;
         for edge in &mut edges {
-            edge.score = score(edge, odds, spec.score);
+            edge.score = score(edge, is_sampled, spec.score);
         }
         let best = edges.iter().map(|edge| edge.score).fold(0.0, f64::max);
-        let is_probability = spec.score == LinkScore::Evidence && odds == Odds::Sampled;
+        let is_probability = spec.score == LinkScore::Evidence && is_sampled;
         let certain = if is_probability { 1.0 } else { best + 1.0 };
         edges.retain(|edge| edge.score > 0.0 && !roles.known.contains(edge.source, edge.target));
         for fit in fits {
@@ -158,6 +163,12 @@ impl<'a> Network<'a> {
                         link,
                     )
                 });
+            }
+        }
+        let influences = influences(fits, &data.pairs);
+        for edge in &mut edges {
+            if let Some(&influence) = influences.get(&edge.pair()) {
+                edge.take_in(influence);
             }
         }
         edges.sort_unstable_by(|a, b| {
@@ -188,59 +199,25 @@ impl<'a> Network<'a> {
     }
 }
 
-fn score(edge: &Edge, odds: Odds, kind: LinkScore) -> f64 {
-    match (kind, odds) {
-        (LinkScore::Coefficient, _) => edge.link.map_or(0.0, |link| link.coefficient),
-        (LinkScore::Evidence, Odds::Sampled) => edge.probability(),
+fn score(edge: &Edge, is_sampled: bool, kind: LinkScore) -> f64 {
+    match kind {
+        LinkScore::Coefficient => edge.link.map_or(0.0, |link| link.coefficient),
+        LinkScore::Evidence if is_sampled => edge.probability(),
         // -log10(1 - p) = log10(1 + odds)
-        (LinkScore::Evidence, _) => log_add(0.0, edge.log_odds) / std::f64::consts::LN_10,
+        LinkScore::Evidence => log_add(0.0, edge.log_odds) / std::f64::consts::LN_10,
     }
 }
 
-/// Every link that the fits weighed, with its calibrated odds.
-pub fn lagged_edges<'a>(
-    fits: &'a [NodeFit],
-    data: &Observations,
-    odds: Odds,
-    caution: Caution,
-    proxies: &Proxies,
-) -> Vec<Edge<'a>> {
-    let calibration = match odds {
-        Odds::Sampled => None,
-        Odds::Approximated {
-            median_fit,
-            with_hubs,
-        } => Some(Calibration::new(fits, &data.roles, median_fit, with_hubs)),
-    };
-
-    let mut edges = Vec::new();
-    for fit in fits {
-        for link in &fit.links {
-            let pair = NodePair {
-                source: link.source,
-                target: fit.target,
-            };
-            let calibrated = match &calibration {
-                Some(calibration) => calibration.log_odds(link, fit.target),
-                None => link.log_odds,
-            };
-            let log_odds = calibrated
-                - proxies.overstatement(pair, link.log_odds, needed_gain(data))
-                - caution.total();
-            edges.push(Edge::new(pair, log_odds, Some(link)));
-        }
-    }
-    edges
-}
-
-/// The longest head of the ranking that is expected to hold no more than `rate` false links, and that
+/// The longest head of the ranking whose open links are expected to be false in no more than the share `rate`, and that
 /// ends on a link more likely true than not.
 fn within_false_discovery_rate(edges: &[Edge], rate: f64) -> usize {
     let mut expected_false = 0.0;
+    let mut open = 0.0;
     let mut kept = 0;
     for (index, edge) in edges.iter().enumerate() {
         expected_false += 1.0 - edge.probability();
-        if edge.log_odds > 0.0 && expected_false <= rate * (index + 1) as f64 {
+        open += f64::from(edge.basis != Basis::Known);
+        if edge.log_odds > 0.0 && expected_false <= rate * open {
             kept = index + 1;
         }
     }

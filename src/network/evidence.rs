@@ -5,7 +5,9 @@ choice! {
     Evidence {
         /// Terms of the target's sparse equation.
         Equation,
-        /// The source's earlier values in a dense linear model.
+        /// An RBF model of the target, where its equation has no term for the source.
+Rbf,
+/// The source's earlier values in a dense linear model.
         Autoregression,
         /// Dependence within a step.
         SameStep,

@@ -12,11 +12,9 @@ pub struct Proxies {
 }
 
 impl Proxies {
-    /// What the link's log odds lose with the share of its gain that is gone. At `needed_gain` they would be zero.
-    pub(super) fn overstatement(&self, pair: NodePair, log_odds: f64, needed_gain: f64) -> f64 {
-        self.kept_shares.get(&pair).map_or(0.0, |kept| {
-            let evidence = (log_odds + needed_gain / 2.0).max(0.0);
-            evidence * (1.0 - kept)
-        })
+    /// What a log Bayes factor loses with the share of its gain that is gone. Half that gain is about `factor + ln(K) / 2`.
+    pub(super) fn overstatement(&self, pair: NodePair, log_factor: f64, pairs: usize) -> f64 {
+        let kept = self.kept_shares.get(&pair).unwrap_or(&1.0);
+        (log_factor + (pairs as f64).ln() / 2.0).max(0.0) * (1.0 - kept)
     }
 }

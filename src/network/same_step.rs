@@ -2,8 +2,8 @@
 
 use super::edge_table::EdgeTable;
 use super::edges::Basis;
-use super::shares::learnt_log_prior;
-use crate::autoregression::{Dependence, log_factor};
+use super::effect_prior::EffectPrior;
+use crate::autoregression::Dependence;
 use crate::data::NodePair;
 use crate::stats::{log_add, logistic};
 use std::collections::BTreeMap;
@@ -13,20 +13,33 @@ const FIRST_SHARE: f64 = 0.02;
 /// The log odds of a direction that count as knowing it.
 const KNOWN_DIRECTION: f64 = 2.0;
 
-/// Each pair is given in one direction.
-pub fn add_same_step(table: &mut EdgeTable, dependences: &BTreeMap<NodePair, Dependence>) {
-    let log_factors: Vec<f64> = dependences
-        .values()
-        .map(|found| log_factor(found.gain, 1))
+/// The likelier way has the log odds that the two nodes are linked at all, up to this, so that it can pass the threshold.
+const SURELY_LINKED: f64 = 3.0;
+
+/// Each pair is given in one direction. `caution` is what every link loses.
+pub fn add_same_step(
+    table: &mut EdgeTable,
+    dependences: &BTreeMap<NodePair, Dependence>,
+    caution: f64,
+) {
+    /// Half the median gain of a pair that is not listed.
+    const BY_CHANCE: f64 = 0.25;
+    // Noise of measurement makes the two ends of any lagged link depend on each other, which says nothing of other pairs.
+    let is_new = |pair: &NodePair| !table.is_likely(*pair) && !table.is_likely(pair.reversed());
+    let of_new: Vec<f64> = dependences
+        .iter()
+        .filter(|(pair, _)| is_new(pair))
+        .map(|(_, found)| found.gain / 2.0)
         .collect();
     let nodes = table.roles.targets.len() as f64;
-    let log_prior = learnt_log_prior(
-        &log_factors,
-        nodes * (nodes - 1.0) / 2.0,
-        FIRST_SHARE.min(1.0 / nodes),
-    );
-    for ((&pair, dependence), log_factor) in dependences.iter().zip(log_factors) {
-        if log_factor > 0.0 {
+    let pairs = nodes * (nodes - 1.0) / 2.0 - (dependences.len() - of_new.len()) as f64;
+    let prior = EffectPrior::learn(&of_new, BY_CHANCE, pairs, FIRST_SHARE.min(1.0 / nodes));
+    let log_prior = prior.first_log_odds() - caution;
+    for (&pair, dependence) in dependences {
+        let evidence = dependence.gain / 2.0;
+        let log_factor = prior.log_odds(evidence) - prior.first_log_odds();
+        // A gain of about 1 is chance's.
+        if evidence > 0.5 {
             add_one(table, pair, dependence, log_prior, log_factor);
         }
     }
@@ -62,6 +75,8 @@ fn add_one(
         let edge = table.edge(way);
         edge.log_odds = if direction >= 0.0 {
             raised
+                .max(lagged)
+                .max((log_prior + log_factor).min(SURELY_LINKED))
         } else {
             raised.min(direction).max(lagged)
         };

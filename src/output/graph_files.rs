@@ -8,7 +8,7 @@ use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, Utf8ViewArray};
 use std::collections::HashSet;
 use std::io::{Result, Write};
 
-const COLUMNS: [&str; 9] = [
+const COLUMNS: [&str; 10] = [
     "source",
     "target",
     "score",
@@ -18,6 +18,7 @@ const COLUMNS: [&str; 9] = [
     "linked",
     "delay",
     "evidence",
+    "strength",
 ];
 
 pub fn edges(out: &mut dyn Write, results: &Results) -> Result<()> {
@@ -36,6 +37,7 @@ pub fn edges(out: &mut dyn Write, results: &Results) -> Result<()> {
             .plain(u8::from(rank < results.network.kept))?
             .numbers([results.delay(edge)])?
             .plain(edge.basis.evidence())?
+            .numbers([edge.influence.strength])?
             .end()?;
     }
     Ok(())
@@ -93,6 +95,7 @@ pub fn parquet(out: &mut (dyn Write + Send), results: &Results) -> Result<()> {
         BooleanArray::from_slice(linked).boxed(),
         numbers(&|edge| results.delay(edge)),
         Utf8ViewArray::from_slice_values(evidence).boxed(),
+        numbers(&|edge| edge.influence.strength),
     ];
     write_parquet(out, &COLUMNS, columns.into())
 }
@@ -160,6 +163,7 @@ pub fn graphml(out: &mut dyn Write, results: &Results) -> Result<()> {
         ("term", "string"),
         ("delay", "double"),
         ("evidence", "string"),
+        ("strength", "double"),
     ];
     for (owner, (key, kind)) in [("node", ("label", "string"))]
         .into_iter()
@@ -192,6 +196,7 @@ pub fn graphml(out: &mut dyn Write, results: &Results) -> Result<()> {
             xml(&results.leading_term(edge)),
             number(results.delay(edge)),
             edge.basis.evidence().to_string(),
+            number(edge.influence.strength),
         ];
         for ((key, _), value) in edge_keys.iter().zip(values) {
             write!(out, "<data key=\"{key}\">{value}</data>")?;

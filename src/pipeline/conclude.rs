@@ -16,9 +16,9 @@ use crate::error::{Result, some_of};
 use crate::library::{Dynamics, Library};
 use crate::network::LinearEvidence;
 use crate::network::{
-    Accuracy, Basis, Caution, Network, Odds, Proxies, Truth, add_forcing, lagged_edges,
+    Accuracy, Basis, Caution, Findings, Network, Proxies, Truth, add_forcing, weigh,
 };
-use crate::regression::{NodeFit, Prior};
+use crate::regression::NodeFit;
 use crate::stats::{mean, median};
 use crate::terms::Driver;
 use crate::terms::Role;
@@ -39,42 +39,43 @@ pub fn conclude<'a>(
     };
     let dynamics = regressions.map_or(Dynamics::Rates, |shared| shared.steps.dynamics);
     let median_fit = median(fits.iter().filter_map(|fit| fit.held_out_fit).collect());
-    let odds = if regressions.is_some() && recipe.regression.is_sampled() {
-        Odds::Sampled
-    } else {
-        Odds::Approximated {
-            median_fit: median_fit.unwrap_or(0.0),
-            with_hubs: recipe.regression.hub_prior,
-        }
-    };
+    let log_ratios = fits
+        .iter()
+        .filter_map(|fit| Some(fit.confirmation.as_ref()?.log_error_ratio));
+    let rbf_error = median(log_ratios.collect()).map(f64::exp);
+    let sampler = regressions
+        .map(|shared| &shared.prior)
+        .filter(|_| recipe.regression.is_sampled());
     let proxies = if dynamics.scheme().is_map() {
         proxies::find(plan, &recipe, fits)?
     } else {
         Proxies::default()
     };
     let caution = Caution::new(fits, data, &proxies);
-    let mut edges = lagged_edges(fits, data, odds, caution, &proxies);
     let linear = linear_evidence(plan, config, fits, median_fit)?;
-    if let Some(linear) = &linear {
-        linear.add_to(
-            &mut edges,
-            &data.roles,
-            &Prior::of_clear_hubs(fits, &data.roles, recipe.regression.hub_prior),
-            caution,
-        );
-    }
+    let found = Findings {
+        roles: &data.roles,
+        pairs: data.pairs.count(),
+        sampler,
+        linear: linear.as_ref(),
+        proxies: &proxies,
+        caution,
+        with_hubs: recipe.regression.hub_prior,
+    };
+    let mut edges = weigh(fits, &found);
     add_forcing(&mut edges, data);
-    let network = Network::new(edges, fits, &data.roles, odds, &recipe.network);
+    let network = Network::new(edges, fits, data, sampler.is_some(), &recipe.network);
+
     let terms = recipe.library.terms(data.names.len());
     let mut warnings = plan.notes.warnings.clone();
     let doubts = doubts(Case {
         data,
         recipe: &recipe,
-        dynamics,
         fits,
         network: &network,
         caution,
         median_fit,
+        rbf_error,
     });
     warnings.extend(doubts.iter().map(|doubt| doubt.message.clone()));
     warnings.extend(limits_reached(data, config, fits));
@@ -150,8 +151,9 @@ pub fn conclude<'a>(
             threshold: network.threshold,
             backend: crate::linalg::BACKEND,
             jumps: recipe.library.nuisance.jumps.clone(),
-            autoregression_weight: linear.as_ref().and_then(LinearEvidence::usual_weight),
-            normal_scores_weight: linear.as_ref().map(LinearEvidence::share_of_scores),
+            autoregression_error: linear.as_ref().and_then(LinearEvidence::usual_error_ratio),
+            normal_scores_weight: linear.as_ref().map(|linear| linear.share_of_scores),
+            rbf_error,
         },
         search,
         doubts,

@@ -8,6 +8,7 @@ use crate::koopman::Field;
 use crate::library::{Design, Library, StepModel};
 use crate::machine::Machine;
 use crate::progress::{Progress, Silent};
+use crate::random::Turns;
 use crate::regression::{self, NodeFit, Prior, Response, SparseModel, WarmStart};
 use crate::selection::{Budget, Sizes};
 use crate::terms::Drivers;
@@ -98,9 +99,12 @@ impl Fitter<'_> {
                 .with_drivers(&self.shared.drivers)
                 .watched_by(progress)
         });
+        let turns = Turns::new(self.recipe.seed, &self.data.names);
         for batch in targets.chunks(budget.batch) {
-            let responses: Vec<Response> =
-                batch.iter().map(|&target| self.response(target)).collect();
+            let responses: Vec<Response> = batch
+                .iter()
+                .map(|&target| self.response(target, &turns))
+                .collect();
             deliver(match joint.as_ref().zip(joint_design.as_ref()) {
                 Some((joint, design)) => self.fit_jointly(model, responses, joint, design)?,
                 None => regression::fit(model, &responses)?,
@@ -144,7 +148,9 @@ impl Fitter<'_> {
         Ok(fits)
     }
 
-    fn response(&self, target: usize) -> Response {
+    fn response(&self, target: usize, turns: &Turns) -> Response {
+        /// Some may be in the equation, or no sources.
+        const CONTROLS: usize = 16;
         let steps = &self.shared.steps;
         let values = if steps.scheme().regresses_the_field() {
             self.field.values.row(target).to_vec()
@@ -153,6 +159,7 @@ impl Fitter<'_> {
         };
         Response {
             target,
+            controls: turns.after(target).take(CONTROLS).collect(),
             values,
             start: self.shared.starts.get(&target).cloned().unwrap_or_default(),
             seed: crate::random::rank(self.recipe.seed, &self.data.names[target]),

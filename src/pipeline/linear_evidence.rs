@@ -12,7 +12,6 @@ use crate::library::Design;
 use crate::linalg::rows_mut;
 use crate::network::{LinearEvidence, LinkScore};
 use crate::regression::NodeFit;
-use crate::terms::Nuisance;
 use ndarray::Array2;
 use rayon::prelude::*;
 
@@ -43,9 +42,8 @@ pub fn linear_evidence(
     let recipe = config.recipe();
     let errors = with_design(plan, &recipe, |design| forecast_errors(design, data, fits))?;
     let sought: Vec<Sought> = fits.iter().map(|fit| sought(fit, data)).collect();
-    let mut order: Vec<usize> = (0..data.names.len()).collect();
-    order.sort_by_cached_key(|&node| crate::random::rank(recipe.seed, &data.names[node]));
-    let shortlists = shortlists(&sought, &errors, pairs, &data.roles, &order);
+    let turns = crate::random::Turns::new(recipe.seed, &data.names);
+    let shortlists = shortlists(&sought, &errors, pairs, &data.roles, &turns);
     // The drivers' scores hold the other nodes' later samples, so such errors are no forecast's.
     let are_forecasts = recipe.library.nuisance.drivers == 0;
     let fit = |pairs: &Pairs, errors: &Array2<f64>| {
@@ -60,14 +58,12 @@ pub fn linear_evidence(
         .fixed()
         .unwrap_or(true)
         .then(|| fit(&normal_scores(pairs), &scores_of_errors(&errors)));
-    Ok(Some(LinearEvidence {
-        of_values: fit(pairs, &errors)?,
-        of_scores: scores.transpose()?,
-        only_scores: settings.normal_scores.fixed() == Some(true),
-        with_lags: is_wanted,
-        lacks_nuisances: recipe.library.nuisance != Nuisance::default()
-            || config.data.perturbed_until.is_some(),
-    }))
+    Ok(Some(LinearEvidence::new(
+        fit(pairs, &errors)?,
+        scores.transpose()?,
+        settings,
+        is_wanted,
+    )))
 }
 
 fn sought(fit: &NodeFit, data: &Observations) -> Sought {

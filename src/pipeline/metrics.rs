@@ -92,9 +92,12 @@ pub struct Chosen {
     pub threshold: Option<f64>,
     pub backend: &'static str,
     pub jumps: Vec<f64>,
-    /// The dense autoregression's say in the median node's links, and that of normal scores within it.
-    pub autoregression_weight: Option<f64>,
+    /// The dense autoregression's mean square error over the equation's, for the median node.
+    pub autoregression_error: Option<f64>,
+    /// The say of normal scores within that model.
     pub normal_scores_weight: Option<f64>,
+    /// The RBF model's mean square error over the equation's, for the median node.
+    pub rbf_error: Option<f64>,
 }
 
 impl Metrics {

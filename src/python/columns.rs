@@ -47,6 +47,10 @@ pub fn edges<'py>(python: Python<'py>, inference: &Inference) -> Columns<'py> {
         "evidence",
         PyList::new(python, links().map(|link| link.evidence.to_string()))?,
     )?;
+    columns.set_item(
+        "strength",
+        PyArray1::from_iter(python, links().map(|link| link.strength)),
+    )?;
     Ok(columns)
 }
 

@@ -2,6 +2,7 @@
 //!
 //! Nodes share sweeps over the library and nothing else, so a node's fit is the same in any batch.
 
+mod confirmation;
 mod criterion;
 mod diagnostics;
 mod lasso;
@@ -20,7 +21,9 @@ pub use criterion::Description;
 #[cfg(feature = "benchmarks")]
 pub use lasso::Descent;
 pub use lasso::check_storable;
-pub use node_fit::{Checks, Link, NodeFit, Searched, WarmStart, attach_coefficients};
+pub use node_fit::{
+    Checks, Confirmation, Link, Needed, NodeFit, Searched, WarmStart, attach_coefficients,
+};
 pub use noise::Noise;
 pub use posterior::LinkOdds;
 pub use prior::Prior;
@@ -98,9 +101,13 @@ fn finish(mut selected: Selected) -> Result<NodeFit> {
     }
     let mut checks = Checks::default();
     let mut held_out_fit = None;
+    let mut confirmation = None;
     if model.links > 0 && model.spec.is_final {
         checks = diagnostics::check_links(&selected.problem, &selected.support, &mut links);
         held_out_fit = diagnostics::held_out_fit(&selected);
+        if model.spec.reweighs() {
+            confirmation = confirmation::confirm(&selected.problem, &selected.support, &links);
+        }
     }
     let shrunk = selected.shrunk.as_deref().filter(|_| !model.spec.debias);
     let refit = Refit::new(&selected.problem, &selected.support, shrunk);
@@ -129,6 +136,7 @@ fn finish(mut selected: Selected) -> Result<NodeFit> {
         links,
         held_out_fit,
         checks,
+        confirmation,
         penalty: selected.penalty,
         objective: selected.objective,
         converged: selected.converged,

@@ -16,19 +16,37 @@ pub struct Link {
     pub is_positive: bool,
 }
 
-/// What the residuals say about the model. A gain is a drop in deviance, which averages 1 by chance.
+/// What the residuals say about the model.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Checks {
     /// The white residuals' largest autocorrelation.
     pub memory: f64,
     /// Of the same residuals.
     pub kurtosis: f64,
-    /// Of some sources outside the equation.
-    pub absent_gains: Vec<f64>,
-    /// Of a surrogate for each link near the threshold.
+    /// The t-statistic of a surrogate for each link near the threshold.
     pub surrogate_statistics: Vec<f64>,
-    /// For the same links: the log odds that robust errors would take off, beyond what was sure enough to be taken.
-    pub overstatements: Vec<f64>,
+}
+
+/// What a node's RBF model says.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Confirmation {
+    pub sources: Vec<Needed>,
+    /// The log of its mean square error over the equation's, each pair being left out in turn.
+    pub log_error_ratio: f64,
+    /// Of a source that was not picked by its merit, over what chance gives.
+    pub gain_of_control: Option<f64>,
+}
+
+/// How much the RBF model needs one source.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Needed {
+    pub source: usize,
+    /// The log of its Bayes factor.
+    pub log_factor: f64,
+    /// Its drop in deviance.
+    pub gain: f64,
+    /// The robust variance of its effect over the model's.
+    pub variance_ratio: f64,
 }
 
 /// How far a node's products of variables were looked for.
@@ -68,6 +86,7 @@ pub struct NodeFit {
     pub converged: bool,
     pub searched: Searched,
     pub checks: Checks,
+    pub confirmation: Option<Confirmation>,
     /// Only for planning; checkpoints leave it out, as they do `family_counts`.
     pub end: WarmStart,
     /// Under `bayes`, the expected number of terms from each family.

@@ -40,28 +40,48 @@ pub struct Prior {
 impl Prior {
     pub fn learn(fits: &[NodeFit], nodes: usize, sources: usize, with_hubs: bool) -> Self {
         let mut family_counts = Vec::new();
-        let mut degrees = vec![0.0; if with_hubs { nodes } else { 0 }];
-        let mut shares = BTreeMap::new();
         for fit in fits {
             family_counts.resize(fit.family_counts.len(), 0.0);
             for (sum, count) in family_counts.iter_mut().zip(&fit.family_counts) {
                 *sum += count;
             }
-            for link in fit
-                .links
-                .iter()
-                .filter(|link| with_hubs && link.log_odds > NEGLIGIBLE)
-            {
-                let share = logistic(link.log_odds);
-                degrees[link.source] += share;
-                shares.insert(
+        }
+        let links = fits.iter().flat_map(|fit| {
+            fit.links.iter().map(|link| {
+                (
                     NodePair {
                         source: link.source,
                         target: fit.target,
                     },
-                    share,
-                );
-            }
+                    link.log_odds,
+                )
+            })
+        });
+        let hubs = if with_hubs {
+            Self::of_links(links, nodes, sources)
+        } else {
+            Self::default()
+        };
+        Self {
+            nodes: fits.len(),
+            family_counts,
+            ..hubs
+        }
+    }
+
+    /// Of the hubs alone, from pairs with their log odds.
+    pub fn of_links(
+        links: impl Iterator<Item = (NodePair, f64)>,
+        nodes: usize,
+        sources: usize,
+    ) -> Self {
+        let shares: BTreeMap<NodePair, f64> = links
+            .filter(|(_, log_odds)| *log_odds > NEGLIGIBLE)
+            .map(|(pair, log_odds)| (pair, logistic(log_odds)))
+            .collect();
+        let mut degrees = vec![0.0; nodes];
+        for (pair, share) in &shares {
+            degrees[pair.source] += share;
         }
         let mean_degree = degrees.iter().sum::<f64>() / sources.max(1) as f64;
         let mut hubs: Vec<usize> = (0..degrees.len())
@@ -70,22 +90,11 @@ impl Prior {
         hubs.sort_by(|&a, &b| degrees[b].total_cmp(&degrees[a]));
         hubs.truncate(MOST_HUBS);
         Self {
-            nodes: fits.len(),
-            family_counts,
             degrees,
             mean_degree,
             shares,
             hubs,
-        }
-    }
-
-    /// An even prior unless the fits clearly have hubs.
-    pub fn of_clear_hubs(fits: &[NodeFit], roles: &Roles, with_hubs: bool) -> Self {
-        let learnt = Self::learn(fits, roles.is_source.len(), roles.sources(), with_hubs);
-        if learnt.has_clear_hubs(roles) {
-            learnt
-        } else {
-            Self::default()
+            ..Self::default()
         }
     }
 

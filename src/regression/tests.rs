@@ -44,6 +44,7 @@ fn fit_rates(
         .into_iter()
         .enumerate()
         .map(|(target, rates)| Response {
+            controls: vec![],
             target,
             values: rates,
             start: WarmStart::default(),

@@ -23,6 +23,8 @@ const LONGEST_DELAY: usize = 7;
 const MOST_FOUND: usize = 4;
 /// A driver of fewer nodes than this cannot be told from links among them.
 const FEWEST_MOVED: usize = 4;
+/// A factor that is spread over fewer nodes is a link within a step.
+const MORE_THAN_A_PAIR: f64 = 2.5;
 /// The edge of the eigenvalues is sharp only for very many nodes.
 const ALLOWANCE: f64 = 1.25;
 
@@ -146,7 +148,14 @@ pub fn count_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> 
         {
             return Ok(count);
         }
-        noise = Factors::fit(&correlations, count + 1)?.own.mapv(f64::sqrt);
+        let own = Factors::fit(&correlations, count + 1)?.own;
+        // The participation ratio of what the new factor takes from each node's own variance.
+        let taken = (noise.mapv(|deviation: f64| deviation * deviation) - &own)
+            .mapv(|share| share.max(0.0));
+        if taken.sum().powi(2) < MORE_THAN_A_PAIR * taken.dot(&taken) {
+            return Ok(count);
+        }
+        noise = own.mapv(f64::sqrt);
     }
     Ok(most)
 }

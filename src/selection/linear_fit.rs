@@ -23,6 +23,7 @@ pub fn quick_fits(design: &Design, steps: &StepModel, targets: &[usize]) -> Resu
         progress: &Silent,
     };
     let response = |&target: &usize| Response {
+        controls: vec![],
         target,
         values: steps.response(design.pairs, target),
         start: WarmStart::default(),

@@ -184,6 +184,7 @@ impl<'a> Pilot<'a> {
             progress: self.progress,
         };
         let response = |(place, &target): (usize, &usize)| Response {
+            controls: vec![],
             target,
             values: row(field, place).to_vec(),
             start: WarmStart::default(),
@@ -270,6 +271,7 @@ impl<'a> Pilot<'a> {
             progress: self.progress,
         };
         let response = |(place, &target): (usize, &usize)| Response {
+            controls: vec![],
             target,
             values: steps.response(&pairs, target),
             start: starts.get(place).cloned().unwrap_or_default(),

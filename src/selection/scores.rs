@@ -228,17 +228,31 @@ impl Scores {
     }
 
     fn clearly_beats(&self, winner: usize, loser: usize) -> bool {
-        let has_fixed_effects =
-            |index: usize| self.trials[index].candidate.config.library.levels == Some(true);
-        // Fixed effects that are left out turn into links, so the simpler model is not the safer one.
-        let only_removes_links = has_fixed_effects(winner) && !has_fixed_effects(loser);
+        let is_needed = self.a_node_needs_the_delays(winner, loser);
         let [winner, loser] = [winner, loser].map(|index| &self.totals[index]);
-        let margin = if only_removes_links {
+        let margin = if is_needed {
             CLEAR_LEAD
         } else {
             loser.margin(winner)
         };
         loser.length() - winner.length() > margin
+    }
+
+    /// Delays only offer further terms, so one node that gains three standard errors from them gets them at no cost to the rest.
+    fn a_node_needs_the_delays(&self, winner: usize, loser: usize) -> bool {
+        let [winner, loser] = [winner, loser].map(|index| &self.trials[index]);
+        let shallow = &loser.candidate.config.library;
+        let without_delays = winner.candidate.with(|config| {
+            config.library.delays = shallow.delays;
+            config.library.max_variables = shallow.max_variables;
+        });
+        let is_deeper = without_delays == loser.candidate
+            && winner.candidate.recipe().library.delays > loser.candidate.recipe().library.delays;
+        let needs_them = |node: usize| {
+            let [with, without] = [winner, loser].map(|trial| self.of_node(trial, node));
+            without.length() - with.length() > 1.5 * without.margin(&with)
+        };
+        is_deeper && (0..winner.codes.len()).any(needs_them)
     }
 
     pub fn best_where(&self, is_eligible: impl Fn(&Candidate) -> bool) -> Option<&Candidate> {

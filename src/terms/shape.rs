@@ -124,9 +124,35 @@ pub trait Shape {
         }
     }
 
-    /// Whether it rises with one of its variables.
-    fn rises(&self, _source: Source) -> bool {
-        true
+    /// Whether it rises with one of its variables, at the usual state.
+    fn rises(
+        &self,
+        Source {
+            variable: source,
+            at,
+        }: Source,
+    ) -> bool {
+        const SAMPLES: usize = 64;
+        let usual = |variable: usize| {
+            let values = at.point.values(variable);
+            let some: Vec<f64> = values
+                .iter()
+                .copied()
+                .step_by(values.len().div_ceil(SAMPLES).max(1))
+                .collect();
+            crate::stats::mean(&some)
+                - if self.is_from_origins() {
+                    at.spans[variable].origin
+                } else {
+                    0.0
+                }
+        };
+        let with = |nudge: f64| {
+            self.value(0.0, |variable, _| {
+                usual(variable) + f64::from(variable == source) * nudge
+            })
+        };
+        with(at.spans[source].nudge()) >= with(0.0)
     }
 }
 

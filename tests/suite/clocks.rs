@@ -153,11 +153,12 @@ fn generate_damages_a_record_as_it_is_told() {
         .map(|cell| cell.parse().unwrap())
         .collect();
     assert!((39_000..41_000).contains(&counts.iter().sum::<u32>()));
-    let error =
-        |(row, cells): (usize, &Vec<String>)| (cells[1].parse::<f64>().unwrap() - row as f64).abs();
+    let error = |cells: &Vec<String>| {
+        let time: f64 = cells[1].parse().unwrap();
+        (time - time.round()).abs()
+    };
     let worst = generated("jitter = 0.1, time_step = 1")
         .iter()
-        .enumerate()
         .map(error)
         .fold(0.0, f64::max);
     assert!((0.09..=0.1).contains(&worst));

@@ -102,12 +102,16 @@ fn copies_are_named_with_the_link_that_they_share() {
     for state in &mut states {
         state[5] = 3.0 - 2.0 * state[0];
     }
-    let metrics = series(&states, 1.0).metrics("infer d.csv");
+    let folder = series(&states, 1.0);
+    let metrics = folder.metrics("infer d.csv");
     let message = doubt(&metrics, "copies");
     assert!(
         message.contains("x1 = x6, any of which may drive x2"),
         "{message}"
     );
+    let metrics = folder.metrics("infer d.csv --set data.ignore=x6");
+    assert_eq!(metrics["doubts"], serde_json::json!([]));
+    folder.assert_links(&["x1>x2", "x3>x4"]);
 }
 
 #[test]
@@ -163,7 +167,11 @@ fn errors_in_rare_bursts_are_doubted() {
             .collect()
     };
     let metrics = series(&orbit(6, 1000, 5, next), 1.0).metrics("infer d.csv");
-    assert!(doubt(&metrics, "bursts").contains("x1"));
+    let message = doubt(&metrics, "bursts");
+    assert!(
+        message.contains("x1") && !message.contains("log1p"),
+        "values below zero have no logarithm"
+    );
 }
 
 #[test]
@@ -194,7 +202,10 @@ fn a_model_that_misses_a_state_leaves_structure() {
     let metrics = folder.metrics(
         "infer d.csv --set library.delays=0 --set library.periods=[] --set regression.dynamics=map",
     );
-    assert!(doubt(&metrics, "structured_residuals").contains("x1"));
+    let message = doubt(&metrics, "structured_residuals");
+    assert!(message.contains("x1") && message.contains("raise library.delays"));
+    let too_few = folder.metrics("infer d.csv --set library.delays=0 --set library.periods=[50] --set regression.dynamics=map");
+    assert!(!doubt(&too_few, "structured_residuals").contains("library.periods"));
     assert_eq!(
         folder.metrics("infer d.csv")["doubts"],
         serde_json::json!([])
@@ -242,6 +253,10 @@ fn too_few_pairs_are_doubted() {
     doubt(
         &series(&two_links(8), 1.0).metrics("infer d.csv"),
         "few_data",
+    );
+    assert_eq!(
+        series(&two_links(200), 1.0).metrics("infer d.csv")["doubts"],
+        serde_json::json!([])
     );
 }
 

@@ -24,13 +24,14 @@ fn a_half_fitted_run_of_format_one_is_finished() {
     assert!(folder.run("status half").out.contains("2 of 4 nodes"));
     folder.run("fit half");
     folder.run("merge half");
-    let strongest = |run: &str| {
-        folder.rows(&format!("{run}/edges.tsv"))[..4]
-            .iter()
+    let links = |run: &str| {
+        let rows = folder.rows(&format!("{run}/edges.tsv"));
+        let linked = rows.iter().filter(|row| row[6] == "1");
+        linked
             .map(|row| row[..2].to_vec())
             .collect::<std::collections::BTreeSet<_>>()
     };
-    assert_eq!(strongest("half"), strongest("whole"));
+    assert_eq!(links("half"), links("whole"));
 }
 
 #[test]

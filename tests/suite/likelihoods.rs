@@ -2,10 +2,6 @@
 
 use crate::support::*;
 
-fn assert_near(found: f64, wanted: f64, tolerance: f64) {
-    assert!((found - wanted).abs() < tolerance, "{found}, not {wanted}");
-}
-
 /// The last row of a forecast from the data's own start.
 fn foreseen(folder: &Folder) -> Vec<f64> {
     let text = folder.run("predict o --from d.csv").out;
@@ -169,8 +165,20 @@ fn errors_whose_size_wanders_are_weighted_by_it() {
             .collect()
     });
     let folder = series(&states, 1.0);
-    folder.metrics("infer d.csv");
-    folder.assert_ring(4);
+    let median_error = |settings: &str| {
+        folder.metrics(&format!("infer d.csv {settings}"));
+        let rows = folder.rows("o/coefficients.csv");
+        let of_node = |node: usize| {
+            let link = [format!("x{}", node % 4 + 1), format!("x{node}")];
+            let found = rows.iter().find(|row| row[..2] == link);
+            (found.map_or(0.0, |row| row[2].parse().unwrap()) - 0.15f64).abs()
+        };
+        let mut errors: Vec<f64> = (1..=4).map(of_node).collect();
+        errors.sort_by(f64::total_cmp);
+        (errors[1] + errors[2]) / 2.0
+    };
+    let [plain, weighted] = ["--set regression.weighting=false", ""].map(median_error);
+    assert!(weighted < 0.7 * plain, "{weighted} against {plain}");
     assert_near(folder.coefficient("x2", "x1"), 0.15, 0.06);
 }
 

@@ -17,6 +17,7 @@ mod layout;
 mod library;
 mod likelihoods;
 mod linear_evidence;
+mod links;
 mod memory;
 mod model_choice;
 mod models;

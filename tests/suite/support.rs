@@ -431,3 +431,7 @@ pub fn keeping(text: &str, mut is_kept: impl FnMut(usize) -> bool) -> String {
         .filter(|&(row, _)| row == 0 || is_kept(row));
     lines.map(|(_, line)| format!("{line}\n")).collect()
 }
+
+pub fn assert_near(found: f64, wanted: f64, tolerance: f64) {
+    assert!((found - wanted).abs() < tolerance, "{found}, not {wanted}");
+}

@@ -355,10 +355,25 @@ impl<'a> Design<'a> {
         }
     }
 
+    pub fn quadrature_weights(&self) -> Vec<f64> {
+        self.points.iter().map(|point| point.weight).collect()
+    }
+
+    /// A variable's values, so many samples back, at each point of the rule in turn. Their unit and origin are arbitrary.
+    pub fn along_steps(&self, variable: usize, delay: usize, target: usize) -> Vec<f64> {
+        let term = Term::earlier(variable, delay);
+        let mut values = vec![0.0; self.points.len() * self.samples()];
+        for (point, out) in values.chunks_mut(self.samples()).enumerate() {
+            term.add_column(self.values(point, target), 1.0, out);
+            self.rest_at_baseline(&term, target, out);
+        }
+        values
+    }
+
     /// The weight of each point in a term's average.
     fn rule(&self, term: &Term, target: usize) -> Vec<f64> {
-        let plain = self.points.iter().map(|point| point.weight).collect();
-        self.scheme.weights(plain, term, target, self.paths)
+        self.scheme
+            .weights(self.quadrature_weights(), term, target, self.paths)
     }
 
     /// Writes a term's values, centred and brought to the scale on which terms are penalised alike.

@@ -23,7 +23,12 @@ pub fn listing(results: &Results) -> Listing {
             target,
             score,
             probability,
-            sign.into(),
+            if edge.influence.changes_sign {
+                format!("mostly {sign}; the slope changes sign")
+            } else {
+                sign.into()
+            },
+            rounded(edge.influence.strength),
             term,
             rounded(results.delay(edge)),
             edge.basis.evidence().to_string().replace('_', " "),
@@ -43,6 +48,7 @@ pub fn listing(results: &Results) -> Listing {
         "score",
         "probability",
         "effect",
+        "strength",
         "leading term",
         "delay",
         "evidence",
@@ -64,7 +70,7 @@ pub fn listing(results: &Results) -> Listing {
             rows.len(),
             results.network.edges.len()
         ),
-        header: header[..9 + usize::from(results.scored.is_some())]
+        header: header[..10 + usize::from(results.scored.is_some())]
             .iter()
             .map(|&name| name.into())
             .collect(),

@@ -1,11 +1,13 @@
 //! Signs in the fits that the model does not suit the data.
 
 use super::{Case, Doubt, DoubtKind};
+use crate::data::Transform;
 use crate::error::some_of;
-use crate::network::Edge;
+use crate::network::{Basis, Edge};
 use crate::regression::NodeFit;
 use crate::stats::median;
 use crate::terms::Role;
+use std::collections::BTreeSet;
 
 /// Beyond this R², what is left is the error of arithmetic, which is never like noise.
 const EXACT: f64 = 0.9999;
@@ -31,7 +33,7 @@ pub fn few_data_or_little_explained(case: Case) -> Option<Doubt> {
     }
     let fit = case
         .median_fit
-        .filter(|&fit| fit < LITTLE_EXPLAINED && !is_clear_flow(case))?;
+        .filter(|&fit| fit < LITTLE_EXPLAINED && !has_clear_links(case))?;
     Some(Doubt {
         kind: DoubtKind::LittleExplained,
         message: format!(
@@ -42,16 +44,31 @@ pub fn few_data_or_little_explained(case: Case) -> Option<Doubt> {
     })
 }
 
-/// In a finely sampled flow, one step is nearly all measurement noise, which cancels between neighbouring steps.
-/// The R² of a step is then low however clear the links are, as is that of a rare event.
-fn is_clear_flow(case: Case) -> bool {
-    /// Over six standard errors.
-    const CLEAR_LOG_ODDS: f64 = 20.0;
-    let has_clear_link =
-        |fit: &&NodeFit| fit.links.iter().any(|link| link.log_odds > CLEAR_LOG_ODDS);
-    let is_discrete = |fit: &NodeFit| case.data.pairs.discrete[fit.target].is_some();
-    (case.dynamics.scheme().holds_later_sample() || case.fits.iter().any(is_discrete))
-        && 2 * case.fits.iter().filter(has_clear_link).count() > case.fits.len()
+/// Whether most nodes have a link that stands well clear of the threshold, robust variances and all. A poor or uneven fit
+/// is then no reason for doubt: a rare event, or a fine step of a noisy flow, is never well foreseen.
+fn has_clear_links(case: Case) -> bool {
+    const CLEAR_LOG_ODDS: f64 = 6.0;
+    let clear = case
+        .network
+        .links()
+        .iter()
+        .filter(|edge| edge.basis != Basis::Known && edge.log_odds() > CLEAR_LOG_ODDS);
+    let nodes: BTreeSet<usize> = clear.flat_map(|edge| [edge.source, edge.target]).collect();
+    2 * nodes.len() > case.fits.len()
+}
+
+pub fn missing_shapes(case: Case) -> Option<Doubt> {
+    const FAR_BETTER: f64 = 0.75;
+    let ratio = case.rbf_error.filter(|&ratio| ratio < FAR_BETTER)?;
+    Some(Doubt {
+        kind: DoubtKind::MissingShapes,
+        message: format!(
+            "a model of any shape has {:.0}% less square error than the equations, so their terms are only an approximation, and \
+             some links may make up for that. Add terms of the right shape with library.expressions, or measure more of the state",
+            100.0 * (1.0 - ratio)
+        ),
+        nodes: vec![],
+    })
 }
 
 pub fn structured_residuals(case: Case) -> Option<Doubt> {
@@ -63,28 +80,37 @@ pub fn structured_residuals(case: Case) -> Option<Doubt> {
         fit.checks.memory > clear && fit.held_out_fit.is_none_or(|fit| fit < EXACT)
     };
     let nodes = case.names(case.fits.iter().filter(has_structure).map(|fit| fit.target));
+    let library = &case.recipe.library;
+    let mut remedies = vec!["Measure more of the state"];
+    remedies.extend(
+        (library.delays == 0 && case.data.on_grid().is_mostly_regular())
+            .then_some("raise library.delays"),
+    );
+    remedies.extend(
+        library
+            .nuisance
+            .periods
+            .is_empty()
+            .then_some("give any cycle in library.periods"),
+    );
     (4 * nodes.len() > case.fits.len()).then(|| Doubt {
         kind: DoubtKind::StructuredResiduals,
         message: format!(
             "the residuals of {} nodes ({}) still have structure in time, so the model misses something, and other nodes may \
-             stand in for it. Measure more of the state, or try library.delays, library.periods or other terms",
-            nodes.len(),
-            some_of(&nodes)
+             stand in for it. {}", nodes.len(), some_of(&nodes), remedies.join(", or ")
         ),
         nodes,
     })
 }
 
 pub fn surrogates(case: Case) -> Option<Doubt> {
-    let caution = case.caution.for_decoys + case.caution.for_absent_sources;
-    (caution > MUCH_CAUTION).then(|| Doubt {
+    /// Sources with no link then gain twice what chance gives.
+    const MUCH_INFLATION: f64 = 2.0;
+    (case.caution.for_decoys > MUCH_CAUTION || case.caution.inflation > MUCH_INFLATION).then(|| Doubt {
         kind: DoubtKind::Decoys,
-        message: format!(
-            "shift surrogates (decoys), or sources outside the equations, explain far more than chance allows. All odds were divided by {:.0} for it, \
+        message: "shift surrogates (decoys), or sources outside the equations, explain far more than chance allows. All odds were lowered for it, \
              which may not be enough: the series may share a response in time, or pass it on through what is not measured. \
-             Trust the order more than the threshold; add trajectories that differ, or narrow data.regulators",
-            caution.exp()
-        ),
+             Trust the order more than the threshold; add trajectories that differ, or narrow data.regulators".into(),
         nodes: vec![],
     })
 }
@@ -130,11 +156,19 @@ pub fn bursts(case: Case) -> Option<Doubt> {
         fit.checks.kurtosis > BURSTY && fit.held_out_fit.is_none_or(|fit| fit < EXACT)
     };
     let nodes = case.names(case.fits.iter().filter(is_bursty).map(|fit| fit.target));
-    (3 * nodes.len() > case.fits.len()).then(|| Doubt {
+    let pairs = &case.data.pairs;
+    let may_take_logarithms =
+        pairs.transform == Transform::None && pairs.x.iter().all(|&value| value >= 0.0);
+    let or_logarithms = if may_take_logarithms {
+        ", or try data.transform = \"log1p\""
+    } else {
+        ""
+    };
+    (3 * nodes.len() > case.fits.len() && !has_clear_links(case)).then(|| Doubt {
         kind: DoubtKind::Bursts,
         message: format!(
-            "the errors of {} nodes ({}) come in rare, large bursts, so a few shared events can make or hide a link. Try \
-             data.transform = \"log1p\", or give the events as data.inputs",
+            "the errors of {} nodes ({}) come in rare, large bursts, so a few shared events can make or hide a link. Record \
+             the events and give them as data.inputs{or_logarithms}",
             nodes.len(),
             some_of(&nodes)
         ),

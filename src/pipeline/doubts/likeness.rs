@@ -27,13 +27,13 @@ fn shapes(case: Case) -> Array2<f64> {
 pub fn copies(case: Case) -> Option<Doubt> {
     const SAME: f64 = 0.9999;
     const MOST_SOURCES: usize = 1000;
-    /// Copies share a link's probability, so that each may fall below the threshold.
+    /// Copies share a link's probability, so that each may fall far below the threshold, even where an equation has it.
     const PLAUSIBLE: f64 = 0.1;
     let plausible = || {
         case.network
             .edges
             .iter()
-            .take_while(|edge| edge.probability() > PLAUSIBLE)
+            .filter(|edge| edge.probability() > PLAUSIBLE || edge.influence.strength > 0.0)
     };
     let shapes = shapes(case);
     let names = &case.data.names;
@@ -92,7 +92,9 @@ pub fn little_variety(case: Case) -> Option<Doubt> {
         explained < NEARLY_ALL * variances.sum()
     };
     let needed = 1 + variances.iter().take_while(is_short).count();
-    (2 * needed <= sources.len().min(shapes.ncols())).then(|| Doubt {
+    // Picking s of p sources takes about 2 s ln p independent shapes; here s is 2.
+    let is_enough = needed as f64 > 4.0 * (roles.sources() as f64).ln();
+    (2 * needed <= sources.len().min(shapes.ncols()) && !is_enough).then(|| Doubt {
         kind: DoubtKind::LittleVariety,
         message: format!(
             "there is too little variety to tell sources apart: {needed} shapes make up 99% of the series, as in one settling run or \

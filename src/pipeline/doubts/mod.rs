@@ -6,7 +6,6 @@ mod likeness;
 
 use crate::config::Recipe;
 use crate::data::Observations;
-use crate::library::Dynamics;
 use crate::network::{Caution, Network};
 use crate::regression::NodeFit;
 use serde::{Deserialize, Serialize};
@@ -42,6 +41,8 @@ pub enum DoubtKind {
     Bursts,
     /// The time steps differ so widely that delays were not tried.
     UnevenSteps,
+    /// A model of any shape foresees far better than the equations.
+    MissingShapes,
 }
 
 /// A reason not to trust the thresholded network.
@@ -61,11 +62,12 @@ pub struct Doubt {
 pub struct Case<'a> {
     pub data: &'a Observations,
     pub recipe: &'a Recipe,
-    pub dynamics: Dynamics,
     pub fits: &'a [NodeFit],
     pub network: &'a Network<'a>,
     pub caution: Caution,
     pub median_fit: Option<f64>,
+    /// The median RBF model's mean square error over its equation's.
+    pub rbf_error: Option<f64>,
 }
 
 impl Case<'_> {
@@ -85,6 +87,7 @@ pub fn doubts(case: Case) -> Vec<Doubt> {
         likeness::little_variety,
         fits::few_data_or_little_explained,
         fits::structured_residuals,
+        fits::missing_shapes,
         fits::surrogates,
         fits::unknown_direction,
         fits::strong_drivers,

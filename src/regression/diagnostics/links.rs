@@ -2,7 +2,7 @@
 
 use super::likelihood_ratio::Deviance;
 use super::moments::{autocorrelations, kurtosis};
-use super::projection::{Projection, gain};
+use super::projection::Projection;
 use super::robust::{correlated_errors, overstatement, unequal_errors};
 use super::surrogates::{absent_effects, surrogate_statistic};
 use crate::library::TermId;
@@ -39,12 +39,7 @@ pub fn check_links(problem: &LeastSquares, support: &[TermId], links: &mut [Link
         } else {
             kurtosis(&fit.residuals[..design.resting.pairs().start])
         },
-        absent_gains: absent
-            .iter()
-            .map(|effect| gain(effect, 1.0, problem))
-            .collect(),
         surrogate_statistics: vec![],
-        overstatements: vec![],
     };
     let deviance = Deviance::new(problem, &fit);
     for link in links.iter_mut().filter(|link| link.log_odds > NEGLIGIBLE) {
@@ -65,18 +60,15 @@ pub fn check_links(problem: &LeastSquares, support: &[TermId], links: &mut [Link
         let Some(effect) = effect else { continue };
         let unequal = unequal_errors(&effect, problem);
         let correlated = correlated_errors(&effect, problem);
-        let lowering = |inflation| overstatement(&effect, link.log_odds, inflation, problem);
-        // What any source of this node would show says nothing against one link, and is left to the threshold.
+        // What any source of this node would show says nothing against one link.
         let peculiar = (unequal.at_least() / usual_inequality).max(1.0);
         // A discrete node's variances are its likelihood's own, which can be asked directly.
         let overrating = deviance
             .as_ref()
             .map(|exact| exact.confirmed_share(&effect, !own.is_empty()).recip());
-        let sure = lowering(overrating.unwrap_or(peculiar) * correlated.at_least());
-        let likely = lowering(overrating.unwrap_or(unequal.likely()) * correlated.likely());
-        link.log_odds -= sure;
+        let inflation = overrating.unwrap_or(peculiar) * correlated.at_least();
+        link.log_odds -= overstatement(&effect, link.log_odds, inflation, problem);
         if MARGINAL.contains(&link.log_odds) {
-            checks.overstatements.push(likely - sure);
             let others: Vec<TermId> = support
                 .iter()
                 .copied()

@@ -17,13 +17,6 @@ impl Factor {
     pub fn at_least(&self) -> f64 {
         (self.value - 3.0 * self.standard_error).max(1.0)
     }
-
-    /// For a mean over many links. Estimates below 1 must count, or the mean would be biased upwards. But a gain
-    /// grows as `1 / value`, so they are bounded, lest one chance estimate near zero outweigh all others.
-    pub fn likely(&self) -> f64 {
-        const LEAST: f64 = 0.8;
-        self.value.max(LEAST)
-    }
 }
 
 /// By how much the log odds exceed what an inflated variance allows: `evidence (1 - inflated gain / gain)`.

@@ -117,6 +117,14 @@ impl<'a> LeastSquares<'a> {
         column
     }
 
+    /// Whitens consecutive columns, and projects the unpenalised ones out.
+    pub fn whiten(&self, columns: &mut [f64]) {
+        self.weights.whitener.apply_to_each(columns);
+        for column in columns.chunks_mut(self.model.design.samples()) {
+            self.project(column);
+        }
+    }
+
     fn project(&self, column: &mut [f64]) {
         let mut removed = 0.0;
         for unit in &self.basis {
@@ -175,9 +183,8 @@ impl<'a> LeastSquares<'a> {
             for (column, &id) in block.chunks_mut(design.samples()).zip(ids) {
                 design.column(id, target, column);
             }
-            self.weights.whitener.apply_to_each(block);
-            for column in block.chunks_mut(design.samples()) {
-                self.project(column);
+            self.whiten(block);
+            for column in block.chunks(design.samples()) {
                 products.push(dot(column, &self.white_response));
             }
         }

@@ -24,4 +24,6 @@ pub struct Response {
     pub values: Vec<f64>,
     pub start: WarmStart,
     pub seed: u64,
+    /// A few other nodes, drawn at random and by name, that show what a source gains by chance.
+    pub controls: Vec<usize>,
 }

@@ -379,9 +379,9 @@ impl From<&regression::NodeFit> for NodeFit {
             },
             memory: fit.checks.memory,
             kurtosis: fit.checks.kurtosis,
-            absent_gains: fit.checks.absent_gains.clone(),
+            absent_gains: vec![],
             decoy_statistics: fit.checks.surrogate_statistics.clone(),
-            overstatements: fit.checks.overstatements.clone(),
+            overstatements: vec![],
         }
     }
 }
@@ -412,9 +412,8 @@ impl From<NodeFit> for regression::NodeFit {
             checks: regression::Checks {
                 memory: fit.memory,
                 kurtosis: fit.kurtosis,
-                absent_gains: fit.absent_gains,
+
                 surrogate_statistics: fit.decoy_statistics,
-                overstatements: fit.overstatements,
             },
             ..Self::default()
         }

@@ -1,9 +1,10 @@
-//! Format 3, which is written today: format 2, with likelihoods and estimated cells beside it.
+//! Format 3, which is written today: format 2, with likelihoods, estimated cells and confirmations beside it.
 
 use super::{common, v2};
 use crate::data::{self, Estimate, Transform};
 use crate::output::StoredLikelihood;
 use crate::pipeline::{self, Fitting};
+use crate::regression;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -48,6 +49,68 @@ pub struct Part {
     core: v2::Part,
     /// For each of the core's fits.
     dispersions: Vec<f64>,
+    confirmations: Vec<Option<Confirmation>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Confirmation {
+    sources: Vec<Needed>,
+    log_error_ratio: f64,
+    gain_of_control: Option<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Needed {
+    #[serde(rename = "s")]
+    source: usize,
+    #[serde(rename = "f")]
+    log_factor: f64,
+    #[serde(rename = "g")]
+    gain: f64,
+    #[serde(rename = "v")]
+    variance_ratio: f64,
+}
+
+impl From<&regression::Confirmation> for Confirmation {
+    fn from(found: &regression::Confirmation) -> Self {
+        let stored = |&regression::Needed {
+                          source,
+                          log_factor,
+                          gain,
+                          variance_ratio,
+                      }| Needed {
+            source,
+            log_factor,
+            gain,
+            variance_ratio,
+        };
+        Self {
+            sources: found.sources.iter().map(stored).collect(),
+            log_error_ratio: found.log_error_ratio,
+            gain_of_control: found.gain_of_control,
+        }
+    }
+}
+
+impl From<Confirmation> for regression::Confirmation {
+    fn from(stored: Confirmation) -> Self {
+        let restored = |Needed {
+                            source,
+                            log_factor,
+                            gain,
+                            variance_ratio,
+                        }| regression::Needed {
+            source,
+            log_factor,
+            gain,
+            variance_ratio,
+        };
+        Self {
+            sources: stored.sources.into_iter().map(restored).collect(),
+            log_error_ratio: stored.log_error_ratio,
+            gain_of_control: stored.gain_of_control,
+        }
+    }
 }
 
 impl Additions {
@@ -146,6 +209,11 @@ impl From<&super::Part> for Part {
         Self {
             core: part.into(),
             dispersions: part.fits.iter().map(|fit| fit.dispersion).collect(),
+            confirmations: part
+                .fits
+                .iter()
+                .map(|fit| fit.confirmation.as_ref().map(Into::into))
+                .collect(),
         }
     }
 }
@@ -155,6 +223,9 @@ impl From<Part> for super::Part {
         let mut part = Self::from(stored.core);
         for (fit, dispersion) in part.fits.iter_mut().zip(stored.dispersions) {
             fit.dispersion = dispersion;
+        }
+        for (fit, confirmation) in part.fits.iter_mut().zip(stored.confirmations) {
+            fit.confirmation = confirmation.map(Into::into);
         }
         part
     }

@@ -1,7 +1,7 @@
 //! Couplings between phases.
 
 use crate::linalg::vectorised;
-use crate::terms::shape::Shape;
+use crate::terms::shape::{Shape, Source};
 use crate::terms::{Angle, Columns, Family, LibrarySpec, Offer, Term, Values, Wave};
 
 /// `wave(harmonic * (source - target))`
@@ -71,6 +71,11 @@ impl Shape for Coupling {
 
     fn variables(&self) -> Vec<usize> {
         vec![self.source, self.target]
+    }
+
+    /// Where the two phases are equal.
+    fn rises(&self, _: Source) -> bool {
+        true
     }
 
     fn reads_angles(&self) -> bool {

@@ -1,7 +1,7 @@
 //! Saturating regulation.
 
 use crate::data::Pairs;
-use crate::terms::shape::{Shape, Source, power_of, raised};
+use crate::terms::shape::{Shape, power_of, raised};
 use crate::terms::{Columns, Family, HillThreshold, LibrarySpec, Offer, Term, Values};
 
 /// `1 / (1 + (x / threshold)^power)`
@@ -87,9 +87,5 @@ impl Shape for Hill {
         for (sum, &value) in out.iter_mut().zip(at.point.values(self.variable)) {
             *sum += weight * self.of(value);
         }
-    }
-
-    fn rises(&self, _: Source) -> bool {
-        false
     }
 }

@@ -1,0 +1,126 @@
+//! How far, and which way, a source moves its target's equation over the data.
+
+use crate::data::{NodePair, Pairs};
+use crate::equations::Equation;
+use crate::regression::NodeFit;
+use crate::stats::scatter;
+use rayon::prelude::*;
+use std::collections::HashMap;
+
+const MOST_SAMPLES: usize = 400;
+/// A slope changes sign if so much of it goes the other way.
+const CONTRARY: f64 = 0.1;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Influence {
+    /// The root of Sobol's total index, by Jansen's estimator: `sqrt(mean (f - f')² / (2 var f))`, where `f'` has the
+    /// source's values from another sample.
+    pub strength: f64,
+    /// Of the secants between those two values of the source, each weighted by the square of its run.
+    pub is_positive: bool,
+    pub changes_sign: bool,
+}
+
+/// Of every link that has a term in its target's equation.
+pub fn influences(fits: &[NodeFit], pairs: &Pairs) -> HashMap<NodePair, Influence> {
+    let history = pairs.history();
+    fits.par_iter()
+        .flat_map_iter(|fit| of_target(fit, pairs, &history))
+        .collect()
+}
+
+fn of_target(
+    fit: &NodeFit,
+    pairs: &Pairs,
+    history: &[Option<usize>],
+) -> Vec<(NodePair, Influence)> {
+    let depth = fit.equation.longest_delay();
+    let has_history =
+        |&pair: &usize| depth == 0 || history[pair].is_some_and(|steps| steps >= depth);
+    let all: Vec<usize> = (0..pairs.count()).filter(has_history).collect();
+    let chosen = all
+        .iter()
+        .copied()
+        .step_by(all.len().div_ceil(MOST_SAMPLES).max(1))
+        .collect();
+    let samples = Samples { pairs, chosen };
+    let values: Vec<f64> = samples
+        .chosen
+        .iter()
+        .map(|&pair| samples.value(&fit.equation, pair, None, |_| 0.0))
+        .collect();
+    let sources = fit
+        .equation
+        .variables()
+        .into_iter()
+        .filter(|&source| source != fit.target);
+    let of_source = |source: usize| {
+        (
+            NodePair {
+                source,
+                target: fit.target,
+            },
+            samples.influence(&fit.equation, source, scatter(&values)),
+        )
+    };
+    sources.map(of_source).collect()
+}
+
+struct Samples<'a> {
+    pairs: &'a Pairs,
+    chosen: Vec<usize>,
+}
+
+impl Samples<'_> {
+    /// At the start of a pair, but with `instead` giving the value of the `source` at each delay.
+    fn value(
+        &self,
+        equation: &Equation,
+        pair: usize,
+        source: Option<usize>,
+        instead: impl Fn(usize) -> f64,
+    ) -> f64 {
+        let state = |variable: usize, delay: usize| {
+            if Some(variable) == source {
+                instead(delay)
+            } else {
+                self.pairs.x[[variable, pair - delay]]
+            }
+        };
+        equation.value(self.pairs.timing[pair].time, state)
+    }
+
+    /// `spread` is the scatter of the whole equation's values.
+    fn influence(&self, equation: &Equation, source: usize, spread: f64) -> Influence {
+        /// Multiples of the golden ratio pair the samples at all distances, so that no period of the series is favoured.
+        const GOLDEN: f64 = 0.618_033_988_749_895;
+        let terms = equation
+            .terms
+            .iter()
+            .filter(|summand| summand.term.variables().contains(&source));
+        let part = Equation {
+            terms: terms.cloned().collect(),
+        };
+        let at = |pair: usize| self.pairs.x[[source, pair]];
+        let mut squares = 0.0;
+        let mut rising = 0.0;
+        let mut falling = 0.0;
+        for (place, &pair) in self.chosen.iter().enumerate() {
+            let other = self.chosen
+                [(((place + 1) as f64 * GOLDEN).fract() * self.chosen.len() as f64) as usize];
+            let usual = self.value(&part, pair, None, |_| 0.0);
+            let swapped = self.value(&part, pair, Some(source), |delay| at(other - delay));
+            let run = at(other) - at(pair);
+            let shifted = self.value(&part, pair, Some(source), |delay| at(pair - delay) + run);
+            squares += (swapped - usual).powi(2);
+            rising += ((shifted - usual) * run).max(0.0);
+            falling += ((usual - shifted) * run).max(0.0);
+        }
+        let strength = (squares / (2.0 * spread)).sqrt();
+        Influence {
+            strength: if strength.is_finite() { strength } else { 0.0 },
+            is_positive: rising >= falling,
+            changes_sign: rising.min(falling) > CONTRARY * (rising + falling),
+        }
+    }
+}

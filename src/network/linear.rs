@@ -1,0 +1,177 @@
+//! What the dense autoregression says of a link, from the values and their normal scores together.
+
+use super::edge_table::EdgeTable;
+use super::pooling::{Opinion, pooled};
+use super::same_step::add_same_step;
+use super::settings::NetworkSettings;
+use crate::autoregression::{Autoregression, Dependence, Direction, Lagged, log_factor};
+use crate::data::NodePair;
+use crate::stats::{logistic, median};
+use std::collections::{BTreeMap, BTreeSet};
+
+pub struct LinearEvidence {
+    of_values: Autoregression,
+    of_scores: Option<Autoregression>,
+    /// Whether its lags count, and not only what it shows within a step.
+    with_lags: bool,
+    /// The weight of the normal scores.
+    pub share_of_scores: f64,
+    /// For each node that was fitted, the log of its mean square error over its equation's.
+    log_error_ratios: BTreeMap<usize, f64>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Lags {
+    pub log_factor: f64,
+    pub log_error_ratio: f64,
+    /// `None` for a source that is not on its target's shortlist.
+    pub found: Option<Lagged>,
+}
+
+/// In inverse proportion to the errors with which the usual node's ranks are foreseen.
+fn share_of_scores(values: &Autoregression, scores: &Autoregression) -> f64 {
+    let log_ratio =
+        |(node, error): (&usize, &f64)| Some((values.errors_of_ranks.get(node)? / error).ln());
+    let log_ratios = scores.errors_of_ranks.iter().filter_map(log_ratio);
+    logistic(median(log_ratios.filter(|ratio| ratio.is_finite()).collect()).unwrap_or(0.0))
+}
+
+/// One node's ratio is noisy, so it is averaged with the median node's.
+fn log_error_ratios(model: &Autoregression) -> BTreeMap<usize, f64> {
+    /// Where the equations have hidden drivers, and so cannot be compared, the model that lacks them is taken for a tenth worse.
+    const UNKNOWN: f64 = 0.1;
+    let usual = median(model.log_ratios.values().copied().collect()).unwrap_or(UNKNOWN);
+    let of_node = |&node: &usize| {
+        (
+            node,
+            (model.log_ratios.get(&node).unwrap_or(&usual) + usual) / 2.0,
+        )
+    };
+    model.errors_of_ranks.keys().map(of_node).collect()
+}
+
+impl LinearEvidence {
+    pub fn new(
+        of_values: Autoregression,
+        of_scores: Option<Autoregression>,
+        settings: &NetworkSettings,
+        with_lags: bool,
+    ) -> Self {
+        let share_of_scores = match &of_scores {
+            Some(_) if settings.normal_scores.fixed() == Some(true) => 1.0,
+            Some(scores) => share_of_scores(&of_values, scores),
+            None => 0.0,
+        };
+        Self {
+            log_error_ratios: log_error_ratios(&of_values),
+            of_values,
+            of_scores,
+            with_lags,
+            share_of_scores,
+        }
+    }
+
+    fn both(&self) -> [&Autoregression; 2] {
+        [
+            &self.of_values,
+            self.of_scores.as_ref().unwrap_or(&self.of_values),
+        ]
+    }
+
+    /// Of the median node, if the lags count.
+    pub fn usual_error_ratio(&self) -> Option<f64> {
+        median(self.log_error_ratios.values().copied().collect())
+            .map(f64::exp)
+            .filter(|_| self.with_lags)
+    }
+
+    pub(super) fn lagged_pairs(&self) -> impl Iterator<Item = NodePair> {
+        self.of_values
+            .lagged
+            .keys()
+            .copied()
+            .filter(|_| self.with_lags)
+    }
+
+    pub(super) fn lags(&self, pair: NodePair) -> Option<Lags> {
+        let &log_error_ratio = self
+            .log_error_ratios
+            .get(&pair.target)
+            .filter(|_| self.with_lags)?;
+        let of_model = |model: &Autoregression| {
+            model
+                .lagged
+                .get(&pair)
+                .map_or_else(|| log_factor(1.0, 1), |found| found.log_factor)
+        };
+        let [values, scores] = self.both().map(of_model);
+        Some(Lags {
+            log_factor: of_both(values, scores, self.share_of_scores),
+            log_error_ratio,
+            found: self.of_values.lagged.get(&pair).copied(),
+        })
+    }
+
+    /// Revises the edges by what the nodes share within a step, and adds those that are new.
+    /// Hidden drivers leave each pair about `by_drivers`, so a gain `W` counts as `W² / (W + by_drivers)`, which keeps the order.
+    pub(super) fn add_same_step(&self, table: &mut EdgeTable, by_drivers: f64, caution: f64) {
+        let [values, scores] = self.both().map(|model| &model.same_step);
+        let pairs: BTreeSet<NodePair> = values.keys().chain(scores.keys()).copied().collect();
+        // What a linear model leaves of a nonlinear node is no innovation, so a gain is divided by the square of its error ratio.
+        let say = |node: usize| {
+            self.log_error_ratios
+                .get(&node)
+                .map_or(0.0, |ratio| (-2.0 * ratio.max(0.0)).exp())
+        };
+        let dependence = |pair: NodePair| {
+            let found = blended(values.get(&pair), scores.get(&pair), self.share_of_scores)?;
+            let gain = found.gain * say(pair.source).min(say(pair.target));
+            (gain > 0.0).then(|| {
+                (
+                    pair,
+                    Dependence {
+                        gain: gain * gain / (gain + by_drivers),
+                        ..found
+                    },
+                )
+            })
+        };
+        add_same_step(
+            table,
+            &pairs.into_iter().filter_map(dependence).collect(),
+            caution,
+        );
+    }
+}
+
+/// Evidence that the ranks do not bear out comes from a few far values, so the values can at most double the ranks'.
+fn of_both(values: f64, scores: f64, share: f64) -> f64 {
+    pooled(&[
+        Opinion {
+            log_factor: values.min(scores + scores.abs()),
+            weight: 1.0 - share,
+        },
+        Opinion {
+            log_factor: scores,
+            weight: share,
+        },
+    ])
+}
+
+fn blended(
+    values: Option<&Dependence>,
+    scores: Option<&Dependence>,
+    share: f64,
+) -> Option<Dependence> {
+    let gain = |found: Option<&Dependence>| found.map_or(0.0, |found| found.gain);
+    let [first, second] = [values.or(scores)?, scores.or(values)?];
+    Some(Dependence {
+        gain: of_both(gain(values), gain(scores), share),
+        is_positive: first.is_positive,
+        direction: Direction {
+            by_lags: (1.0 - share) * first.direction.by_lags + share * second.direction.by_lags,
+            // Normal scores have no skew.
+            by_skew: values.map_or(0.0, |found| found.direction.by_skew),
+        },
+    })
+}

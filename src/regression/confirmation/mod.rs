@@ -1,0 +1,172 @@
+//! Asking a Gaussian process with an RBF kernel which sources a node needs.
+//!
+//! Where the library only approximates the true shape, other sources soak up the rest. This model takes any shape, on the
+//! few sources that the search proposed, and has the same dynamics, weights and nuisances as the equation.
+
+mod basis;
+mod columns;
+mod kernel;
+mod posterior;
+
+use super::node_fit::{Confirmation, Link, Needed};
+use super::problem::{LeastSquares, rss_floor};
+use crate::library::TermId;
+use crate::terms::Term;
+use columns::{Asked, Columns};
+use kernel::Kernel;
+use ndarray::Array1;
+use posterior::{Moments, Posterior, Test};
+
+/// With fewer pairs nothing can be learnt of a shape.
+const FEWEST_PAIRS: usize = 30;
+const MOST_SOURCES: usize = 8;
+/// Sources outside the equation that are asked too, in case no term has their shape.
+const RIVALS: usize = 2;
+/// The kernel is fitted on so many products, and if a source is undecided, again on so many that it finds the most promising.
+const PRODUCTS: [usize; 2] = [100, 300];
+/// Log Bayes factors that a finer model could overturn.
+const UNDECIDED: std::ops::Range<f64> = 0.0..40.0;
+/// Long records get fewer products, so that their columns hold no more numbers than this.
+const MOST_VALUES: usize = 4_000_000;
+
+/// `None` where the equation leaves nothing to explain, or the pairs are too few.
+pub fn confirm(problem: &LeastSquares, support: &[TermId], links: &[Link]) -> Option<Confirmation> {
+    if !problem.is_solvable() || problem.dof < FEWEST_PAIRS || links.is_empty() {
+        return None;
+    }
+    let design = problem.model.design;
+    let target = problem.response.target;
+    let equation = Fitted::of_terms(problem, support)?;
+    if equation.rss < rss_floor(problem) {
+        return None;
+    }
+    let terms: Vec<Term> = support
+        .iter()
+        .map(|&id| design.library.term(id, target))
+        .collect();
+    let mut asked = proposed(links, &terms);
+    let proposals = asked.len();
+    let is_new = |source: &&usize| {
+        design.roles.allows(**source, target)
+            && !is_used(**source, &terms)
+            && asked.iter().all(|other| other.source != **source)
+    };
+    let control = problem.response.controls.iter().find(is_new);
+    asked.extend(control.map(|&source| Asked { source, delay: 0 }));
+
+    let columns = Columns::new(problem, support, &asked);
+    let dof = problem.dof as f64;
+    let strongest = dof * equation.moments.total / equation.posterior.misfit;
+    let mut kernel = Kernel::new(columns.inputs(), strongest - dof);
+    let mut fit = |count: usize| {
+        let products = kernel.products(count.min(MOST_VALUES / design.samples()));
+        let moments = columns.moments(&products);
+        let posterior = kernel.fit(&products, &moments, strongest)?;
+        let test = |owner: usize| posterior.test(&kernel.places_of(owner, &products), strongest);
+        let tests: Vec<Option<Test>> = (1..=asked.len()).map(test).collect();
+        Some((Fitted::new(problem, moments, posterior), tests))
+    };
+    let (mut model, mut tests) = fit(PRODUCTS[0])?;
+    if tests
+        .iter()
+        .flatten()
+        .any(|test| UNDECIDED.contains(&test.log_factor))
+    {
+        (model, tests) = fit(PRODUCTS[1])?;
+    }
+
+    let needed = |(asked, test): (&Asked, &Option<Test>)| {
+        let test = test.as_ref()?;
+        Some(Needed {
+            source: asked.source,
+            log_factor: test.log_factor,
+            gain: test.gain,
+            variance_ratio: model.variance_ratio(&test.shift),
+        })
+    };
+    let log_error_ratio = (model.held_out_rss(problem) / equation.held_out_rss(problem)).ln();
+    log_error_ratio.is_finite().then(|| Confirmation {
+        sources: asked.iter().zip(&tests).filter_map(needed).collect(),
+        log_error_ratio,
+        gain_of_control: tests
+            .get(proposals)
+            .and_then(|test| Some(test.as_ref()?.gain_over_chance)),
+    })
+}
+
+fn is_used(source: usize, terms: &[Term]) -> bool {
+    terms.iter().any(|term| term.variables().contains(&source))
+}
+
+/// The equation's sources, and then their nearest rivals.
+fn proposed(links: &[Link], terms: &[Term]) -> Vec<Asked> {
+    let mut ranked: Vec<&Link> = links.iter().collect();
+    ranked.sort_by(|a, b| b.log_odds.total_cmp(&a.log_odds));
+    let (used, rivals): (Vec<&Link>, Vec<&Link>) = ranked
+        .into_iter()
+        .partition(|link| is_used(link.source, terms));
+    used.into_iter()
+        .chain(rivals.into_iter().take(RIVALS))
+        .take(MOST_SOURCES)
+        .map(|link| Asked {
+            source: link.source,
+            delay: link.term.delay(),
+        })
+        .collect()
+}
+
+/// A regression with what it leaves of each pair.
+struct Fitted {
+    moments: Moments,
+    posterior: Posterior,
+    rss: f64,
+    /// `e / (1 - h)`, the error of a pair that is left out of the fit.
+    held_out_errors: Array1<f64>,
+    /// `sum e² / (1 - h) / K`, which is unbiased.
+    variance: f64,
+}
+
+impl Fitted {
+    fn new(problem: &LeastSquares, moments: Moments, posterior: Posterior) -> Self {
+        const MOST_LEVERAGE: f64 = 0.9999;
+        let residuals = Array1::from(problem.white_response.clone())
+            - posterior.coefficients().dot(&moments.columns);
+        let held_out_errors = &residuals
+            / posterior
+                .leverages(&moments)
+                .mapv(|leverage| 1.0 - leverage.min(MOST_LEVERAGE));
+        Self {
+            rss: residuals.dot(&residuals),
+            variance: residuals.dot(&held_out_errors) / moments.dof,
+            held_out_errors,
+            moments,
+            posterior,
+        }
+    }
+
+    /// By least squares, but for a ridge that tells copies apart.
+    fn of_terms(problem: &LeastSquares, support: &[TermId]) -> Option<Self> {
+        const LOG_VARIANCE: f64 = 20.0;
+        let moments = columns::moments_of(
+            problem,
+            columns::unit_terms(problem, support.iter().copied()),
+        );
+        let posterior = Posterior::new(
+            &moments,
+            &Array1::from_elem(moments.products.len(), LOG_VARIANCE),
+        )?;
+        Some(Self::new(problem, moments, posterior))
+    }
+
+    fn held_out_rss(&self, problem: &LeastSquares) -> f64 {
+        self.held_out_errors.dot(&self.held_out_errors) + rss_floor(problem)
+    }
+
+    /// HC3's variance over the model's, `sum (v e / (1 - h))² / (s² sum v²)`, for the effect `v` of a shift of the coefficients.
+    fn variance_ratio(&self, shift: &Array1<f64>) -> f64 {
+        let effect = shift.dot(&self.moments.columns);
+        let scores = &effect * &self.held_out_errors;
+        let ratio = scores.dot(&scores) / (self.variance * effect.dot(&effect));
+        if ratio.is_finite() { ratio } else { 1.0 }
+    }
+}

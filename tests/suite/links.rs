@@ -1,0 +1,168 @@
+//! What is said of a link: whether it is needed, its sign and strength, and the false share among the open ones.
+
+use crate::support::*;
+use koopnet::{Evidence, Inference, Link};
+
+fn link(folder: &Folder, source: usize, target: usize) -> Link {
+    let found = Inference::load(folder.path("o")).unwrap();
+    let is_it = |link: &&Link| link.source == source && link.target == target;
+    found.ranking().iter().find(is_it).unwrap().clone()
+}
+
+/// Each gene needs the one before it, and is repressed by the third before it.
+fn gates(nodes: usize) -> Folder {
+    let rates = |x: &[f64], _, _| {
+        let at = |node: usize, back: usize| (x[(node + nodes - back) % nodes] / 0.7).powi(2);
+        (0..nodes)
+            .map(|node| {
+                0.05 - x[node] + 2.5 * at(node, 1) / (1.0 + at(node, 1)) / (1.0 + at(node, 3))
+            })
+            .collect()
+    };
+    let text = simulate(
+        &numbered(nodes),
+        &[8; 40],
+        0.3,
+        uniform(nodes, 0.0, 2.5),
+        rates,
+        noisy(0.01),
+    );
+    Folder::with(&[("d.csv", &text)])
+}
+
+#[test]
+fn terms_that_only_make_up_for_a_missing_shape_are_no_links() {
+    let nodes = 9;
+    let folder = gates(nodes);
+    folder.metrics("infer d.csv");
+    let found = Inference::load(folder.path("o")).unwrap();
+    let back = |link: &Link| (link.target + nodes - link.source) % nodes;
+    let is_true = |link: &&Link| [1, 3].contains(&back(link));
+    let in_equations = found.ranking().iter().filter(|link| link.strength > 0.0);
+    assert!(in_equations.filter(|link| !is_true(link)).count() >= 3);
+    assert_eq!(found.links().iter().filter(is_true).count(), 2 * nodes);
+    assert!(found.links().len() <= 2 * nodes + 1, "{:?}", folder.links());
+    assert!(
+        found
+            .links()
+            .iter()
+            .filter(is_true)
+            .all(|link| (link.sign == 1) == (back(link) == 1))
+    );
+}
+
+/// x1 drives x2 and x3 through a bump that no polynomial of the library has.
+fn bump() -> Folder {
+    let states = orbit(3, 800, 3, |past, random| {
+        let source = ago(past, 1)[0];
+        let bump = 1.5 * (-2.0 * source * source).exp();
+        vec![
+            normal(random),
+            bump + 0.3 * normal(random),
+            0.3 * normal(random) - bump,
+        ]
+    });
+    series(&states, 1.0)
+}
+
+#[test]
+fn a_source_whose_shape_no_term_has_is_found_and_the_doubts_advice_helps() {
+    let folder = bump();
+    let metrics = folder.metrics("infer d.csv --set library.degree=1");
+    assert!(folder.links().contains("x1>x2") && folder.links().contains("x1>x3"));
+    assert_eq!(link(&folder, 0, 1).evidence, Evidence::Rbf);
+    assert!(
+        metrics["doubts"].to_string().contains("missing_shapes"),
+        "{metrics}"
+    );
+    folder.write(
+        "c.toml",
+        "data.path = 'd.csv'\nlibrary = { degree = 1, expressions = ['exp(-2*x^2)'] }",
+    );
+    let metrics = folder.metrics("run c.toml");
+    assert_eq!(metrics["doubts"], serde_json::json!([]));
+    assert_eq!(link(&folder, 0, 1).evidence, Evidence::Equation);
+    folder.assert_links(&["x1>x2", "x1>x3"]);
+}
+
+#[test]
+fn the_sign_is_that_of_the_slope_over_the_data() {
+    for (level, sign) in [(-3.0, -1), (3.0, 1)] {
+        let states = orbit(2, 600, 1, |past, random| {
+            let now = ago(past, 1);
+            vec![
+                level + 0.5 * normal(random),
+                0.3 * now[1] + 0.5 * now[0].powi(2) + 0.1 * normal(random),
+            ]
+        });
+        let folder = series(&states, 1.0);
+        folder.metrics("infer d.csv");
+        assert_eq!(link(&folder, 0, 1).sign, sign);
+        assert!(
+            !folder
+                .read("o/report.html")
+                .contains("the slope changes sign")
+        );
+    }
+    let folder = bump();
+    folder.metrics("infer d.csv");
+    assert!(
+        folder
+            .read("o/report.html")
+            .contains("the slope changes sign")
+    );
+}
+
+#[test]
+fn strengths_are_shares_of_the_equations_spread_in_any_units() {
+    let states = orbit(3, 3000, 2, |past, random| {
+        let now = ago(past, 1);
+        vec![
+            normal(random),
+            1000.0 * normal(random),
+            0.6 * now[0] - 0.0008 * now[1] + 0.1 * normal(random),
+        ]
+    });
+    let folder = series(&states, 1.0);
+    folder.metrics("infer d.csv");
+    assert_near(link(&folder, 0, 2).strength, 0.6, 0.07);
+    assert_near(link(&folder, 1, 2).strength, 0.8, 0.07);
+    assert!(
+        folder
+            .read("o/network.graphml")
+            .contains("<data key=\"strength\">0.")
+    );
+}
+
+#[test]
+fn known_links_do_not_dilute_the_false_share() {
+    let nodes = 30;
+    let states = orbit(nodes, 300, 4, |past, random| {
+        let at = |node: usize, back: usize| ago(past, 1)[(node + nodes - back) % nodes];
+        (0..nodes)
+            .map(|node| {
+                0.25 * (at(node, 1) - at(node, 2) + at(node, 3))
+                    + 0.17 * at(node, 7)
+                    + normal(random)
+            })
+            .collect()
+    });
+    let folder = series(&states, 1.0);
+    let known = |node: usize| {
+        (1..=3).map(move |back| format!("x{}\tx{}\n", (node + nodes - back) % nodes + 1, node + 1))
+    };
+    folder.write("k.tsv", (0..nodes).flat_map(known).collect::<String>());
+    folder.metrics("infer d.csv --set data.known_links=k.tsv");
+    let found = Inference::load(folder.path("o")).unwrap();
+    let open: Vec<&Link> = found
+        .links()
+        .iter()
+        .filter(|link| link.evidence != Evidence::Known)
+        .collect();
+    let expected_false: f64 = open.iter().map(|link| 1.0 - link.probability).sum();
+    assert!(!open.is_empty() && expected_false <= 0.05 * open.len() as f64);
+    assert!(
+        found.ranking()[found.links().len()].probability > 0.5,
+        "the rate is what stops the list"
+    );
+}
