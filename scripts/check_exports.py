@@ -54,7 +54,8 @@ def check(run: Path) -> None:
     assert {(names[row], names[column]) for row, column in zip(*matrix.nonzero(), strict=True)} == links
 
     assert len(read_table(run / "coefficients.csv")) == metrics["sizes"]["selected_terms"]
-    assert len(read_table(run / "field.csv")) == metrics["sizes"]["pairs"]
+    # A grid's empty rows are no pairs.
+    assert len(read_table(run / "field.csv")) >= metrics["sizes"]["pairs"]
     assert len(read_table(run / "node_fit.csv")) == metrics["sizes"]["targets"]
     assert json.loads((run / "model.json").read_text())["nodes"] == names
     assert tomllib.loads((run / "run.toml").read_text())["seed"] == metrics["settings"]["seed"]

@@ -52,10 +52,12 @@ pub(super) fn scores_of(values: &[f64]) -> Vec<f64> {
     values.iter().map(|&value| scores.of(value)).collect()
 }
 
-/// Of each row. Zero stands for a pair that does not count, and stays.
-pub fn scores_of_errors(errors: &Array2<f64>) -> Array2<f64> {
+/// Of each row. Zero stands for a pair that does not count, and stays. So do the rows of discrete nodes: most of their
+/// values are equal, and the ranks of the errors would be those of the forecast.
+pub fn scores_of_errors(errors: &Array2<f64>, is_discrete: impl Fn(usize) -> bool) -> Array2<f64> {
     let mut scored = errors.clone();
-    for mut series in scored.rows_mut() {
+    for place in (0..errors.nrows()).filter(|&place| !is_discrete(place)) {
+        let mut series = scored.row_mut(place);
         let scores = Scores::new(
             series
                 .iter()

@@ -53,11 +53,13 @@ pub fn linear_evidence(
         });
         Autoregression::fit(pairs, &data.roles, &shortlists, with_same_step, sparse)
     };
-    let scores = settings
-        .normal_scores
-        .fixed()
-        .unwrap_or(true)
-        .then(|| fit(&normal_scores(pairs), &scores_of_errors(&errors)));
+    let is_discrete = |place: usize| pairs.discrete[fits[place].target].is_some();
+    let scores = settings.normal_scores.fixed().unwrap_or(true).then(|| {
+        fit(
+            &normal_scores(pairs),
+            &scores_of_errors(&errors, is_discrete),
+        )
+    });
     Ok(Some(LinearEvidence::new(
         fit(pairs, &errors)?,
         scores.transpose()?,

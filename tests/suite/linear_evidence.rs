@@ -157,3 +157,20 @@ fn cells_along_a_slow_course_get_no_cycle() {
         serde_json::json!([])
     );
 }
+
+#[test]
+fn rare_events_whose_rates_drift_are_not_linked_within_a_step() {
+    let states = orbit(4, 3000, 12, |past, random| {
+        let late = past.len() as f64 / 3000.0;
+        [late, 1.0 - late, late, 1.0 - late]
+            .map(|rate| poisson(0.002 + 0.3 * rate.powi(3), random))
+            .to_vec()
+    });
+    let folder = series(&states, 1.0);
+    folder.metrics("infer d.csv --set library.trend=3");
+    assert!(
+        linked_rows(&folder)
+            .iter()
+            .all(|row| row[EVIDENCE] != "same_step")
+    );
+}
