@@ -34,25 +34,27 @@ pub fn add_same_step(
     let nodes = table.roles.targets.len() as f64;
     let pairs = nodes * (nodes - 1.0) / 2.0 - (dependences.len() - of_new.len()) as f64;
     let prior = EffectPrior::learn(&of_new, BY_CHANCE, pairs, FIRST_SHARE.min(1.0 / nodes));
-    let log_prior = prior.first_log_odds() - caution;
+    let log_prior = prior.first_log_odds();
     for (&pair, dependence) in dependences {
         let evidence = dependence.gain / 2.0;
-        let log_factor = prior.log_odds(evidence) - prior.first_log_odds();
+        let log_factor = prior.log_odds(evidence) - log_prior;
         // A gain of about 1 is chance's.
         if evidence > 0.5 {
-            add_one(table, pair, dependence, log_prior, log_factor);
+            let at_least = (log_prior + log_factor - caution).min(SURELY_LINKED);
+            add_one(table, pair, dependence, log_prior, log_factor, at_least);
         }
     }
 }
 
 /// A link with the lagged odds `o` gets the log odds `ln(o + prior) + w ln B`, where `B` is the Bayes factor and `w` the
-/// chance of its direction. One link explains the dependence, so the less likely rises no higher than `ln(w / (1 - w))`.
+/// chance of its direction, and the likelier gets `at_least` so much. One link explains the dependence, so the less likely rises no higher than `ln(w / (1 - w))`.
 fn add_one(
     table: &mut EdgeTable,
     pair: NodePair,
     dependence: &Dependence,
     log_prior: f64,
     log_factor: f64,
+    at_least: f64,
 ) {
     let mut ways = vec![
         (pair, dependence.direction.log_odds()),
@@ -74,9 +76,7 @@ fn add_one(
         let raised = log_add(lagged, log_prior) + logistic(direction) * log_factor;
         let edge = table.edge(way);
         edge.log_odds = if direction >= 0.0 {
-            raised
-                .max(lagged)
-                .max((log_prior + log_factor).min(SURELY_LINKED))
+            raised.max(lagged).max(at_least)
         } else {
             raised.min(direction).max(lagged)
         };
