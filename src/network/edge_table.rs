@@ -31,6 +31,10 @@ impl<'e, 'a> EdgeTable<'e, 'a> {
         }
     }
 
+    pub fn unranked(&self, target: usize) -> f64 {
+        self.unranked[target]
+    }
+
     pub fn is_likely(&self, pair: NodePair) -> bool {
         self.places
             .get(&pair)

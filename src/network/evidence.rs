@@ -6,8 +6,8 @@ choice! {
         /// Terms of the target's sparse equation.
         Equation,
         /// An RBF model of the target, where its equation has no term for the source.
-Rbf,
-/// The source's earlier values in a dense linear model.
+        Rbf,
+        /// The source's earlier values in a dense linear model.
         Autoregression,
         /// Dependence within a step.
         SameStep,

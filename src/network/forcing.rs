@@ -3,6 +3,7 @@
 //! A node may also move because another of its sources did. Such paths are taken from the network itself, so
 //! the evidence and the network are found in turns.
 
+use super::edge_table::EdgeTable;
 use super::edges::Edge;
 use crate::data::{NodePair, Observations, Shifts};
 use crate::stats::{log_add, logistic};
@@ -40,32 +41,29 @@ pub fn add_forcing(edges: &mut Vec<Edge>, data: &Observations) {
         return;
     }
     let mut by_target = vec![BTreeMap::new(); data.names.len()];
-    for (place, edge) in edges.iter().enumerate() {
-        by_target[edge.target].insert(edge.source, place);
+    for edge in edges.iter() {
+        by_target[edge.target].insert(edge.source, edge.log_odds);
     }
-    let listed: &[Edge] = edges;
-    let weighed: Vec<Vec<Weighed>> = (data.roles.targets.par_iter())
-        .map(|&target| {
-            let odds = by_target[target]
-                .iter()
-                .map(|(&source, &place)| (source, listed[place].log_odds));
-            weigh_sources(target, &odds.collect(), &experiments, data)
-        })
+    let mut table = EdgeTable::new(edges, &data.roles);
+    let of_target = |&target: &usize| {
+        weigh_sources(
+            target,
+            &by_target[target],
+            table.unranked(target),
+            &experiments,
+            data,
+        )
+    };
+    let weighed: Vec<Weighed> = data
+        .roles
+        .targets
+        .par_iter()
+        .flat_map_iter(of_target)
         .collect();
-    for Weighed {
-        pair,
-        log_odds,
-        following,
-    } in weighed.into_iter().flatten()
-    {
-        let place = by_target[pair.target]
-            .get(&pair.source)
-            .copied()
-            .unwrap_or_else(|| {
-                edges.push(Edge::new(pair, log_odds, None));
-                edges.len() - 1
-            });
-        edges[place].revise(log_odds, following > 0.0);
+    for found in weighed {
+        table
+            .edge(found.pair)
+            .revise(found.log_odds, found.following > 0.0);
     }
 }
 
@@ -79,15 +77,10 @@ struct Weighed {
 fn weigh_sources(
     target: usize,
     listed: &BTreeMap<usize, f64>,
+    unlisted: f64,
     experiments: &[Shifts],
     data: &Observations,
 ) -> Vec<Weighed> {
-    let by_chance = -(data.roles.sources() as f64).ln();
-    let unlisted = listed
-        .values()
-        .copied()
-        .filter(|odds| odds.is_finite())
-        .fold(by_chance, f64::min);
     let mut weighed: Vec<Weighed> = vec![];
     for _ in 0..ROUNDS {
         let mut odds = listed.clone();

@@ -49,6 +49,7 @@ fn of_target(
         .iter()
         .map(|&pair| samples.value(&fit.equation, pair, None, |_| 0.0))
         .collect();
+    let spread = scatter(&values);
     let sources = fit
         .equation
         .variables()
@@ -60,7 +61,7 @@ fn of_target(
                 source,
                 target: fit.target,
             },
-            samples.influence(&fit.equation, source, scatter(&values)),
+            samples.influence(&fit.equation, source, spread),
         )
     };
     sources.map(of_source).collect()

@@ -64,16 +64,17 @@ pub fn confirm(problem: &LeastSquares, support: &[TermId], links: &[Link]) -> Op
         let posterior = kernel.fit(&products, &moments, strongest)?;
         let test = |owner: usize| posterior.test(&kernel.places_of(owner, &products), strongest);
         let tests: Vec<Option<Test>> = (1..=asked.len()).map(test).collect();
-        Some((Fitted::new(problem, moments, posterior), tests))
+        Some((moments, posterior, tests))
     };
-    let (mut model, mut tests) = fit(PRODUCTS[0])?;
+    let (mut moments, mut posterior, mut tests) = fit(PRODUCTS[0])?;
     if tests
         .iter()
         .flatten()
         .any(|test| UNDECIDED.contains(&test.log_factor))
     {
-        (model, tests) = fit(PRODUCTS[1])?;
+        (moments, posterior, tests) = fit(PRODUCTS[1])?;
     }
+    let model = Fitted::new(problem, moments, posterior);
 
     let needed = |(asked, test): (&Asked, &Option<Test>)| {
         let test = test.as_ref()?;
