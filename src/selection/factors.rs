@@ -23,8 +23,6 @@ const LONGEST_DELAY: usize = 7;
 const MOST_FOUND: usize = 4;
 /// A driver of fewer nodes than this cannot be told from links among them.
 const FEWEST_MOVED: usize = 4;
-/// A factor that is spread over fewer nodes is a link within a step.
-const MORE_THAN_A_PAIR: f64 = 2.5;
 /// The edge of the eigenvalues is sharp only for very many nodes.
 const ALLOWANCE: f64 = 1.25;
 
@@ -139,6 +137,7 @@ pub fn count_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> 
     let edge = (1.0 + (map.indicators.len() as f64 / map.dof).sqrt()).powi(2);
     let most = MOST_FOUND.min(map.indicators.len() / FEWEST_MOVED);
     let mut noise = Array1::ones(map.indicators.len());
+    let mut shared = Array2::zeros(correlations.dim());
     for count in 0..most {
         let scaled = &correlations / &noise / noise.view().insert_axis(Axis(1));
         if truncated_svd(&scaled)?
@@ -148,16 +147,24 @@ pub fn count_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> 
         {
             return Ok(count);
         }
-        let own = Factors::fit(&correlations, count + 1)?.own;
-        // The participation ratio of what the new factor takes from each node's own variance.
-        let taken = (noise.mapv(|deviation: f64| deviation * deviation) - &own)
-            .mapv(|share| share.max(0.0));
-        if taken.sum().powi(2) < MORE_THAN_A_PAIR * taken.dot(&taken) {
+        let factors = Factors::fit(&correlations, count + 1)?;
+        let now_shared = factors.loadings.dot(&factors.loadings.t());
+        let added = (&now_shared - &shared) / &noise / noise.view().insert_axis(Axis(1));
+        if is_mostly_one_pair(&added) {
             return Ok(count);
         }
-        noise = own.mapv(f64::sqrt);
+        shared = now_shared;
+        noise = factors.own.mapv(f64::sqrt);
     }
     Ok(most)
+}
+
+/// By the squares of the covariances that a factor adds. Such a factor is a link within a step.
+fn is_mostly_one_pair(added: &Array2<f64>) -> bool {
+    let between_nodes = added.indexed_iter().filter(|((a, b), _)| a < b);
+    let squares: Vec<f64> = between_nodes.map(|(_, value)| value * value).collect();
+    let all: f64 = squares.iter().sum();
+    squares.iter().any(|&square| square > all / 2.0)
 }
 
 /// Each node's share of the coefficients that foresee the drivers, at Hannan and Quinn's penalty.
