@@ -6,8 +6,10 @@ use crate::library::Design;
 use crate::linalg::dot;
 use crate::stats::{mean, scatter};
 
-/// Added to both statistics, so that two which are as small as chance makes them say nothing.
-const BY_CHANCE: f64 = 4.0;
+/// Added to both statistics, so that two which are as small as chance makes them say nothing. Lags need more, since the
+/// error of a short autoregression leaves a trace both ways.
+const LAGS_BY_CHANCE: f64 = 16.0;
+const RANKS_BY_CHANCE: f64 = 4.0;
 /// The power of each ratio in the odds.
 const SHARPNESS: f64 = 1.5;
 
@@ -26,12 +28,12 @@ impl Direction {
 
 /// From `source` to `target`.
 pub fn direction(source: &Fit, target: &Fit, design: &Design) -> Direction {
-    let log_ratio = |ours: f64, theirs: f64| ((ours + BY_CHANCE) / (theirs + BY_CHANCE)).ln();
     let order = source.orders.len().min(target.orders.len()).min(2);
     let [from, to] = [source, target].map(|fit| fit.shortlist.target);
-    let by_lags = log_ratio(
+    let by_lags = log_odds(
         pairwise_gain(design, from, to, order),
         pairwise_gain(design, to, from, order),
+        LAGS_BY_CHANCE,
     );
     let both = source
         .innovations
@@ -39,17 +41,20 @@ pub fn direction(source: &Fit, target: &Fit, design: &Design) -> Direction {
         .zip(&target.innovations)
         .filter(|(a, b)| **a != 0.0 && **b != 0.0);
     let (cause, effect): (Vec<f64>, Vec<f64>) = both.unzip();
-    let by_skew = log_ratio(dependence(&effect, &cause), dependence(&cause, &effect));
-    let log_odds = |log_ratio: f64| {
-        if log_ratio.is_finite() {
-            SHARPNESS * log_ratio
-        } else {
-            0.0
-        }
-    };
-    Direction {
-        by_lags: log_odds(by_lags),
-        by_skew: log_odds(by_skew),
+    let by_skew = log_odds(
+        dependence(&effect, &cause),
+        dependence(&cause, &effect),
+        RANKS_BY_CHANCE,
+    );
+    Direction { by_lags, by_skew }
+}
+
+fn log_odds(ours: f64, theirs: f64, by_chance: f64) -> f64 {
+    let log_ratio = ((ours + by_chance) / (theirs + by_chance)).ln();
+    if log_ratio.is_finite() {
+        SHARPNESS * log_ratio
+    } else {
+        0.0
     }
 }
 
@@ -60,37 +65,59 @@ fn pairwise_gain(design: &Design, source: usize, target: usize, order: usize) ->
     Regression::new(&values).map_or(0.0, |fit| fit.gain(&members, pairs.len() as f64))
 }
 
-/// How far what the `cause` leaves of the `effect` still depends on it, by their two third cross-moments. With skewed
-/// innovations it is independent only in the true direction, as in LiNGAM.
+/// How far what the `cause` leaves of the `effect` still depends on it. Unless the innovations are normal, it is independent
+/// only in the true direction, as in LiNGAM. This is Neyman's smooth test on the ranks: `K sum mean(P_a Q_b)²`, over the
+/// first two Legendre polynomials of each. It also sees a shared volatility, under which neither direction holds.
 fn dependence(cause: &[f64], effect: &[f64]) -> f64 {
-    let cause = standardised(cause.to_vec());
-    let slope = dot(&cause, effect) / cause.len() as f64;
-    let rest = standardised(
-        effect
-            .iter()
-            .zip(&cause)
-            .map(|(effect, cause)| effect - slope * cause)
-            .collect(),
-    );
-    cross_moment(&rest, &cause) + cross_moment(&cause, &rest)
-}
-
-/// The squared t-statistic of the mean of `a (b² - 1 - b mean(b³))`.
-fn cross_moment(a: &[f64], b: &[f64]) -> f64 {
-    let skew = b.iter().map(|b| b.powi(3)).sum::<f64>() / b.len() as f64;
-    let products: Vec<f64> = a
+    let centre = mean(cause);
+    let centred: Vec<f64> = cause.iter().map(|value| value - centre).collect();
+    let slope = dot(&centred, effect) / scatter(cause);
+    let rest: Vec<f64> = effect
         .iter()
-        .zip(b)
-        .map(|(a, b)| a * (b * b - 1.0 - b * skew))
+        .zip(cause)
+        .map(|(effect, cause)| effect - slope * cause)
         .collect();
-    (mean(&products) * products.len() as f64).powi(2) / scatter(&products).max(f64::MIN_POSITIVE)
+    let [ours, theirs] = [cause, &rest].map(polynomials);
+    let squares = ours
+        .iter()
+        .flat_map(|a| theirs.iter().map(|b| dot(a, b).powi(2)));
+    squares.sum::<f64>() / cause.len() as f64
 }
 
-fn standardised(mut values: Vec<f64>) -> Vec<f64> {
-    let centre = mean(&values);
-    let spread = (scatter(&values) / values.len() as f64).sqrt();
-    values
-        .iter_mut()
-        .for_each(|value| *value = (*value - centre) / spread);
-    values
+/// `sqrt(3) u` and `sqrt(5) (3 u² - 1) / 2`, of the ranks spread evenly from -1 to 1.
+fn polynomials(values: &[f64]) -> [Vec<f64>; 2] {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    let mut ranks = vec![0.0; values.len()];
+    for (rank, place) in order.into_iter().enumerate() {
+        ranks[place] = (2 * rank + 1) as f64 / values.len() as f64 - 1.0;
+    }
+    let first = ranks.iter().map(|u| 3f64.sqrt() * u);
+    let second = ranks
+        .iter()
+        .map(|u| 5f64.sqrt() * (3.0 * u * u - 1.0) / 2.0);
+    [first.collect(), second.collect()]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rand::{Rng, SeedableRng};
+
+    #[test]
+    fn the_rank_statistic_is_small_only_in_the_true_direction() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let mut skewed = || -> Vec<f64> { (0..500).map(|_| -random.r#gen::<f64>().ln()).collect() };
+        for _ in 0..20 {
+            let cause = skewed();
+            let effect: Vec<f64> = skewed()
+                .iter()
+                .zip(&cause)
+                .map(|(own, cause)| own + cause)
+                .collect();
+            // The 0.9999 quantile of χ² with four degrees of freedom.
+            assert!(dependence(&cause, &effect) < 23.5);
+            assert!(dependence(&effect, &cause) > 23.5);
+        }
+    }
 }

@@ -3,6 +3,7 @@
 
 mod direction;
 mod lags;
+mod memory;
 mod normal_scores;
 mod null;
 mod same_step;
@@ -10,8 +11,9 @@ mod shortlist;
 mod skill;
 
 pub use direction::Direction;
+pub use memory::{DelayedLink, has_no_memory};
 pub use normal_scores::{normal_scores, scores_of_errors};
-pub use null::{inflation, log_factor};
+pub use null::{WEAK_WIDTHS, inflation, log_factor, log_factor_at};
 pub use same_step::Dependence;
 pub use shortlist::{Shortlist, Sought, shortlists};
 
@@ -44,6 +46,18 @@ pub struct Autoregression {
     pub log_ratios: BTreeMap<usize, f64>,
     /// For each target that was fitted.
     pub errors_of_ranks: BTreeMap<usize, f64>,
+    /// How many times more than by chance the usual source gains at the first order.
+    pub inflation: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub same_step: bool,
+    /// The comparison with the sparse equations.
+    pub log_ratios: bool,
+    /// Granger's plain test of the first order, for a record with no memory. Further lags would only measure the
+    /// same course again, and what all sources gain from that course is the only signal there is.
+    pub plain_granger: bool,
 }
 
 /// What the sparse equations found, in the order of the shortlists.
@@ -60,9 +74,8 @@ impl Autoregression {
     pub fn fit(
         pairs: &Pairs,
         roles: &Roles,
-
         shortlists: &[Shortlist],
-        with_same_step: bool,
+        wanted: Wanted,
         sparse: Option<Sparse>,
     ) -> Result<Self> {
         let spec = LibrarySettings {
@@ -95,14 +108,18 @@ impl Autoregression {
             ))
         };
         Ok(Self {
-            lagged: lagged(&fits),
-            same_step: if with_same_step {
+            lagged: lagged(&fits, wanted.plain_granger),
+            same_step: if wanted.same_step {
                 same_step::dependences(&fits, &design)
             } else {
                 BTreeMap::new()
             },
-
-            log_ratios: fits.par_iter().filter_map(compare).collect(),
+            log_ratios: fits
+                .par_iter()
+                .filter(|_| wanted.log_ratios)
+                .filter_map(compare)
+                .collect(),
+            inflation: inflation_at(&fits, 0),
             errors_of_ranks: fits
                 .par_iter()
                 .map(|fit| (fit.shortlist.target, fit.error_of_ranks(&design)))
@@ -130,7 +147,7 @@ fn inflation_at(fits: &[Fit], place: usize) -> f64 {
 }
 
 /// Bayes factors are averaged over the orders, each weighted by `mean square ^ -SHARPNESS`, and then with that of a fading response.
-fn lagged(fits: &[Fit]) -> BTreeMap<NodePair, Lagged> {
+fn lagged(fits: &[Fit], is_plain: bool) -> BTreeMap<NodePair, Lagged> {
     /// An order whose errors' squares are 1% larger counts about a third as much.
     const SHARPNESS: f64 = 100.0;
     let inflations: Vec<f64> = (0..ORDERS.len())
@@ -159,8 +176,13 @@ fn lagged(fits: &[Fit]) -> BTreeMap<NodePair, Lagged> {
             let of_fading = fit.fading_gains.get(place).map_or(of_orders, |gain| {
                 null::log_factor(gain / inflation_of_fading, 1)
             });
+            let log_factor = if is_plain {
+                null::log_factor(fit.orders[0].gains[place], 1)
+            } else {
+                log_add(of_orders, of_fading) - std::f64::consts::LN_2
+            };
             let lagged = Lagged {
-                log_factor: log_add(of_orders, of_fading) - std::f64::consts::LN_2,
+                log_factor,
                 delay: effect.delay,
                 is_positive: effect.is_positive,
             };

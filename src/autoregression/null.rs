@@ -13,13 +13,18 @@ pub fn inflation(mut gains: Vec<f64>, dof: usize) -> f64 {
     median(gains).map_or(1.0, |usual| (usual / expected).max(1.0))
 }
 
-/// Under Zellner's prior, `exp(W g / (2 (1 + g))) / (1 + g)^(p/2)` for a gain `W` from `p` coefficients, averaged over `g`.
+/// Zellner's `g` for effects of about 2, 4 and 9 standard errors.
+pub const WEAK_WIDTHS: [f64; 3] = [3.0, 15.0, 75.0];
+
+/// Under Zellner's prior, `exp(W g / (2 (1 + g))) / (1 + g)^(p/2)` for a gain `W` from `p` coefficients. A gain below zero counts whole.
+pub fn log_factor_at(width: f64, gain: f64, coefficients: usize) -> f64 {
+    (gain.min(gain * width / (1.0 + width)) - coefficients as f64 * width.ln_1p()) / 2.0
+}
+
+/// The same, averaged over [`WEAK_WIDTHS`].
 pub fn log_factor(gain: f64, coefficients: usize) -> f64 {
-    /// Effects of about 2, 4 and 9 standard errors.
-    const WIDTHS: [f64; 3] = [3.0, 15.0, 75.0];
-    let at =
-        |width: f64| (gain * width / (1.0 + width) - coefficients as f64 * width.ln_1p()) / 2.0;
-    WIDTHS.into_iter().map(at).fold(f64::NEG_INFINITY, log_add) - (WIDTHS.len() as f64).ln()
+    let each = WEAK_WIDTHS.map(|width| log_factor_at(width, gain, coefficients));
+    each.into_iter().fold(f64::NEG_INFINITY, log_add) - (WEAK_WIDTHS.len() as f64).ln()
 }
 
 #[cfg(test)]

@@ -80,12 +80,12 @@ pub fn dependences(fits: &[Fit], design: &Design) -> BTreeMap<NodePair, Dependen
         };
         sides.par_extend((0..batch.nrows()).into_par_iter().map(side));
     }
-    let inflation = null::inflation(
-        sides
-            .iter()
-            .flat_map(|side: &Side| side.by_chance.iter().copied())
-            .collect(),
-        1,
+    let by_chance = sides
+        .iter()
+        .flat_map(|side: &Side| side.by_chance.iter().copied());
+    let inflation = trimmed_inflation(
+        by_chance.collect(),
+        term_penalty(design.samples() as f64, fits.len()),
     );
     let of_node = |(node, side): (usize, &Side)| {
         let mut found = Vec::new();
@@ -117,6 +117,19 @@ pub fn dependences(fits: &[Fit], design: &Design) -> BTreeMap<NodePair, Dependen
         .enumerate()
         .flat_map_iter(of_node)
         .collect()
+}
+
+/// Controls are kept clear of lagged links only, so those that pass the `penalty` within a step are left out in turns.
+fn trimmed_inflation(gains: Vec<f64>, penalty: f64) -> f64 {
+    let mut kept = gains;
+    loop {
+        let inflation = null::inflation(kept.clone(), 1);
+        let before = kept.len();
+        kept.retain(|&gain| gain < inflation * penalty);
+        if kept.len() == before {
+            return inflation;
+        }
+    }
 }
 
 /// `-K ln(1 - r²)`

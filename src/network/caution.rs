@@ -1,5 +1,6 @@
 //! By how much the data show all odds to be overstated.
 
+use super::linear::LinearEvidence;
 use super::proxies::Proxies;
 use crate::autoregression::inflation;
 use crate::data::Observations;
@@ -24,10 +25,17 @@ pub struct Caution {
     pub for_drivers: f64,
     /// How many times more than by chance a source with no link gains in the RBF models.
     pub inflation: f64,
+    /// Because the record has no memory, and any source gains from the course that all share.
+    pub for_no_memory: f64,
 }
 
 impl Caution {
-    pub fn new(fits: &[NodeFit], data: &Observations, proxies: &Proxies) -> Self {
+    pub fn new(
+        fits: &[NodeFit],
+        data: &Observations,
+        proxies: &Proxies,
+        linear: Option<&LinearEvidence>,
+    ) -> Self {
         /// About what a source's functions have.
         const DOF: usize = 3;
         let gains = fits
@@ -38,14 +46,19 @@ impl Caution {
             for_decoys: for_surrogates(fits, data),
             for_absent_sources: needed_gain(data) / 2.0 * (1.0 - 1.0 / inflation),
             for_residuals: 0.0,
-            // A link must gain more than that, as it must gain more than its penalty.
-            for_drivers: (proxies.gain_from_drivers - needed_gain(data)).max(0.0) / 2.0,
+            for_drivers: proxies.gain_from_drivers / 2.0,
             inflation,
+            for_no_memory: needed_gain(data) / 2.0
+                * (linear.map_or(1.0, LinearEvidence::remaining_inflation) - 1.0),
         }
     }
 
-    pub(super) fn for_every_link(&self) -> f64 {
-        self.for_decoys + self.for_drivers
+    /// It moves the threshold, and leaves the order alone.
+    pub(super) fn lowered(&self, log_odds: f64) -> f64 {
+        /// Below this the scale is logarithmic, so that no odds underflow.
+        const TINY: f64 = -200.0;
+        let lowered = log_odds - self.for_decoys - self.for_drivers - self.for_no_memory;
+        lowered.max(TINY) - (TINY - lowered).max(0.0).ln_1p()
     }
 }
 

@@ -2,19 +2,20 @@
 //!
 //! Where all links that were found are strong, a pair that barely stands out is that much less likely to be one.
 
+use crate::autoregression::{WEAK_WIDTHS, log_factor_at};
 use crate::stats::log_add;
 
-/// Zellner's `g` for effects of about 2, 4, 9, 30 and 300 standard errors.
-const WIDTHS: [f64; 5] = [3.0, 15.0, 75.0, 1e3, 1e5];
+/// With one for effects of about 100 standard errors.
+const WIDTHS: [f64; 4] = [WEAK_WIDTHS[0], WEAK_WIDTHS[1], WEAK_WIDTHS[2], 1e4];
 
 pub struct EffectPrior {
     /// Of the pairs, for each of [`WIDTHS`]. The rest have no link.
     shares: [f64; WIDTHS.len()],
 }
 
-/// Zellner's, for half a squared t-statistic `x`: `x g / (1 + g) - ln(1 + g) / 2`. Evidence below zero counts whole.
+/// Of half a squared t-statistic.
 fn log_factor(evidence: f64, width: f64) -> f64 {
-    evidence.min(evidence * width / (1.0 + width)) - width.ln_1p() / 2.0
+    log_factor_at(width, 2.0 * evidence, 1)
 }
 
 impl EffectPrior {

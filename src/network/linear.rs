@@ -9,11 +9,19 @@ use crate::data::NodePair;
 use crate::stats::{logistic, median};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// How the lags count. What the model shows within a step counts in any case.
+#[derive(Clone, Copy, PartialEq)]
+pub enum SayOfLags {
+    Nothing,
+    Pooled,
+    /// The record has no memory, so no equation of its steps means anything.
+    Alone,
+}
+
 pub struct LinearEvidence {
     of_values: Autoregression,
     of_scores: Option<Autoregression>,
-    /// Whether its lags count, and not only what it shows within a step.
-    with_lags: bool,
+    pub say: SayOfLags,
     /// The weight of the normal scores.
     pub share_of_scores: f64,
     /// For each node that was fitted, the log of its mean square error over its equation's.
@@ -36,11 +44,9 @@ fn share_of_scores(values: &Autoregression, scores: &Autoregression) -> f64 {
     logistic(median(log_ratios.filter(|ratio| ratio.is_finite()).collect()).unwrap_or(0.0))
 }
 
-/// One node's ratio is noisy, so it is averaged with the median node's.
+/// One node's ratio is noisy, so it is averaged with the median node's. Models that cannot be compared count as equal.
 fn log_error_ratios(model: &Autoregression) -> BTreeMap<usize, f64> {
-    /// Where the equations have hidden drivers, and so cannot be compared, the model that lacks them is taken for a tenth worse.
-    const UNKNOWN: f64 = 0.1;
-    let usual = median(model.log_ratios.values().copied().collect()).unwrap_or(UNKNOWN);
+    let usual = median(model.log_ratios.values().copied().collect()).unwrap_or(0.0);
     let of_node = |&node: &usize| {
         (
             node,
@@ -55,7 +61,7 @@ impl LinearEvidence {
         of_values: Autoregression,
         of_scores: Option<Autoregression>,
         settings: &NetworkSettings,
-        with_lags: bool,
+        say: SayOfLags,
     ) -> Self {
         let share_of_scores = match &of_scores {
             Some(_) if settings.normal_scores.fixed() == Some(true) => 1.0,
@@ -66,7 +72,7 @@ impl LinearEvidence {
             log_error_ratios: log_error_ratios(&of_values),
             of_values,
             of_scores,
-            with_lags,
+            say,
             share_of_scores,
         }
     }
@@ -82,7 +88,16 @@ impl LinearEvidence {
     pub fn usual_error_ratio(&self) -> Option<f64> {
         median(self.log_error_ratios.values().copied().collect())
             .map(f64::exp)
-            .filter(|_| self.with_lags)
+            .filter(|_| self.say != SayOfLags::Nothing)
+    }
+
+    /// By how many times the gains of its lags are still overstated.
+    pub(super) fn remaining_inflation(&self) -> f64 {
+        if self.say == SayOfLags::Alone {
+            self.of_values.inflation
+        } else {
+            1.0
+        }
     }
 
     pub(super) fn lagged_pairs(&self) -> impl Iterator<Item = NodePair> {
@@ -90,14 +105,14 @@ impl LinearEvidence {
             .lagged
             .keys()
             .copied()
-            .filter(|_| self.with_lags)
+            .filter(|_| self.say != SayOfLags::Nothing)
     }
 
     pub(super) fn lags(&self, pair: NodePair) -> Option<Lags> {
         let &log_error_ratio = self
             .log_error_ratios
             .get(&pair.target)
-            .filter(|_| self.with_lags)?;
+            .filter(|_| self.say != SayOfLags::Nothing)?;
         let of_model = |model: &Autoregression| {
             model
                 .lagged
@@ -113,34 +128,21 @@ impl LinearEvidence {
     }
 
     /// Revises the edges by what the nodes share within a step, and adds those that are new.
-    /// Hidden drivers leave each pair about `by_drivers`, so a gain `W` counts as `W² / (W + by_drivers)`, which keeps the order.
-    pub(super) fn add_same_step(&self, table: &mut EdgeTable, by_drivers: f64, caution: f64) {
+    pub(super) fn add_same_step(&self, table: &mut EdgeTable) {
         let [values, scores] = self.both().map(|model| &model.same_step);
         let pairs: BTreeSet<NodePair> = values.keys().chain(scores.keys()).copied().collect();
-        // What a linear model leaves of a nonlinear node is no innovation, so a gain is divided by the square of its error ratio.
+        // What a linear model leaves of a nonlinear node is no innovation, so a gain is divided by its error ratio.
         let say = |node: usize| {
             self.log_error_ratios
                 .get(&node)
-                .map_or(0.0, |ratio| (-2.0 * ratio.max(0.0)).exp())
+                .map_or(0.0, |ratio| (-ratio.max(0.0)).exp())
         };
         let dependence = |pair: NodePair| {
             let found = blended(values.get(&pair), scores.get(&pair), self.share_of_scores)?;
             let gain = found.gain * say(pair.source).min(say(pair.target));
-            (gain > 0.0).then(|| {
-                (
-                    pair,
-                    Dependence {
-                        gain: gain * gain / (gain + by_drivers),
-                        ..found
-                    },
-                )
-            })
+            (gain > 0.0).then_some((pair, Dependence { gain, ..found }))
         };
-        add_same_step(
-            table,
-            &pairs.into_iter().filter_map(dependence).collect(),
-            caution,
-        );
+        add_same_step(table, &pairs.into_iter().filter_map(dependence).collect());
     }
 }
 

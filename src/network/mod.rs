@@ -22,7 +22,7 @@ pub use caution::Caution;
 pub use edges::{Basis, Edge, Network};
 pub use evidence::Evidence;
 pub use forcing::add_forcing;
-pub use linear::LinearEvidence;
+pub use linear::{LinearEvidence, SayOfLags};
 pub use odds::{Findings, weigh};
 pub use open_pairs::OpenAccuracy;
 pub use proxies::Proxies;

@@ -4,13 +4,13 @@ use super::caution::Caution;
 use super::edge_table::EdgeTable;
 use super::edges::{Basis, Edge};
 use super::effect_prior::EffectPrior;
-use super::linear::{Lags, LinearEvidence};
+use super::linear::{Lags, LinearEvidence, SayOfLags};
 use super::paths::Paths;
 use super::pooling::{Opinion, pooled};
 use super::proxies::Proxies;
 use crate::data::{NodePair, Roles};
 use crate::regression::{Confirmation, NodeFit, Prior};
-use crate::stats::extent;
+use crate::stats::logistic;
 use rayon::prelude::*;
 
 /// Sources that a node is first expected to have.
@@ -23,16 +23,14 @@ const LOWEST: f64 = -2.0;
 const UNASKED: f64 = -1.0;
 /// The models err partly apart, so together they know more than their mean does.
 const EXTREMISING: f64 = 1.25;
-/// Half the squared t-statistic at which a Bayes factor is about 1.
-const EVEN: f64 = 1.0;
 
 /// The weights of the models, where they foresee a node equally well and the criterion's equation has 1.
 const OF_SAMPLER: f64 = 2.0;
-const OF_RBF: f64 = 1.5;
-const OF_DENSE: f64 = 3.5;
+const OF_RBF: f64 = 2.0;
+const OF_DENSE: f64 = 6.0;
 /// Those fall with these powers of the mean square error. A linear model that is a little worse is missing a shape.
 const POWER_OF_RBF: f64 = 2.0;
-const POWER_OF_DENSE: f64 = 10.0;
+const POWER_OF_DENSE: f64 = 8.0;
 
 /// All that the odds come from.
 pub struct Findings<'a> {
@@ -49,6 +47,11 @@ pub struct Findings<'a> {
 /// `L / (1 + L / LOWEST)` below zero, which keeps the order.
 fn bounded(log_factor: f64) -> f64 {
     log_factor / (1.0 + log_factor.min(0.0) / LOWEST)
+}
+
+/// Half the squared t-statistic that a pooled log Bayes factor stands for. A factor of 1 has about 1.
+fn half_square(log_factor: f64) -> f64 {
+    EXTREMISING * (log_factor + 1.0)
 }
 
 /// Every pair that some model has weighed. `fits` holds every target, in order.
@@ -71,14 +74,18 @@ pub fn weigh<'a>(fits: &'a [NodeFit], found: &Findings) -> Vec<Edge<'a>> {
         table.edge(pair);
     }
     let paths = Paths::of(fits);
-    let evidence: Vec<f64> = edges
+    let opinions: Vec<Opinions> = edges
         .par_iter_mut()
-        .map(|edge| found.evidence(edge, fits, &paths))
+        .map(|edge| found.opinions(edge, fits, &paths))
         .collect();
+    let sensitivity = sensitivity_of_dense(&opinions, found.roles);
+    let of_edge =
+        |(edge, opinions): (&Edge, &Opinions)| found.evidence(edge.pair(), opinions, sensitivity);
+    let evidence: Vec<f64> = edges.iter().zip(&opinions).map(of_edge).collect();
     let possible = found.roles.sources() as f64;
     let prior = EffectPrior::learn(
         &evidence,
-        EXTREMISING * LOWEST + EVEN,
+        half_square(LOWEST),
         fits.len() as f64 * (possible - 1.0),
         EXPECTED_SOURCES / possible,
     );
@@ -89,11 +96,10 @@ pub fn weigh<'a>(fits: &'a [NodeFit], found: &Findings) -> Vec<Edge<'a>> {
         add_hubs(&mut edges, found.roles);
     }
     if let Some(linear) = found.linear {
-        linear.add_same_step(
-            &mut EdgeTable::new(&mut edges, found.roles),
-            found.proxies.gain_from_drivers,
-            found.caution.for_drivers,
-        );
+        linear.add_same_step(&mut EdgeTable::new(&mut edges, found.roles));
+    }
+    for edge in &mut edges {
+        edge.log_odds = found.caution.lowered(edge.log_odds);
     }
     edges
 }
@@ -117,48 +123,49 @@ fn add_hubs(edges: &mut [Edge], roles: &Roles) {
     }
 }
 
-/// A linear model is blind to most shapes, so it cannot deny what the `others` agree on. It takes proxies for links, so it
-/// can add little to them on a pair that other links connect.
-fn of_dense(dense: Lags, others: &[Opinion], is_connected: impl Fn() -> bool) -> Opinion {
-    const MOST_DISSENT: f64 = 3.0;
-    let (least, most) = extent(others.iter().map(|opinion| opinion.log_factor));
-    let most = most.max(0.0);
-    let log_factor = if dense.log_factor > most && is_connected() {
-        most - bounded(most - dense.log_factor)
-    } else {
-        dense.log_factor.max(least - MOST_DISSENT)
-    };
-    Opinion {
-        log_factor,
-        weight: OF_DENSE * (-POWER_OF_DENSE * dense.log_error_ratio.max(0.0)).exp(),
-    }
+/// What each model says of one link.
+struct Opinions {
+    equation: Opinion,
+    rbf: Option<Opinion>,
+    dense: Option<Opinion>,
+}
+
+/// The links that the dense model sees, over those that the equations see, each at prior odds of `1 / p` and with one more.
+/// A model that is blind to the shapes of this network's links says little by missing one.
+fn sensitivity_of_dense(all: &[Opinions], roles: &Roles) -> f64 {
+    let seen = |opinion: Opinion| logistic(opinion.log_factor - (roles.sources() as f64).ln());
+    let by_dense: f64 = all.iter().filter_map(|one| one.dense).map(seen).sum();
+    let by_equations: f64 = all.iter().map(|one| seen(one.equation)).sum();
+    (by_dense + 1.0) / (by_equations + 1.0)
 }
 
 impl Findings<'_> {
-    /// As half a squared t-statistic, of an edge that holds its equation's odds. Also notes what it rests on.
-    fn evidence(&self, edge: &mut Edge, fits: &[NodeFit], paths: &Paths) -> f64 {
+    fn is_dense_alone(&self) -> bool {
+        self.linear
+            .is_some_and(|linear| linear.say == SayOfLags::Alone)
+    }
+
+    /// Of an edge that holds its equation's odds. Also notes what it rests on.
+    fn opinions(&self, edge: &mut Edge, fits: &[NodeFit], paths: &Paths) -> Opinions {
         let place = fits.binary_search_by_key(&edge.target, |fit| fit.target);
         let confirmation = place
             .ok()
             .and_then(|place| fits[place].confirmation.as_ref());
         let is_in_equation = edge.link.is_some_and(|link| link.coefficient > 0.0);
         let equation = self.of_equation(edge);
-        let unasked = if is_in_equation {
-            equation.log_factor
-        } else {
-            UNASKED
+        let rbf = confirmation
+            .map(|found| self.of_rbf(found, edge.source, is_in_equation.then_some(equation)));
+        let best = rbf
+            .map_or(0.0, |rbf| rbf.log_factor)
+            .max(equation.log_factor)
+            .max(0.0);
+        let lags = self.linear.and_then(|linear| linear.lags(edge.pair()));
+        let is_leading = |lags: &Lags| {
+            self.is_dense_alone()
+                || edge.link.is_none()
+                || (!is_in_equation && lags.log_factor > best)
         };
-        let rbf = confirmation.map(|found| self.of_rbf(found, edge.source, unasked));
-        let dense = self.linear.and_then(|linear| linear.lags(edge.pair()));
-        let mut opinions = vec![equation];
-        opinions.extend(rbf);
-        let best = opinions
-            .iter()
-            .map(|opinion| opinion.log_factor)
-            .fold(0.0, f64::max);
-        let is_leading =
-            |dense: &Lags| edge.link.is_none() || (!is_in_equation && dense.log_factor > best);
-        if let Some(found) = dense.filter(is_leading).and_then(|dense| dense.found) {
+        if let Some(found) = lags.filter(is_leading).and_then(|lags| lags.found) {
             edge.rest_on(
                 Basis::Autoregression { delay: found.delay },
                 found.is_positive,
@@ -166,11 +173,39 @@ impl Findings<'_> {
         } else if !is_in_equation && rbf.is_some_and(|rbf| rbf.log_factor == best) {
             edge.basis = Basis::Rbf;
         }
-        opinions
-            .extend(dense.map(|dense| of_dense(dense, &opinions, || paths.connects(edge.pair()))));
-        let pooled = pooled(&opinions);
-        let checked = pooled - self.proxies.overstatement(edge.pair(), pooled, self.pairs);
-        EXTREMISING * checked + EVEN - self.caution.for_every_link()
+        let dense = lags.map(|lags| self.of_dense(lags, best, || paths.connects(edge.pair())));
+        Opinions {
+            equation,
+            rbf,
+            dense,
+        }
+    }
+
+    /// As half a squared t-statistic.
+    fn evidence(&self, pair: NodePair, opinions: &Opinions, sensitivity: f64) -> f64 {
+        let log_factor = match opinions.dense {
+            Some(dense) if self.is_dense_alone() => dense.log_factor,
+            dense => {
+                let mut all = vec![opinions.equation];
+                all.extend(opinions.rbf);
+                all.extend(dense.map(|dense| Opinion {
+                    weight: dense.weight * sensitivity,
+                    ..dense
+                }));
+                let pooled = pooled(&all);
+                pooled - self.proxies.overstatement(pair, pooled, self.pairs)
+            }
+        };
+        half_square(log_factor)
+    }
+
+    /// A linear model takes proxies for links, so on a pair that other links connect it adds nothing to the `best` of the others.
+    fn of_dense(&self, lags: Lags, best: f64, is_connected: impl Fn() -> bool) -> Opinion {
+        let may_be_proxy = !self.is_dense_alone() && lags.log_factor > best && is_connected();
+        Opinion {
+            log_factor: if may_be_proxy { best } else { lags.log_factor },
+            weight: OF_DENSE * (-POWER_OF_DENSE * lags.log_error_ratio.max(0.0)).exp(),
+        }
     }
 
     /// The equation's odds, less the prior that they hold.
@@ -189,19 +224,32 @@ impl Findings<'_> {
     }
 
     /// A gain counts only as far as it exceeds that of sources with no link, and as robust variances bear it out.
-    fn of_rbf(&self, confirmation: &Confirmation, source: usize, unasked: f64) -> Opinion {
+    fn of_rbf(
+        &self,
+        confirmation: &Confirmation,
+        source: usize,
+        in_equation: Option<Opinion>,
+    ) -> Opinion {
         /// Keeps the weight finite where the equation cannot foresee at all.
         const FAR_BETTER: f64 = -10.0;
         let needed = confirmation
             .sources
             .iter()
             .find(|needed| needed.source == source);
+        let unasked = in_equation.map_or(UNASKED, |equation| equation.log_factor);
         let log_factor = needed.map_or(unasked, |needed| {
             let inflation = self.caution.inflation * needed.variance_ratio.max(1.0);
             bounded(needed.log_factor - needed.gain / 2.0 * (1.0 - 1.0 / inflation))
         });
+        // Its kernel was fitted to the same pairs. So a source that the equation does without gets no more than the
+        // pseudo-Bayes factor of the two models, `-K ln(r) / 2`.
+        let on_held_out = (-(self.pairs as f64) * confirmation.log_error_ratio / 2.0).max(0.0);
         Opinion {
-            log_factor,
+            log_factor: if in_equation.is_some() {
+                log_factor
+            } else {
+                log_factor.min(on_held_out)
+            },
             weight: OF_RBF * (-POWER_OF_RBF * confirmation.log_error_ratio.max(FAR_BETTER)).exp(),
         }
     }

@@ -16,12 +16,8 @@ const KNOWN_DIRECTION: f64 = 2.0;
 /// The likelier way has the log odds that the two nodes are linked at all, up to this, so that it can pass the threshold.
 const SURELY_LINKED: f64 = 3.0;
 
-/// Each pair is given in one direction. `caution` is what every link loses.
-pub fn add_same_step(
-    table: &mut EdgeTable,
-    dependences: &BTreeMap<NodePair, Dependence>,
-    caution: f64,
-) {
+/// Each pair is given in one direction.
+pub fn add_same_step(table: &mut EdgeTable, dependences: &BTreeMap<NodePair, Dependence>) {
     /// Half the median gain of a pair that is not listed.
     const BY_CHANCE: f64 = 0.25;
     // Noise of measurement makes the two ends of any lagged link depend on each other, which says nothing of other pairs.
@@ -40,22 +36,21 @@ pub fn add_same_step(
         let log_factor = prior.log_odds(evidence) - log_prior;
         // A gain of about 1 is chance's.
         if evidence > 0.5 {
-            let at_least = (log_prior + log_factor - caution).min(SURELY_LINKED);
-            add_one(table, pair, dependence, log_prior, log_factor, at_least);
+            add_one(table, pair, dependence, log_prior, log_factor);
         }
     }
 }
 
 /// A link with the lagged odds `o` gets the log odds `ln(o + prior) + w ln B`, where `B` is the Bayes factor and `w` the
-/// chance of its direction, and the likelier gets `at_least` so much. One link explains the dependence, so the less likely rises no higher than `ln(w / (1 - w))`.
+/// chance of its direction. One link explains the dependence, so the less likely rises no higher than `ln(w / (1 - w))`.
 fn add_one(
     table: &mut EdgeTable,
     pair: NodePair,
     dependence: &Dependence,
     log_prior: f64,
     log_factor: f64,
-    at_least: f64,
 ) {
+    let at_least = (log_prior + log_factor).min(SURELY_LINKED);
     let mut ways = vec![
         (pair, dependence.direction.log_odds()),
         (pair.reversed(), -dependence.direction.log_odds()),

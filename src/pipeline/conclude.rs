@@ -14,10 +14,10 @@ use crate::data::{Observations, SteadyCounts};
 use crate::equations::Summand;
 use crate::error::{Result, some_of};
 use crate::library::{Dynamics, Library};
-use crate::network::LinearEvidence;
 use crate::network::{
     Accuracy, Basis, Caution, Findings, Network, Proxies, Truth, add_forcing, weigh,
 };
+use crate::network::{LinearEvidence, SayOfLags};
 use crate::regression::NodeFit;
 use crate::stats::{mean, median};
 use crate::terms::Driver;
@@ -51,8 +51,8 @@ pub fn conclude<'a>(
     } else {
         Proxies::default()
     };
-    let caution = Caution::new(fits, data, &proxies);
     let linear = linear_evidence(plan, config, fits, median_fit)?;
+    let caution = Caution::new(fits, data, &proxies, linear.as_ref());
     let found = Findings {
         roles: &data.roles,
         pairs: data.pairs.count(),
@@ -76,6 +76,9 @@ pub fn conclude<'a>(
         caution,
         median_fit,
         rbf_error,
+        has_no_memory: linear
+            .as_ref()
+            .is_some_and(|linear| linear.say == SayOfLags::Alone),
     });
     warnings.extend(doubts.iter().map(|doubt| doubt.message.clone()));
     warnings.extend(limits_reached(data, config, fits));

@@ -3,14 +3,15 @@
 use super::errors::with_design;
 use super::plan::Plan;
 use crate::autoregression::{
-    Autoregression, Sought, Sparse, normal_scores, scores_of_errors, shortlists,
+    Autoregression, DelayedLink, Sought, Sparse, Wanted, has_no_memory, normal_scores,
+    scores_of_errors, shortlists,
 };
 use crate::config::Config;
-use crate::data::{Observations, Pairs};
+use crate::data::{NodePair, Observations, Pairs};
 use crate::error::Result;
 use crate::library::Design;
 use crate::linalg::rows_mut;
-use crate::network::{LinearEvidence, LinkScore};
+use crate::network::{LinearEvidence, LinkScore, SayOfLags};
 use crate::regression::NodeFit;
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -46,26 +47,57 @@ pub fn linear_evidence(
     let shortlists = shortlists(&sought, &errors, pairs, &data.roles, &turns);
     // The drivers' scores hold the other nodes' later samples, so such errors are no forecast's.
     let are_forecasts = recipe.library.nuisance.drivers == 0;
-    let fit = |pairs: &Pairs, errors: &Array2<f64>| {
+    let is_memoryless = is_wanted && has_no_memory(pairs, &data.roles.targets, &likely_links(fits));
+    let fit = |pairs: &Pairs, errors: &Array2<f64>, is_compared: bool| {
+        let wanted = Wanted {
+            same_step: with_same_step,
+            log_ratios: is_compared,
+            plain_granger: is_memoryless,
+        };
         let sparse = are_forecasts.then_some(Sparse {
             sought: &sought,
             errors,
         });
-        Autoregression::fit(pairs, &data.roles, &shortlists, with_same_step, sparse)
+        Autoregression::fit(pairs, &data.roles, &shortlists, wanted, sparse)
     };
     let is_discrete = |place: usize| pairs.discrete[fits[place].target].is_some();
-    let scores = settings.normal_scores.fixed().unwrap_or(true).then(|| {
-        fit(
-            &normal_scores(pairs),
-            &scores_of_errors(&errors, is_discrete),
-        )
-    });
+    let scores = settings
+        .normal_scores
+        .fixed()
+        .unwrap_or(!is_memoryless)
+        .then(|| {
+            fit(
+                &normal_scores(pairs),
+                &scores_of_errors(&errors, is_discrete),
+                false,
+            )
+        });
+    let say = match (is_wanted, is_memoryless) {
+        (false, _) => SayOfLags::Nothing,
+        (true, false) => SayOfLags::Pooled,
+        (true, true) => SayOfLags::Alone,
+    };
     Ok(Some(LinearEvidence::new(
-        fit(pairs, &errors)?,
+        fit(pairs, &errors, true)?,
         scores.transpose()?,
         settings,
-        is_wanted,
+        say,
     )))
+}
+
+fn likely_links(fits: &[NodeFit]) -> Vec<DelayedLink> {
+    let mut links = Vec::new();
+    for fit in fits {
+        let likely = fit.links.iter().filter(|link| link.log_odds > 0.0);
+        links.extend(likely.map(|link| DelayedLink {
+            pair: NodePair {
+                source: link.source,
+                target: fit.target,
+            },
+            delay: link.term.delay(),
+        }));
+    }
+    links
 }
 
 fn sought(fit: &NodeFit, data: &Observations) -> Sought {

@@ -98,8 +98,8 @@ impl Prior {
         }
     }
 
-    /// Whether out-degrees spread more than chance allows. By chance their variance equals their mean,
-    /// with a relative standard error of `sqrt(2 / n)`.
+    /// Whether out-degrees spread more than chance allows. By chance their variance is the mean sum of their links' squared
+    /// probabilities, with a relative standard error of `sqrt(2 / n)`.
     pub fn has_clear_hubs(&self, roles: &Roles) -> bool {
         const STANDARD_ERRORS: f64 = 3.0;
         let of_sources = self
@@ -109,7 +109,9 @@ impl Prior {
             .filter(|(_, is_source)| **is_source);
         let degrees: Vec<f64> = of_sources.map(|(&degree, _)| degree).collect();
         let standard_error = (2.0 / degrees.len().max(1) as f64).sqrt();
-        deviation(&degrees).powi(2) > self.mean_degree * (1.0 + STANDARD_ERRORS * standard_error)
+        let squares: f64 = self.shares.values().map(|share| share * share).sum();
+        let by_chance = squares / degrees.len().max(1) as f64;
+        deviation(&degrees).powi(2) > by_chance * (1.0 + STANDARD_ERRORS * standard_error)
     }
 
     /// The share of a family's terms that a node is expected to have: `(found + m first) / (nodes + m) / size`.

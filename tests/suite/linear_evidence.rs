@@ -40,8 +40,15 @@ fn gaussian_links_within_a_step_pass_and_are_marked_as_of_unknown_direction() {
         rows.iter().map(unordered).collect::<BTreeSet<_>>(),
         pairs.into()
     );
+    // Both ways of each pair lead the ranking.
+    let leading = &folder.rows("o/edges.tsv")[..6];
+    assert_eq!(
+        leading.iter().map(unordered).collect::<BTreeSet<_>>().len(),
+        3
+    );
     assert!(
-        rows.iter()
+        leading
+            .iter()
             .all(|row| row[TERM].contains("direction unknown") && row[EVIDENCE] == "same_step")
     );
     assert_eq!(
@@ -65,7 +72,7 @@ fn skew_gives_such_links_their_direction() {
     assert!(
         linked_rows(&folder)
             .iter()
-            .all(|row| row[EVIDENCE] == "same_step")
+            .all(|row| row[TERM] == "(same step)" && row[EVIDENCE] == "same_step")
     );
 }
 
@@ -85,11 +92,9 @@ fn a_common_factor_makes_no_links_and_hides_none() {
                 .collect()
         });
         let folder = series(&states, 1.0);
-        folder.metrics("infer d.csv");
-        // The factor's share of the innovations has no skew, and may leave the direction unknown.
-        let mut links = folder.links();
-        links.remove("x10>x9");
-        assert_eq!(links, BTreeSet::from(["x9>x10".into()]));
+        let metrics = folder.metrics("infer d.csv");
+        assert_eq!(metrics["hidden_drivers"].as_array().unwrap().len(), 1);
+        folder.assert_links(&["x9>x10"]);
     }
 }
 
@@ -139,7 +144,7 @@ fn normal_scores_count_for_more_where_the_values_are_skewed() {
 }
 
 #[test]
-fn cells_along_a_slow_course_get_no_cycle() {
+fn cells_along_a_slow_course_get_no_cycle_and_are_doubted() {
     let mut course = [0.0; 6];
     let mut speed = [0.0; 6];
     let states = orbit(6, 2000, 11, |_, random| {
@@ -152,10 +157,29 @@ fn cells_along_a_slow_course_get_no_cycle() {
             .map(|position| position + 0.2 * normal(random))
             .collect()
     });
-    assert_eq!(
-        series(&states, 1.0).metrics("infer d.csv")["settings"]["periods"],
-        serde_json::json!([])
-    );
+    let metrics = series(&states, 1.0).metrics("infer d.csv");
+    assert_eq!(metrics["settings"]["periods"], serde_json::json!([]));
+    assert!(metrics["doubts"].to_string().contains("no_memory"));
+}
+
+#[test]
+fn links_beside_a_slow_course_are_not_taken_for_a_lack_of_memory() {
+    let course = |node: usize, step: usize| {
+        2.0 * (step as f64 / (200.0 + 40.0 * node as f64) + node as f64).sin()
+    };
+    let mut states = orbit(6, 2000, 13, |past, random| {
+        let before = ago(past, 1);
+        (0..6)
+            .map(|node| 0.4 * before[(node + 5) % 6] + normal(random))
+            .collect()
+    });
+    for (step, state) in states.iter_mut().enumerate() {
+        for (node, value) in state.iter_mut().enumerate() {
+            *value += course(node, step);
+        }
+    }
+    let metrics = series(&states, 1.0).metrics("infer d.csv");
+    assert!(!metrics["doubts"].to_string().contains("no_memory"));
 }
 
 #[test]

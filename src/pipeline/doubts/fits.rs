@@ -140,6 +140,17 @@ pub fn uneven_steps(case: Case) -> Option<Doubt> {
     })
 }
 
+pub fn no_memory(case: Case) -> Option<Doubt> {
+    case.has_no_memory.then(|| Doubt {
+        kind: DoubtKind::NoMemory,
+        message: "the samples scatter independently about a slow course, as cells ordered by pseudotime do, so single steps \
+                  show no dynamics. Links are ranked by Granger's test and by what each sample shows, and the equations describe \
+                  only the course. Read the ranking as a hint; add knockouts, or narrow data.regulators"
+            .into(),
+        nodes: vec![],
+    })
+}
+
 pub fn no_series(case: Case) -> Option<Doubt> {
     (!case.data.has_series).then(|| Doubt {
         kind: DoubtKind::NoSeries,

@@ -43,6 +43,8 @@ pub enum DoubtKind {
     UnevenSteps,
     /// A model of any shape foresees far better than the equations.
     MissingShapes,
+    /// The samples scatter independently about a slow course, as cells in pseudotime do.
+    NoMemory,
 }
 
 /// A reason not to trust the thresholded network.
@@ -68,6 +70,7 @@ pub struct Case<'a> {
     pub median_fit: Option<f64>,
     /// The median RBF model's mean square error over its equation's.
     pub rbf_error: Option<f64>,
+    pub has_no_memory: bool,
 }
 
 impl Case<'_> {
@@ -94,6 +97,7 @@ pub fn doubts(case: Case) -> Vec<Doubt> {
         fits::no_series,
         fits::bursts,
         fits::uneven_steps,
+        fits::no_memory,
     ];
     checks.iter().filter_map(|check| check(case)).collect()
 }
