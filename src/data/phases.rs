@@ -4,27 +4,27 @@ use super::Pairs;
 use crate::stats::extent;
 use std::f64::consts::{PI, TAU};
 
-/// The pairs with jumps of a whole turn removed; `None` unless the data lie within one turn and have such jumps.
+/// By which noise may widen the range of a turn.
+const NOISE_MARGIN: f64 = 0.6;
+
+/// Whether the values range from -π to π, or from 0 to 2π.
+pub(super) fn fills_one_turn(values: impl Iterator<Item = f64>) -> bool {
+    let (low, high) = extent(values);
+    [-PI, 0.0]
+        .into_iter()
+        .any(|start| (low - start).abs() + (high - start - TAU).abs() < NOISE_MARGIN)
+}
+
+/// The pairs with jumps of a whole turn removed, in each column that lies within one turn and has such jumps. `None` if none does.
 pub fn unwrap_phases(pairs: &Pairs, inputs: &[usize]) -> Option<Pairs> {
-    const NOISE_MARGIN: f64 = 0.6;
-    let phases: Vec<usize> = (0..pairs.nodes())
-        .filter(|node| !inputs.contains(node))
-        .collect();
-    let (low, high) = extent(
-        phases
-            .iter()
-            .flat_map(|&node| pairs.x.row(node).into_iter().chain(pairs.y.row(node)))
-            .copied(),
-    );
-    let jumps = |&node: &usize| {
-        pairs
-            .x
-            .row(node)
-            .iter()
-            .zip(pairs.y.row(node))
-            .any(|(x, y)| (y - x).abs() > PI)
+    let is_wrapped = |&node: &usize| {
+        let [earlier, later] = [&pairs.x, &pairs.y].map(|values| values.row(node));
+        let (low, high) = extent(earlier.iter().chain(later).copied());
+        let jumps = earlier.iter().zip(later).any(|(x, y)| (y - x).abs() > PI);
+        !inputs.contains(&node) && high - low <= TAU + NOISE_MARGIN && jumps
     };
-    if high - low > TAU + NOISE_MARGIN || !phases.iter().any(jumps) {
+    let phases: Vec<usize> = (0..pairs.nodes()).filter(is_wrapped).collect();
+    if phases.is_empty() {
         return None;
     }
     let mut unwrapped = pairs.clone();

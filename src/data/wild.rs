@@ -3,8 +3,10 @@
 //! A real shock leaves a trace in the next samples, and a real transient has large steps beside it.
 
 use super::Trajectory;
+use super::phases::fills_one_turn;
 use ndarray::ArrayView1;
 use rayon::prelude::*;
+use std::f64::consts::TAU;
 
 /// This share of a node's steps counts as ordinary, so up to a twentieth of its values may be wild.
 const ORDINARY: f64 = 0.9;
@@ -26,9 +28,13 @@ pub struct WildValue {
 /// Those of each of `nodes` in turn.
 pub fn find_wild_values(trajectories: &[Trajectory], nodes: &[usize]) -> Vec<WildValue> {
     let of_node = |&node: &usize| {
+        let values = trajectories
+            .iter()
+            .flat_map(|trajectory| trajectory.values.column(node));
+        let is_angle = fills_one_turn(values.copied());
         let all: Vec<Series> = trajectories
             .iter()
-            .map(|trajectory| Series::new(trajectory.values.column(node)))
+            .map(|trajectory| Series::new(trajectory.values.column(node), is_angle))
             .collect();
         let ordinary = ordinary_step(&all);
         let mut found = Vec::new();
@@ -77,11 +83,15 @@ struct Series {
 }
 
 impl Series {
-    fn new(column: ArrayView1<f64>) -> Self {
+    /// An angle is unwrapped, since one that lingers at the end of its range jumps to the other end and back.
+    fn new(column: ArrayView1<f64>, is_angle: bool) -> Self {
         let rows: Vec<usize> = (0..column.len())
             .filter(|&row| !column[row].is_nan())
             .collect();
-        let values: Vec<f64> = rows.iter().map(|&row| column[row]).collect();
+        let mut values: Vec<f64> = rows.iter().map(|&row| column[row]).collect();
+        for place in (1..values.len()).filter(|_| is_angle) {
+            values[place] -= TAU * ((values[place] - values[place - 1]) / TAU).round();
+        }
         let steps = values
             .windows(2)
             .map(|two| (two[1] - two[0]).abs())
