@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 from harness import koopnet, metrics, row, table
 
-BOUNDS = [0.0, 0.1, 0.5, 0.9, 0.99, float("inf")]
+BOUNDS = [tenth / 10 for tenth in range(10)] + [0.99, float("inf")]
 
 
 def judged_pairs(folder: Path, run: Path) -> pd.DataFrame:

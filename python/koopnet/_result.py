@@ -56,7 +56,7 @@ class Result:
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
-        """The `target`, `term` and `coefficient` of every term, in the data's units."""
+        """The `target`, `term`, `coefficient` and `standard_error` of every term, in the data's units."""
         return pd.DataFrame(self._run.coefficients())
 
     @cached_property
@@ -86,6 +86,8 @@ class Result:
         step: float | None = None,
         *,
         knockout: str | Iterable[str] = (),
+        ahead: float | None = None,
+        bands: bool = False,
         **settings: Any,
     ) -> pd.DataFrame:
         """Follows the equations from the start of each trajectory.
@@ -96,6 +98,8 @@ class Result:
             until: How far to go. By default as far as `start` does, or 100 steps from a single state.
             step: The time between rows.
             knockout: Nodes to hold at zero.
+            ahead: How far to go on from the end of each trajectory, in place of `until`.
+            bands: Whether to add 90% intervals, as the columns `NODE_low` and `NODE_high`.
             settings: Keys of `[data]`, for reading `start`.
 
         Returns:
@@ -108,8 +112,9 @@ class Result:
             if isinstance(given, Array):
                 given.names = self._run.names()
         knockouts = [knockout] if isinstance(knockout, str) else list(knockout)
+        scenario = {"until": until, "step": step, "knockouts": knockouts, "ahead": ahead, "bands": bands}
         with Worker() as worker:
-            columns = self._run.predict(request, until, step, knockouts, worker)
+            columns = self._run.predict(request, scenario, worker)
         _remarks.log(columns["warnings"])
         for divergence in columns["divergences"]:
             warnings.warn(divergence, RuntimeWarning, stacklevel=2)

@@ -202,6 +202,12 @@ pub struct Predict {
     /// Integrate for this long [default: the file's times, or 100 steps from a single row]
     #[arg(long, value_name = "TIME")]
     pub until: Option<f64>,
+    /// Go on from the end of each trajectory for this long
+    #[arg(long, value_name = "TIME")]
+    pub ahead: Option<f64>,
+    /// Add 90% intervals, as the columns NODE_low and NODE_high
+    #[arg(long)]
+    pub bands: bool,
     /// Time between output rows [default: the file's times, or the step of the fitted data]
     #[arg(long, value_name = "TIME")]
     pub step: Option<f64>,

@@ -31,6 +31,8 @@ pub fn predict(options: &Predict, console: &Console) -> Result<()> {
         until: options.until,
         step: options.step,
         knockouts: options.knockout.clone(),
+        ahead: options.ahead,
+        bands: options.bands,
     };
     let Forecast {
         data: predicted,

@@ -16,6 +16,8 @@ pub struct Equation {
 pub struct Summand {
     pub coefficient: f64,
     pub term: Term,
+    /// Of a fitted coefficient, given the equation's terms.
+    pub standard_error: Option<f64>,
 }
 
 impl Equation {
@@ -23,7 +25,18 @@ impl Equation {
     pub fn add(&mut self, coefficient: f64, term: Term) {
         match self.terms.iter_mut().find(|summand| summand.term == term) {
             Some(summand) => summand.coefficient += coefficient,
-            None => self.terms.push(Summand { coefficient, term }),
+            None => self.terms.push(Summand {
+                coefficient,
+                term,
+                standard_error: None,
+            }),
+        }
+    }
+
+    /// An error that is no number is left out.
+    pub fn set_standard_errors(&mut self, of_term: impl Fn(&Term) -> Option<f64>) {
+        for summand in &mut self.terms {
+            summand.standard_error = of_term(&summand.term).filter(|error| error.is_finite());
         }
     }
 
@@ -71,7 +84,10 @@ impl Equation {
     /// `present` names each node's present value.
     pub fn text(&self, names: &[String], present: &[String]) -> String {
         let mut text = String::new();
-        for Summand { coefficient, term } in &self.terms {
+        for Summand {
+            coefficient, term, ..
+        } in &self.terms
+        {
             text += match (text.is_empty(), *coefficient < 0.0) {
                 (true, false) => "",
                 (true, true) => "-",

@@ -44,6 +44,8 @@ pub struct Coefficient {
     pub term: String,
     /// In the data's units.
     pub value: f64,
+    /// Of the value, given the equation's terms. It is NaN in a run that was fitted before errors were stored.
+    pub standard_error: f64,
 }
 
 #[derive(Clone)]
@@ -100,6 +102,7 @@ pub fn coefficients(model: &Model) -> Vec<Coefficient> {
                 target,
                 term: summand.term.name(&model.nodes),
                 value: summand.coefficient,
+                standard_error: summand.standard_error.unwrap_or(f64::NAN),
             });
         }
     }

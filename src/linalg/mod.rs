@@ -3,6 +3,7 @@
 //! Every back-end call runs on one thread, and parallel work is cut into pieces of fixed size,
 //! so that results do not depend on the number of threads.
 
+mod block_tridiagonal;
 mod exponential;
 mod faer_backend;
 #[cfg(feature = "lapack")]
@@ -17,6 +18,7 @@ use faer_backend as backend;
 use lapack_backend as backend;
 
 pub use backend::NAME as BACKEND;
+pub use block_tridiagonal::{BlockCholesky, BlockRow};
 pub use exponential::exponential;
 pub use faer_backend::{Cholesky, gram, screening_product};
 pub use logarithm::{Spectrum, logarithm, logarithm_by_eigenvectors};

@@ -140,7 +140,9 @@ fn node_fits(out: &mut dyn Write, results: &Results) -> io::Result<()> {
 
 fn coefficients(out: &mut dyn Write, results: &Results) -> io::Result<()> {
     let mut table = Table::csv(out);
-    table.texts(["target", "term", "coefficient"])?.end()?;
+    table
+        .texts(["target", "term", "coefficient", "standard_error"])?
+        .end()?;
     for fit in results.fits {
         for summand in &fit.equation.terms {
             table
@@ -148,7 +150,10 @@ fn coefficients(out: &mut dyn Write, results: &Results) -> io::Result<()> {
                     &results.data.names[fit.target],
                     &summand.term.name(&results.data.names),
                 ])?
-                .numbers([summand.coefficient])?
+                .numbers([
+                    summand.coefficient,
+                    summand.standard_error.unwrap_or(f64::NAN),
+                ])?
                 .end()?;
         }
     }

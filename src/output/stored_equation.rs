@@ -13,6 +13,9 @@ pub struct StoredEquation {
 struct Summand {
     coefficient: f64,
     term: StoredTerm,
+    /// Formats 1 and 2 had none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    standard_error: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -94,6 +97,7 @@ impl From<&equations::Equation> for StoredEquation {
         let stored = |summand: &equations::Summand| Summand {
             coefficient: summand.coefficient,
             term: (&summand.term).into(),
+            standard_error: summand.standard_error,
         };
         Self {
             terms: equation.terms.iter().map(stored).collect(),
@@ -106,6 +110,7 @@ impl From<StoredEquation> for equations::Equation {
         let restored = |summand: Summand| equations::Summand {
             coefficient: summand.coefficient,
             term: summand.term.into(),
+            standard_error: summand.standard_error,
         };
         Self {
             terms: equation.terms.into_iter().map(restored).collect(),

@@ -22,6 +22,8 @@ pub struct Regressions {
     /// Where some targets' searches ended while planning.
     pub starts: BTreeMap<usize, WarmStart>,
     pub prior: Prior,
+    /// The equations and links from whole trajectories, if there are any.
+    pub refitted: Vec<NodeFit>,
 }
 
 pub struct Fitter<'a> {
@@ -39,6 +41,7 @@ impl Regressions {
             drivers: Drivers::default(),
             starts: BTreeMap::new(),
             prior: Prior::default(),
+            refitted: vec![],
         }
     }
     /// `links` are ranked for each node; with none, only its equation is found.

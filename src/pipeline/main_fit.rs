@@ -124,6 +124,10 @@ fn read_equation(
         }
     }
     equation.terms.retain(|summand| summand.coefficient != 0.0);
+    equation.set_standard_errors(|term| {
+        let index = basis.iter().position(|other| other == term)?;
+        Some(generator.leverage[index] * generator.residual_deviation[column])
+    });
     let mut links = reasons.into_links();
     attach_coefficients(&mut links, &equation);
     let held_out_fit = Some(generator.held_out_fit[column]).filter(|fit| fit.is_finite());

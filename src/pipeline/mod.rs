@@ -19,6 +19,7 @@ mod refine;
 mod results;
 mod search_counts;
 mod stopwatch;
+mod trajectories;
 
 pub use conclude::conclude;
 pub use doubts::{Doubt, DoubtKind};

@@ -3,7 +3,7 @@
 use super::fit::Regressions;
 use super::journal::Journal;
 use super::stopwatch::{Lap, Stopwatch};
-use super::{main_fit, prior, refine};
+use super::{main_fit, prior, refine, trajectories};
 use crate::auto::Auto;
 use crate::config::{Config, Recipe};
 use crate::data::Observations;
@@ -63,7 +63,8 @@ impl Planned {
         progress.start("choosing settings", 0);
         let decision =
             journal.decision(&|| selection::choose(&inputs.data, requested, progress))?;
-        let choice = decision.apply(inputs.data)?;
+        let mut choice = decision.apply(inputs.data)?;
+        let refitted = trajectories::refit(&mut choice, requested, progress)?;
         stopwatch.lap("choices");
 
         let recipe = choice.config.recipe();
@@ -76,6 +77,7 @@ impl Planned {
                 journal.field(&|| choice.estimator.estimate(&choice.data.pairs, progress))?;
             stopwatch.lap("field");
             let mut regressions = prepare_regressions(&choice, &field, &recipe, progress)?;
+            regressions.refitted = refitted;
             if choice.dynamics.scheme().path_kind() != PathKind::None {
                 stopwatch.lap("refinement");
             }
@@ -176,7 +178,11 @@ impl Plan {
                     .links_per_target(self.data.roles.targets.len());
                 regressions
                     .on(&self.data, &self.field, recipe, links)
-                    .in_batches(targets, progress, deliver)
+                    .in_batches(targets, progress, |mut fits| {
+                        fits.iter_mut()
+                            .for_each(|fit| trajectories::adopt(&regressions.refitted, fit));
+                        deliver(fits)
+                    })
             }
         }
     }

@@ -67,6 +67,10 @@ pub fn coefficients<'py>(python: Python<'py>, inference: &Inference) -> Columns<
         "coefficient",
         PyArray1::from_iter(python, terms().map(|term| term.value)),
     )?;
+    columns.set_item(
+        "standard_error",
+        PyArray1::from_iter(python, terms().map(|term| term.standard_error)),
+    )?;
     Ok(columns)
 }
 

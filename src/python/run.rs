@@ -13,6 +13,17 @@ use pyo3::types::PyDict;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+/// A [`Scenario`], as a dictionary.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Wanted {
+    until: Option<f64>,
+    step: Option<f64>,
+    knockouts: Vec<String>,
+    ahead: Option<f64>,
+    bands: bool,
+}
+
 #[pyclass(frozen, module = "koopnet._native")]
 pub struct Run {
     inference: Arc<Inference>,
@@ -82,16 +93,23 @@ impl Run {
         &self,
         python: Python<'py>,
         request: Request,
-        until: Option<f64>,
-        step: Option<f64>,
-        knockouts: Vec<String>,
+        wanted: Wanted,
         worker: Worker,
     ) -> PyResult<Bound<'py, PyDict>> {
         let settings = request.configs(&["data"])?.for_reading.data;
+        let Wanted {
+            until,
+            step,
+            knockouts,
+            ahead,
+            bands,
+        } = wanted;
         let scenario = Scenario {
             until,
             step,
             knockouts,
+            ahead,
+            bands,
         };
         let inference = Arc::clone(&self.inference);
         let (forecast, remarks) = worker.run(python, move |_| {

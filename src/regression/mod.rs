@@ -16,6 +16,7 @@ mod search;
 mod selector;
 mod settings;
 mod spec;
+mod trajectories;
 
 pub use criterion::Description;
 #[cfg(feature = "benchmarks")]
@@ -30,6 +31,7 @@ pub use prior::Prior;
 pub use problem::{Response, SparseModel, Subset, WORST_ON_STRAIGHT_PATHS, floor_share};
 pub use settings::{RegressionSettings, Solver};
 pub use spec::{RegressionSpec, Search};
+pub use trajectories::fit_trajectories;
 
 use crate::error::Result;
 use problem::{Refit, Selected};

@@ -54,6 +54,8 @@ pub struct RegressionSettings {
     pub samples: usize,
     /// Whether to learn which sources are hubs.
     pub hub_prior: bool,
+    /// Whether to fit all equations on whole trajectories, with the true states as unknowns.
+    pub whole_trajectories: Auto<bool>,
 }
 
 impl Default for RegressionSettings {
@@ -74,6 +76,7 @@ impl Default for RegressionSettings {
             l1_ratio: 1.0,
             samples: 600,
             hub_prior: true,
+            whole_trajectories: Auto::Auto,
         }
     }
 }

@@ -105,6 +105,18 @@ def test_prediction_follows_the_closed_form():
     np.testing.assert_allclose(without_a[["a", "b"]], solution(0, 2, time), atol=2e-3)
 
 
+def test_a_record_goes_on_ahead_within_its_bands():
+    noise = np.random.default_rng(3).normal(size=(2000, 2))
+    values = noise.copy()
+    for row in range(1, len(values)):
+        values[row] += 0.7 * values[row - 1]
+    result = koopnet.infer(values, names=["a", "b"], dynamics="map")
+    np.testing.assert_allclose(result.coefficients["standard_error"], np.sqrt(0.51 / 2000), rtol=0.15)
+    forecast = result.predict(values, ahead=3, bands=True)
+    assert list(forecast["time"]) == [1999, 2000, 2001, 2002]
+    assert forecast["a_high"][1] - forecast["a_low"][1] == pytest.approx(2 * 1.645, rel=0.2)
+
+
 def test_doubts_are_warnings_and_names_stay_text():
     values = np.random.default_rng(2).normal(size=(200, 2))
     frame = pd.DataFrame({"<b>a</b>": values[:, 0], "b": 2 * values[:, 0], "c": values[:, 1]})

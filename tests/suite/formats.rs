@@ -92,10 +92,14 @@ fn finished_runs_of_format_two_open_whole() {
             opened.ranking().len(),
             folder.rows(&format!("{run}/edges.tsv")).len()
         );
-        let coefficients = folder.read(&format!("{run}/coefficients.csv"));
+        // Writing them again adds a column of standard errors, which the release did not store.
+        let mut coefficients = folder.rows(&format!("{run}/coefficients.csv"));
+        coefficients
+            .iter_mut()
+            .for_each(|row| row.push(String::new()));
         folder.run(&format!("threshold {run} --top 2"));
         assert_eq!(
-            folder.read(&format!("{run}/coefficients.csv")),
+            folder.rows(&format!("{run}/coefficients.csv")),
             coefficients
         );
     }

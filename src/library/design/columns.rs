@@ -224,7 +224,10 @@ impl<'a> Design<'a> {
         } else {
             (&mut residuals, -1.0)
         };
-        for Summand { coefficient, term } in &equation.terms {
+        for Summand {
+            coefficient, term, ..
+        } in &equation.terms
+        {
             let scale = sign * coefficient * term.unit(&self.spans);
             for (index, point) in design.points.iter().enumerate() {
                 term.add_column(design.values(index, target), scale * point.weight, out);

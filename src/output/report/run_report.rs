@@ -6,9 +6,38 @@ use super::run_figures::figures;
 use super::{Page, Passage, explorer};
 use crate::error::Result;
 use crate::pipeline::{DOUBT, Results};
+use crate::stats::rounded;
 
 /// This keeps the page small at any size of network.
 const MOST_EQUATIONS: usize = 1000;
+
+fn coefficient_lines(results: &Results) -> Vec<String> {
+    const MOST_TERMS: usize = 1000;
+    let names = &results.data.names;
+    let all = results.fits.iter().flat_map(|fit| {
+        fit.equation
+            .terms
+            .iter()
+            .map(|summand| (fit.target, summand))
+    });
+    let mut lines = Vec::new();
+    for (target, summand) in all.take(MOST_TERMS + 1) {
+        let error = summand
+            .standard_error
+            .map_or(String::new(), |error| format!(" ± {}", rounded(error)));
+        let line = format!(
+            "{}: {} has {}{error}",
+            names[target],
+            summand.term.name(names),
+            rounded(summand.coefficient)
+        );
+        lines.push(label(&line, 200));
+    }
+    if let Some(beyond) = lines.get_mut(MOST_TERMS) {
+        *beyond = "The others are in coefficients.csv.".into();
+    }
+    lines
+}
 
 /// `config` is the text of `run.toml`.
 pub fn of_run(results: &Results, config: &str) -> Result<Page> {
@@ -33,6 +62,11 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
             title: "Equations",
             lines: equations,
             open: true,
+        },
+        Passage {
+            title: "Coefficients, with their standard errors",
+            lines: coefficient_lines(results),
+            open: false,
         },
         Passage {
             title: "Candidate models",

@@ -1,122 +1,56 @@
-//! Following a saved model from the first sample of each trajectory.
+//! Following a model from the first sample of one trajectory.
 
-use super::model::Model;
-use crate::data::{Dataset, NameIndex, Trajectory};
+use super::scenario::{SAME_TIME, Scenario};
+use crate::data::Trajectory;
 use crate::equations::{Equation, Integrator, Orbit};
 use crate::error::{Result, quoted, refuse, require};
 use crate::limits;
+use crate::pipeline::model::Model;
 use ndarray::Array2;
-use rayon::prelude::*;
 use std::collections::VecDeque;
 
 /// A value this many times the largest starting one has diverged.
 const DIVERGED: f64 = 1e12;
-/// Times that differ by less than this share of a step are the same.
-const SAME_TIME: f64 = 1e-9;
-
 /// Times in a file are rounded, or jitter, by up to this share of a map's step.
 const ROUNDING: f64 = 0.25;
 
-/// What to predict. By default, the values at the data's own times.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Scenario {
-    /// How far to go, from each trajectory's start.
-    pub until: Option<f64>,
-    /// The time between rows.
-    pub step: Option<f64>,
-    /// The names of nodes that are held at zero.
-    pub knockouts: Vec<String>,
+pub struct Followed {
+    pub trajectory: Trajectory,
+    pub divergence: Option<String>,
 }
 
-impl Scenario {
-    fn times(&self, given: &[f64], model: &Model) -> Result<Vec<f64>> {
-        const USUAL_STEPS: f64 = 100.0;
-        let is_only_a_start = given.len() <= model.longest_delay() + 1;
-        if !is_only_a_start && self.until.is_none() && self.step.is_none() {
-            return Ok(given.to_vec());
-        }
-        let step = self.step.unwrap_or(model.time_step);
-        let usual_span = if is_only_a_start {
-            USUAL_STEPS * step
-        } else {
-            given[given.len() - 1] - given[0]
-        };
-        let until = self.until.unwrap_or(usual_span);
-        let count = (until / step - SAME_TIME).ceil();
-        let most = limits::SAMPLES.min(limits::VALUES / model.nodes.len().max(1));
-        require!(
-            step > 0.0 && until > 0.0 && count <= most as f64,
-            "--until and --step must be above 0, and give at most {most} rows"
-        );
-        Ok((0..=count as usize)
-            .map(|index| given[0] + until.min(index as f64 * step))
-            .collect())
-    }
-}
-
-/// A model's trajectories.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Forecast {
-    /// One trajectory for each start.
-    pub data: Dataset,
-    /// A message for each trajectory that diverged, and so ends early.
-    pub divergences: Vec<String>,
-}
-
-/// Nodes with no equation, such as inputs, keep their latest value in the data. So do those that a trajectory holds.
-pub fn forecast(model: &Model, data: &Dataset, scenario: &Scenario) -> Result<Forecast> {
+/// `columns` has that of each node in the `given` data.
+pub fn follow(
+    model: &Model,
+    given: &Trajectory,
+    columns: &[usize],
+    scenario: &Scenario,
+) -> Result<Followed> {
     let knocked_out = &model.knocked_out(&scenario.knockouts)?;
-    let index = NameIndex::new(&data.names);
-    let column = |name: &String| match index.find(name) {
-        Some(column) => Ok(column),
-        None => refuse!(
-            "it has no column {}, which the model needs; add it",
-            quoted(name)
-        ),
-    };
-    let columns: Vec<usize> = model.nodes.iter().map(column).collect::<Result<_>>()?;
-    let follow = |given: &Trajectory| {
-        let is_free =
-            |node: usize| !knocked_out.contains(&node) && !given.held.contains(&columns[node]);
-        let equation = |(node, equation): (usize, &Option<Equation>)| {
-            equation.clone().filter(|_| is_free(node))
-        };
-        let equations: Vec<Option<Equation>> =
-            model.equations.iter().enumerate().map(equation).collect();
-        Follower {
-            model,
-            equations: &equations,
-            columns: &columns,
-            knocked_out,
-            given,
-        }
-        .follow(scenario)
-    };
-    let followed: Vec<Followed> = data
-        .trajectories
-        .par_iter()
-        .map(follow)
-        .collect::<Result<_>>()?;
-    let divergences = followed
-        .iter()
-        .filter_map(|one| one.divergence.clone())
-        .collect();
-    let trajectories = followed.into_iter().map(|one| one.trajectory).collect();
-    Ok(Forecast {
-        data: Dataset {
-            names: model.nodes.clone(),
-            trajectories,
-            steady: vec![],
-        },
-        divergences,
-    })
+    let is_free =
+        |node: usize| !knocked_out.contains(&node) && !given.held.contains(&columns[node]);
+    let equation =
+        |(node, equation): (usize, &Option<Equation>)| equation.clone().filter(|_| is_free(node));
+    let equations: Vec<Option<Equation>> =
+        model.equations.iter().enumerate().map(equation).collect();
+    Follower {
+        model,
+        equations: &equations,
+        columns,
+        knocked_out,
+        given,
+    }
+    .follow(scenario)
 }
 
-struct Followed {
-    trajectory: Trajectory,
-    divergence: Option<String>,
+/// Some rows of a trajectory.
+pub fn part(whole: &Trajectory, rows: std::ops::Range<usize>) -> Trajectory {
+    Trajectory {
+        label: whole.label.clone(),
+        times: whole.times[rows.clone()].to_vec(),
+        values: whole.values.slice(ndarray::s![rows, ..]).to_owned(),
+        held: whole.held.clone(),
+    }
 }
 
 /// The model beside one given trajectory.

@@ -95,7 +95,7 @@ pub struct Part {
 }
 
 #[derive(Serialize, Deserialize)]
-struct NodeFit {
+pub struct NodeFit {
     target: usize,
     equation: StoredEquation,
     links: Vec<Link>,
@@ -246,6 +246,7 @@ impl From<Pending<'_>> for Regressions {
             (start.target, WarmStart { support, noise })
         };
         Self {
+            refitted: vec![],
             steps: pending.steps.into(),
             drivers: terms::Drivers {
                 indicators: pending.drivers.witnesses,

@@ -14,6 +14,8 @@ pub struct Plan<'a> {
     grid: Option<Grid<'a>>,
     /// For each of the core's starts.
     wandering: Vec<f64>,
+    #[serde(default)]
+    refitted: Vec<v2::NodeFit>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -173,6 +175,10 @@ impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
                 places: grid.places.clone(),
                 is_approximate: grid.is_approximate,
             }),
+            refitted: match &plan.fitting {
+                Fitting::Pending(shared) => shared.refitted.iter().map(Into::into).collect(),
+                Fitting::Finished(_) => vec![],
+            },
             wandering: match &plan.fitting {
                 Fitting::Pending(shared) => shared
                     .starts
@@ -196,6 +202,7 @@ impl From<Plan<'_>> for pipeline::Plan {
             logarithms: None,
         });
         if let Fitting::Pending(shared) = &mut plan.fitting {
+            shared.refitted = stored.refitted.into_iter().map(Into::into).collect();
             for (start, wandering) in shared.starts.values_mut().zip(stored.wandering) {
                 start.noise.wandering = wandering;
             }

@@ -13,18 +13,7 @@ impl Refit<'_> {
         let library = self.problem.model.design.library;
         let mut weights = self.weights.clone();
         let constant = self.constant_if_needed(&mut weights);
-        let scale = self.rate_scale(&weights);
-        let mut equation = Equation::from_iter([(scale * constant, Term::CONSTANT)]);
-        for (coefficient, term) in self.summands_with(&weights) {
-            for part in library
-                .multiplied_out(term)
-                .terms
-                .into_iter()
-                .filter(|part| part.term != Term::CONSTANT)
-            {
-                equation.add(scale * coefficient * part.coefficient, part.term);
-            }
-        }
+        let mut equation = self.multiplied_out(&weights, constant);
         equation.terms.retain(|summand| summand.coefficient != 0.0);
         if library.origins.iter().any(|&origin| origin != 0.0) {
             self.drop_remnants(&mut equation);
@@ -36,7 +25,39 @@ impl Refit<'_> {
                 .all(|summand| summand.coefficient.is_finite()),
             "a coefficient overflows; bring the data nearer to 1"
         );
+        self.add_standard_errors(&mut equation, &weights, constant);
         Ok(equation)
+    }
+
+    pub(super) fn multiplied_out(&self, weights: &[f64], constant: f64) -> Equation {
+        let library = self.problem.model.design.library;
+        let scale = self.rate_scale(weights);
+        let mut equation = Equation::from_iter([(scale * constant, Term::CONSTANT)]);
+        for (coefficient, term) in self.summands_with(weights) {
+            let parts = library.multiplied_out(term).terms.into_iter();
+            for part in parts.filter(|part| part.term != Term::CONSTANT) {
+                equation.add(scale * coefficient * part.coefficient, part.term);
+            }
+        }
+        equation
+    }
+
+    /// What each weight adds to the equation's constant.
+    pub(super) fn shares_of_constant(&self) -> Vec<f64> {
+        let library = self.problem.model.design.library;
+        let share = |regressor: &Regressor| {
+            let Standardisation { mean, scale } = regressor.standardisation;
+            let own = library
+                .multiplied_out(&regressor.term)
+                .coefficient(&Term::CONSTANT)
+                .unwrap_or(0.0);
+            if scale > 0.0 {
+                (own - mean) / scale
+            } else {
+                0.0
+            }
+        };
+        self.regressors.iter().map(share).collect()
     }
 
     /// Multiplying centred terms out leaves remnants of what should cancel, too small for any search to take.
@@ -74,21 +95,8 @@ impl Refit<'_> {
         const PRIOR_PENALTY: f64 = 4.0;
         /// Keeps a constant that only mends discretisation error out of clean equations.
         const LEAST_VARIANCE: f64 = 1e-8;
-        let library = self.problem.model.design.library;
         let size = self.regressors.len();
-        let share = |regressor: &Regressor| {
-            let Standardisation { mean, scale } = regressor.standardisation;
-            let own = library
-                .multiplied_out(&regressor.term)
-                .coefficient(&Term::CONSTANT)
-                .unwrap_or(0.0);
-            if scale > 0.0 {
-                (own - mean) / scale
-            } else {
-                0.0
-            }
-        };
-        let combination: Vec<f64> = self.regressors.iter().map(share).collect();
+        let combination = self.shares_of_constant();
         let constant = dot(&combination, weights);
         let whitener = &self.problem.weights.whitener;
         if whitener.fixed_effects() > 0 {

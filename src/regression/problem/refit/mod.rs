@@ -1,6 +1,7 @@
 //! The least-squares coefficients of chosen terms.
 
 mod equation;
+mod standard_errors;
 
 use super::floor::rss_floor;
 use super::least_squares::LeastSquares;
