@@ -72,7 +72,7 @@ pub fn fit_trajectories(
     }
     let ends: Vec<Stage> = starts
         .into_par_iter()
-        .filter_map(|start| anneal(&record, &candidates, start, progress))
+        .filter_map(|start| anneal(&record, &candidates, start, insists, progress))
         .collect();
     let best = ends
         .into_iter()
@@ -87,10 +87,13 @@ fn anneal<'a>(
     record: &'a Record,
     candidates: &'a [Candidate],
     start: Start,
+    insists: bool,
     progress: &dyn Progress,
 ) -> Option<Stage<'a>> {
     /// A stage that is worse by so much shows that something does disturb the states.
     const CLEARLY_WORSE: f64 = 10.0;
+    /// Noise alone costs about 1 a row. If all the first terms together leave twice that, selecting among them is in vain.
+    const MORE_THAN_NOISE: f64 = 2.0;
     let members: Vec<usize> = (0..candidates.len())
         .filter(|&index| candidates[index].degree <= start.degree)
         .collect();
@@ -103,7 +106,16 @@ fn anneal<'a>(
         },
         states: record.smoothed(),
     };
-    let mut noise = start.noise;
+    let first = Collocation {
+        record,
+        noise: start.noise,
+        disturbance: DISTURBANCES[0],
+    };
+    estimate = first.descend(estimate)?;
+    if !insists && first.cost(&estimate) > MORE_THAN_NOISE * first.rows() {
+        return None;
+    }
+    let mut noise = first.noise;
     let mut best: Option<Stage> = None;
     for disturbance in DISTURBANCES {
         progress.check().ok()?;
