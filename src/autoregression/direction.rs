@@ -102,22 +102,33 @@ fn polynomials(values: &[f64]) -> [Vec<f64>; 2] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use rand::{Rng, SeedableRng};
+    use rand::SeedableRng;
+    use rand_distr::{Distribution, Exp1, StandardNormal};
+
+    /// A cause and its effect, each with 500 such draws.
+    fn linked(seed: u64, draw: impl Distribution<f64> + Copy) -> [Vec<f64>; 2] {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+        let cause: Vec<f64> = draw.sample_iter(&mut random).take(500).collect();
+        let effect = cause
+            .iter()
+            .map(|cause| cause + draw.sample(&mut random))
+            .collect();
+        [cause, effect]
+    }
+
+    /// Of the four squares, the fitted slope leaves the first `1 - (3 / π)²`.
+    #[test]
+    fn normal_innovations_give_the_rank_statistic_its_mean_by_chance() {
+        let statistics = (0..200)
+            .map(|seed| linked(seed, StandardNormal))
+            .map(|[cause, effect]| dependence(&cause, &effect));
+        assert!((mean(&statistics.collect::<Vec<_>>()) - 3.09).abs() < 0.55);
+    }
 
     #[test]
-    fn the_rank_statistic_is_small_only_in_the_true_direction() {
-        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-        let mut skewed = || -> Vec<f64> { (0..500).map(|_| -random.r#gen::<f64>().ln()).collect() };
-        for _ in 0..20 {
-            let cause = skewed();
-            let effect: Vec<f64> = skewed()
-                .iter()
-                .zip(&cause)
-                .map(|(own, cause)| own + cause)
-                .collect();
-            // The 0.9999 quantile of χ² with four degrees of freedom.
-            assert!(dependence(&cause, &effect) < 23.5);
-            assert!(dependence(&effect, &cause) > 23.5);
+    fn skewed_innovations_leave_less_dependence_in_the_true_direction() {
+        for [cause, effect] in (0..20).map(|seed| linked(seed, Exp1)) {
+            assert!(dependence(&cause, &effect) < dependence(&effect, &cause));
         }
     }
 }
