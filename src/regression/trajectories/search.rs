@@ -24,25 +24,25 @@ impl Linearised {
 }
 
 impl Collocation<'_> {
-    /// Where the linearised problem has its least cost with the subset's terms.
+    /// Where the linearised problem has its least cost with the subset's terms. All candidates were offered to it.
     fn solution<'a>(
         &self,
         about: &Linearised,
         subset: &Subset,
-        offered: &[usize],
         candidates: &'a [Candidate],
     ) -> Estimate<'a> {
-        let mut places = subset.members.clone();
-        places.sort_unstable();
+        let mut members = subset.members.clone();
+        members.sort_unstable();
         Estimate {
             states: self.states(about, subset.coefficients()),
             field: Field {
                 candidates,
-                members: places.iter().map(|&place| offered[place]).collect(),
-                coefficients: places
+
+                coefficients: members
                     .iter()
-                    .map(|&place| subset.coefficient(place))
+                    .map(|&member| subset.coefficient(member))
                     .collect(),
+                members,
             },
         }
     }
@@ -112,12 +112,8 @@ impl Collocation<'_> {
             let members = best.field.members.clone();
             let mut tried = vec![members.clone()];
             for start in [&members, &all, &simple] {
-                let proposal = self.solution(
-                    &about,
-                    &stepwise.search(about.subset(start)),
-                    &all,
-                    candidates,
-                );
+                let proposal =
+                    self.solution(&about, &stepwise.search(about.subset(start)), candidates);
                 if !tried.contains(&proposal.field.members) {
                     tried.push(proposal.field.members.clone());
                     best = self

@@ -25,7 +25,9 @@ impl Refit<'_> {
                 .all(|summand| summand.coefficient.is_finite()),
             "a coefficient overflows; bring the data nearer to 1"
         );
-        self.add_standard_errors(&mut equation, &weights, constant);
+        if self.problem.model.spec.is_final {
+            self.add_standard_errors(&mut equation, &weights, constant);
+        }
         Ok(equation)
     }
 

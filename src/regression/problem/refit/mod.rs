@@ -31,8 +31,8 @@ pub struct Refit<'a> {
     is_debiased: bool,
 }
 
-/// Solves the first `size` normal equations of a bordered Gram matrix.
-fn normal_solve(gram: &Array2<f64>, size: usize, right: &[f64]) -> Vec<f64> {
+/// The first `size` rows and columns of a bordered Gram matrix, kept regular where a column is empty or a copy.
+fn normal_matrix(gram: &Array2<f64>, size: usize) -> Array2<f64> {
     let mut matrix = gram.slice(s![..size, ..size]).to_owned();
     matrix.diag_mut().mapv_inplace(|square| {
         if square > 0.0 {
@@ -41,6 +41,12 @@ fn normal_solve(gram: &Array2<f64>, size: usize, right: &[f64]) -> Vec<f64> {
             1.0
         }
     });
+    matrix
+}
+
+/// Solves the first `size` normal equations of a bordered Gram matrix.
+fn normal_solve(gram: &Array2<f64>, size: usize, right: &[f64]) -> Vec<f64> {
+    let matrix = normal_matrix(gram, size);
     let right = ArrayView1::from(&right[..size]).insert_axis(Axis(1));
     solve(matrix, right).map_or(vec![0.0; size], |solution| solution.into_iter().collect())
 }

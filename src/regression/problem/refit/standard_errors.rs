@@ -1,9 +1,9 @@
 //! The standard errors of an equation's coefficients, by the delta method from those of the standardised weights.
 
-use super::Refit;
+use super::{Refit, normal_matrix};
 use crate::equations::Equation;
 use crate::linalg::{add_scaled, dot, row, solve};
-use ndarray::{Array1, Array2, Axis, s};
+use ndarray::{Array1, Array2, Axis};
 
 impl Refit<'_> {
     /// `sqrt(jᵀ V j)`, where `j` is the gradient of a coefficient by the weights.
@@ -46,18 +46,11 @@ impl Refit<'_> {
     fn covariance(&self, weights: &[f64], held: Option<&Vec<f64>>) -> Option<Array2<f64>> {
         let size = weights.len();
         let whitener = &self.problem.weights.whitener;
-        let mut gram = self.gram.slice(s![..size, ..size]).to_owned();
+        let mut gram = normal_matrix(&self.gram, size);
         if whitener.fixed_effects() > 0 {
             // They have absorbed the constant's column, and their mean takes its place.
             gram[[0, 0]] = dot(&whitener.scales, &whitener.scales);
         }
-        gram.diag_mut().mapv_inplace(|square| {
-            if square > 0.0 {
-                square * (1.0 + 1e-13)
-            } else {
-                1.0
-            }
-        });
         let mut inverse = solve(gram, Array2::eye(size).view())?;
         if let Some(shares) = held {
             let shares = Array1::from(shares.clone());
