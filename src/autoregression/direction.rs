@@ -2,14 +2,15 @@
 //! the one that vanishes under the other. Their ratio is used, since in measured data neither quite does.
 
 use super::lags::{Columns, Fit, Regression};
+use super::null::inflation;
 use crate::library::Design;
 use crate::linalg::dot;
 use crate::stats::{mean, scatter};
 
-/// Added to both statistics, so that two which are as small as chance makes them say nothing. Lags need more, since the
-/// error of a short autoregression leaves a trace both ways.
-const LAGS_BY_CHANCE: f64 = 16.0;
-const RANKS_BY_CHANCE: f64 = 4.0;
+/// Added to both statistics, so that two which are as small as chance makes them say nothing.
+const BY_CHANCE: f64 = 4.0;
+/// The lags of the pairwise autoregressions.
+const ORDER: usize = 2;
 /// The power of each ratio in the odds.
 const SHARPNESS: f64 = 1.5;
 
@@ -26,31 +27,43 @@ impl Direction {
     }
 }
 
-/// From `source` to `target`.
-pub fn direction(source: &Fit, target: &Fit, design: &Design) -> Direction {
-    let order = source.orders.len().min(target.orders.len()).min(2);
+/// What speaks for a link from the first node of a pair, and for one back.
+pub struct Signs {
+    gains: [f64; 2],
+    by_skew: f64,
+}
+
+/// Of each pair. The error of a short autoregression leaves a trace both ways, so all gains are divided by the
+/// inflation of the pairs' lesser ones, which should be chance's.
+pub fn directions(pairs: &[&Signs]) -> Vec<Direction> {
+    let lesser = pairs.iter().map(|signs| signs.gains[0].min(signs.gains[1]));
+    let inflation = inflation(lesser.collect(), ORDER);
+    let direction = |signs: &&Signs| Direction {
+        by_lags: log_odds(signs.gains.map(|gain| gain / inflation)),
+        by_skew: signs.by_skew,
+    };
+    pairs.iter().map(direction).collect()
+}
+
+pub fn signs(source: &Fit, target: &Fit, design: &Design) -> Signs {
+    let order = source.orders.len().min(target.orders.len()).min(ORDER);
     let [from, to] = [source, target].map(|fit| fit.shortlist.target);
-    let by_lags = log_odds(
+    let gains = [
         pairwise_gain(design, from, to, order),
         pairwise_gain(design, to, from, order),
-        LAGS_BY_CHANCE,
-    );
+    ];
     let both = source
         .innovations
         .iter()
         .zip(&target.innovations)
         .filter(|(a, b)| **a != 0.0 && **b != 0.0);
     let (cause, effect): (Vec<f64>, Vec<f64>) = both.unzip();
-    let by_skew = log_odds(
-        dependence(&effect, &cause),
-        dependence(&cause, &effect),
-        RANKS_BY_CHANCE,
-    );
-    Direction { by_lags, by_skew }
+    let by_skew = log_odds([dependence(&effect, &cause), dependence(&cause, &effect)]);
+    Signs { gains, by_skew }
 }
 
-fn log_odds(ours: f64, theirs: f64, by_chance: f64) -> f64 {
-    let log_ratio = ((ours + by_chance) / (theirs + by_chance)).ln();
+fn log_odds([ours, theirs]: [f64; 2]) -> f64 {
+    let log_ratio = ((ours + BY_CHANCE) / (theirs + BY_CHANCE)).ln();
     if log_ratio.is_finite() {
         SHARPNESS * log_ratio
     } else {

@@ -2,7 +2,7 @@
 //! given all others'. A common factor does that too, and is told apart in two ways: one that moves many nodes
 //! raises every pair's gain, and one that moves a few makes a clique whose tetrads vanish.
 
-use super::direction::{Direction, direction};
+use super::direction::{Direction, Signs, directions, signs};
 use super::lags::Fit;
 use super::null;
 use super::shortlist::{BATCH, WORK, best};
@@ -25,6 +25,14 @@ pub struct Dependence {
     pub gain: f64,
     pub is_positive: bool,
     pub direction: Direction,
+}
+
+/// A dependence whose direction waits for the other pairs.
+struct Found {
+    pair: NodePair,
+    gain: f64,
+    is_positive: bool,
+    signs: Signs,
 }
 
 /// What one node's neighbourhood shows of each neighbour.
@@ -97,26 +105,37 @@ pub fn dependences(fits: &[Fit], design: &Design) -> BTreeMap<NodePair, Dependen
             let rows = shared(node, node) * shared(other, other) / shared(node, other).max(1.0);
             let gain = gain(ours.abs().min(theirs.abs()), rows) / inflation;
             if gain > BY_CHANCE {
-                let direction = direction(&fits[other], &fits[node], design);
-                let dependence = Dependence {
-                    gain,
-                    is_positive: *ours > 0.0,
-                    direction,
-                };
                 let pair = NodePair {
                     source: fits[other].shortlist.target,
                     target: fits[node].shortlist.target,
                 };
-                found.push((pair, dependence));
+                found.push(Found {
+                    pair,
+                    gain,
+                    is_positive: *ours > 0.0,
+                    signs: signs(&fits[other], &fits[node], design),
+                });
             }
         }
         found
     };
-    sides
+    let found: Vec<Found> = sides
         .par_iter()
         .enumerate()
         .flat_map_iter(of_node)
-        .collect()
+        .collect();
+    let directions = directions(&Vec::from_iter(found.iter().map(|one| &one.signs)));
+    let oriented = |(found, direction): (&Found, Direction)| {
+        (
+            found.pair,
+            Dependence {
+                gain: found.gain,
+                is_positive: found.is_positive,
+                direction,
+            },
+        )
+    };
+    found.iter().zip(directions).map(oriented).collect()
 }
 
 /// Controls are kept clear of lagged links only, so those that pass the `penalty` within a step are left out in turns.

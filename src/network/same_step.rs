@@ -13,9 +13,6 @@ const FIRST_SHARE: f64 = 0.02;
 /// The log odds of a direction that count as knowing it.
 const KNOWN_DIRECTION: f64 = 2.0;
 
-/// The likelier way has the log odds that the two nodes are linked at all, up to this, so that it can pass the threshold.
-const SURELY_LINKED: f64 = 3.0;
-
 /// Each pair is given in one direction.
 pub fn add_same_step(table: &mut EdgeTable, dependences: &BTreeMap<NodePair, Dependence>) {
     /// Half the median gain of a pair that is not listed.
@@ -50,7 +47,6 @@ fn add_one(
     log_prior: f64,
     log_factor: f64,
 ) {
-    let at_least = (log_prior + log_factor).min(SURELY_LINKED);
     let mut ways = vec![
         (pair, dependence.direction.log_odds()),
         (pair.reversed(), -dependence.direction.log_odds()),
@@ -71,7 +67,7 @@ fn add_one(
         let raised = log_add(lagged, log_prior) + logistic(direction) * log_factor;
         let edge = table.edge(way);
         edge.log_odds = if direction >= 0.0 {
-            raised.max(lagged).max(at_least)
+            raised.max(lagged)
         } else {
             raised.min(direction).max(lagged)
         };

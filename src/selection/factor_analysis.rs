@@ -46,6 +46,20 @@ impl Factors {
         )
     }
 
+    /// How much of each series' common part is estimated from that series itself.
+    pub fn leverages(&self) -> Result<Array1<f64>> {
+        Ok((&self.loadings * &self.weights()?.t()).sum_axis(Axis(1)))
+    }
+
+    /// Whether a factor cannot be told from one of the series. Given a series of leverage `h`, what is left of it
+    /// in the others has the eigenvalue `1 / h`, and those of noise reach the `edge`.
+    pub fn is_one_series(&self, edge: f64) -> Result<bool> {
+        Ok(self
+            .leverages()?
+            .iter()
+            .any(|leverage| 1.0 / leverage < edge))
+    }
+
     /// The part of an `effect` on every series that goes through the factors. A few series may be affected
     /// directly as well, so the regression on the loadings heeds none that lies many `errors` away.
     pub fn common_part(&self, effect: ArrayView1<f64>, error: f64) -> Result<Array1<f64>> {

@@ -150,7 +150,7 @@ pub fn count_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> 
         let factors = Factors::fit(&correlations, count + 1)?;
         let now_shared = factors.loadings.dot(&factors.loadings.t());
         let added = (&now_shared - &shared) / &noise / noise.view().insert_axis(Axis(1));
-        if is_mostly_one_pair(&added) {
+        if is_mostly_one_pair(&added) || factors.is_one_series(edge)? {
             return Ok(count);
         }
         shared = now_shared;
@@ -194,9 +194,7 @@ pub fn find_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> R
         column.assign(part);
     }
     // An indicator's residual from the innovations that the others alone reveal.
-    let leverages = (&factors.loadings * &weights.t())
-        .sum_axis(Axis(1))
-        .insert_axis(Axis(1));
+    let leverages = factors.leverages()?.insert_axis(Axis(1));
     let residuals = (&map.residuals - &factors.loadings.dot(&innovations)) / (1.0 - leverages);
     // So that an innovation has a mean square of about 1.
     let scale = (pairs.count() as f64).sqrt();

@@ -19,7 +19,8 @@ use posterior::{Moments, Posterior, Test};
 
 /// With fewer pairs nothing can be learnt of a shape.
 const FEWEST_PAIRS: usize = 30;
-const MOST_SOURCES: usize = 8;
+/// The terms of any further sources stay in the model unasked, and take up what it might have explained.
+const MOST_SOURCES: usize = 20;
 /// Sources outside the equation that are asked too, in case no term has their shape.
 const RIVALS: usize = 2;
 /// The kernel is fitted on so many products, and if a source is undecided, again on so many that it finds the most promising.
@@ -163,11 +164,15 @@ impl Fitted {
         self.held_out_errors.dot(&self.held_out_errors) + rss_floor(problem)
     }
 
-    /// HC3's variance over the model's, `sum (v e / (1 - h))² / (s² sum v²)`, for the effect `v` of a shift of the coefficients.
+    /// The robust variance of the effect `v` of a shift of the coefficients, over the model's `s² sum v²`. It is the larger of
+    /// HC3's, `sum (v e / (1 - h))²`, and Newey and West's over `sqrt(K)` lags, which sees errors that drift with a slow source.
     fn variance_ratio(&self, shift: &Array1<f64>) -> f64 {
         let effect = shift.dot(&self.moments.columns);
         let scores = &effect * &self.held_out_errors;
-        let ratio = scores.dot(&scores) / (self.variance * effect.dot(&effect));
+        let width = scores.len().isqrt() + 1;
+        let sums = scores.windows(width).into_iter().map(|window| window.sum());
+        let long_run = sums.map(|sum| sum * sum).sum::<f64>() / width as f64;
+        let ratio = long_run.max(scores.dot(&scores)) / (self.variance * effect.dot(&effect));
         if ratio.is_finite() { ratio } else { 1.0 }
     }
 }
