@@ -107,6 +107,7 @@ pub mod workloads;
 pub use cli::main as command_line;
 pub use config::Config;
 pub use data::{Dataset, Experiment};
+pub use equations::Parameter;
 pub use error::{Error, Result};
 pub use inference::{Coefficient, Inference, Link, Reading, Score, infer, read};
 pub use ndarray;
@@ -123,6 +124,6 @@ pub mod settings {
     pub use crate::library::{Dynamics, LibrarySettings};
     pub use crate::likelihood::CountEffects;
     pub use crate::network::{LinkScore, NetworkSettings};
-    pub use crate::regression::{RegressionSettings, Search, Solver};
-    pub use crate::terms::{Formula, HillThreshold};
+    pub use crate::regression::{Constraint, Must, RegressionSettings, Search, Solver};
+    pub use crate::terms::{Formula, HillThreshold, TermShape};
 }

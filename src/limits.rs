@@ -22,6 +22,7 @@ pub const SWEPT_TERMS: u64 = 4_000_000_000;
 pub const EXPRESSION_DEPTH: usize = 32;
 /// Powers nest without brackets.
 pub const EXPRESSION_POWERS: usize = 100;
+pub const EXPRESSION_PARAMETERS: usize = 6;
 pub const EXPRESSION_LENGTH: usize = 500;
 pub const BENCH_CELLS: usize = 100_000;
 pub const SHARDS: usize = 1_000_000;

@@ -17,7 +17,10 @@ def series(columns: dict[str, Any]) -> pd.DataFrame:
     leading = pd.DataFrame(
         {"trajectory": np.repeat(labels, lengths), "time": np.concatenate(columns["times"])}
     )
-    return pd.concat([leading, frame], axis="columns")
+    parts = [leading, frame]
+    if columns["dates"] is not None:
+        parts.append(pd.DataFrame({"date": pd.to_datetime(np.round(columns["dates"] * 1e6), unit="us")}))
+    return pd.concat(parts, axis="columns")
 
 
 def steady_states(rows: list[Any], names: list[str]) -> pd.DataFrame | None:

@@ -20,6 +20,7 @@ from ._worker import Worker
 
 if TYPE_CHECKING:
     import networkx
+    import sympy
 
 
 class Result:
@@ -58,6 +59,12 @@ class Result:
     def coefficients(self) -> pd.DataFrame:
         """The `target`, `term`, `coefficient` and `standard_error` of every term, in the data's units."""
         return pd.DataFrame(self._run.coefficients())
+
+    @cached_property
+    def parameters(self) -> pd.DataFrame:
+        """The fitted numbers within terms, such as thresholds, with the columns of `parameters.csv`."""
+        columns = ["target", "term", "parameter", "value", "standard_error"]
+        return pd.DataFrame(self._run.parameters(), columns=columns)
 
     @cached_property
     def metrics(self) -> dict[str, Any]:
@@ -103,8 +110,8 @@ class Result:
             settings: Keys of `[data]`, for reading `start`.
 
         Returns:
-            The columns `trajectory`, `time` and one for each node. A trajectory that diverges ends early,
-            with a `RuntimeWarning`.
+            The columns `trajectory`, `time` and one for each node, and last `date` if `start` has dates.
+            A trajectory that diverges ends early, with a `RuntimeWarning`.
         """
         times = settings.pop("times", None)
         request = _request.for_inference(start, settings, times=times)
@@ -131,6 +138,22 @@ class Result:
         for link in self.edges[self.edges["linked"]].drop(columns="linked").to_dict("records"):
             graph.add_edge(link.pop("source"), link.pop("target"), **link)
         return graph
+
+    def to_latex(self) -> str:
+        """The equations as an `align*` environment."""
+        return self._run.latex()
+
+    def to_sbml(self) -> str:
+        """The equations of a flow as an SBML document. A map is refused."""
+        return self._run.sbml()
+
+    def to_sympy(self) -> "dict[str, sympy.Expr]":
+        """Each fitted node's right-hand side, in symbols named as the nodes are. It needs SymPy."""
+        try:
+            from . import _symbolic
+        except ImportError as error:
+            raise ImportError("to_sympy needs SymPy; run `pip install sympy`") from error
+        return _symbolic.expressions(self._run.expressions(), self.nodes)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a run directory, with its report. It replaces an earlier run, and nothing else."""

@@ -123,6 +123,17 @@ pub enum Command {
         after_help = "Example:\n  koopnet predict runs/study --from start.csv --until 20 --step 0.1"
     )]
     Predict(Predict),
+    /// Print a run's equations for another tool
+    #[command(
+        after_help = "Examples:\n  koopnet export runs/study --to latex\n  koopnet export runs/study --to sbml > model.xml"
+    )]
+    Export {
+        /// A finished run, or its model.json
+        run_dir: PathBuf,
+        /// The notation
+        #[arg(long, value_enum)]
+        to: Notation,
+    },
     /// Cut a run's network again, without fitting again
     #[command(
         after_help = "Examples:\n  koopnet threshold runs/study --top 100\n  koopnet threshold runs/study --set network.false_discovery_rate=0.01"
@@ -190,6 +201,14 @@ pub enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Notation {
+    /// An align* environment
+    Latex,
+    /// SBML Level 3, for a flow
+    Sbml,
 }
 
 #[derive(Args)]

@@ -4,6 +4,7 @@ mod arguments;
 mod bench;
 mod console;
 mod data;
+mod export;
 mod init;
 mod jobs;
 mod predict;
@@ -111,6 +112,7 @@ fn dispatch(command: Command, program: Vec<OsString>, console: &Console) -> Resu
             ..
         } => bench::run(&job, shard, collect, console),
         Command::Predict(options) => predict::predict(&options, console),
+        Command::Export { run_dir, to } => export::export(&run_dir, to, console),
         Command::Threshold {
             run_dir,
             threshold,

@@ -10,11 +10,7 @@ use crate::pipeline::{Forecast, Scenario, forecast};
 use std::path::Path;
 
 pub fn predict(options: &Predict, console: &Console) -> Result<()> {
-    let model = load_model(&if options.run_dir.is_file() {
-        options.run_dir.clone()
-    } else {
-        options.run_dir.join("model.json")
-    })?;
+    let model = load_model(&options.run_dir)?;
     let mut draft = Draft::default();
     draft.set(
         "data.path",

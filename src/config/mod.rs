@@ -17,7 +17,7 @@ use crate::auto::Auto;
 use crate::error::{Error, Result, require};
 use crate::input::DataSettings;
 use crate::koopman::{FieldSettings, Method};
-use crate::library::LibrarySettings;
+use crate::library::{Dynamics, LibrarySettings};
 use crate::network::NetworkSettings;
 use crate::regression::{RegressionSettings, Search};
 use crate::systems::GenerateSettings;
@@ -93,6 +93,7 @@ impl Config {
         filled.regression.check()?;
         filled.check_memory()?;
         filled.check_likelihoods()?;
+        filled.check_own_terms()?;
         require!(
             filled.regression.search != Some(Search::Anchored)
                 || filled.library.spec().widest() <= WIDEST_ANCHORED,
@@ -124,6 +125,25 @@ impl Config {
                 list.key
             );
         }
+        Ok(())
+    }
+
+    fn check_own_terms(&self) -> Result<()> {
+        let library = self.library.spec();
+        let is_constrained = !self.regression.constraints.is_empty();
+        require!(
+            self.takes_likelihoods()
+                || (library.shapes.is_empty() && library.formulas.is_empty() && !is_constrained),
+            "library.shapes, free parameters and regression.constraints take neither a numeric regression.penalty, linfa nor the main method; remove one"
+        );
+        require!(
+            !is_constrained
+                || !(library.centred
+                    || library.nuisance.fixed_effects
+                    || self.regression.spec().keep_decay
+                    || self.regression.dynamics == Some(Dynamics::Lifted)),
+            "regression.constraints are of plain terms; set library.centred, library.levels and regression.keep_decay to false, and do not ask for the dynamics \"lifted\""
+        );
         Ok(())
     }
 
@@ -167,7 +187,10 @@ impl Config {
 
     /// Whether the library is still to be chosen from the data.
     pub(crate) fn leaves_library_open(&self) -> bool {
-        self.preset.is_none() && !self.library.is_given() && self.field.method != Method::Main
+        self.preset.is_none()
+            && !self.library.is_given()
+            && self.regression.constraints.is_empty()
+            && self.field.method != Method::Main
     }
 
     /// With the other's settings that no fit depends on.

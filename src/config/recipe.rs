@@ -3,7 +3,7 @@
 use super::{Config, LimitSettings};
 use crate::koopman::Method;
 use crate::network::NetworkSpec;
-use crate::regression::RegressionSpec;
+use crate::regression::{Constraint, RegressionSpec};
 use crate::terms::LibrarySpec;
 
 #[derive(Clone, Debug)]
@@ -12,6 +12,7 @@ pub struct Recipe {
     pub method: Method,
     pub library: LibrarySpec,
     pub regression: RegressionSpec,
+    pub constraints: Vec<Constraint>,
     pub network: NetworkSpec,
     pub limits: LimitSettings,
     /// The main method's basis: the library's terms, with monomials up to `field.degree`.
@@ -22,12 +23,13 @@ pub struct Recipe {
 impl Config {
     pub(crate) fn recipe(&self) -> Recipe {
         let filled = self.with_preset(self.preset);
-        let regression = filled.regression.spec();
+        let mut regression = filled.regression.spec();
         let library = if regression.may_use_anchors() && self.field.method != Method::Main {
             filled.library.anchored_spec()
         } else {
             filled.library.spec()
         };
+        regression.fits_shapes = !(library.shapes.is_empty() && library.formulas.is_empty());
         let degree = self.field.degree.unwrap_or(library.degree.max(1));
         Recipe {
             seed: self.seed,
@@ -38,6 +40,7 @@ impl Config {
             },
             library,
             regression,
+            constraints: self.regression.constraints.clone(),
             network: self.network.spec(),
             limits: self.limits.clone(),
             is_algorithm_two: self.field.is_algorithm_two(),

@@ -1,5 +1,6 @@
 //! Named nodes and their trajectories.
 
+use super::dating::Dating;
 use super::steady::{Experiment, SteadyState};
 use crate::error::{Result, quoted, require};
 use crate::limits;
@@ -13,6 +14,8 @@ pub struct Dataset {
     pub(crate) names: Vec<String>,
     pub(crate) trajectories: Vec<Trajectory>,
     pub(crate) steady: Vec<SteadyState>,
+    /// Where the times were read from dates.
+    pub(crate) dating: Option<Dating>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -63,6 +66,7 @@ impl Dataset {
             names,
             trajectories: Vec::new(),
             steady: Vec::new(),
+            dating: None,
         })
     }
 
@@ -156,6 +160,20 @@ impl Dataset {
                 trajectory.values.view(),
             )
         })
+    }
+
+    /// If the times were read from dates: for each trajectory, the date of each row in seconds since 1970.
+    /// They differ from the times where months were given one length.
+    pub fn dates(&self) -> Option<Vec<Vec<f64>>> {
+        let dating = self.dating?;
+        let of = |trajectory: &Trajectory| {
+            trajectory
+                .times
+                .iter()
+                .map(|&time| dating.date(time).unwrap_or(f64::NAN))
+                .collect()
+        };
+        Some(self.trajectories.iter().map(of).collect())
     }
 
     pub(crate) fn push(&mut self, mut trajectory: Trajectory) -> Result<()> {

@@ -5,6 +5,7 @@ mod clock;
 mod columns;
 mod counter;
 mod dataset;
+mod dating;
 mod grid;
 mod imputation;
 mod kalman;
@@ -22,11 +23,12 @@ mod wild;
 
 pub use columns::{EVERY_COLUMN, Likelihoods, Named};
 pub use dataset::{Dataset, Trajectory, numbered_names};
+pub use dating::{Dating, MONTH, date_text};
 pub use grid::Grid;
 pub use names::NameIndex;
 pub use observations::Observations;
 pub use pairs::{Estimate, FOLDS, Imputed, Pairs, Timing, side_by_side};
-pub use phases::unwrap_phases;
+pub use phases::{unwrap_clear_angles, unwrap_phases};
 pub use preparation::{InputHold, Missing, Preparation, Transform, WildValues};
 #[cfg(any(test, feature = "benchmarks"))]
 pub use prepare::prepare;

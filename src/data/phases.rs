@@ -2,7 +2,7 @@
 
 use super::Pairs;
 use crate::stats::extent;
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 /// By which noise may widen the range of a turn.
 const NOISE_MARGIN: f64 = 0.6;
@@ -23,7 +23,30 @@ pub fn unwrap_phases(pairs: &Pairs, inputs: &[usize]) -> Option<Pairs> {
         let jumps = earlier.iter().zip(later).any(|(x, y)| (y - x).abs() > PI);
         !inputs.contains(&node) && high - low <= TAU + NOISE_MARGIN && jumps
     };
-    let phases: Vec<usize> = (0..pairs.nodes()).filter(is_wrapped).collect();
+    unwrapped(pairs, (0..pairs.nodes()).filter(is_wrapped).collect())
+}
+
+/// The same in each column that can hardly be anything but an angle: it fills a turn, and its steps are all either small or
+/// nearly a whole turn, as some are.
+pub fn unwrap_clear_angles(pairs: &Pairs, inputs: &[usize]) -> Option<Pairs> {
+    let is_angle = |&node: &usize| {
+        let steps = || {
+            pairs
+                .x
+                .row(node)
+                .into_iter()
+                .zip(pairs.y.row(node))
+                .map(|(x, y)| (y - x).abs())
+        };
+        !inputs.contains(&node)
+            && steps().all(|step| (step - PI).abs() > FRAC_PI_2)
+            && steps().any(|step| step > PI)
+            && fills_one_turn(pairs.x.row(node).into_iter().copied())
+    };
+    unwrapped(pairs, (0..pairs.nodes()).filter(is_angle).collect())
+}
+
+fn unwrapped(pairs: &Pairs, phases: Vec<usize>) -> Option<Pairs> {
     if phases.is_empty() {
         return None;
     }

@@ -4,7 +4,7 @@ mod integrate;
 
 pub use integrate::{Integrator, Orbit};
 
-use crate::terms::Term;
+use crate::terms::{Curved, Form, Slot, Term, Tree};
 
 /// The time derivative of one variable.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -18,6 +18,38 @@ pub struct Summand {
     pub term: Term,
     /// Of a fitted coefficient, given the equation's terms.
     pub standard_error: Option<f64>,
+    /// The same of each of the term's free parameters.
+    pub parameter_errors: Vec<f64>,
+}
+
+/// A fitted number within a term.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// With the node or trajectory that it is of, such as `K[glucose]`.
+    pub name: String,
+    /// In the data's units.
+    pub value: f64,
+    /// Of the value, given the equation's terms.
+    pub standard_error: f64,
+}
+
+impl Summand {
+    pub fn parameters(&self, names: &[String]) -> Vec<Parameter> {
+        let Some(curved) = self.term.curved() else {
+            return vec![];
+        };
+        let parameter = |(index, slot): (usize, Slot)| Parameter {
+            name: curved.curves[slot.curve].parameter_name(slot.place, names),
+            value: curved.parameter(slot),
+            standard_error: self
+                .parameter_errors
+                .get(index)
+                .copied()
+                .unwrap_or(f64::NAN),
+        };
+        curved.slots().enumerate().map(parameter).collect()
+    }
 }
 
 impl Equation {
@@ -29,7 +61,21 @@ impl Equation {
                 coefficient,
                 term,
                 standard_error: None,
+                parameter_errors: vec![],
             }),
+        }
+    }
+
+    /// For a coefficient that was given, and not fitted.
+    pub fn set_exactly(&mut self, term: &Term, coefficient: f64) {
+        self.add(0.0, term.clone());
+        for summand in self
+            .terms
+            .iter_mut()
+            .filter(|summand| summand.term == *term)
+        {
+            summand.coefficient = coefficient;
+            summand.standard_error = Some(0.0);
         }
     }
 
@@ -51,6 +97,38 @@ impl Equation {
     /// Of an equation with no delay.
     pub fn rate(&self, time: f64, state: &[f64]) -> f64 {
         self.value(time, |variable, _| state[variable])
+    }
+
+    /// Its terms with parameters of their own.
+    pub fn curved(&self) -> impl Iterator<Item = &Curved> {
+        self.terms
+            .iter()
+            .filter_map(|summand| summand.term.curved())
+    }
+
+    pub fn differs_by_run(&self) -> bool {
+        self.curved()
+            .flat_map(|term| &term.curves)
+            .any(|curve| curve.form == Form::ByRun)
+    }
+
+    /// With the rates of one trajectory of the record.
+    pub fn in_run(&self, trajectory: usize) -> Self {
+        let mut equation = self.clone();
+        for summand in &mut equation.terms {
+            if let Term::Curved(curved) = &mut summand.term {
+                *curved = curved.in_run(trajectory);
+            }
+        }
+        equation
+    }
+
+    pub fn tree(&self) -> Tree {
+        Tree::weighted_sum(
+            self.terms
+                .iter()
+                .map(|summand| (summand.coefficient, summand.term.tree())),
+        )
     }
 
     pub fn longest_delay(&self) -> usize {

@@ -1,6 +1,7 @@
 //! What a run found, as plain values.
 
 use super::picture::Picture;
+use crate::equations::Parameter;
 use crate::error::{Error, Result};
 use crate::network::Evidence;
 use crate::output::report::NetworkPlot;
@@ -46,6 +47,8 @@ pub struct Coefficient {
     pub value: f64,
     /// Of the value, given the equation's terms. It is NaN in a run that was fitted before errors were stored.
     pub standard_error: f64,
+    /// The fitted numbers within the term, such as a Hill function's threshold.
+    pub parameters: Vec<Parameter>,
 }
 
 #[derive(Clone)]
@@ -103,6 +106,7 @@ pub fn coefficients(model: &Model) -> Vec<Coefficient> {
                 term: summand.term.name(&model.nodes),
                 value: summand.coefficient,
                 standard_error: summand.standard_error.unwrap_or(f64::NAN),
+                parameters: summand.parameters(&model.nodes),
             });
         }
     }

@@ -14,7 +14,7 @@ use crate::config::Config;
 use crate::data::Dataset;
 use crate::error::{Result, refuse};
 use crate::network::{NetworkSettings, Truth};
-use crate::output::{Directory, Purpose};
+use crate::output::{Directory, Purpose, export};
 use crate::pipeline::{self, Doubt, Forecast, Scenario, Solved};
 use crate::progress::{Progress, Silent};
 use crate::run::{self, Loaded, Prepared, RunState};
@@ -199,6 +199,20 @@ impl Inference {
     /// Each fitted node's equation, for people to read.
     pub fn equations(&self) -> &[String] {
         &self.findings.equations
+    }
+
+    /// The equations as an `align*` environment of LaTeX.
+    pub fn latex(&self) -> String {
+        export::latex(self.model())
+    }
+
+    /// The equations of a flow as an SBML document. A map is refused.
+    pub fn sbml(&self) -> Result<String> {
+        export::sbml(self.model())
+    }
+
+    pub(crate) fn model(&self) -> &pipeline::Model {
+        &self.findings.model
     }
 
     /// The estimated vector field: a row for each sample that starts a pair, and a column for each node.

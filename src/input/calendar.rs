@@ -147,7 +147,7 @@ impl Calendar {
         table: &Table,
         settings: &DataSettings,
         notes: &mut Vec<String>,
-    ) -> Result<Vec<f64>> {
+    ) -> Result<time::Times> {
         let dates = self.dates(table, settings)?;
         let part = |row: usize, part: Part| {
             self.0

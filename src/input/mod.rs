@@ -40,12 +40,13 @@ pub use text::read_text;
 #[cfg(feature = "python")]
 pub use {formats::Meaning, memory::GivenTable};
 
-use crate::data::{Dataset, Trajectory};
+use crate::data::{Dataset, Dating, Trajectory};
 use crate::error::{Error, Result, require};
 use grid::check_size;
 use layouts::Samples;
 use names::same_nodes;
 use ndarray::Axis;
+use std::mem::discriminant;
 use std::path::Path;
 
 /// The data, and how they were understood.
@@ -74,11 +75,13 @@ pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
     );
     let mut whole = None::<Dataset>;
     let mut layouts = vec![];
+    let mut datings = vec![];
     let mut warnings = vec![];
     for path in &paths {
         let mut notes = vec![];
         let samples = read_samples(path, settings, &mut notes)?;
         layouts.push(samples.layout);
+        datings.push(samples.dating);
         let names = samples.names.clone();
         let trajectories = match &settings.next_path {
             Some(next) => assemble::snapshot_pairs(
@@ -106,6 +109,13 @@ pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
     let series = whole
         .map(|data| assemble::merge_replicates(data, settings.replicates))
         .transpose()?;
+    let is_alike = |dating: &Dating| {
+        datings
+            .iter()
+            .all(|other| other.is_some_and(|other| discriminant(&other) == discriminant(dating)))
+    };
+    let dating = datings.first().copied().flatten().filter(is_alike);
+    let series = series.map(|data| Dataset { dating, ..data });
     let data = add_steady_states(series, settings, &mut warnings)?;
     Ok(Reading {
         data: data.ok_or_else(|| {

@@ -42,7 +42,7 @@ impl TimeColumns {
         table: &Table,
         settings: &DataSettings,
         notes: &mut Vec<String>,
-    ) -> Result<Vec<f64>> {
+    ) -> Result<time::Times> {
         match self {
             Self::Single(column) => table.time_column(*column).times(settings, notes),
             Self::Split(calendar) => calendar.times(table, settings, notes),

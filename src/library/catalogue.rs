@@ -4,8 +4,11 @@ use super::effort::Effort;
 use crate::data::{Pairs, Roles};
 use crate::equations::Equation;
 use crate::error::Result;
-use crate::terms::{self, Family, LibrarySpec, Numbering, Offer, Section, Term, rank};
+use crate::terms::{
+    self, Family, Formula, LibrarySpec, Numbering, Offer, Section, Term, TermShape, rank,
+};
 use std::ops::Range;
+use std::sync::Arc;
 
 pub type TermId = u64;
 
@@ -17,8 +20,9 @@ pub struct Block {
 }
 
 /// All terms but the constant, which every equation gets.
+#[derive(Clone)]
 pub struct Library {
-    pub(super) blocks: Vec<Block>,
+    pub(super) blocks: Arc<[Block]>,
     pub(super) variables: usize,
     /// Where each variable's monomials are measured from.
     pub origins: Vec<f64>,
@@ -27,7 +31,12 @@ pub struct Library {
     /// Whether each trajectory has a fixed effect.
     pub fixed_effects: bool,
     /// Their sections are in the blocks.
-    pub families: Vec<Family>,
+    pub families: Arc<[Family]>,
+    /// What a node may make terms of its own from.
+    pub shapes: Vec<TermShape>,
+    pub formulas: Vec<Formula>,
+    /// Such terms, of the one node that this copy is for. They are numbered after all others, and are in no family.
+    own: Vec<Term>,
     pub(super) effort: Effort,
 }
 
@@ -56,13 +65,20 @@ impl Block {
     }
 
     /// Its numbers that might stand for a term of these variables.
-    fn candidates(&self, variables: &[usize]) -> Range<TermId> {
+    fn candidates(&self, variables: &[usize], nodes: usize) -> Range<TermId> {
         let offset = match (&self.section.numbering, variables) {
             (Numbering::Nuisances | Numbering::Trajectories, []) => return self.ids.clone(),
-            (Numbering::Products(powers), _) if powers.len() == variables.len() => {
+            (Numbering::Products(powers), _)
+                if powers.len() == variables.len() && variables.is_sorted() =>
+            {
                 rank(variables.iter().copied())
             }
             (Numbering::Sources(_), [source, ..]) => *source as TermId,
+            (Numbering::Pairs, [first, second]) if first < second => {
+                rank(variables.iter().copied())
+            }
+            (Numbering::OrderedPairs, [first, second]) => (first * nodes + second) as TermId,
+            (Numbering::OrderedPairs, [only]) => (only * nodes + only) as TermId,
             _ => return 0..0,
         };
         let id = self.ids.start + offset;
@@ -97,17 +113,41 @@ impl Library {
             }
         }
         Ok(Self {
-            blocks,
+            blocks: blocks.into(),
             variables: pairs.nodes(),
             origins: pairs.x.rows().into_iter().map(origin).collect(),
             smoothing: spec.smoothing,
             delays: spec.delays,
             fixed_effects: spec.nuisance.fixed_effects,
-            families,
+            families: families.into(),
+            shapes: spec.shapes.clone(),
+            formulas: spec.formulas.clone(),
+            own: vec![],
             effort: Effort::new(spec, roles.sources(), pairs.count()),
         })
     }
 
+    pub fn has_curves(&self) -> bool {
+        !(self.shapes.is_empty() && self.formulas.is_empty() && self.own.is_empty())
+    }
+
+    pub fn with_own(&self, own: Vec<Term>) -> Self {
+        Self {
+            own,
+            ..self.clone()
+        }
+    }
+
+    pub fn own_ids(&self) -> Range<TermId> {
+        self.len()..self.len() + self.own.len() as TermId
+    }
+
+    /// The node's own term with this number, if it is one.
+    pub fn own(&self, id: TermId) -> Option<&Term> {
+        self.own.get(id.checked_sub(self.len())? as usize)
+    }
+
+    /// Without a node's own terms.
     pub fn len(&self) -> TermId {
         self.blocks.last().map_or(0, |block| block.ids.end)
     }
@@ -122,17 +162,25 @@ impl Library {
 
     /// The term with this number in the equation of `target`.
     pub fn term(&self, id: TermId, target: usize) -> Term {
-        self.block(id).term(id, target)
+        self.own(id)
+            .cloned()
+            .unwrap_or_else(|| self.block(id).term(id, target))
     }
 
     /// The number of a term, if the library has it.
     pub fn find(&self, term: &Term, target: usize) -> Option<TermId> {
-        let variables = term.variables();
-        self.blocks.iter().find_map(|block| {
-            block
-                .candidates(&variables)
-                .find(|&id| block.term(id, target) == *term)
-        })
+        if term.curved().is_some() {
+            return self.own_ids().find(|&id| self.own(id) == Some(term));
+        }
+        self.of_variables(&term.variables())
+            .find(|&id| self.term(id, target) == *term)
+    }
+
+    /// The numbers that might stand for a term of these variables.
+    pub(super) fn of_variables(&self, variables: &[usize]) -> impl Iterator<Item = TermId> {
+        self.blocks
+            .iter()
+            .flat_map(move |block| block.candidates(variables, self.variables))
     }
 
     /// Every nuisance, and a term of each other section.
@@ -200,14 +248,14 @@ impl Library {
     }
 
     pub fn is_perturbation(&self, id: TermId) -> bool {
-        matches!(self.block(id).section.numbering, Numbering::Trajectories)
+        id < self.len() && matches!(self.block(id).section.numbering, Numbering::Trajectories)
     }
 
     /// Whether the term may appear in the equation of `target`.
     pub fn allows(&self, id: TermId, target: usize, roles: &Roles) -> bool {
-        let block = self.block(id);
-        let variables = block.term(id, target).variables();
-        !(block.section.is_pairwise() && variables[0] == target)
+        let variables = self.term(id, target).variables();
+        let is_pairwise = id < self.len() && self.block(id).section.is_pairwise();
+        !(is_pairwise && variables[0] == target)
             && variables.iter().all(|&v| roles.allows(v, target))
     }
 }

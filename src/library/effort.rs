@@ -85,7 +85,12 @@ impl Effort {
         (affordable as usize).clamp(FEWEST_ANCHORS, MOST_ANCHORS)
     }
 
-    /// How many of those it also tries in twos, of which `m` anchors make about `m² / 2`.
+    /// How many a round can try if it tries none in twos.
+    pub fn lone_anchors(&self) -> usize {
+        (ROUND_WORK / self.of_anchors(1, 0)) as usize
+    }
+
+    /// How many of an ordinary round's it also tries in twos, of which `m` anchors make about `m² / 2`.
     pub fn paired_anchors(&self) -> usize {
         if self.widest < 3 {
             return 0;

@@ -4,6 +4,7 @@ mod catalogue;
 mod design;
 mod dynamics;
 mod effort;
+mod names;
 mod screening;
 mod settings;
 mod size;

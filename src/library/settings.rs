@@ -4,7 +4,7 @@ use crate::auto::Auto;
 use crate::error::{Result, require};
 use crate::limits;
 use crate::terms::{Formula, Wave};
-use crate::terms::{HillThreshold, LibrarySpec, Nuisance};
+use crate::terms::{HillThreshold, LibrarySpec, Nuisance, TermShape};
 use serde::{Deserialize, Serialize};
 
 /// Libraries beyond these take hours on a laptop, when they are swept in full and when they are searched by anchors.
@@ -48,6 +48,10 @@ pub struct LibrarySettings {
     pub smoothing: Option<f64>,
     /// A larger library is refused.
     pub max_terms: Option<u64>,
+    /// The kinds of term with parameters of their own that may replace others.
+    pub shapes: Option<Vec<TermShape>>,
+    /// How many samples before the present one a product of two values may use.
+    pub product_delays: Option<usize>,
 }
 
 impl LibrarySettings {
@@ -73,8 +77,14 @@ impl LibrarySettings {
         );
         require!(
             spec.delays <= limits::DELAY,
-            "library.delays is over the limit of {}",
+            "library.delays or library.product_delays is over the limit of {}",
             limits::DELAY
+        );
+        require!(
+            self.delays
+                .fixed()
+                .is_none_or(|delays| delays >= spec.product_delays),
+            "library.product_delays is above library.delays; lower it"
         );
         let Nuisance {
             trend,
@@ -141,12 +151,16 @@ impl LibrarySettings {
     pub(crate) fn settled(&self) -> Self {
         let LibrarySpec {
             centred,
+            shapes,
+            product_delays,
             delays,
             nuisance,
             ..
         } = self.spec();
         Self {
             centred: Some(centred),
+            shapes: Some(shapes),
+            product_delays: Some(product_delays),
             delays: Auto::Fixed(delays),
             trend: Some(nuisance.trend),
             periods: Some(nuisance.periods),
@@ -176,6 +190,12 @@ impl LibrarySettings {
         } else {
             1
         };
+        let (formulas, expressions) = self
+            .expressions
+            .iter()
+            .cloned()
+            .partition(Formula::has_parameters);
+        let product_delays = self.product_delays.unwrap_or(0);
         LibrarySpec {
             degree: self.degree.unwrap_or(usual_degree),
             max_variables: self.max_variables.unwrap_or(u32::MAX),
@@ -188,8 +208,11 @@ impl LibrarySettings {
             },
             hill,
             hill_threshold: self.hill_threshold,
-            expressions: self.expressions.clone(),
-            delays: self.delays.fixed().unwrap_or(0),
+            expressions,
+            formulas,
+            shapes: self.shapes.clone().unwrap_or_default(),
+            delays: self.delays.fixed().unwrap_or(0).max(product_delays),
+            product_delays,
             nuisance: Nuisance {
                 trend: self.trend.unwrap_or(0),
                 periods: self.periods.clone().unwrap_or_default(),

@@ -14,7 +14,7 @@ pub enum Purpose {
     Prediction,
 }
 
-const RUN_ENTRIES: [&str; 18] = [
+const RUN_ENTRIES: [&str; 19] = [
     "metrics.json",
     "edges.tsv",
     "edges.parquet",
@@ -24,6 +24,7 @@ const RUN_ENTRIES: [&str; 18] = [
     "nodes.txt",
     "node_fit.csv",
     "coefficients.csv",
+    "parameters.csv",
     "equations.txt",
     "field.csv",
     "model.json",

@@ -114,7 +114,7 @@ pub fn matrix_market(out: &mut dyn Write, results: &Results) -> Result<()> {
     Ok(())
 }
 
-fn xml(text: &str) -> String {
+pub(super) fn xml(text: &str) -> String {
     let escaped = [
         ("&", "&amp;"),
         ("<", "&lt;"),

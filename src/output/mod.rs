@@ -2,11 +2,13 @@
 
 mod atomic;
 mod directory;
+pub mod export;
 mod graph_files;
 mod model_file;
 mod parquet;
 pub mod report;
 mod run_files;
+mod stored_curve;
 mod stored_equation;
 mod stored_likelihood;
 mod tables;

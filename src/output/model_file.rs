@@ -73,11 +73,17 @@ impl From<ModelFile> for Model {
     }
 }
 
+/// From a run directory, or from its `model.json`.
 pub fn load_model(path: &Path) -> Result<Model> {
     #[derive(Deserialize)]
     struct Version {
         format_version: u32,
     }
+    let path = &if path.is_file() {
+        path.to_owned()
+    } else {
+        path.join("model.json")
+    };
     let bytes = std::fs::read(path).map_err(|cause| Error::unreadable(path, cause))?;
     let unreadable = |cause| Error::unreadable(path, cause);
     let version: Version = serde_json::from_slice(&bytes).map_err(unreadable)?;

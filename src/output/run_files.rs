@@ -29,7 +29,7 @@ struct MetricsFile<'a> {
 type Writer = fn(&mut (dyn Write + Send), &Results) -> io::Result<()>;
 
 pub fn write_run(directory: &Directory, results: &Results, provenance: Provenance) -> Result<()> {
-    let writers: [(&str, Writer); 11] = [
+    let writers: [(&str, Writer); 12] = [
         ("edges.tsv", |out, results| graph_files::edges(out, results)),
         ("edges.parquet", graph_files::parquet),
         ("edges_dream.tsv", |out, results| {
@@ -51,6 +51,7 @@ pub fn write_run(directory: &Directory, results: &Results, provenance: Provenanc
         ("coefficients.csv", |out, results| {
             coefficients(out, results)
         }),
+        ("parameters.csv", |out, results| parameters(out, results)),
         ("equations.txt", |out, results| {
             for line in results.equations() {
                 writeln!(out, "{line}")?;
@@ -155,6 +156,29 @@ fn coefficients(out: &mut dyn Write, results: &Results) -> io::Result<()> {
                     summand.standard_error.unwrap_or(f64::NAN),
                 ])?
                 .end()?;
+        }
+    }
+    Ok(())
+}
+
+fn parameters(out: &mut dyn Write, results: &Results) -> io::Result<()> {
+    let names = &results.data.names;
+    let mut table = Table::csv(out);
+    table
+        .texts(["target", "term", "parameter", "value", "standard_error"])?
+        .end()?;
+    for fit in results.fits {
+        for summand in &fit.equation.terms {
+            for parameter in summand.parameters(names) {
+                table
+                    .texts([
+                        &names[fit.target],
+                        &summand.term.name(names),
+                        &parameter.name,
+                    ])?
+                    .numbers([parameter.value, parameter.standard_error])?
+                    .end()?;
+            }
         }
     }
     Ok(())

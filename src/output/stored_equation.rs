@@ -1,5 +1,6 @@
 //! Equations as `model.json` and the checkpoints hold them. Variants may be added, but never changed.
 
+use super::stored_curve::StoredCurve;
 use crate::equations;
 use crate::terms::{self as working, Formula};
 use serde::{Deserialize, Serialize};
@@ -16,6 +17,8 @@ struct Summand {
     /// Formats 1 and 2 had none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     standard_error: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    parameter_errors: Vec<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -65,6 +68,14 @@ pub enum StoredTerm {
     Jump {
         time: f64,
     },
+    DelayedProduct {
+        variables: [usize; 2],
+        delays: [usize; 2],
+    },
+    Curved {
+        base: Box<StoredTerm>,
+        curves: Vec<StoredCurve>,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -97,6 +108,7 @@ impl From<&equations::Equation> for StoredEquation {
         let stored = |summand: &equations::Summand| Summand {
             coefficient: summand.coefficient,
             term: (&summand.term).into(),
+            parameter_errors: summand.parameter_errors.clone(),
             standard_error: summand.standard_error,
         };
         Self {
@@ -110,6 +122,7 @@ impl From<StoredEquation> for equations::Equation {
         let restored = |summand: Summand| equations::Summand {
             coefficient: summand.coefficient,
             term: summand.term.into(),
+            parameter_errors: summand.parameter_errors,
             standard_error: summand.standard_error,
         };
         Self {
@@ -123,6 +136,14 @@ impl From<&working::Term> for StoredTerm {
         use working::Term;
         match *term {
             Term::Constant(_) => Self::Constant,
+            Term::DelayedProduct(working::DelayedProduct(factors)) => Self::DelayedProduct {
+                variables: factors.map(|factor| factor.variable),
+                delays: factors.map(|factor| factor.delay),
+            },
+            Term::Curved(ref curved) => Self::Curved {
+                base: Box::new((&*curved.base).into()),
+                curves: curved.curves.iter().cloned().map(StoredCurve).collect(),
+            },
             Term::Monomial(working::Monomial(ref factors)) => Self::Monomial(
                 factors
                     .iter()
@@ -198,6 +219,18 @@ impl From<StoredTerm> for working::Term {
     fn from(term: StoredTerm) -> Self {
         match term {
             StoredTerm::Constant => Self::CONSTANT,
+            StoredTerm::DelayedProduct { variables, delays } => {
+                let mut factors = [0, 1].map(|place| working::Lagged {
+                    variable: variables[place],
+                    delay: delays[place],
+                });
+                factors.sort_by_key(|factor| factor.delay);
+                Self::DelayedProduct(working::DelayedProduct(factors))
+            }
+            StoredTerm::Curved { base, curves } => Self::Curved(working::Curved {
+                base: Box::new((*base).into()),
+                curves: curves.into_iter().map(|stored| stored.0).collect(),
+            }),
             StoredTerm::Monomial(powers) => Self::monomial(powers),
             StoredTerm::Hill {
                 variable,

@@ -1,6 +1,6 @@
 //! Delimited text in which users' names stay text.
 
-use crate::data::{Dataset, Experiment};
+use crate::data::{Dataset, Experiment, date_text};
 use crate::input::escape_formula;
 use crate::network::Truth;
 use std::io::{Result, Write};
@@ -76,18 +76,33 @@ impl<'a> Table<'a> {
     }
 }
 
+/// Where the times were dates, those come back in a last column.
 pub fn write_dataset(out: &mut dyn Write, data: &Dataset) -> Result<()> {
+    const DAY: f64 = 86_400.0;
+    let dates = data.dates();
+    let has_clock = dates
+        .iter()
+        .flatten()
+        .flatten()
+        .any(|date| date % DAY != 0.0);
     let mut table = Table::csv(out);
     table
         .texts(["trajectory", "time"])?
         .texts(&data.names)?
+        .texts(dates.iter().map(|_| "date"))?
         .end()?;
-    for trajectory in &data.trajectories {
-        for (&time, values) in trajectory.times.iter().zip(trajectory.values.rows()) {
+    for (place, trajectory) in data.trajectories.iter().enumerate() {
+        for (row, values) in trajectory.values.rows().into_iter().enumerate() {
             table
                 .text(&trajectory.label)?
-                .numbers([time])?
-                .numbers(values.iter().copied())?
+                .numbers([trajectory.times[row]])?
+                .numbers(values.iter().copied())?;
+            table
+                .texts(
+                    dates
+                        .iter()
+                        .map(|dates| date_text(dates[place][row], has_clock)),
+                )?
                 .end()?;
         }
     }

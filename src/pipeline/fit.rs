@@ -102,11 +102,16 @@ impl Fitter<'_> {
                 .with_drivers(&self.shared.drivers)
                 .watched_by(progress)
         });
+        let mut rules =
+            regression::rules(&self.recipe.constraints, &library, roles, &self.data.names)?;
         let turns = Turns::new(self.recipe.seed, &self.data.names);
         for batch in targets.chunks(budget.batch) {
             let responses: Vec<Response> = batch
                 .iter()
-                .map(|&target| self.response(target, &turns))
+                .map(|&target| Response {
+                    rules: rules.remove(&target).unwrap_or_default(),
+                    ..self.response(target, &turns)
+                })
                 .collect();
             deliver(match joint.as_ref().zip(joint_design.as_ref()) {
                 Some((joint, design)) => self.fit_jointly(model, responses, joint, design)?,
@@ -164,6 +169,7 @@ impl Fitter<'_> {
             target,
             controls: turns.after(target).take(CONTROLS).collect(),
             values,
+            rules: vec![],
             start: self.shared.starts.get(&target).cloned().unwrap_or_default(),
             seed: crate::random::rank(self.recipe.seed, &self.data.names[target]),
         }

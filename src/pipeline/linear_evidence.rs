@@ -94,7 +94,7 @@ fn likely_links(fits: &[NodeFit]) -> Vec<DelayedLink> {
                 source: link.source,
                 target: fit.target,
             },
-            delay: link.term.delay(),
+            delay: link.term.delay_of(link.source),
         }));
     }
     links

@@ -55,7 +55,7 @@ impl Results<'_> {
 
     /// How long before the present sample the leading term reads its source, in the data's time.
     pub fn delay(&self, edge: &Edge) -> f64 {
-        let samples = term(edge).map_or(0, |term| term.delay());
+        let samples = term(edge).map_or(0, |term| term.delay_of(edge.source));
         // Steps are differences of rounded times, and their last digits mean nothing.
         format!("{:.9e}", samples as f64 * self.usual_step)
             .parse()

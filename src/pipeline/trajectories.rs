@@ -4,10 +4,12 @@ use crate::auto::Auto;
 use crate::config::Config;
 use crate::error::{Result, refuse, require};
 use crate::library::{Design, Dynamics, Library, StepModel};
-use crate::progress::Progress;
-use crate::regression::{NodeFit, fit_trajectories};
+use crate::progress::{Progress, Silent};
+use crate::regression::{
+    self, NodeFit, Prior, RegressionSpec, Response, SparseModel, fit_trajectories,
+};
 use crate::selection::Choice;
-use crate::terms::{LibrarySpec, Nuisance};
+use crate::terms::{LibrarySpec, Nuisance, TermShape};
 
 /// Of steps, nodes and the square of all nodes' terms, which is the work of one linearisation. The first takes seconds in all.
 const AFFORDABLE: f64 = 1e9;
@@ -17,7 +19,7 @@ const KEY: &str = "regression.whole_trajectories = true";
 /// What it needs and lacks, if anything.
 fn obstacle(choice: &Choice, requested: &Config) -> Option<&'static str> {
     let asked = requested.recipe().library;
-    let regression = choice.config.recipe().regression;
+    let regression = regression_of(choice);
     let data = &choice.data;
     let pairs = &data.pairs;
     let may_be_a_flow = requested
@@ -44,6 +46,10 @@ fn obstacle(choice: &Choice, requested: &Config) -> Option<&'static str> {
         (
             data.roles.targets.len() == pairs.nodes(),
             "every column to be a target",
+        ),
+        (
+            requested.regression.constraints.is_empty(),
+            "no regression.constraints",
         ),
         (
             pairs.discrete.iter().all(Option::is_none),
@@ -75,9 +81,16 @@ pub fn refit(
         Some(_) => return Ok(vec![]),
         None => {}
     }
+    let shapes = choice.config.recipe().library.shapes;
     let spec = LibrarySpec {
         centred: false,
+        // The joint fit has one field for all times and trajectories.
+        shapes: shapes
+            .into_iter()
+            .filter(|shape| ![TermShape::RateByRun, TermShape::RateStep].contains(shape))
+            .collect(),
         delays: 0,
+        product_delays: 0,
         nuisance: Nuisance::default(),
         ..choice.config.recipe().library
     };
@@ -93,9 +106,17 @@ pub fn refit(
     }
     let library = Library::new(&spec, pairs, roles)?;
     let steps = StepModel::at_samples(Dynamics::Rates);
+    let guess = || {
+        let is_wanted = regression_of(choice).fits_shapes && !insists;
+        is_wanted
+            .then(|| on_single_steps(choice, &library, progress).ok())
+            .flatten()
+            .unwrap_or_default()
+    };
     let fits = fit_trajectories(
         &Design::new(&library, pairs, roles, &steps),
         insists,
+        guess,
         progress,
     );
     progress.check()?;
@@ -103,10 +124,53 @@ pub fn refit(
         fits.is_some() || !insists,
         "{KEY} found no solution: the trajectories are too short, or have no noise; remove it"
     );
-    if fits.is_some() {
-        make_a_plain_flow(choice);
+    let Some(fits) = fits else { return Ok(vec![]) };
+    make_a_plain_flow(choice);
+    // It holds a curve's parameters fixed, so it could give neither their best values nor their errors.
+    let has_parameters = |fit: &NodeFit| {
+        fit.equation
+            .curved()
+            .any(|term| term.slots().next().is_some())
+    };
+    if fits.iter().any(has_parameters) {
+        choice
+            .reasons
+            .push("equations: whole trajectories then showed a flow with curves of its own".into());
+        return Ok(vec![]);
     }
-    Ok(fits.unwrap_or_default())
+    choice.reasons.push(
+        "equations: a flow was then fitted on whole trajectories, with the true states as unknowns"
+            .into(),
+    );
+    Ok(fits)
+}
+
+fn regression_of(choice: &Choice) -> RegressionSpec {
+    choice.config.recipe().regression
+}
+
+/// A quick flow along straight paths.
+fn on_single_steps(
+    choice: &Choice,
+    library: &Library,
+    progress: &dyn Progress,
+) -> Result<Vec<NodeFit>> {
+    let (pairs, roles) = (&choice.data.pairs, &choice.data.roles);
+    let steps = StepModel::flow(pairs.midpoints());
+    let design = Design::new(library, pairs, roles, &steps).watched_by(progress);
+    let model = SparseModel {
+        design: &design,
+        spec: &regression_of(choice).quick(),
+        prior: &Prior::default(),
+        links: 0,
+        progress: &Silent,
+    };
+    let response = |&target: &usize| Response {
+        target,
+        values: steps.response(pairs, target),
+        ..Response::default()
+    };
+    regression::fit(model, &Vec::from_iter(roles.targets.iter().map(response)))
 }
 
 fn make_a_plain_flow(choice: &mut Choice) {
@@ -115,15 +179,12 @@ fn make_a_plain_flow(choice: &mut Choice) {
     choice.config.regression.refine = None;
     let library = &mut choice.config.library;
     library.delays = Auto::Fixed(0);
+    library.product_delays = Some(0);
     library.trend = Some(0);
     library.periods = Some(vec![]);
     library.jumps = Some(vec![]);
     library.levels = Some(false);
     library.drivers = Some(0);
-    choice.reasons.push(
-        "equations: a flow was then fitted on whole trajectories, with the true states as unknowns"
-            .into(),
-    );
 }
 
 /// The checks stay those of the node's single steps.

@@ -74,11 +74,31 @@ pub fn coefficients<'py>(python: Python<'py>, inference: &Inference) -> Columns<
     Ok(columns)
 }
 
+pub fn parameters<'py>(python: Python<'py>, inference: &Inference) -> PyResult<Bound<'py, PyList>> {
+    let rows = PyList::empty(python);
+    for term in inference.coefficients() {
+        for parameter in &term.parameters {
+            rows.append((
+                &inference.names()[term.target],
+                &term.term,
+                &parameter.name,
+                parameter.value,
+                parameter.standard_error,
+            ))?;
+        }
+    }
+    Ok(rows)
+}
+
 /// The `names`, and for each trajectory its label, its times and its values row after row.
 pub fn series<'py>(python: Python<'py>, data: &Dataset) -> Columns<'py> {
     let each = || data.trajectories.iter();
     let columns = PyDict::new(python);
     columns.set_item("names", &data.names)?;
+    columns.set_item(
+        "dates",
+        data.dates().map(|dates| dates.concat().to_pyarray(python)),
+    )?;
     columns.set_item("labels", PyList::new(python, each().map(|one| &one.label))?)?;
     columns.set_item(
         "times",

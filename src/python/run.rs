@@ -7,9 +7,10 @@ use crate::config::Draft;
 use crate::error::Error;
 use crate::inference::Inference;
 use crate::input::read_dataset;
+use crate::output::export::python_expression;
 use crate::pipeline::Scenario;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -53,6 +54,26 @@ impl Run {
 
     fn equations(&self) -> Vec<String> {
         self.inference.equations().to_vec()
+    }
+
+    fn parameters<'py>(&self, python: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        columns::parameters(python, &self.inference)
+    }
+
+    /// For each node, unless it has no equation.
+    fn expressions(&self) -> Vec<Option<String>> {
+        let equations = self.inference.model().equations.iter();
+        equations
+            .map(|equation| Some(python_expression(&equation.as_ref()?.tree())))
+            .collect()
+    }
+
+    fn latex(&self) -> String {
+        self.inference.latex()
+    }
+
+    fn sbml(&self) -> PyResult<String> {
+        Ok(self.inference.sbml()?)
     }
 
     fn metrics_json(&self) -> &str {

@@ -3,6 +3,7 @@
 //! Nodes share sweeps over the library and nothing else, so a node's fit is the same in any batch.
 
 mod confirmation;
+mod constraints;
 mod criterion;
 mod diagnostics;
 mod lasso;
@@ -15,9 +16,11 @@ mod screener;
 mod search;
 mod selector;
 mod settings;
+mod shapes;
 mod spec;
 mod trajectories;
 
+pub use constraints::{Constraint, Must, rules};
 pub use criterion::Description;
 #[cfg(feature = "benchmarks")]
 pub use lasso::Descent;
@@ -34,13 +37,41 @@ pub use spec::{RegressionSpec, Search};
 pub use trajectories::fit_trajectories;
 
 use crate::error::Result;
+use crate::progress::Silent;
+use posterior::Posterior;
 use problem::{Refit, Selected};
 use rayon::prelude::*;
 
+/// A term whose coefficient has a forbidden sign is left out, and its node is fitted again.
 pub fn fit(model: SparseModel, responses: &[Response]) -> Result<Vec<NodeFit>> {
-    let finish = |selected| {
+    let mut fits = fit_once(model, responses)?;
+    for (fit, response) in fits.iter_mut().zip(responses) {
+        if let Some(rules) = constraints::tightened(&response.rules, &fit.equation) {
+            let again = Response {
+                rules,
+                ..response.clone()
+            };
+            let unseen = SparseModel {
+                progress: &Silent,
+                ..model
+            };
+            *fit = self::fit(unseen, &[again])?.remove(0);
+        }
+    }
+    Ok(fits)
+}
+
+fn fit_once(model: SparseModel, responses: &[Response]) -> Result<Vec<NodeFit>> {
+    let finish = |mut selected: Selected| {
         model.progress.check()?;
-        finish(selected).inspect(|_| model.progress.advance(1))
+        let sampled = sample(&mut selected);
+        let shaped = shapes::with_shapes(&selected, |mut shaped| {
+            let sampled = sample(&mut shaped);
+            finish(shaped, sampled)
+        });
+        shaped
+            .unwrap_or_else(|| finish(selected, sampled))
+            .inspect(|_| model.progress.advance(1))
     };
     select(model, responses)?
         .into_par_iter()
@@ -49,14 +80,21 @@ pub fn fit(model: SparseModel, responses: &[Response]) -> Result<Vec<NodeFit>> {
         .collect()
 }
 
+/// Under `bayes`, the selection becomes the likeliest that the sampler visits.
+fn sample(selected: &mut Selected) -> Option<Posterior> {
+    let is_sampled = selected.problem.model.spec.is_sampled();
+    let posterior = is_sampled.then(|| posterior::sample(selected))?;
+    selected.support.clone_from(&posterior.likeliest);
+    Some(posterior)
+}
+
 /// Fits as [`fit`] does, but returns what it takes to compare the fits with those of other models.
 pub fn describe(model: SparseModel, responses: &[Response]) -> Result<Vec<Description>> {
     let describe = |mut selected: Selected| {
         model.progress.check()?;
-        if model.spec.is_sampled() {
-            selected.support = posterior::sample(&selected).likeliest;
-        }
-        Description::new(&selected)
+        sample(&mut selected);
+        shapes::with_shapes(&selected, |shaped| Description::new(&shaped))
+            .unwrap_or_else(|| Description::new(&selected))
     };
     select(model, responses)?
         .into_par_iter()
@@ -88,14 +126,12 @@ fn select<'a>(model: SparseModel<'a>, responses: &'a [Response]) -> Result<Vec<S
     Ok(responses.iter().filter_map(next).collect())
 }
 
-fn finish(mut selected: Selected) -> Result<NodeFit> {
+fn finish(selected: Selected, sampled: Option<Posterior>) -> Result<NodeFit> {
     let model = selected.problem.model;
     let target = selected.problem.response.target;
     let mut links = vec![];
     let mut family_counts = vec![];
-    if model.spec.is_sampled() {
-        let posterior = posterior::sample(&selected);
-        selected.support = posterior.likeliest;
+    if let Some(posterior) = sampled {
         links = posterior.links;
         family_counts = posterior.family_counts;
     } else if model.links > 0 {

@@ -1,5 +1,6 @@
 //! The `[regression]` table.
 
+use super::constraints::Constraint;
 use super::spec::{RegressionSpec, Search, Strategy};
 use crate::auto::Auto;
 use crate::error::{Result, require};
@@ -56,6 +57,8 @@ pub struct RegressionSettings {
     pub hub_prior: bool,
     /// Whether to fit all equations on whole trajectories, with the true states as unknowns.
     pub whole_trajectories: Auto<bool>,
+    /// What is known of single terms.
+    pub constraints: Vec<Constraint>,
 }
 
 impl Default for RegressionSettings {
@@ -77,6 +80,7 @@ impl Default for RegressionSettings {
             samples: 600,
             hub_prior: true,
             whole_trajectories: Auto::Auto,
+            constraints: vec![],
         }
     }
 }
@@ -168,10 +172,12 @@ impl RegressionSettings {
             weighting: self.weighting.unwrap_or(true),
             keep_decay: self.keep_decay.unwrap_or(false),
             is_final: true,
+            fits_shapes: false,
             tolerance: self.tolerance,
             max_sweeps: self.max_sweeps.unwrap_or(usual_sweeps),
             search: self.search.unwrap_or_default(),
             fallback_budget: self.fallback_budget.unwrap_or(FALLBACK_BUDGET),
+            doubts_noise: self.fallback_budget.is_some(),
             l1_ratio: self.l1_ratio,
             samples: self.samples,
             hub_prior: self.hub_prior,

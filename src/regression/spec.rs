@@ -50,9 +50,13 @@ pub struct RegressionSpec {
     pub search: Search,
     /// Multiplications that all targets together may spend on falling back from anchors.
     pub fallback_budget: f64,
+    /// Whether any large residual calls for that.
+    pub doubts_noise: bool,
     pub l1_ratio: f64,
     pub samples: usize,
     pub hub_prior: bool,
+    /// Whether terms with parameters of their own are sought.
+    pub fits_shapes: bool,
     /// Whether users will see the fit, so that it is worth checking.
     pub is_final: bool,
 }
@@ -91,6 +95,7 @@ impl RegressionSpec {
         };
         Self {
             strategy,
+            fits_shapes: self.fits_shapes,
             ..self.quick().with_short_chain()
         }
     }
@@ -101,6 +106,7 @@ impl RegressionSpec {
         const FEWEST_SAMPLES: usize = 10;
         Self {
             samples: (self.samples / SHORTENING).max(FEWEST_SAMPLES),
+            fits_shapes: false,
             is_final: false,
             ..self
         }

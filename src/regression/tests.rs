@@ -45,6 +45,7 @@ fn fit_rates(
         .enumerate()
         .map(|(target, rates)| Response {
             controls: vec![],
+            rules: vec![],
             target,
             values: rates,
             start: WarmStart::default(),

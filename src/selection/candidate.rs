@@ -2,7 +2,10 @@
 
 use crate::auto::Auto;
 use crate::config::{Config, Recipe};
-use crate::data::{InputHold, Likelihoods, Observations, Pairs, Roles, Transform, unwrap_phases};
+use crate::data::{
+    InputHold, Likelihoods, Observations, Pairs, Roles, Transform, unwrap_clear_angles,
+    unwrap_phases,
+};
 use crate::error::Result;
 use crate::koopman::Method;
 use crate::library::Discretisation;
@@ -143,12 +146,13 @@ impl Candidate {
         Ok(view)
     }
 
-    /// The pairs with their phases unwrapped, if this asks for that and they need it.
+    /// The pairs with their angles unwrapped, if any need it. Unless this asks for it, only clear angles count.
     fn unwrapped(&self, pairs: &Pairs, roles: &Roles) -> Option<Pairs> {
-        let is_of_phases = self.config.data.unwrap_phases == Some(true);
-        is_of_phases
-            .then(|| unwrap_phases(pairs, &roles.inputs))
-            .flatten()
+        match self.config.data.unwrap_phases {
+            Some(true) => unwrap_phases(pairs, &roles.inputs),
+            Some(false) => None,
+            None => unwrap_clear_angles(pairs, &roles.inputs),
+        }
     }
 
     /// What its view does to the pairs, for the user.
@@ -166,7 +170,7 @@ impl Candidate {
             .filter(|_| self.adds_perturbations);
         let changes = [
             grid.and_then(|grid| grid.description(&data.pairs)),
-            self.unwrapped(pairs, roles).map(|_| "phases: unwrapped, as they lie within one turn and jump by whole turns".into()),
+            self.unwrapped(pairs, roles).map(|_| "phases: unwrapped, as they lie within one turn and jump by whole turns; data.unwrap_phases = false keeps them as they are".into()),
             self.takes_logarithms.then(|| "counts: the equations are of ln(1 + value); data.transform = \"none\" keeps the values as they are".into()),
             span.map(|span| format!("perturbations: each trajectory has its own until time {span}; if you know that time, set data.perturbed_until")),
         ];
@@ -198,9 +202,13 @@ impl Candidate {
     /// Lower is simpler. Among equals, the order of proposal decides.
     pub fn complexity(&self) -> usize {
         let LibrarySpec {
-            delays, nuisance, ..
+            delays,
+            product_delays,
+            nuisance,
+            ..
         } = self.recipe().library;
         delays
+            + product_delays
             + nuisance.trend as usize
             + nuisance.periods.len()
             + nuisance.jumps.len()
@@ -239,6 +247,8 @@ impl Candidate {
             recipe.library.centred.then(|| "centred".into()),
             Some(self.dynamics().to_string()),
             (library.delays > 0).then(|| format!("delays to {}", library.delays)),
+            (library.product_delays > 0).then(|| format!("products to {}", library.product_delays)),
+            (!library.shapes.is_empty()).then(|| "shapes".into()),
             (nuisance.trend > 0).then(|| "trend".into()),
             (!periods.is_empty()).then(|| format!("cycle of {}", periods.join(" and "))),
             (!nuisance.jumps.is_empty()).then(|| format!("{} jumps", nuisance.jumps.len())),

@@ -1,7 +1,7 @@
 //! Model selection: the rounds of candidates, and the reason for the choice.
 
 use super::candidate::{Candidate, required_dynamics};
-use super::candidates::{ROUNDS, Situation};
+use super::candidates::{ROUNDS, Situation, shapes};
 use super::decision::Decision;
 use super::echoes::overlooked_nodes;
 use super::pilot::Pilot;
@@ -11,7 +11,7 @@ use super::tuning;
 use crate::auto::Auto;
 use crate::config::Config;
 use crate::data::EVERY_COLUMN;
-use crate::data::Observations;
+use crate::data::{Observations, Transform};
 use crate::error::{Error, Result};
 use crate::koopman::{Method, Tuning};
 use crate::library::Dynamics;
@@ -40,7 +40,7 @@ pub fn choose(
         selection = begin(&overlooked);
         winner = selection.winner()?;
     }
-    let candidates = selection.scores.table(&winner);
+    let candidates = selection.scores.table(&selection.as_tried(&winner));
     selection
         .reasons
         .extend(verdict(&candidates, selection.pilot.nodes.len()));
@@ -70,7 +70,25 @@ fn as_asked_for(requested: &Config, data: &Observations) -> Config {
     {
         config.data.continuous = vec![EVERY_COLUMN.into()];
     }
+    if !requested.regression.constraints.is_empty() {
+        keep_terms_plain(&mut config, data);
+    }
     config
+}
+
+/// Constraints speak of one kind of equation, in the data's own units: a flow, unless the user or the data call for a map.
+fn keep_terms_plain(config: &mut Config, data: &Observations) {
+    let usual = if Candidate::new(config.clone()).is_all_discrete(data) {
+        Dynamics::Map
+    } else {
+        Dynamics::Flow
+    };
+    config.regression.dynamics = required_dynamics(config).or(Some(usual));
+    config.library.centred = Some(false);
+    config.library.levels = Some(false);
+    if config.data.transform == Transform::Auto {
+        config.data.transform = Transform::None;
+    }
 }
 
 struct Selection<'a> {
@@ -86,13 +104,30 @@ impl Selection<'_> {
         self.data.has_series && self.data.pairs.count() >= FEWEST_PAIRS
     }
 
-    fn proposed(&self, round: usize) -> Vec<Candidate> {
-        ROUNDS[round](Situation {
+    fn situation(&self) -> Situation<'_> {
+        Situation {
             requested: self.requested,
             data: self.data,
             scores: &self.scores,
             pilot: &self.pilot,
-        })
+        }
+    }
+
+    fn proposed(&self, round: usize) -> Vec<Candidate> {
+        ROUNDS[round](self.situation())
+    }
+
+    /// The winner may have been given shapes without a trial of them.
+    fn as_tried(&self, winner: &Candidate) -> Candidate {
+        match self.scores.position(winner) {
+            Some(_) => winner.clone(),
+            None => winner.with(|config| {
+                config
+                    .library
+                    .shapes
+                    .clone_from(&self.requested.library.shapes)
+            }),
+        }
     }
 
     /// Tries those of the candidates that have not been tried.
@@ -148,7 +183,22 @@ impl Selection<'_> {
         }
         self.retry_flow()?;
         self.warm_restart()?;
-        Ok(self.scores.leader().cloned().unwrap_or(simplest))
+        for round in shapes::ROUNDS {
+            self.enter(round(self.situation()))?;
+            self.retry_flow_with_shapes()?;
+        }
+        Ok(shapes::settle(self.situation()).unwrap_or(simplest))
+    }
+
+    /// Curves that are right may leave nothing but the error of straight paths.
+    fn retry_flow_with_shapes(&mut self) -> Result<()> {
+        let last = self.scores.trials.last();
+        if last.is_some_and(|trial| {
+            trial.has_curves() && Some(&trial.candidate) != self.scores.leader()
+        }) {
+            self.retry_flow()?;
+        }
+        Ok(())
     }
 
     /// Nodes outside the pilot that need delays which it had no use for. Where no map comes near, none is sought.
@@ -225,7 +275,8 @@ impl Selection<'_> {
         if !(uses_field && tuning::needs_tuning(settings) && self.has_enough_pairs()) {
             return Ok(None);
         }
-        let rivals = vec![winner.with_dynamics(Dynamics::Flow), winner.clone()];
+        let tried = self.as_tried(winner);
+        let rivals = vec![tried.with_dynamics(Dynamics::Flow), tried];
         self.enter(rivals.clone())?;
         let places: Vec<usize> = rivals
             .iter()

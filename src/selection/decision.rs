@@ -4,10 +4,11 @@ use super::candidate::Candidate;
 use super::scores::CandidateScore;
 use super::tuning;
 use crate::config::Config;
-use crate::data::{Grid, InputHold, Observations, Pairs, Transform};
+use crate::data::{Grid, InputHold, NodePair, Observations, Pairs, Transform};
 use crate::error::{Result, require};
 use crate::koopman::{Estimator, Tuning};
-use crate::library::{Dynamics, check_terms};
+use crate::library::{Dynamics, Library, check_terms};
+use crate::regression::rules;
 use std::borrow::Cow;
 
 pub struct Decision {
@@ -77,6 +78,7 @@ impl Decision {
             &data.names,
         )?;
         check_steps(&winner, &data.pairs)?;
+        add_required_links(&winner, &mut data)?;
         let mut config = winner.config.clone();
         config.library = config.library.settled();
         if config.data.transform == Transform::Auto {
@@ -110,6 +112,26 @@ impl Decision {
             reasons,
         })
     }
+}
+
+/// A term that an equation must have makes its sources known. This also refuses constraints that cannot be met.
+fn add_required_links(winner: &Candidate, data: &mut Observations) -> Result<()> {
+    let recipe = winner.recipe();
+    let library = Library::new(&recipe.library, &data.pairs, &data.roles)?;
+    let mut known: Vec<NodePair> = data.roles.known.pairs().collect();
+    for (target, rules) in rules(&recipe.constraints, &library, &data.roles, &data.names)? {
+        let sources = rules
+            .iter()
+            .filter(|rule| rule.requires())
+            .flat_map(|rule| rule.term.variables());
+        known.extend(
+            sources
+                .filter(|&source| source != target)
+                .map(|source| NodePair { source, target }),
+        );
+    }
+    data.roles.known = known.into_iter().collect();
+    Ok(())
 }
 
 fn check_steps(winner: &Candidate, pairs: &Pairs) -> Result<()> {

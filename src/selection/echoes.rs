@@ -13,7 +13,7 @@ pub const USUAL_DEPTH: usize = 7;
 /// Longer delays are looked for by correlation, up to this.
 pub const LONGEST: usize = 50;
 /// That many standard errors do not come by chance among millions of correlations.
-const CLEAR: f64 = 6.0;
+pub const CLEAR: f64 = 6.0;
 
 /// The strongest correlation of a node's errors with one source's earlier innovations.
 #[derive(Clone, Copy, Default)]

@@ -49,6 +49,7 @@ impl DenseMap {
             harmonics: 0,
             hill: vec![],
             expressions: vec![],
+            product_delays: 0,
             ..spec.clone()
         };
         linear.delays = spec.delays.min(LONGEST_DELAY);

@@ -24,6 +24,7 @@ pub fn quick_fits(design: &Design, steps: &StepModel, targets: &[usize]) -> Resu
     };
     let response = |&target: &usize| Response {
         controls: vec![],
+        rules: vec![],
         target,
         values: steps.response(design.pairs, target),
         start: WarmStart::default(),

@@ -13,7 +13,9 @@ use crate::library::{PathKind, Paths, check_terms};
 use crate::likelihood::Likelihood;
 use crate::linalg::row;
 use crate::progress::Progress;
-use crate::regression::{self, Description, Prior, Response, SparseModel, WarmStart};
+use crate::regression::{
+    self, Description, Prior, RegressionSpec, Response, SparseModel, WarmStart,
+};
 use crate::stats::median;
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -48,6 +50,12 @@ pub struct Trial {
 }
 
 impl Trial {
+    pub fn has_curves(&self) -> bool {
+        self.equations
+            .iter()
+            .any(|equation| equation.curved().next().is_some())
+    }
+
     /// Whether it has continuous nodes, and all of them pass the test.
     pub fn all_continuous(&self, test: impl Fn(&NodeCode) -> bool) -> bool {
         let mut continuous = self
@@ -178,13 +186,17 @@ impl<'a> Pilot<'a> {
         let design = Design::new(&library, pairs, roles, &steps).watched_by(self.progress);
         let model = SparseModel {
             design: &design,
-            spec: &recipe.regression.quick(),
+            spec: &RegressionSpec {
+                fits_shapes: false,
+                ..recipe.regression.quick()
+            },
             prior: &Prior::default(),
             links: 0,
             progress: self.progress,
         };
         let response = |(place, &target): (usize, &usize)| Response {
             controls: vec![],
+            rules: vec![],
             target,
             values: row(field, place).to_vec(),
             start: WarmStart::default(),
@@ -220,18 +232,30 @@ impl<'a> Pilot<'a> {
     }
 
     pub fn try_out(&self, candidate: Candidate, starts: &[WarmStart]) -> Result<Trial> {
-        self.try_along(candidate, starts, None)
+        self.try_along(candidate, &self.nodes, starts, None)
+    }
+
+    /// The codes of only the pilot's nodes at these places.
+    pub fn try_on(&self, candidate: &Candidate, places: &[usize]) -> Result<Vec<NodeCode>> {
+        let nodes: Vec<usize> = places.iter().map(|&place| self.nodes[place]).collect();
+        Ok(self.try_along(candidate.clone(), &nodes, &[], None)?.codes)
     }
 
     /// A flow's second trial, along the paths of the equations that its first one found.
     pub fn try_along_own_paths(&self, flow: &Trial) -> Result<Trial> {
-        self.try_along(flow.candidate.clone(), &flow.ends, Some(&flow.equations))
+        self.try_along(
+            flow.candidate.clone(),
+            &self.nodes,
+            &flow.ends,
+            Some(&flow.equations),
+        )
     }
 
-    /// A flow's paths are straight unless `guide` holds an equation for each of the pilot's nodes.
+    /// A flow's paths are straight unless `guide` holds an equation for each of the `nodes`.
     fn try_along(
         &self,
         candidate: Candidate,
+        nodes: &[usize],
         starts: &[WarmStart],
         guide: Option<&[Equation]>,
     ) -> Result<Trial> {
@@ -242,9 +266,7 @@ impl<'a> Pilot<'a> {
         check_terms(&recipe.library, &pairs, roles, &self.data.names)?;
         let paths = match candidate.scheme().path_kind() {
             PathKind::Interpolated => Paths::through(match guide {
-                Some(equations) => {
-                    bent_midpoints(&pairs, self.nodes.iter().copied().zip(equations))
-                }
+                Some(equations) => bent_midpoints(&pairs, nodes.iter().copied().zip(equations)),
                 None => pairs.midpoints(),
             }),
             PathKind::Predicted => {
@@ -272,12 +294,13 @@ impl<'a> Pilot<'a> {
         };
         let response = |(place, &target): (usize, &usize)| Response {
             controls: vec![],
+            rules: vec![],
             target,
             values: steps.response(&pairs, target),
             start: starts.get(place).cloned().unwrap_or_default(),
             seed: crate::random::rank(recipe.seed, &self.data.names[target]),
         };
-        let responses: Vec<Response> = self.nodes.iter().enumerate().map(response).collect();
+        let responses: Vec<Response> = nodes.iter().enumerate().map(response).collect();
         let descriptions = regression::describe(model, &responses)?;
 
         // All models are scored on the samples that were measured, whichever pairs they were fitted on.
@@ -290,10 +313,10 @@ impl<'a> Pilot<'a> {
         let naming_jumps =
             2.0 * (pairs.count() as f64).ln() * recipe.library.nuisance.jumps.len() as f64;
         let shared_cost =
-            cost_of_drivers(&recipe.library, &pairs) + naming_jumps / self.nodes.len() as f64;
+            cost_of_drivers(&recipe.library, &pairs) + naming_jumps / nodes.len() as f64;
         let codes = descriptions
             .par_iter()
-            .zip(&self.nodes)
+            .zip(nodes)
             .map(|(description, &node)| {
                 let mut code = NodeCode::new(description, node, &design, &innovations, shared_cost);
                 if candidate.takes_logarithms && !code.is_discrete {

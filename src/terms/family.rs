@@ -20,6 +20,10 @@ pub enum Numbering {
     Products(Vec<u32>),
     /// One term for each variable.
     Sources(Columns),
+    /// One term for each rising choice of two variables.
+    Pairs,
+    /// One for each two variables in either order, and for each with itself.
+    OrderedPairs,
     /// No function of any node, and always in the working set.
     Nuisances,
     /// No function of any node either, but sparse, and so screened as other terms are.

@@ -3,6 +3,7 @@
 mod angle;
 mod background;
 mod combinations;
+mod curve;
 mod drivers;
 mod families;
 mod family;
@@ -11,17 +12,20 @@ mod point;
 mod products;
 mod shape;
 mod spec;
+mod tree;
 mod wave;
 
 pub use angle::Angle;
 pub use combinations::{advance, binomial, compositions, rank, unrank};
+pub use curve::{Curve, Form, Profile};
 pub use drivers::Drivers;
 pub use families::*;
 pub use family::{Columns, Family, Numbering, Offer, Section};
 pub use formula::Formula;
 pub use point::{Point, Span, Values};
 pub use shape::Role;
-pub use spec::{HillThreshold, LibrarySpec, Nuisance, WIDEST_ANCHORED};
+pub use spec::{HillThreshold, LibrarySpec, Nuisance, TermShape, WIDEST_ANCHORED};
+pub use tree::{Function, Operator, Tree};
 pub use wave::Wave;
 
 use crate::data::Roles;
@@ -71,6 +75,8 @@ terms!(
     Coupling,
     Expression,
     Delayed,
+    DelayedProduct,
+    Curved,
     Trend,
     Driver,
     Cycle,
@@ -126,6 +132,22 @@ impl Term {
         ask!(self, shape => shape.delay())
     }
 
+    pub fn delay_of(&self, variable: usize) -> usize {
+        ask!(self, shape => shape.delay_of(variable))
+    }
+
+    pub fn tree(&self) -> Tree {
+        ask!(self, shape => shape.tree())
+    }
+
+    /// The term, if it has parameters of its own.
+    pub fn curved(&self) -> Option<&Curved> {
+        match self {
+            Self::Curved(curved) => Some(curved),
+            _ => None,
+        }
+    }
+
     pub fn role(&self) -> Role {
         ask!(self, shape => shape.role())
     }
@@ -168,7 +190,7 @@ impl Term {
 
     /// `out += weight * d term / d target`
     pub fn add_own_slope(&self, at: Values, weight: f64, out: &mut [f64]) {
-        if self.delay() == 0 && self.variables().contains(&at.target) {
+        if self.delay_of(at.target) == 0 && self.variables().contains(&at.target) {
             ask!(self, shape => shape.add_own_slope(at, weight, out));
         }
     }

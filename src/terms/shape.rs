@@ -1,10 +1,11 @@
-//! What a family of terms answers. Only `families`, `value` and `name` have no default.
+//! What a family of terms answers. Only `families`, `value`, `name` and `tree` have no default.
 
 use super::Term;
 use super::angle::Angle;
 use super::family::{Family, Offer};
 use super::point::{Span, Values};
 use super::spec::LibrarySpec;
+use super::tree::Tree;
 use crate::data::Roles;
 use crate::error::Result;
 
@@ -50,6 +51,9 @@ pub trait Shape {
 
     fn name(&self, names: &[String]) -> String;
 
+    /// For other tools, with every digit.
+    fn tree(&self) -> Tree;
+
     /// The term as it follows its coefficient in an equation.
     fn after_coefficient(&self, names: &[String]) -> String {
         format!(" * {}", self.name(names))
@@ -63,6 +67,11 @@ pub trait Shape {
     /// How many samples before the present one it reads a node.
     fn delay(&self) -> usize {
         0
+    }
+
+    /// The same for its most recent value of one of its variables.
+    fn delay_of(&self, _variable: usize) -> usize {
+        self.delay()
     }
 
     fn role(&self) -> Role {

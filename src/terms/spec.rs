@@ -16,6 +16,35 @@ choice! {
     }
 }
 
+choice! {
+    /// A kind of term with parameters of its own.
+    TermShape {
+        /// Hill and Michaelis-Menten functions, each with its own threshold and exponent.
+        Hill,
+        /// The logistic function of a weighted sum.
+        Sigmoid,
+        /// The sine of a weighted sum.
+        Sine,
+        /// The exponential of a weighted sum.
+        Exponential,
+        /// A coefficient that differs between trajectories.
+        RateByRun,
+        /// A coefficient that steps at some time.
+        RateStep,
+    }
+}
+
+impl TermShape {
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Hill,
+        Self::Sigmoid,
+        Self::Sine,
+        Self::Exponential,
+        Self::RateByRun,
+        Self::RateStep,
+    ];
+}
+
 /// What moves the nodes and is no link.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Nuisance {
@@ -40,9 +69,15 @@ pub struct LibrarySpec {
     pub waves: &'static [Wave],
     pub hill: Vec<u32>,
     pub hill_threshold: HillThreshold,
+    /// Those with no free parameter.
     pub expressions: Vec<Formula>,
+    /// Those that have some.
+    pub formulas: Vec<Formula>,
+    pub shapes: Vec<TermShape>,
     /// Samples before the present one that a term may use.
     pub delays: usize,
+    /// The same for a product of two values.
+    pub product_delays: usize,
     pub nuisance: Nuisance,
     pub smoothing: f64,
     /// A larger library is refused, if it must be swept in full.

@@ -1,5 +1,7 @@
 //! Sines and cosines.
 
+use super::tree::Function;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wave {
     Sin,
@@ -7,6 +9,13 @@ pub enum Wave {
 }
 
 impl Wave {
+    pub fn function(self) -> Function {
+        match self {
+            Self::Sin => Function::Sin,
+            Self::Cos => Function::Cos,
+        }
+    }
+
     pub fn of(self, angle: f64) -> f64 {
         match self {
             Self::Sin => angle.sin(),

@@ -73,3 +73,59 @@ fn the_bands_of_a_delayed_map_widen_as_its_errors_do() {
         }
     }
 }
+
+#[test]
+fn dates_come_back_as_dates() {
+    let states = orbit(1, 48, 2, |past, random| {
+        vec![0.7 * ago(past, 1)[0] + normal(random)]
+    });
+    let dated = |date: &dyn Fn(usize) -> String| {
+        let rows = states
+            .iter()
+            .enumerate()
+            .map(|(row, state)| format!("{},{}\n", date(row), state[0]));
+        let folder = Folder::with(&[("d.csv", &format!("date,x\n{}", rows.collect::<String>()))]);
+        folder.metrics("infer d.csv");
+        folder
+    };
+    let last_cells = |folder: Folder, ahead: f64| {
+        folder.run(&format!("predict o --from d.csv --ahead {ahead} --out p"));
+        assert!(
+            folder
+                .read("p/prediction.csv")
+                .starts_with("trajectory,time,x,date\n")
+        );
+        Vec::from_iter(
+            folder
+                .rows("p/prediction.csv")
+                .into_iter()
+                .map(|row| row[3].clone()),
+        )
+    };
+    let hourly = dated(&|row| format!("2024-02-{} {:02}:00", 27 + row / 24, row % 24));
+    assert_eq!(
+        last_cells(hourly, 3600.0),
+        ["2024-02-28T23:00:00", "2024-02-29T00:00:00"]
+    );
+    let month_ends = dated(&|row| {
+        let days = [
+            31,
+            28 + usize::from(row < 12),
+            31,
+            30,
+            31,
+            30,
+            31,
+            31,
+            30,
+            31,
+            30,
+            31,
+        ];
+        format!("{}-{:02}-{}", 2020 + row / 12, row % 12 + 1, days[row % 12])
+    });
+    assert_eq!(
+        last_cells(month_ends, 2.0 * 2_629_746.0),
+        ["2023-12-31", "2024-01-31", "2024-02-29"]
+    );
+}

@@ -9,14 +9,12 @@ fn link(folder: &Folder, source: usize, target: usize) -> Link {
     found.ranking().iter().find(is_it).unwrap().clone()
 }
 
-/// Each gene needs the one before it, and is repressed by the third before it.
+/// Each gene needs the one before it, with which the third before it competes. No term or product of curves has that shape.
 fn gates(nodes: usize) -> Folder {
     let rates = |x: &[f64], _, _| {
         let at = |node: usize, back: usize| (x[(node + nodes - back) % nodes] / 0.7).powi(2);
         (0..nodes)
-            .map(|node| {
-                0.05 - x[node] + 2.5 * at(node, 1) / (1.0 + at(node, 1)) / (1.0 + at(node, 3))
-            })
+            .map(|node| 0.05 - x[node] + 2.5 * at(node, 1) / (1.0 + at(node, 1) + at(node, 3)))
             .collect()
     };
     let text = simulate(

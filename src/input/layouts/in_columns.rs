@@ -78,7 +78,8 @@ pub fn read(
         names,
         held: held(table, columns, &labels),
         labels,
-        times,
+        dating: times.as_ref().and_then(|times| times.dating),
+        times: times.map(|times| times.values),
         places: table.rows.iter().map(|row| row.line).collect(),
         after_blank: table.rows.iter().map(|row| row.after_blank).collect(),
         values,
@@ -90,7 +91,7 @@ fn use_index(
     table: &Table,
     column: usize,
     labels: &mut [String],
-    times: &mut Option<Vec<f64>>,
+    times: &mut Option<time::Times>,
     settings: &DataSettings,
     notes: &mut Vec<String>,
 ) -> Result<()> {
@@ -102,7 +103,9 @@ fn use_index(
         if times.is_none()
             && let Ok(named) = time::from_names(table.column(column), notes)
         {
-            *times = Some(named.iter().map(|moment| moment.time).collect());
+            *times = Some(time::Times::undated(
+                named.iter().map(|moment| moment.time).collect(),
+            ));
             for (label, moment) in labels.iter_mut().zip(named) {
                 *label += &moment.label;
             }
@@ -112,7 +115,10 @@ fn use_index(
             }
         }
     } else if times.is_none() {
-        let index = table.time_column(column).times(settings, notes)?;
+        let time::Times {
+            values: index,
+            dating,
+        } = table.time_column(column).times(settings, notes)?;
         if index.windows(2).all(|two| two[1] == two[0] + 1.0) {
             return Ok(());
         }
@@ -127,7 +133,10 @@ fn use_index(
             "the index in column {} was taken as the time, in units of {step}",
             column + 1
         ));
-        *times = Some(index.into_iter().map(|time| time * step).collect());
+        *times = Some(time::Times {
+            values: index.into_iter().map(|time| time * step).collect(),
+            dating,
+        });
     }
     Ok(())
 }

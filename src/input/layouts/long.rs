@@ -5,6 +5,7 @@ use crate::error::{Result, quoted, refuse};
 use crate::input::columns::{Columns, LongColumns};
 use crate::input::grid::check_size;
 use crate::input::table::Table;
+use crate::input::time::Times;
 use crate::input::{DataSettings, Layout, names};
 use ndarray::Array2;
 use std::collections::HashMap;
@@ -30,7 +31,10 @@ pub fn read(
         );
     }
     let row_labels = labels(table, columns)?;
-    let row_times = time.times(table, settings, notes)?;
+    let Times {
+        values: row_times,
+        dating,
+    } = time.times(table, settings, notes)?;
     let mut names = vec![];
     let mut labels = vec![];
     let mut times = vec![];
@@ -70,6 +74,7 @@ pub fn read(
         held: held(table, columns, &row_labels),
         labels,
         times: Some(times),
+        dating,
         places,
         after_blank,
         values,

@@ -43,11 +43,7 @@ fn moments(
     let labels = labels(sheet, columns)?;
     Ok(Sheet {
         held: held(sheet, columns, &labels),
-        moments: labels
-            .into_iter()
-            .zip(times)
-            .map(|(label, time)| Moment { label, time })
-            .collect(),
+        moments: times.labelled(labels),
     })
 }
 

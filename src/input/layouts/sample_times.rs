@@ -138,15 +138,7 @@ fn from_headings(
             is_named_date: false,
         };
         let times = column.times(settings, notes)?;
-        return Ok(Some(
-            times
-                .into_iter()
-                .map(|time| Moment {
-                    label: String::new(),
-                    time,
-                })
-                .collect(),
-        ));
+        return Ok(Some(times.labelled(std::iter::repeat(String::new()))));
     }
     let untimed = match time::from_names(names(), notes) {
         Ok(moments) if table.has_header => return Ok(Some(moments)),

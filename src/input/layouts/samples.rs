@@ -1,5 +1,6 @@
 //! What every layout is read into.
 
+use crate::data::Dating;
 use crate::error::{Result, quoted, refuse};
 use crate::input::columns::Columns;
 use crate::input::grid::Row;
@@ -16,6 +17,7 @@ pub struct Samples {
     /// For each label that has any, the cells that name its held nodes.
     pub held: HashMap<String, Vec<String>>,
     pub times: Option<Vec<f64>>,
+    pub dating: Option<Dating>,
     /// The line, or for nodes in rows the column, of each sample.
     pub places: Vec<usize>,
     pub after_blank: Vec<bool>,

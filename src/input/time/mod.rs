@@ -9,12 +9,37 @@ pub use rhythm::{in_even_months, is_even};
 pub use sample_names::{Moment, are_surely_samples, from_names, holds_a_time};
 
 use super::{Clock, DataSettings, Decimal, number};
+use crate::data::Dating;
 use crate::error::{Result, quoted, refuse, require};
 
 #[derive(Clone, Copy, Default)]
 pub struct Cell<'a> {
     pub line: usize,
     pub text: &'a str,
+}
+
+pub struct Times {
+    pub values: Vec<f64>,
+    /// If they were dates.
+    pub dating: Option<Dating>,
+}
+
+impl Times {
+    pub fn undated(values: Vec<f64>) -> Self {
+        Self {
+            values,
+            dating: None,
+        }
+    }
+
+    pub fn labelled(self, labels: impl IntoIterator<Item = String>) -> Vec<Moment> {
+        let moment = |(time, label)| Moment {
+            label,
+            time,
+            dating: self.dating,
+        };
+        self.values.into_iter().zip(labels).map(moment).collect()
+    }
 }
 
 /// One column of times.
@@ -36,7 +61,7 @@ pub fn are_compact_dates<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
 }
 
 /// Dates as seconds, in even months where they are whole months apart.
-pub fn on_the_calendar(dates: Vec<f64>, notes: &mut Vec<String>) -> Vec<f64> {
+pub fn on_the_calendar(dates: Vec<f64>, notes: &mut Vec<String>) -> Times {
     let monthly = in_even_months(&dates);
     let months = if monthly.is_some() {
         ", with all months of one length"
@@ -46,7 +71,15 @@ pub fn on_the_calendar(dates: Vec<f64>, notes: &mut Vec<String>) -> Vec<f64> {
     notes.push(format!(
         "dates and clock times were converted to seconds{months}"
     ));
-    monthly.unwrap_or(dates)
+    let first = dates.iter().copied().fold(f64::INFINITY, f64::min);
+    Times {
+        dating: Some(if monthly.is_some() {
+            Dating::EvenMonths { first }
+        } else {
+            Dating::Seconds
+        }),
+        values: monthly.unwrap_or(dates),
+    }
 }
 
 impl TimeColumn<'_> {
@@ -58,10 +91,14 @@ impl TimeColumn<'_> {
         number::parse(cell, self.mark).filter(|time| time.is_finite())
     }
 
-    pub fn times(&self, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Vec<f64>> {
-        if let Some(dates) = self.dates(settings)? {
-            return Ok(on_the_calendar(dates, notes));
-        }
+    pub fn times(&self, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Times> {
+        Ok(match self.dates(settings)? {
+            Some(dates) => on_the_calendar(dates, notes),
+            None => Times::undated(self.undated(settings, notes)?),
+        })
+    }
+
+    fn undated(&self, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Vec<f64>> {
         if let Some(times) = self.all(|cell| self.plain(cell)) {
             return Ok(times);
         }
@@ -147,7 +184,7 @@ mod tests {
             mark: Decimal::Point,
             is_named_date: true,
         };
-        let times = column.times(&DataSettings::default(), &mut vec![])?;
+        let times = column.times(&DataSettings::default(), &mut vec![])?.values;
         Ok(times.windows(2).map(|two| two[1] - two[0]).collect())
     }
 

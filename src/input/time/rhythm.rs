@@ -1,10 +1,8 @@
 //! Steps that are even, though the calendar or the clock face hides it.
 
 use super::dates::DAY;
+use crate::data::MONTH;
 use crate::stats::{extent, median};
-
-/// The mean over the Gregorian calendar.
-const MONTH: f64 = 365.2425 * DAY / 12.0;
 
 pub fn is_even(times: &[f64]) -> bool {
     let (shortest, longest) = extent(times.windows(2).map(|two| two[1] - two[0]));

@@ -1,6 +1,7 @@
 //! The times inside samples' names, such as `WT_2h_r3`.
 
 use super::rhythm::is_even;
+use crate::data::Dating;
 use regex::Regex;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
@@ -99,6 +100,7 @@ pub fn are_surely_samples<'a>(names: impl Iterator<Item = &'a str>) -> bool {
 pub struct Moment {
     pub label: String,
     pub time: f64,
+    pub dating: Option<Dating>,
 }
 
 /// The trajectory and time in each sample's name, or the first name that holds no time.
@@ -136,6 +138,7 @@ pub fn from_names<'a>(
             _ => parts.time,
         };
         Ok(Moment {
+            dating: None,
             label: parts.rest,
             time,
         })

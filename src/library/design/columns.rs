@@ -8,7 +8,7 @@ use crate::library::{Discretisation, Dynamics, Effort, Library, Paths, StepModel
 use crate::linalg::{add_scaled, square_about, sum, update_each};
 use crate::progress::{Progress, Silent};
 use crate::terms::{Drivers, Point, Span, Term, Values};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 pub struct Design<'a> {
     pub library: &'a Library,
@@ -19,7 +19,7 @@ pub struct Design<'a> {
     pub has_straight_paths: bool,
     paths: &'a Paths,
     /// In order along the step.
-    pub(in crate::library) points: Vec<Point<'a>>,
+    pub(in crate::library) points: Arc<[Point<'a>]>,
     spans: Vec<Span>,
     pub drivers: &'a Drivers,
     /// The pairs that these dynamics cannot account for.
@@ -124,6 +124,21 @@ impl<'a> Design<'a> {
         }
     }
 
+    /// For a copy of its library that has one continuous node's own terms.
+    pub fn with_library(&self, library: &'a Library) -> Self {
+        Self {
+            library,
+            points: Arc::clone(&self.points),
+            spans: self.spans.clone(),
+            left_out: self.left_out.clone(),
+            resting: self.resting.clone(),
+            powers: OnceLock::new(),
+            anchor_powers: vec![OnceLock::new(); self.pairs.nodes()],
+            of_discrete: None,
+            ..*self
+        }
+    }
+
     pub fn with_resting(self, resting: Resting) -> Self {
         let of_discrete = self
             .of_discrete
@@ -153,7 +168,7 @@ impl<'a> Design<'a> {
     /// A variable's mean along each step, standardised.
     fn standard_state(&self, variable: usize) -> Vec<f64> {
         let mut state = vec![0.0; self.samples()];
-        for point in &self.points {
+        for point in self.points.iter() {
             add_scaled(&mut state, point.weight, point.values(variable));
         }
         standardised(state)
@@ -324,7 +339,7 @@ impl<'a> Design<'a> {
         if !self.scheme.holds_later_sample() {
             add_scaled(&mut column, 1.0, crate::linalg::row(&self.pairs.x, target));
         } else {
-            for point in &self.points {
+            for point in self.points.iter() {
                 add_scaled(&mut column, point.weight, point.values(target));
             }
         }
@@ -381,9 +396,12 @@ impl<'a> Design<'a> {
 
     /// Writes a term's values, centred and brought to the scale on which terms are penalised alike.
     pub fn column(&self, id: TermId, target: usize, out: &mut [f64]) -> Standardisation {
+        self.column_of(&self.library.term(id, target), target, out)
+    }
+
+    pub fn column_of(&self, term: &Term, target: usize, out: &mut [f64]) -> Standardisation {
         /// A spread below this share of the mean is rounding error.
         const ROUNDING: f64 = 1e-11;
-        let term = &self.library.term(id, target);
         out.fill(0.0);
         for (point, weight) in self.rule(term, target).into_iter().enumerate() {
             term.add_column(self.values(point, target), weight, out);

@@ -13,16 +13,82 @@ pub fn bent_midpoints<'a>(
     for (node, equation) in fitted.filter(|(node, _)| pairs.discrete[*node].is_none()) {
         equations[node] = equation.clone();
     }
-    pairs.midpoints() + bends(pairs, &equations)
+    let mut bends = bends(pairs, &equations);
+    for (node, equation) in equations.iter().enumerate() {
+        for (pair, bend) in bends.row_mut(node).into_iter().enumerate() {
+            if is_stiff(equation, pairs, node, pair) {
+                *bend = bend_of_samples(pairs, node, pair);
+            }
+        }
+    }
+    pairs.midpoints() + bends
+}
+
+/// Whether the step is many times the time in which the node relaxes. Its rate is then a small difference of large terms,
+/// and the step multiplies their error.
+fn is_stiff(equation: &Equation, pairs: &Pairs, node: usize, pair: usize) -> bool {
+    const RELAXATIONS: f64 = 3.0;
+    let Timing { time, step, .. } = pairs.timing[pair];
+    let rate_at = |own: f64| {
+        equation.value(time, |variable, _| {
+            if variable == node {
+                own
+            } else {
+                pairs.x[[variable, pair]]
+            }
+        })
+    };
+    let [earlier, later] = [&pairs.x, &pairs.y].map(|values| values[[node, pair]]);
+    step * (rate_at(later) - rate_at(earlier)).abs() > RELAXATIONS * (later - earlier).abs()
+}
+
+/// The bend of the polynomial through the step's samples and their neighbours: the mean of two parabolas' `-T² x[a, b, c] / 4`,
+/// each weighted by the other's distance.
+fn bend_of_samples(pairs: &Pairs, node: usize, pair: usize) -> f64 {
+    let step = |pair: usize| pairs.timing[pair].step;
+    let slope = |pair: usize| (pairs.y[[node, pair]] - pairs.x[[node, pair]]) / step(pair);
+    let mut sum = 0.0;
+    let mut weights = 0.0;
+    for second in (pair..pairs.count().min(pair + 2)).filter(|&second| pairs.timing[second].follows)
+    {
+        let span = step(second - 1) + step(second);
+        let weight = 1.0 / (span - step(pair) / 2.0);
+        sum += weight * (slope(second) - slope(second - 1)) / span;
+        weights += weight;
+    }
+    if weights > 0.0 {
+        -step(pair).powi(2) / 4.0 * sum / weights
+    } else {
+        0.0
+    }
 }
 
 /// `T/8 (F(x) - F(y))`: how far the cubic through both ends, with the model's slopes, is from straight.
 fn bends(pairs: &Pairs, equations: &[Equation]) -> Array2<f64> {
-    let model = Integrator::new(equations, None);
+    let runs = pairs
+        .timing
+        .iter()
+        .map(|timing| timing.trajectory + 1)
+        .max()
+        .unwrap_or(0);
+    let in_run = |run: usize| {
+        equations
+            .iter()
+            .map(|equation| equation.in_run(run))
+            .collect()
+    };
+    let differ = equations.iter().any(Equation::differs_by_run);
+    let by_run: Vec<Vec<Equation>> = (0..runs).filter(|_| differ).map(in_run).collect();
+    let models: Vec<Integrator> = by_run
+        .iter()
+        .map(|equations| Integrator::new(equations, None))
+        .collect();
+    let shared = Integrator::new(equations, None);
     let moves = &pairs.y - &pairs.x;
     let usual = moves.map_axis(Axis(1), |row| (row.dot(&row) / row.len() as f64).sqrt());
     let rates_at = |time: f64, states: &Array2<f64>, pair: usize| {
         let mut rates = vec![0.0; equations.len()];
+        let model = models.get(pairs.timing[pair].trajectory).unwrap_or(&shared);
         model.rates(time, &states.column(pair).to_vec(), &mut rates);
         rates
     };

@@ -33,7 +33,7 @@ impl<'a> MonomialColumns<'a> {
     /// Writes the current monomial, and returns the reciprocal of its centred length.
     pub fn write(&mut self, out: &mut [f32]) -> f32 {
         if std::mem::take(&mut self.is_stale) {
-            for (shared, point) in self.shared.iter_mut().zip(&self.design.points) {
+            for (shared, point) in self.shared.iter_mut().zip(self.design.points.iter()) {
                 shared.fill(point.weight as f32);
                 for (&variable, &power) in self.variables.iter().zip(self.powers).skip(1) {
                     for _ in 0..power {
@@ -49,8 +49,11 @@ impl<'a> MonomialColumns<'a> {
         vectorised(
             #[inline(always)]
             || {
-                for (index, (shared, point)) in
-                    self.shared.iter().zip(&self.design.points).enumerate()
+                for (index, (shared, point)) in self
+                    .shared
+                    .iter()
+                    .zip(self.design.points.iter())
+                    .enumerate()
                 {
                     let values = self.design.compact(point, variable);
                     // Each arm is a loop of its own, so that the usual powers vectorise.

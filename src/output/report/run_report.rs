@@ -4,6 +4,7 @@ use super::chart::label;
 use super::link_listing::listing;
 use super::run_figures::figures;
 use super::{Page, Passage, explorer};
+use crate::equations::Parameter;
 use crate::error::Result;
 use crate::pipeline::{DOUBT, Results};
 use crate::stats::rounded;
@@ -32,9 +33,26 @@ fn coefficient_lines(results: &Results) -> Vec<String> {
             rounded(summand.coefficient)
         );
         lines.push(label(&line, 200));
+        for Parameter {
+            name,
+            value,
+            standard_error,
+            ..
+        } in summand.parameters(names)
+        {
+            lines.push(label(
+                &format!(
+                    "    {name} is {} ± {}",
+                    rounded(value),
+                    rounded(standard_error)
+                ),
+                200,
+            ));
+        }
     }
-    if let Some(beyond) = lines.get_mut(MOST_TERMS) {
-        *beyond = "The others are in coefficients.csv.".into();
+    if lines.len() > MOST_TERMS {
+        lines.truncate(MOST_TERMS);
+        lines.push("The others are in coefficients.csv and parameters.csv.".into());
     }
     lines
 }

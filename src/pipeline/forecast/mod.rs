@@ -54,6 +54,7 @@ pub fn forecast(model: &Model, data: &Dataset, scenario: &Scenario) -> Result<Fo
         names: model.nodes.clone(),
         trajectories: followed.into_iter().map(|one| one.trajectory).collect(),
         steady: vec![],
+        dating: data.dating,
     };
     if scenario.bands {
         let given_rows = if scenario.ahead.is_some() {

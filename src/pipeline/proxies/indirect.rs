@@ -110,9 +110,11 @@ fn of_target(design: &Design, fit: &NodeFit, errors: &Errors) -> BTreeMap<NodePa
 /// Of each value that the terms read.
 fn innovations_behind(terms: &[&Term]) -> Vec<Innovation> {
     let of_term = |term: &&Term| {
-        let delay = term.delay();
         let nodes = term.variables().into_iter();
-        nodes.map(move |node| Innovation { node, delay })
+        Vec::from_iter(nodes.map(|node| Innovation {
+            node,
+            delay: term.delay_of(node),
+        }))
     };
     let distinct: BTreeSet<Innovation> = terms.iter().flat_map(of_term).collect();
     distinct.into_iter().collect()

@@ -53,7 +53,7 @@ impl<'a> Columns<'a> {
             {
                 let lag = Lag {
                     owner,
-                    delay: term.delay(),
+                    delay: term.delay_of(nodes[owner]),
                 };
                 if !lags.contains(&lag) && lags.len() < MOST_INPUTS {
                     lags.push(lag);

@@ -112,7 +112,7 @@ fn proposed(links: &[Link], terms: &[Term]) -> Vec<Asked> {
         .take(MOST_SOURCES)
         .map(|link| Asked {
             source: link.source,
-            delay: link.term.delay(),
+            delay: link.term.delay_of(link.source),
         })
         .collect()
 }
@@ -164,15 +164,22 @@ impl Fitted {
         self.held_out_errors.dot(&self.held_out_errors) + rss_floor(problem)
     }
 
-    /// The robust variance of the effect `v` of a shift of the coefficients, over the model's `s² sum v²`. It is the larger of
-    /// HC3's, `sum (v e / (1 - h))²`, and Newey and West's over `sqrt(K)` lags, which sees errors that drift with a slow source.
+    /// The robust variance of the effect `v` of a shift of the coefficients, over the model's `s² sum v²`. It is HC3's,
+    /// `sum (v e / (1 - h))²`, raised where errors drift with a slow source.
     fn variance_ratio(&self, shift: &Array1<f64>) -> f64 {
         let effect = shift.dot(&self.moments.columns);
         let scores = &effect * &self.held_out_errors;
-        let width = scores.len().isqrt() + 1;
-        let sums = scores.windows(width).into_iter().map(|window| window.sum());
-        let long_run = sums.map(|sum| sum * sum).sum::<f64>() / width as f64;
-        let ratio = long_run.max(scores.dot(&scores)) / (self.variance * effect.dot(&effect));
+        let unequal = scores.dot(&scores) / (self.variance * effect.dot(&effect));
+        let ratio = unequal * for_drift(&scores);
         if ratio.is_finite() { ratio } else { 1.0 }
     }
+}
+
+/// Newey and West's variance over `w = sqrt(K)` lags, over the plain one, less twice its standard error `sqrt(4 w / 3 K)`; at least 1.
+fn for_drift(scores: &Array1<f64>) -> f64 {
+    let width = scores.len().isqrt() + 1;
+    let sums = scores.windows(width).into_iter().map(|window| window.sum());
+    let long_run = sums.map(|sum| sum * sum).sum::<f64>() / width as f64;
+    let standard_error = (4.0 * width as f64 / (3.0 * scores.len() as f64)).sqrt();
+    (long_run / scores.dot(scores) - 2.0 * standard_error).max(1.0)
 }

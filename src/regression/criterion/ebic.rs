@@ -5,6 +5,7 @@ use crate::regression::problem::LeastSquares;
 use crate::regression::problem::Subset;
 use crate::regression::problem::WorkingSet;
 use crate::regression::problem::rss_floor;
+use crate::terms::Curved;
 
 /// Costs that differ by less are equal but for rounding.
 pub const TIE: f64 = 1e-6;
@@ -14,11 +15,12 @@ pub fn most_terms(dof: usize) -> usize {
     (dof / 2).min(MOST_TERMS)
 }
 
+#[derive(Clone)]
 pub struct Criterion {
     dof: f64,
     floor: f64,
     /// What each coefficient costs to write down.
-    precision: f64,
+    pub precision: f64,
     pub most_terms: usize,
     pub naming: Naming,
 }
@@ -36,11 +38,26 @@ impl Criterion {
 
     /// The BIC expects effects of the size of the noise. Where those of the equation so far are larger, one
     /// that barely passes is that much less likely to be real.
-    pub fn expecting_effects_like(mut self, earlier: &Subset, problem: &LeastSquares) -> Self {
-        let usual_effect =
-            (problem.total_change() - earlier.rss) / earlier.members.len().max(1) as f64;
-        self.precision += (usual_effect / (earlier.rss + self.floor)).max(1.0).ln();
+    pub fn expecting_effects_like(self, earlier: &Subset, problem: &LeastSquares) -> Self {
+        self.expecting_effects(earlier.rss, earlier.members.len(), problem)
+    }
+
+    /// The same from that equation's RSS and its number of terms.
+    pub fn expecting_effects(mut self, rss: f64, terms: usize, problem: &LeastSquares) -> Self {
+        let usual_effect = (problem.total_change() - rss) / terms.max(1) as f64;
+        self.precision += (usual_effect / (rss + self.floor)).max(1.0).ln();
         self
+    }
+
+    /// With some curved terms after those of the working set.
+    pub fn with_own<'t>(
+        &self,
+        problem: &LeastSquares,
+        terms: impl Iterator<Item = &'t Curved>,
+    ) -> Self {
+        let mut criterion = self.clone();
+        terms.for_each(|term| criterion.naming.add_curved(problem, term, self.precision));
+        criterion
     }
 
     /// For a fit that leaves so many pairs out.

@@ -3,14 +3,17 @@
 //! Terms with the same sources form a group. A set can be named term by term, or by naming its groups
 //! and then terms within them, and it pays for the shorter way. So a source's further terms come cheap.
 
+use super::curves::curved_penalty;
+use crate::library::{Library, TermId};
 use crate::regression::problem::LeastSquares;
 use crate::regression::problem::WorkingSet;
 use crate::stats::log_binomial;
-use crate::terms::{Family, binomial};
+use crate::terms::{Curved, Family, Term, binomial};
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 /// The terms of one family that have a given number of open sources.
+#[derive(Clone)]
 struct Class {
     level: usize,
     /// Its terms in one group.
@@ -20,7 +23,7 @@ struct Class {
 }
 
 /// The classes whose groups are of one kind: those of the node itself, of one source, of two, and so on.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Level {
     groups: f64,
     classes: Vec<usize>,
@@ -33,7 +36,19 @@ struct Place {
     group: usize,
 }
 
+/// The open sources of a group's terms, or its one term that has no variable.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct GroupKey {
+    sources: Vec<usize>,
+    alone: Option<TermId>,
+}
+
+/// The most sources that are named for a curved term.
+const WIDEST_CURVED: usize = 8;
+
+#[derive(Clone, Default)]
 pub struct Naming {
+    keys: BTreeMap<GroupKey, usize>,
     classes: Vec<Class>,
     levels: Vec<Level>,
     places: Vec<Place>,
@@ -49,35 +64,58 @@ impl Naming {
         let familiar = 1 + design.roles.known.of(target).count();
         let open = (design.roles.sources() + usize::from(!design.roles.is_source[target]))
             .saturating_sub(familiar);
-        let mut naming = Self {
-            classes: vec![],
-            levels: vec![],
-            places: vec![],
-            groups: vec![],
-        };
-        let first_classes = naming.add_classes(&library.families, familiar, open);
-        let mut groups = BTreeMap::new();
-        for (position, &id) in set.terms.iter().enumerate() {
+        let mut naming = Self::default();
+        let first_classes = naming.add_classes(library, familiar, open);
+        for &id in &set.terms {
+            if let Some(term) = library.own(id).and_then(Term::curved) {
+                naming.add_curved(problem, term, (problem.dof as f64).ln());
+                continue;
+            }
             let sources = problem.open_sources(id);
             let class = first_classes[library.family(id)] + sources.len();
             let alone = (library.families[library.family(id)].width == 0).then_some(id);
-            let group = *groups.entry((sources, alone)).or_insert_with(|| {
-                naming.groups.push(vec![]);
-                naming.groups.len() - 1
-            });
-            naming.groups[group].push(position);
-            naming.places.push(Place { class, group });
+            naming.add_term(class, GroupKey { sources, alone });
         }
         naming
     }
 
+    fn add_term(&mut self, class: usize, key: GroupKey) {
+        let group = *self.keys.entry(key).or_insert(self.groups.len());
+        self.groups.resize(self.keys.len(), vec![]);
+        self.groups[group].push(self.places.len());
+        self.places.push(Place { class, group });
+    }
+
+    /// Such a term is a class by itself, which is opened by writing the term down.
+    pub fn add_curved(&mut self, problem: &LeastSquares, term: &Curved, precision: f64) {
+        let mut sources = problem.open_among(Term::Curved(term.clone()).variables());
+        sources.sort_unstable();
+        self.add_class(Class {
+            level: sources.len().min(WIDEST_CURVED),
+            shapes: 1.0,
+            opening: curved_penalty(term, precision),
+        });
+        self.add_term(
+            self.classes.len() - 1,
+            GroupKey {
+                sources,
+                alone: None,
+            },
+        );
+    }
+
     /// Returns each family's first class, which has no open source; each next one has one more.
-    fn add_classes(&mut self, families: &[Family], familiar: usize, open: usize) -> Vec<usize> {
+    fn add_classes(&mut self, library: &Library, familiar: usize, open: usize) -> Vec<usize> {
+        let families = &*library.families;
+        let of_curves = if library.has_curves() {
+            WIDEST_CURVED
+        } else {
+            0
+        };
         let widest = families
             .iter()
             .map(|family| family.width)
-            .max()
-            .unwrap_or(0);
+            .fold(of_curves, usize::max);
         self.levels = (0..=widest)
             .map(|width| Level {
                 groups: binomial(open, width),
@@ -273,6 +311,7 @@ mod tests {
             }],
             places: (0..GROUPS * CLASSES).map(place).collect(),
             groups: vec![vec![]; GROUPS],
+            ..Naming::default()
         }
     }
 

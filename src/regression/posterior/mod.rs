@@ -7,4 +7,4 @@ mod spike_and_slab;
 
 pub use link_odds::LinkOdds;
 pub use neighbourhood::rank;
-pub use spike_and_slab::sample;
+pub use spike_and_slab::{Posterior, sample};

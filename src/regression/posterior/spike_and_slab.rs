@@ -4,6 +4,7 @@ use super::gibbs::{Chain, Group};
 use super::link_odds::LinkOdds;
 use crate::library::TermId;
 use crate::regression::criterion::Naming;
+use crate::regression::criterion::curved_penalty;
 use crate::regression::criterion::most_terms;
 use crate::regression::node_fit::Link;
 use crate::regression::problem::LeastSquares;
@@ -12,6 +13,7 @@ use crate::regression::problem::Subset;
 use crate::regression::problem::WorkingSet;
 use crate::regression::problem::rss_floor;
 use crate::stats::mean;
+use crate::terms::Term;
 use ndarray::Array2;
 use std::collections::BTreeMap;
 
@@ -85,7 +87,7 @@ pub fn sample(found: &Selected) -> Posterior {
     let (likeliest, sums) = run(problem, chain(problem, &set, &gram, support), &sources);
 
     for (sums, &id) in sums.iter().zip(&set.terms) {
-        if !problem.is_familiar(id) {
+        if !problem.is_familiar(id) && library.own(id).is_none() {
             family_counts[library.family(id)] += sums.inclusion / sums.visits;
         }
     }
@@ -190,6 +192,14 @@ fn chain<'a>(
 fn prior_odds(problem: &LeastSquares, id: TermId) -> f64 {
     /// Of a node's own nonlinear terms.
     const OWN_TERM_ODDS: f64 = 0.1;
+    let design = problem.model.design;
+    if let Some(term) = design.library.own(id).and_then(Term::curved) {
+        let choices = (design.roles.sources() as f64).powi(problem.open_sources(id).len() as i32);
+        return (-curved_penalty(term, (problem.dof as f64).ln()) / 2.0)
+            .exp()
+            .max(f64::MIN_POSITIVE.sqrt())
+            / choices;
+    }
     let sources = problem.sources(id);
     if problem.is_familiar(id) {
         return if sources.is_empty() {

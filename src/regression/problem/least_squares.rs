@@ -6,6 +6,7 @@ use super::working_set::WorkingSet;
 use crate::library::TermId;
 use crate::likelihood::Discrete;
 use crate::linalg::{add_scaled, dot, row, rows_mut};
+use crate::regression::constraints::Must;
 use crate::regression::noise::{TOGETHER, zero_if_rounding};
 use ndarray::Array2;
 use std::collections::HashSet;
@@ -21,6 +22,10 @@ pub struct LeastSquares<'a> {
     basis: Vec<Vec<f64>>,
     /// The terms of a trend and of cycles that are among those columns.
     pub background: Vec<TermId>,
+    /// And those that the user requires.
+    pub required: Vec<TermId>,
+    /// Terms that the user requires or forbids, which no search is offered.
+    settled: Vec<TermId>,
     pub white_response: Vec<f64>,
     /// Pairs, less the unpenalised columns.
     pub dof: usize,
@@ -40,6 +45,8 @@ impl<'a> LeastSquares<'a> {
             weights,
             basis: vec![],
             background: vec![],
+            required: vec![],
+            settled: vec![],
             white_response: vec![],
             dof: 0,
             total: 0.0,
@@ -54,6 +61,7 @@ impl<'a> LeastSquares<'a> {
                     .push(column.iter().map(|value| value / length).collect());
             }
         }
+        problem.follow_rules();
         if model.spec.is_final {
             problem.set_background_aside();
         }
@@ -67,25 +75,60 @@ impl<'a> LeastSquares<'a> {
         problem
     }
 
+    fn follow_rules(&mut self) {
+        let library = self.model.design.library;
+        for rule in &self.response.rules {
+            let Some(id) = library.find(&rule.term, self.response.target) else {
+                continue;
+            };
+            if rule.requires() {
+                self.set_aside(id);
+                self.required.push(id);
+            }
+            if rule.requires() || rule.must == Must::BeAbsent {
+                self.settled.push(id);
+            }
+        }
+    }
+
     /// Any part of a trend or a cycle that a penalty kept out would be made up for by false links.
     fn set_background_aside(&mut self) {
-        /// The sampling may leave nothing of a wave, or nothing that the others lack.
-        const NOTHING: f64 = 1e-6;
         let design = self.model.design;
         let target = self.response.target;
-        let is_background = |id: &TermId| design.library.term(*id, target).is_background();
-        for id in design.library.nuisances().filter(is_background) {
-            let mut column = vec![0.0; design.samples()];
-            let scale = design.column(id, target, &mut column).scale;
-            let column = self.transformed(column);
-            let length = dot(&column, &column).sqrt();
+        for id in design.library.nuisances() {
+            let is_open =
+                design.library.term(id, target).is_background() && !self.settled.contains(&id);
             // Each term leaves the links some pairs.
-            if scale > NOTHING && length > NOTHING && 3 * self.basis.len() < design.samples() {
-                self.basis
-                    .push(column.iter().map(|value| value / length).collect());
+            if is_open && 3 * self.basis.len() < design.samples() && self.set_aside(id) {
                 self.background.push(id);
             }
         }
+    }
+
+    /// Makes a term one of the unpenalised columns, and tells whether it adds anything to them.
+    fn set_aside(&mut self, id: TermId) -> bool {
+        /// The sampling may leave nothing of a wave, or nothing that the others lack.
+        const NOTHING: f64 = 1e-6;
+        let mut column = vec![0.0; self.model.design.samples()];
+        let scale = self
+            .model
+            .design
+            .column(id, self.response.target, &mut column)
+            .scale;
+        let column = self.transformed(column);
+        let length = dot(&column, &column).sqrt();
+        let is_wave = self
+            .model
+            .design
+            .library
+            .term(id, self.response.target)
+            .is_background();
+        let is_new = (scale > NOTHING || !is_wave) && length > NOTHING;
+        if is_new {
+            self.basis
+                .push(column.iter().map(|value| value / length).collect());
+        }
+        is_new
     }
 
     /// What the terms are to sum to.
@@ -173,7 +216,7 @@ impl<'a> LeastSquares<'a> {
     pub fn working_set(&self, terms: impl IntoIterator<Item = TermId>) -> WorkingSet {
         let design = self.model.design;
         let target = self.response.target;
-        let mut seen = HashSet::new();
+        let mut seen: HashSet<TermId> = self.settled.iter().copied().collect();
         let is_wanted =
             |&id: &TermId| seen.insert(id) && design.library.allows(id, target, design.roles);
         let terms: Vec<TermId> = terms.into_iter().filter(is_wanted).collect();
@@ -222,16 +265,14 @@ impl<'a> LeastSquares<'a> {
 
     /// Those of them that are not known beforehand.
     pub fn open_sources(&self, id: TermId) -> Vec<usize> {
-        let mut sources = self.sources(id);
-        sources.retain(|&source| {
-            !self
-                .model
-                .design
-                .roles
-                .known
-                .contains(source, self.response.target)
-        });
-        sources
+        self.open_among(self.sources(id))
+    }
+
+    pub fn open_among(&self, mut variables: Vec<usize>) -> Vec<usize> {
+        let target = self.response.target;
+        let known = &self.model.design.roles.known;
+        variables.retain(|&source| source != target && !known.contains(source, target));
+        variables
     }
 
     /// Whether a term has no source but known ones.

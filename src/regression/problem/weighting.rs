@@ -171,13 +171,13 @@ fn uncertainty(refit: &Refit) -> Vec<f64> {
     let target = refit.problem.response.target;
     let mut uncertainty = vec![0.0; pairs.count()];
     for ((_, term), size) in refit.summands().zip(refit.sizes()) {
-        let delay = term.delay();
-        let mut add = |pair: usize, variance: f64| {
-            if let Some(sum) = uncertainty.get_mut(pair + delay) {
-                *sum += size * variance;
-            }
-        };
         for source in term.variables() {
+            let delay = term.delay_of(source);
+            let mut add = |pair: usize, variance: f64| {
+                if let Some(sum) = uncertainty.get_mut(pair + delay) {
+                    *sum += size * variance;
+                }
+            };
             for cell in &pairs.imputed[source] {
                 add(cell.pair, cell.after(delay).variance);
             }

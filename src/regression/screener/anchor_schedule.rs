@@ -10,6 +10,8 @@ const PATIENCE: usize = 16;
 /// A term of one variable is often a proxy for a product that holds it: `b` for `a²b`. The variable counts
 /// as having this statistic, of five standard errors.
 const PROXY: f32 = 25.0;
+/// A marginal statistic so far above the largest that chance gives is worth a further round.
+const CLEAR: f32 = 10.0;
 /// A residual with this share of the changes' spread may hide terms that no marginal statistic shows.
 const LARGE_RESIDUAL: f64 = 0.05;
 /// The budget is spent in parts, since what one wide round finds may uncover more.
@@ -19,7 +21,9 @@ const WIDE_ROUNDS: f64 = 3.0;
 enum Stage {
     /// A few anchors.
     Narrow,
-    /// As many as the budget allows.
+    /// As many as one round can afford, each by itself. Up to some hundreds of nodes, that is every product of two.
+    Singly,
+    /// As many as the budget allows, also in twos.
     Wide,
     /// The wide round that was just planned covers every product.
     Whole,
@@ -31,6 +35,8 @@ pub struct Schedule {
     stage: Stage,
     /// The anchors that have been tried on the present equation.
     tried: BTreeSet<usize>,
+    /// Whether one that has not been tried stands out.
+    has_leads: bool,
     /// Multiplications left for wide rounds, and the most for one that cannot be whole.
     budget: f64,
     instalment: f64,
@@ -49,6 +55,7 @@ impl Schedule {
                 Stage::Narrow
             },
             tried: BTreeSet::new(),
+            has_leads: false,
             budget,
             instalment: budget / WIDE_ROUNDS,
             searched: Searched::ByAnchors,
@@ -69,10 +76,23 @@ impl Schedule {
             ranked.retain(|variable| !self.tried.contains(variable));
             ranked.truncate(self.effort.anchors());
             self.tried.extend(&ranked);
+            let by_chance = 2.0 * (marginals.len() as f32).ln();
+            let stands_out = |marginal: &Marginal| {
+                marginal.size > by_chance + CLEAR && !self.tried.contains(&marginal.variable)
+            };
+            self.has_leads = found.problem.model.spec.is_final && marginals.iter().any(stands_out);
             let paired = &ranked[..self.effort.paired_anchors().min(ranked.len())];
             return Anchors {
                 twos: twos(paired, paired.len()),
                 singly: ranked,
+            };
+        }
+        if self.stage == Stage::Singly {
+            ranked.retain(|variable| !self.tried.contains(variable));
+            ranked.truncate(self.effort.lone_anchors());
+            return Anchors {
+                singly: ranked,
+                twos: vec![],
             };
         }
         self.wide_anchors(ranked)
@@ -110,7 +130,7 @@ impl Schedule {
     /// After a round's step, which left this share of the changes unexplained.
     pub fn review(&mut self, found: &Selected, unexplained: f64) {
         let has_gained = !found.converged;
-        if self.stage != Stage::Narrow {
+        if matches!(self.stage, Stage::Wide | Stage::Whole) {
             let is_settled = has_gained || self.stage == Stage::Whole;
             self.searched = if is_settled {
                 Searched::FellBack
@@ -126,16 +146,25 @@ impl Schedule {
             Stage::Narrow if self.tried.len() < PATIENCE.min(self.effort.sources / 2) => {
                 Stage::Narrow
             }
-            Stage::Narrow if may_hide_terms(found, unexplained) => Stage::Wide,
+            Stage::Narrow if self.has_leads => Stage::Narrow,
+            Stage::Narrow => after_the_anchors(found, unexplained),
             _ => Stage::Done,
         };
     }
 }
 
-/// Noise that drives a node leaves a large residual too, so fits that only prepare the final one let that pass.
-fn may_hide_terms(found: &Selected, unexplained: f64) -> bool {
+/// The residual's size now goes with no variable that is left, so it holds no large product, unless that is of
+/// variables of constant size. A large residual is then noise, and gets wide rounds only if the user has paid for them.
+fn after_the_anchors(found: &Selected, unexplained: f64) -> Stage {
     let model = found.problem.model;
-    model.design.has_steady_products() || (model.spec.is_final && unexplained > LARGE_RESIDUAL)
+    let is_large = model.spec.is_final && unexplained > LARGE_RESIDUAL;
+    if model.design.has_steady_products() || (is_large && model.spec.doubts_noise) {
+        Stage::Wide
+    } else if is_large {
+        Stage::Singly
+    } else {
+        Stage::Done
+    }
 }
 
 /// The node's own variable and its sources, most promising first.

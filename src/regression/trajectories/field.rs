@@ -1,9 +1,14 @@
 //! The vector field of a small system, as one list of all nodes' candidate terms.
 
 use crate::library::{Design, TermId};
+use crate::regression::criterion::curved_penalty;
+use crate::regression::node_fit::NodeFit;
 use crate::stats::term_penalty;
 use crate::terms::{Role, Term};
 use ndarray::{Array1, Array2, ArrayView1};
+
+/// The degree that curved terms count as, so that only a start from the guesses has them.
+pub const OF_CURVES: u32 = u32::MAX;
 
 pub struct Candidate {
     pub target: usize,
@@ -16,7 +21,8 @@ pub struct Candidate {
 }
 
 impl Candidate {
-    pub fn all(design: &Design) -> Vec<Self> {
+    /// The library's terms, and each node's curved ones in the `guesses`.
+    pub fn all(design: &Design, guesses: &[NodeFit]) -> Vec<Self> {
         let library = design.library;
         let mut all = Vec::new();
         for &target in &design.roles.targets {
@@ -38,6 +44,23 @@ impl Candidate {
                     id,
                     degree,
                     penalty: term_penalty(design.samples() as f64, no_more_complex),
+                });
+            }
+        }
+        for NodeFit {
+            target, equation, ..
+        } in guesses
+        {
+            for curved in equation.curved() {
+                let term = Term::Curved(curved.clone());
+                let rows = design.samples() as f64;
+                all.push(Self {
+                    target: *target,
+                    id: library.find(&term, *target),
+                    term,
+                    degree: OF_CURVES,
+                    penalty: term_penalty(rows, design.pairs.nodes())
+                        + curved_penalty(curved, rows.ln()),
                 });
             }
         }

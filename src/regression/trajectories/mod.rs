@@ -13,8 +13,9 @@ use super::posterior::LinkOdds;
 use crate::equations::Equation;
 use crate::library::Design;
 use crate::progress::Progress;
+use crate::terms::Term;
 use collocation::{Collocation, Estimate};
-use field::{Candidate, Field};
+use field::{Candidate, Field, OF_CURVES};
 use ndarray::{Array2, Axis};
 use rayon::prelude::*;
 use record::Record;
@@ -25,8 +26,8 @@ const DISTURBANCES: [f64; 6] = [1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5];
 const DETERMINISTIC: f64 = 1e-4;
 
 struct Start {
-    /// All terms up to this are in the first equations.
-    degree: u32,
+    /// The candidates in the first equations.
+    members: Vec<usize>,
     noise: Array2<f64>,
 }
 
@@ -38,10 +39,11 @@ struct Stage<'a> {
 }
 
 /// The equations and links of every node, all of which must be targets. Unless `insists`, there are none where anything
-/// but white noise of measurement stands between the best equations and the samples.
+/// but white noise of measurement stands between the best equations and the samples. `guess` fits single steps, with any curves.
 pub fn fit_trajectories(
     design: &Design,
     insists: bool,
+    guess: impl FnOnce() -> Vec<NodeFit>,
     progress: &dyn Progress,
 ) -> Option<Vec<NodeFit>> {
     let record = Record::new(design.pairs);
@@ -49,15 +51,36 @@ pub fn fit_trajectories(
         return None;
     }
     progress.start("fitting whole trajectories", 0);
-    let candidates = Candidate::all(design);
-    let highest = candidates.iter().map(|candidate| candidate.degree).max()?;
+    let guesses = guess();
+    let curved = guesses.iter().flat_map(|fit| fit.equation.curved());
+    let library = design
+        .library
+        .with_own(curved.cloned().map(Term::Curved).collect());
+    let design = &design.with_library(&library);
+    let candidates = Candidate::all(design, &guesses);
+    let degrees = candidates.iter().map(|candidate| candidate.degree);
+    let highest = degrees.filter(|&degree| degree != OF_CURVES).max()?;
+    let those = |is_wanted: &dyn Fn(&Candidate) -> bool| {
+        Vec::from_iter((0..candidates.len()).filter(|&index| is_wanted(&candidates[index])))
+    };
+    let up_to = |degree: u32| those(&|candidate| candidate.degree <= degree);
     let noise = record.differences(4).variances(&record.smoothed());
     let mut starts: Vec<Start> = (highest.min(2)..=highest.min(3))
         .map(|degree| Start {
-            degree,
+            members: up_to(degree),
             noise: noise.clone(),
         })
         .collect();
+    if !library.own_ids().is_empty() {
+        let is_guessed = |candidate: &Candidate| {
+            let mut own = guesses.iter().filter(|fit| fit.target == candidate.target);
+            own.any(|fit| fit.equation.coefficient(&candidate.term).is_some())
+        };
+        starts.push(Start {
+            members: those(&is_guessed),
+            noise: noise.clone(),
+        });
+    }
     // Proportional noise gives the smallest values most say, which can hold the search in a wrong optimum.
     let even = noise.mean_axis(Axis(0))?.broadcast(noise.dim())?.to_owned();
     if noise
@@ -66,7 +89,7 @@ pub fn fit_trajectories(
         .any(|variances| variances != noise.row(0))
     {
         starts.push(Start {
-            degree: highest.min(2),
+            members: up_to(highest.min(2)),
             noise: even,
         });
     }
@@ -94,9 +117,7 @@ fn anneal<'a>(
     const CLEARLY_WORSE: f64 = 10.0;
     /// Noise alone costs about 1 a row. If all the first terms together leave twice that, selecting among them is in vain.
     const MORE_THAN_NOISE: f64 = 2.0;
-    let members: Vec<usize> = (0..candidates.len())
-        .filter(|&index| candidates[index].degree <= start.degree)
-        .collect();
+    let members = start.members;
     let coefficients = ndarray::Array1::zeros(members.len());
     let mut estimate = Estimate {
         field: Field {

@@ -3,6 +3,7 @@
 mod centred;
 mod counts;
 mod cycles;
+mod delayed_products;
 mod delays;
 mod drivers;
 mod fixed_effects;
@@ -12,6 +13,7 @@ mod libraries;
 mod lifted;
 mod logarithms;
 mod perturbations;
+pub mod shapes;
 mod trend;
 mod trimmed;
 
@@ -51,7 +53,7 @@ impl Situation<'_> {
 type Round = fn(Situation) -> Vec<Candidate>;
 
 /// Simplest first, since an earlier candidate wins a near tie.
-pub const ROUNDS: [Round; 17] = [
+pub const ROUNDS: [Round; 18] = [
     libraries::propose,
     input_hold::propose,
     logarithms::propose,
@@ -66,6 +68,7 @@ pub const ROUNDS: [Round; 17] = [
     fixed_effects::propose,
     delays::propose,
     delays::propose_longer,
+    delayed_products::propose,
     drivers::propose,
     // Delays that the drivers had hidden.
     delays::propose,

@@ -1,7 +1,7 @@
 //! The constant. Every equation gets it, so no library numbers it.
 
 use crate::terms::shape::Shape;
-use crate::terms::{Family, LibrarySpec, Offer, Role};
+use crate::terms::{Family, LibrarySpec, Offer, Role, Tree};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Constant;
@@ -17,6 +17,10 @@ impl Shape for Constant {
 
     fn value(&self, _: f64, _: impl Fn(usize, usize) -> f64) -> f64 {
         1.0
+    }
+
+    fn tree(&self) -> Tree {
+        Tree::ONE
     }
 
     fn name(&self, _: &[String]) -> String {

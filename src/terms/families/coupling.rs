@@ -2,7 +2,7 @@
 
 use crate::linalg::vectorised;
 use crate::terms::shape::{Shape, Source};
-use crate::terms::{Angle, Columns, Family, LibrarySpec, Offer, Term, Values, Wave};
+use crate::terms::{Angle, Columns, Family, LibrarySpec, Offer, Term, Tree, Values, Wave};
 
 /// `wave(harmonic * (source - target))`
 #[derive(Clone, Debug, PartialEq)]
@@ -59,6 +59,11 @@ impl Shape for Coupling {
     fn value(&self, _: f64, state: impl Fn(usize, usize) -> f64) -> f64 {
         let gap = state(self.source, 0) - state(self.target, 0);
         self.wave.of(f64::from(self.harmonic) * gap)
+    }
+
+    fn tree(&self) -> Tree {
+        let gap = Tree::present(self.source) - Tree::present(self.target);
+        (Tree::Number(self.harmonic.into()) * gap).inside(self.wave.function())
     }
 
     fn name(&self, names: &[String]) -> String {

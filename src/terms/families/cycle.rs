@@ -2,7 +2,7 @@
 
 use crate::linalg::add_scaled;
 use crate::terms::shape::Shape;
-use crate::terms::{Family, Offer, Role, Term, Values, Wave};
+use crate::terms::{Family, Offer, Role, Term, Tree, Values, Wave};
 use std::f64::consts::TAU;
 
 /// Enough for a sharp daily peak.
@@ -40,6 +40,11 @@ impl Shape for Cycle {
     fn value(&self, time: f64, _: impl Fn(usize, usize) -> f64) -> f64 {
         self.wave
             .of(TAU * f64::from(self.harmonic) * (time / self.period).fract())
+    }
+
+    fn tree(&self) -> Tree {
+        let frequency = TAU * f64::from(self.harmonic) / self.period;
+        (Tree::Number(frequency) * Tree::Time).inside(self.wave.function())
     }
 
     fn name(&self, _: &[String]) -> String {

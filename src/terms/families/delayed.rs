@@ -4,7 +4,7 @@ use super::monomial::{Factor, add_factors};
 use crate::data::Estimate;
 use crate::terms::point::delayed_parts;
 use crate::terms::shape::{Shape, power_of, raised};
-use crate::terms::{Columns, Family, LibrarySpec, Offer, Section, Span, Term, Values};
+use crate::terms::{Columns, Family, LibrarySpec, Offer, Section, Span, Term, Tree, Values};
 
 /// A power of a value that many samples before the present one.
 #[derive(Clone, Debug, PartialEq)]
@@ -60,6 +60,15 @@ impl Shape for Delayed {
 
     fn value(&self, _: f64, state: impl Fn(usize, usize) -> f64) -> f64 {
         power_of(state(self.variable, self.delay), self.power)
+    }
+
+    fn tree(&self) -> Tree {
+        let Self {
+            variable,
+            delay,
+            power,
+        } = *self;
+        Tree::State { variable, delay }.raised_to(power.into())
     }
 
     fn name(&self, names: &[String]) -> String {

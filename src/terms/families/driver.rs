@@ -3,7 +3,7 @@
 use crate::linalg::add_scaled;
 use crate::terms::point::delayed_parts;
 use crate::terms::shape::Shape;
-use crate::terms::{Drivers, Family, Offer, Role, Term, Values};
+use crate::terms::{Drivers, Family, Offer, Role, Term, Tree, Values};
 
 /// The factor score of something unmeasured, that many steps ago. It is known only on the fitted data, and averages zero.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +24,10 @@ impl Shape for Driver {
 
     fn value(&self, _: f64, _: impl Fn(usize, usize) -> f64) -> f64 {
         0.0
+    }
+
+    fn tree(&self) -> Tree {
+        Tree::Unobserved(self.name(&[]))
     }
 
     fn name(&self, _: &[String]) -> String {

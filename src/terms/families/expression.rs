@@ -3,7 +3,7 @@
 use crate::data::Roles;
 use crate::error::{Result, quoted, refuse};
 use crate::terms::shape::{Shape, Source};
-use crate::terms::{Columns, Family, Formula, LibrarySpec, Offer, Term, Values};
+use crate::terms::{Columns, Family, Formula, LibrarySpec, Offer, Term, Tree, Values};
 use rayon::prelude::*;
 
 /// One of a single state has `source == target`.
@@ -75,6 +75,10 @@ impl Shape for Expression {
     fn value(&self, _: f64, state: impl Fn(usize, usize) -> f64) -> f64 {
         self.formula
             .value(state(self.source, 0), state(self.target, 0))
+    }
+
+    fn tree(&self) -> Tree {
+        self.formula.tree(self.source, self.target, &[])
     }
 
     fn name(&self, names: &[String]) -> String {

@@ -2,7 +2,7 @@
 
 use crate::data::Pairs;
 use crate::terms::shape::{Shape, power_of, raised};
-use crate::terms::{Columns, Family, HillThreshold, LibrarySpec, Offer, Term, Values};
+use crate::terms::{Columns, Family, HillThreshold, LibrarySpec, Offer, Term, Tree, Values};
 
 /// `1 / (1 + (x / threshold)^power)`
 #[derive(Clone, Debug, PartialEq)]
@@ -69,6 +69,11 @@ impl Shape for Hill {
 
     fn value(&self, _: f64, state: impl Fn(usize, usize) -> f64) -> f64 {
         self.of(state(self.variable, 0))
+    }
+
+    fn tree(&self) -> Tree {
+        let ratio = Tree::present(self.variable) / Tree::Number(self.threshold);
+        Tree::ONE / (Tree::ONE + ratio.raised_to(self.power.into()))
     }
 
     fn name(&self, names: &[String]) -> String {

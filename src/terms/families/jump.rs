@@ -1,7 +1,7 @@
 //! Jumps in level.
 
 use crate::terms::shape::Shape;
-use crate::terms::{Family, Offer, Role, Term, Values};
+use crate::terms::{Family, Offer, Operator, Role, Term, Tree, Values};
 
 /// Times that differ by less than this share are the same but for rounding.
 const ROUNDING: f64 = 1e-12;
@@ -33,6 +33,10 @@ impl Shape for Jump {
 
     fn value(&self, time: f64, _: impl Fn(usize, usize) -> f64) -> f64 {
         f64::from(time >= self.time - ROUNDING * self.time.abs())
+    }
+
+    fn tree(&self) -> Tree {
+        Operator::AtLeast.between(Tree::Time, Tree::Number(self.time))
     }
 
     fn name(&self, _: &[String]) -> String {

@@ -2,8 +2,10 @@
 
 mod constant;
 mod coupling;
+mod curved;
 mod cycle;
 mod delayed;
+mod delayed_product;
 mod driver;
 mod expression;
 mod hill;
@@ -14,8 +16,10 @@ mod trend;
 
 pub use constant::Constant;
 pub use coupling::Coupling;
+pub use curved::{Curved, Slot};
 pub use cycle::Cycle;
 pub use delayed::Delayed;
+pub use delayed_product::{DelayedProduct, Lagged};
 pub use driver::Driver;
 pub use expression::Expression;
 pub use hill::{Hill, hill_thresholds};

@@ -2,7 +2,7 @@
 
 use crate::terms::products::{Scaled, add_product};
 use crate::terms::shape::{Shape, power_of, raised};
-use crate::terms::{Family, LibrarySpec, Numbering, Offer, Section, Span, Term, Values};
+use crate::terms::{Family, LibrarySpec, Numbering, Offer, Section, Span, Term, Tree, Values};
 use crate::terms::{binomial, compositions, unrank};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -111,6 +111,14 @@ impl Shape for Monomial {
     fn value(&self, _: f64, state: impl Fn(usize, usize) -> f64) -> f64 {
         let value = |factor: &Factor| power_of(state(factor.variable, 0), factor.power);
         self.0.iter().map(value).product()
+    }
+
+    fn tree(&self) -> Tree {
+        let power = |factor: &Factor| Tree::present(factor.variable).raised_to(factor.power.into());
+        self.0
+            .iter()
+            .map(power)
+            .fold(Tree::ONE, |product, power| product * power)
     }
 
     fn name(&self, names: &[String]) -> String {

@@ -1,7 +1,7 @@
 //! Constant perturbations, each of one trajectory.
 
 use crate::terms::shape::Shape;
-use crate::terms::{Family, Numbering, Offer, Role, Section, Term, Values};
+use crate::terms::{Family, Numbering, Offer, Role, Section, Term, Tree, Values};
 
 /// On while this trajectory is perturbed. It is no function of the state.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +36,10 @@ impl Shape for Perturbation {
 
     fn value(&self, _: f64, _: impl Fn(usize, usize) -> f64) -> f64 {
         0.0
+    }
+
+    fn tree(&self) -> Tree {
+        Tree::Unobserved(self.name(&[]))
     }
 
     fn name(&self, _: &[String]) -> String {

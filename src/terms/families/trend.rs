@@ -3,7 +3,7 @@
 use crate::linalg::add_scaled;
 use crate::stats::{extent, rounded};
 use crate::terms::shape::{Shape, power_of, raised};
-use crate::terms::{Family, Offer, Role, Term, Values};
+use crate::terms::{Family, Offer, Role, Term, Tree, Values};
 
 /// `((t - origin) / span)^power`
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +33,11 @@ impl Shape for Trend {
 
     fn value(&self, time: f64, _: impl Fn(usize, usize) -> f64) -> f64 {
         power_of((time - self.origin) / self.span, self.power)
+    }
+
+    fn tree(&self) -> Tree {
+        let elapsed = Tree::weighted_sum([(1.0, Tree::Time), (-self.origin, Tree::ONE)]);
+        (elapsed / Tree::Number(self.span)).raised_to(self.power.into())
     }
 
     fn name(&self, _: &[String]) -> String {

@@ -1,15 +1,19 @@
 //! Users' own terms, such as `1/(1+x^2)` or `sin(source - target)`.
 
+mod parameters;
 mod syntax;
 
+use super::tree::Tree;
 use crate::error::{Error, Result, quoted, refuse, require};
 use crate::limits;
-use regex::{Captures, Regex};
+use crate::stats::rounded;
+use parameters::Declared;
+use regex::Captures;
 use serde::{Deserialize, Serialize};
-use std::sync::{Arc, LazyLock};
-use syntax::Tree;
+use std::sync::Arc;
 
 /// A checked formula in `x` (a term for each state), or in `source` and `target` (one for each pair).
+/// Free parameters follow it with their first values, as in `x/(K+x) with K=1`, and are fitted for each link.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Formula(Arc<Parsed>);
@@ -17,6 +21,9 @@ pub struct Formula(Arc<Parsed>);
 #[derive(Debug)]
 struct Parsed {
     text: String,
+    /// The text before any parameters.
+    body: String,
+    parameters: Declared,
     tree: Tree,
     is_pairwise: bool,
 }
@@ -47,16 +54,21 @@ impl Formula {
             "it has more powers than the limit of {}; shorten it",
             limits::EXPRESSION_POWERS
         );
-        let syntax::Parsed { tree, variables } = syntax::parse(text)?;
+        let (body, parameters) = parameters::split(text)?;
+        let syntax::Parsed { tree, variables } = syntax::parse(body, &parameters.names)?;
         let is_pairwise = match Vec::from_iter(variables)[..] {
             ["x"] | ["source"] => false,
             ["source", "target"] => true,
             ref found => {
-                refuse!("it uses the variables {found:?}; use x alone, or source and target")
+                refuse!(
+                    "it uses the variables {found:?}; use x alone, or source and target, and declare parameters as in x/(K+x) with K=1"
+                )
             }
         };
         Ok(Self(Arc::new(Parsed {
             text: text.trim().to_owned(),
+            body: body.trim().to_owned(),
+            parameters,
             tree,
             is_pairwise,
         })))
@@ -66,22 +78,66 @@ impl Formula {
         self.0.is_pairwise
     }
 
+    pub(crate) fn parameter_names(&self) -> &[String] {
+        &self.0.parameters.names
+    }
+
+    /// The first value of each parameter.
+    pub(crate) fn starts(&self) -> &[f64] {
+        &self.0.parameters.starts
+    }
+
+    pub(crate) fn has_parameters(&self) -> bool {
+        !self.starts().is_empty()
+    }
+
     pub(crate) fn value(&self, source: f64, target: f64) -> f64 {
-        self.0.tree.value(source, target)
+        self.value_with(source, target, self.starts())
+    }
+
+    pub(crate) fn value_with(&self, source: f64, target: f64, parameters: &[f64]) -> f64 {
+        self.0.tree.value(&|leaf| match *leaf {
+            Tree::Parameter(place) => parameters[place],
+            Tree::State {
+                variable: syntax::SOURCE,
+                ..
+            } => source,
+            _ => target,
+        })
+    }
+
+    pub(crate) fn tree(&self, source: usize, target: usize, parameters: &[f64]) -> Tree {
+        self.0.tree.substituted(&|leaf| match *leaf {
+            Tree::Parameter(place) => Tree::Number(parameters[place]),
+            Tree::State {
+                variable: syntax::SOURCE,
+                ..
+            } => Tree::present(source),
+            Tree::State { .. } => Tree::present(target),
+            _ => leaf.clone(),
+        })
     }
 
     pub(crate) fn name(&self, source: &str, target: &str) -> String {
-        static VARIABLE: LazyLock<Regex> = LazyLock::new(|| {
-            Regex::new(r"\b(x|source|target)\b").expect("the pattern is a constant")
-        });
-        let replace = |found: &Captures| {
-            if &found[0] == "target" {
-                target
-            } else {
-                source
+        self.name_with(source, target, self.starts())
+    }
+
+    pub(crate) fn name_with(&self, source: &str, target: &str, parameters: &[f64]) -> String {
+        let replace = |found: &Captures| match self
+            .parameter_names()
+            .iter()
+            .position(|name| *name == found[0])
+        {
+            Some(place) if parameters[place] < 0.0 => format!("({})", rounded(parameters[place])),
+            Some(place) => rounded(parameters[place]),
+            None => match &found[0] {
+                "x" | "source" => source,
+                "target" => target,
+                other => other,
             }
+            .to_owned(),
         };
-        VARIABLE.replace_all(&self.0.text, replace).into_owned()
+        syntax::WORD.replace_all(&self.0.body, replace).into_owned()
     }
 }
 

@@ -1,46 +1,30 @@
 //! The text of a formula as a tree that can be evaluated.
 
 use crate::error::{Error, Result, quoted, refuse};
+use crate::terms::tree::{Function, Operator, Tree};
 use pest::Parser;
 use pest::error::InputLocation;
 use pest::iterators::{Pair, Pairs};
+use regex::Regex;
 use std::collections::BTreeSet;
 use std::f64::consts::{E, PI, TAU};
+use std::sync::LazyLock;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "terms/formula/grammar.pest"]
 struct Grammar;
 
-#[derive(Debug)]
-pub enum Tree {
-    Number(f64),
-    Source,
-    Target,
-    Unary(fn(f64) -> f64, Box<Tree>),
-    Binary(fn(f64, f64) -> f64, Box<Tree>, Box<Tree>),
-}
-
-impl Tree {
-    pub fn value(&self, source: f64, target: f64) -> f64 {
-        match self {
-            Self::Number(value) => *value,
-            Self::Source => source,
-            Self::Target => target,
-            Self::Unary(function, inner) => function(inner.value(source, target)),
-            Self::Binary(function, left, right) => {
-                function(left.value(source, target), right.value(source, target))
-            }
-        }
-    }
-}
+/// The variables of a formula's tree.
+pub const SOURCE: usize = 0;
+const TARGET: usize = 1;
 
 pub struct Parsed<'a> {
     pub tree: Tree,
-    /// Every name that is no constant. All but `target` stand for the source.
+    /// Every name that is no constant or parameter. All but `target` stand for the source.
     pub variables: BTreeSet<&'a str>,
 }
 
-pub fn parse(text: &str) -> Result<Parsed<'_>> {
+pub fn parse<'a>(text: &'a str, parameters: &[String]) -> Result<Parsed<'a>> {
     let mut parts = Grammar::parse(Rule::formula, text).map_err(|error| {
         let (InputLocation::Pos(start) | InputLocation::Span((start, _))) = error.location;
         let place = match text[start..].trim() {
@@ -56,9 +40,10 @@ pub fn parse(text: &str) -> Result<Parsed<'_>> {
         .flatten()
         .filter(|part| part.as_rule() == Rule::name)
         .map(|part| part.as_str());
-    let variables = names.filter(|name| constant(name).is_none()).collect();
+    let is_state = |name: &&str| matches!(leaf(name, parameters), Tree::State { .. });
+    let variables = names.filter(is_state).collect();
     Ok(Parsed {
-        tree: tree(next(&mut parts)?)?,
+        tree: tree(next(&mut parts)?, parameters)?,
         variables,
     })
 }
@@ -69,58 +54,62 @@ fn next<'a>(parts: &mut Pairs<'a, Rule>) -> Result<Pair<'a, Rule>> {
         .ok_or_else(|| Error::failed("the grammar of formulas let an empty part through"))
 }
 
-fn tree(part: Pair<Rule>) -> Result<Tree> {
+fn tree(part: Pair<Rule>, parameters: &[String]) -> Result<Tree> {
     let text = part.as_str();
     let rule = part.as_rule();
     let mut parts = part.into_inner();
     Ok(match rule {
         Rule::number => Tree::Number(text.parse().map_err(Error::failed)?),
-        Rule::name if text == "target" => Tree::Target,
-        Rule::name => constant(text).map_or(Tree::Source, Tree::Number),
-        Rule::signed => signed(parts)?,
-        Rule::call => Tree::Unary(unary(next(&mut parts)?.as_str())?, Box::new(signed(parts)?)),
+        Rule::name => leaf(text, parameters),
+        Rule::signed => signed(parts, parameters)?,
+        Rule::call => {
+            let function = unary(next(&mut parts)?.as_str())?;
+            signed(parts, parameters)?.inside(function)
+        }
         Rule::pair => {
-            let function = binary(next(&mut parts)?.as_str())?;
-            let left = tree(next(&mut parts)?)?;
-            Tree::Binary(function, Box::new(left), Box::new(tree(next(&mut parts)?)?))
+            let operator = binary(next(&mut parts)?.as_str())?;
+            let left = tree(next(&mut parts)?, parameters)?;
+            operator.between(left, tree(next(&mut parts)?, parameters)?)
         }
         Rule::power => {
-            let base = tree(next(&mut parts)?)?;
+            let base = tree(next(&mut parts)?, parameters)?;
             match parts.next() {
-                Some(exponent) => {
-                    Tree::Binary(f64::powf, Box::new(base), Box::new(tree(exponent)?))
-                }
+                Some(exponent) => Operator::Power.between(base, tree(exponent, parameters)?),
                 None => base,
             }
         }
-        _ => from_the_left(parts)?,
+        _ => from_the_left(parts, parameters)?,
     })
 }
 
+fn leaf(name: &str, parameters: &[String]) -> Tree {
+    match parameters.iter().position(|parameter| parameter == name) {
+        Some(place) => Tree::Parameter(place),
+        None if name == "target" => Tree::present(TARGET),
+        None => constant(name).map_or(Tree::present(SOURCE), Tree::Number),
+    }
+}
+
 /// Operands with operators of one rank between them.
-fn from_the_left(mut parts: Pairs<Rule>) -> Result<Tree> {
-    let mut left = tree(next(&mut parts)?)?;
+fn from_the_left(mut parts: Pairs<Rule>, parameters: &[String]) -> Result<Tree> {
+    let mut left = tree(next(&mut parts)?, parameters)?;
     while let Some(operator) = parts.next() {
-        let right = tree(next(&mut parts)?)?;
-        left = Tree::Binary(binary(operator.as_str())?, Box::new(left), Box::new(right));
+        let right = tree(next(&mut parts)?, parameters)?;
+        left = binary(operator.as_str())?.between(left, right);
     }
     Ok(left)
 }
 
 /// Any number of signs, then their operand.
-fn signed(mut parts: Pairs<Rule>) -> Result<Tree> {
+fn signed(mut parts: Pairs<Rule>, parameters: &[String]) -> Result<Tree> {
     let mut is_negative = false;
     let mut part = next(&mut parts)?;
     while part.as_rule() == Rule::sign {
         is_negative ^= part.as_str() == "-";
         part = next(&mut parts)?;
     }
-    let operand = tree(part)?;
-    Ok(if is_negative {
-        Tree::Unary(|value| -value, Box::new(operand))
-    } else {
-        operand
-    })
+    let operand = tree(part, parameters)?;
+    Ok(if is_negative { -operand } else { operand })
 }
 
 fn constant(name: &str) -> Option<f64> {
@@ -132,46 +121,34 @@ fn constant(name: &str) -> Option<f64> {
     }
 }
 
-fn binary(name: &str) -> Result<fn(f64, f64) -> f64> {
+fn binary(name: &str) -> Result<Operator> {
     Ok(match name {
-        "+" => |a, b| a + b,
-        "-" => |a, b| a - b,
-        "*" => |a, b| a * b,
-        "/" => |a, b| a / b,
-        "atan2" => f64::atan2,
-        "min" => f64::min,
-        "max" => f64::max,
+        "+" => Operator::Add,
+        "-" => Operator::Subtract,
+        "*" => Operator::Multiply,
+        "/" => Operator::Divide,
+        "atan2" => Operator::Atan2,
+        "min" => Operator::Min,
+        "max" => Operator::Max,
         _ => refuse!("{} is no operator", quoted(name)),
     })
 }
 
-fn unary(name: &str) -> Result<fn(f64) -> f64> {
-    Ok(match name {
-        "sin" => f64::sin,
-        "cos" => f64::cos,
-        "tan" => f64::tan,
-        "asin" => f64::asin,
-        "acos" => f64::acos,
-        "atan" => f64::atan,
-        "sinh" => f64::sinh,
-        "cosh" => f64::cosh,
-        "tanh" => f64::tanh,
-        "asinh" => f64::asinh,
-        "acosh" => f64::acosh,
-        "atanh" => f64::atanh,
-        "abs" => f64::abs,
-        "signum" => f64::signum,
-        "floor" => f64::floor,
-        "round" => f64::round,
-        "ceil" => f64::ceil,
-        "trunc" => f64::trunc,
-        "fract" => f64::fract,
-        "exp" => f64::exp,
-        "sqrt" => f64::sqrt,
-        "cbrt" => f64::cbrt,
-        "ln" | "log" => f64::ln,
-        "log2" => f64::log2,
-        "log10" => f64::log10,
-        _ => refuse!("{} is no function", quoted(name)),
-    })
+fn unary(name: &str) -> Result<Function> {
+    let usual = if name == "log" { "ln" } else { name };
+    match Function::ALL
+        .iter()
+        .find(|function| function.name() == usual)
+    {
+        Some(&function) => Ok(function),
+        None => refuse!("{} is no function", quoted(name)),
+    }
+}
+
+/// A name or a number, of which neither is part of a longer one.
+pub static WORD: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"\w+").expect("the pattern is a constant"));
+
+pub fn names(text: &str) -> impl Iterator<Item = &str> {
+    WORD.find_iter(text).map(|found| found.as_str())
 }

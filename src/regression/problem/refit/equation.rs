@@ -1,10 +1,12 @@
 //! A refit as an equation in the user's units.
 
-use super::{Refit, Regressor, normal_solve};
+use super::held::Held;
+use super::{Refit, Regressor};
 use crate::equations::Equation;
 use crate::error::{Result, require};
 use crate::library::Standardisation;
-use crate::linalg::{add_scaled, dot, row};
+use crate::linalg::{dot, row};
+use crate::regression::constraints::Must;
 use crate::stats::deviation;
 use crate::terms::Term;
 
@@ -12,7 +14,9 @@ impl Refit<'_> {
     pub fn equation(&self) -> Result<Equation> {
         let library = self.problem.model.design.library;
         let mut weights = self.weights.clone();
-        let constant = self.constant_if_needed(&mut weights);
+        let mut held = Held::default();
+        self.hold_given_values(&mut weights, &mut held);
+        let constant = self.constant_if_needed(&mut weights, &mut held);
         let mut equation = self.multiplied_out(&weights, constant);
         equation.terms.retain(|summand| summand.coefficient != 0.0);
         if library.origins.iter().any(|&origin| origin != 0.0) {
@@ -26,9 +30,35 @@ impl Refit<'_> {
             "a coefficient overflows; bring the data nearer to 1"
         );
         if self.problem.model.spec.is_final {
-            self.add_standard_errors(&mut equation, &weights, constant);
+            self.add_standard_errors(&mut equation, &weights, constant, &held);
+        }
+        for rule in &self.problem.response.rules {
+            if let Must::Equal(value) = rule.must {
+                equation.set_exactly(&rule.term, value);
+            }
         }
         Ok(equation)
+    }
+
+    fn hold_given_values(&self, weights: &mut [f64], held: &mut Held) {
+        for (
+            place,
+            Regressor {
+                term,
+                standardisation,
+            },
+        ) in self.regressors.iter().enumerate().skip(1)
+        {
+            for must in self.problem.response.demands(term) {
+                if let Must::Equal(value) = must {
+                    let combination = (0..weights.len())
+                        .map(|other| f64::from(other == place))
+                        .collect();
+                    let change = value * standardisation.scale - weights[place];
+                    held.hold(&self.gram, weights, combination, change);
+                }
+            }
+        }
     }
 
     pub(super) fn multiplied_out(&self, weights: &[f64], constant: f64) -> Equation {
@@ -92,7 +122,7 @@ impl Refit<'_> {
     }
 
     /// The equation's constant `c = v·w`, plus the mean of any fixed effects. Where it is not worth a term, `w` moves along `G⁻¹v` until it is zero.
-    fn constant_if_needed(&self, weights: &mut [f64]) -> f64 {
+    fn constant_if_needed(&self, weights: &mut [f64], held: &mut Held) -> f64 {
         /// Twice the log of the prior odds against a constant, as for a term of a small family.
         const PRIOR_PENALTY: f64 = 4.0;
         /// Keeps a constant that only mends discretisation error out of clean equations.
@@ -105,20 +135,30 @@ impl Refit<'_> {
             return constant
                 + whitener.remove_fixed_effects(&mut self.before_fixed_effects(weights));
         }
+        for must in self.problem.response.demands(&Term::CONSTANT) {
+            let value = match must {
+                Must::BePresent => return constant,
+                Must::BeAbsent => 0.0,
+                Must::Equal(value) => value,
+                _ => continue,
+            };
+            held.hold(&self.gram, weights, combination, value - constant);
+            return value;
+        }
         // A discrete node's constant sets its usual rate, and zero is no special value of that.
         if self.problem.discrete().is_some() {
             return constant;
         }
-        let direction = normal_solve(&self.gram, size, &combination);
+        let direction = held.direction(&self.gram, &combination);
         let spread = dot(&combination, &direction);
-        let rss = self.gram[[size, size]] - dot(weights, &row(&self.gram, size)[..size]);
+        let rss = self.gram[[size, size]] - dot(&self.weights, &row(&self.gram, size)[..size]);
         let dof = self.problem.dof.saturating_sub(size).max(1) as f64;
         let mut changes = self.problem.changes();
         self.problem.weights.whitener.apply(&mut changes);
         let variance = rss / dof + LEAST_VARIANCE * dot(&changes, &changes);
         if self.is_debiased && constant * constant < spread * variance * (dof.ln() + PRIOR_PENALTY)
         {
-            add_scaled(weights, -constant / spread, &direction);
+            held.hold(&self.gram, weights, combination, -constant);
             return 0.0;
         }
         constant

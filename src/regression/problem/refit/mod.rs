@@ -1,6 +1,7 @@
 //! The least-squares coefficients of chosen terms.
 
 mod equation;
+mod held;
 mod standard_errors;
 
 use super::floor::rss_floor;
@@ -108,7 +109,7 @@ impl<'a> Refit<'a> {
         let design = problem.model.design;
         let target = problem.response.target;
         let decay = problem.decay_column();
-        let free = 1 + usize::from(decay.is_some()) + background.len();
+        let free = 1 + usize::from(decay.is_some()) + background.len() + problem.required.len();
         let size = free + support.len();
         let mut columns = Array2::ones((size, design.samples()));
         let mut regressors = vec![Regressor {
@@ -125,7 +126,12 @@ impl<'a> Refit<'a> {
                 standardisation: standardise(state, column),
             });
         }
-        for (&id, column) in background.iter().chain(support).zip(rows) {
+        for (&id, column) in background
+            .iter()
+            .chain(&problem.required)
+            .chain(support)
+            .zip(rows)
+        {
             regressors.push(Regressor {
                 term: design.library.term(id, target),
                 standardisation: design.column(id, target, column),

@@ -1,9 +1,12 @@
 //! The standard errors of an equation's coefficients, by the delta method from those of the standardised weights.
 
+use super::held::Held;
 use super::{Refit, normal_matrix};
 use crate::equations::Equation;
-use crate::linalg::{add_scaled, dot, row, solve};
-use ndarray::{Array1, Array2, Axis};
+use crate::library::Standardisation;
+use crate::linalg::{add_scaled, dot, gram, row, solve, update_each};
+use crate::terms::Term;
+use ndarray::{Array1, Array2, Axis, s};
 
 impl Refit<'_> {
     /// `sqrt(jᵀ V j)`, where `j` is the gradient of a coefficient by the weights.
@@ -12,12 +15,34 @@ impl Refit<'_> {
         equation: &mut Equation,
         weights: &[f64],
         constant: f64,
+        held: &Held,
     ) {
         let shares = self.shares_of_constant();
-        let Some(covariance) = self.covariance(weights, (constant == 0.0).then_some(&shares))
-        else {
+        let Some(whole) = self.covariance(weights, held) else {
             return;
         };
+        let mut of_parameters = whole
+            .diag()
+            .into_iter()
+            .skip(weights.len())
+            .map(|variance| variance.max(0.0).sqrt());
+        for (_, term) in self.summands_with(weights) {
+            let errors: Vec<f64> = of_parameters
+                .by_ref()
+                .take(term.curved().map_or(0, |curved| curved.slots().count()))
+                .collect();
+            if let Some(summand) = equation
+                .terms
+                .iter_mut()
+                .find(|summand| summand.term == *term)
+            {
+                summand.parameter_errors = errors
+                    .into_iter()
+                    .take_while(|error| error.is_finite())
+                    .collect();
+            }
+        }
+        let covariance = whole.slice(s![..weights.len(), ..weights.len()]);
         // Central differences, a standard error either way.
         let nudges = covariance.diag().mapv(|variance| variance.max(0.0).sqrt());
         let nudged = |index: usize| {
@@ -42,23 +67,64 @@ impl Refit<'_> {
         });
     }
 
-    /// `V = s² G⁻¹` on the whitened pairs. Where `vᵀ w` is held at zero, it loses `V v vᵀ V / vᵀ V v`.
-    fn covariance(&self, weights: &[f64], held: Option<&Vec<f64>>) -> Option<Array2<f64>> {
-        let size = weights.len();
+    /// The white derivative of the fit by each free parameter of its terms, by central differences.
+    fn tangents(&self, weights: &[f64]) -> Vec<f64> {
+        const NUDGE: f64 = 1e-6;
+        let design = self.problem.model.design;
+        let mut tangents = Vec::new();
+        for (coefficient, term) in self.summands_with(weights) {
+            let Some(curved) = term.curved() else {
+                continue;
+            };
+            for slot in curved.slots() {
+                let value = curved.parameter(slot);
+                let nudge = NUDGE * if value == 0.0 { 1.0 } else { value.abs() };
+                let mut tangent = vec![0.0; design.samples()];
+                let mut column = tangent.clone();
+                for sign in [1.0, -1.0] {
+                    let nudged = Term::Curved(curved.with_parameter(slot, value + sign * nudge));
+                    let Standardisation { mean, scale } =
+                        design.column_of(&nudged, self.problem.response.target, &mut column);
+                    update_each(&mut column, |value| mean + scale * value);
+                    add_scaled(&mut tangent, sign * coefficient / (2.0 * nudge), &column);
+                }
+                self.problem.weights.whitener.apply(&mut tangent);
+                tangents.extend(tangent);
+            }
+        }
+        tangents
+    }
+
+    /// `V = s² G⁻¹` on the whitened pairs, of the weights and then the terms' parameters, given what is `held`.
+    fn covariance(&self, weights: &[f64], held: &Held) -> Option<Array2<f64>> {
         let whitener = &self.problem.weights.whitener;
-        let mut gram = normal_matrix(&self.gram, size);
+        let mut columns: Vec<f64> = self
+            .white
+            .slice(s![..weights.len(), ..])
+            .iter()
+            .copied()
+            .collect();
+        columns.extend(self.tangents(weights));
+        let samples = self.white.ncols();
+        let size = columns.len() / samples;
+        let mut gram = normal_matrix(
+            &gram(
+                Array2::from_shape_vec((size, samples), columns)
+                    .ok()?
+                    .view(),
+            ),
+            size,
+        );
         if whitener.fixed_effects() > 0 {
             // They have absorbed the constant's column, and their mean takes its place.
             gram[[0, 0]] = dot(&whitener.scales, &whitener.scales);
         }
-        let mut inverse = solve(gram, Array2::eye(size).view())?;
-        if let Some(shares) = held {
-            let shares = Array1::from(shares.clone());
-            let direction = inverse.dot(&shares);
-            let column = direction.view().insert_axis(Axis(1));
-            inverse -= &(column.dot(&column.t()) / direction.dot(&shares));
-        }
-        let mut residuals = row(&self.white, size).to_vec();
+        // Parameters may be of any size, so the matrix is inverted with a diagonal of ones.
+        let lengths = gram.diag().mapv(f64::sqrt);
+        let units = &lengths * &lengths.view().insert_axis(Axis(1));
+        let mut inverse = solve(gram / &units, Array2::eye(size).view())? / &units;
+        held.narrow(&mut inverse);
+        let mut residuals = row(&self.white, weights.len()).to_vec();
         for (index, weight) in weights.iter().enumerate() {
             add_scaled(&mut residuals, -weight, row(&self.white, index));
         }

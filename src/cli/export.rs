@@ -1,0 +1,15 @@
+//! The `export` command.
+
+use super::arguments::Notation;
+use super::console::Console;
+use crate::error::Result;
+use crate::output::{export, load_model};
+use std::path::Path;
+
+pub fn export(run: &Path, notation: Notation, console: &Console) -> Result<()> {
+    let model = load_model(run)?;
+    console.print(&match notation {
+        Notation::Latex => export::latex(&model),
+        Notation::Sbml => export::sbml(&model)?,
+    })
+}

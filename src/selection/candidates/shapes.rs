@@ -1,0 +1,118 @@
+//! Terms with parameters of their own. They are dear to fit, so they come last, and only where they could change a choice.
+
+use super::Situation;
+use crate::selection::candidate::Candidate;
+use crate::selection::code_length::NodeCode;
+use crate::terms::TermShape;
+
+pub const ROUNDS: [super::Round; 2] = [for_the_flow, for_its_rival];
+
+fn are_open(situation: Situation) -> bool {
+    let requested = situation.requested;
+    requested.leaves_library_open()
+        && requested.library.shapes.is_none()
+        && requested.takes_likelihoods()
+}
+
+/// Curves are of present values, and for continuous nodes.
+fn with_shapes(candidate: &Candidate, situation: Situation) -> Option<Candidate> {
+    let has_use = are_open(situation)
+        && candidate.recipe().library.delays == 0
+        && !candidate.is_all_discrete(situation.data);
+    has_use.then(|| candidate.with(|config| config.library.shapes = Some(TermShape::ALL.to_vec())))
+}
+
+/// A flow that lacks a shape loses to models that make up for it, with delays, nuisances or fixed curves.
+fn for_the_flow(situation: Situation) -> Vec<Candidate> {
+    let scores = situation.scores;
+    let is_plain_flow = |candidate: &Candidate| {
+        candidate.scheme().holds_later_sample()
+            && candidate.complexity() == 0
+            && candidate.recipe().library.degree > 1
+    };
+    let is_exact_flow = scores.is_settled()
+        && scores
+            .leader()
+            .is_some_and(|leader| !leader.scheme().is_map());
+    let flow = scores.best_where(is_plain_flow).filter(|&flow| {
+        !is_exact_flow && Some(flow) != scores.leader() && may_catch_up(flow, situation)
+    });
+    // A flow of fixed Hill functions comes first, since its library is the smaller.
+    let of_genes = scores.leader().filter(|leader| {
+        flow.is_some()
+            && leader.scheme().holds_later_sample()
+            && !leader.recipe().library.hill.is_empty()
+    });
+    of_genes
+        .into_iter()
+        .chain(flow)
+        .filter_map(|flow| with_shapes(flow, situation))
+        .collect()
+}
+
+/// Whether shapes close half of its gap to the leader, on the few nodes where that is widest.
+fn may_catch_up(flow: &Candidate, situation: Situation) -> bool {
+    const NODES: usize = 2;
+    let Situation { scores, pilot, .. } = situation;
+    let leading = scores.leader().and_then(|leader| scores.trial(leader));
+    let (Some(leading), Some(plain), Some(shaped)) =
+        (leading, scores.trial(flow), with_shapes(flow, situation))
+    else {
+        return false;
+    };
+    let gap = |place: usize, code: &NodeCode| code.usual_error - leading.codes[place].usual_error;
+    let mut places = Vec::from_iter(0..plain.codes.len());
+    places.sort_by(|&a, &b| gap(b, &plain.codes[b]).total_cmp(&gap(a, &plain.codes[a])));
+    places.truncate(NODES);
+    let before: f64 = places
+        .iter()
+        .map(|&place| gap(place, &plain.codes[place]))
+        .sum();
+    let closes_half = |codes: Vec<NodeCode>| {
+        places
+            .iter()
+            .zip(&codes)
+            .map(|(&place, code)| gap(place, code))
+            .sum::<f64>()
+            < before / 2.0
+    };
+    // An error shows in the whole trial.
+    plain.codes.len() <= 2 * NODES || pilot.try_on(&shaped, &places).map_or(true, closes_half)
+}
+
+/// The best model without them, if it is of other dynamics and that flow has overtaken it, or if the pilot must speak for other nodes.
+fn for_its_rival(situation: Situation) -> Vec<Candidate> {
+    let scores = situation.scores;
+    let rival = scores.best_where(|candidate| candidate.config.library.shapes.is_none());
+    let is_needed = if rival == scores.leader() {
+        !pilot_is_whole(situation)
+    } else {
+        rival.is_some_and(|rival| !rival.scheme().holds_later_sample())
+    };
+    rival
+        .filter(|_| is_needed)
+        .and_then(|rival| with_shapes(rival, situation))
+        .into_iter()
+        .collect()
+}
+
+fn pilot_is_whole(situation: Situation) -> bool {
+    situation.pilot.nodes.len() >= situation.data.roles.targets.len()
+}
+
+/// The leader, with shapes unless a trial found no use for them. Each node takes them only where they are briefer.
+pub fn settle(situation: Situation) -> Option<Candidate> {
+    let leader = situation.scores.leader()?;
+    let is_of_use = |shaped: &Candidate| {
+        pilot_is_whole(situation)
+            || situation
+                .scores
+                .trial(shaped)
+                .is_some_and(|trial| trial.has_curves())
+    };
+    Some(
+        with_shapes(leader, situation)
+            .filter(is_of_use)
+            .unwrap_or_else(|| leader.clone()),
+    )
+}

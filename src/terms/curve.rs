@@ -1,0 +1,294 @@
+//! Functions with parameters of their own, which are fitted for each link.
+
+use super::formula::Formula;
+use super::point::Values;
+use super::shape::power_of;
+use super::tree::{Function, Operator, Tree};
+use crate::linalg::{add_scaled, update_each};
+use crate::stats::{logistic, mean, rounded};
+use std::f64::consts::FRAC_PI_2;
+
+/// What the parameters mean.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Form {
+    /// `x^n / (K^n + x^n)`, from `K` and `n`.
+    Activation,
+    /// `1 / (1 + (x / K)^n)`, from the same.
+    Repression,
+    /// Of `b + sum w x`, from `b` and each `w`.
+    Ridge(Profile),
+    Formula(Formula),
+    /// A factor for each trajectory, by its position. Outside the record it is their mean.
+    ByRun,
+    /// 1 before a time, and a ratio from then on; from the time and the ratio.
+    Step,
+}
+
+/// The function of a weighted sum.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Profile {
+    Sigmoid,
+    Sine,
+    Exponential,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Curve {
+    pub form: Form,
+    /// A formula's source comes first.
+    pub variables: Vec<usize>,
+    pub parameters: Vec<f64>,
+    /// The places of the parameters that are fitted. The others are exact, such as a whole exponent.
+    pub free: Vec<usize>,
+}
+
+impl Profile {
+    fn of(self, sum: f64) -> f64 {
+        match self {
+            Self::Sigmoid => logistic(sum),
+            Self::Sine => sum.sin(),
+            Self::Exponential => sum.exp(),
+        }
+    }
+}
+
+impl Curve {
+    /// With every parameter free.
+    pub fn new(form: Form, variables: Vec<usize>, parameters: Vec<f64>) -> Self {
+        Self {
+            free: (0..parameters.len()).collect(),
+            form,
+            variables,
+            parameters,
+        }
+    }
+
+    /// With one parameter exact.
+    pub fn fixing(mut self, place: usize, value: f64) -> Self {
+        self.parameters[place] = value;
+        self.free.retain(|&other| other != place);
+        self
+    }
+
+    /// Whether it has the variables and parameters that its form reads.
+    pub fn is_whole(&self) -> bool {
+        let [variables, parameters] = [self.variables.len(), self.parameters.len()];
+        let has_all = match &self.form {
+            Form::Activation | Form::Repression => variables == 1 && parameters == 2,
+            Form::Ridge(_) => parameters == variables + 1,
+            Form::Formula(formula) => variables > 0 && parameters == formula.starts().len(),
+            Form::ByRun => parameters > 0,
+            Form::Step => parameters == 2,
+        };
+        has_all && self.free.iter().all(|&place| place < parameters)
+    }
+
+    /// Concentrations below zero are noise, and count as zero.
+    fn hill(&self, value: f64) -> f64 {
+        let ratio = value.max(0.0) / self.parameters[0];
+        let exponent = self.parameters[1];
+        let odds = if exponent.fract() == 0.0 {
+            power_of(ratio, exponent as u32)
+        } else {
+            ratio.powf(exponent)
+        };
+        let against = if self.form == Form::Repression {
+            odds
+        } else {
+            1.0 / odds
+        };
+        1.0 / (1.0 + against)
+    }
+
+    /// The source, and the target of a pairwise formula.
+    fn ends(&self) -> [usize; 2] {
+        [self.variables[0], self.variables[self.variables.len() - 1]]
+    }
+
+    fn weights(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.variables
+            .iter()
+            .copied()
+            .zip(self.parameters[1..].iter().copied())
+    }
+
+    pub fn value(&self, time: f64, state: impl Fn(usize) -> f64) -> f64 {
+        match &self.form {
+            Form::Activation | Form::Repression => self.hill(state(self.variables[0])),
+            Form::Ridge(profile) => {
+                let sum: f64 = self
+                    .weights()
+                    .map(|(variable, weight)| weight * state(variable))
+                    .sum();
+                profile.of(self.parameters[0] + sum)
+            }
+            Form::Formula(formula) => {
+                let [source, target] = self.ends().map(state);
+                formula.value_with(source, target, &self.parameters)
+            }
+            Form::ByRun => mean(&self.parameters),
+            Form::Step if time >= self.parameters[0] => self.parameters[1],
+            Form::Step => 1.0,
+        }
+    }
+
+    /// The same in one trajectory of the record.
+    pub fn in_run(&self, trajectory: usize) -> Self {
+        match self
+            .parameters
+            .get(trajectory)
+            .filter(|_| self.form == Form::ByRun)
+        {
+            Some(&factor) => Self::new(Form::ByRun, vec![], vec![factor]),
+            None => self.clone(),
+        }
+    }
+
+    /// Its value at each pair.
+    pub fn column(&self, at: Values) -> Vec<f64> {
+        let timing = at.pairs.timing.iter();
+        match &self.form {
+            Form::Activation | Form::Repression => at
+                .point
+                .values(self.variables[0])
+                .iter()
+                .map(|&value| self.hill(value))
+                .collect(),
+            Form::Ridge(profile) => {
+                let mut sums = vec![self.parameters[0]; timing.len()];
+                for (variable, weight) in self.weights() {
+                    add_scaled(&mut sums, weight, at.point.values(variable));
+                }
+                update_each(&mut sums, |sum| profile.of(sum));
+                sums
+            }
+            Form::ByRun => timing
+                .map(|timing| {
+                    self.parameters
+                        .get(timing.trajectory)
+                        .copied()
+                        .unwrap_or(1.0)
+                })
+                .collect(),
+            Form::Formula(_) | Form::Step => {
+                let of_pair = |(pair, timing): (usize, &crate::data::Timing)| {
+                    self.value(timing.time, |variable| at.point.values(variable)[pair])
+                };
+                timing.enumerate().map(of_pair).collect()
+            }
+        }
+    }
+
+    fn is_cosine(&self) -> bool {
+        self.form == Form::Ridge(Profile::Sine) && self.parameters[0] == FRAC_PI_2
+    }
+
+    /// The constant that is written in a ridge's sum.
+    fn shown_offset(&self) -> f64 {
+        if self.is_cosine() {
+            0.0
+        } else {
+            self.parameters[0]
+        }
+    }
+
+    /// A ridge's sum, times `sign`.
+    fn sum_name(&self, sign: f64, names: &[String]) -> String {
+        let summand = |(variable, weight): (usize, f64)| {
+            let operator = if sign * weight < 0.0 { '-' } else { '+' };
+            if weight.abs() == 1.0 {
+                format!("{operator}{}", names[variable])
+            } else {
+                format!("{operator}{}*{}", rounded(weight.abs()), names[variable])
+            }
+        };
+        let mut text: String = self.weights().map(summand).collect();
+        let offset = sign * self.shown_offset();
+        if offset != 0.0 {
+            text += if offset < 0.0 { "-" } else { "+" };
+            text += &rounded(offset.abs());
+        }
+        text.strip_prefix('+').unwrap_or(&text).to_owned()
+    }
+
+    /// It can stand as a factor with no further brackets.
+    pub fn name(&self, names: &[String]) -> String {
+        let shown = |place: usize| rounded(self.parameters[place]);
+        let raised = |base: &str| {
+            if self.parameters[1] == 1.0 {
+                base.to_owned()
+            } else {
+                format!("{base}^{}", shown(1))
+            }
+        };
+        match &self.form {
+            Form::Activation => {
+                let source = raised(&names[self.variables[0]]);
+                format!("{source}/({}+{source})", raised(&shown(0)))
+            }
+            Form::Repression => format!(
+                "1/(1+{})",
+                raised(&format!("({}/{})", names[self.variables[0]], shown(0)))
+            ),
+            Form::Ridge(Profile::Sigmoid) => format!("1/(1+exp({}))", self.sum_name(-1.0, names)),
+            Form::Ridge(Profile::Sine) if self.is_cosine() => {
+                format!("cos({})", self.sum_name(1.0, names))
+            }
+            Form::Ridge(Profile::Sine) => format!("sin({})", self.sum_name(1.0, names)),
+            Form::Ridge(Profile::Exponential) => format!("exp({})", self.sum_name(1.0, names)),
+            Form::Formula(formula) => {
+                let [source, target] = self.ends().map(|variable| &names[variable]);
+                format!("({})", formula.name_with(source, target, &self.parameters))
+            }
+            Form::ByRun => "rate[run]".into(),
+            Form::Step => format!("({})^(t>={})", shown(1), self.parameters[0]),
+        }
+    }
+
+    pub fn parameter_name(&self, place: usize, names: &[String]) -> String {
+        let source = || &names[self.variables[0]];
+        match (&self.form, place) {
+            (Form::Activation | Form::Repression, 0) => format!("K[{}]", source()),
+            (Form::Activation | Form::Repression, _) => format!("n[{}]", source()),
+            (Form::Ridge(_), 0) => format!("offset[{}]", source()),
+            (Form::Ridge(_), _) => format!("weight[{}]", names[self.variables[place - 1]]),
+            (Form::Formula(formula), _) => {
+                format!("{}[{}]", formula.parameter_names()[place], source())
+            }
+            (Form::ByRun, _) => format!("rate[{}]", place + 1),
+            (Form::Step, 0) => "time".into(),
+            (Form::Step, _) => "ratio".into(),
+        }
+    }
+
+    pub fn tree(&self) -> Tree {
+        let number = |place: usize| Tree::Number(self.parameters[place]);
+        let sum = |sign: f64| {
+            let weighted = self
+                .weights()
+                .map(|(variable, weight)| (sign * weight, Tree::present(variable)));
+            Tree::weighted_sum(weighted.chain([(sign * self.shown_offset(), Tree::ONE)]))
+        };
+        let source = || Tree::present(self.variables[0]);
+        let raised = |base: Tree| base.raised_to(self.parameters[1]);
+        match &self.form {
+            Form::Activation => raised(source()) / (raised(number(0)) + raised(source())),
+            Form::Repression => Tree::ONE / (Tree::ONE + raised(source() / number(0))),
+            Form::Ridge(Profile::Sigmoid) => {
+                Tree::ONE / (Tree::ONE + sum(-1.0).inside(Function::Exp))
+            }
+            Form::Ridge(Profile::Sine) if self.is_cosine() => sum(1.0).inside(Function::Cos),
+            Form::Ridge(Profile::Sine) => sum(1.0).inside(Function::Sin),
+            Form::Ridge(Profile::Exponential) => sum(1.0).inside(Function::Exp),
+            Form::Formula(formula) => {
+                let [source, target] = self.ends();
+                formula.tree(source, target, &self.parameters)
+            }
+            Form::ByRun => Tree::Number(mean(&self.parameters)),
+            Form::Step => {
+                let is_after = Operator::AtLeast.between(Tree::Time, number(0));
+                Tree::weighted_sum([(1.0, Tree::ONE), (self.parameters[1] - 1.0, is_after)])
+            }
+        }
+    }
+}
