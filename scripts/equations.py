@@ -8,7 +8,7 @@ import harness
 import numpy as np
 import pandas as pd
 import sindy_forms
-from harness import Array, Study, koopnet, row, table
+from harness import Array, Study, Word, koopnet, row, table
 from scipy.integrate import solve_ivp
 
 NAMES = ("x", "y", "z")
@@ -36,7 +36,7 @@ class Attractor:
     def states(self, rows: int, random: np.random.Generator) -> Array:
         """From after it has settled."""
         weights = self.coefficients()
-        times = self.step * np.arange(500, 500 + rows)
+        times = self.step * np.arange(500, 500 + rows, dtype=np.float64)
         start = np.array([0.1, 0.05, 0.02]) * random.uniform(1, 2, 3)
         return follow(lambda x: weights @ [x[list(term)].prod() for term in FACTORS], start, times)
 
@@ -73,12 +73,17 @@ def with_noise(states: Array, share: float, random: np.random.Generator) -> Arra
 
 def judged(found: Array, true: Array) -> tuple[bool, float]:
     """Whether any term is wrong, and the relative error of the coefficients."""
-    return bool(((found != 0) != (true != 0)).any()), float(np.linalg.norm(found - true) / np.linalg.norm(true))
+    return bool(((found != 0) != (true != 0)).any()), float(
+        np.linalg.norm(found - true) / np.linalg.norm(true)
+    )
 
 
 def attractors(study: Study) -> None:
     """Each of PySINDy's forms has the setting that is best on that very record."""
-    table("noise", *(f"{tool}: {what}" for tool in ("koopnet", "weak", "ensemble") for what in ("exact", "error")))
+    table(
+        "noise",
+        *(f"{tool}: {what}" for tool in ("koopnet", "weak", "ensemble") for what in ("exact", "error")),
+    )
     for share in (0.01, 0.1, 0.2):
         results = []
         for attractor in ATTRACTORS.values():
@@ -115,7 +120,12 @@ class Kinetics:
             sources = random.choice(np.delete(np.arange(nodes), target), random.integers(1, 3), replace=False)
             sizes[target, sources] = random.uniform(0.8, 2, len(sources))
         shape = sizes.shape
-        return Kinetics(sizes, random.uniform(0.3, 1.8, shape), random.integers(1, 5, shape) * 1.0, random.random(shape).round())
+        return Kinetics(
+            sizes,
+            random.uniform(0.3, 1.8, shape),
+            random.integers(1, 5, shape).astype(np.float64),
+            random.random(shape).round(),
+        )
 
     def rates(self, state: Array) -> Array:
         odds = (np.abs(state) / self.thresholds) ** self.exponents
@@ -132,13 +142,17 @@ def kinetics(study: Study) -> None:
         for seed in range(5):
             random = np.random.default_rng(seed)
             system = Kinetics.draw(nodes, random)
-            runs = [follow(system.rates, random.uniform(0, 3, nodes), step * np.arange(9.0)) for _ in range(30)]
+            runs = [
+                follow(system.rates, random.uniform(0, 3, nodes), step * np.arange(9.0)) for _ in range(30)
+            ]
             noisy = with_noise(np.vstack(runs), share, random)
             found = infer(study, np.split(noisy, len(runs)), step, names)
             terms += ((found.term != "1") & (found.term != found.target)).sum()
             parameters = pd.read_csv(study.scratch / "run" / "parameters.csv")
             for target, source in np.argwhere(system.sizes):
-                fitted = parameters[(parameters.target == names[target]) & (parameters.parameter == f"K[{names[source]}]")]
+                fitted = parameters[
+                    (parameters.target == names[target]) & (parameters.parameter == f"K[{names[source]}]")
+                ]
                 misses = (fitted.value - system.thresholds[target, source]).abs()
                 near.append((misses < 0.2 * system.thresholds[target, source]).any())
                 covered.extend(misses < 2 * fitted.standard_error)
@@ -166,8 +180,12 @@ def bands(study: Study) -> None:
     systems: dict[str, Callable[[int, np.random.Generator], Array]] = {
         "autoregression": autoregression,
         "Ricker": ricker,
-        "Lorenz, 5% noise": lambda rows, random: with_noise(ATTRACTORS["Lorenz"].states(rows, random), 0.05, random),
-        "Rössler, 5% noise": lambda rows, random: with_noise(ATTRACTORS["Rössler"].states(rows, random), 0.05, random),
+        "Lorenz, 5% noise": lambda rows, random: with_noise(
+            ATTRACTORS["Lorenz"].states(rows, random), 0.05, random
+        ),
+        "Rössler, 5% noise": lambda rows, random: with_noise(
+            ATTRACTORS["Rössler"].states(rows, random), 0.05, random
+        ),
     }
     table("system", "within the 90% bands")
     for name, simulate in systems.items():
@@ -179,10 +197,17 @@ def bands(study: Study) -> None:
                 states = simulate(rows + ahead, random)
                 given = pd.DataFrame(states[:rows], columns=NAMES).assign(time=np.arange(rows))
                 given.to_csv(study.scratch / "given.csv", index=False)
-                command = ["predict", study.scratch / "run", "--from", study.scratch / "given.csv"]
+                command: list[Word] = [
+                    "predict",
+                    study.scratch / "run",
+                    "--from",
+                    study.scratch / "given.csv",
+                ]
                 koopnet([*command, "--ahead", str(ahead), "--bands"], study.scratch / "forecast")
                 forecast = pd.read_csv(study.scratch / "forecast" / "prediction.csv")[1:]
-                low, high = (forecast[[f"{node}_{end}" for node in NAMES]].to_numpy() for end in ("low", "high"))
+                low, high = (
+                    forecast[[f"{node}_{end}" for node in NAMES]].to_numpy() for end in ("low", "high")
+                )
                 inside.append((low <= states[rows:]) & (states[rows:] <= high))
         row(name, float(np.mean(inside)))
 

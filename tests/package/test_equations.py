@@ -49,14 +49,20 @@ def test_curves_reach_sympy_and_a_simulator(record):
 
 
 def test_every_function_of_a_formula_does(record):
-    plain = "sin cos tan atan sinh cosh tanh asinh abs signum floor round ceil trunc fract exp cbrt asin acos atanh"
+    plain = "sin cos tan asin acos atan sinh cosh tanh asinh atanh exp cbrt"
+    plain += " abs signum floor round ceil trunc fract"
     calls = [f"{name}((x-1.01)/9)" for name in plain.split()]
     calls += [f"{name}(x+9)" for name in ("sqrt", "ln", "log2", "log10", "acosh")]
     calls += ["atan2(x+9,-4)", "atan2(-9,x)", "min(x,1)", "max(x,2)", "2^-x"]
     terms = ["+".join(calls[:15]), "-".join(calls[15:]), "source*cos(target)"]
-    names = [terms[0].replace("(x-", "(a-"), terms[1].replace("(x", "(a").replace("x)", "a)").replace("-x", "-a")]
+    names = [
+        terms[0].replace("(x-", "(a-"),
+        terms[1].replace("(x", "(a").replace("x)", "a)").replace("-x", "-a"),
+    ]
     required = [{"target": "c", "term": name, "must": {"equal": 0.1}} for name in [*names, "b*cos(c)"]]
-    assert_others_agree(koopnet.infer(record, expressions=terms, constraints=required, trend=2, periods=[2.0]))
+    assert_others_agree(
+        koopnet.infer(record, expressions=terms, constraints=required, trend=2, periods=[2.0])
+    )
 
 
 def test_a_delayed_value_is_a_symbol_and_dates_come_back():

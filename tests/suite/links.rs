@@ -9,12 +9,14 @@ fn link(folder: &Folder, source: usize, target: usize) -> Link {
     found.ranking().iter().find(is_it).unwrap().clone()
 }
 
-/// Each gene needs the one before it, with which the third before it competes. No term or product of curves has that shape.
+/// Each gene needs the one before it, and is repressed by the third before it.
 fn gates(nodes: usize) -> Folder {
     let rates = |x: &[f64], _, _| {
         let at = |node: usize, back: usize| (x[(node + nodes - back) % nodes] / 0.7).powi(2);
         (0..nodes)
-            .map(|node| 0.05 - x[node] + 2.5 * at(node, 1) / (1.0 + at(node, 1) + at(node, 3)))
+            .map(|node| {
+                0.05 - x[node] + 2.5 * at(node, 1) / (1.0 + at(node, 1)) / (1.0 + at(node, 3))
+            })
             .collect()
     };
     let text = simulate(
@@ -30,14 +32,23 @@ fn gates(nodes: usize) -> Folder {
 
 #[test]
 fn terms_that_only_make_up_for_a_missing_shape_are_no_links() {
+    assert!(false_sources_in_equations("--preset polynomial") >= 3);
+}
+
+#[test]
+fn the_right_shape_leaves_no_such_terms() {
+    assert_eq!(false_sources_in_equations(""), 0);
+}
+
+/// Also asserts that the links of some gates are right.
+fn false_sources_in_equations(settings: &str) -> usize {
     let nodes = 9;
     let folder = gates(nodes);
-    folder.metrics("infer d.csv");
+    folder.metrics(&format!("infer d.csv {settings}"));
     let found = Inference::load(folder.path("o")).unwrap();
     let back = |link: &Link| (link.target + nodes - link.source) % nodes;
     let is_true = |link: &&Link| [1, 3].contains(&back(link));
     let in_equations = found.ranking().iter().filter(|link| link.strength > 0.0);
-    assert!(in_equations.filter(|link| !is_true(link)).count() >= 3);
     assert_eq!(found.links().iter().filter(is_true).count(), 2 * nodes);
     assert!(found.links().len() <= 2 * nodes + 1, "{:?}", folder.links());
     assert!(
@@ -47,6 +58,7 @@ fn terms_that_only_make_up_for_a_missing_shape_are_no_links() {
             .filter(is_true)
             .all(|link| (link.sign == 1) == (back(link) == 1))
     );
+    in_equations.filter(|link| !is_true(link)).count()
 }
 
 /// x1 drives x2 and x3 through a bump that no polynomial of the library has.

@@ -177,6 +177,8 @@ impl Fitted {
 
 /// Newey and West's variance over `w = sqrt(K)` lags, over the plain one, less twice its standard error `sqrt(4 w / 3 K)`; at least 1.
 fn for_drift(scores: &Array1<f64>) -> f64 {
+    // A shrunken effect leaves its scores a mean, which is no drift.
+    let scores = &(scores - scores.mean().unwrap_or(0.0));
     let width = scores.len().isqrt() + 1;
     let sums = scores.windows(width).into_iter().map(|window| window.sum());
     let long_run = sums.map(|sum| sum * sum).sum::<f64>() / width as f64;

@@ -25,7 +25,7 @@ fn with_shapes(candidate: &Candidate, situation: Situation) -> Option<Candidate>
 /// A flow that lacks a shape loses to models that make up for it, with delays, nuisances or fixed curves.
 fn for_the_flow(situation: Situation) -> Vec<Candidate> {
     let scores = situation.scores;
-    let is_plain_flow = |candidate: &Candidate| {
+    let is_plain_flow = |candidate: &&Candidate| {
         candidate.scheme().holds_later_sample()
             && candidate.complexity() == 0
             && candidate.recipe().library.degree > 1
@@ -34,7 +34,8 @@ fn for_the_flow(situation: Situation) -> Vec<Candidate> {
         && scores
             .leader()
             .is_some_and(|leader| !leader.scheme().is_map());
-    let flow = scores.best_where(is_plain_flow).filter(|&flow| {
+    // The first such flow, since a later one may lead only by how it makes up for the shape.
+    let flow = scores.candidates().find(is_plain_flow).filter(|&flow| {
         !is_exact_flow && Some(flow) != scores.leader() && may_catch_up(flow, situation)
     });
     // A flow of fixed Hill functions comes first, since its library is the smaller.
