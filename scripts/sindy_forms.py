@@ -12,6 +12,8 @@ THRESHOLDS = (0.02, 0.05, 0.1, 0.15, 0.25, 0.4, 0.7)
 HALF_WIDTHS = (10, 25, 60)
 WINDOWS = (5, 11, 21, 41)
 
+warnings.filterwarnings("ignore", message=".*axes labeled for array")
+
 
 def library() -> pysindy.PolynomialLibrary:
     """It is told the true degree."""

@@ -4,10 +4,11 @@ use crate::error::{Error, Result};
 use crate::progress::Progress;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::{IsTerminal, Write};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-const LOG_INTERVAL: Duration = Duration::from_secs(10);
+const LOG_INTERVAL: Duration = Duration::from_secs(5);
 
 pub struct Console {
     is_quiet: bool,
@@ -18,7 +19,55 @@ pub struct Console {
 struct Stage {
     /// Hidden in a log, where it only counts.
     bar: ProgressBar,
-    logged: Instant,
+    /// In a log, dropping this ends the stage's lines.
+    _reporter: Option<Sender<()>>,
+}
+
+fn log(started: Instant, line: &str) {
+    let _ = writeln!(
+        std::io::stderr(),
+        "[{:7.1} s] {line}",
+        started.elapsed().as_secs_f64()
+    );
+}
+
+/// How far a stage has come, and its time left at the pace so far.
+fn status(name: &str, done: u64, steps: u64, elapsed: Duration) -> String {
+    if steps <= 1 {
+        return format!("{name}: for {:.0} s", elapsed.as_secs_f64());
+    }
+    let left =
+        (done > 0).then(|| elapsed.as_secs_f64() * steps.saturating_sub(done) as f64 / done as f64);
+    format!(
+        "{name}: {done} of {steps}{}",
+        left.map_or(String::new(), |left| format!(", about {left:.0} s left"))
+    )
+}
+
+/// Logs from a thread of its own, so that no long step is silent. Lines thin out in a stage of many minutes.
+fn report(bar: ProgressBar, started: Instant) -> Option<Sender<()>> {
+    const SHARE_OF_ELAPSED: u32 = 60;
+    let (sender, ended) = mpsc::channel();
+    let work = move || {
+        while ended.recv_timeout(LOG_INTERVAL.max(bar.elapsed() / SHARE_OF_ELAPSED))
+            == Err(RecvTimeoutError::Timeout)
+        {
+            log(
+                started,
+                &status(
+                    &bar.message(),
+                    bar.position(),
+                    bar.length().unwrap_or(0),
+                    bar.elapsed(),
+                ),
+            );
+        }
+    };
+    std::thread::Builder::new()
+        .stack_size(1 << 17)
+        .spawn(work)
+        .ok()
+        .map(|_| sender)
 }
 
 /// Writes to standard error; a closed one is no reason to fail.
@@ -37,14 +86,6 @@ impl Console {
 
     fn stage(&self) -> MutexGuard<'_, Option<Stage>> {
         self.stage.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn log(&self, line: &str) {
-        let _ = writeln!(
-            std::io::stderr(),
-            "[{:7.1} s] {line}",
-            self.started.elapsed().as_secs_f64()
-        );
     }
 
     /// Takes any bar off the screen.
@@ -92,9 +133,10 @@ impl Progress for Console {
         if self.is_quiet {
             return;
         }
-        let bar = if std::io::stderr().is_terminal() {
+        let is_watched = std::io::stderr().is_terminal();
+        let bar = if is_watched {
             let template = if steps > 1 {
-                "{msg} {wide_bar} {pos}/{len} {elapsed}"
+                "{msg} {wide_bar} {pos}/{len} {elapsed}, {eta} left"
             } else {
                 "{msg} {spinner} {elapsed}"
             };
@@ -106,39 +148,48 @@ impl Progress for Console {
             bar.enable_steady_tick(Duration::from_millis(200));
             bar
         } else {
-            self.log(name);
+            log(self.started, name);
             ProgressBar::with_draw_target(
                 Some(steps as u64),
                 indicatif::ProgressDrawTarget::hidden(),
             )
         };
+        let bar = bar.with_message(name.to_owned());
+        let reporter = (!is_watched)
+            .then(|| report(bar.clone(), self.started))
+            .flatten();
         *self.stage() = Some(Stage {
-            bar: bar.with_message(name.to_owned()),
-            logged: Instant::now(),
+            bar,
+            _reporter: reporter,
         });
     }
 
     fn advance(&self, steps: usize) {
-        let mut stage = self.stage();
-        let Some(Stage { bar, logged }) = stage.as_mut() else {
-            return;
-        };
-        bar.inc(steps as u64);
-        if bar.is_hidden() && logged.elapsed() > LOG_INTERVAL {
-            *logged = Instant::now();
-            self.log(&format!(
-                "{}: {} of {}",
-                bar.message(),
-                bar.position(),
-                bar.length().unwrap_or(0)
-            ));
+        if let Some(stage) = self.stage().as_ref() {
+            stage.bar.inc(steps as u64);
         }
     }
 
     fn note(&self, message: &str) {
         if !self.is_quiet {
             self.close();
-            self.log(message);
+            log(self.started, message);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_time_left_follows_the_pace_so_far() {
+        let after_a_minute = |done, steps| status("fitting", done, steps, Duration::from_secs(60));
+        assert_eq!(
+            after_a_minute(50, 200),
+            "fitting: 50 of 200, about 180 s left"
+        );
+        assert_eq!(after_a_minute(0, 200), "fitting: 0 of 200");
+        assert_eq!(after_a_minute(0, 0), "fitting: for 60 s");
     }
 }

@@ -50,7 +50,10 @@ pub fn linear_evidence(
     let is_memoryless = is_wanted && has_no_memory(pairs, &data.roles.targets, &likely_links(fits));
     let fit = |pairs: &Pairs, errors: &Array2<f64>, is_compared: bool| {
         let wanted = Wanted {
-            same_step: with_same_step,
+            same_step: settings
+                .same_step
+                .fixed()
+                .unwrap_or(may_help && !is_memoryless),
             log_ratios: is_compared,
             plain_granger: is_memoryless,
         };

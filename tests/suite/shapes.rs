@@ -340,3 +340,26 @@ fn values_far_from_zero_keep_their_terms() {
     assert_eq!(found, ["x", "x*y", "z"]);
     assert!((folder.coefficient("z", "x*y") - 1.0).abs() < 0.02);
 }
+
+#[test]
+fn a_finely_sampled_pendulum_gets_its_sine_through_the_noise() {
+    let rates = |x: &[f64], _, _| vec![x[1], -2.0 * x[0].sin() - 0.1 * x[1]];
+    let data = simulate(
+        "angle,speed",
+        &[1500],
+        0.01,
+        |_| vec![2.8, 0.0],
+        rates,
+        |value, random| value + 0.05 * normal(random),
+    );
+    let folder = Folder::with(&[("d.csv", &data)]);
+    folder.metrics("infer d.csv");
+    folder.assert_equations(
+        &[
+            ("angle", "speed", 1.0),
+            ("speed", "speed", -0.1),
+            ("speed", "sin(angle)", -2.0),
+        ],
+        0.05,
+    );
+}

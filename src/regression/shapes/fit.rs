@@ -11,6 +11,9 @@ use ndarray::{Array2, s};
 use std::ops::Range;
 use std::rc::Rc;
 
+/// Among so few variables, every pair is tried.
+pub const FEW_INPUTS: usize = 4;
+
 /// A curved term with its white column.
 #[derive(Clone)]
 pub struct Own {
@@ -237,7 +240,27 @@ impl<'a> Pool<'a> {
     /// a tenth of the RSS, unless it makes the equation no longer.
     pub fn is_notable(&self, from: f64, to: f64) -> bool {
         const LEFT: f64 = 0.9;
+        if self.is_under_sensor_noise() {
+            return self.gain(from, to) > self.precision();
+        }
         to + self.floor < LEFT * (from + self.floor)
+    }
+
+    /// Where most is unexplained, the data cannot tell one shape from another.
+    pub fn explains_most(&self, model: &Model) -> bool {
+        self.is_under_sensor_noise() || model.rss < self.problem.total_change() / 2.0
+    }
+
+    /// Whether every variable is tried for every curve.
+    pub fn is_small(&self) -> bool {
+        self.problem.model.design.pairs.nodes() <= FEW_INPUTS
+    }
+
+    /// The RSS of a finely sampled series is nearly all noise of measurement, of which no shape could remove a share.
+    /// Larger systems keep to the shares all the same, which spare them most of the search.
+    fn is_under_sensor_noise(&self) -> bool {
+        const MOSTLY: f64 = 0.9;
+        self.is_small() && self.problem.weights.noise.measured >= MOSTLY
     }
 
     pub fn is_worth_it(&self, from: &Model, to: &Model, lead: f64) -> bool {

@@ -140,8 +140,7 @@ fn inputs(selected: &Selected, curved: &[Curved]) -> Vec<usize> {
     let design = problem.model.design;
     let target = problem.response.target;
     // In a small system all are tried, since a curve may show in none of the library's terms.
-    let of_few =
-        (0..design.pairs.nodes()).filter(|_| design.pairs.nodes() <= proposals::FEW_INPUTS);
+    let of_few = (0..design.pairs.nodes()).filter(|_| design.pairs.nodes() <= fit::FEW_INPUTS);
     let others = design.roles.known.of(target).chain(of_few);
     add(
         others
@@ -238,14 +237,11 @@ fn search(selected: &Selected) -> Option<Shaped> {
         members: pool.set.positions(&selected.support),
         own: vec![],
     });
-    // Where most is noise, the data cannot tell one shape from another.
-    let explains_most = |model: &Model| model.rss < problem.total_change() / 2.0;
     let mut ends = Vec::new();
     if !earlier.own.is_empty() {
         ends.push(search.settle(fitted(&pool, earlier), 0));
     }
-    let is_small = problem.model.design.pairs.nodes() <= proposals::FEW_INPUTS;
-    if !goes_on && (is_small || explains_most(&plain)) {
+    if !goes_on && (pool.is_small() || pool.explains_most(&plain)) {
         let nearby = search.improve(search.with_thresholds_freed(&plain), SWEEPS);
         if inputs
             .iter()
@@ -278,7 +274,7 @@ fn search(selected: &Selected) -> Option<Shaped> {
         ends.into_iter()
             .filter(|end| pool.is_worth_it(&plain, end, CLEAR_LEAD)),
     )
-    .filter(explains_most)?;
+    .filter(|best| pool.explains_most(best))?;
     if_shaped(&pool, best)
 }
 

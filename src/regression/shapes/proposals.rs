@@ -1,13 +1,11 @@
 //! The ways in which a variable can enter an equation through a curve, and the terms that each takes the place of.
 
-use super::fit::{Pool, Terms};
+use super::fit::{FEW_INPUTS, Pool, Terms};
 use super::starts::{self, Use};
 use crate::terms::{Curve, Curved, Form, Profile, Slot, Term, TermShape};
 
 /// In one product.
 const MOST_CURVES: usize = 4;
-/// Among so few variables, every pair is tried.
-pub const FEW_INPUTS: usize = 4;
 
 /// One new term, to be fitted from the best of its starts.
 pub struct Proposal {

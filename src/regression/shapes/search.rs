@@ -1,7 +1,7 @@
 //! The local search among equations with curved terms, one variable at a time.
 
 use super::fit::{Model, Pool, Terms};
-use super::proposals::{FEW_INPUTS, Proposal, Proposer, sigmoid_of_all, variables_of};
+use super::proposals::{Proposal, Proposer, sigmoid_of_all, variables_of};
 use super::{rates, simpler};
 use crate::terms::{Curve, Curved, Form, Role, Term, TermShape};
 
@@ -261,8 +261,12 @@ impl Search<'_> {
         let is_bent = self.bends(&model.terms, variable);
         let promises = |begun: &Model| pool.is_notable(model.rss, begun.rss);
         let is_curved = !model.terms.own.is_empty();
-        let is_small = pool.problem.model.design.pairs.nodes() <= FEW_INPUTS;
-        if is_bent || is_curved || is_small || !self.with_library || begun.iter().any(promises) {
+        if is_bent
+            || is_curved
+            || pool.is_small()
+            || !self.with_library
+            || begun.iter().any(promises)
+        {
             let mut joined = self.begun(proposer.joined());
             joined.sort_by(|a, b| a.cost.total_cmp(&b.cost));
             begun.extend(joined.into_iter().take(MOST_JOINED));
