@@ -253,7 +253,13 @@ impl Library {
 
     /// Whether the term may appear in the equation of `target`.
     pub fn allows(&self, id: TermId, target: usize, roles: &Roles) -> bool {
-        let variables = self.term(id, target).variables();
+        let term = self.term(id, target);
+        let variables = term.variables();
+        // A fitted curve takes the place of its variable's fixed ones.
+        if matches!(term, Term::Hill(_)) && self.own.iter().any(|own| own.variables() == variables)
+        {
+            return false;
+        }
         let is_pairwise = id < self.len() && self.block(id).section.is_pairwise();
         !(is_pairwise && variables[0] == target)
             && variables.iter().all(|&v| roles.allows(v, target))

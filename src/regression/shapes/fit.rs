@@ -268,6 +268,19 @@ impl<'a> Pool<'a> {
             && (to.numbers() <= from.numbers() || self.is_notable(from.rss, to.rss))
     }
 
+    /// The same against the library's own equation. Each of its Hill functions counts as if its threshold and exponent had been
+    /// fitted, since a reader would take them to be.
+    pub fn is_worth_more(&self, plain: &Model, shaped: &Model, lead: f64) -> bool {
+        let is_fixed_hill = |member: &&usize| {
+            matches!(self.terms[**member], Term::Hill(_)) && self.offers(TermShape::Hill)
+        };
+        let unpaid = 2 * plain.terms.members.iter().filter(is_fixed_hill).count();
+        let is_briefer = shaped.cost < plain.cost + unpaid as f64 * self.precision() - lead;
+        is_briefer
+            && (shaped.numbers() <= plain.numbers() + unpaid
+                || self.is_notable(plain.rss, shaped.rss))
+    }
+
     /// The `kept` terms, and last the one of the `starts` that fits best beside them.
     pub fn with_best(&self, kept: &Terms, starts: Vec<Curved>) -> Option<Model> {
         let starts: Vec<Own> = starts.into_iter().map(|term| self.own(term)).collect();

@@ -86,6 +86,7 @@ fn lend<R>(selected: &Selected, shaped: Shaped, work: impl FnOnce(Selected) -> R
         .into_iter()
         .chain(library.own_ids().take(count))
         .collect();
+    support.retain(|&id| library.allows(id, response.target, design.roles));
     support.sort_unstable();
     let plain = LeastSquares::plain(
         SparseModel {
@@ -272,7 +273,7 @@ fn search(selected: &Selected) -> Option<Shaped> {
     }
     let best = cheapest(
         ends.into_iter()
-            .filter(|end| pool.is_worth_it(&plain, end, CLEAR_LEAD)),
+            .filter(|end| pool.is_worth_more(&plain, end, CLEAR_LEAD)),
     )
     .filter(|best| pool.explains_most(best))?;
     if_shaped(&pool, best)
