@@ -7,9 +7,11 @@ use crate::terms::TermShape;
 
 pub const ROUNDS: [super::Round; 2] = [for_the_flow, for_its_rival];
 
+/// Beside steady states they give false links, so there they must be asked for.
 fn are_open(situation: Situation) -> bool {
     let requested = situation.requested;
-    requested.leaves_library_open()
+    situation.data.steady.is_empty()
+        && requested.leaves_library_open()
         && requested.library.shapes.is_none()
         && requested.takes_likelihoods()
 }
