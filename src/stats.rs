@@ -1,13 +1,12 @@
 //! Small statistics that several stages share.
 
 pub fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len().max(1) as f64
+    crate::linalg::sum(values) / values.len().max(1) as f64
 }
 
 /// Sum of squared deviations from the mean.
 pub fn scatter(values: &[f64]) -> f64 {
-    let centre = mean(values);
-    values.iter().map(|value| (value - centre).powi(2)).sum()
+    crate::linalg::square_about(values, mean(values))
 }
 
 /// Sample standard deviation; zero for fewer than two values.
@@ -43,6 +42,17 @@ pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
         .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), v| {
             (low.min(v), high.max(v))
         })
+}
+
+/// The places where all is true.
+pub fn true_runs(flags: &[bool]) -> Vec<std::ops::Range<usize>> {
+    let mut runs = Vec::new();
+    let mut start = 0;
+    for alike in flags.chunk_by(|a, b| a == b) {
+        runs.extend(alike[0].then_some(start..start + alike.len()));
+        start += alike.len();
+    }
+    runs
 }
 
 /// `ln(exp(a) + exp(b))` without overflow.

@@ -90,7 +90,7 @@ fn dependence(cause: &[f64], effect: &[f64]) -> f64 {
         .zip(cause)
         .map(|(effect, cause)| effect - slope * cause)
         .collect();
-    let [ours, theirs] = [cause, &rest].map(polynomials);
+    let [ours, theirs] = [&centred, &rest].map(|values| polynomials(values));
     let squares = ours
         .iter()
         .flat_map(|a| theirs.iter().map(|b| dot(a, b).powi(2)));
@@ -99,10 +99,25 @@ fn dependence(cause: &[f64], effect: &[f64]) -> f64 {
 
 /// `sqrt(3) u` and `sqrt(5) (3 u² - 1) / 2`, of the ranks spread evenly from -1 to 1.
 fn polynomials(values: &[f64]) -> [Vec<f64>; 2] {
-    let mut order: Vec<usize> = (0..values.len()).collect();
-    order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    const PLACES: u64 = (1 << 28) - 1;
+    // A value's leading bits, in an order that integers share, and then its place. Single keys sort several times faster.
+    let key = |(place, &value): (usize, &f64)| {
+        let bits = value.to_bits();
+        let rising = if bits >> 63 == 1 {
+            !bits
+        } else {
+            bits | 1 << 63
+        };
+        rising & !PLACES | place as u64
+    };
+    let mut order: Vec<u64> = values.iter().enumerate().map(key).collect();
+    order.sort_unstable();
     let mut ranks = vec![0.0; values.len()];
-    for (rank, place) in order.into_iter().enumerate() {
+    for (rank, place) in order
+        .into_iter()
+        .map(|key| (key & PLACES) as usize)
+        .enumerate()
+    {
         ranks[place] = (2 * rank + 1) as f64 / values.len() as f64 - 1.0;
     }
     let first = ranks.iter().map(|u| 3f64.sqrt() * u);

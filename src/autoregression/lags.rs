@@ -2,7 +2,8 @@
 
 use super::shortlist::Shortlist;
 use crate::library::{Design, StepEnd};
-use crate::linalg::{dot, gram, product, row, rows_mut, solve, sum, update_each};
+use crate::linalg::{add_scaled, dot, gram, multiply_each, row, rows_mut, solve, sum, update_each};
+use crate::stats::true_runs;
 use crate::terms::Term;
 use ndarray::{Array1, Array2, Axis, s};
 
@@ -48,11 +49,12 @@ pub struct Columns {
 
 impl Columns {
     pub fn new(design: &Design, target: usize, variables: &[usize], order: usize) -> Self {
-        let history = design.pairs.history();
-        let usable = design.usable(target);
-        let counts =
-            |&pair: &usize| usable[pair] && history[pair].is_some_and(|steps| steps + 1 >= order);
-        let pairs: Vec<usize> = (0..design.samples()).filter(counts).collect();
+        let mut counts = design.usable(target);
+        for (counts, history) in counts.iter_mut().zip(design.history.iter()) {
+            *counts &= history.is_some_and(|steps| steps + 1 >= order);
+        }
+        let runs = true_runs(&counts);
+        let pairs: Vec<usize> = runs.iter().cloned().flatten().collect();
         let terms: Vec<Term> = (0..order)
             .flat_map(|delay| {
                 variables
@@ -69,8 +71,10 @@ impl Columns {
             } else {
                 whole.copy_from_slice(row(&design.pairs.y, target));
             }
-            for (value, &pair) in column.iter_mut().zip(&pairs) {
-                *value = whole[pair];
+            let mut start = 0;
+            for run in &runs {
+                column[start..][..run.len()].copy_from_slice(&whole[run.clone()]);
+                start += run.len();
             }
             let level = sum(column) / column.len() as f64;
             update_each(column, |value| value - level);
@@ -81,10 +85,16 @@ impl Columns {
     /// What they leave of another response. Both are for each pair, and zero where it does not count.
     pub fn left_of(mut self, response: &[f64]) -> Option<Vec<f64>> {
         let last = self.values.nrows() - 1;
-        for (mut column, &pair) in self.values.columns_mut().into_iter().zip(&self.pairs) {
-            column[last] = response[pair];
-            if response[pair] == 0.0 {
-                column.fill(0.0);
+        let wanted: Vec<f64> = self.pairs.iter().map(|&pair| response[pair]).collect();
+        let counts: Vec<f64> = wanted
+            .iter()
+            .map(|&value| f64::from(value != 0.0))
+            .collect();
+        for (place, column) in rows_mut(&mut self.values, 1).enumerate() {
+            if place == last {
+                column[..wanted.len()].copy_from_slice(&wanted);
+            } else {
+                multiply_each(column, &counts);
             }
         }
         let residuals = Regression::new(&self.values)?.residuals(&self.values);
@@ -176,11 +186,11 @@ impl Regression {
     fn residuals(&self, columns: &Array2<f64>) -> Vec<f64> {
         let size = self.coefficients.len();
         let weights = &self.coefficients / &self.lengths.slice(s![..size]) * self.lengths[size];
-        let fitted = product(
-            weights.view().insert_axis(Axis(0)),
-            columns.slice(s![..size, ..]),
-        );
-        (&columns.row(size) - &fitted.row(0)).to_vec()
+        let mut residuals = row(columns, size).to_vec();
+        for (place, weight) in weights.iter().enumerate() {
+            add_scaled(&mut residuals, -weight, row(columns, place));
+        }
+        residuals
     }
 }
 

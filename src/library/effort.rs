@@ -91,9 +91,13 @@ impl Effort {
     }
 
     /// How many of an ordinary round's it also tries in twos, of which `m` anchors make about `m² / 2`.
-    pub fn paired_anchors(&self) -> usize {
+    /// The fewest do until an equation `has_interactions`: the factors of a node's largest product lead the marginal statistics.
+    pub fn paired_anchors(&self, has_interactions: bool) -> usize {
         if self.widest < 3 {
             return 0;
+        }
+        if !has_interactions {
+            return FEWEST_ANCHORS;
         }
         let affordable = (2.0 * self.round_allowance() / self.of_anchors(0, 1)).sqrt();
         (affordable as usize).clamp(FEWEST_ANCHORS, self.anchors())
@@ -102,6 +106,6 @@ impl Effort {
     /// Of an ordinary round, with its marginal statistics.
     pub fn round(&self) -> f64 {
         let marginals = f64::from(self.degree + 1) * self.query();
-        marginals + self.of_anchors(self.anchors(), self.paired_anchors().pow(2) / 2)
+        marginals + self.of_anchors(self.anchors(), self.paired_anchors(true).pow(2) / 2)
     }
 }

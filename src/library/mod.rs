@@ -10,7 +10,7 @@ mod settings;
 mod size;
 
 pub use catalogue::{Library, TermId, check_terms};
-pub use design::{Design, Resting, Standardisation, StepEnd};
+pub use design::{Design, Entry, Resting, Standardisation, StepEnd};
 pub use dynamics::{Discretisation, Dynamics, PathKind, Paths, StepModel, bent_midpoints};
 pub use effort::Effort;
 pub use screening::{Anchors, Candidates, Marginal, Probe, Product, Wanted};

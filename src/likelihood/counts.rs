@@ -2,7 +2,8 @@
 
 use super::distribution::{CountEffects, Curve, Distribution, SMOOTH, Scale, positive_means};
 use super::summary::Summary;
-use crate::linalg::dot;
+use crate::linalg::elementary::ln;
+use crate::linalg::{dot, sum, sum_of_pairs};
 use crate::stats::{golden_section, rounded};
 use libm::lgamma;
 use std::ops::RangeInclusive;
@@ -11,6 +12,20 @@ use std::ops::RangeInclusive;
 const SMALL: f64 = 0.1;
 
 pub struct Counts;
+
+/// `sum (y + r) ln(1 + a m)`, which is `sum m` at `a = 0`.
+fn exposure(values: &[f64], means: &[f64], dispersion: f64) -> f64 {
+    if dispersion == 0.0 {
+        return sum(means);
+    }
+    let size = dispersion.recip();
+    sum_of_pairs(
+        values,
+        means,
+        #[inline(always)]
+        |value, mean| (value + size) * ln(1.0 + dispersion * mean),
+    )
+}
 
 impl Distribution for Counts {
     fn name(&self) -> &'static str {
@@ -50,18 +65,24 @@ impl Distribution for Counts {
     fn dispersion(&self, values: &[f64], means: &[f64]) -> f64 {
         /// Of `ln a`.
         const RANGE: RangeInclusive<f64> = -12.0..=7.0;
-        let rows = || values.iter().zip(means);
-        let excess: f64 = rows()
-            .map(|(value, mean)| (value - mean).powi(2) - value)
-            .sum();
+        let excess =
+            dot(values, values) - 2.0 * dot(values, means) + dot(means, means) - sum(values);
         if excess <= 2.0 * (2.0 * dot(means, means)).sqrt() {
             return 0.0;
         }
+        let mut events: Vec<f64> = values
+            .iter()
+            .copied()
+            .filter(|&value| value > 0.0)
+            .collect();
+        events.sort_unstable_by(f64::total_cmp);
         let likelihood = |log: f64| {
-            let dispersion = log.exp();
-            rows()
-                .map(|(&value, &mean)| self.log_probability(value, mean, dispersion))
-                .sum()
+            let size = (-log).exp();
+            let of_equals = |equals: &[f64]| {
+                equals.len() as f64 * (lgamma(equals[0] + size) - lgamma(size) + equals[0] * log)
+            };
+            events.chunk_by(|a, b| a == b).map(of_equals).sum::<f64>()
+                - exposure(values, means, log.exp())
         };
         golden_section(RANGE, 0.05, likelihood).exp()
     }
@@ -85,6 +106,15 @@ impl Distribution for Counts {
         }
         let ways = lgamma(value + size) - lgamma(size) - lgamma(value + 1.0);
         ways + value * (dispersion * mean).ln() - (value + size) * (dispersion * mean).ln_1p()
+    }
+
+    fn log_likelihood(&self, values: &[f64], means: &[f64], dispersion: f64) -> f64 {
+        sum_of_pairs(
+            values,
+            means,
+            #[inline(always)]
+            |value, mean| value * ln(mean),
+        ) - exposure(values, means, dispersion)
     }
 
     fn equation(&self, next: &str, mean: &str, dispersion: f64) -> String {
@@ -115,6 +145,21 @@ mod tests {
             };
             assert!((moment(0) - 1.0).abs() < 1e-10 && (moment(1) - 4.0).abs() < 1e-9);
             assert!((moment(2) - 16.0 - Counts.variance(4.0, dispersion)).abs() < 1e-8);
+        }
+    }
+
+    #[test]
+    fn the_log_likelihood_moves_with_the_means_as_the_probabilities_do() {
+        let values = [0.0, 3.0, 1.0, 0.0];
+        for dispersion in [0.0, 0.3] {
+            let gap = |means: [f64; 4]| {
+                let each = values
+                    .iter()
+                    .zip(means)
+                    .map(|(&value, mean)| Counts.log_probability(value, mean, dispersion));
+                Counts.log_likelihood(&values, &means, dispersion) - each.sum::<f64>()
+            };
+            assert!((gap([0.1, 2.0, 5.0, 1.0]) - gap([3.0, 0.5, 1.0, 0.2])).abs() < 1e-12);
         }
     }
 

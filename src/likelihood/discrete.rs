@@ -1,6 +1,9 @@
 //! The generalised linear model of one column.
 
 use super::distribution::{CountEffects, Curve, Likelihood, Scale};
+use crate::linalg::update_each;
+use crate::stats::{mean, true_runs};
+use std::ops::{Range, RangeInclusive};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Discrete {
@@ -16,18 +19,79 @@ pub struct Evaluated {
     pub dispersion: f64,
 }
 
-/// One row of a step of iteratively reweighted least squares.
+/// A step of iteratively reweighted least squares, row by row.
 pub struct Working {
-    pub predictor: f64,
+    pub predictors: Vec<f64>,
     /// `predictor + (value - mean) / slope`
-    pub response: f64,
+    pub responses: Vec<f64>,
     /// `variance of the value / slope²`
-    pub variance: f64,
+    pub variances: Vec<f64>,
 }
 
-fn counted(all: &[f64], counts: &[bool]) -> Vec<f64> {
-    let kept = all.iter().zip(counts).filter(|(_, counts)| **counts);
-    kept.map(|(value, _)| *value).collect()
+/// A column's values on the distribution's scale, of which only some inform the model.
+pub struct Outcomes {
+    model: Discrete,
+    pub values: Vec<f64>,
+    /// The runs of rows that count, and their values.
+    runs: Vec<Range<usize>>,
+    counted: Vec<f64>,
+    allowed_means: RangeInclusive<f64>,
+}
+
+fn within(all: &[f64], runs: &[Range<usize>]) -> Vec<f64> {
+    runs.iter()
+        .map(|run| &all[run.clone()])
+        .collect::<Vec<_>>()
+        .concat()
+}
+
+impl Outcomes {
+    pub fn new(model: Discrete, values: Vec<f64>, counts: &[bool]) -> Self {
+        let runs = true_runs(counts);
+        let counted = within(&values, &runs);
+        Self {
+            model,
+            allowed_means: model.likelihood.distribution().means(&counted),
+            values,
+            runs,
+            counted,
+        }
+    }
+
+    /// With no predictors, at the mean of the values.
+    pub fn at(&self, predictors: Option<&[f64]>) -> Evaluated {
+        let means = match predictors {
+            Some(predictors) => self.means(predictors.to_vec()),
+            None => self.allowed(vec![mean(&self.counted); self.values.len()]),
+        };
+        let distribution = self.model.likelihood.distribution();
+        Evaluated {
+            model: self.model,
+            dispersion: distribution.dispersion(&self.counted, &within(&means, &self.runs)),
+            means,
+        }
+    }
+
+    fn means(&self, mut predictors: Vec<f64>) -> Vec<f64> {
+        self.model.curve().apply(&mut predictors);
+        self.allowed(predictors)
+    }
+
+    fn allowed(&self, mut means: Vec<f64>) -> Vec<f64> {
+        let (least, most) = self.allowed_means.clone().into_inner();
+        update_each(&mut means, |mean| mean.max(least).min(most));
+        means
+    }
+
+    /// Up to a constant.
+    pub fn deviance(&self, predictors: &[f64], dispersion: f64) -> f64 {
+        let means = self.means(within(predictors, &self.runs));
+        -2.0 * self.model.likelihood.distribution().log_likelihood(
+            &self.counted,
+            &means,
+            dispersion,
+        )
+    }
 }
 
 impl Discrete {
@@ -44,47 +108,6 @@ impl Discrete {
     pub fn expected(self, predictor: f64) -> f64 {
         let (least, most) = self.likelihood.distribution().support().into_inner();
         self.scale.origin + self.scale.unit * self.curve().mean(predictor).clamp(least, most)
-    }
-
-    /// With no predictors, at the mean of the scaled `values`. Only those that count inform it.
-    pub fn at(self, predictors: Option<&[f64]>, values: &[f64], counts: &[bool]) -> Evaluated {
-        let means = self.means(predictors, values, counts);
-        let dispersion = self
-            .likelihood
-            .distribution()
-            .dispersion(&counted(values, counts), &counted(&means, counts));
-        Evaluated {
-            model: self,
-            means,
-            dispersion,
-        }
-    }
-
-    fn means(self, predictors: Option<&[f64]>, values: &[f64], counts: &[bool]) -> Vec<f64> {
-        let measured = counted(values, counts);
-        let usual = crate::stats::mean(&measured);
-        let (least, most) = self.likelihood.distribution().means(&measured).into_inner();
-        let curve = self.curve();
-        let mean = |row: usize| predictors.map_or(usual, |predictors| curve.mean(predictors[row]));
-        (0..values.len())
-            .map(|row| mean(row).max(least).min(most))
-            .collect()
-    }
-
-    /// Up to a constant.
-    pub fn deviance(
-        self,
-        predictors: &[f64],
-        values: &[f64],
-        counts: &[bool],
-        dispersion: f64,
-    ) -> f64 {
-        let fitted = Evaluated {
-            model: self,
-            means: self.means(Some(predictors), values, counts),
-            dispersion,
-        };
-        counted(&fitted.lengths(values), counts).iter().sum()
     }
 
     /// Holds a step of Newton's method to where a curve is near its tangent. A rare event's first would overshoot by far.
@@ -119,20 +142,20 @@ impl Discrete {
 }
 
 impl Evaluated {
-    pub fn working(&self, row: usize, value: f64) -> Working {
-        let mean = self.means[row];
+    pub fn working(&self, values: &[f64]) -> Working {
         let curve = self.model.curve();
-        let slope = curve.slope(mean);
-        let variance = self
-            .model
-            .likelihood
-            .distribution()
-            .variance(mean, self.dispersion);
-        let predictor = curve.predictor(mean);
+        let distribution = self.model.likelihood.distribution();
+        let mut predictors = self.means.clone();
+        curve.undo(&mut predictors);
+        let rows = predictors.iter().zip(values).zip(&self.means);
+        let variance =
+            |&mean: &f64| distribution.variance(mean, self.dispersion) / curve.slope(mean).powi(2);
         Working {
-            predictor,
-            response: predictor + (value - mean) / slope,
-            variance: variance / slope / slope,
+            responses: rows
+                .map(|((predictor, value), &mean)| predictor + (value - mean) / curve.slope(mean))
+                .collect(),
+            variances: self.means.iter().map(variance).collect(),
+            predictors,
         }
     }
 

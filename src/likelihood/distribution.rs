@@ -1,6 +1,7 @@
 //! What a discrete distribution answers. Its values are measured on its [`Scale`].
 
 use super::summary::Summary;
+use crate::linalg::{elementary, update_each};
 use crate::stats::{logistic, mean};
 use std::ops::RangeInclusive;
 
@@ -53,11 +54,25 @@ impl Curve {
         }
     }
 
-    pub fn predictor(self, mean: f64) -> f64 {
+    /// Turns predictors into means.
+    pub fn apply(self, predictors: &mut [f64]) {
         match self {
-            Self::Identity => mean,
-            Self::Exponential => mean.ln(),
-            Self::Logistic => (mean / (1.0 - mean)).ln(),
+            Self::Identity => {}
+            Self::Exponential => update_each(predictors, elementary::exp),
+            Self::Logistic => update_each(predictors, elementary::logistic),
+        }
+    }
+
+    /// Turns means into predictors.
+    pub fn undo(self, means: &mut [f64]) {
+        match self {
+            Self::Identity => {}
+            Self::Exponential => update_each(means, elementary::ln),
+            Self::Logistic => update_each(
+                means,
+                #[inline(always)]
+                |mean| elementary::ln(mean / (1.0 - mean)),
+            ),
         }
     }
 
@@ -121,6 +136,15 @@ pub trait Distribution: Sync {
     fn variance(&self, mean: f64, dispersion: f64) -> f64;
 
     fn log_probability(&self, value: f64, mean: f64, dispersion: f64) -> f64;
+
+    /// The sum of those, up to a constant that the means do not change.
+    fn log_likelihood(&self, values: &[f64], means: &[f64], dispersion: f64) -> f64 {
+        values
+            .iter()
+            .zip(means)
+            .map(|(&value, &mean)| self.log_probability(value, mean, dispersion))
+            .sum()
+    }
 
     /// The equation of the `next` value, whose mean is given as text.
     fn equation(&self, next: &str, mean: &str, _dispersion: f64) -> String {

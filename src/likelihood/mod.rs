@@ -12,7 +12,7 @@ pub mod student;
 mod summary;
 mod two_valued;
 
-pub use discrete::{Discrete, Evaluated};
+pub use discrete::{Discrete, Evaluated, Outcomes};
 pub use distribution::{CountEffects, Likelihood, Scale};
 pub use summary::Summary;
 

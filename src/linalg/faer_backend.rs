@@ -73,6 +73,28 @@ impl Cholesky {
         self.0.L().solve_lower_triangular_in_place(solved.as_mut());
         solved.squared_norm_l2()
     }
+
+    /// The same for each column of `vectors`, which are overwritten.
+    pub fn inverse_forms(&self, vectors: &mut Array2<f64>) -> ndarray::Array1<f64> {
+        let (size, count) = vectors.dim();
+        let mut forms = vec![0.0; count];
+        {
+            let entries = vectors.as_slice_mut().expect("matrices here are row-major");
+            let matrix = MatMut::from_row_major_slice_mut(entries, size, count);
+            faer::linalg::triangular_solve::solve_lower_triangular_in_place(
+                self.0.L(),
+                matrix,
+                Par::Seq,
+            );
+        }
+        for solved in vectors.rows() {
+            forms
+                .iter_mut()
+                .zip(solved)
+                .for_each(|(form, value)| *form += value * value);
+        }
+        forms.into()
+    }
 }
 
 /// `out[term][probe] = Σ terms[term][sample] · probes[sample][probe]`, all row-major.

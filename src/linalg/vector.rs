@@ -22,7 +22,7 @@ pub fn square_about(values: &[f64], centre: f64) -> f64 {
 }
 
 #[inline(always)]
-fn sum_of_pairs(left: &[f64], right: &[f64], combine: impl Fn(f64, f64) -> f64) -> f64 {
+pub fn sum_of_pairs(left: &[f64], right: &[f64], combine: impl Fn(f64, f64) -> f64) -> f64 {
     const LANES: usize = 16;
     vectorised(
         #[inline(always)]
@@ -88,6 +88,17 @@ pub fn update_each(values: &mut [f64], update: impl Fn(f64) -> f64) {
         || {
             for value in values.iter_mut() {
                 *value = update(*value);
+            }
+        },
+    );
+}
+
+pub fn multiply_each(values: &mut [f64], factors: &[f64]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (value, factor) in values.iter_mut().zip(factors) {
+                *value *= factor;
             }
         },
     );

@@ -5,7 +5,7 @@
 use super::innovations::LinearInnovations;
 use crate::data::Transform;
 use crate::library::Design;
-use crate::likelihood::student;
+use crate::likelihood::{Outcomes, student};
 use crate::regression::{Description, WORST_ON_STRAIGHT_PATHS, floor_share};
 use crate::stats::{mean, scatter};
 
@@ -123,7 +123,11 @@ impl NodeCode {
         counts: &[bool],
     ) -> Option<Self> {
         let model = design.pairs.discrete[node]?;
-        let outcomes = design.pairs.outcomes(node, model);
+        let outcomes = Outcomes::new(
+            model,
+            design.pairs.outcomes(node, model),
+            &design.pairs.usable(node),
+        );
         let lengths = description.lengths.as_ref()?.iter().zip(counts);
         let errors: Vec<Option<f64>> = lengths
             .map(|(&length, counts)| counts.then_some(length))
@@ -140,9 +144,7 @@ impl NodeCode {
             unexplained: 1.0,
             is_discrete: true,
             squares: vec![],
-            bare_steps: model
-                .at(None, &outcomes, &design.pairs.usable(node))
-                .lengths(&outcomes),
+            bare_steps: outcomes.at(None).lengths(&outcomes.values),
         })
     }
 

@@ -4,7 +4,7 @@ use super::formula::Formula;
 use super::point::Values;
 use super::shape::power_of;
 use super::tree::{Function, Operator, Tree};
-use crate::linalg::{add_scaled, update_each};
+use crate::linalg::{add_scaled, elementary, update_each};
 use crate::stats::{logistic, mean, rounded};
 use std::f64::consts::FRAC_PI_2;
 
@@ -48,6 +48,15 @@ impl Profile {
             Self::Sigmoid => logistic(sum),
             Self::Sine => sum.sin(),
             Self::Exponential => sum.exp(),
+        }
+    }
+
+    /// Each arm is a loop of its own, so that it vectorises.
+    fn apply(self, sums: &mut [f64]) {
+        match self {
+            Self::Sigmoid => update_each(sums, elementary::logistic),
+            Self::Sine => update_each(sums, elementary::sin),
+            Self::Exponential => update_each(sums, elementary::exp),
         }
     }
 }
@@ -100,6 +109,25 @@ impl Curve {
         1.0 / (1.0 + against)
     }
 
+    /// The same for many values, as `logistic(± n ln(x / K))`.
+    fn hills(&self, values: &[f64]) -> Vec<f64> {
+        let shrink = self.parameters[0].recip();
+        let exponent = self.parameters[1];
+        let slope = if self.form == Form::Repression {
+            -exponent
+        } else {
+            exponent
+        };
+        let mut column = values.to_vec();
+        update_each(
+            &mut column,
+            #[inline(always)]
+            |value| slope * elementary::ln((value * shrink).max(f64::MIN_POSITIVE)),
+        );
+        Profile::Sigmoid.apply(&mut column);
+        column
+    }
+
     /// The source, and the target of a pairwise formula.
     fn ends(&self) -> [usize; 2] {
         [self.variables[0], self.variables[self.variables.len() - 1]]
@@ -148,18 +176,13 @@ impl Curve {
     pub fn column(&self, at: Values) -> Vec<f64> {
         let timing = at.pairs.timing.iter();
         match &self.form {
-            Form::Activation | Form::Repression => at
-                .point
-                .values(self.variables[0])
-                .iter()
-                .map(|&value| self.hill(value))
-                .collect(),
+            Form::Activation | Form::Repression => self.hills(at.point.values(self.variables[0])),
             Form::Ridge(profile) => {
                 let mut sums = vec![self.parameters[0]; timing.len()];
                 for (variable, weight) in self.weights() {
                     add_scaled(&mut sums, weight, at.point.values(variable));
                 }
-                update_each(&mut sums, |sum| profile.of(sum));
+                profile.apply(&mut sums);
                 sums
             }
             Form::ByRun => timing

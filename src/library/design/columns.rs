@@ -1,10 +1,12 @@
 //! A library together with the points that it is evaluated on.
 
+use super::events::Events;
 use super::powers::{Powers, power_of, standardised};
 use super::steady_rows::Resting;
 use crate::data::{Pairs, Roles};
 use crate::equations::{Equation, Summand};
 use crate::library::{Discretisation, Dynamics, Effort, Library, Paths, StepModel, TermId};
+use crate::likelihood::{Discrete, Outcomes};
 use crate::linalg::{add_scaled, square_about, sum, update_each};
 use crate::progress::{Progress, Silent};
 use crate::terms::{Drivers, Point, Span, Term, Values};
@@ -31,6 +33,10 @@ pub struct Design<'a> {
     powers: OnceLock<Powers>,
     /// For each variable, its standardised powers from 1 on, made when it is first an anchor.
     anchor_powers: Vec<OnceLock<Vec<Vec<f32>>>>,
+    /// For each variable, made when first asked for.
+    pub(super) events: Vec<OnceLock<Option<Events>>>,
+    /// For each pair of the usual step, how many such pairs lead straight up to it.
+    pub history: Arc<[Option<usize>]>,
     /// Where the dynamics are no map, the design of the discrete nodes, whose next value always follows from the last sample.
     of_discrete: Option<Box<Self>>,
 }
@@ -120,6 +126,8 @@ impl<'a> Design<'a> {
             progress: &Silent,
             powers: OnceLock::new(),
             anchor_powers: vec![OnceLock::new(); pairs.nodes()],
+            events: vec![OnceLock::new(); pairs.nodes()],
+            history: history.into(),
             of_discrete: None,
         }
     }
@@ -134,6 +142,8 @@ impl<'a> Design<'a> {
             resting: self.resting.clone(),
             powers: OnceLock::new(),
             anchor_powers: vec![OnceLock::new(); self.pairs.nodes()],
+            events: vec![OnceLock::new(); self.pairs.nodes()],
+            history: Arc::clone(&self.history),
             of_discrete: None,
             ..*self
         }
@@ -307,6 +317,15 @@ impl<'a> Design<'a> {
             usable[pair] = false;
         }
         usable
+    }
+
+    /// A discrete node's later values.
+    pub fn outcomes(&self, target: usize, model: Discrete) -> Outcomes {
+        Outcomes::new(
+            model,
+            self.pairs.outcomes(target, model),
+            &self.usable(target),
+        )
     }
 
     /// Whether enough of a node's steps were measured for an equation.

@@ -1,9 +1,11 @@
 //! Standardised powers of every source, stored so that many vectors are correlated with all of them at once.
 
-use crate::linalg::{dot, screening_product, sum, update_each};
+use crate::linalg::{dot, screening_product, sum, update_each, vectorised};
 
 /// Sources in one block of the table.
 const BLOCK: usize = 128;
+/// The last block is padded to a multiple of this.
+const LANES: usize = 8;
 /// Vectors in one product. Fewer are padded: a fixed shape gives fixed rounding, in any company.
 pub const QUERIES: usize = 96;
 /// A square that varies by less than this share of its size tells nothing about the size of a product.
@@ -67,9 +69,10 @@ impl Powers {
             let values: Vec<Vec<f64>> = group.iter().map(|&source| standard(source)).collect();
             steady_sources += values.iter().filter(|values| is_steady(values)).count();
             for (power, of_power) in (1..).zip(&mut blocks) {
-                let mut block = vec![0.0; samples * BLOCK];
+                let width = group.len().next_multiple_of(LANES);
+                let mut block = vec![0.0; samples * width];
                 for (place, values) in values.iter().enumerate() {
-                    let entries = block[place..].iter_mut().step_by(BLOCK);
+                    let entries = block[place..].iter_mut().step_by(width);
                     for (entry, value) in entries.zip(power_of(values, power)) {
                         *entry = value as f32;
                     }
@@ -91,16 +94,27 @@ impl Powers {
         let mut statistics = Vec::new();
         for (row, query) in panel.chunks_mut(self.samples).zip(queries) {
             let scale = 1.0 / dot(&query, &query).sqrt().max(f64::MIN_POSITIVE);
-            for (entry, value) in row.iter_mut().zip(query) {
-                *entry = (value * scale) as f32;
-            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (entry, value) in row.iter_mut().zip(&query) {
+                        *entry = (value * scale) as f32;
+                    }
+                },
+            );
             statistics.push(Vec::with_capacity(self.sources.len()));
         }
         let mut products = vec![0.0; QUERIES * BLOCK];
         let blocks = &self.blocks[power as usize - 1];
         for (block, sources) in blocks.iter().zip(self.sources.chunks(BLOCK)) {
-            screening_product(&panel, block, self.samples, &mut products);
-            for (of_query, row) in statistics.iter_mut().zip(products.chunks(BLOCK)) {
+            let width = block.len() / self.samples;
+            screening_product(
+                &panel,
+                block,
+                self.samples,
+                &mut products[..QUERIES * width],
+            );
+            for (of_query, row) in statistics.iter_mut().zip(products.chunks(width)) {
                 of_query.extend_from_slice(&row[..sources.len()]);
             }
         }

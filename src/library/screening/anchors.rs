@@ -118,8 +118,21 @@ impl Design<'_> {
                 && !held.contains(source)
                 && self.roles.allows(**source, target)
         };
-        let mut notable: Vec<(&usize, &f32)> =
-            sources.iter().zip(statistics).filter(is_notable).collect();
+        // Few are notable, and a test of many at once vectorises.
+        const AT_ONCE: usize = 16;
+        let has_any = |(_, statistics): &(&[usize], &[f32])| {
+            statistics.iter().fold(false, |any, statistic| {
+                any | (statistic * statistic > NOTABLE)
+            })
+        };
+        let chunks = sources
+            .chunks(AT_ONCE)
+            .zip(statistics.chunks(AT_ONCE))
+            .filter(has_any);
+        let mut notable = Vec::new();
+        for (sources, statistics) in chunks {
+            notable.extend(sources.iter().zip(statistics).filter(is_notable));
+        }
         notable.sort_by(|(_, a), (_, b)| b.abs().total_cmp(&a.abs()));
         let product = |(&source, statistic): (&usize, &f32)| {
             let mut variables = [&held[..], &[source]].concat();

@@ -1,7 +1,8 @@
 //! The functions of one input, smoothest first: a straight line, and then the principal components of what it leaves of
 //! some Gaussian RBFs. They are orthonormal over the data, as in Mercer's expansion of a kernel.
 
-use crate::linalg::{add_scaled, dot, gram, product, rows_mut, truncated_svd};
+use crate::linalg::elementary::{exp, ln};
+use crate::linalg::{add_scaled, dot, gram, product, rows_mut, truncated_svd, update_each};
 use crate::stats::{deviation, mean};
 use ndarray::{Array2, s};
 
@@ -23,7 +24,7 @@ pub fn functions_of(values: &[f64]) -> Array2<f64> {
         let level = mean(bump);
         let slope = dot(bump, &line) / dot(&line, &line);
         add_scaled(bump, -slope, &line);
-        bump.iter_mut().for_each(|value| *value -= level);
+        update_each(bump, |value| value - level);
     }
     let mut functions = Array2::from_shape_fn((1, values.len()), |(_, place)| line[place]);
     if let Ok(components) = truncated_svd(&gram(bumps.view())) {
@@ -40,9 +41,10 @@ pub fn functions_of(values: &[f64]) -> Array2<f64> {
             .mapv(|square| (count / square).sqrt());
         let weights = &components.left.slice(s![.., ..kept]) * &scales;
         let curves = product(weights.t(), bumps.view());
-        functions = ndarray::concatenate![ndarray::Axis(0), functions, curves];
+        // Both have a column for each value.
+        let _ = functions.append(ndarray::Axis(0), curves.view());
     }
-    functions.as_standard_layout().into_owned()
+    functions
 }
 
 fn standardised(values: &[f64]) -> Option<Vec<f64>> {
@@ -56,6 +58,11 @@ fn standardised(values: &[f64]) -> Option<Vec<f64>> {
     })
 }
 
+#[inline(always)]
+fn asinh(value: f64) -> f64 {
+    ln(value.abs() + (value * value + 1.0).sqrt()).copysign(value)
+}
+
 /// Centre by value. Long tails are drawn in by `asinh`, so that the bulk of a skewed input gets its share of the centres.
 fn gaussians(line: &[f64]) -> Array2<f64> {
     /// Keeps the scale above zero where most values are equal.
@@ -64,17 +71,22 @@ fn gaussians(line: &[f64]) -> Array2<f64> {
     sorted.sort_unstable_by(f64::total_cmp);
     let quantile = |share: f64| sorted[((sorted.len() - 1) as f64 * share) as usize];
     let scale = (quantile(0.75) - quantile(0.25)).max(LEAST_SCALE);
-    let warp = |value: f64| ((value - quantile(0.5)) / scale).asinh();
-    let warped: Vec<f64> = line.iter().map(|&value| warp(value)).collect();
-    let width = WIDTH * deviation(&warped);
+    let middle = quantile(0.5);
+    let warp = |value: f64| asinh((value - middle) / scale);
+    let mut warped = line.to_vec();
+    update_each(&mut warped, warp);
+    let sharpness = (WIDTH * deviation(&warped)).recip();
     let [lowest, highest] = [0.0, 1.0].map(|share| warp(quantile(share)));
     let mut bumps = Array2::zeros((CENTRES, line.len()));
     for (place, bump) in rows_mut(&mut bumps, 1).enumerate() {
         let share = place as f64 / (CENTRES - 1) as f64;
         let centre = (warp(quantile(share)) + lowest + share * (highest - lowest)) / 2.0;
-        for (out, value) in bump.iter_mut().zip(&warped) {
-            *out = (-((value - centre) / width).powi(2) / 2.0).exp();
-        }
+        bump.copy_from_slice(&warped);
+        update_each(
+            bump,
+            #[inline(always)]
+            |value| exp(-((value - centre) * sharpness).powi(2) / 2.0),
+        );
     }
     bumps
 }

@@ -4,7 +4,7 @@ use super::basis::functions_of;
 use super::kernel::{Input, Product};
 use super::posterior::Moments;
 use crate::library::TermId;
-use crate::linalg::{add_scaled, dot, gram, row, rows_mut, update_each};
+use crate::linalg::{add_scaled, dot, gram, multiply_each, row, rows_mut, update_each};
 use crate::regression::noise::TOGETHER;
 use crate::regression::problem::{LeastSquares, rss_floor};
 use ndarray::{Array2, s};
@@ -100,9 +100,7 @@ impl<'a> Columns<'a> {
                 for factor in product {
                     let values =
                         &row(&self.functions[factor.input], factor.function)[point * samples..];
-                    part.iter_mut()
-                        .zip(values)
-                        .for_each(|(part, value)| *part *= value);
+                    multiply_each(&mut part, values);
                 }
                 add_scaled(column, weight / unit, &part);
             }

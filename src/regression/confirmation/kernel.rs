@@ -85,8 +85,8 @@ impl Kernel {
         counts
     }
 
-    /// The first two functions of every input, and up to `count` in all by the size of their variances.
-    pub fn products(&self, count: usize) -> Vec<Product> {
+    /// The first two functions of every input, and up to `count` in all by the size of their log variances, down to `least`.
+    pub fn products(&self, count: usize, least: f64) -> Vec<Product> {
         let rank = |product: Product| {
             let is_basic = matches!(product[..], [Factor { function: ..2, .. }]);
             (
@@ -99,6 +99,7 @@ impl Kernel {
             )
         };
         let mut ranked: Vec<(f64, Product)> = self.all_products().into_iter().map(rank).collect();
+        ranked.retain(|(log_variance, _)| *log_variance > least);
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         ranked
             .into_iter()

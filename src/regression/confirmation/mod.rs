@@ -13,7 +13,7 @@ use super::problem::{LeastSquares, rss_floor};
 use crate::library::TermId;
 use crate::terms::Term;
 use columns::{Asked, Columns};
-use kernel::Kernel;
+use kernel::{Kernel, Product};
 use ndarray::Array1;
 use posterior::{Moments, Posterior, Test};
 
@@ -25,6 +25,8 @@ const MOST_SOURCES: usize = 20;
 const RIVALS: usize = 2;
 /// The kernel is fitted on so many products, and if a source is undecided, again on so many that it finds the most promising.
 const PRODUCTS: [usize; 2] = [100, 300];
+/// The log variance of a product that could add a twentieth of one pair's noise to the whole record.
+const FAINT: f64 = -3.0;
 /// Log Bayes factors that a finer model could overturn.
 const UNDECIDED: std::ops::Range<f64> = 0.0..40.0;
 /// Long records get fewer products, so that their columns hold no more numbers than this.
@@ -59,21 +61,25 @@ pub fn confirm(problem: &LeastSquares, support: &[TermId], links: &[Link]) -> Op
     let dof = problem.dof as f64;
     let strongest = dof * equation.moments.total / equation.posterior.misfit;
     let mut kernel = Kernel::new(columns.inputs(), strongest - dof);
-    let mut fit = |count: usize| {
-        let products = kernel.products(count.min(MOST_VALUES / design.samples()));
-        let moments = columns.moments(&products);
-        let posterior = kernel.fit(&products, &moments, strongest)?;
-        let test = |owner: usize| posterior.test(&kernel.places_of(owner, &products), strongest);
+    let affordable = |count: usize| count.min(MOST_VALUES / design.samples());
+    let fit = |kernel: &mut Kernel, products: &[Product]| {
+        let moments = columns.moments(products);
+        let posterior = kernel.fit(products, &moments, strongest)?;
+        let test = |owner: usize| posterior.test(&kernel.places_of(owner, products), strongest);
         let tests: Vec<Option<Test>> = (1..=asked.len()).map(test).collect();
         Some((moments, posterior, tests))
     };
-    let (mut moments, mut posterior, mut tests) = fit(PRODUCTS[0])?;
+    let first = kernel.products(affordable(PRODUCTS[0]), f64::NEG_INFINITY);
+    let (mut moments, mut posterior, mut tests) = fit(&mut kernel, &first)?;
     if tests
         .iter()
         .flatten()
         .any(|test| UNDECIDED.contains(&test.log_factor))
     {
-        (moments, posterior, tests) = fit(PRODUCTS[1])?;
+        let finer = kernel.products(affordable(PRODUCTS[1]), FAINT);
+        if finer.iter().any(|product| !first.contains(product)) {
+            (moments, posterior, tests) = fit(&mut kernel, &finer)?;
+        }
     }
     let model = Fitted::new(problem, moments, posterior);
 
@@ -180,7 +186,18 @@ fn for_drift(scores: &Array1<f64>) -> f64 {
     // A shrunken effect leaves its scores a mean, which is no drift.
     let scores = &(scores - scores.mean().unwrap_or(0.0));
     let width = scores.len().isqrt() + 1;
-    let sums = scores.windows(width).into_iter().map(|window| window.sum());
+    let totals: Vec<f64> = [0.0]
+        .iter()
+        .chain(scores)
+        .scan(0.0, |total, score| {
+            *total += score;
+            Some(*total)
+        })
+        .collect();
+    let sums = totals
+        .iter()
+        .zip(&totals[width.min(totals.len())..])
+        .map(|(before, after)| after - before);
     let long_run = sums.map(|sum| sum * sum).sum::<f64>() / width as f64;
     let standard_error = (4.0 * width as f64 / (3.0 * scores.len() as f64)).sqrt();
     (long_run / scores.dot(scores) - 2.0 * standard_error).max(1.0)

@@ -31,6 +31,8 @@ pub struct Test {
 }
 
 pub struct Posterior {
+    /// Of `B`.
+    factor: Cholesky,
     /// `B⁻¹`
     covariance: Array2<f64>,
     /// In units of the prior deviations.
@@ -54,6 +56,7 @@ impl Posterior {
         let misfit = moments.total - means.dot(&products);
         let log_evidence = -(moments.dof * misfit.ln() + factor.log_determinant()) / 2.0;
         log_evidence.is_finite().then_some(Self {
+            factor,
             covariance,
             means,
             deviations,
@@ -81,10 +84,8 @@ impl Posterior {
 
     /// `xᵀ S B⁻¹ S x` for each pair's row `x`.
     pub fn leverages(&self, moments: &Moments) -> Array1<f64> {
-        let covariance =
-            &self.covariance * &self.deviations * self.deviations.view().insert_axis(Axis(1));
-        let weighted = crate::linalg::product(covariance.view(), moments.columns.view());
-        (weighted * &moments.columns).sum_axis(Axis(0))
+        let mut scaled = &moments.columns * &self.deviations.view().insert_axis(Axis(1));
+        self.factor.inverse_forms(&mut scaled)
     }
 
     /// Against the members' being zero. Their variances keep their proportions, and the largest signal-to-noise ratio

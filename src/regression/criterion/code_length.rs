@@ -66,9 +66,6 @@ impl Description {
         let slopes = residual_slopes(&refit);
         let design = problem.model.design;
         let usable = design.usable(problem.response.target);
-        let outcomes = problem
-            .discrete()
-            .map(|model| design.pairs.outcomes(problem.response.target, model));
         let innovation = |(pair, &scale): (usize, &f64)| {
             (scale > 0.0 && usable[pair]).then(|| Innovation {
                 value: white[pair],
@@ -104,8 +101,8 @@ impl Description {
             rss_share,
             lengths: refit
                 .evaluated()
-                .zip(outcomes)
-                .map(|(model, outcomes)| model.lengths(&outcomes)),
+                .zip(problem.outcomes())
+                .map(|(model, outcomes)| model.lengths(&outcomes.values)),
             discretisation: problem.weights.discretisation,
         })
     }

@@ -3,33 +3,29 @@
 
 use super::projection::{Effect, Projection, gain};
 use crate::library::TermId;
-use crate::likelihood::Discrete;
+use crate::likelihood::Outcomes;
 use crate::regression::problem::LeastSquares;
 use crate::stats::{golden_section, term_penalty};
 
 pub struct Deviance<'a> {
     problem: &'a LeastSquares<'a>,
-    model: Discrete,
-    outcomes: Vec<f64>,
-    usable: Vec<bool>,
+    outcomes: &'a Outcomes,
     predictors: Vec<f64>,
     dispersion: f64,
+    /// At those.
+    present: f64,
 }
 
 impl<'a> Deviance<'a> {
     /// `None` for a continuous node.
     pub fn new(problem: &'a LeastSquares<'a>, fit: &Projection) -> Option<Self> {
-        let model = problem.discrete()?;
-        let design = problem.model.design;
-        let outcomes = design.pairs.outcomes(problem.response.target, model);
-        let usable = design.usable(problem.response.target);
+        let outcomes = problem.outcomes()?;
         let predictors = moved(problem.values(), -1.0, &fit.residuals, problem);
-        let dispersion = model.at(Some(&predictors), &outcomes, &usable).dispersion;
+        let dispersion = outcomes.at(Some(&predictors)).dispersion;
         Some(Self {
             problem,
-            model,
             outcomes,
-            usable,
+            present: outcomes.deviance(&predictors, dispersion),
             predictors,
             dispersion,
         })
@@ -38,13 +34,12 @@ impl<'a> Deviance<'a> {
     /// With a multiple of a white effect added to the predictors.
     fn with(&self, multiple: f64, effect: &Effect) -> f64 {
         let predictors = moved(&self.predictors, multiple, &effect.values, self.problem);
-        self.model
-            .deviance(&predictors, &self.outcomes, &self.usable, self.dispersion)
+        self.outcomes.deviance(&predictors, self.dispersion)
     }
 
     /// The share of an effect's gain in least squares that the likelihood bears out, up to 1.
     pub fn confirmed_share(&self, effect: &Effect, is_in_the_fit: bool) -> f64 {
-        let present = self.with(0.0, effect);
+        let present = self.present;
         let ratio = if is_in_the_fit {
             self.with(-1.0, effect) - present
         } else {

@@ -1,6 +1,6 @@
 //! The row operation that makes errors white, where only neighbouring pairs are correlated.
 
-use crate::linalg::{add_scaled, dot, update_each};
+use crate::linalg::{add_scaled, dot, multiply_each, update_each};
 use std::ops::Range;
 
 /// Columns that are whitened at once. So few also stay in the cache between being made and being projected.
@@ -90,6 +90,9 @@ impl Whitener {
 
     /// Also projects out a constant on each of these runs of pairs.
     pub fn with_fixed_effects(self, runs: Vec<Range<usize>>) -> Self {
+        if runs.is_empty() {
+            return self;
+        }
         let mut ones = vec![1.0; self.scales.len()];
         self.apply(&mut ones);
         let effect = |pairs: Range<usize>| {
@@ -111,12 +114,20 @@ impl Whitener {
         }
     }
 
+    /// Whether it only scales each pair.
+    pub fn is_diagonal(&self) -> bool {
+        !self.is_chained && self.fixed_effects.is_empty()
+    }
+
     pub fn fixed_effects(&self) -> usize {
         self.fixed_effects.len()
     }
 
     /// Subtracts each run's fixed effect from raw values, and returns the mean of the fixed effects.
     pub fn remove_fixed_effects(&self, values: &mut [f64]) -> f64 {
+        if self.fixed_effects.is_empty() {
+            return 0.0;
+        }
         let mut white = values.to_vec();
         self.whiten(&mut white);
         let found: Vec<f64> = self
@@ -168,9 +179,7 @@ impl Whitener {
     }
 
     fn whiten(&self, values: &mut [f64]) {
-        for (value, scale) in values.iter_mut().zip(&self.scales) {
-            *value *= scale;
-        }
+        multiply_each(values, &self.scales);
         if !self.is_chained {
             return;
         }

@@ -5,14 +5,12 @@
 //! ordered, not tied at zero.
 
 use super::link_odds::LinkOdds;
-use crate::linalg::product;
 use crate::regression::criterion::Criterion;
 use crate::regression::node_fit::Link;
 use crate::regression::problem::Selected;
 use crate::regression::problem::Subset;
 use crate::regression::problem::WorkingSet;
 use crate::stats::log_add;
-use ndarray::s;
 use std::collections::BTreeSet;
 
 /// Log odds below this add nothing to a sum that matters.
@@ -39,14 +37,14 @@ pub fn rank(found: &Selected) -> Vec<Link> {
     if !problem.is_solvable() {
         return vec![];
     }
-    let set = problem.working_set(
+    let set = problem.search_set(
         support
             .iter()
             .chain(rivals)
             .copied()
             .chain(problem.standing_terms()),
     );
-    let gram = product(set.columns.slice(s![..support.len(), ..]), set.columns.t());
+    let gram = set.gram_rows(support.len());
     let squares = (0..set.terms.len())
         .map(|term| set.product(term, term))
         .collect();

@@ -19,6 +19,8 @@ use std::collections::BTreeMap;
 
 /// Libraries up to this size are sampled whole.
 const UNSCREENED: TermId = 640;
+/// Unless their Gram matrix takes more multiplications than this.
+const DEAR_GRAM: f64 = 3e7;
 /// The least variance of the slab, in units of the noise's: an effect of half the noise.
 const MODEST_EFFECT: f64 = 0.25;
 /// The prior odds of a further term of a source that is already in.
@@ -64,7 +66,8 @@ pub fn sample(found: &Selected) -> Posterior {
             family_counts,
         };
     }
-    let whole = 0..if library.len() <= UNSCREENED {
+    let gram_work = (library.len() as f64).powi(2) * problem.dof as f64 / 2.0;
+    let whole = 0..if library.len() <= UNSCREENED && gram_work <= DEAR_GRAM {
         library.len()
     } else {
         0
@@ -76,7 +79,7 @@ pub fn sample(found: &Selected) -> Posterior {
         .iter()
         .flat_map(|&hub| library.group_of(hub, problem.response.target));
     let screened = support.iter().chain(rivals).copied();
-    let set = problem.working_set(
+    let set = problem.search_set(
         whole
             .chain(screened)
             .chain(problem.standing_terms())

@@ -1,15 +1,17 @@
 //! One node's least-squares problem: whitened, with its unpenalised columns projected out.
 
 use super::model::{Response, SparseModel};
+use super::subset::Subset;
 use super::weights::Weights;
 use super::working_set::WorkingSet;
 use crate::library::TermId;
-use crate::likelihood::Discrete;
+use crate::likelihood::{Discrete, Outcomes};
 use crate::linalg::{add_scaled, dot, row, rows_mut};
 use crate::regression::constraints::Must;
 use crate::regression::noise::{TOGETHER, zero_if_rounding};
 use ndarray::Array2;
 use std::collections::HashSet;
+use std::sync::Arc;
 
 /// Libraries up to this size are searched whole.
 pub const SMALL_LIBRARY: TermId = 200;
@@ -19,7 +21,7 @@ pub struct LeastSquares<'a> {
     pub response: &'a Response,
     pub weights: Weights,
     /// An orthonormal basis of the unpenalised columns.
-    basis: Vec<Vec<f64>>,
+    pub(super) basis: Vec<Vec<f64>>,
     /// The terms of a trend and of cycles that are among those columns.
     pub background: Vec<TermId>,
     /// And those that the user requires.
@@ -143,6 +145,11 @@ impl<'a> LeastSquares<'a> {
         self.model.design.pairs.discrete[self.response.target]
     }
 
+    /// Of a discrete node.
+    pub fn outcomes(&self) -> Option<&Arc<Outcomes>> {
+        Some(&self.weights.linearisation.as_ref()?.outcomes)
+    }
+
     pub fn decay_column(&self) -> Option<Vec<f64>> {
         self.model
             .spec
@@ -213,13 +220,23 @@ impl<'a> LeastSquares<'a> {
     }
 
     /// The allowed ones of `terms`, each once, in their order.
+    pub(super) fn allowed(&self, terms: impl IntoIterator<Item = TermId>) -> Vec<TermId> {
+        let design = self.model.design;
+        let mut seen: HashSet<TermId> = self.settled.iter().copied().collect();
+        let is_wanted = |&id: &TermId| {
+            seen.insert(id)
+                && design
+                    .library
+                    .allows(id, self.response.target, design.roles)
+        };
+        terms.into_iter().filter(is_wanted).collect()
+    }
+
+    /// Of the allowed ones of `terms`.
     pub fn working_set(&self, terms: impl IntoIterator<Item = TermId>) -> WorkingSet {
         let design = self.model.design;
         let target = self.response.target;
-        let mut seen: HashSet<TermId> = self.settled.iter().copied().collect();
-        let is_wanted =
-            |&id: &TermId| seen.insert(id) && design.library.allows(id, target, design.roles);
-        let terms: Vec<TermId> = terms.into_iter().filter(is_wanted).collect();
+        let terms = self.allowed(terms);
         let mut columns = Array2::zeros((terms.len(), design.samples()));
         let mut products = Vec::with_capacity(terms.len());
         for (block, ids) in rows_mut(&mut columns, TOGETHER).zip(terms.chunks(TOGETHER)) {
@@ -235,6 +252,7 @@ impl<'a> LeastSquares<'a> {
             terms,
             columns,
             products,
+            summed: None,
         }
     }
 
@@ -290,6 +308,19 @@ impl<'a> LeastSquares<'a> {
             add_scaled(&mut residual, -coefficient, row(&set.columns, index));
         }
         residual
+    }
+
+    /// What least squares leaves, with the members of a set that may have no columns.
+    pub fn residual_of(&self, set: &WorkingSet, subset: &Subset) -> Vec<f64> {
+        if set.summed.is_none() {
+            return self.residual(set, subset.coefficients());
+        }
+        let members = self.working_set(subset.members.iter().map(|&member| set.terms[member]));
+        let gram = members.gram();
+        let all = Vec::from_iter(0..members.terms.len());
+        let fit = Subset::new(&gram, gram.diag().to_vec(), &members.products, self.total)
+            .with_members(&all);
+        self.residual(&members, fit.coefficients())
     }
 
     /// A residual in the form that a sweep needs.

@@ -5,6 +5,7 @@ mod least_squares;
 mod model;
 mod refit;
 mod selected;
+mod sparse_gram;
 mod subset;
 mod weighting;
 mod weights;

@@ -4,12 +4,13 @@ use super::least_squares::LeastSquares;
 use super::refit::Refit;
 use super::weights::{Weights, fixed_effects};
 use crate::library::{Design, StepEnd, TermId};
-use crate::likelihood::Discrete;
+use crate::likelihood::{Discrete, Outcomes};
 use crate::linalg::add_scaled;
 use crate::regression::noise::steady_variances;
 use crate::regression::noise::{Forecast, Noise, VarianceComponents};
 use crate::stats::{mean, median_deviation};
 use crate::terms::Term;
+use std::sync::Arc;
 
 const MUCH_OF_THE_RSS: f64 = 0.25;
 /// Where straight paths are worse than this, they are still all that there is to go by.
@@ -37,8 +38,8 @@ fn weighted<'a>(
     support: &[TermId],
     noise_of: impl Fn(&VarianceComponents, &[f64]) -> Noise,
 ) -> LeastSquares<'a> {
-    if let Some(discrete) = problem.discrete() {
-        return likeliest_linearisation(problem, support, discrete);
+    if let Some((discrete, outcomes)) = problem.discrete().zip(problem.outcomes()) {
+        return likeliest_linearisation(problem, support, discrete, outcomes);
     }
     let design = problem.model.design;
     let refit = Refit::new(problem, support, None);
@@ -79,6 +80,7 @@ fn likeliest_linearisation<'a>(
     problem: &LeastSquares<'a>,
     support: &[TermId],
     discrete: Discrete,
+    outcomes: &Arc<Outcomes>,
 ) -> LeastSquares<'a> {
     const MOST_STEPS: usize = 10;
     /// The error of a step is about the square of the change in the weights.
@@ -91,7 +93,7 @@ fn likeliest_linearisation<'a>(
         let weights = Weights::linearised(
             from.model,
             from.response.target,
-            discrete,
+            Arc::clone(outcomes),
             Some(&predictors),
         );
         let has_settled = weights.ratio_to(&from.weights) < SETTLED;

@@ -1,9 +1,10 @@
 //! How a node's pairs are weighed.
 
 use super::model::SparseModel;
-use crate::likelihood::Discrete;
+use crate::likelihood::Outcomes;
 use crate::regression::noise::{Covariances, Noise, Rows, Whitener};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// The runs of pairs that have a fixed effect.
 pub fn fixed_effects(model: SparseModel) -> Vec<Range<usize>> {
@@ -28,6 +29,7 @@ pub struct Weights {
 
 /// A step of iteratively reweighted least squares.
 pub struct Linearisation {
+    pub outcomes: Arc<Outcomes>,
     pub predictors: Vec<f64>,
     pub working_response: Vec<f64>,
 }
@@ -36,7 +38,12 @@ impl Weights {
     /// Before anything is fitted.
     pub fn first(model: SparseModel, target: usize) -> Self {
         match model.design.pairs.discrete[target] {
-            Some(discrete) => Self::linearised(model, target, discrete, None),
+            Some(discrete) => Self::linearised(
+                model,
+                target,
+                Arc::new(model.design.outcomes(target, discrete)),
+                None,
+            ),
             None => Self::independent(model, target, |_| 1.0),
         }
     }
@@ -60,22 +67,18 @@ impl Weights {
     pub fn linearised(
         model: SparseModel,
         target: usize,
-        discrete: Discrete,
+        outcomes: Arc<Outcomes>,
         predictors: Option<&[f64]>,
     ) -> Self {
-        let outcomes = model.design.pairs.outcomes(target, discrete);
-        let fitted = discrete.at(predictors, &outcomes, &model.design.usable(target));
-        let rows: Vec<_> = outcomes
-            .iter()
-            .enumerate()
-            .map(|(pair, &value)| fitted.working(pair, value))
-            .collect();
+        let step = outcomes.at(predictors).working(&outcomes.values);
+        let weights = Self::independent(model, target, |pair| step.variances[pair]);
         Self {
             linearisation: Some(Linearisation {
-                predictors: rows.iter().map(|row| row.predictor).collect(),
-                working_response: rows.iter().map(|row| row.response).collect(),
+                outcomes,
+                predictors: step.predictors,
+                working_response: step.responses,
             }),
-            ..Self::independent(model, target, |pair| rows[pair].variance)
+            ..weights
         }
     }
 

@@ -1,7 +1,7 @@
 //! The few terms of a library that a search holds in memory.
 
 use crate::library::TermId;
-use crate::linalg::{dot, gram, row};
+use crate::linalg::{dot, gram, product, row};
 use ndarray::{Array2, s};
 
 pub struct WorkingSet {
@@ -10,16 +10,31 @@ pub struct WorkingSet {
     pub columns: Array2<f64>,
     /// Of each column with the response.
     pub products: Vec<f64>,
+    /// The Gram matrix of a set for searching, if it was summed from sparse columns. There are then no `columns`.
+    pub(super) summed: Option<Array2<f64>>,
 }
 
 impl WorkingSet {
     pub fn gram(&self) -> Array2<f64> {
-        gram(self.columns.view())
+        self.summed
+            .clone()
+            .unwrap_or_else(|| gram(self.columns.view()))
+    }
+
+    /// The first rows of the Gram matrix.
+    pub fn gram_rows(&self, count: usize) -> Array2<f64> {
+        match &self.summed {
+            Some(gram) => gram.slice(s![..count, ..]).to_owned(),
+            None => product(self.columns.slice(s![..count, ..]), self.columns.t()),
+        }
     }
 
     /// One entry of the Gram matrix.
     pub fn product(&self, first: usize, second: usize) -> f64 {
-        dot(row(&self.columns, first), row(&self.columns, second))
+        match &self.summed {
+            Some(gram) => gram[[first, second]],
+            None => dot(row(&self.columns, first), row(&self.columns, second)),
+        }
     }
 
     pub fn retain(&mut self, keep: impl Fn(usize) -> bool) {

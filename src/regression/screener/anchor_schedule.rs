@@ -81,7 +81,10 @@ impl Schedule {
                 marginal.size > by_chance + CLEAR && !self.tried.contains(&marginal.variable)
             };
             self.has_leads = found.problem.model.spec.is_final && marginals.iter().any(stands_out);
-            let paired = &ranked[..self.effort.paired_anchors().min(ranked.len())];
+            let paired = &ranked[..self
+                .effort
+                .paired_anchors(has_interactions(found))
+                .min(ranked.len())];
             return Anchors {
                 twos: twos(paired, paired.len()),
                 singly: ranked,
@@ -165,6 +168,14 @@ fn after_the_anchors(found: &Selected, unexplained: f64) -> Stage {
     } else {
         Stage::Done
     }
+}
+
+/// Whether a term has two sources.
+fn has_interactions(found: &Selected) -> bool {
+    found
+        .support
+        .iter()
+        .any(|&id| found.problem.sources(id).len() > 1)
 }
 
 /// The node's own variable and its sources, most promising first.

@@ -149,12 +149,12 @@ impl<'a> Search<'a> {
             .chain(library.nuisances())
             .filter(|_| found.support.is_empty());
         let problem = &found.problem;
-        let set = problem.working_set(found.support.iter().copied().chain(own));
+        let set = problem.search_set(found.support.iter().copied().chain(own));
         let gram = set.gram();
         let everything: Vec<usize> = (0..set.terms.len()).collect();
         let subset = Subset::new(&gram, gram.diag().to_vec(), &set.products, problem.total)
             .with_members(&everything);
-        let probe = problem.probe(problem.residual(&set, subset.coefficients()));
+        let probe = problem.probe(problem.residual_of(&set, &subset));
         Self {
             found,
             probe,
@@ -231,7 +231,7 @@ impl<'a> Search<'a> {
             .chain(before)
             .chain(offered)
             .copied();
-        let set = problem.working_set(
+        let set = problem.search_set(
             terms
                 .chain(problem.standing_terms())
                 .filter(|id| !self.refuted.contains(id)),
@@ -246,7 +246,7 @@ impl<'a> Search<'a> {
                 best.subset
             }
         };
-        self.probe = problem.probe(problem.residual(&set, best.coefficients()));
+        self.probe = problem.probe(problem.residual_of(&set, &best));
         self.unexplained = best.rss / problem.total_change();
         self.found.support = best
             .members

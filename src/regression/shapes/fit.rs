@@ -2,7 +2,7 @@
 
 use super::scales::Scales;
 use crate::library::TermId;
-use crate::linalg::{add_scaled, dot, row};
+use crate::linalg::{add_scaled, dot, multiply_each, row, sum};
 use crate::regression::criterion::Criterion;
 use crate::regression::problem::{LeastSquares, Subset, WorkingSet, rss_floor};
 use crate::regression::search::polish;
@@ -148,8 +148,9 @@ impl<'a> Pool<'a> {
             &mut column,
         );
         self.problem.whiten(&mut column);
-        let fourth_powers: f64 = column.iter().map(|value| (value * value).powi(2)).sum();
-        if dot(&column, &column).powi(2) < FEWEST_SAMPLES * fourth_powers {
+        let mut squares = column.clone();
+        multiply_each(&mut squares, &column);
+        if sum(&squares).powi(2) < FEWEST_SAMPLES * dot(&squares, &squares) {
             column.fill(0.0);
         }
         Own {

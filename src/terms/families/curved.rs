@@ -1,5 +1,6 @@
 //! Products of curves with fitted parameters. No library lists them: each node makes its own.
 
+use crate::linalg::{add_scaled, multiply_each};
 use crate::terms::shape::Shape;
 use crate::terms::{Curve, Family, Offer, Term, Tree, Values};
 
@@ -104,23 +105,26 @@ impl Shape for Curved {
     }
 
     fn add_column(&self, at: Values, weight: f64, out: &mut [f64]) {
-        let of_base = |pair: usize| {
-            self.base
-                .value(0.0, |variable, _| at.point.values(variable)[pair])
-        };
-        let mut product = vec![weight; out.len()];
-        if *self.base != Term::CONSTANT {
-            product
-                .iter_mut()
-                .enumerate()
-                .for_each(|(pair, value)| *value *= of_base(pair));
+        let mut curves = self.curves.iter().map(|curve| curve.column(at));
+        let mut product = curves.next().unwrap_or_else(|| vec![1.0; out.len()]);
+        for factors in curves {
+            multiply_each(&mut product, &factors);
         }
-        for curve in &self.curves {
-            product
-                .iter_mut()
-                .zip(curve.column(at))
-                .for_each(|(value, factor)| *value *= factor);
+        match &*self.base {
+            Term::Constant(_) => {}
+            Term::Monomial(monomial) => {
+                for factor in &monomial.0 {
+                    (0..factor.power).for_each(|_| {
+                        multiply_each(&mut product, at.point.values(factor.variable))
+                    });
+                }
+            }
+            base => {
+                for (pair, value) in product.iter_mut().enumerate() {
+                    *value *= base.value(0.0, |variable, _| at.point.values(variable)[pair]);
+                }
+            }
         }
-        crate::linalg::add_scaled(out, 1.0, &product);
+        add_scaled(out, weight, &product);
     }
 }

@@ -111,7 +111,8 @@ impl<'a> Refit<'a> {
         let decay = problem.decay_column();
         let free = 1 + usize::from(decay.is_some()) + background.len() + problem.required.len();
         let size = free + support.len();
-        let mut columns = Array2::ones((size, design.samples()));
+        let mut columns = Array2::zeros((size, design.samples()));
+        columns.row_mut(0).fill(1.0);
         let mut regressors = vec![Regressor {
             term: Term::CONSTANT,
             standardisation: Standardisation {
@@ -139,10 +140,12 @@ impl<'a> Refit<'a> {
         }
 
         let mut white = Array2::zeros((size + 1, design.samples()));
-        white.slice_mut(s![..size, ..]).assign(&columns);
-        white
-            .row_mut(size)
-            .assign(&ArrayView1::from(problem.values()));
+        let raw = (0..size)
+            .map(|index| row(&columns, index))
+            .chain([problem.values()]);
+        for (copy, column) in rows_mut(&mut white, 1).zip(raw) {
+            copy.copy_from_slice(column);
+        }
         for all in rows_mut(&mut white, size + 1) {
             problem.weights.whitener.apply_to_each(all);
         }
@@ -198,11 +201,7 @@ impl<'a> Refit<'a> {
 
     /// A discrete node's model at those.
     pub fn evaluated(&self) -> Option<Evaluated> {
-        let discrete = self.problem.discrete()?;
-        let design = self.problem.model.design;
-        let target = self.problem.response.target;
-        let outcomes = design.pairs.outcomes(target, discrete);
-        Some(discrete.at(Some(&self.predictors()), &outcomes, &design.usable(target)))
+        Some(self.problem.outcomes()?.at(Some(&self.predictors())))
     }
 
     /// The sum of squares of each of [`Self::summands`].
