@@ -29,6 +29,8 @@ class Study:
     scratch: Path
     dream4: Path | None
     small: list[Path]
+    sets: list[Path]
+    earlier: str | None
 
     def dream4_files(self, size: int, network: int) -> list[Word]:
         """The arguments of `koopnet infer` for one DREAM4 network."""
@@ -122,9 +124,13 @@ def main(parts: Sequence[Callable[[Study], None]]) -> None:
     parser.add_argument(
         "--small", type=Path, nargs="+", default=[], help="CSV files to time with no settings"
     )
+    parser.add_argument(
+        "--sets", type=Path, nargs="+", default=[], help="folders with data.csv.gz files somewhere below"
+    )
+    parser.add_argument("--earlier", help="another build of koopnet, to time beside this one")
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     options = parser.parse_args()
     for part in parts:
         if part.__name__ in options.only:
             with TemporaryDirectory() as scratch:
-                part(Study(Path(scratch), options.dream4, options.small))
+                part(Study(Path(scratch), options.dream4, options.small, options.sets, options.earlier))

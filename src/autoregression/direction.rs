@@ -1,7 +1,8 @@
 //! Which way a link within a step runs. Two signs each compare a statistic that vanishes under one direction with
 //! the one that vanishes under the other. Their ratio is used, since in measured data neither quite does.
 
-use super::lags::{Columns, Fit, Regression};
+use super::columns::Columns;
+use super::lags::{Fit, Regression};
 use super::null::inflation;
 use crate::library::Design;
 use crate::linalg::dot;
@@ -73,9 +74,14 @@ fn log_odds([ours, theirs]: [f64; 2]) -> f64 {
 
 /// Granger's statistic with no other node, since one further downstream would take up the trace.
 fn pairwise_gain(design: &Design, source: usize, target: usize, order: usize) -> f64 {
-    let Columns { values, pairs } = Columns::new(design, target, &[source, target], order);
+    let columns = Columns::new(design, target, &[source, target], order);
     let members: Vec<usize> = (0..order).map(|delay| 2 * delay).collect();
-    Regression::new(&values).map_or(0.0, |fit| fit.gain(&members, pairs.len() as f64))
+    let fit = Regression::new(
+        &columns,
+        &columns.places_of(&[source, target]),
+        columns.later_values(design, target),
+    );
+    fit.map_or(0.0, |fit| fit.gain(&members, columns.pairs.len() as f64))
 }
 
 /// How far what the `cause` leaves of the `effect` still depends on it. Unless the innovations are normal, it is independent

@@ -1,6 +1,7 @@
 //! What a dense linear autoregression says of each link. It keeps evidence that is too weak for a sparse equation,
 //! spread over several delays, or faster than the sampling.
 
+mod columns;
 mod direction;
 mod lags;
 mod memory;
@@ -22,9 +23,10 @@ use crate::error::Result;
 use crate::library::{Design, Dynamics, Library, LibrarySettings, StepModel};
 use crate::linalg::row;
 use crate::stats::log_add;
+use columns::Columns;
 use lags::{Fit, ORDERS};
 use rayon::prelude::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub const HIGHEST_ORDER: usize = ORDERS[ORDERS.len() - 1];
 
@@ -94,12 +96,8 @@ impl Autoregression {
                 .ok()?;
             Some((row(errors, place), sought[place].terms))
         };
-        let unexplained = |list: &Shortlist| errors_of(list.target).map(|(errors, _)| errors);
-        let fits: Vec<Fit> = shortlists
-            .par_iter()
-            .with_max_len(1)
-            .filter_map(|list| Fit::new(&design, list, highest_order, unexplained(list)))
-            .collect();
+        let unexplained = |target: usize| errors_of(target).map(|(errors, _)| errors);
+        let fits = fit_each(&design, shortlists, highest_order, unexplained);
         let compare = |fit: &Fit| {
             let (errors, terms) = errors_of(fit.shortlist.target)?;
             Some((
@@ -126,6 +124,57 @@ impl Autoregression {
                 .collect(),
         })
     }
+}
+
+/// Those with too few pairs for even the first order are left out. Where the shortlists hold few variables in all, one
+/// Gram matrix serves every target that counts the same pairs as the first.
+fn fit_each<'a, 'e>(
+    design: &Design,
+    shortlists: &'a [Shortlist],
+    highest_order: usize,
+    unexplained: impl Fn(usize) -> Option<&'e [f64]> + Sync,
+) -> Vec<Fit<'a>> {
+    let mut fits: Vec<Fit> = shortlists.iter().map(Fit::new).collect();
+    let all: BTreeSet<usize> = fits.iter().flat_map(Fit::variables).collect();
+    let longest = fits
+        .iter()
+        .map(|fit| fit.variables().len())
+        .max()
+        .unwrap_or(0);
+    let leader = shortlists
+        .first()
+        .map(|list| list.target)
+        .filter(|_| all.len() <= 2 * longest);
+    let usable = leader.map(|leader| design.usable(leader));
+    for (place, order) in ORDERS
+        .into_iter()
+        .filter(|&order| order <= highest_order)
+        .enumerate()
+    {
+        let shared = leader.map(|leader| {
+            Columns::new(design, leader, &Vec::from_iter(all.iter().copied()), order)
+        });
+        let open = fits
+            .par_iter_mut()
+            .with_max_len(1)
+            .filter(|fit| fit.orders.len() == place);
+        open.for_each(|fit| {
+            let target = fit.shortlist.target;
+            match shared
+                .as_ref()
+                .filter(|_| usable == Some(design.usable(target)))
+            {
+                Some(shared) => fit.add_order(design, shared, unexplained(target)),
+                None => fit.add_order(
+                    design,
+                    &Columns::new(design, target, &fit.variables(), order),
+                    unexplained(target),
+                ),
+            }
+        });
+    }
+    fits.retain(|fit| !fit.orders.is_empty());
+    fits
 }
 
 /// Of some gains of each fit, which have so many degrees of freedom.

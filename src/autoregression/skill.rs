@@ -1,6 +1,7 @@
 //! How well the dense model foresees a node on new data, by generalised cross-validation, beside its sparse equation.
 
-use super::lags::{Columns, Fit, ORDERS};
+use super::columns::Columns;
+use super::lags::{Fit, ORDERS, left_of};
 use super::normal_scores::scores_of;
 use crate::library::Design;
 use crate::linalg::dot;
@@ -26,7 +27,8 @@ impl Fit<'_> {
     pub fn compared_with(&self, errors: &[f64], terms: usize, design: &Design) -> Option<f64> {
         let best = self.best_order();
         let target = self.shortlist.target;
-        let sparse = Columns::new(design, target, &[target], ORDERS[best]).left_of(errors)?;
+        let own_past = Columns::new(design, target, &[target], ORDERS[best]);
+        let sparse = left_of(&own_past, &own_past.places_of(&[target]), errors)?;
         let coefficients = ORDERS[best] + 1;
         let both = self
             .errors

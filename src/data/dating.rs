@@ -2,8 +2,9 @@
 
 use chrono::{DateTime, Months, NaiveDateTime, TimeDelta};
 
+pub const DAY: f64 = 86_400.0;
 /// The mean over the Gregorian calendar, in seconds.
-pub const MONTH: f64 = 365.2425 * 86_400.0 / 12.0;
+pub const MONTH: f64 = 365.2425 * DAY / 12.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Dating {

@@ -23,7 +23,7 @@ mod wild;
 
 pub use columns::{EVERY_COLUMN, Likelihoods, Named};
 pub use dataset::{Dataset, Trajectory, numbered_names};
-pub use dating::{Dating, MONTH, date_text};
+pub use dating::{DAY, Dating, MONTH, date_text};
 pub use grid::Grid;
 pub use names::NameIndex;
 pub use observations::Observations;

@@ -72,6 +72,15 @@ impl Outcomes {
         }
     }
 
+    /// The same under a known dispersion.
+    pub fn under(&self, dispersion: f64, predictors: Vec<f64>) -> Evaluated {
+        Evaluated {
+            model: self.model,
+            means: self.means(predictors),
+            dispersion,
+        }
+    }
+
     fn means(&self, mut predictors: Vec<f64>) -> Vec<f64> {
         self.model.curve().apply(&mut predictors);
         self.allowed(predictors)

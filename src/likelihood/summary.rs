@@ -20,6 +20,11 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// How far the nearest value lies from zero, over the values' range. It is not above 0 if they have both signs.
+    pub fn ranges_from_zero(&self) -> f64 {
+        self.lowest.max(-self.highest) / (self.highest - self.lowest)
+    }
+
     /// Of the measured values, in order.
     pub fn of(values: &[f64]) -> Self {
         let (lowest, highest) = extent(values.iter().copied());

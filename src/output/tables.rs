@@ -1,6 +1,6 @@
 //! Delimited text in which users' names stay text.
 
-use crate::data::{Dataset, Experiment, date_text};
+use crate::data::{DAY, Dataset, Experiment, date_text};
 use crate::input::escape_formula;
 use crate::network::Truth;
 use std::io::{Result, Write};
@@ -78,7 +78,6 @@ impl<'a> Table<'a> {
 
 /// Where the times were dates, those come back in a last column.
 pub fn write_dataset(out: &mut dyn Write, data: &Dataset) -> Result<()> {
-    const DAY: f64 = 86_400.0;
     let dates = data.dates();
     let has_clock = dates
         .iter()

@@ -60,7 +60,7 @@ impl Planned {
     ) -> Result<Self> {
         Budget::foresee(requested, Sizes::of(&inputs.data), Machine::this())?;
         let mut stopwatch = Stopwatch::after(Lap::new("data", inputs.seconds));
-        progress.start("choosing settings", 0);
+        progress.start("looking at the data", 0);
         let decision =
             journal.decision(&|| selection::choose(&inputs.data, requested, progress))?;
         let mut choice = decision.apply(inputs.data)?;

@@ -14,6 +14,8 @@ use crate::terms::{LibrarySpec, Nuisance, TermShape};
 /// Of steps, nodes and the square of all nodes' terms, which is the work of one linearisation. The first takes seconds in all.
 const AFFORDABLE: f64 = 1e9;
 const MOST_WORK: f64 = 1e11;
+/// Its monomials are not centred. Farther from zero, in ranges, a cube differs from the lower powers by little more than rounding.
+const FARTHEST: f64 = 10.0;
 const KEY: &str = "regression.whole_trajectories = true";
 
 /// What it needs and lacks, if anything.
@@ -58,6 +60,13 @@ fn obstacle(choice: &Choice, requested: &Config) -> Option<&'static str> {
         (
             (0..pairs.nodes()).all(is_whole),
             "records with no missing or wild values",
+        ),
+        (
+            !data
+                .columns
+                .iter()
+                .any(|values| values.ranges_from_zero() > FARTHEST),
+            "values that lie within ten times their range of zero",
         ),
     ];
     needs
@@ -113,9 +122,17 @@ pub fn refit(
             .flatten()
             .unwrap_or_default()
     };
+    let with_sines = requested
+        .library
+        .shapes
+        .as_ref()
+        .map_or(requested.leaves_library_open(), |shapes| {
+            shapes.contains(&TermShape::Sine)
+        });
     let fits = fit_trajectories(
         &Design::new(&library, pairs, roles, &steps),
         insists,
+        with_sines,
         guess,
         progress,
     );

@@ -308,3 +308,110 @@ fn the_noise_model_tells_measurement_noise_from_process_noise() {
     );
     assert_eq!(noise_of("noise = 0, process_noise = 0.1").measured, 0.0);
 }
+
+/// Rare counts of `x1`, a third of which `x2` repeats a step later, and a smooth `x3`.
+fn rare_events() -> Pairs {
+    use crate::likelihood::{CountEffects, Discrete, Likelihood, Scale};
+    use rand::Rng;
+    let mut random = crate::random::stream(1, "test", 0);
+    let mut series = Array2::zeros((4001, 3));
+    for row in 1..series.nrows() {
+        series[[row, 0]] = f64::from(random.gen_bool(0.03)) * f64::from(random.gen_range(1..3));
+        series[[row, 1]] = f64::from(random.gen_bool(if series[[row - 1, 0]] > 0.0 {
+            0.3
+        } else {
+            0.02
+        }));
+        series[[row, 2]] = random.gen_range(0.0..1.0);
+    }
+    let mut pairs = fixtures::pairs(
+        &series.slice(ndarray::s![..4000, ..]).to_owned(),
+        &series.slice(ndarray::s![1.., ..]).to_owned(),
+        1.0,
+    );
+    pairs
+        .timing
+        .iter_mut()
+        .enumerate()
+        .for_each(|(pair, timing)| {
+            timing.trajectory = 0;
+            timing.follows = pair > 0;
+        });
+    pairs.discrete[1] = Some(Discrete {
+        likelihood: Likelihood::Counts,
+        scale: Scale {
+            origin: 0.0,
+            unit: 1.0,
+        },
+        effects: CountEffects::Multiplicative,
+    });
+    pairs
+}
+
+fn with_rare_events(library: &str, work: impl FnOnce(problem::LeastSquares)) {
+    let pairs = rare_events();
+    let (library, roles) = library_of(library, &pairs);
+    let steps = StepModel::at_samples(Dynamics::Map);
+    let model = SparseModel {
+        design: &Design::new(&library, &pairs, &roles, &steps),
+        spec: &RegressionSettings::default().spec(),
+        prior: &Prior::default(),
+        links: 0,
+        progress: &Silent,
+    };
+    let response = Response {
+        target: 1,
+        values: steps.response(&pairs, 1),
+        ..Response::default()
+    };
+    work(problem::LeastSquares::plain(model, &response));
+}
+
+#[test]
+fn a_gram_matrix_summed_over_events_is_that_of_the_dense_columns() {
+    with_rare_events("degree = 2\ndelays = 2", |plain| {
+        let library = plain.model.design.library;
+        let problem =
+            problem::reweighted(&plain, &Vec::from_iter(library.find(&Term::linear(0), 1)));
+        let [summed, dense] = [
+            problem.search_set(0..library.len()),
+            problem.working_set(0..library.len()),
+        ];
+        assert!(summed.columns.is_empty());
+        // The two may scale a column differently.
+        let correlations = |set: &problem::WorkingSet| {
+            let lengths = set.gram().diag().mapv(f64::sqrt);
+            let mut all = set.gram() / &lengths;
+            all.push_row((ndarray::Array1::from(set.products.clone()) / &lengths).view())
+                .unwrap();
+            all.rows_mut()
+                .into_iter()
+                .zip(&lengths)
+                .for_each(|(mut row, &length)| row /= length);
+            all
+        };
+        let gaps = correlations(&summed) - correlations(&dense);
+        assert!(gaps.iter().all(|gap| gap.abs() < 1e-9), "{gaps}");
+    });
+}
+
+#[test]
+fn merged_rows_give_the_root_of_the_score_equations() {
+    with_rare_events("degree = 1", |plain| {
+        let design = plain.model.design;
+        let support = Vec::from_iter(design.library.find(&Term::linear(0), 1));
+        let means = problem::Refit::new(&plain, &support, None)
+            .likeliest_on_merged_rows()
+            .unwrap();
+        let errors: Vec<f64> = means
+            .iter()
+            .zip(design.pairs.y.row(1))
+            .map(|(predictor, count)| count - predictor.exp())
+            .collect();
+        // Of about 120 events.
+        assert!(
+            errors.iter().sum::<f64>().abs() < 0.2
+                && dot(&errors, &design.pairs.x.row(0).to_vec()).abs() < 0.2
+        );
+    });
+}

@@ -157,6 +157,7 @@ fn generated_sizes(settings: &GenerateSettings) -> Sizes {
         sources: settings.columns(),
         targets: settings.columns(),
         pairs: sampling.pairs,
+        is_smooth: true,
     }
 }
 

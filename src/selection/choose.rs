@@ -31,6 +31,7 @@ pub fn choose(
         scores: Scores::new(data.pairs.trajectories() > 1),
         data,
         requested,
+        progress,
         reasons: vec![],
     };
     let mut selection = begin(&[]);
@@ -94,6 +95,7 @@ fn keep_terms_plain(config: &mut Config, data: &Observations) {
 struct Selection<'a> {
     requested: &'a Config,
     data: &'a Observations,
+    progress: &'a dyn Progress,
     pilot: Pilot<'a>,
     scores: Scores,
     reasons: Vec<String>,
@@ -117,17 +119,10 @@ impl Selection<'_> {
         ROUNDS[round](self.situation())
     }
 
-    /// The winner may have been given shapes without a trial of them.
+    /// The winner may have been given shapes without a trial of them, or have lost those that its trial had no use for.
     fn as_tried(&self, winner: &Candidate) -> Candidate {
-        match self.scores.position(winner) {
-            Some(_) => winner.clone(),
-            None => winner.with(|config| {
-                config
-                    .library
-                    .shapes
-                    .clone_from(&self.requested.library.shapes)
-            }),
-        }
+        let tried = self.scores.position(winner).map(|_| winner);
+        tried.or(self.scores.leader()).unwrap_or(winner).clone()
     }
 
     /// Tries those of the candidates that have not been tried.
@@ -175,8 +170,11 @@ impl Selection<'_> {
         if first.len() == 1 && !leaves_memory_open && !self.requested.leaves_library_open() {
             return Ok(simplest);
         }
+        self.progress
+            .start("choosing settings", ROUNDS.len() + shapes::ROUNDS.len());
         for round in 0..ROUNDS.len() {
             self.enter(self.proposed(round))?;
+            self.progress.advance(1);
             if self.scores.is_settled() {
                 break;
             }
@@ -184,15 +182,17 @@ impl Selection<'_> {
         self.retry_flow()?;
         self.warm_restart()?;
         for round in shapes::ROUNDS {
+            let tried = self.scores.trials.len();
             self.enter(round(self.situation()))?;
-            self.retry_flow_with_shapes()?;
+            self.retry_flow_with_shapes(tried)?;
+            self.progress.advance(1);
         }
         Ok(shapes::settle(self.situation()).unwrap_or(simplest))
     }
 
-    /// Curves that are right may leave nothing but the error of straight paths.
-    fn retry_flow_with_shapes(&mut self) -> Result<()> {
-        let last = self.scores.trials.last();
+    /// Curves that are right may leave nothing but the error of straight paths. It looks at the trials from `first` on.
+    fn retry_flow_with_shapes(&mut self, first: usize) -> Result<()> {
+        let last = self.scores.trials[first..].last();
         if last.is_some_and(|trial| {
             trial.has_curves() && Some(&trial.candidate) != self.scores.leader()
         }) {
@@ -212,6 +212,8 @@ impl Selection<'_> {
         else {
             return Ok(vec![]);
         };
+        self.progress
+            .start("checking all nodes for longer delays", 0);
         let map = if winner.scheme().is_map() {
             winner
         } else {

@@ -117,6 +117,9 @@ impl Decision {
 /// A term that an equation must have makes its sources known. This also refuses constraints that cannot be met.
 fn add_required_links(winner: &Candidate, data: &mut Observations) -> Result<()> {
     let recipe = winner.recipe();
+    if recipe.constraints.is_empty() {
+        return Ok(());
+    }
     let library = Library::new(&recipe.library, &data.pairs, &data.roles)?;
     let mut known: Vec<NodePair> = data.roles.known.pairs().collect();
     for (target, rules) in rules(&recipe.constraints, &library, &data.roles, &data.names)? {

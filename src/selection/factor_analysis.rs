@@ -46,16 +46,16 @@ impl Factors {
         )
     }
 
-    /// How much of each series' common part is estimated from that series itself.
-    pub fn leverages(&self) -> Result<Array1<f64>> {
-        Ok((&self.loadings * &self.weights()?.t()).sum_axis(Axis(1)))
+    /// How much of each series' common part is estimated from that series itself, under those `weights`.
+    pub fn leverages(&self, weights: &Array2<f64>) -> Array1<f64> {
+        (&self.loadings * &weights.t()).sum_axis(Axis(1))
     }
 
     /// Whether a factor cannot be told from one of the series. Given a series of leverage `h`, what is left of it
     /// in the others has the eigenvalue `1 / h`, and those of noise reach the `edge`.
     pub fn is_one_series(&self, edge: f64) -> Result<bool> {
         Ok(self
-            .leverages()?
+            .leverages(&self.weights()?)
             .iter()
             .any(|leverage| 1.0 / leverage < edge))
     }

@@ -195,7 +195,7 @@ pub fn find_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> R
         column.assign(part);
     }
     // An indicator's residual from the innovations that the others alone reveal.
-    let leverages = factors.leverages()?.insert_axis(Axis(1));
+    let leverages = factors.leverages(&weights).insert_axis(Axis(1));
     let residuals = (&map.residuals - &factors.loadings.dot(&innovations)) / (1.0 - leverages);
     // So that an innovation has a mean square of about 1.
     let scale = (pairs.count() as f64).sqrt();

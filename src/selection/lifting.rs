@@ -22,6 +22,7 @@ const PAIRS_FOR_EACH_NODE: usize = 3;
 /// A source's path depends only weakly on the estimate, so the rounds settle fast.
 const ROUNDS: usize = 2;
 
+#[derive(Clone)]
 pub struct LinearFlow {
     /// `d[x; 1]/dt = matrix · [x; 1]`
     matrix: Array2<f64>,

@@ -16,14 +16,17 @@ mod lifting;
 mod linear_fit;
 mod periods;
 mod pilot;
+mod running_time;
 mod scores;
+mod sizes;
 mod steady_alone;
 mod tuning;
 
-pub use budget::{Budget, Sizes, refinement_rounds};
+pub use budget::Budget;
 pub use candidate::Candidate;
 pub use choose::choose;
 pub use decision::{Choice, Decision};
 pub use factors::find_drivers;
 pub use lifting::LinearFlow;
 pub use scores::CandidateScore;
+pub use sizes::{Sizes, refinement_rounds};

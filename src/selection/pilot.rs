@@ -17,13 +17,14 @@ use crate::regression::{
     self, Description, Prior, RegressionSpec, Response, SparseModel, WarmStart,
 };
 use crate::stats::median;
+use crate::terms::TermShape;
 use ndarray::Array2;
 use rayon::prelude::*;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-/// One sweep serves this many nodes for the penalty of one.
-const NODES: usize = 16;
+/// One sweep serves this many nodes for the cost of one.
+pub const NODES: usize = 16;
 pub const MOST_PAIRS: usize = 2000;
 
 pub struct Pilot<'a> {
@@ -33,6 +34,7 @@ pub struct Pilot<'a> {
     pub nodes: Vec<usize>,
     /// What each node's own earlier value leaves of its steps; pilot node by pair.
     pub unexplained: Array2<f64>,
+    linear_flow: OnceLock<(Candidate, LinearFlow)>,
     innovations: OnceLock<LinearInnovations>,
     innovations_of_logarithms: OnceLock<LinearInnovations>,
 }
@@ -54,6 +56,21 @@ impl Trial {
         self.equations
             .iter()
             .any(|equation| equation.curved().next().is_some())
+    }
+
+    /// The kinds of curve that its equations have.
+    pub fn shapes(&self) -> Vec<TermShape> {
+        let curves = || {
+            self.equations
+                .iter()
+                .flat_map(Equation::curved)
+                .flat_map(|term| &term.curves)
+        };
+        TermShape::ALL
+            .iter()
+            .copied()
+            .filter(|&shape| curves().any(|curve| curve.shape() == Some(shape)))
+            .collect()
     }
 
     /// Whether it has continuous nodes, and all of them pass the test.
@@ -132,6 +149,7 @@ impl<'a> Pilot<'a> {
             data,
             progress,
             nodes,
+            linear_flow: OnceLock::new(),
             innovations: OnceLock::new(),
             innovations_of_logarithms: OnceLock::new(),
         }
@@ -251,6 +269,17 @@ impl<'a> Pilot<'a> {
         )
     }
 
+    /// It takes all nodes' equations, so a candidate that differs only in its shapes gets the first one again.
+    fn linear_flow(&self, candidate: &Candidate, pairs: &Pairs) -> Result<LinearFlow> {
+        let plain = candidate.with(|config| config.library.shapes = None);
+        if let Some((_, flow)) = self.linear_flow.get().filter(|(owner, _)| *owner == plain) {
+            return Ok(flow.clone());
+        }
+        let flow = LinearFlow::fit(pairs, &self.data.roles, &plain.recipe().library)?;
+        self.linear_flow.get_or_init(|| (plain, flow.clone()));
+        Ok(flow)
+    }
+
     /// A flow's paths are straight unless `guide` holds an equation for each of the `nodes`.
     fn try_along(
         &self,
@@ -269,11 +298,7 @@ impl<'a> Pilot<'a> {
                 Some(equations) => bent_midpoints(&pairs, nodes.iter().copied().zip(equations)),
                 None => pairs.midpoints(),
             }),
-            PathKind::Predicted => {
-                LinearFlow::fit(&pairs, roles, &recipe.library)?
-                    .paths(&pairs)
-                    .paths
-            }
+            PathKind::Predicted => self.linear_flow(&candidate, &pairs)?.paths(&pairs).paths,
             PathKind::None => Paths::default(),
         };
         let steps = StepModel {

@@ -1,5 +1,6 @@
 //! Functions with parameters of their own, which are fitted for each link.
 
+use super::TermShape;
 use super::formula::Formula;
 use super::point::Values;
 use super::shape::power_of;
@@ -70,6 +71,19 @@ impl Curve {
             variables,
             parameters,
         }
+    }
+
+    /// `None` for a formula.
+    pub fn shape(&self) -> Option<TermShape> {
+        Some(match self.form {
+            Form::Activation | Form::Repression => TermShape::Hill,
+            Form::Ridge(Profile::Sigmoid) => TermShape::Sigmoid,
+            Form::Ridge(Profile::Sine) => TermShape::Sine,
+            Form::Ridge(Profile::Exponential) => TermShape::Exponential,
+            Form::ByRun => TermShape::RateByRun,
+            Form::Step => TermShape::RateStep,
+            Form::Formula(_) => return None,
+        })
     }
 
     /// With one parameter exact.

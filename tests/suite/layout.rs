@@ -6,11 +6,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// A module imports only from earlier rows.
-const LAYERS: [&[&str]; 18] = [
+const LAYERS: [&[&str]; 19] = [
     &[
-        "auto", "choice", "error", "limits", "machine", "progress", "random", "stats",
+        "auto", "choice", "error", "limits", "machine", "progress", "random",
     ],
     &["linalg"],
+    &["stats"],
     &["likelihood"],
     &["data"],
     &["terms"],

@@ -363,3 +363,24 @@ fn a_finely_sampled_pendulum_gets_its_sine_through_the_noise() {
         0.05,
     );
 }
+
+#[test]
+fn whole_trajectories_find_a_sine_that_noise_hides_from_single_steps() {
+    let rates = |x: &[f64], _, _| vec![-0.3 * x[0] + 1.5 * x[1].cos() + 1.0, x[0]];
+    let data = simulate(
+        "speed,angle",
+        &[600],
+        0.015,
+        |_| vec![3.0, 0.0],
+        rates,
+        |value, random| value + 0.15 * normal(random),
+    );
+    let folder = Folder::with(&[("d.csv", &data)]);
+    assert!(
+        folder.metrics("infer d.csv")["reasons"]
+            .to_string()
+            .contains("true states as unknowns")
+    );
+    assert_eq!(terms(&folder, "speed"), ["speed", "cos(angle)"]);
+    assert_eq!(terms(&folder, "angle"), ["speed"]);
+}

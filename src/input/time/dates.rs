@@ -4,7 +4,7 @@ use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 use regex::Regex;
 use std::sync::LazyLock;
 
-pub const DAY: f64 = 86_400.0;
+pub use crate::data::DAY;
 
 pub const DATES: [&str; 9] = [
     "%Y-%m-%d",

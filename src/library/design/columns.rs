@@ -212,9 +212,9 @@ impl<'a> Design<'a> {
         })
     }
 
-    /// Whether some product of sources is of nearly constant size, and so shows in no marginal statistic.
-    pub fn has_steady_products(&self) -> bool {
-        self.powers().steady_sources >= 2
+    /// The sources of nearly constant size, in order. Their products show in no marginal statistic.
+    pub fn steady_sources(&self) -> &[usize] {
+        &self.powers().steady_sources
     }
 
     /// A variable at one point of each step, within [-1, 1].

@@ -3,8 +3,9 @@
 mod columns;
 mod events;
 pub mod powers;
+mod sparse_columns;
 mod steady_rows;
 
 pub use columns::{Design, Standardisation, StepEnd};
-pub use events::Entry;
+pub use sparse_columns::Entry;
 pub use steady_rows::Resting;

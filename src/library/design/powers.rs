@@ -13,8 +13,8 @@ const STEADY_SQUARE: f64 = 0.4;
 
 pub struct Powers {
     pub sources: Vec<usize>,
-    /// How many sources are of nearly constant size, as spins and switches are.
-    pub steady_sources: usize,
+    /// Those of nearly constant size, as spins and switches are.
+    pub steady_sources: Vec<usize>,
     samples: usize,
     /// For each power from 1 on, its blocks; each is sample by source.
     blocks: Vec<Vec<Vec<f32>>>,
@@ -64,10 +64,14 @@ impl Powers {
         standard: impl Fn(usize) -> Vec<f64>,
     ) -> Self {
         let mut blocks = vec![Vec::new(); highest as usize];
-        let mut steady_sources = 0;
+        let mut steady_sources = Vec::new();
         for group in sources.chunks(BLOCK) {
             let values: Vec<Vec<f64>> = group.iter().map(|&source| standard(source)).collect();
-            steady_sources += values.iter().filter(|values| is_steady(values)).count();
+            let steady = group
+                .iter()
+                .zip(&values)
+                .filter(|(_, values)| is_steady(values));
+            steady_sources.extend(steady.map(|(&source, _)| source));
             for (power, of_power) in (1..).zip(&mut blocks) {
                 let width = group.len().next_multiple_of(LANES);
                 let mut block = vec![0.0; samples * width];

@@ -14,13 +14,11 @@ pub fn bent_midpoints<'a>(
         equations[node] = equation.clone();
     }
     let mut bends = bends(pairs, &equations);
-    for (node, equation) in equations.iter().enumerate() {
-        for (pair, bend) in bends.row_mut(node).into_iter().enumerate() {
-            if is_stiff(equation, pairs, node, pair) {
-                *bend = bend_of_samples(pairs, node, pair);
-            }
+    Zip::indexed(&mut bends).par_for_each(|(node, pair), bend| {
+        if is_stiff(&equations[node], pairs, node, pair) {
+            *bend = bend_of_samples(pairs, node, pair);
         }
-    }
+    });
     pairs.midpoints() + bends
 }
 

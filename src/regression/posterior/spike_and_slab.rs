@@ -19,8 +19,6 @@ use std::collections::BTreeMap;
 
 /// Libraries up to this size are sampled whole.
 const UNSCREENED: TermId = 640;
-/// Unless their Gram matrix takes more multiplications than this.
-const DEAR_GRAM: f64 = 3e7;
 /// The least variance of the slab, in units of the noise's: an effect of half the noise.
 const MODEST_EFFECT: f64 = 0.25;
 /// The prior odds of a further term of a source that is already in.
@@ -66,8 +64,7 @@ pub fn sample(found: &Selected) -> Posterior {
             family_counts,
         };
     }
-    let gram_work = (library.len() as f64).powi(2) * problem.dof as f64 / 2.0;
-    let whole = 0..if library.len() <= UNSCREENED && gram_work <= DEAR_GRAM {
+    let whole = 0..if problem.model.has_at_most(UNSCREENED) {
         library.len()
     } else {
         0

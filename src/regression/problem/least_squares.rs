@@ -13,8 +13,8 @@ use ndarray::Array2;
 use std::collections::HashSet;
 use std::sync::Arc;
 
-/// Libraries up to this size are searched whole.
-pub const SMALL_LIBRARY: TermId = 200;
+/// Of one source's terms, no more are offered unasked. Sweeps find its longer delays.
+pub const GROUP_TERMS: usize = 64;
 
 pub struct LeastSquares<'a> {
     pub model: SparseModel<'a>,
@@ -262,11 +262,12 @@ impl<'a> LeastSquares<'a> {
         const PERTURBATIONS: usize = 100;
         let design = self.model.design;
         let target = self.response.target;
-        if design.library.len() <= SMALL_LIBRARY {
+        if self.model.is_searched_whole() {
             return (0..design.library.len()).collect();
         }
         let familiar = [target].into_iter().chain(design.roles.known.of(target));
-        let terms = familiar.flat_map(|source| design.library.group_of(source, target));
+        let terms =
+            familiar.flat_map(|source| design.library.group_of(source, target).take(GROUP_TERMS));
         terms
             .chain(design.library.nuisances())
             .chain(design.library.perturbations().take(PERTURBATIONS))
@@ -315,7 +316,12 @@ impl<'a> LeastSquares<'a> {
         if set.summed.is_none() {
             return self.residual(set, subset.coefficients());
         }
-        let members = self.working_set(subset.members.iter().map(|&member| set.terms[member]));
+        self.residual_with(subset.members.iter().map(|&member| set.terms[member]))
+    }
+
+    /// What least squares on these terms leaves.
+    pub fn residual_with(&self, terms: impl IntoIterator<Item = TermId>) -> Vec<f64> {
+        let members = self.working_set(terms);
         let gram = members.gram();
         let all = Vec::from_iter(0..members.terms.len());
         let fit = Subset::new(&gram, gram.diag().to_vec(), &members.products, self.total)

@@ -12,7 +12,7 @@ mod weights;
 mod working_set;
 
 pub use floor::{floor_share, rss_floor};
-pub use least_squares::{LeastSquares, SMALL_LIBRARY};
+pub use least_squares::{GROUP_TERMS, LeastSquares};
 pub use model::{Response, SparseModel};
 pub use refit::Refit;
 pub use selected::Selected;

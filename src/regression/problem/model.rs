@@ -1,6 +1,6 @@
 //! What a regression is given.
 
-use crate::library::Design;
+use crate::library::{Design, TermId};
 use crate::progress::Progress;
 use crate::regression::constraints::{Must, Rule};
 use crate::regression::node_fit::WarmStart;
@@ -17,6 +17,23 @@ pub struct SparseModel<'a> {
     /// Links to rank for each node; with none, only the equation is found.
     pub links: usize,
     pub progress: &'a dyn Progress,
+}
+
+impl SparseModel<'_> {
+    /// Whether the library has at most so many `terms`, and a Gram matrix no dearer than theirs on a short record. A tiny one always has.
+    pub fn has_at_most(&self, terms: TermId) -> bool {
+        const TINY: TermId = 100;
+        const SHORT_RECORD: usize = 250;
+        let size = self.design.library.len();
+        let rows = self.design.samples().max(SHORT_RECORD);
+        size <= TINY
+            || (size as f64).powi(2) * rows as f64 <= (terms as f64).powi(2) * SHORT_RECORD as f64
+    }
+
+    pub fn is_searched_whole(&self) -> bool {
+        const SMALL_LIBRARY: TermId = 200;
+        self.has_at_most(SMALL_LIBRARY)
+    }
 }
 
 /// One node's side of the regression.

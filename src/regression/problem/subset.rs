@@ -155,6 +155,36 @@ impl<'a> Subset<'a> {
         })
     }
 
+    /// The RSS with a column from outside, given its `products` with every term, its `square`, and its product `with_response`.
+    /// `None` if it depends on the members.
+    pub fn rss_with_column(
+        &self,
+        products: &[f64],
+        square: f64,
+        with_response: f64,
+    ) -> Option<f64> {
+        let mut pivot = square;
+        let mut value = with_response;
+        // Among the members, the swept rows hold minus the inverse Gram matrix, but for its diagonal.
+        for (&member, row) in self.members.iter().zip(&self.rows) {
+            let entry = |other: usize| {
+                if other == member {
+                    self.pivots[member]
+                } else {
+                    row[other]
+                }
+            };
+            pivot += products[member]
+                * self
+                    .members
+                    .iter()
+                    .map(|&other| entry(other) * products[other])
+                    .sum::<f64>();
+            value -= self.values[member] * products[member];
+        }
+        (pivot > INDEPENDENT * square).then(|| (self.rss - value * value / pivot).max(0.0))
+    }
+
     /// Adds the best offered term for as long as that lowers `rows * ln(RSS)` by more than `penalty`.
     pub fn select_forward(&mut self, is_offered: impl Fn(usize) -> bool, rows: f64, penalty: f64) {
         /// Each coefficient needs a few rows.
@@ -272,5 +302,28 @@ impl<'a> Subset<'a> {
         self.members
             .iter()
             .map(|&member| (member, self.values[member]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::{dot, gram};
+
+    #[test]
+    fn a_column_from_outside_lowers_the_rss_as_a_term_would() {
+        let series = Array2::from_shape_fn((5, 30), |(column, pair)| {
+            ((column + 1) as f64 * 0.1 * pair as f64).sin() + 0.3
+        });
+        let products = gram(series.view());
+        let with_response = &row(&products, 4)[..4];
+        let of_terms = products.slice(ndarray::s![..4, ..4]).to_owned();
+        let total = dot(row(&series, 4), row(&series, 4));
+        let subset = Subset::new(&of_terms, of_terms.diag().to_vec(), with_response, total)
+            .with_members(&[2, 0, 1]);
+        let from_outside = subset
+            .rss_with_column(row(&of_terms, 3), of_terms[[3, 3]], with_response[3])
+            .unwrap();
+        assert!((from_outside - subset.rss_after_toggle(3)).abs() < 1e-9);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::least_squares::LeastSquares;
 use super::refit::Refit;
-use super::weights::{Weights, fixed_effects};
+use super::weights::{MOST_STEPS, SETTLED, Weights, fixed_effects};
 use crate::library::{Design, StepEnd, TermId};
 use crate::likelihood::{Discrete, Outcomes};
 use crate::linalg::add_scaled;
@@ -82,12 +82,17 @@ fn likeliest_linearisation<'a>(
     discrete: Discrete,
     outcomes: &Arc<Outcomes>,
 ) -> LeastSquares<'a> {
-    const MOST_STEPS: usize = 10;
-    /// The error of a step is about the square of the change in the weights.
-    const SETTLED: f64 = 1.05;
     let step = |from: &LeastSquares<'a>| {
-        let mut predictors = Refit::new(from, support, None).predictors();
-        if let Some(before) = &from.weights.linearisation {
+        let refit = Refit::new(from, support, None);
+        let likeliest = refit.likeliest_on_merged_rows();
+        let is_likeliest = likeliest.is_some();
+        let mut predictors = likeliest.unwrap_or_else(|| refit.predictors());
+        if let Some(before) = from
+            .weights
+            .linearisation
+            .as_ref()
+            .filter(|_| !is_likeliest)
+        {
             discrete.damp(&mut predictors, &before.predictors);
         }
         let weights = Weights::linearised(
@@ -96,7 +101,11 @@ fn likeliest_linearisation<'a>(
             Arc::clone(outcomes),
             Some(&predictors),
         );
-        let has_settled = weights.ratio_to(&from.weights) < SETTLED;
+        let has_settled = if is_likeliest {
+            weights.has_the_dispersion_of(&from.weights)
+        } else {
+            weights.ratio_to(&from.weights) < SETTLED
+        };
         (
             LeastSquares::new(from.model, from.response, weights),
             has_settled,

@@ -27,9 +27,14 @@ pub struct Weights {
     pub linearisation: Option<Linearisation>,
 }
 
+/// Of iteratively reweighted least squares. The error of a step is about the square of the change in the weights.
+pub const MOST_STEPS: usize = 10;
+pub const SETTLED: f64 = 1.05;
+
 /// A step of iteratively reweighted least squares.
 pub struct Linearisation {
     pub outcomes: Arc<Outcomes>,
+    pub dispersion: f64,
     pub predictors: Vec<f64>,
     pub working_response: Vec<f64>,
 }
@@ -70,11 +75,13 @@ impl Weights {
         outcomes: Arc<Outcomes>,
         predictors: Option<&[f64]>,
     ) -> Self {
-        let step = outcomes.at(predictors).working(&outcomes.values);
+        let fitted = outcomes.at(predictors);
+        let step = fitted.working(&outcomes.values);
         let weights = Self::independent(model, target, |pair| step.variances[pair]);
         Self {
             linearisation: Some(Linearisation {
                 outcomes,
+                dispersion: fitted.dispersion,
                 predictors: step.predictors,
                 working_response: step.responses,
             }),
@@ -88,6 +95,16 @@ impl Weights {
         scales
             .map(|(ours, theirs)| (ours / theirs).max(theirs / ours).powi(2))
             .fold(1.0, f64::max)
+    }
+
+    pub fn has_the_dispersion_of(&self, other: &Self) -> bool {
+        let [ours, theirs] = [self, other].map(|weights| {
+            weights
+                .linearisation
+                .as_ref()
+                .map_or(0.0, |step| step.dispersion)
+        });
+        ours.max(theirs) <= SETTLED * ours.min(theirs)
     }
 
     /// Whether a search under these might end elsewhere.

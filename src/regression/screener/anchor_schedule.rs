@@ -23,11 +23,17 @@ enum Stage {
     Narrow,
     /// As many as one round can afford, each by itself. Up to some hundreds of nodes, that is every product of two.
     Singly,
-    /// As many as the budget allows, also in twos.
-    Wide,
-    /// The wide round that was just planned covers every product.
+    /// As many of these as the budget allows, also in twos.
+    Wide(Among),
+    /// The wide round that was just planned covers all that it is among.
     Whole,
     Done,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Among {
+    SteadySources,
+    All,
 }
 
 pub struct Schedule {
@@ -98,6 +104,10 @@ impl Schedule {
                 twos: vec![],
             };
         }
+        if self.stage == Stage::Wide(Among::SteadySources) {
+            let steady = found.problem.model.design.steady_sources();
+            ranked.retain(|variable| steady.binary_search(variable).is_ok());
+        }
         self.wide_anchors(ranked)
     }
 
@@ -133,7 +143,7 @@ impl Schedule {
     /// After a round's step, which left this share of the changes unexplained.
     pub fn review(&mut self, found: &Selected, unexplained: f64) {
         let has_gained = !found.converged;
-        if matches!(self.stage, Stage::Wide | Stage::Whole) {
+        if matches!(self.stage, Stage::Wide(_) | Stage::Whole) {
             let is_settled = has_gained || self.stage == Stage::Whole;
             self.searched = if is_settled {
                 Searched::FellBack
@@ -151,6 +161,7 @@ impl Schedule {
             }
             Stage::Narrow if self.has_leads => Stage::Narrow,
             Stage::Narrow => after_the_anchors(found, unexplained),
+            Stage::Singly => among_steady_sources(found),
             _ => Stage::Done,
         };
     }
@@ -161,10 +172,18 @@ impl Schedule {
 fn after_the_anchors(found: &Selected, unexplained: f64) -> Stage {
     let model = found.problem.model;
     let is_large = model.spec.is_final && unexplained > LARGE_RESIDUAL;
-    if model.design.has_steady_products() || (is_large && model.spec.doubts_noise) {
-        Stage::Wide
+    if is_large && model.spec.doubts_noise {
+        Stage::Wide(Among::All)
     } else if is_large {
         Stage::Singly
+    } else {
+        among_steady_sources(found)
+    }
+}
+
+fn among_steady_sources(found: &Selected) -> Stage {
+    if found.problem.model.design.steady_sources().len() >= 2 {
+        Stage::Wide(Among::SteadySources)
     } else {
         Stage::Done
     }

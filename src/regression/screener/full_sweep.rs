@@ -2,7 +2,7 @@
 
 use super::protocol::{NodeSearch, Open, Screener};
 use crate::library::{Candidates, Probe, Wanted};
-use crate::regression::problem::{SMALL_LIBRARY, SparseModel};
+use crate::regression::problem::SparseModel;
 
 pub struct FullSweep<'m> {
     pub model: SparseModel<'m>,
@@ -21,7 +21,7 @@ impl Screener for FullSweep<'_> {
     fn screen<'a>(&self, open: &mut [Open<impl NodeSearch<'a>, ()>]) -> Vec<Candidates> {
         let SparseModel { design, spec, .. } = self.model;
         // Every working set holds all of a small library. A fixed penalty still ranks what a sweep finds.
-        if design.library.len() <= SMALL_LIBRARY && spec.strategy.fixed_penalty().is_none() {
+        if self.model.is_searched_whole() && spec.strategy.fixed_penalty().is_none() {
             return vec![Candidates::default(); open.len()];
         }
         let probes: Vec<Probe> = open.iter().map(|node| node.search.probe()).collect();

@@ -56,7 +56,11 @@ fn extended<'a>(beam: &[Subset<'a>], criterion: &Criterion, width: usize) -> Vec
             let cost = criterion.cost_with(subset.rss_after_toggle(term), &tally, term);
             (cost <= dearest).then_some(Extension { cost, parent, term })
         };
-        let mut own: Vec<Extension> = subset.addable().filter_map(extension).collect();
+        let needed = criterion.rss_to_beat(dearest, &tally, 1);
+        let promising = subset
+            .addable()
+            .filter(|&term| subset.rss_after_toggle(term) <= needed);
+        let mut own: Vec<Extension> = promising.filter_map(extension).collect();
         if own.len() >= width {
             let (_, last, _) = own.select_nth_unstable_by(width - 1, by_cost);
             dearest = last.cost;

@@ -3,6 +3,7 @@
 mod fixed_penalty;
 mod linfa;
 mod stepwise;
+mod stopping;
 
 use super::problem::{Response, Selected, SparseModel};
 use super::spec::Strategy;

@@ -3,6 +3,7 @@
 //! Screening uses the debiased residual, which shows weak terms at once, so a few rounds serve all penalties.
 
 use super::Selector;
+use super::stopping::is_noise;
 use crate::error::Result;
 use crate::library::Wanted;
 use crate::library::{Candidates, Probe, TermId};
@@ -10,7 +11,7 @@ use crate::regression::diagnostics::overrated_terms;
 use crate::regression::node_fit::Searched;
 use crate::regression::problem::Selected;
 use crate::regression::problem::Subset;
-use crate::regression::problem::{LeastSquares, SMALL_LIBRARY};
+use crate::regression::problem::{GROUP_TERMS, LeastSquares};
 use crate::regression::problem::{Response, SparseModel};
 use crate::regression::problem::{reweighted, with_noise};
 use crate::regression::screener::{NodeSearch, screen};
@@ -19,9 +20,7 @@ use rayon::prelude::*;
 
 /// Terms that one sweep brings to a node.
 const NEW_TERMS: usize = 96;
-/// The best sources of a sweep, and of the equation so far, bring all their terms, up to about this many.
-const GROUP_TERMS: usize = 64;
-/// The same for the ranking, which needs no Gram matrix.
+/// For the ranking, which needs no Gram matrix, the best sources bring all their terms up to about this many.
 const RANKED_TERMS: usize = 400;
 /// Of the terms that a step turns down, so many are looked at again under new weights.
 const SECOND_CHANCES: usize = 32;
@@ -109,7 +108,9 @@ impl<'a> NodeSearch<'a> for Search<'a> {
         offered.extend(self.whole_groups(&before, GROUP_TERMS));
         offered.extend(likely);
         let nearest = self.choose(&before, &offered, Start::Afresh);
-        let is_small = self.found.problem.model.design.library.len() <= SMALL_LIBRARY;
+        let has_only_fitted_noise =
+            !before.is_empty() && is_noise(&self.found.problem, &before, &self.found.support);
+        let is_small = self.found.problem.model.is_searched_whole();
         if self.reweigh() {
             let groups = self.whole_groups(&self.found.support, GROUP_TERMS);
             // New terms mean another step, which starts afresh under the new weights. Doing so twice is dear.
@@ -124,7 +125,8 @@ impl<'a> NodeSearch<'a> for Search<'a> {
         // With no new term, the residual has hardly moved and another sweep would find the same.
         let has_no_new_term = self.found.support.iter().all(|id| before.contains(id));
         // Where steps need no sweep, dropped terms are worth new weights too.
-        self.found.converged = has_no_new_term && (!is_small || self.found.support == before);
+        let has_settled = has_no_new_term && (!is_small || self.found.support == before);
+        self.found.converged = has_settled || has_only_fitted_noise;
         self.found.rivals = [offered, candidates.best, candidates.leaders].concat();
         if self.found.problem.model.spec.is_sampled() {
             self.first.get_or_insert_with(|| self.found.rivals.clone());
@@ -214,7 +216,8 @@ impl<'a> Search<'a> {
                         .model
                         .design
                         .library
-                        .group_of(source, problem.response.target),
+                        .group_of(source, problem.response.target)
+                        .take(GROUP_TERMS),
                 );
             }
         }

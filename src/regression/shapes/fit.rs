@@ -8,6 +8,9 @@ use crate::regression::problem::{LeastSquares, Subset, WorkingSet, rss_floor};
 use crate::regression::search::polish;
 use crate::terms::{Curved, Term, TermShape};
 use ndarray::{Array2, s};
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -60,6 +63,8 @@ pub struct Pool<'a> {
     gram: Array2<f64>,
     criterion: Criterion,
     floor: f64,
+    /// Searches come back to the same starts, which are kept here by their [`fingerprint`].
+    starts: RefCell<HashMap<u64, Own>>,
 }
 
 /// The normal equations of some columns.
@@ -83,6 +88,25 @@ impl System {
     fn whole(&self, ridges: impl Fn(usize) -> f64) -> Subset<'_> {
         self.subset(ridges, &Vec::from_iter(0..self.products.len()))
     }
+}
+
+/// Equal for equal terms, and seldom for others.
+fn fingerprint(term: &Curved) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    term.base.variables().hash(&mut hasher);
+    for curve in &term.curves {
+        (
+            std::mem::discriminant(&curve.form),
+            &curve.variables,
+            &curve.free,
+        )
+            .hash(&mut hasher);
+        curve
+            .parameters
+            .iter()
+            .for_each(|parameter| parameter.to_bits().hash(&mut hasher));
+    }
+    hasher.finish()
 }
 
 /// Zero for a column that depends on the others.
@@ -116,6 +140,7 @@ impl<'a> Pool<'a> {
                 .collect(),
             scales: Scales::new(design.pairs, inputs.iter().copied()),
             floor: rss_floor(problem),
+            starts: RefCell::default(),
             problem,
             set,
             gram,
@@ -265,8 +290,13 @@ impl<'a> Pool<'a> {
     }
 
     pub fn is_worth_it(&self, from: &Model, to: &Model, lead: f64) -> bool {
-        to.cost < from.cost - lead
-            && (to.numbers() <= from.numbers() || self.is_notable(from.rss, to.rss))
+        self.outdoes(from, 0, to, lead)
+    }
+
+    /// As if `from` had so many `unpaid` numbers more.
+    fn outdoes(&self, from: &Model, unpaid: usize, to: &Model, lead: f64) -> bool {
+        to.cost < from.cost + unpaid as f64 * self.precision() - lead
+            && (to.numbers() <= from.numbers() + unpaid || self.is_notable(from.rss, to.rss))
     }
 
     /// The same against the library's own equation. Each of its Hill functions counts as if its threshold and exponent had been
@@ -276,32 +306,58 @@ impl<'a> Pool<'a> {
             matches!(self.terms[**member], Term::Hill(_)) && self.offers(TermShape::Hill)
         };
         let unpaid = 2 * plain.terms.members.iter().filter(is_fixed_hill).count();
-        let is_briefer = shaped.cost < plain.cost + unpaid as f64 * self.precision() - lead;
-        is_briefer
-            && (shaped.numbers() <= plain.numbers() + unpaid
-                || self.is_notable(plain.rss, shaped.rss))
+        self.outdoes(plain, unpaid, shaped, lead)
     }
 
     /// The `kept` terms, and last the one of the `starts` that fits best beside them.
     pub fn with_best(&self, kept: &Terms, starts: Vec<Curved>) -> Option<Model> {
-        let starts: Vec<Own> = starts.into_iter().map(|term| self.own(term)).collect();
-        let mut columns = Self::columns(kept);
-        let first = kept.members.len() + columns.len();
-        columns.extend(starts.iter().map(|start| &*start.column));
-        let system = self.system(&kept.members, &columns);
-        let subset = system.subset(|_| 0.0, &Vec::from_iter(0..first));
-        let by_rss = |a: &usize, b: &usize| {
-            subset
-                .rss_after_toggle(*a)
-                .total_cmp(&subset.rss_after_toggle(*b))
+        let own_columns = Self::columns(kept);
+        let system = self.system(&kept.members, &own_columns);
+        let subset = system.whole(|_| 0.0);
+        let columns: Vec<&[f64]> = kept
+            .members
+            .iter()
+            .map(|&member| row(&self.set.columns, member))
+            .chain(own_columns)
+            .collect();
+        let with_rss = |term: Curved| {
+            let start = self.start(term);
+            let products: Vec<f64> = columns
+                .iter()
+                .map(|column| dot(column, &start.column))
+                .collect();
+            let square = dot(&start.column, &start.column);
+            Some((
+                subset.rss_with_column(
+                    &products,
+                    square,
+                    dot(&start.column, &self.problem.white_response),
+                )?,
+                start,
+            ))
         };
-        let best = subset
-            .addable()
-            .filter(|&place| place >= first)
-            .min_by(by_rss)?;
+        let (_, best) = starts
+            .into_iter()
+            .filter_map(with_rss)
+            .min_by(|(a, _), (b, _)| a.total_cmp(b))?;
         let mut terms = kept.clone();
-        terms.own.push(starts[best - first].clone());
+        terms.own.push(best);
         Some(self.fit(terms))
+    }
+
+    fn start(&self, term: Curved) -> Own {
+        /// The numbers that are kept.
+        const ROOM: usize = 2_000_000;
+        let key = fingerprint(&term);
+        let mut starts = self.starts.borrow_mut();
+        if let Some(known) = starts.get(&key).filter(|known| known.term == term) {
+            return known.clone();
+        }
+        let own = self.own(term);
+        if starts.len() * own.column.len() < ROOM {
+            starts.insert(key, own.clone());
+        }
+        own
     }
 
     /// How the fit moves with each free parameter of some own terms, by forward differences.

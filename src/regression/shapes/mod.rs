@@ -17,6 +17,7 @@ use crate::stats::scatter;
 use crate::terms::{Curved, Term};
 use fit::{Model, Pool, Terms};
 use search::{Search, cheapest};
+pub use starts::of_angle;
 
 /// With fewer pairs nothing can be learnt of a shape.
 const FEWEST_PAIRS: usize = 30;
@@ -217,13 +218,19 @@ fn if_shaped(pool: &Pool, model: Model) -> Option<Shaped> {
     })
 }
 
-/// From the library's equation, from an earlier fit's, and if the equation bends also from nothing and from one sigmoid.
-/// A fit that only prepares the final one keeps to the kind of equation that it had before.
+/// Whether new curves may be sought. A fit that only prepares the final one keeps to the kind of equation that it had before.
+/// So does one with steady states: they lie beyond the series, where a curve could single any of them out.
+fn is_open(problem: &LeastSquares) -> bool {
+    let has_steady_states = !problem.model.design.resting.pairs().is_empty();
+    problem.model.spec.is_final && !has_steady_states
+}
+
+/// From an earlier fit's curves. With none, from the library's equation, and if that bends also from nothing and from one sigmoid.
 fn search(selected: &Selected) -> Option<Shaped> {
     let problem = &selected.problem;
     let start = &problem.response.start.support;
     let earlier = parted(problem, start);
-    let goes_on = !problem.model.spec.is_final && !start.is_empty();
+    let goes_on = !is_open(problem) && !start.is_empty();
     if goes_on && earlier.own.is_empty() {
         return None;
     }
@@ -239,10 +246,12 @@ fn search(selected: &Selected) -> Option<Shaped> {
         own: vec![],
     });
     let mut ends = Vec::new();
-    if !earlier.own.is_empty() {
-        ends.push(search.settle(fitted(&pool, earlier), 0));
+    let has_curves = !earlier.own.is_empty();
+    if has_curves {
+        let settled = search.settle(fitted(&pool, earlier), 0);
+        ends.push(search.improve(settled, if goes_on { 0 } else { SWEEPS }));
     }
-    if !goes_on && (pool.is_small() || pool.explains_most(&plain)) {
+    if !goes_on && !has_curves && (pool.is_small() || pool.explains_most(&plain)) {
         let nearby = search.improve(search.with_thresholds_freed(&plain), SWEEPS);
         if inputs
             .iter()
@@ -294,7 +303,7 @@ fn refine(selected: &Selected) -> Option<Shaped> {
     };
     let settled = search.settle(pool.fit(model.terms), 0);
     let is_final = problem.model.spec.is_final;
-    let best = search.improve(settled, usize::from(is_final));
+    let best = search.improve(settled, usize::from(is_open(problem)));
     let rivals = if is_final {
         search.without_each_source(&best)
     } else {

@@ -4,7 +4,7 @@ use crate::library::{Design, TermId};
 use crate::regression::criterion::curved_penalty;
 use crate::regression::node_fit::NodeFit;
 use crate::stats::term_penalty;
-use crate::terms::{Role, Term};
+use crate::terms::{Curved, Role, Term};
 use ndarray::{Array1, Array2, ArrayView1};
 
 /// The degree that curved terms count as, so that only a start from the guesses has them.
@@ -21,8 +21,8 @@ pub struct Candidate {
 }
 
 impl Candidate {
-    /// The library's terms, and each node's curved ones in the `guesses`.
-    pub fn all(design: &Design, guesses: &[NodeFit]) -> Vec<Self> {
+    /// The library's terms, the `shared` curved ones, and each node's own in the `guesses`.
+    pub fn all(design: &Design, shared: &[Curved], guesses: &[NodeFit]) -> Vec<Self> {
         let library = design.library;
         let mut all = Vec::new();
         for &target in &design.roles.targets {
@@ -47,11 +47,21 @@ impl Candidate {
                 });
             }
         }
-        for NodeFit {
-            target, equation, ..
-        } in guesses
-        {
-            for curved in equation.curved() {
+        for target in &design.roles.targets {
+            let of_node = guesses
+                .iter()
+                .filter(|fit| fit.target == *target)
+                .flat_map(|fit| fit.equation.curved());
+            let is_allowed = |term: &&Curved| {
+                term.curves
+                    .iter()
+                    .flat_map(|curve| &curve.variables)
+                    .all(|source| source == target || design.roles.allows(*source, *target))
+            };
+            for curved in of_node
+                .filter(|term| !shared.contains(term))
+                .chain(shared.iter().filter(is_allowed))
+            {
                 let term = Term::Curved(curved.clone());
                 let rows = design.samples() as f64;
                 all.push(Self {

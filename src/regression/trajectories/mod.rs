@@ -13,7 +13,8 @@ use super::posterior::LinkOdds;
 use crate::equations::Equation;
 use crate::library::Design;
 use crate::progress::Progress;
-use crate::terms::Term;
+use crate::stats::extent;
+use crate::terms::{Curved, Term};
 use collocation::{Collocation, Estimate};
 use field::{Candidate, Field, OF_CURVES};
 use ndarray::{Array2, Axis};
@@ -43,6 +44,7 @@ struct Stage<'a> {
 pub fn fit_trajectories(
     design: &Design,
     insists: bool,
+    with_sines: bool,
     guess: impl FnOnce() -> Vec<NodeFit>,
     progress: &dyn Progress,
 ) -> Option<Vec<NodeFit>> {
@@ -52,12 +54,20 @@ pub fn fit_trajectories(
     }
     progress.start("fitting whole trajectories", 0);
     let guesses = guess();
-    let curved = guesses.iter().flat_map(|fit| fit.equation.curved());
+    let sines = if with_sines {
+        sines_of_angles(design)
+    } else {
+        vec![]
+    };
+    let curved = guesses
+        .iter()
+        .flat_map(|fit| fit.equation.curved())
+        .chain(&sines);
     let library = design
         .library
         .with_own(curved.cloned().map(Term::Curved).collect());
     let design = &design.with_library(&library);
-    let candidates = Candidate::all(design, &guesses);
+    let candidates = Candidate::all(design, &sines, &guesses);
     let degrees = candidates.iter().map(|candidate| candidate.degree);
     let highest = degrees.filter(|&degree| degree != OF_CURVES).max()?;
     let those = |is_wanted: &dyn Fn(&Candidate) -> bool| {
@@ -71,7 +81,10 @@ pub fn fit_trajectories(
             noise: noise.clone(),
         })
         .collect();
-    if !library.own_ids().is_empty() {
+    if guesses
+        .iter()
+        .any(|fit| fit.equation.curved().next().is_some())
+    {
         let is_guessed = |candidate: &Candidate| {
             let mut own = guesses.iter().filter(|fit| fit.target == candidate.target);
             own.any(|fit| fit.equation.coefficient(&candidate.term).is_some())
@@ -103,6 +116,21 @@ pub fn fit_trajectories(
     let holds =
         best.problem.disturbance <= DETERMINISTIC && record.is_white_about(&best.estimate.states);
     (insists || holds).then(|| best.fits(design)).flatten()
+}
+
+/// The plain sine and cosine of each variable that spans over half a turn, where no low power is like them. Noise that hides
+/// them from single steps does not hide them here.
+fn sines_of_angles(design: &Design) -> Vec<Curved> {
+    let spans_half_a_turn = |&variable: &usize| {
+        let (lowest, highest) = extent(design.pairs.x.row(variable).iter().copied());
+        highest - lowest > std::f64::consts::PI
+    };
+    let curves = (0..design.pairs.nodes())
+        .filter(spans_half_a_turn)
+        .flat_map(super::shapes::of_angle);
+    curves
+        .map(|curve| Curved::of(Term::CONSTANT).times(curve))
+        .collect()
 }
 
 /// The best of the stages.

@@ -26,3 +26,17 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
     .into_iter()
     .collect()
 }
+
+/// Where that made the leader, the best map gets it too, since delays and drivers will build on that map.
+pub fn propose_for_the_map(situation: Situation) -> Vec<Candidate> {
+    let scores = situation.scores;
+    let centred = scores
+        .leader()
+        .and_then(|leader| leader.config.library.centred);
+    let map = scores.best_map().filter(|map| {
+        centred == Some(true) && map.recipe().library.degree > 1 && !scores.has_sufficient_flow()
+    });
+    map.map(|map| map.with(|config| config.library.centred = centred))
+        .into_iter()
+        .collect()
+}

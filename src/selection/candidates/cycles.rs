@@ -4,6 +4,15 @@ use super::Situation;
 use crate::selection::candidate::Candidate;
 use crate::selection::periods::Spectrum;
 
+/// Beside one that the leader has, as a week beside a day.
+pub fn propose_another(situation: Situation) -> Vec<Candidate> {
+    let has_one = situation
+        .scores
+        .leader()
+        .is_some_and(|leader| leader.config.library.periods.is_some());
+    if has_one { propose(situation) } else { vec![] }
+}
+
 pub fn propose(situation: Situation) -> Vec<Candidate> {
     let Situation {
         requested,

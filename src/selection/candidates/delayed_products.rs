@@ -42,10 +42,11 @@ pub fn propose(
         return vec![];
     }
     let values = delayed_values(pairs, depth);
+    let squares = values.pow2();
     let needed = trial
         .innovations
         .iter()
-        .filter_map(|errors| delay_of_clearest(&values, errors, pairs.nodes()))
+        .filter_map(|errors| delay_of_clearest(&values, &squares, errors, pairs.nodes()))
         .max();
     let with_products = |longest: usize| {
         trial.candidate.with(|config| {
@@ -75,7 +76,12 @@ fn delayed_values(pairs: &Pairs, depth: usize) -> Array2<f64> {
 
 /// The longest delay among the products that stand out, of those that do so at least half as much as any. A product's
 /// statistic is `sum e u v / sqrt(sum (e u v)²)`, which unequal errors do not inflate.
-fn delay_of_clearest(values: &Array2<f64>, errors: &[f64], nodes: usize) -> Option<usize> {
+fn delay_of_clearest(
+    values: &Array2<f64>,
+    squares: &Array2<f64>,
+    errors: &[f64],
+    nodes: usize,
+) -> Option<usize> {
     let mut weighted = values.clone();
     for series in rows_mut(&mut weighted, 1) {
         series
@@ -84,7 +90,7 @@ fn delay_of_clearest(values: &Array2<f64>, errors: &[f64], nodes: usize) -> Opti
             .for_each(|(value, error)| *value *= error);
     }
     let sums = parallel_product(weighted.view(), values.t());
-    let squares = parallel_product(weighted.pow2().view(), values.pow2().t());
+    let squares = parallel_product(weighted.pow2().view(), squares.t());
     let statistics = sums.abs() / squares.mapv(|square| square.sqrt().max(f64::MIN_POSITIVE));
     let least = CLEAR.max(statistics.fold(0.0, |most: f64, &value| most.max(value)) / 2.0);
     let of_distinct = statistics

@@ -91,7 +91,7 @@ pub fn propose_longer(situation: Situation) -> Vec<Candidate> {
     )
 }
 
-fn has_few_products(trial: &Trial) -> bool {
+pub fn has_few_products(trial: &Trial) -> bool {
     let widths: Vec<usize> = trial
         .equations
         .iter()

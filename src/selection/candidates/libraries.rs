@@ -4,7 +4,6 @@ use super::Situation;
 use crate::config::Preset;
 use crate::data::Observations;
 use crate::library::Dynamics;
-use crate::likelihood::Summary;
 use crate::selection::Sizes;
 use crate::selection::candidate::{Candidate, required_dynamics};
 use crate::selection::pilot::MOST_PAIRS;
@@ -100,13 +99,10 @@ fn libraries(situation: Situation) -> Vec<Candidate> {
 /// Plain monomials of such a node all look alike. Centred ones then come first and win a tie, so that an offset changes nothing.
 fn is_far_from_zero(data: &Observations) -> bool {
     const RANGES: f64 = 1.0;
-    let is_far = |values: &Summary| {
-        values.lowest.max(-values.highest) > RANGES * (values.highest - values.lowest)
-    };
     data.columns
         .iter()
         .zip(&data.roles.is_source)
-        .any(|(values, &is_source)| is_source && is_far(values))
+        .any(|(values, &is_source)| is_source && values.ranges_from_zero() > RANGES)
 }
 
 fn are_like_concentrations(

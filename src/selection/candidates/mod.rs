@@ -53,16 +53,16 @@ impl Situation<'_> {
 type Round = fn(Situation) -> Vec<Candidate>;
 
 /// Simplest first, since an earlier candidate wins a near tie.
-pub const ROUNDS: [Round; 18] = [
+pub const ROUNDS: [Round; 19] = [
     libraries::propose,
     input_hold::propose,
     logarithms::propose,
     counts::propose,
     perturbations::propose,
     centred::propose,
+    centred::propose_for_the_map,
     cycles::propose,
-    // A second cycle, such as a week beside a day.
-    cycles::propose,
+    cycles::propose_another,
     trend::propose,
     jumps::propose,
     fixed_effects::propose,

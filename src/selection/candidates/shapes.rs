@@ -7,11 +7,9 @@ use crate::terms::TermShape;
 
 pub const ROUNDS: [super::Round; 2] = [for_the_flow, for_its_rival];
 
-/// Beside steady states they give false links, so there they must be asked for.
 fn are_open(situation: Situation) -> bool {
     let requested = situation.requested;
-    situation.data.steady.is_empty()
-        && requested.leaves_library_open()
+    requested.leaves_library_open()
         && requested.library.shapes.is_none()
         && requested.takes_likelihoods()
 }
@@ -103,19 +101,17 @@ fn pilot_is_whole(situation: Situation) -> bool {
     situation.pilot.nodes.len() >= situation.data.roles.targets.len()
 }
 
-/// The leader, with shapes unless a trial found no use for them. Each node takes them only where they are briefer.
+/// The leader, with the shapes that a trial found a use for. Each node takes them only where they are briefer.
 pub fn settle(situation: Situation) -> Option<Candidate> {
     let leader = situation.scores.leader()?;
-    let is_of_use = |shaped: &Candidate| {
-        pilot_is_whole(situation)
-            || situation
-                .scores
-                .trial(shaped)
-                .is_some_and(|trial| trial.has_curves())
-    };
-    Some(
-        with_shapes(leader, situation)
-            .filter(is_of_use)
-            .unwrap_or_else(|| leader.clone()),
-    )
+    let shaped = with_shapes(leader, situation);
+    if pilot_is_whole(situation) || !are_open(situation) {
+        return shaped.or(Some(leader.clone()));
+    }
+    let tried = shaped.as_ref().unwrap_or(leader);
+    let used = situation
+        .scores
+        .trial(tried)
+        .map_or(vec![], |trial| trial.shapes());
+    Some(leader.with(|config| config.library.shapes = (!used.is_empty()).then_some(used)))
 }

@@ -1,6 +1,7 @@
-//! The leader without the delays and nuisances that its equations turned out not to use.
+//! The leader without the delays, products and nuisances that its equations turned out not to use.
 
 use super::Situation;
+use super::delays::has_few_products;
 use crate::auto::Auto;
 use crate::equations::Equation;
 use crate::selection::candidate::Candidate;
@@ -37,9 +38,17 @@ pub fn propose(
     } else {
         0
     };
+    let has_plain_delays = library.delays > 0 && library.product_delays == 0;
+    let may_narrow = has_plain_delays
+        && library.widest() > 1
+        && !requested.library.is_given()
+        && has_few_products(trial);
     vec![trial.candidate.with(|config| {
         if requested.library.delays == Auto::Auto && used + spare < library.delays {
             config.library.delays = Auto::Fixed(used + spare);
+        }
+        if may_narrow {
+            config.library.max_variables = Some(1);
         }
         if requested.library.trend.is_none() && !terms().any(|term| term.role() == Role::Trend) {
             config.library.trend = None;

@@ -2,6 +2,7 @@
 
 mod equation;
 mod held;
+mod merged_rows;
 mod standard_errors;
 
 use super::floor::rss_floor;
