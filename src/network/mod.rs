@@ -23,7 +23,7 @@ pub use edges::{Basis, Edge, Network};
 pub use evidence::Evidence;
 pub use forcing::add_forcing;
 pub use linear::{LinearEvidence, SayOfLags};
-pub use odds::{Findings, weigh};
+pub use odds::{Findings, weigh, weight_of_rbf};
 pub use open_pairs::OpenAccuracy;
 pub use proxies::Proxies;
 pub use roc::{Cut, Ranking};

@@ -28,9 +28,23 @@ const EXTREMISING: f64 = 1.25;
 const OF_SAMPLER: f64 = 2.0;
 const OF_RBF: f64 = 2.0;
 const OF_DENSE: f64 = 6.0;
-/// Those fall with these powers of the mean square error. A linear model that is a little worse is missing a shape.
-const POWER_OF_RBF: f64 = 2.0;
-const POWER_OF_DENSE: f64 = 8.0;
+/// They fall with this power of the mean square error, since a model that is a little worse is missing a shape.
+const POWER_IF_WORSE: f64 = 8.0;
+/// The RBF model's also rises, with this one.
+const POWER_IF_BETTER: f64 = 2.0;
+
+fn share_if_worse(log_error_ratio: f64) -> f64 {
+    (-POWER_IF_WORSE * log_error_ratio.max(0.0)).exp()
+}
+
+/// Against the equation's 1, from the log of the two mean square errors' ratio.
+pub fn weight_of_rbf(log_error_ratio: f64) -> f64 {
+    /// Keeps the weight finite where the equation cannot foresee at all.
+    const FAR_BETTER: f64 = -10.0;
+    OF_RBF
+        * share_if_worse(log_error_ratio)
+        * (-POWER_IF_BETTER * log_error_ratio.clamp(FAR_BETTER, 0.0)).exp()
+}
 
 /// All that the odds come from.
 pub struct Findings<'a> {
@@ -204,7 +218,7 @@ impl Findings<'_> {
         let may_be_proxy = !self.is_dense_alone() && lags.log_factor > best && is_connected();
         Opinion {
             log_factor: if may_be_proxy { best } else { lags.log_factor },
-            weight: OF_DENSE * (-POWER_OF_DENSE * lags.log_error_ratio.max(0.0)).exp(),
+            weight: OF_DENSE * share_if_worse(lags.log_error_ratio),
         }
     }
 
@@ -230,8 +244,6 @@ impl Findings<'_> {
         source: usize,
         in_equation: Option<Opinion>,
     ) -> Opinion {
-        /// Keeps the weight finite where the equation cannot foresee at all.
-        const FAR_BETTER: f64 = -10.0;
         let needed = confirmation
             .sources
             .iter()
@@ -250,7 +262,7 @@ impl Findings<'_> {
             } else {
                 log_factor.min(on_held_out)
             },
-            weight: OF_RBF * (-POWER_OF_RBF * confirmation.log_error_ratio.max(FAR_BETTER)).exp(),
+            weight: weight_of_rbf(confirmation.log_error_ratio),
         }
     }
 }

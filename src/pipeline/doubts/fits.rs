@@ -3,7 +3,7 @@
 use super::{Case, Doubt, DoubtKind};
 use crate::data::Transform;
 use crate::error::some_of;
-use crate::network::{Basis, Edge};
+use crate::network::{Basis, Edge, weight_of_rbf};
 use crate::regression::NodeFit;
 use crate::stats::median;
 use crate::terms::Role;
@@ -106,7 +106,12 @@ pub fn structured_residuals(case: Case) -> Option<Doubt> {
 pub fn surrogates(case: Case) -> Option<Doubt> {
     /// Sources with no link then gain twice what chance gives.
     const MUCH_INFLATION: f64 = 2.0;
-    (case.caution.for_decoys > MUCH_CAUTION || case.caution.inflation > MUCH_INFLATION).then(|| Doubt {
+    // In an RBF model that is worse than the equations, they only make up for what that model lacks.
+    let has_a_say = case
+        .rbf_error
+        .is_some_and(|ratio| weight_of_rbf(ratio.ln()) >= 1.0);
+    let is_inflated = has_a_say && case.caution.inflation > MUCH_INFLATION;
+    (case.caution.for_decoys > MUCH_CAUTION || is_inflated).then(|| Doubt {
         kind: DoubtKind::Decoys,
         message: "shift surrogates (decoys), or sources outside the equations, explain far more than chance allows. All odds were lowered for it, \
              which may not be enough: the series may share a response in time, or pass it on through what is not measured. \
