@@ -9,6 +9,8 @@ import hdf5storage
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 from openpyxl.chart import LineChart, Reference
 from scipy import io, sparse
 
@@ -87,8 +89,39 @@ def annotated_data() -> None:
     data.write_h5ad(FOLDER / "sparse.h5ad", compression="gzip")
 
 
+def odd_types() -> None:
+    clock = pa.array([time(9, 0, second) for second in TIMES], pa.time32("s"))
+    pq.write_table(pa.table({"time": clock, "a": VALUES[:, 0], "b": VALUES[:, 1]}), FOLDER / "seconds.parquet")
+    np.save(FOLDER / "half.npy", VALUES.astype(np.float16))
+    fields = np.dtype([("run", "U1"), ("time", "datetime64[2s]"), ("a", ">f4"), ("b", "u1")], align=True)
+    rows = zip(LABELS, [second // 2 for second in TIMES], *VALUES.T, strict=True)
+    np.save(FOLDER / "structured.npy", np.array(list(rows), fields))
+
+    times = np.array(TIMES, dtype=float)
+    other = {"x": VALUES[::-1], "t": 5 * times}
+    io.savemat(FOLDER / "structures.mat", {"ko": other, "wt": {"x": VALUES, "t": times}, "z": 1j})
+    io.savemat(FOLDER / "two_clocks.mat", {"x": VALUES, "T": 300 + times, "t": times})
+    runs = np.array([(values, times[:3]) for values in VALUES.reshape(2, 3, 2)], [("x", object), ("t", object)])
+    io.savemat(FOLDER / "runs5.mat", {"runs": runs})
+    (FOLDER / "runs73.mat").unlink(missing_ok=True)
+    hdf5storage.savemat(str(FOLDER / "runs73.mat"), {"runs": runs}, store_python_metadata=False)
+
+
+def many_cells() -> None:
+    """The table among 300 genes that hardly vary."""
+    samples = frame()[["trajectory", "time"]].assign(share=np.float16(0.5)).rename(index="c{}".format)
+    values = np.hstack([np.full((6, 300), 50), VALUES]) + np.eye(6, 302)
+    genes = pd.DataFrame(index=[*(f"g{gene}" for gene in range(300)), *NAMES])
+    data = anndata.AnnData(values.astype(np.float16), obs=samples, var=genes)
+    data.layers["by_cell"] = sparse.csr_matrix(values)
+    data.layers["by_gene"] = sparse.csc_matrix(values)
+    data.write_h5ad(FOLDER / "cells.h5ad", compression="lzf")
+
+
 if __name__ == "__main__":
     parquet_files()
     workbooks()
     arrays()
     annotated_data()
+    odd_types()
+    many_cells()

@@ -6,9 +6,10 @@ import subprocess
 import sys
 import time
 import timeit
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
+import h5py
 import harness
 import numpy as np
 import pandas as pd
@@ -242,13 +243,41 @@ def genes(study: Study) -> None:
     whole_run(study, "20,000 genes, 1,500 regulators, 200 samples", ["run", config])
 
 
+def write_cells(path: Path, cells: int) -> None:
+    """A sparse AnnData file of 20,000 genes, with 1,000 counts for each cell."""
+    genes, each = 20_000, 1000
+    random = np.random.default_rng(1)
+    stride = genes // each
+    indices = np.arange(0, genes, stride, np.int32) + random.integers(0, stride, (cells, each), np.int32)
+    with h5py.File(path, "w") as file:
+        file["obs/_index"] = [f"c{cell}" for cell in range(cells)]
+        file["obs/time"] = np.arange(cells)
+        file["var/_index"] = [f"g{gene}" for gene in range(genes)]
+        file["X/data"] = random.integers(1, 9, indices.size, np.int8).astype(np.float32)
+        file["X/indices"] = indices.ravel()
+        file["X/indptr"] = each * np.arange(cells + 1)
+
+
 def reading(study: Study) -> None:
-    table("rows", "MB", "seconds")
-    for rows in (20_000, 200_000):
-        values = np.column_stack([np.arange(rows), np.random.default_rng(1).random((rows, 50))])
-        header, path = "time" + "".join(f",n{node}" for node in range(50)), study.scratch / "data.csv"
-        np.savetxt(path, values, "%.8g", ",", header=header, comments="")
-        row(rows, path.stat().st_size / 1e6, harness.measure([harness.KOOPNET, "check", path]).seconds)
+    """`koopnet check`, which also makes the pairs, under a limit of 2 GB."""
+    random = np.random.default_rng(1)
+
+    def write_text(path: Path, rows: int) -> None:
+        pd.DataFrame(random.random((rows, 3)), columns=list("abc")).to_csv(path, index_label="time")
+
+    kinds: list[tuple[str, str, int, Callable[[Path, int], None]]] = [
+        ("CSV of 4 columns", "csv", 5_000_000, write_text),
+        ("array of 1,000 columns", "npy", 50_000, lambda path, rows: np.save(path, random.random((rows, 1000)))),
+        ("1,000 of 20,000 sparse genes", "h5ad", 50_000, write_cells),
+    ]
+    limited = ["bash", "-c", 'ulimit -v 2000000; exec "$@"', "-", harness.KOOPNET, "--threads", str(CORES)]
+    table("file", "rows", "MB", "seconds", "peak MB")
+    for name, ending, most, write in kinds:
+        path = study.scratch / f"data.{ending}"
+        for rows in (most // 10, most):
+            write(path, rows)
+            run = harness.measure([*limited, "check", path, "--set", "data.most_variable=1000"])
+            row(name, rows, path.stat().st_size / 1e6, run.seconds, run.megabytes)
 
 
 if __name__ == "__main__":

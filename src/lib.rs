@@ -119,7 +119,7 @@ pub mod settings {
     pub use crate::auto::Auto;
     pub use crate::config::Preset;
     pub use crate::data::{InputHold, Missing, Transform, WildValues};
-    pub use crate::input::{Clock, DataSettings, Decimal, Layout, Replicates};
+    pub use crate::input::{Censored, Clock, DataSettings, Decimal, Layout, Replicates};
     pub use crate::koopman::{Basis, FieldSettings, Method};
     pub use crate::library::{Dynamics, LibrarySettings};
     pub use crate::likelihood::CountEffects;

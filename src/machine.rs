@@ -1,6 +1,11 @@
 //! What this machine allows the process.
 
+use crate::error::{Result, refuse};
 use std::path::Path;
+use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+
+/// The bytes that the program takes with no data.
+pub const PROGRAM: f64 = 70e6;
 
 /// What a job may use.
 #[derive(Clone, Copy)]
@@ -14,8 +19,9 @@ impl Machine {
     /// With the least of the machine's memory, and the limits that control groups, `ulimit` and Slurm set.
     pub fn this() -> Self {
         let threads = rayon::current_num_threads();
+        let memory = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
         let installed =
-            number_after("MemTotal:", &read("/proc/meminfo")).map(|kibibytes| kibibytes << 10);
+            Some(System::new_with_specifics(memory).total_memory()).filter(|&bytes| bytes > 0);
         let of_groups =
             control_group_limits(&read("/proc/self/cgroup"), Path::new("/sys/fs/cgroup"));
         let limits = [installed, of_groups, process_limit(threads), slurm_limit()];
@@ -23,6 +29,21 @@ impl Machine {
             threads,
             memory: limits.into_iter().flatten().min(),
         }
+    }
+}
+
+/// Refuses data that need more `bytes` than this process may have. `what` names them.
+pub fn check_room(bytes: f64, what: impl std::fmt::Display, remedy: &str) -> Result<()> {
+    if bytes < PROGRAM {
+        return Ok(());
+    }
+    match Machine::this().memory {
+        Some(limit) if PROGRAM + bytes > limit as f64 => refuse!(
+            "{what} would need about {:.1} GB of memory, and the limit is {:.1} GB; {remedy}, or allow more memory",
+            (PROGRAM + bytes) / 1e9,
+            limit as f64 / 1e9
+        ),
+        _ => Ok(()),
     }
 }
 

@@ -56,7 +56,8 @@ pub struct Options {
     /// One word each, such as `--time=1:00`.
     pub words: Vec<String>,
     pub cpus: usize,
-    pub memory: Option<Bytes>,
+    memory: Option<Bytes>,
+    memory_of_each_cpu: Option<Bytes>,
     pub seconds: Option<f64>,
 }
 
@@ -79,6 +80,7 @@ impl Options {
                 .collect(),
             cpus: settings.cpus.unwrap_or(1),
             memory: settings.memory,
+            memory_of_each_cpu: None,
             seconds: settings
                 .time
                 .as_ref()
@@ -91,6 +93,14 @@ impl Options {
             }
         }
         Ok(options)
+    }
+
+    /// The bytes of one job, if they are limited.
+    pub fn memory(&self) -> Option<u64> {
+        let of_all_cpus = self
+            .memory_of_each_cpu
+            .map(|each| each.0.saturating_mul(self.cpus as u64));
+        self.memory.map(|memory| memory.0).or(of_all_cpus)
     }
 
     fn add(&mut self, word: String, settings: &SlurmSettings) -> Result<()> {
@@ -116,7 +126,10 @@ impl Options {
             "time-min" => drop(seconds(value, &place)?),
             "mem" => self.memory = Some(size(value, &place)?).filter(|size| size.0 > 0),
             "mem-per-cpu" | "mem-per-gpu" => {
-                size(value, &place)?;
+                let size = size(value, &place)?;
+                if name == "mem-per-cpu" {
+                    self.memory_of_each_cpu = Some(size).filter(|size| size.0 > 0);
+                }
                 require!(
                     settings.memory.is_none(),
                     "{place} and slurm.memory exclude each other; give one"

@@ -54,6 +54,13 @@ pub fn cancellation(jobs: &[Job]) -> String {
 
 fn on_cluster_of(jobs: &[Job], program: &str) -> Command {
     let mut command = Command::new(program);
+    // Each such variable sets an option, and most options filter the jobs.
+    let prefix = program.to_uppercase() + "_";
+    for (variable, _) in
+        std::env::vars_os().filter(|(variable, _)| variable.to_string_lossy().starts_with(&prefix))
+    {
+        command.env_remove(variable);
+    }
     command.args(jobs.first().and_then(Job::cluster_option));
     command
 }

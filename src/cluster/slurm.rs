@@ -52,7 +52,7 @@ impl Submission {
         let options = Options::new(&config.slurm)?;
         let allocation = Machine {
             threads: options.cpus,
-            memory: options.memory.map(|memory| memory.0),
+            memory: options.memory(),
         };
         let missing = Missing::find(config, work, &path, shards, allocation)?;
         let limits = config

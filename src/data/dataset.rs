@@ -4,7 +4,7 @@ use super::dating::Dating;
 use super::steady::{Experiment, SteadyState};
 use crate::error::{Result, quoted, require};
 use crate::limits;
-use ndarray::{Array2, ArrayView1, ArrayView2};
+use ndarray::{ArcArray2, ArrayView1, ArrayView2};
 use std::borrow::Cow;
 use std::collections::HashMap;
 
@@ -23,7 +23,7 @@ pub struct Trajectory {
     pub label: String,
     pub times: Vec<f64>,
     /// Time by node; a missing value is NaN.
-    pub values: Array2<f64>,
+    pub values: ArcArray2<f64>,
     /// The nodes that were held or knocked out throughout.
     pub held: Vec<usize>,
 }
@@ -93,7 +93,7 @@ impl Dataset {
             held: held.to_vec(),
             label,
             times: times.to_vec(),
-            values: values.as_standard_layout().into_owned(),
+            values: values.as_standard_layout().into_owned().into_shared(),
         })
     }
 

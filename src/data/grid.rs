@@ -123,6 +123,6 @@ fn on_grid(stretch: &Stretch, rhythm: Rhythm, places: &mut Vec<usize>) -> Stretc
         trajectory: stretch.trajectory,
         times,
         steps,
-        values,
+        values: values.into_shared(),
     }
 }

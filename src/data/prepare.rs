@@ -1,12 +1,14 @@
 //! From trajectories to pairs: transforms, wild values, empty samples and pauses.
 
 use super::bridges::bridged_pairs;
+use super::clock::Rhythm;
 use super::grid::Grid;
 use super::stretch::Stretch;
 use super::wild::{WildValue, find_wild_values};
 use super::{Dataset, Missing, Pairs, Preparation, Trajectory, Transform, WildValues};
 use crate::error::{Result, quoted, refuse, require, some_of};
-use crate::stats::rounded;
+use crate::machine::check_room;
+use crate::stats::{extent, rounded};
 use ndarray::Axis;
 
 const FEWEST_PAIRS: usize = 2;
@@ -42,6 +44,7 @@ pub fn prepare(
             .sum::<usize>();
     let usual = node_means(&kept, data.names.len());
     let stretches = stretches(kept, data, warnings);
+    check_room_for_pairs(&stretches, data)?;
     let mut pairs = bridged_pairs(&stretches, &usual);
     let count = pairs.count();
     require!(
@@ -78,6 +81,50 @@ pub fn prepare(
         add_interventions(pairs, data, settings.perturbed_until);
     }
     Ok(Prepared { pairs, grid })
+}
+
+/// The data and both ends of their steps are three tables, and values that were changed a fourth. Missing cells, lost rows
+/// and jitter bring five more for the grid, and several estimates of each cell.
+fn check_room_for_pairs(stretches: &[Stretch], data: &Dataset) -> Result<()> {
+    const BYTES_FOR_A_ROW: f64 = 120.0;
+    const BYTES_FOR_AN_ESTIMATE: f64 = 200.0;
+    let (samples, nodes) = (data.samples(), data.names.len());
+    let steps: Vec<f64> = stretches
+        .iter()
+        .flat_map(|stretch| &stretch.steps)
+        .copied()
+        .collect();
+    let (shortest, longest) = extent(steps.iter().copied());
+    let rows_on_a_grid = Rhythm::of(&steps).map_or(0, |rhythm| {
+        steps
+            .iter()
+            .map(|&step| rhythm.multiple(step).unwrap_or(1))
+            .sum()
+    });
+    let missing = stretches
+        .iter()
+        .flat_map(|stretch| &stretch.values)
+        .filter(|value| value.is_nan())
+        .count();
+    let estimates = missing + rows_on_a_grid.saturating_sub(steps.len()) * nodes;
+    let has_a_grid = estimates > 0 || longest > 1.01 * shortest;
+    let is_shared = |stretch: &Stretch| {
+        stretch.values.as_ptr() == data.trajectories[stretch.trajectory].values.as_ptr()
+    };
+    let tables = if stretches.iter().all(is_shared) {
+        3
+    } else {
+        4
+    };
+    let rows = tables * samples + if has_a_grid { 5 * rows_on_a_grid } else { 0 };
+    let bytes = 8.0 * rows as f64 * nodes as f64
+        + BYTES_FOR_A_ROW * samples as f64
+        + BYTES_FOR_AN_ESTIMATE * estimates as f64;
+    check_room(
+        bytes,
+        format_args!("{samples} samples x {nodes} nodes, with {estimates} cells to estimate,"),
+        "keep fewer nodes with data.most_variable, or fewer samples",
+    )
 }
 
 /// Those that give a pair.
@@ -165,8 +212,7 @@ fn transformed(
     data: &Dataset,
     settings: &Preparation,
 ) -> Result<Trajectory> {
-    let mut values = trajectory.values.clone();
-    for ((row, node), value) in values.indexed_iter_mut() {
+    for ((row, node), value) in trajectory.values.indexed_iter() {
         let place = || {
             let name = quoted(&data.names[node]);
             let label = quoted(&trajectory.label);
@@ -188,14 +234,15 @@ fn transformed(
                 place()
             );
         }
-        *value = transformed;
     }
-    Ok(Trajectory {
-        label: trajectory.label.clone(),
-        times: trajectory.times.clone(),
-        values,
-        held: trajectory.held.clone(),
-    })
+    // The values are shared until one changes.
+    let mut trajectory = trajectory.clone();
+    if !matches!(settings.transform, Transform::Auto | Transform::None) {
+        trajectory
+            .values
+            .mapv_inplace(|value| settings.transform.apply(value));
+    }
+    Ok(trajectory)
 }
 
 fn remove_wild_values(
@@ -267,7 +314,7 @@ fn without_empty_samples(trajectory: Trajectory, policy: Missing) -> Trajectory 
     let values = if rows.len() == values.nrows() {
         values
     } else {
-        values.select(Axis(0), &rows)
+        values.select(Axis(0), &rows).into_shared()
     };
     Trajectory {
         label,

@@ -3,7 +3,7 @@
 use super::Trajectory;
 use super::clock::is_pause;
 use super::pairs::{Pairs, Timing};
-use ndarray::{Array2, ArrayViewMut1, s};
+use ndarray::{ArcArray2, Array2, ArrayViewMut1, s};
 
 pub struct Stretch {
     pub trajectory: usize,
@@ -11,7 +11,7 @@ pub struct Stretch {
     /// After each row but the last. On a grid they differ from the gaps between the times.
     pub steps: Vec<f64>,
     /// Row by node, with NaN for a missing cell.
-    pub values: Array2<f64>,
+    pub values: ArcArray2<f64>,
 }
 
 impl Stretch {
@@ -38,7 +38,7 @@ impl Stretch {
                 trajectory: place,
                 times: times[rows.clone()].to_vec(),
                 steps: steps[rows.start..end - 1].to_vec(),
-                values: values.slice(s![rows, ..]).to_owned(),
+                values: values.slice(s![rows, ..]).to_shared(),
             }
         };
         ends.into_iter().map(part).collect()
@@ -51,6 +51,7 @@ pub fn pair_up(stretches: &[Stretch], nodes: usize) -> Pairs {
     let mut pairs = Pairs {
         x: Array2::zeros((nodes, count)),
         y: Array2::zeros((nodes, count)),
+        timing: Vec::with_capacity(count),
         ..Pairs::empty(nodes)
     };
     for Stretch {

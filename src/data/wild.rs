@@ -164,7 +164,7 @@ mod tests {
             label: String::new(),
             times: vec![],
             held: vec![],
-            values,
+            values: values.into_shared(),
         };
         find_wild_values(&[trajectory], &[0])
             .iter()

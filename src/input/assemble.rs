@@ -7,7 +7,7 @@ use super::time::is_even;
 use super::{Clock, DataSettings, Layout, Replicates};
 use crate::data::{Dataset, NameIndex, Trajectory};
 use crate::error::{Result, refuse, require};
-use ndarray::{Array2, ArrayView1, Axis};
+use ndarray::{ArcArray2, Array2, ArrayView1};
 use std::collections::HashMap;
 
 pub fn trajectories(
@@ -51,7 +51,7 @@ pub fn trajectories(
             trajectories.push(Trajectory {
                 label,
                 times,
-                values: samples.values.select(Axis(0), rows),
+                values: values_of(&samples, rows),
                 held: held.clone(),
             });
         }
@@ -63,6 +63,18 @@ pub fn trajectories(
     }
     notes.dedup();
     Ok(trajectories)
+}
+
+/// With no copy where they are all the samples in order.
+fn values_of(samples: &Samples, rows: &[usize]) -> ArcArray2<f64> {
+    let all = &samples.values;
+    if rows.iter().copied().eq(0..all.nrows()) && all.is_standard_layout() {
+        return all.clone();
+    }
+    Array2::from_shape_fn((rows.len(), all.ncols()), |(row, node)| {
+        all[[rows[row], node]]
+    })
+    .into_shared()
 }
 
 /// Unasked, a sheet's column counts only if some cell of it names a node.
@@ -114,11 +126,29 @@ fn blocks<'a>(
              trajectory column",
             group.len()
         );
+        let inner = group
+            .iter()
+            .enumerate()
+            .filter(|(place, _)| place % length > 0);
+        let (after_blanks, others): (Vec<usize>, Vec<usize>) = inner
+            .map(|(_, &sample)| sample)
+            .partition(|&sample| samples.after_blank[sample]);
+        if let (Some(&sample), None, false) =
+            (after_blanks.first(), &samples.times, others.is_empty())
+        {
+            refuse!(
+                "the row above line {} is empty, within a trajectory; if it is a sample with no values write NA in its cells, and otherwise remove it",
+                samples.places[sample]
+            );
+        }
         return Ok(group.chunks(length).collect());
     }
     let blocks: Vec<&[usize]> = group
         .chunk_by(|_, &next| !samples.after_blank[next])
         .collect();
+    if blocks.len() == group.len() && blocks.len() > 1 && samples.times.is_none() {
+        notes.push("every other row is empty and was skipped; if those are samples with no values, write NA in their cells".into());
+    }
     if blocks.len() == 1 || blocks.len() == group.len() || !samples.labels[group[0]].is_empty() {
         return Ok(vec![group]);
     }
@@ -151,12 +181,12 @@ fn by_clock(
     notes: &mut Vec<String>,
 ) -> Result<Vec<Vec<usize>>> {
     let mut sorted = rows.to_vec();
+    if rows.is_sorted_by(|&a, &b| times[a] < times[b]) {
+        return Ok(vec![sorted]);
+    }
     sorted.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
     let moments: Vec<&[usize]> = sorted.chunk_by(|&a, &b| times[a] == times[b]).collect();
     let runs: Vec<&[usize]> = rows.chunk_by(|&a, &b| times[a] < times[b]).collect();
-    if runs.len() == 1 {
-        return Ok(vec![sorted]);
-    }
     let has_repeats = moments.len() < rows.len();
     let is_ordered = rows.is_sorted_by(|&a, &b| times[a] <= times[b])
         || rows.is_sorted_by(|&a, &b| times[a] >= times[b]);
@@ -250,7 +280,7 @@ pub fn snapshot_pairs(
         Ok(Trajectory {
             label: (row + 1).to_string(),
             times,
-            values: Array2::from_shape_fn((2, order.len()), value),
+            values: Array2::from_shape_fn((2, order.len()), value).into_shared(),
             held: held_nodes(&earlier, &earlier.labels[row], settings)?,
         })
     };
@@ -311,7 +341,7 @@ pub fn merge_replicates(data: Dataset, policy: Replicates) -> Result<Dataset> {
             held: held.clone(),
             label: format!("{}mean", stems[group[0]]),
             times,
-            values,
+            values: values.into_shared(),
         })?;
     }
     Ok(merged)

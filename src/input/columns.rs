@@ -5,12 +5,13 @@ use super::forced::{is_forcing_heading, names_nodes};
 use super::headings::{
     INDEX, MAYBE_TRAJECTORY, NODE, REMARKS, TRAJECTORY, VALUE, is_node_heading, is_one_of,
 };
+use super::switches::Switch;
 use super::table::Table;
 use super::time_columns::TimeColumns;
 use super::{DataSettings, number};
 use crate::data::NameIndex;
 use crate::error::{Result, quoted, refuse, some_of};
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 pub struct Columns {
     pub time: Option<TimeColumns>,
@@ -21,6 +22,8 @@ pub struct Columns {
     pub index: Option<usize>,
     /// Everything else that is not ignored.
     pub rest: Vec<usize>,
+    /// Those of the rest that hold two words.
+    pub switches: BTreeMap<usize, Switch>,
 }
 
 /// The columns that make a table long.
@@ -51,8 +54,9 @@ impl Columns {
         let is_blank = |column: usize| {
             table.header[column].is_empty() && table.column(column).all(str::is_empty)
         };
+        let ignored: HashSet<&String> = settings.ignore.iter().collect();
         let mut rest: Vec<usize> = (0..table.header.len())
-            .filter(|&c| !settings.ignore.contains(&table.header[c]) && !is_blank(c))
+            .filter(|&c| !ignored.contains(&table.header[c]) && !is_blank(c))
             .collect();
         let is_input = |column: usize| settings.inputs.contains(&table.header[column]);
         let may_annotate =
@@ -111,13 +115,45 @@ impl Columns {
                 some_of(&unused)
             ));
         }
-        Ok(Self {
+        let mut columns = Self {
             time,
             trajectory,
             forcing,
             index,
             rest,
-        })
+            switches: BTreeMap::new(),
+        };
+        columns.find_switches(table, settings);
+        Ok(columns)
+    }
+
+    fn find_switches(&mut self, table: &Table, settings: &DataSettings) {
+        let of_two_words = self
+            .rest
+            .iter()
+            .filter_map(|&column| Some((column, Switch::of(table, column)?)));
+        let mut switches: BTreeMap<usize, Switch> = of_two_words.collect();
+        if switches.is_empty() {
+            return;
+        }
+        // Faults in the times are reported when they are read.
+        let times = self
+            .time
+            .as_ref()
+            .and_then(|time| time.times(table, settings, &mut vec![]).ok());
+        let is_same_trajectory = |row: usize| {
+            self.trajectory
+                .iter()
+                .all(|&column| table.rows[row].cell(column) == table.rows[row - 1].cell(column))
+        };
+        let runs_on = times.as_ref().map(|times| {
+            |row: usize| times.values[row] > times.values[row - 1] && is_same_trajectory(row)
+        });
+        switches.retain(|&column, switch| {
+            settings.inputs.contains(&table.header[column])
+                || switch.is_a_state(table, column, runs_on)
+        });
+        self.switches = switches;
     }
 
     /// Leaves out columns of words. One that might name trajectories stays, and so is refused later, unless
@@ -126,12 +162,14 @@ impl Columns {
         &mut self,
         table: &Table,
         long: Option<LongColumns>,
+        settings: &DataSettings,
         notes: &mut Vec<String>,
     ) {
         let is_timed = long.is_none() && (self.time.is_some() || !self.trajectory.is_empty());
         self.rest.retain(|&column| {
             let heading = &table.header[column];
-            let is_dropped =
+            let is_wanted = self.switches.contains_key(&column) || settings.inputs.contains(heading);
+            let is_dropped = !is_wanted &&
                 table.has_header && (is_timed || is_one_of(heading, REMARKS)) && table.is_remarks(column);
             notes.extend(is_dropped.then(|| {
                 format!(

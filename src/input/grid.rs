@@ -1,12 +1,15 @@
 //! Any table as rows of cells that remember their line.
 
-use super::record::{Record, TypedCell};
+use super::record::Record;
+use super::room::check_table;
+use super::typed_table::{Column, TypedTable};
 use crate::error::{Result, require};
-use crate::limits;
+use ndarray::Array2;
+use std::rc::Rc;
 
 #[derive(Default)]
 pub struct Grid {
-    /// Rows with at least one filled cell.
+    /// Those of a text have at least one filled cell. A typed table keeps all.
     pub rows: Vec<Row>,
     /// The last comment above the rows, which is where NumPy writes a header.
     pub commented_header: Option<Row>,
@@ -30,7 +33,7 @@ impl Row {
         Self {
             line,
             after_blank: false,
-            cells: Record::Text(cells.into_iter().collect()),
+            cells: Record::of_texts(cells),
         }
     }
 
@@ -59,7 +62,9 @@ impl Row {
     }
 
     fn is_filled(&self, column: usize) -> bool {
-        self.cells.number(column).is_some() || !self.cell(column).is_empty()
+        self.cells
+            .number(column)
+            .map_or_else(|| !self.cell(column).is_empty(), |number| !number.is_nan())
     }
 
     pub fn count_filled(&self) -> usize {
@@ -76,90 +81,55 @@ impl Row {
     }
 }
 
-/// One column of a typed table.
-#[derive(Debug, PartialEq)]
-pub struct Column {
-    pub heading: String,
-    pub cells: Cells,
-}
-
-#[derive(Debug, PartialEq)]
-pub enum Cells {
-    Numbers(Vec<f64>),
-    Texts(Vec<String>),
-}
-
-impl Cells {
-    pub fn len(&self) -> usize {
-        match self {
-            Self::Numbers(numbers) => numbers.len(),
-            Self::Texts(texts) => texts.len(),
-        }
-    }
-
-    fn typed(&self, row: usize) -> TypedCell {
-        match self {
-            Self::Numbers(numbers) => TypedCell::of_number(numbers[row]),
-            Self::Texts(texts) => TypedCell::of_text(&texts[row]),
-        }
-    }
-
-    /// A number's shortest text, which reads back exactly.
-    pub fn text(&self, row: usize) -> std::borrow::Cow<'_, str> {
-        match self {
-            Self::Numbers(numbers) if numbers[row].is_nan() => "".into(),
-            Self::Numbers(numbers) => numbers[row].to_string().into(),
-            Self::Texts(texts) => texts[row].as_str().into(),
-        }
-    }
-}
-
 impl Grid {
     /// With the headings as its first row.
-    pub fn of_columns(columns: &[Column]) -> Result<Self> {
+    pub fn of_columns(columns: Vec<Column>) -> Result<Self> {
         let height = columns.first().map_or(0, |column| column.cells.len());
-        check_size(height, columns.len())?;
+        Self::of_matrix(columns, &[], Array2::zeros((height, 0)))
+    }
+
+    /// The same with a matrix after the `columns`, which has these `names`.
+    pub fn of_matrix(columns: Vec<Column>, names: &[String], matrix: Array2<f64>) -> Result<Self> {
+        let height = matrix.nrows();
+        check_table(height, columns.len() + matrix.ncols())?;
         require!(
             columns.iter().all(|column| column.cells.len() == height),
             "its columns differ in length; write it again"
         );
+        let header = Row::new(1, columns.iter().map(|column| &column.heading).chain(names));
+        let cells = columns.into_iter().map(|column| column.cells).collect();
+        let table = Rc::new(TypedTable::new(cells, matrix.into_shared()));
         let row = |row: usize| Row {
             line: row + 2,
             after_blank: false,
-            cells: Record::Typed(
-                columns
-                    .iter()
-                    .map(|column| column.cells.typed(row))
-                    .collect(),
-            ),
+            cells: Record::Typed {
+                table: Rc::clone(&table),
+                row,
+            },
         };
-        let mut grid = Self::of((0..height).map(row));
-        grid.rows
-            .insert(0, Row::new(1, columns.iter().map(|column| &column.heading)));
-        grid.has_header = Some(true);
-        Ok(grid)
+        Ok(Self {
+            rows: [header].into_iter().chain((0..height).map(row)).collect(),
+            has_header: Some(true),
+            ..Self::default()
+        })
     }
 
     pub fn of(rows: impl IntoIterator<Item = Row>) -> Self {
-        let mut grid = Self::default();
-        let mut blank = false;
-        for mut row in rows {
-            row.after_blank |= blank;
-            blank = row.width() == 0;
-            if !blank {
-                grid.rows.push(row);
-            }
+        let mut rows = Vec::from_iter(rows);
+        drop_empty(&mut rows);
+        Self {
+            rows,
+            ..Self::default()
         }
-        grid
     }
 }
 
-pub fn check_size(rows: usize, columns: usize) -> Result<()> {
-    require!(
-        rows <= limits::SAMPLES && rows.saturating_mul(columns) <= limits::VALUES,
-        "{rows} rows of {columns} values are over the limit of {} rows and {} values; use a part of the data",
-        limits::SAMPLES,
-        limits::VALUES
-    );
-    Ok(())
+/// The row after an empty one remembers it.
+pub fn drop_empty(rows: &mut Vec<Row>) {
+    let mut blank = false;
+    rows.retain_mut(|row| {
+        row.after_blank |= blank;
+        blank = (0..row.cells.len()).all(|column| !row.is_filled(column));
+        !blank
+    });
 }

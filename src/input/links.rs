@@ -1,6 +1,6 @@
 //! Networks as edge lists and adjacency matrices.
 
-use super::grid::Row;
+use super::grid::{Grid, Row};
 use super::link_list::{Entry, LinkList};
 use super::memory::GivenTable;
 use super::table::usual_width;
@@ -78,7 +78,7 @@ fn of_table(
 ) -> Result<LinkList> {
     match table.adjacency()? {
         Some(list) => Ok(list),
-        None => from_rows(&table.grid(settings, notes)?.rows, notes),
+        None => from_rows(&Grid::of(table.grid(settings, notes)?.rows).rows, notes),
     }
 }
 
@@ -94,9 +94,12 @@ fn of_bytes(
         .take(14)
         .eq(b"%%MatrixMarket");
     if is_market {
-        matrix_market::parse(&text::decode(&bytes, None, notes)?, path)
+        matrix_market::parse(&text::decode(bytes, None, notes)?, path)
     } else {
-        from_rows(&formats::parse_grid(bytes, settings, notes)?.rows, notes)
+        from_rows(
+            &Grid::of(formats::parse_grid(bytes, settings, notes)?.rows).rows,
+            notes,
+        )
     }
 }
 

@@ -5,7 +5,10 @@ use super::{headings, number, time};
 use std::collections::BTreeMap;
 
 pub fn is_word(cell: &str) -> bool {
-    !number::is_missing(cell) && !number::is_number(cell) && !time::is_date(cell)
+    !number::is_missing(cell)
+        && !number::is_number(cell)
+        && number::Limit::of(cell).is_none()
+        && !time::is_date(cell)
 }
 
 /// The rows in which an instrument's table must begin.

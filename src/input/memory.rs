@@ -1,6 +1,6 @@
 //! Tables that a program holds, which the readers take in place of files.
 
-use super::grid::Column;
+use super::typed_table::Column;
 use ndarray::ArrayD;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -8,6 +8,7 @@ mod forced;
 mod formats;
 mod grid;
 mod headings;
+mod keeping;
 mod layouts;
 mod link_list;
 mod links;
@@ -19,35 +20,42 @@ mod number;
 mod paths;
 mod record;
 mod roles;
+mod room;
 mod settings;
+mod spreads;
 mod stacked;
 mod steady;
+mod switches;
 mod table;
 mod text;
+mod texts;
 mod time;
 mod time_columns;
+mod typed_table;
 
 pub use formats::columns_of_file;
-pub use grid::{Cells, Column};
 pub use link_list::LinkList;
 pub use links::read_links;
 pub use names::{clean as clean_name, escape_formula, listed_names};
 pub use paths::{expand, parts_in};
 pub use roles::read_roles;
-pub use settings::{Clock, DataSettings, Decimal, Layout, Replicates};
+pub use settings::{Censored, Clock, DataSettings, Decimal, Layout, Replicates};
 pub use steady::add_steady_states;
 pub use text::read_text;
+pub use typed_table::{Cells, Column};
 #[cfg(feature = "python")]
 pub use {formats::Meaning, memory::GivenTable};
 
 use crate::data::{Dataset, Dating, Trajectory};
 use crate::error::{Error, Result, require};
-use grid::check_size;
+use keeping::Keeping;
 use layouts::Samples;
 use names::same_nodes;
 use ndarray::Axis;
+use room::check_samples;
+use spreads::Spreads;
 use std::mem::discriminant;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The data, and how they were understood.
 pub struct Reading {
@@ -73,13 +81,19 @@ pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
         settings.next_path.is_none() || paths.len() == 1,
         "data.next_path needs exactly one file in data.path"
     );
+    let mut settings = DataSettings {
+        keeping: keeping(settings)?,
+        ..settings.clone()
+    };
+    let mut warnings = vec![];
+    let files = read_files(&paths, &mut settings, &mut warnings)?;
+    let settings = &settings;
+    let has_several = files.len() > 1;
     let mut whole = None::<Dataset>;
     let mut layouts = vec![];
     let mut datings = vec![];
-    let mut warnings = vec![];
-    for path in &paths {
+    for (path, samples) in paths.iter().zip(files) {
         let mut notes = vec![];
-        let samples = read_samples(path, settings, &mut notes)?;
         layouts.push(samples.layout);
         datings.push(samples.dating);
         let names = samples.names.clone();
@@ -91,7 +105,7 @@ pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
             ),
             None => assemble::trajectories(samples, settings, &mut notes),
         };
-        let prefix = (paths.len() > 1).then(|| {
+        let prefix = has_several.then(|| {
             path.file_name()
                 .unwrap_or_default()
                 .to_string_lossy()
@@ -100,11 +114,7 @@ pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
         let added =
             trajectories.and_then(|trajectories| add(&mut whole, names, trajectories, prefix));
         added.map_err(|error| error.at(path.display()))?;
-        warnings.extend(
-            notes
-                .into_iter()
-                .map(|note| format!("{}: {note}", path.display())),
-        );
+        warnings.extend(placed(notes, path));
     }
     let series = whole
         .map(|data| assemble::merge_replicates(data, settings.replicates))
@@ -126,12 +136,93 @@ pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
     })
 }
 
+fn placed(notes: Vec<String>, path: &Path) -> impl Iterator<Item = String> {
+    notes
+        .into_iter()
+        .map(move |note| format!("{}: {note}", path.display()))
+}
+
+fn keeping(settings: &DataSettings) -> Result<Keeping> {
+    let lists = [&settings.regulators, &settings.targets];
+    let is_all_listed = lists.iter().all(|list| list.is_some());
+    let mut listed = Vec::new();
+    // A pipe can be read only once, and the roles need it.
+    let can_be_read_again = |path: &&PathBuf| path.is_file() || settings.given.get(path).is_some();
+    for path in lists.into_iter().flatten().filter(can_be_read_again) {
+        listed.extend(listed_names(path, settings)?);
+    }
+    Ok(Keeping {
+        count: settings.most_variable,
+        inputs: settings.inputs.clone(),
+        listed,
+        is_all_listed: is_all_listed
+            && lists
+                .into_iter()
+                .flatten()
+                .all(|path| can_be_read_again(&path)),
+        ignored: settings.ignore.clone(),
+        settled: None,
+    })
+}
+
+/// The first file settles which nodes are kept. Tables by month of different series become one.
+fn read_files(
+    paths: &[PathBuf],
+    settings: &mut DataSettings,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Samples>> {
+    let mut files = Vec::<Samples>::new();
+    for path in paths {
+        let mut notes = vec![];
+        let samples = read_samples(path, settings, &mut notes)?;
+        warnings.extend(placed(notes, path));
+        if !samples.is_by_month {
+            settings
+                .keeping
+                .settled
+                .get_or_insert_with(|| samples.names.clone());
+        }
+        let count = files
+            .iter()
+            .chain([&samples])
+            .map(|file| file.labels.len())
+            .sum();
+        check_samples(count, samples.names.len()).map_err(|error| error.at(path.display()))?;
+        files.push(samples);
+    }
+    if files.len() > 1 && files.iter().all(|file| file.is_by_month) {
+        return Ok(vec![layouts::side_by_side(&files)?]);
+    }
+    Ok(files)
+}
+
 fn read_samples(path: &Path, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Samples> {
     let grid = formats::read_grid(path, settings, notes)?;
     let table = table::Table::new(grid, settings, notes);
-    table
+    let mut samples = table
         .and_then(|table| layouts::samples(&table, settings, notes))
-        .map_err(|error| error.at(path.display()))
+        .map_err(|error| error.at(path.display()))?;
+    if samples.is_by_month && samples.names == [""] {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        samples.names[0] = name
+            .split('.')
+            .find(|part| !part.is_empty())
+            .unwrap_or("value")
+            .to_owned();
+    }
+    let variances = || {
+        let mut spreads = Spreads::new(samples.names.len(), settings);
+        samples
+            .values
+            .indexed_iter()
+            .for_each(|((_, node), &value)| spreads.add(node, value));
+        Ok(spreads.variances(samples.labels.len()))
+    };
+    let kept = settings
+        .keeping
+        .choose(&samples.names, false, variances, notes)?;
+    samples.keep(&kept);
+    Ok(samples)
 }
 
 fn add(
@@ -152,12 +243,13 @@ fn add(
                 .values
                 .select(Axis(1), &order)
                 .as_standard_layout()
-                .into_owned();
+                .into_owned()
+                .into_shared();
         }
         if let Some(prefix) = &prefix {
             trajectory.label = format!("{prefix}:{}", trajectory.label);
         }
         data.push(trajectory)?;
     }
-    check_size(data.samples(), data.names.len())
+    check_samples(data.samples(), data.names.len())
 }

@@ -63,7 +63,7 @@ pub fn listed_names(path: &Path, settings: &DataSettings) -> Result<Vec<String>>
         return read_names(path);
     };
     let grid = table.grid(settings, &mut vec![])?;
-    let body = grid.rows.iter().skip(1);
+    let body = grid.rows.iter().skip(1).filter(|row| row.width() > 0);
     Ok(body.map(|row| clean(row.cell(0))).collect())
 }
 

@@ -1,13 +1,13 @@
 //! Numbers as people and spreadsheets write them.
 
-use super::Decimal;
 use super::grid::Row;
+use super::{Censored, Decimal};
 use crate::error::{Result, quoted, refuse};
 
 pub fn is_missing(cell: &str) -> bool {
-    const WORDS: [&str; 17] = [
+    const WORDS: [&str; 19] = [
         "", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "<na>", "missing", "-", "--", ".",
-        "?", "#n/a", "#num!", "#div/0!",
+        "?", "#n/a", "#num!", "#div/0!", "***", "****",
     ];
     WORDS.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
@@ -51,6 +51,34 @@ pub fn parse(cell: &str, mark: Decimal) -> Option<f64> {
     )
     .parse()
     .ok()
+}
+
+/// A cell that only tells on which side of a limit its value lies.
+pub struct Limit<'a> {
+    pub text: &'a str,
+    is_upper: bool,
+}
+
+impl<'a> Limit<'a> {
+    pub fn of(cell: &'a str) -> Option<Self> {
+        let rest = cell.strip_prefix(['<', '≤', '>', '≥'])?;
+        let text = rest.trim_start_matches(['=', ' ']);
+        is_number(text).then(|| Self {
+            text,
+            is_upper: cell.starts_with(['<', '≤']),
+        })
+    }
+
+    /// `None` where the policy gives it none.
+    pub fn value(&self, policy: Censored, mark: Decimal) -> Option<f64> {
+        let limit = parse(self.text, mark)?;
+        match policy {
+            Censored::Error => None,
+            Censored::Missing => Some(f64::NAN),
+            Censored::Half if self.is_upper => Some(limit / 2.0),
+            Censored::Half | Censored::Limit => Some(limit),
+        }
+    }
 }
 
 /// Whether a cell is a number under either decimal mark.

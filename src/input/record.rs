@@ -1,65 +1,44 @@
-//! The cells of one row: text from a text file, or values from a typed table.
+//! The cells of one row: text from a text file, or values from a typed table. All rows of a table share one store.
 
-use csv::StringRecord;
-use std::cell::OnceCell;
+use super::texts::Texts;
+use super::typed_table::TypedTable;
+use std::ops::Range;
+use std::rc::Rc;
 
 #[derive(Clone)]
 pub enum Record {
-    Text(StringRecord),
-    Typed(Vec<TypedCell>),
-}
-
-/// A number stays one. It gets a text only if the search for headings and times looks at it.
-#[derive(Clone)]
-pub struct TypedCell {
-    /// NaN for text, and for a missing value.
-    number: f64,
-    text: OnceCell<Box<str>>,
-}
-
-impl TypedCell {
-    pub fn of_number(number: f64) -> Self {
-        if number.is_nan() {
-            return Self::of_text("");
-        }
-        Self {
-            number,
-            text: OnceCell::new(),
-        }
-    }
-
-    pub fn of_text(text: &str) -> Self {
-        Self {
-            number: f64::NAN,
-            text: Box::<str>::from(text).into(),
-        }
-    }
-
-    fn text(&self) -> &str {
-        self.text.get_or_init(|| self.number.to_string().into())
-    }
+    Text { store: Rc<Texts>, cells: Range<u32> },
+    Typed { table: Rc<TypedTable>, row: usize },
 }
 
 impl Record {
+    pub fn of_texts(cells: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let store = Texts::from_iter(cells);
+        Self::Text {
+            cells: 0..store.len(),
+            store: Rc::new(store),
+        }
+    }
+
     pub fn len(&self) -> usize {
         match self {
-            Self::Text(cells) => cells.len(),
-            Self::Typed(cells) => cells.len(),
+            Self::Text { cells, .. } => cells.len(),
+            Self::Typed { table, .. } => table.width(),
         }
     }
 
     pub fn get(&self, column: usize) -> Option<&str> {
-        match self {
-            Self::Text(cells) => cells.get(column),
-            Self::Typed(cells) => cells.get(column).map(TypedCell::text),
-        }
+        (column < self.len()).then(|| match self {
+            Self::Text { store, cells } => store.get(cells.start as usize + column),
+            Self::Typed { table, row } => table.text(*row, column),
+        })
     }
 
-    /// The cell's value, if it was stored as a number.
+    /// The cell's value, if it was stored as a number. A missing one is NaN.
     pub fn number(&self, column: usize) -> Option<f64> {
         match self {
-            Self::Text(_) => None,
-            Self::Typed(cells) => Some(cells.get(column)?.number).filter(|number| !number.is_nan()),
+            Self::Text { .. } => None,
+            Self::Typed { table, row } => table.number(*row, column),
         }
     }
 
@@ -78,28 +57,28 @@ impl PartialEq for Record {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::input::grid::{Cells, Column, Grid};
+    use crate::input::grid::Grid;
     use crate::input::table::Table;
+    use crate::input::typed_table::{Cells, Column};
     use crate::input::{DataSettings, layouts};
 
     #[test]
     fn the_values_of_a_typed_table_are_read_without_becoming_text() {
         const NODES: usize = 200;
-        const ROWS: usize = 1000;
+        const ROWS: usize = 4000;
         let value = |row: usize, node: usize| ((row * NODES + node) as f64).sin();
         let column = |node: usize| Column {
             heading: format!("n{node}"),
             cells: Cells::Numbers((0..ROWS).map(|row| value(row, node)).collect()),
         };
-        let grid = Grid::of_columns(&(0..NODES).map(column).collect::<Vec<_>>()).unwrap();
+        let grid = Grid::of_columns((0..NODES).map(column).collect()).unwrap();
         let settings = DataSettings::default();
         let table = Table::new(grid, &settings, &mut vec![]).unwrap();
         let samples = layouts::samples(&table, &settings, &mut vec![]).unwrap();
         assert_eq!(samples.values[[765, 123]], value(765, 123));
-        let texts = table.rows.iter().map(|row| match &row.cells {
-            Record::Text(cells) => cells.len(),
-            Record::Typed(cells) => cells.iter().filter_map(|cell| cell.text.get()).count(),
-        });
-        assert!(texts.sum::<usize>() < NODES * ROWS / 20);
+        let Record::Typed { table, .. } = &table.rows[0].cells else {
+            panic!("its rows are text")
+        };
+        assert!(table.texts_made() < NODES * ROWS / 20);
     }
 }

@@ -1,5 +1,6 @@
 //! The `[data]` table.
 
+use super::keeping::Keeping;
 use super::memory::GivenTables;
 use crate::data::{Experiment, InputHold, Missing, Named, Preparation, Transform, WildValues};
 use crate::error::{Result, require};
@@ -101,8 +102,15 @@ pub struct DataSettings {
     pub sheet: Option<String>,
     /// The array of an npz or MATLAB file, or the layer of an AnnData file.
     pub array: Option<String>,
+    /// Keep only this many nodes, those of the largest variance.
+    pub most_variable: Option<usize>,
+    /// What to do about cells such as `<8.5`.
+    pub censored: Censored,
     #[serde(skip)]
     pub(crate) given: GivenTables,
+    /// Set while files are read.
+    #[serde(skip)]
+    pub(crate) keeping: Keeping,
 }
 
 choice! {
@@ -138,6 +146,20 @@ choice! {
         Restarts,
         /// The rows are merely out of order.
         Shared,
+    }
+}
+
+choice! {
+    /// The policy for cells that only give a limit, such as `<8.5` or `>200`.
+    Censored {
+        /// Refuse the data.
+        Error,
+        /// Treat them as missing.
+        Missing,
+        /// Take the limit.
+        Limit,
+        /// Take half of a limit that the value lies below, and one that it lies above as it is.
+        Half,
     }
 }
 
@@ -184,6 +206,10 @@ impl DataSettings {
             "data.trajectory_length must be 2 or more"
         );
         require!(
+            self.most_variable != Some(0),
+            "data.most_variable must be 1 or more"
+        );
+        require!(
             self.missing_codes.iter().all(|code| code.is_finite()),
             "data.missing_codes must be finite numbers; nan and inf are always missing"
         );
@@ -198,6 +224,7 @@ impl DataSettings {
     pub(crate) fn for_side_tables(&self) -> Self {
         Self {
             encoding: self.encoding.clone(),
+            censored: self.censored,
             given: self.given.clone(),
             ..Self::default()
         }

@@ -1,11 +1,13 @@
 //! Finding the header and the body of a data table among titles and blank rows.
 
-use super::grid::{Grid, Row};
+use super::grid::{Grid, Row, drop_empty};
 use super::margins::{self, is_word};
+use super::record::Record;
 use super::time::{Cell, TimeColumn};
-use super::{DataSettings, Decimal, Layout, headings, names, number, stacked, time};
+use super::{Censored, DataSettings, Decimal, Layout, headings, names, number, stacked, time};
 use crate::data::numbered_names;
-use crate::error::{Result, quoted, refuse, require};
+use crate::error::{Error, Result, quoted, refuse, require};
+use ndarray::ArcArray2;
 
 pub struct Table {
     /// Empty for a column with no heading.
@@ -13,6 +15,7 @@ pub struct Table {
     pub has_header: bool,
     pub rows: Vec<Row>,
     pub mark: Decimal,
+    pub censored: Censored,
     /// As in the grid.
     pub annotations: Option<usize>,
     pub titles: Option<Row>,
@@ -200,6 +203,16 @@ impl Table {
             ));
             rows.truncate(end);
         }
+        // An empty row of a typed table is a sample, which keeps the others in their places. With times, none needs that.
+        let has_times = |heading: &Row| {
+            heading.filled().any(|name| {
+                headings::is_one_of(name, headings::TIME)
+                    || settings.time_column.as_deref() == Some(name)
+            })
+        };
+        if heading.as_ref().is_some_and(has_times) {
+            drop_empty(&mut rows);
+        }
         let widest = rows.iter().map(Row::width).max().unwrap_or(0);
         let header = match &heading {
             Some(heading) => {
@@ -217,6 +230,7 @@ impl Table {
                 }
                 header
             }
+            None if rows[0].cells.has_numbers() => numbered_names(rows[0].cells.len()),
             None => numbered_names(widest),
         };
         if let Some(row) = rows
@@ -241,6 +255,7 @@ impl Table {
             has_header: heading.is_some(),
             rows,
             mark,
+            censored: settings.censored,
             annotations,
             titles: other_names,
             levels,
@@ -283,6 +298,12 @@ impl Table {
     pub fn value(&self, row: &Row, column: usize) -> Result<f64> {
         let parsed = || number::parse(row.cell(column), self.mark);
         let Some(value) = row.cells.number(column).or_else(parsed) else {
+            if let Some(limit) = number::Limit::of(row.cell(column)) {
+                return limit.value(self.censored, self.mark).ok_or_else(|| Error::Input(format!(
+                    "line {}, column {} ({}): {} is only a limit; set data.censored to \"half\", \"limit\" or \"missing\"",
+                    row.line, column + 1, quoted(&self.header[column]), quoted(row.cell(column))
+                )));
+            }
             require!(
                 row.filled().count() < 2 || !row.filled().all(is_word),
                 "line {}: it holds only words, as a header does; if the table begins there, set data.skip_rows = {}, \
@@ -302,6 +323,20 @@ impl Table {
         Ok(value)
     }
 
+    /// The numbers of these `columns` as they are stored, if they are the whole of one matrix.
+    pub fn matrix_of(&self, columns: &[usize]) -> Option<ArcArray2<f64>> {
+        let Record::Typed { table, .. } = &self.rows.first()?.cells else {
+            return None;
+        };
+        let matrix = &table.matrix;
+        let is_whole = matrix.nrows() == self.rows.len()
+            && columns
+                .iter()
+                .copied()
+                .eq(table.width() - matrix.ncols()..table.width());
+        is_whole.then(|| matrix.clone())
+    }
+
     pub fn time_column(&self, column: usize) -> TimeColumn<'_> {
         TimeColumn {
             cells: self
@@ -313,7 +348,7 @@ impl Table {
                 })
                 .collect(),
             mark: self.mark,
-            is_named_date: self.header[column].to_lowercase().contains("date"),
+            heading: &self.header[column],
         }
     }
 }

@@ -1,5 +1,6 @@
 //! From a file to bytes, and from bytes to text with plain line ends.
 
+use super::room::check_file;
 use crate::error::{Error, Result, refuse, require};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
@@ -16,11 +17,12 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
             path.display(),
             limit >> 20
         );
-        Ok(())
+        check_file(size).map_err(|error| error.at(path.display()))
     };
     let file = std::fs::File::open(path).map_err(unreadable)?;
-    check(file.metadata().map_err(unreadable)?.len())?;
-    let mut bytes = Vec::new();
+    let size = file.metadata().map_err(unreadable)?.len();
+    check(size)?;
+    let mut bytes = Vec::with_capacity(size as usize);
     file.take(limit + 1)
         .read_to_end(&mut bytes)
         .map_err(unreadable)?;
@@ -44,15 +46,15 @@ pub fn unpacked_size(stream: impl Read, limit: u64) -> std::io::Result<u64> {
 }
 
 pub fn read_text(path: &Path, limit: u64, notes: &mut Vec<String>) -> Result<String> {
-    decode(&read_bytes(path, limit)?, None, notes).map_err(|error| error.at(path.display()))
+    decode(read_bytes(path, limit)?, None, notes).map_err(|error| error.at(path.display()))
 }
 
-pub fn decode(bytes: &[u8], label: Option<&str>, notes: &mut Vec<String>) -> Result<String> {
-    let is_utf8 = std::str::from_utf8(bytes).is_ok();
+pub fn decode(bytes: Vec<u8>, label: Option<&str>, notes: &mut Vec<String>) -> Result<String> {
+    let is_utf8 = std::str::from_utf8(&bytes).is_ok();
     let encoding = match (
-        Encoding::for_bom(bytes)
+        Encoding::for_bom(&bytes)
             .map(|(encoding, _)| encoding)
-            .or_else(|| unmarked_utf16(bytes)),
+            .or_else(|| unmarked_utf16(&bytes)),
         label,
     ) {
         (Some(marked), _) => marked,
@@ -77,7 +79,10 @@ pub fn decode(bytes: &[u8], label: Option<&str>, notes: &mut Vec<String>) -> Res
             WINDOWS_1252
         }
     };
-    let (text, malformed) = encoding.decode_with_bom_removal(bytes);
+    if !is_utf8 {
+        check_file(2 * bytes.len() as u64)?;
+    }
+    let (text, malformed) = encoding.decode_with_bom_removal(&bytes);
     require!(
         !malformed,
         "it is not valid {}; save it as UTF-8, or set data.encoding",
@@ -88,11 +93,25 @@ pub fn decode(bytes: &[u8], label: Option<&str>, notes: &mut Vec<String>) -> Res
         !text.contains('\0'),
         "it is not text; give delimited text, xlsx, Parquet, .npy, .npz, .h5ad, or .mat of version 5 or later"
     );
-    Ok(text
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace('\r', "\n")
-        .replace('\u{feff}', ""))
+    require!(
+        u32::try_from(text.len()).is_ok(),
+        "it holds over 4 GB of text; use a part of it"
+    );
+    let mut plain = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some((before, after)) = rest.split_once('\r') {
+        plain.push_str(before);
+        plain.push('\n');
+        rest = after
+            .strip_prefix("\r\n")
+            .or_else(|| after.strip_prefix('\n'))
+            .unwrap_or(after);
+    }
+    plain.push_str(rest);
+    if plain.contains('\u{feff}') {
+        plain.retain(|letter| letter != '\u{feff}');
+    }
+    Ok(plain)
 }
 
 /// Digits and separators in UTF-16 leave every other byte zero.

@@ -5,7 +5,7 @@ use super::sizes::{Sizes, dual_block};
 use crate::config::{Bytes, Config, Preset, Recipe};
 use crate::error::{Result, require};
 use crate::koopman::{Method, check_enough_pairs};
-use crate::machine::Machine;
+use crate::machine::{Machine, PROGRAM};
 use crate::regression::check_storable;
 
 pub struct Budget {
@@ -80,7 +80,6 @@ impl Budget {
 /// - A design holds a flow's three points in single precision, 1.5 tables. Couplings add their sines and cosines, 6.
 /// - The data take 4 tables: both snapshots, the field and the midpoints. Anchors bring that to 10.
 fn fixed_bytes(recipe: &Recipe, sizes: Sizes, threads: usize) -> f64 {
-    const PROGRAM: f64 = 70e6;
     const EACH_LISTED_LINK: f64 = 330.0;
     const WORKING_SET: f64 = 300.0;
     let pairs = sizes.pairs as f64;

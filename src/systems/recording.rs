@@ -79,5 +79,5 @@ fn damage(trajectory: &mut Trajectory, settings: &GenerateSettings, random: &mut
         .filter(|&row| !random.gen_bool(settings.lost_rows) || row == 0)
         .collect();
     trajectory.times = kept.iter().map(|&row| trajectory.times[row]).collect();
-    trajectory.values = trajectory.values.select(Axis(0), &kept);
+    trajectory.values = trajectory.values.select(Axis(0), &kept).into_shared();
 }

@@ -7,13 +7,13 @@ const A: &str = "1.5,2.5,3.25,0.5,0.75,-1";
 const B: &str = "10,20,15,30,25,35";
 const SAMPLES: &str = "p_0h,p_2h,p_4h,q_0h,q_2h,q_4h";
 
-fn fixture(name: &str) -> Vec<u8> {
+pub fn fixture(name: &str) -> Vec<u8> {
     std::fs::read(project("tests/fixtures").join(name)).unwrap()
 }
 
 /// One line of `koopnet check`.
 #[track_caller]
-fn shown(content: impl AsRef<[u8]>, heading: &str) -> String {
+pub fn shown(content: impl AsRef<[u8]>, heading: &str) -> String {
     let folder = Folder::new();
     folder.write("d", content);
     let out = folder.run("check d").out;

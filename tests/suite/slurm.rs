@@ -137,7 +137,7 @@ fn a_second_submission_notices_queued_jobs_on_their_own_cluster() {
     let submit = format!("{SUBMIT} --set 'slurm.options=[\"--clusters=east,west\"]'");
     assert!(succeed(&folder, &submit).contains("job 3 on west"));
     assert_eq!(folder.read("queue/2/clusters"), "west");
-    let second = attempt(&folder, &submit);
+    let second = attempt(&folder, &format!("SQUEUE_PARTITION=other {submit}"));
     assert!(
         second.status == Some(2) && !folder.path("queue/4").exists(),
         "{second:?}"
@@ -155,6 +155,7 @@ fn bad_options_times_and_sizes_are_refused_before_anything_is_queued() {
         ("slurm.options=['--qos=long -Q']", "job's id"),
         ("slurm.options=['--depend afterok:1']", "chains"),
         ("slurm.options=['--mem=1.5G']", "whole number"),
+        ("slurm.options=['--mem-per-cpu=1M']", "memory"),
         ("slurm.options=['-t 2h']", "no time limit"),
         ("slurm.time=1:2:3:4", "no time limit"),
         ("slurm.memory=8MB", "slurm.memory"),

@@ -1,56 +1,87 @@
 //! AnnData's `.h5ad` files: a sample for each observation, described by `obs`, and a node for each variable.
 
-use super::arrays::check_shape;
 use super::damage::{damaged, guarded};
 use super::foreign::FROM_NETCDF;
-use super::hdf5::{self, KIND};
+use super::hdf5::{self, KIND, Source};
+use super::matrices::{Matrix, WRITE_AGAIN};
 use crate::error::{Error, Result, quoted, refuse, require, some_of};
 use crate::input::DataSettings;
-use crate::input::grid::{Cells, Column, Grid};
-use hdf5_reader::Hdf5File;
+use crate::input::grid::Grid;
+use crate::input::room::check_kept_samples;
+use crate::input::spreads::Spreads;
+use crate::input::typed_table::{Cells, Column};
 use hdf5_reader::group::Group;
 use ndarray::Array2;
 
-const WRITE_AGAIN: &str = "read it with anndata 0.8 or later, and write it again";
-
-pub fn read(bytes: Vec<u8>, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Grid> {
+pub fn read(source: Source, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Grid> {
     guarded(KIND, || {
-        let file = Hdf5File::from_vec(bytes).map_err(damaged(KIND))?;
+        let file = hdf5::open(source)?;
         let root = file.root_group().map_err(damaged(KIND))?;
         let (Ok(observations), Ok(variables)) = (root.group("obs"), root.group("var")) else {
             return Err(not_anndata(&root));
         };
-        let mut columns = vec![Column {
-            heading: String::new(),
-            cells: index(&observations)?,
-        }];
-        for name in members(&observations)? {
-            if name != "_index" && name != "__categories" && !settings.ignore.contains(&name) {
-                columns.push(Column {
-                    cells: series(&observations, &name)?,
-                    heading: name,
-                });
-            }
-        }
-        let annotations = Some(columns.len());
+        let columns = described(&observations, settings, notes)?;
+        let samples = columns[0].cells.len();
         let names = index(&variables)?;
-        let values = matrix(
+        let names: Vec<String> = (0..names.len())
+            .map(|node| names.text(node).into_owned())
+            .collect();
+        let matrix = matrix(
             &root,
             settings.array.as_deref(),
-            [columns[0].cells.len(), names.len()],
+            [samples, names.len()],
             notes,
         )?;
-        for (node, values) in values.columns().into_iter().enumerate() {
-            columns.push(Column {
-                heading: names.text(node).into_owned(),
-                cells: Cells::Numbers(values.to_vec()),
-            });
-        }
+        let variances = || {
+            let mut spreads = Spreads::new(names.len(), settings);
+            matrix.for_each(|[_, node], value| spreads.add(node, value))?;
+            Ok(spreads.variances(samples))
+        };
+        let kept = settings
+            .keeping
+            .choose(&names, matrix.is_sparse(), variances, notes)?;
+        check_kept_samples(samples, kept.len())?;
+        let mut places = vec![None; names.len()];
+        kept.iter()
+            .enumerate()
+            .for_each(|(place, &node)| places[node] = Some(place));
+        let mut values = Array2::zeros((samples, kept.len()));
+        matrix.for_each(|[sample, node], value| {
+            if let Some(place) = places[node] {
+                values[[sample, place]] += value;
+            }
+        })?;
+        let names: Vec<String> = kept.into_iter().map(|node| names[node].clone()).collect();
         Ok(Grid {
-            annotations,
-            ..Grid::of_columns(&columns)?
+            annotations: Some(columns.len()),
+            ..Grid::of_matrix(columns, &names, values)?
         })
     })
+}
+
+/// The observations' names, and then the columns of `obs` that can be read.
+fn described(
+    observations: &Group,
+    settings: &DataSettings,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Column>> {
+    let mut columns = vec![Column {
+        heading: String::new(),
+        cells: index(observations)?,
+    }];
+    for heading in members(observations)? {
+        if heading == "_index" || heading == "__categories" || settings.ignore.contains(&heading) {
+            continue;
+        }
+        match series(observations, &heading) {
+            Ok(cells) => columns.push(Column { heading, cells }),
+            Err(cause) => notes.push(format!(
+                "column {} of obs was left out: {cause}",
+                quoted(&heading)
+            )),
+        }
+    }
+    Ok(columns)
 }
 
 fn members(group: &Group) -> Result<Vec<String>> {
@@ -135,12 +166,7 @@ fn series(frame: &Group, name: &str) -> Result<Cells> {
         };
         return Ok(by_code(dataset_numbers(&parts, "codes")?, categories));
     }
-    masked(&parts).map_err(|error| {
-        error.at(format_args!(
-            "column {} (which data.ignore can leave out)",
-            quoted(name)
-        ))
-    })
+    masked(&parts)
 }
 
 fn masked(parts: &Group) -> Result<Cells> {
@@ -168,8 +194,7 @@ fn matrix(
     key: Option<&str>,
     shape: [usize; 2],
     notes: &mut Vec<String>,
-) -> Result<Array2<f64>> {
-    check_shape(&shape)?;
+) -> Result<Matrix> {
     let layers = root.group("layers").ok();
     let layer_names = layers
         .as_ref()
@@ -192,45 +217,5 @@ fn matrix(
             some_of(&layer_names)
         ));
     }
-    let misshapen = || {
-        Error::Input(format!(
-            "its {name} does not have a row for each observation and a column for each variable; {WRITE_AGAIN}"
-        ))
-    };
-    match owner.group(name) {
-        Ok(parts) => sparse(&parts, shape)?.ok_or_else(misshapen),
-        Err(_) => {
-            Array2::from_shape_vec(shape, dataset_numbers(owner, name)?).map_err(|_| misshapen())
-        }
-    }
-}
-
-/// `None` if an index is out of range.
-fn sparse(parts: &Group, shape: [usize; 2]) -> Result<Option<Array2<f64>>> {
-    let encoding = hdf5::text_of(parts.attribute("encoding-type"))
-        .or_else(|| hdf5::text_of(parts.attribute("h5sparse_format")));
-    let is_by_column = encoding.is_some_and(|encoding| encoding.starts_with("csc"));
-    let values = dataset_numbers(parts, "data")?;
-    let indices = dataset_numbers(parts, "indices")?;
-    let starts = dataset_numbers(parts, "indptr")?;
-    let fill = || {
-        let mut matrix = Array2::zeros(shape);
-        for (outer, ends) in starts.windows(2).enumerate() {
-            let entries = ends[0] as usize..ends[1] as usize;
-            for (&inner, value) in indices
-                .get(entries.clone())?
-                .iter()
-                .zip(values.get(entries)?)
-            {
-                let place = if is_by_column {
-                    [inner as usize, outer]
-                } else {
-                    [outer, inner as usize]
-                };
-                *matrix.get_mut(place)? += value;
-            }
-        }
-        Some(matrix)
-    };
-    Ok(fill())
+    Matrix::open(owner, name, shape)
 }

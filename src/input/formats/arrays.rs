@@ -1,7 +1,7 @@
 //! The named arrays of a NumPy or MATLAB file.
 
 use crate::error::{Result, quoted, refuse, require};
-use crate::input::grid::{Cells, check_size};
+use crate::input::typed_table::{Cells, Column};
 use ndarray::{Array2, ArrayD, IxDyn, ShapeBuilder};
 
 pub struct Named {
@@ -15,6 +15,8 @@ pub enum Content {
     Texts(Vec<String>),
     /// A MATLAB cell array, with a matrix for each trajectory.
     Matrices(Vec<Array2<f64>>),
+    /// A NumPy structured array.
+    Columns(Vec<Column>),
     /// What it is, and how to make it usable.
     Unusable(String),
 }
@@ -24,16 +26,6 @@ pub enum Content {
 pub enum Fastest {
     First,
     Last,
-}
-
-/// Before any value is read.
-pub fn check_shape(shape: &[usize]) -> Result<()> {
-    check_size(
-        1,
-        shape
-            .iter()
-            .fold(1, |count: usize, &length| count.saturating_mul(length)),
-    )
 }
 
 impl Content {
@@ -73,13 +65,22 @@ impl Content {
                 Some(Cells::Numbers(array.iter().copied().collect()))
             }
             Self::Texts(texts) => Some(Cells::Texts(texts.clone())),
+            // One for each trajectory.
+            Self::Matrices(vectors)
+                if vectors
+                    .iter()
+                    .all(|vector| vector.nrows().min(vector.ncols()) == 1) =>
+            {
+                Some(Cells::Numbers(vectors.iter().flatten().copied().collect()))
+            }
             _ => None,
         }
     }
 
-    fn is_table(&self) -> bool {
+    pub fn is_table(&self) -> bool {
         match self {
             Self::Numbers(array) => array.shape().iter().filter(|&&length| length > 1).count() > 1,
+            Self::Columns(_) => true,
             Self::Matrices(matrices) => matrices
                 .iter()
                 .all(|matrix| matrix.nrows() > 1 && matrix.ncols() > 1),
@@ -94,11 +95,17 @@ impl Named {
         self.name.rsplit('.').next().unwrap_or(&self.name)
     }
 
+    /// The names of those structures, with their closing dot.
+    pub fn scope(&self) -> &str {
+        &self.name[..self.name.len() - self.short_name().len()]
+    }
+
     fn description(&self) -> String {
         let content = match &self.content {
             Content::Numbers(array) => format!("{:?}", array.shape()),
             Content::Texts(texts) => format!("{} texts", texts.len()),
             Content::Matrices(matrices) => format!("{} matrices", matrices.len()),
+            Content::Columns(columns) => format!("{} fields", columns.len()),
             Content::Unusable(what) => what.clone(),
         };
         format!("{} ({content})", quoted(&self.name))

@@ -1,7 +1,9 @@
 //! Errors for files that their own reader cannot make sense of.
 
 use crate::error::{Error, Result};
+use std::cell::Cell;
 use std::panic::AssertUnwindSafe;
+use std::sync::Once;
 
 pub fn damaged<E: std::fmt::Display>(kind: &'static str) -> impl Fn(E) -> Error {
     move |cause| {
@@ -11,8 +13,32 @@ pub fn damaged<E: std::fmt::Display>(kind: &'static str) -> impl Fn(E) -> Error 
     }
 }
 
-/// The readers of binary formats may panic on damaged files.
+thread_local! {
+    static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// The readers of binary formats may panic on damaged files. That becomes an error, and is not printed.
 pub fn guarded<T>(kind: &'static str, read: impl FnOnce() -> Result<T>) -> Result<T> {
-    std::panic::catch_unwind(AssertUnwindSafe(read))
-        .unwrap_or_else(|_| Err(damaged(kind)("damaged")))
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let usual = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !IS_GUARDED.get() {
+                usual(panic);
+            }
+        }));
+    });
+    let was_guarded = IS_GUARDED.replace(true);
+    let outcome = std::panic::catch_unwind(AssertUnwindSafe(read));
+    IS_GUARDED.set(was_guarded);
+    outcome.unwrap_or_else(|_| Err(damaged(kind)("damaged")))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_panic_becomes_an_error() {
+        let error = super::guarded::<()>("test", || panic!("out of bounds")).unwrap_err();
+        assert!(error.to_string().contains("not a readable test file"));
+    }
 }

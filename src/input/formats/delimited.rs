@@ -1,7 +1,11 @@
 //! Delimited text as a grid: separators, comments and quotes.
 
 use crate::error::{Error, Result, require};
-use crate::input::grid::{Grid, Row, check_size};
+use crate::input::grid::{Grid, Row};
+use crate::input::record::Record;
+use crate::input::room::check_text;
+use crate::input::texts::Texts;
+use std::rc::Rc;
 
 fn comment(line: &str) -> Option<&str> {
     const SPREADSHEET_ERRORS: [&str; 5] = ["#N/A", "#DIV", "#NUM!", "#VALUE!", "#REF!"];
@@ -42,7 +46,7 @@ fn sniff_delimiter(text: &str) -> char {
         .unwrap_or(' ')
 }
 
-pub fn delimited(text: &str, delimiter: Option<char>, skip: usize) -> Result<Grid> {
+pub fn delimited(text: String, delimiter: Option<char>, skip: usize) -> Result<Grid> {
     let first = text.lines().next().unwrap_or("").trim_matches('"');
     let declared = first
         .strip_prefix("sep=")
@@ -54,9 +58,16 @@ pub fn delimited(text: &str, delimiter: Option<char>, skip: usize) -> Result<Gri
     let delimiter = delimiter
         .or(declared)
         .or(is_geo.then_some('\t').filter(|_| text.contains('\t')))
-        .unwrap_or_else(|| sniff_delimiter(text));
-    let mut body = String::with_capacity(text.len());
-    let mut lines = vec![];
+        .unwrap_or_else(|| sniff_delimiter(&text));
+    let height = count(&text, b'\n') + 1;
+    let marks = if delimiter == ' ' {
+        text.split_ascii_whitespace().count()
+    } else {
+        height + count(&text, delimiter as u8)
+    };
+    check_text(text.len(), height, marks)?;
+    let mut body = String::with_capacity(text.len() + 1);
+    let mut lines = Vec::with_capacity(height);
     let mut header = None;
     let mut started = false;
     for (index, line) in text
@@ -71,24 +82,32 @@ pub fn delimited(text: &str, delimiter: Option<char>, skip: usize) -> Result<Gri
             continue;
         }
         match comment(line) {
-            Some(inside) if !started => header = Some((index + 1, tidy(inside, delimiter))),
+            Some(inside) if !started => {
+                header = Some((index + 1, tidy(inside, delimiter).into_owned()))
+            }
             Some(_) => {}
             None => {
                 started |= !line.trim().is_empty();
                 body += &tidy(line, delimiter);
                 body.push('\n');
                 lines.push(index + 1);
-                check_size(lines.len(), 1)?;
             }
         }
     }
-    let cells = body.bytes().filter(|&byte| byte == delimiter as u8).count();
-    check_size(lines.len(), cells / lines.len().max(1))?;
+    drop(text);
     let mut grid = Grid::of(records(&body, delimiter, &lines)?);
+    require!(
+        !is_geo || grid.rows.len() > 1,
+        "it is a GEO series matrix with no table, as those of sequencing are; give the counts from the series' supplementary files"
+    );
     grid.commented_header =
         header.and_then(|(line, text)| records(&text, delimiter, &[line]).ok()?.pop());
     grid.titles = titles;
     Ok(grid)
+}
+
+fn count(text: &str, mark: u8) -> usize {
+    text.bytes().filter(|&byte| byte == mark).count()
 }
 
 fn tidy(line: &str, delimiter: char) -> std::borrow::Cow<'_, str> {
@@ -107,10 +126,13 @@ fn records(body: &str, delimiter: char, lines: &[usize]) -> Result<Vec<Row>> {
         .flexible(true)
         .delimiter(delimiter as u8)
         .from_reader(body.as_bytes());
-    let mut rows = Vec::new();
-    for record in reader.records() {
-        let cells =
-            record.map_err(|cause| Error::Input(format!("{cause}; save the file as CSV again")))?;
+    let mut store = Texts::with_capacity(body.len(), lines.len() + count(body, delimiter as u8));
+    let mut found = Vec::with_capacity(lines.len());
+    let mut cells = csv::StringRecord::new();
+    while reader
+        .read_record(&mut cells)
+        .map_err(|cause| Error::Input(format!("{cause}; save the file as CSV again")))?
+    {
         let (byte, line) = cells
             .position()
             .map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
@@ -124,11 +146,33 @@ fn records(body: &str, delimiter: char, lines: &[usize]) -> Result<Vec<Row>> {
             !cells.iter().any(runs_on),
             "line {line}: a quote is opened and not closed; close or remove it"
         );
-        rows.push(Row {
+        cells.iter().for_each(|cell| store.push(cell));
+        found.push(Found {
             line,
             after_blank: blanks > 0,
-            cells: crate::input::record::Record::Text(cells),
+            end: store.len(),
         });
     }
-    Ok(rows)
+    let store = Rc::new(store);
+    let mut start = 0;
+    let row = |Found {
+                   line,
+                   after_blank,
+                   end,
+               }| Row {
+        line,
+        after_blank,
+        cells: Record::Text {
+            store: Rc::clone(&store),
+            cells: std::mem::replace(&mut start, end)..end,
+        },
+    };
+    Ok(found.into_iter().map(row).collect())
+}
+
+/// A row whose cells end at some place of a store that is still growing.
+struct Found {
+    line: usize,
+    after_blank: bool,
+    end: u32,
 }

@@ -2,6 +2,7 @@
 
 use super::damage::damaged;
 use crate::error::{Result, refuse, require, some_of};
+use crate::input::room::check_file;
 use crate::input::text;
 use crate::limits;
 use std::io::Cursor;
@@ -178,6 +179,7 @@ pub fn archive_kind(bytes: &[u8]) -> Result<Archive> {
         "it is a SciPy sparse matrix; convert it with numpy.save(OUT, scipy.sparse.load_npz(FILE).toarray())"
     );
     if holds("workbook.xml") {
+        check_file(size)?;
         Ok(Archive::Workbook)
     } else if holds(".npy") {
         Ok(Archive::Arrays)

@@ -14,7 +14,7 @@ impl GivenTable {
                 columns,
                 subheadings,
             } => {
-                let mut grid = Grid::of_columns(columns)?;
+                let mut grid = Grid::of_columns(columns.clone())?;
                 let rows = subheadings.iter().map(|headings| Row::new(1, headings));
                 grid.rows.splice(1..1, rows);
                 Ok(grid)

@@ -3,11 +3,14 @@
 use super::damage::{damaged, guarded};
 use super::typed_cells::Meaning;
 use crate::error::{Error, Result, quoted, refuse, require};
-use crate::input::grid::{Cells, Column, Grid, check_size};
+use crate::input::grid::Grid;
+use crate::input::room::check_table;
+use crate::input::typed_table::{Cells, Column};
 use crate::input::{DataSettings, text};
 use crate::limits;
 use polars_arrow::array::Array;
 use polars_arrow::datatypes::Field;
+use polars_parquet::parquet::schema::types::{PrimitiveLogicalType, TimeUnit};
 use polars_parquet::read::{
     BasicDecompressor, FileMetadata, PageReader, column_iter_to_arrays, infer_schema, read_metadata,
 };
@@ -36,7 +39,7 @@ enum IndexLevel {
 }
 
 pub fn read(bytes: Vec<u8>, settings: &DataSettings) -> Result<Grid> {
-    Grid::of_columns(&guarded(KIND, || columns(bytes, settings))?)
+    Grid::of_columns(guarded(KIND, || columns(bytes, settings))?)
 }
 
 pub fn columns_of_file(path: &Path) -> Result<Vec<Column>> {
@@ -60,7 +63,8 @@ pub fn of_parts(folder: &Path, parts: &[PathBuf], settings: &DataSettings) -> Re
         let mut columns =
             guarded(KIND, || columns(bytes, settings)).map_err(|error| error.at(name.display()))?;
         add_partition_keys(&mut columns, name);
-        let grid = Grid::of_columns(&columns)?;
+        let width = columns.len();
+        let grid = Grid::of_columns(columns)?;
         let Some(whole) = &mut whole else {
             whole = Some(grid);
             continue;
@@ -74,21 +78,32 @@ pub fn of_parts(folder: &Path, parts: &[PathBuf], settings: &DataSettings) -> Re
             row.line = whole.rows.len() + 1;
             whole.rows.push(row);
         }
-        check_size(whole.rows.len(), columns.len())?;
+        check_table(whole.rows.len(), width)?;
     }
     whole.ok_or_else(|| Error::Input("it is a folder with no Parquet parts; give a file".into()))
+}
+
+/// Writers escape a folder's name as a URL's, and have a word of their own for no value.
+fn unescaped(name: &str) -> String {
+    if name == "__HIVE_DEFAULT_PARTITION__" {
+        return String::new();
+    }
+    percent_encoding::percent_decode_str(name)
+        .decode_utf8_lossy()
+        .into_owned()
 }
 
 fn add_partition_keys(columns: &mut Vec<Column>, part: &Path) {
     let height = columns.first().map_or(0, |column| column.cells.len());
     let folders = part.parent().into_iter().flatten();
     let keys = folders.filter_map(|folder| folder.to_str()?.split_once('='));
-    let new = keys.filter(|(key, _)| columns.iter().all(|column| column.heading != *key));
-    let new: Vec<Column> = new
-        .map(|(key, value)| Column {
-            heading: key.to_owned(),
-            cells: Cells::Texts(vec![value.to_owned(); height]),
-        })
+    let column = |(key, value)| Column {
+        heading: unescaped(key),
+        cells: Cells::Texts(vec![unescaped(value); height]),
+    };
+    let new: Vec<Column> = keys
+        .map(column)
+        .filter(|new| columns.iter().all(|column| column.heading != new.heading))
         .collect();
     let after_the_index = usize::from(
         columns
@@ -101,7 +116,7 @@ fn add_partition_keys(columns: &mut Vec<Column>, part: &Path) {
 fn columns(bytes: Vec<u8>, settings: &DataSettings) -> Result<Vec<Column>> {
     let metadata = read_metadata(&mut Cursor::new(&bytes)).map_err(damaged(KIND))?;
     let schema = infer_schema(&metadata).map_err(damaged(KIND))?;
-    check_size(metadata.num_rows, schema.len())?;
+    check_table(metadata.num_rows, schema.len())?;
     let file = MemSlice::from_vec(bytes);
     let wanted = schema.iter_values().filter(|field| {
         !settings
@@ -169,7 +184,7 @@ fn column(file: &MemSlice, metadata: &FileMetadata, field: &Field) -> Result<Col
             quoted(&heading)
         ))
     };
-    let (meaning, dtype) = Meaning::of(&field.dtype).ok_or_else(unusable)?;
+    let (mut meaning, dtype) = Meaning::of(&field.dtype).ok_or_else(unusable)?;
     let plain = Field::new(field.name.clone(), dtype, field.is_nullable);
     let mut arrays: Vec<Box<dyn Array>> = Vec::new();
     for group in &metadata.row_groups {
@@ -193,6 +208,15 @@ fn column(file: &MemSlice, metadata: &FileMetadata, field: &Field) -> Result<Col
             vec![],
         );
         let stored_type = &chunk.descriptor().descriptor.primitive_type;
+        // Parquet has no time of day in seconds, whatever Arrow's schema beside it says.
+        if let Some(PrimitiveLogicalType::Time { unit, .. }) = stored_type.logical_type {
+            let seconds_each = match unit {
+                TimeUnit::Milliseconds => 1e-3,
+                TimeUnit::Microseconds => 1e-6,
+                TimeUnit::Nanoseconds => 1e-9,
+            };
+            meaning = Meaning::Duration { seconds_each };
+        }
         let (decoded, _) =
             column_iter_to_arrays(vec![pages], vec![stored_type], plain.clone(), None)
                 .map_err(damaged(KIND))?;

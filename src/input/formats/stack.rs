@@ -1,86 +1,13 @@
 //! An array as a table, with the times, names and trajectories that lie beside it.
 
 use super::arrays::{Content, Named, take_values};
+use super::companions::Companions;
 use crate::data::numbered_names;
 use crate::error::{Result, quoted, refuse, require, some_of};
-use crate::input::grid::{Cells, Column, Grid};
+use crate::input::grid::Grid;
+use crate::input::typed_table::{Cells, Column};
 use crate::input::{DataSettings, Layout, headings};
 use ndarray::{Array2, ArrayD, Axis, Ix2, Ix3};
-
-const NAMES: &[&str] = &[
-    "names",
-    "columns",
-    "labels",
-    "channels",
-    "variables",
-    "genenames",
-    "nodenames",
-    "varnames",
-];
-
-/// The vectors that describe the samples and the nodes.
-#[derive(Default)]
-struct Companions {
-    time: Option<Column>,
-    trajectory: Option<Column>,
-    names: Option<Cells>,
-}
-
-impl Companions {
-    fn take(arrays: &mut Vec<Named>, settings: &DataSettings) -> Self {
-        let mut take = |usual: &str, given: Option<&String>, is_usual: &dyn Fn(&Named) -> bool| {
-            let is_wanted =
-                |array: &Named| given.map_or_else(|| is_usual(array), |given| *given == array.name);
-            let is_vector = |array: &Named| {
-                array
-                    .content
-                    .as_vector()
-                    .is_some_and(|cells| cells.len() > 1)
-            };
-            let found = arrays.remove(
-                arrays
-                    .iter()
-                    .position(|array| is_wanted(array) && is_vector(array))?,
-            );
-            Some(Column {
-                heading: given.map_or(usual.to_owned(), String::clone),
-                cells: found.content.as_vector()?,
-            })
-        };
-        let is_time = |array: &Named| {
-            let name = array.short_name();
-            headings::is_time_heading(name)
-                || headings::is_one_of(name, headings::MAYBE_TIME)
-                || ["tspan", "ts", "dates"].contains(&name)
-        };
-        let is_trajectory =
-            |array: &Named| headings::is_one_of(array.short_name(), headings::TRAJECTORY);
-        let is_names = |array: &Named| {
-            matches!(array.content, Content::Texts(_))
-                && (headings::is_one_of(array.short_name(), NAMES)
-                    || headings::is_node_heading(array.short_name()))
-        };
-        Self {
-            time: take("time", settings.time_column.as_ref(), &is_time),
-            trajectory: take(
-                "trajectory",
-                settings.trajectory_columns.iter().flatten().next(),
-                &is_trajectory,
-            ),
-            names: take("", None, &is_names).map(|column| column.cells),
-        }
-    }
-
-    fn times(&self) -> Option<usize> {
-        self.time.as_ref().map(|column| column.cells.len())
-    }
-
-    /// Whether an array with so many times and nodes agrees with them.
-    fn fit(&self, times: usize, nodes: usize) -> bool {
-        self.times().is_none_or(|count| count == times)
-            && self.names.as_ref().is_none_or(|names| names.len() == nodes)
-    }
-}
 
 pub fn grid(
     mut arrays: Vec<Named>,
@@ -98,8 +25,8 @@ pub fn array_grid(
     settings: &DataSettings,
     notes: &mut Vec<String>,
 ) -> Result<Grid> {
+    let companions = Companions::take(&mut arrays, &values, settings)?;
     let Named { name, content } = values;
-    let companions = Companions::take(&mut arrays, settings);
     if !arrays.is_empty() {
         let unused: Vec<&String> = arrays.iter().map(|array| &array.name).collect();
         notes.push(format!(
@@ -115,7 +42,6 @@ pub fn array_grid(
             "the array of shape {:?} is empty; give one with data",
             array.shape()
         ),
-        Content::Numbers(array) if array.ndim() == 2 && is_bare => return bare_grid(array),
         Content::Numbers(array) if array.ndim() == 3 => {
             layers(array, &companions, settings, !name.is_empty(), notes)?
         }
@@ -126,22 +52,22 @@ pub fn array_grid(
                     "the array has shape {shape:?}; give time x nodes, or trajectories x time x nodes"
                 )
             };
+            if is_bare {
+                return bare_grid(matrix);
+            }
             upright(vec![matrix], &companions, settings)
         }
         Content::Matrices(matrices) => upright(matrices, &companions, settings),
+        Content::Columns(columns) => return Grid::of_columns(columns),
         Content::Texts(_) => refuse!("the array holds text; save it with array.astype(float)"),
         Content::Unusable(what) => refuse!("the array holds {what}"),
     };
-    table(&trajectories, companions)
+    table(trajectories, companions)
 }
 
 /// With no header, so that it is read as the same numbers in a text file are.
-fn bare_grid(array: ArrayD<f64>) -> Result<Grid> {
-    let column = |values: ndarray::ArrayViewD<f64>| Column {
-        heading: String::new(),
-        cells: Cells::Numbers(values.iter().copied().collect()),
-    };
-    let mut grid = Grid::of_columns(&array.axis_iter(Axis(1)).map(column).collect::<Vec<_>>())?;
+fn bare_grid(matrix: Array2<f64>) -> Result<Grid> {
+    let mut grid = Grid::of_matrix(vec![], &[], matrix)?;
     grid.rows.remove(0);
     for row in &mut grid.rows {
         row.line -= 1;
@@ -156,19 +82,25 @@ fn upright(
     companions: &Companions,
     settings: &DataSettings,
 ) -> Vec<Array2<f64>> {
-    let is_possible = |matrices: &[Array2<f64>]| {
-        matrices.iter().all(|matrix| {
-            matrix.ncols() == matrices[0].ncols() && companions.fit(matrix.nrows(), matrix.ncols())
-        })
+    let is_possible = |[times, nodes]: [usize; 2]| {
+        let lengths: Vec<usize> = matrices
+            .iter()
+            .map(|matrix| matrix.len_of(Axis(times)))
+            .collect();
+        let width = matrices
+            .first()
+            .map_or(0, |matrix| matrix.len_of(Axis(nodes)));
+        matrices
+            .iter()
+            .all(|matrix| matrix.len_of(Axis(nodes)) == width)
+            && companions.fit(&lengths, width)
     };
-    let turned: Vec<Array2<f64>> = matrices
-        .iter()
-        .map(|matrix| matrix.t().to_owned())
-        .collect();
-    match settings.layout {
-        Layout::Rows => turned,
-        Layout::Auto if !is_possible(&matrices) && is_possible(&turned) => turned,
-        _ => matrices,
+    let is_turned = settings.layout == Layout::Rows
+        || (settings.layout == Layout::Auto && !is_possible([0, 1]) && is_possible([1, 0]));
+    if is_turned {
+        matrices.into_iter().map(Array2::reversed_axes).collect()
+    } else {
+        matrices
     }
 }
 
@@ -195,7 +127,7 @@ fn layers(
     }..];
     let agreeing = orders
         .iter()
-        .find(|([_, time, nodes], _)| companions.fit(shape[*time], shape[*nodes]));
+        .find(|([_, time, nodes], _)| companions.fit(&[shape[*time]], shape[*nodes]));
     let (axes, order) = agreeing.unwrap_or(&orders[0]);
     if may_differ {
         notes.push(format!("the array of shape {shape:?} was taken as {order}; if it is not, save its times and names beside it"));
@@ -207,11 +139,13 @@ fn layers(
     Ok(stack.outer_iter().map(|layer| layer.to_owned()).collect())
 }
 
-fn table(trajectories: &[Array2<f64>], companions: Companions) -> Result<Grid> {
+fn table(mut trajectories: Vec<Array2<f64>>, companions: Companions) -> Result<Grid> {
     let nodes = trajectories.first().map_or(0, Array2::ncols);
-    for matrix in trajectories {
+    let lengths: Vec<usize> = trajectories.iter().map(Array2::nrows).collect();
+    let fits = companions.fit(&lengths, nodes);
+    for matrix in &trajectories {
         require!(
-            matrix.ncols() == nodes && companions.fit(matrix.nrows(), nodes),
+            matrix.ncols() == nodes && fits,
             "an array of shape {:?} does not agree with the others, or with the times and names beside it; save one time for \
              each row and one name for each column, or set data.time_column = \"\"",
             matrix.shape()
@@ -220,7 +154,7 @@ fn table(trajectories: &[Array2<f64>], companions: Companions) -> Result<Grid> {
     let mut columns = Vec::new();
     if trajectories.len() > 1 {
         let numbers = (1..)
-            .zip(trajectories)
+            .zip(&trajectories)
             .flat_map(|(number, matrix)| vec![f64::from(number); matrix.nrows()]);
         columns.push(Column {
             heading: "trajectory".into(),
@@ -230,9 +164,8 @@ fn table(trajectories: &[Array2<f64>], companions: Companions) -> Result<Grid> {
         columns.extend(companions.trajectory);
     }
     if let Some(Column { heading, cells }) = companions.time {
-        let texts = trajectories
-            .iter()
-            .flat_map(|_| (0..cells.len()).map(|row| cells.text(row).into_owned()));
+        let texts =
+            (0..lengths.iter().sum()).map(|row: usize| cells.text(row % cells.len()).into_owned());
         columns.push(Column {
             heading,
             cells: Cells::Texts(texts.collect()),
@@ -244,20 +177,17 @@ fn table(trajectories: &[Array2<f64>], companions: Companions) -> Result<Grid> {
         Some(Cells::Texts(names)) => names,
         _ => numbered_names(nodes),
     };
-    for (node, heading) in names.into_iter().enumerate() {
-        let values = trajectories
-            .iter()
-            .flat_map(|matrix| matrix.column(node).to_vec());
-        columns.push(Column {
-            heading,
-            cells: Cells::Numbers(values.collect()),
-        });
-    }
-    let has_own_times = columns[annotations.unwrap_or(0)..]
+    let has_own_times = names
         .iter()
-        .any(|column| headings::is_one_of(&column.heading, headings::TIME));
+        .any(|name| headings::is_one_of(name, headings::TIME));
+    let matrix = if trajectories.len() == 1 {
+        trajectories.remove(0)
+    } else {
+        let views: Vec<_> = trajectories.iter().map(Array2::view).collect();
+        ndarray::concatenate(Axis(0), &views).unwrap_or_default()
+    };
     Ok(Grid {
         annotations: annotations.filter(|_| !has_own_times),
-        ..Grid::of_columns(&columns)?
+        ..Grid::of_matrix(columns, &names, matrix)?
     })
 }

@@ -1,7 +1,7 @@
 //! The cells of one typed column. Times become the text that a CSV would hold.
 
-use crate::input::grid::Cells;
 use crate::input::time::dates::{DAY, date_text, duration_text, month_text};
+use crate::input::typed_table::Cells;
 use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::datatypes::{ArrowDataType, TimeUnit};
 use polars_arrow::types::NativeType;
@@ -75,6 +75,22 @@ impl Meaning {
             "us" => date(1e-6),
             "ns" => date(1e-9),
             _ => Self::Number,
+        }
+    }
+
+    /// With its counts in a unit that is so many times longer.
+    pub fn times(self, multiple: u32) -> Self {
+        match self {
+            Self::Date { seconds_each } => Self::Date {
+                seconds_each: seconds_each * f64::from(multiple),
+            },
+            Self::Duration { seconds_each } => Self::Duration {
+                seconds_each: seconds_each * f64::from(multiple),
+            },
+            Self::Months { each } => Self::Months {
+                each: each * i64::from(multiple),
+            },
+            other => other,
         }
     }
 

@@ -2,8 +2,9 @@
 
 use super::damage::{damaged, guarded};
 use crate::error::{Result, require, some_of};
-use crate::input::grid::{Grid, Row, check_size};
+use crate::input::grid::{Grid, Row};
 use crate::input::number;
+use crate::input::room::check_table;
 use crate::input::time::dates::{DAY, duration_text};
 use calamine::{DataRef, Dimensions, ExcelDateTime, Reader, SheetType, Xlsx};
 use std::collections::{BTreeMap, BTreeSet};
@@ -131,7 +132,7 @@ fn texts(book: &mut Book, name: &str) -> Result<Texts> {
             DataRef::Error(error) => error.to_string(),
         };
         width = width.max(column + 1);
-        check_size(texts.len() + 1, width)?;
+        check_table(texts.len() + 1, width)?;
         let cells = texts.entry(row).or_default();
         cells.resize(cells.len().max(column + 1), String::new());
         cells[column] = text;

@@ -1,13 +1,16 @@
 //! A column for each node, and a row for each sample.
 
+use super::sample_sheet::{self, Sheet};
 use super::samples::{Samples, held, labels};
 use crate::data::numbered_names;
 use crate::error::{Result, quoted, refuse, require};
 use crate::input::columns::Columns;
+use crate::input::room::check_samples;
 use crate::input::table::Table;
 use crate::input::{DataSettings, Layout, time};
-use ndarray::Array2;
+use ndarray::{ArcArray2, Array2, Axis};
 use std::collections::HashMap;
+use std::path::Path;
 
 pub fn read(
     table: &Table,
@@ -41,10 +44,7 @@ pub fn read(
             );
         }
     }
-    let mut values = Array2::zeros((table.rows.len(), columns.rest.len()));
-    for ((row, node), value) in values.indexed_iter_mut() {
-        *value = table.value(&table.rows[row], columns.rest[node])?;
-    }
+    let values = values(table, columns, notes)?;
     let mut names: Vec<String> = columns
         .rest
         .iter()
@@ -83,6 +83,72 @@ pub fn read(
         places: table.rows.iter().map(|row| row.line).collect(),
         after_blank: table.rows.iter().map(|row| row.after_blank).collect(),
         values,
+        is_by_month: false,
+    })
+}
+
+fn values(table: &Table, columns: &Columns, notes: &mut Vec<String>) -> Result<ArcArray2<f64>> {
+    if let Some(matrix) = table.matrix_of(&columns.rest) {
+        return Ok(matrix);
+    }
+    check_samples(table.rows.len(), columns.rest.len())?;
+    let switches: Vec<_> = columns
+        .rest
+        .iter()
+        .map(|column| columns.switches.get(column))
+        .collect();
+    let named = switches.iter().zip(&columns.rest);
+    notes.extend(
+        named.filter_map(|(switch, &column)| Some(switch.as_ref()?.note(&table.header[column]))),
+    );
+    let mut values = Array2::zeros((table.rows.len(), columns.rest.len()));
+    for ((row, node), value) in values.indexed_iter_mut() {
+        let (row, column) = (&table.rows[row], columns.rest[node]);
+        *value = match switches[node] {
+            Some(switch) => switch.value(row.cell(column)),
+            None => table.value(row, column)?,
+        };
+    }
+    Ok(values.into_shared())
+}
+
+/// Of a table whose first column names the samples, which a `sheet` gives their times.
+pub fn read_by_sheet(
+    table: &Table,
+    sheet: &Path,
+    settings: &DataSettings,
+    notes: &mut Vec<String>,
+) -> Result<Samples> {
+    let untimed = DataSettings {
+        time_column: Some(String::new()),
+        trajectory_columns: Some(vec![]),
+        forced_column: Some(String::new()),
+        ..settings.clone()
+    };
+    let columns = Columns::of(table, &untimed, notes)?;
+    let Sheet {
+        moments,
+        held,
+        samples,
+    } = sample_sheet::read(sheet, &Vec::from_iter(table.column(0)), settings, notes)?;
+    check_samples(samples.len(), columns.rest.len())?;
+    Ok(Samples {
+        layout: Layout::Columns,
+        names: columns
+            .rest
+            .iter()
+            .map(|&column| table.header[column].clone())
+            .collect(),
+        held,
+        times: Some(moments.iter().map(|moment| moment.time).collect()),
+        dating: moments.iter().find_map(|moment| moment.dating),
+        labels: moments.into_iter().map(|moment| moment.label).collect(),
+        places: samples.iter().map(|&row| table.rows[row].line).collect(),
+        after_blank: vec![false; samples.len()],
+        values: values(table, &columns, notes)?
+            .select(Axis(0), &samples)
+            .into_shared(),
+        is_by_month: false,
     })
 }
 

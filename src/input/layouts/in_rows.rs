@@ -4,6 +4,7 @@ use super::sample_times::{self, Timed};
 use super::samples::Samples;
 use crate::data::numbered_names;
 use crate::error::{Result, quoted, refuse, require, some_of};
+use crate::input::room::check_samples;
 use crate::input::table::Table;
 use crate::input::{DataSettings, Layout, columns, headings, names, time};
 use ndarray::Array2;
@@ -65,6 +66,7 @@ pub fn read(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> 
         moments,
         used_lines,
         held,
+        columns,
     } = sample_times::find(table, &columns, settings, notes)?;
     if settings.layout == Layout::Auto
         && settings.sample_sheet.is_none()
@@ -78,6 +80,7 @@ pub fn read(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> 
         .iter()
         .filter(|row| !used_lines.contains(&row.line))
         .collect();
+    check_samples(columns.len(), rows.len())?;
     let mut names = numbered_names(rows.len());
     let mut values = Array2::zeros((columns.len(), rows.len()));
     let mut seen = HashMap::new();
@@ -113,6 +116,7 @@ pub fn read(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> 
         dating,
         places: columns.iter().map(|column| column + 1).collect(),
         after_blank: vec![false; columns.len()],
-        values,
+        values: values.into_shared(),
+        is_by_month: false,
     })
 }

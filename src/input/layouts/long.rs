@@ -3,7 +3,7 @@
 use super::samples::{Samples, held, labels};
 use crate::error::{Result, quoted, refuse};
 use crate::input::columns::{Columns, LongColumns};
-use crate::input::grid::check_size;
+use crate::input::room::check_samples;
 use crate::input::table::Table;
 use crate::input::time::Times;
 use crate::input::{DataSettings, Layout, names};
@@ -36,47 +36,58 @@ pub fn read(
         dating,
     } = time.times(table, settings, notes)?;
     let mut names = vec![];
-    let mut labels = vec![];
-    let mut times = vec![];
-    let mut places = vec![];
     let mut nodes = HashMap::new();
-    let mut samples = HashMap::new();
-    let mut repeats = HashMap::new();
-    let mut cells = vec![];
-    for ((row, label), time) in table.rows.iter().zip(&row_labels).zip(row_times) {
-        let node = *nodes.entry(row.cell(node)).or_insert_with_key(|name| {
+    for name in table.column(node) {
+        nodes.entry(name).or_insert_with(|| {
             names.push(names::clean(name));
             names.len() - 1
         });
-        let repeat = repeats
-            .entry((label, time.to_bits(), node))
-            .and_modify(|count| *count += 1)
-            .or_insert(0usize);
-        let sample = *samples
-            .entry((label, time.to_bits(), *repeat))
-            .or_insert_with(|| {
-                labels.push(label.clone());
-                times.push(time);
-                places.push(row.line);
-                times.len() - 1
-            });
-        cells.push(([sample, node], table.value(row, value)?));
     }
-    check_size(times.len(), names.len())?;
-    let mut values = Array2::from_elem((times.len(), names.len()), f64::NAN);
-    for (place, value) in cells {
-        values[place] = value;
+    let width = names.len();
+    // For each label and time, its replicates.
+    let mut samples = HashMap::<_, Vec<usize>>::new();
+    let keys = || {
+        row_labels
+            .iter()
+            .zip(row_times.iter().map(|time| time.to_bits()))
+    };
+    for key in keys() {
+        samples.entry(key).or_default();
     }
-    let after_blank = vec![false; times.len()];
+    check_samples(samples.len(), width)?;
+    let mut values = Vec::with_capacity(samples.len() * width);
+    let mut is_given = Vec::with_capacity(values.capacity());
+    // The first row of each sample.
+    let mut firsts = vec![];
+    for (place, (row, key)) in table.rows.iter().zip(keys()).enumerate() {
+        let node = nodes[row.cell(node)];
+        let replicates = samples.entry(key).or_default();
+        let free = replicates.partition_point(|sample| is_given[sample * width + node]);
+        if free == replicates.len() {
+            if values.len() == values.capacity() {
+                check_samples(2 * firsts.len(), width)?;
+            }
+            replicates.push(firsts.len());
+            firsts.push(place);
+            values.resize(firsts.len() * width, f64::NAN);
+            is_given.resize(values.len(), false);
+        }
+        let cell = replicates[free] * width + node;
+        values[cell] = table.value(row, value)?;
+        is_given[cell] = true;
+    }
     Ok(Samples {
         layout: Layout::Long,
         names,
         held: held(table, columns, &row_labels),
-        labels,
-        times: Some(times),
+        labels: firsts.iter().map(|&row| row_labels[row].clone()).collect(),
+        times: Some(firsts.iter().map(|&row| row_times[row]).collect()),
         dating,
-        places,
-        after_blank,
-        values,
+        places: firsts.iter().map(|&row| table.rows[row].line).collect(),
+        after_blank: vec![false; firsts.len()],
+        values: Array2::from_shape_vec((firsts.len(), width), values)
+            .map_err(crate::Error::failed)?
+            .into_shared(),
+        is_by_month: false,
     })
 }

@@ -1,12 +1,15 @@
-//! Telling the three arrangements of a table apart. Each is read into the same list of samples.
+//! Telling the arrangements of a table apart. Each is read into the same list of samples.
 
+mod by_month;
 mod in_columns;
 mod in_rows;
 mod long;
+mod pseudotime;
 mod sample_sheet;
 mod sample_times;
 mod samples;
 
+pub use by_month::side_by_side;
 pub use samples::Samples;
 
 use super::columns::{self, Columns, LongColumns};
@@ -16,10 +19,20 @@ use crate::error::{Result, refuse, some_of};
 
 pub fn samples(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Samples> {
     if table.annotations.is_some() {
+        if let Some(sheet) = settings
+            .sample_sheet
+            .as_ref()
+            .filter(|_| table.header[0].is_empty())
+        {
+            return in_columns::read_by_sheet(table, sheet, settings, notes);
+        }
         let columns = Columns::of(table, settings, notes)?;
         return in_columns::read(table, &columns, settings, notes);
     }
     let is_open = settings.layout == Layout::Auto;
+    if let Some(months) = by_month::Months::find(table, settings).filter(|_| is_open) {
+        return months.read(table, notes);
+    }
     if settings.layout == Layout::Rows
         || settings.sample_sheet.is_some()
         || (is_open && has_times_across(table, settings))
@@ -40,7 +53,7 @@ pub fn samples(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) 
     }
     notes.append(&mut column_notes);
     if long_columns.is_some() || (settings.layout != Layout::Long && !has_row_names) {
-        columns.drop_remarks(table, long_columns, notes);
+        columns.drop_remarks(table, long_columns, settings, notes);
     }
     match (settings.layout, long_columns, &columns.rest[..]) {
         (_, Some(long_columns), _) => long::read(table, &columns, long_columns, settings, notes),
@@ -99,7 +112,8 @@ fn has_row_names(table: &Table, columns: &Columns) -> bool {
     let is_named = |column: usize| {
         let are_identifiers = headings::is_identifier_heading(&table.header[column])
             && columns::is_whole(table, column);
-        table.is_text(column) || (are_identifiers && columns::distinct(table, column))
+        (table.is_text(column) && !columns.switches.contains_key(&column))
+            || (are_identifiers && columns::distinct(table, column))
     };
     columns.time.is_none()
         && (first.is_some_and(is_named) || in_rows::name_column(table) == Some(1))

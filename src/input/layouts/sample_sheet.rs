@@ -1,11 +1,13 @@
 //! Tables that give each sample's time and trajectory.
 
+use super::pseudotime;
 use super::samples::{held, labels};
 use crate::error::{Result, quoted, refuse, require};
 use crate::input::columns::Columns;
-use crate::input::grid::{Cells, Column, Grid};
+use crate::input::grid::Grid;
 use crate::input::table::Table;
 use crate::input::time::Moment;
+use crate::input::typed_table::{Cells, Column};
 use crate::input::{DataSettings, Layout, formats, names};
 use std::collections::HashMap;
 use std::path::Path;
@@ -13,6 +15,8 @@ use std::path::Path;
 #[derive(Default)]
 pub struct Sheet {
     pub moments: Vec<Moment>,
+    /// The place of each moment's sample.
+    pub samples: Vec<usize>,
     /// As in [`super::Samples`].
     pub held: HashMap<String, Vec<String>>,
 }
@@ -44,6 +48,7 @@ fn moments(
     Ok(Sheet {
         held: held(sheet, columns, &labels),
         moments: times.labelled(labels),
+        samples: (0..sheet.rows.len()).collect(),
     })
 }
 
@@ -62,10 +67,9 @@ pub fn read(
             ..Table::new(grid, &settings, notes)?
         };
         let columns = Columns::of(&sheet, &settings, notes)?;
-        let Sheet { moments, held } = moments(&sheet, &columns, &settings, notes)?;
         let name_column = columns.index.or(columns.rest.first().copied()).unwrap_or(0);
         let mut by_name = HashMap::new();
-        for (row, moment) in sheet.rows.iter().zip(moments) {
+        for (place, row) in sheet.rows.iter().enumerate() {
             let name = names::clean(row.cell(name_column));
             require!(
                 !by_name.contains_key(&name),
@@ -73,18 +77,35 @@ pub fn read(
                 row.line,
                 quoted(&name)
             );
-            by_name.insert(name, moment);
+            by_name.insert(name, place);
         }
         let find = |name: &&str| match by_name.get(*name) {
-            Some(moment) => Ok(moment.clone()),
+            Some(&place) => Ok(place),
             None => refuse!(
                 "it lacks the sample {}; add it, or list it in data.ignore",
                 quoted(name)
             ),
         };
+        let rows: Vec<usize> = samples.iter().map(find).collect::<Result<_>>()?;
+        let branches = pseudotime::branches(&sheet, &columns);
+        if !branches.is_empty() {
+            let (samples, moments) = pseudotime::along(&sheet, &branches, &rows, notes)?
+                .into_iter()
+                .unzip();
+            return Ok(Sheet {
+                moments,
+                samples,
+                held: HashMap::new(),
+            });
+        }
+        let of_rows = moments(&sheet, &columns, &settings, notes)?;
         Ok(Sheet {
-            moments: samples.iter().map(find).collect::<Result<_>>()?,
-            held,
+            moments: rows
+                .iter()
+                .map(|&row| of_rows.moments[row].clone())
+                .collect(),
+            samples: (0..rows.len()).collect(),
+            held: of_rows.held,
         })
     };
     read().map_err(|error| error.at(format_args!("sample sheet {}", path.display())))
@@ -103,9 +124,9 @@ pub fn of_rows(
         cells: Cells::Texts(cells),
     };
     let columns: Vec<Column> = described.into_iter().map(column).collect();
-    let sheet = Table::new(Grid::of_columns(&columns)?, &settings, notes)?;
+    let sheet = Table::new(Grid::of_columns(columns)?, &settings, notes)?;
     require!(
-        sheet.rows.len() == samples,
+        sheet.rows.iter().filter(|row| row.width() > 0).count() == samples,
         "a sample has no time; give it one, or list it in data.ignore"
     );
     let columns = Columns::of(&sheet, &settings, notes)?;

@@ -15,6 +15,8 @@ pub struct Timed {
     /// The rows that describe the samples, and so are no nodes.
     pub used_lines: Vec<usize>,
     pub held: HashMap<String, Vec<String>>,
+    /// Of each moment.
+    pub columns: Vec<usize>,
 }
 
 /// `columns` are those of the samples.
@@ -44,9 +46,15 @@ pub fn find(
         .collect();
     let levels: Vec<&Row> = table.levels.iter().chain(describing).collect();
     let mut held = HashMap::new();
+    let mut timed = columns.to_vec();
     let moments = if let Some(path) = &settings.sample_sheet {
         let sheet = sample_sheet::read(path, &headings, settings, notes)?;
         held = sheet.held;
+        timed = sheet
+            .samples
+            .iter()
+            .map(|&sample| columns[sample])
+            .collect();
         Some(sheet.moments)
     } else if levels.iter().any(|row| stacked::is_time_level(row)) {
         Some(from_levels(&levels, columns, settings, notes)?)
@@ -63,6 +71,7 @@ pub fn find(
         moments,
         used_lines,
         held,
+        columns: timed,
     })
 }
 
@@ -135,7 +144,7 @@ fn from_headings(
         let column = TimeColumn {
             cells: names().map(|text| Cell { line: 1, text }).collect(),
             mark: table.mark,
-            is_named_date: false,
+            heading: "",
         };
         let times = column.times(settings, notes)?;
         return Ok(Some(times.labelled(std::iter::repeat(String::new()))));
@@ -162,6 +171,19 @@ fn from_headings(
             "its headings repeat, so they are not one series; give each sample a name of its own, and its time in data.sample_sheet"
         );
         return Ok(None);
+    }
+    if let Some(titles) = &table.titles
+        && let Err(title) = time::from_names(
+            columns.iter().map(|&column| titles.cell(column)),
+            &mut vec![],
+        )
+    {
+        refuse!(
+            "line {}: the title {} holds no time such as t0 or 2h, nor does the heading {}; give each sample's time and replicate in data.sample_sheet",
+            titles.line,
+            quoted(title),
+            quoted(untimed)
+        );
     }
     let others: Vec<&str> = names().filter(|name| !time::holds_a_time(name)).collect();
     require!(

@@ -6,7 +6,7 @@ use crate::input::columns::Columns;
 use crate::input::grid::Row;
 use crate::input::table::Table;
 use crate::input::{Layout, names};
-use ndarray::Array2;
+use ndarray::{ArcArray2, Axis};
 use std::collections::HashMap;
 
 pub struct Samples {
@@ -22,7 +22,19 @@ pub struct Samples {
     pub places: Vec<usize>,
     pub after_blank: Vec<bool>,
     /// Sample by node.
-    pub values: Array2<f64>,
+    pub values: ArcArray2<f64>,
+    /// Whether the table had a column for each month, and so holds one series or a few.
+    pub is_by_month: bool,
+}
+
+impl Samples {
+    /// Only the nodes at these places.
+    pub fn keep(&mut self, nodes: &[usize]) {
+        if nodes.len() < self.names.len() {
+            self.names = nodes.iter().map(|&node| self.names[node].clone()).collect();
+            self.values = self.values.select(Axis(1), nodes).into_shared();
+        }
+    }
 }
 
 /// The held nodes of each label.

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 pub use crate::data::DAY;
 
-pub const DATES: [&str; 9] = [
+pub const DATES: [&str; 11] = [
     "%Y-%m-%d",
     "%d.%m.%Y",
     "%d/%m/%Y",
@@ -16,6 +16,8 @@ pub const DATES: [&str; 9] = [
     "%d %B %Y",
     "%B %d, %Y",
     "%d-%m-%Y",
+    "%G-W%V-%u",
+    "%Y-%j",
 ];
 
 fn since_1970(moment: NaiveDateTime) -> f64 {
@@ -45,6 +47,17 @@ fn moment(cell: &str, format: &str) -> Option<f64> {
 
 /// Under a user's pattern, which may leave out the day, or the whole date.
 pub fn formatted(cell: &str, format: &str) -> Option<f64> {
+    // A stopwatch's first field has no upper limit.
+    let scale = match format {
+        "%H:%M" => Some(1.0),
+        "%M:%S" | "%M:%S%.f" => Some(1.0 / 60.0),
+        _ => None,
+    };
+    if let Some(scale) = scale {
+        return stopwatch(cell)
+            .filter(|_| cell.matches(':').count() == 1)
+            .map(|seconds| scale * seconds);
+    }
     let completed =
         |text: &str, fields: &str| moment(&format!("{cell} {text}"), &format!("{format} {fields}"));
     completed("0", "%M")
@@ -58,9 +71,35 @@ pub fn formatted(cell: &str, format: &str) -> Option<f64> {
         })
 }
 
-/// A date in one of [`DATES`], with or without a time of day.
+/// Those whose year has two digits and comes first, as in `24-01-13`.
+pub const SHORT_YEAR_FIRST: [&str; 2] = ["%y-%m-%d", "%y/%m/%d"];
+
+fn without_utc(cell: &str) -> &str {
+    ["Z", "UTC", "GMT"]
+        .iter()
+        .find_map(|zone| cell.strip_suffix(zone))
+        .map_or(cell, str::trim_end)
+}
+
+/// A date in one of [`DATES`] or [`SHORT_YEAR_FIRST`], with or without a time of day.
 pub fn dated(cell: &str, date: &str) -> Option<f64> {
-    const CLOCKS: [&str; 9] = [
+    let cell = without_utc(cell);
+    for end_of_the_day in [" 24:00", "T24:00", " 24:00:00", "T24:00:00"] {
+        if let Some(day) = cell.strip_suffix(end_of_the_day) {
+            return Some(dated(day, date)? + DAY);
+        }
+    }
+    // ISO 8601 allows a comma before the fraction of a second, and an hour alone.
+    let cell = &match cell.rsplit_once([',', 'T']) {
+        Some((start, digits))
+            if digits.bytes().all(|byte| byte.is_ascii_digit()) && start.contains(':') =>
+        {
+            format!("{start}.{digits}")
+        }
+        Some((_, hour)) if hour.len() == 2 && cell.contains('T') => format!("{cell}:00"),
+        _ => cell.to_owned(),
+    };
+    const CLOCKS: [&str; 12] = [
         "",
         " %H:%M:%S%.f",
         "T%H:%M:%S%.f",
@@ -68,11 +107,23 @@ pub fn dated(cell: &str, date: &str) -> Option<f64> {
         "T%H:%M",
         "T%H:%M:%S%.f%#z",
         " %H:%M:%S%.f%#z",
+        " %H:%M:%S%.f %#z",
+        "T%H:%M%#z",
+        " %H:%M%#z",
         " %I:%M:%S %p",
         " %I:%M %p",
     ];
     // chrono takes any number for %Y, so 01-02-2024 would pass as the year 1.
     const YEAR_1000: f64 = -3.06e10;
+    // It would also take the month of 2020-01 for a day of the year.
+    if date == "%Y-%j"
+        && cell
+            .split(['T', ' '])
+            .next()
+            .is_none_or(|day| day.len() != 8)
+    {
+        return None;
+    }
     let short_year = date.replace("%Y", "%y");
     let read = |date: &str| {
         CLOCKS
@@ -101,8 +152,30 @@ fn stopwatch(cell: &str) -> Option<f64> {
     ((2..=3).contains(&parts.len()) && seconds.is_finite()).then_some(sign * seconds)
 }
 
-/// A time of day or a duration: `9:30`, `9:30:00 AM`, `36:00:00`, or pandas' `1 days 12:00:00`.
+/// What follows the `P` of `P1DT2H30M`. It must have the `T`, since `P1D` may be a name.
+fn iso_duration(parts: &str) -> Option<f64> {
+    let (days, clock) = parts
+        .split_once('T')
+        .filter(|(_, clock)| !clock.is_empty())?;
+    let mut seconds = 0.0;
+    for part in days
+        .split_inclusive('D')
+        .chain(clock.split_inclusive(['H', 'M', 'S']))
+    {
+        let units = [('D', DAY), ('H', 3600.0), ('M', 60.0), ('S', 1.0)];
+        let (count, each) = units
+            .iter()
+            .find_map(|&(letter, each)| Some((part.strip_suffix(letter)?, each)))?;
+        seconds += count.parse::<f64>().ok()? * each;
+    }
+    seconds.is_finite().then_some(seconds)
+}
+
+/// A time of day or a duration: `9:30`, `9:30:00 AM`, `36:00:00`, `PT1H30M`, or pandas' `1 days 12:00:00`.
 pub fn clock(cell: &str) -> Option<f64> {
+    if let Some(parts) = cell.strip_prefix('P') {
+        return iso_duration(parts);
+    }
     if let Some((days, rest)) = cell.split_once(" day") {
         let rest = rest.trim_start_matches(['s', ',', ' ', '+']);
         let within = if rest.is_empty() {
@@ -158,6 +231,21 @@ pub fn period(cell: &str) -> Option<f64> {
     of_day(year, month, 1)
 }
 
+/// A month as Excel writes it: `Jan-20`.
+pub fn short_month(cell: &str) -> Option<f64> {
+    /// Later years are of the last century.
+    const LATEST: i32 = 45;
+    let (name, year) = cell
+        .split_once(['-', ' '])
+        .filter(|(_, year)| year.len() == 2)?;
+    let year = i32::from(year.parse::<u8>().ok()?);
+    of_day(
+        year + if year <= LATEST { 2000 } else { 1900 },
+        month_number(name)?,
+        1,
+    )
+}
+
 /// Its Monday, by the ISO calendar.
 pub fn of_week(year: i32, week: u32) -> Option<f64> {
     NaiveDate::from_isoywd_opt(year, week, chrono::Weekday::Mon).map(midnight)
@@ -166,7 +254,17 @@ pub fn of_week(year: i32, week: u32) -> Option<f64> {
 /// `199001`, `20200131`, or that with hours, minutes and seconds. Seconds since 1970 have ten digits too,
 /// and stay clear of these years until 2030.
 pub fn compact(cell: &str) -> Option<f64> {
-    let cell = cell.strip_suffix(".0").unwrap_or(cell);
+    if let Some((day, _)) = cell
+        .split_once('T')
+        .filter(|(_, clock)| clock.contains(['+', '-', '.']))
+    {
+        let zoned = ["%Y%m%dT%H%M%S%.f%#z", "%Y%m%dT%H%M%#z", "%Y%m%dT%H%M%S%.f"];
+        return zoned
+            .iter()
+            .find_map(|format| moment(without_utc(cell), format))
+            .filter(|_| day.len() == 8);
+    }
+    let cell = without_utc(cell.strip_suffix(".0").unwrap_or(cell));
     let (date, time) = cell.split_at_checked(cell.len().min(8))?;
     let digits = format!(
         "{date}{}",
@@ -197,13 +295,25 @@ pub fn compact(cell: &str) -> Option<f64> {
 
 /// Whether text that is no number is a date, a time of day or a duration.
 pub fn is_date(cell: &str) -> bool {
+    if cell.parse::<f64>().is_ok() {
+        return false;
+    }
     let may_be_a_day = cell.starts_with(|c: char| c.is_ascii_digit()) || cell.contains(", ");
     let is_day = || {
-        DATES.iter().any(|date| dated(cell, date).is_some())
+        DATES
+            .iter()
+            .chain(&SHORT_YEAR_FIRST)
+            .any(|date| dated(cell, date).is_some())
             || (cell.contains(['T', ':']) && compact(cell).is_some())
     };
-    let is_clock = || (cell.contains(':') || cell.ends_with(" days")) && clock(cell).is_some();
-    is_clock() || period(cell).is_some() || (may_be_a_day && is_day())
+    let is_clock = || {
+        (cell.contains(':') || cell.ends_with(" days") || cell.starts_with('P'))
+            && clock(cell).is_some()
+    };
+    is_clock()
+        || period(cell).is_some()
+        || short_month(cell).is_some()
+        || (may_be_a_day && is_day())
 }
 
 /// As pandas writes it, for formats that store a count.

@@ -46,8 +46,7 @@ impl Times {
 pub struct TimeColumn<'a> {
     pub cells: Vec<Cell<'a>>,
     pub mark: Decimal,
-    /// Whether its heading calls it a date, so that six digits may be a year, a month and a day.
-    pub is_named_date: bool,
+    pub heading: &'a str,
 }
 
 /// Whether all are dates written as bare digits. Counts may pass for that, but they do not mostly rise.
@@ -62,6 +61,9 @@ pub fn are_compact_dates<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
 
 /// Dates as seconds, in even months where they are whole months apart.
 pub fn on_the_calendar(dates: Vec<f64>, notes: &mut Vec<String>) -> Times {
+    let running = rhythm::past_summer_time(&dates);
+    notes.extend(running.is_some().then(|| "the clock went back by an hour at the end of summer time, so an hour was added to the winter's times; give times in UTC to avoid that".into()));
+    let dates = running.unwrap_or(dates);
     let monthly = in_even_months(&dates);
     let months = if monthly.is_some() {
         ", with all months of one length"
@@ -92,7 +94,12 @@ impl TimeColumn<'_> {
     }
 
     pub fn times(&self, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Times> {
+        let is_a_stopwatch = settings
+            .time_format
+            .as_ref()
+            .is_some_and(|format| format.starts_with("%M:%S"));
         Ok(match self.dates(settings)? {
+            Some(seconds) if is_a_stopwatch => Times::undated(seconds),
             Some(dates) => on_the_calendar(dates, notes),
             None => Times::undated(self.undated(settings, notes)?),
         })
@@ -103,11 +110,15 @@ impl TimeColumn<'_> {
             return Ok(times);
         }
         let texts = || self.cells.iter().map(|cell| cell.text);
-        if let Some(times) = self
+        if let Some(mut times) = self
             .all(dates::clock)
-            .filter(|_| texts().any(|text| text.contains(':')))
+            .filter(|_| texts().any(|text| text.contains([':', 'T'])))
         {
             notes.push("dates and clock times were converted to seconds".into());
+            if self.has_minutes_first(&times, notes)? {
+                times.iter_mut().for_each(|time| *time /= 60.0);
+                return Ok(times);
+            }
             let running = rhythm::past_midnight(&times).filter(|_| settings.clock == Clock::Auto);
             if running.is_some() {
                 notes.push("the clock runs on past midnight; if each day is a trajectory, set data.clock = \"restarts\"".into());
@@ -135,6 +146,59 @@ impl TimeColumn<'_> {
         )
     }
 
+    /// Whether cells such as `12:30`, which as hours and minutes are these `times`, are minutes and seconds.
+    fn has_minutes_first(&self, times: &[f64], notes: &mut Vec<String>) -> Result<bool> {
+        let has_two_fields = |cell: &Cell| {
+            cell.text.matches(':').count() == 1 && !cell.text.contains(char::is_alphabetic)
+        };
+        if !self.cells.iter().all(has_two_fields) {
+            return Ok(false);
+        }
+        let heading = self.heading.to_lowercase();
+        let names_any = |units: &[&str]| {
+            heading
+                .split(|letter: char| !letter.is_alphabetic())
+                .any(|word| units.contains(&word))
+        };
+        if names_any(&["h", "hh", "hr", "hrs", "hour", "hours"]) {
+            return Ok(false);
+        }
+        if names_any(&["s", "ss", "sec", "min", "minutes"])
+            || self.cells.iter().any(|cell| cell.text.contains('.'))
+        {
+            return Ok(true);
+        }
+        let beyond_a_day = times.iter().position(|time| time.abs() > dates::DAY);
+        if let Some(Cell { line, text }) = beyond_a_day.map(|place| self.cells[place]) {
+            refuse!(
+                "line {line}: {} is no time of day, and may be hours and minutes or minutes and seconds; set data.time_format to \"%H:%M\" or \"%M:%S\"",
+                quoted(text)
+            );
+        }
+        notes.push("times such as 12:30 were taken as hours and minutes; if not, set data.time_format = \"%M:%S\"".into());
+        Ok(false)
+    }
+
+    /// `Jan-20` is a month, unless the numbers after one name count up as days do.
+    fn short_months(&self) -> Result<Option<Vec<f64>>> {
+        let Some(months) = self.all(dates::short_month) else {
+            return Ok(None);
+        };
+        let changes = self
+            .cells
+            .windows(2)
+            .filter(|two| two[0].text != two[1].text);
+        let (of_the_number, of_the_name): (Vec<_>, Vec<_>) =
+            changes.partition(|two| two[0].text.get(..3) == two[1].text.get(..3));
+        require!(
+            of_the_number.len() <= of_the_name.len(),
+            "line {}: {} may be a month of a year or a day of a month; write the years in full, or set data.time_format = \"%b-%y\"",
+            self.cells[0].line,
+            quoted(self.cells[0].text)
+        );
+        Ok(Some(months))
+    }
+
     /// In seconds since 1970; `None` unless all cells are dates of one spelling.
     pub fn dates(&self, settings: &DataSettings) -> Result<Option<Vec<f64>>> {
         if let Some(format) = &settings.time_format {
@@ -150,13 +214,16 @@ impl TimeColumn<'_> {
             }
             return Ok(self.all(|cell| dates::formatted(cell, format)));
         }
+        // Under such a heading, six digits may be a year, a month and a day.
+        let is_named_date = self.heading.to_lowercase().contains("date");
         let with_century = |cell: &str| {
-            dates::compact(&format!("20{cell}")).filter(|_| self.is_named_date && cell.len() == 6)
+            dates::compact(&format!("20{cell}")).filter(|_| is_named_date && cell.len() == 6)
         };
         let unambiguous = self
             .all(dates::compact)
             .or_else(|| self.all(with_century))
-            .or_else(|| self.all(dates::period));
+            .or_else(|| self.all(dates::period))
+            .or(self.short_months()?);
         if unambiguous.is_some() {
             return Ok(unambiguous);
         }
@@ -170,7 +237,26 @@ impl TimeColumn<'_> {
             self.cells[0].line,
             quoted(self.cells[0].text)
         );
-        Ok(first)
+        // A year of two digits may come first too. That is unusual, and so likely only if it brings the rows nearer together.
+        let year_first = dates::SHORT_YEAR_FIRST
+            .iter()
+            .find_map(|date| self.all(|cell| dates::dated(cell, date)));
+        let span = |dates: &Vec<f64>| {
+            dates
+                .windows(2)
+                .map(|two| (two[1] - two[0]).abs())
+                .sum::<f64>()
+        };
+        require!(
+            first
+                .as_ref()
+                .zip(year_first.as_ref())
+                .is_none_or(|(usual, other)| span(usual) <= span(other)),
+            "line {}: the date {} may have the year first or last; set data.time_format, such as \"%y-%m-%d\"",
+            self.cells[0].line,
+            quoted(self.cells[0].text)
+        );
+        Ok(first.or(year_first))
     }
 }
 
@@ -182,7 +268,7 @@ mod tests {
         let column = TimeColumn {
             cells: texts.iter().map(|text| Cell { line: 2, text }).collect(),
             mark: Decimal::Point,
-            is_named_date: true,
+            heading: "date",
         };
         let times = column.times(&DataSettings::default(), &mut vec![])?.values;
         Ok(times.windows(2).map(|two| two[1] - two[0]).collect())
@@ -191,13 +277,41 @@ mod tests {
     #[test]
     fn every_spelling_gives_its_step() {
         let month = 2_629_746.0;
-        let cases: [(&[&str], f64); 15] = [
+        let cases: [(&[&str], f64); 28] = [
             (&["2024-02-28", "2024-03-01"], 172_800.0),
             (
                 &["2024-03-31T01:30:00+01:00", "2024-03-31T01:00:00Z"],
                 1800.0,
             ),
             (&["12/01/2024 10:00", "13/01/2024 11:00"], 90_000.0),
+            (
+                &["2024-01-13 00:00:00 UTC", "2024-01-13 01:00:00 UTC"],
+                3600.0,
+            ),
+            (&["2024-01-13T00:00Z", "2024-01-13T02:00+01:00"], 3600.0),
+            (&["20240113T000000Z", "20240113T020000+0100"], 3600.0),
+            (
+                &["2024-01-13 23:00", "2024-01-13 24:00", "2024-01-14 01:00"],
+                3600.0,
+            ),
+            (&["2024-01-13T10", "2024-01-13T11"], 3600.0),
+            (&["2024-01-13T10:00:00,25", "2024-01-13T10:00:00,75"], 0.5),
+            (&["2024-W52-7", "2025-W01-1"], 86_400.0),
+            (&["2024-366", "2025-001"], 86_400.0),
+            (&["PT23H30M", "P1DT1H"], 5400.0),
+            (&["Nov-99", "Dec-99", "Jan-00", "Feb-00"], month),
+            (&["00:59.5", "01:00.0"], 0.5),
+            (&["98-01-31", "98-02-01"], 86_400.0),
+            (
+                &[
+                    "2024-10-27 01:30",
+                    "2024-10-27 02:00",
+                    "2024-10-27 02:30",
+                    "2024-10-27 02:00",
+                    "2024-10-27 02:30",
+                ],
+                1800.0,
+            ),
             (&["0:59:30", "1:00:00"], 30.0),
             (&["11:00 PM", "11:30 PM", "12:00 AM", "12:30 AM"], 1800.0),
             (&["0 days 12:00:00", "1 days 00:00:00"], 43_200.0),
@@ -218,7 +332,20 @@ mod tests {
                 "{texts:?}: {found:?}"
             );
         }
-        let ambiguous = steps(&["01/02/2024", "01/03/2024"]).unwrap_err();
-        assert!(ambiguous.to_string().contains("data.time_format"));
+        assert_eq!(steps(&["13/01/24", "14/01/24"]).unwrap(), [86_400.0]);
+        for ambiguous in [
+            ["01/02/2024", "01/03/2024"],
+            ["24-01-13", "24-01-14"],
+            ["15:00", "45:00"],
+            ["Jan-20", "Jan-21"],
+        ] {
+            assert!(
+                steps(&ambiguous)
+                    .unwrap_err()
+                    .to_string()
+                    .contains("data.time_format"),
+                "{ambiguous:?}"
+            );
+        }
     }
 }

@@ -3,6 +3,7 @@
 use super::dates::DAY;
 use crate::data::MONTH;
 use crate::stats::{extent, median};
+use chrono::{DateTime, Datelike, Timelike, Weekday};
 
 pub fn is_even(times: &[f64]) -> bool {
     let (shortest, longest) = extent(times.windows(2).map(|two| two[1] - two[0]));
@@ -51,4 +52,35 @@ pub fn past_midnight(times: &[f64]) -> Option<Vec<f64>> {
         running.push(time + days * DAY);
     }
     (days > 0.0).then_some(running)
+}
+
+/// Local times that go back by an hour on a Sunday night in autumn, of either hemisphere, as one running clock.
+pub fn past_summer_time(dates: &[f64]) -> Option<Vec<f64>> {
+    const HOUR: f64 = 3600.0;
+    const TOLERANCE: f64 = 0.1;
+    let steps: Vec<f64> = dates.windows(2).map(|two| two[1] - two[0]).collect();
+    let usual = median(steps.clone()).filter(|&usual| usual > 0.0 && usual <= HOUR)?;
+    let is_such_a_night = |date: f64| {
+        DateTime::from_timestamp(date as i64, 0).is_some_and(|moment| {
+            moment.weekday() == Weekday::Sun
+                && moment.hour() <= 3
+                && [3, 4, 9, 10, 11].contains(&moment.month())
+        })
+    };
+    let mut added = 0.0;
+    let mut has_gone_back = false;
+    let mut running = vec![dates[0]];
+    for (step, &date) in steps.iter().zip(&dates[1..]) {
+        let is_shifted_by =
+            |shift: f64| (step - shift - usual).abs() <= TOLERANCE * usual && is_such_a_night(date);
+        if is_shifted_by(-HOUR) {
+            added += HOUR;
+            has_gone_back = true;
+        } else if *step < -HOUR || (added > 0.0 && is_shifted_by(HOUR)) {
+            // Another trajectory begins, or the next summer.
+            added = 0.0;
+        }
+        running.push(date + added);
+    }
+    has_gone_back.then_some(running)
 }

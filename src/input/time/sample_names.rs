@@ -28,6 +28,8 @@ struct Parts {
     /// The digits after a dot that ends the time, which may number a replicate.
     after_dot: Option<String>,
     marker: Marker,
+    /// Whether a hyphen stands between a word and the time, as in `t-10`. It may be a minus sign.
+    has_a_hyphen: bool,
 }
 
 /// What tells that a number in a name is a time.
@@ -41,11 +43,11 @@ enum Marker {
 
 fn split_name(name: &str) -> Option<Parts> {
     static PATTERNS: LazyLock<Vec<Regex>> = LazyLock::new(|| {
-        let start = r"(?i)(?:^|[_ :|/-]|\b)";
-        let value = r"(?<value>(?:^-)?\d+(?:\.(?<fraction>\d+))?)";
-        let end = r"(?:$|[_ .:|/-]|(?<next>r(?:ep)?\d))";
+        let start = r"(?i)(?:^|[_ :|/(\[,-]|\b)";
+        let value = r"(?<minus>[-−])?(?<value>\d+(?:\.(?<fraction>\d+))?)";
+        let end = r"(?:$|[_ .:|/)\],;-]|(?<next>r(?:ep)?\d))";
         [
-            format!(r"{start}(?:time|tp|t|x)?{value}[_ ]?(?<suffix>(?<unit>{UNIT})){end}"),
+            format!(r"{start}(?<word>time|tp|t|x)?{value}[_ ]?(?<suffix>(?<unit>{UNIT})){end}"),
             format!(r"{start}(?<prefix>timepoint|time|tp|zt|ct|t|(?<unit>day|hour|week|min|d))[_ =]?{value}{end}"),
             format!(r"(?i)^x?{value}(?:$|[_ ])"),
         ]
@@ -63,8 +65,17 @@ fn split_name(name: &str) -> Option<Parts> {
         None if !has_suffix => Marker::Nothing,
         _ => Marker::Word,
     };
+    let before = found.name("minus").map(|minus| &name[..minus.start()]);
+    let has_a_hyphen = before.is_some_and(|before| before.ends_with(char::is_alphanumeric));
+    let sign = if before.is_some() && !has_a_hyphen {
+        -1.0
+    } else {
+        1.0
+    };
     Some(Parts {
-        time: found["value"].parse().ok()?,
+        has_a_hyphen: has_a_hyphen
+            && (found.name("word").is_some() || found.name("prefix").is_some()),
+        time: sign * found["value"].parse::<f64>().ok()?,
         unit: found.name("unit").map(|unit| seconds_in(unit.as_str())),
         rest: rest.trim_matches('_').to_owned(),
         after_dot: found
@@ -113,6 +124,16 @@ pub fn from_names<'a>(
         .iter()
         .map(|&name| split_name(name).ok_or(name))
         .collect::<Result<_, _>>()?;
+    // Hyphens only join, if every name has one and the times do not begin by falling.
+    let first_step = all
+        .windows(2)
+        .map(|two| two[1].time - two[0].time)
+        .find(|&step| step != 0.0);
+    if !all.iter().all(|parts| parts.has_a_hyphen) || first_step.is_some_and(|step| step < 0.0) {
+        all.iter_mut()
+            .filter(|parts| parts.has_a_hyphen)
+            .for_each(|parts| parts.time = -parts.time);
+    }
     if dots_number_replicates(&all) {
         notes.push(
             "the digits after the dots in the samples' names were taken to number replicates; if they are decimals of \
@@ -195,6 +216,14 @@ mod tests {
         for (names, expected) in [
             ("t0_rep1 T1.5_rep2 t2r1", "rep1@0 rep2@1.5 r1@2"),
             ("WT_2h_r3 WT_30min_r3", "WT_r3@120 WT_r3@30"),
+            ("WT_-2h WT_0h WT_2h", "WT@-2 WT@0 WT@2"),
+            ("t-10min t0min t10min", "@-10 @0 @10"),
+            ("day-1 day0 day1", "@-1 @0 @1"),
+            ("day-1 day-2 WT-day-3", "@1 @2 WT@3"),
+            ("WT-2h WT-4h", "WT@2 WT@4"),
+            ("-5 0 5", "@-5 @0 @5"),
+            ("E2(0h)a E2(2h)a", "E2_a@0 E2_a@2"),
+            ("T0,a T2,a", "a@0 a@2"),
             ("KO2.day3.a X0.5d", "KO2._a@3 @0.5"),
             ("CT0.1 CT0.2 CT4.1 CT4.2", "1@0 2@0 1@4 2@4"),
             ("0 0.1 6 6.1", "0@0 1@0 0@6 1@6"),

@@ -54,7 +54,7 @@ pub fn add(
                 .transform
                 .undo(centre + sign * widths[[horizons[row], node]])
         };
-        trajectory.values = Array2::from_shape_fn((horizons.len(), 3 * nodes), cell);
+        trajectory.values = Array2::from_shape_fn((horizons.len(), 3 * nodes), cell).into_shared();
     }
     for name in model
         .nodes

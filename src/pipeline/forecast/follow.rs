@@ -48,7 +48,7 @@ pub fn part(whole: &Trajectory, rows: std::ops::Range<usize>) -> Trajectory {
     Trajectory {
         label: whole.label.clone(),
         times: whole.times[rows.clone()].to_vec(),
-        values: whole.values.slice(ndarray::s![rows, ..]).to_owned(),
+        values: whole.values.slice(ndarray::s![rows, ..]).to_shared(),
         held: whole.held.clone(),
     }
 }
@@ -92,7 +92,7 @@ impl Follower<'_> {
             trajectory: Trajectory {
                 label,
                 times,
-                values,
+                values: values.into_shared(),
                 held: vec![],
             },
             divergence,
