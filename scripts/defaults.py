@@ -72,7 +72,7 @@ def sets(study: Study) -> None:
 
 
 def lars_scores(lagged: Array, later: Array) -> Array:
-    """Each source's largest standardised coefficient. With too few rows for least squares, the noise is taken to be all."""
+    """Each source's largest standardised coefficient. With too few rows to tell, all is taken for noise."""
     variance = None if len(lagged) > lagged.shape[1] + 1 else float(later.var())
     weights = LassoLarsIC("bic", noise_variance=variance).fit(lagged, later).coef_
     return np.asarray(np.abs(weights).reshape(2, -1).max(axis=0))
@@ -100,7 +100,7 @@ def lars(study: Study) -> None:
 
 
 def neural_rates(folder: Path, nodes: int, samples: int) -> None:
-    """dx = (-x + logistic(W (x - 1/2))) dt + 0.15 dB, with two sources a node of weight 3 to 6 and either sign."""
+    """dx = (-x + logistic(W (x - 1/2))) dt + 0.15 dB, with two sources a node, of weight ±3 to 6."""
     step, substeps, burn_in = 0.4, 10, 50
     random = np.random.default_rng(1)
     targets = np.repeat(np.arange(nodes), 2)

@@ -91,7 +91,9 @@ def annotated_data() -> None:
 
 def odd_types() -> None:
     clock = pa.array([time(9, 0, second) for second in TIMES], pa.time32("s"))
-    pq.write_table(pa.table({"time": clock, "a": VALUES[:, 0], "b": VALUES[:, 1]}), FOLDER / "seconds.parquet")
+    pq.write_table(
+        pa.table({"time": clock, "a": VALUES[:, 0], "b": VALUES[:, 1]}), FOLDER / "seconds.parquet"
+    )
     np.save(FOLDER / "half.npy", VALUES.astype(np.float16))
     fields = np.dtype([("run", "U1"), ("time", "datetime64[2s]"), ("a", ">f4"), ("b", "u1")], align=True)
     rows = zip(LABELS, [second // 2 for second in TIMES], *VALUES.T, strict=True)
@@ -101,7 +103,9 @@ def odd_types() -> None:
     other = {"x": VALUES[::-1], "t": 5 * times}
     io.savemat(FOLDER / "structures.mat", {"ko": other, "wt": {"x": VALUES, "t": times}, "z": 1j})
     io.savemat(FOLDER / "two_clocks.mat", {"x": VALUES, "T": 300 + times, "t": times})
-    runs = np.array([(values, times[:3]) for values in VALUES.reshape(2, 3, 2)], [("x", object), ("t", object)])
+    runs = np.array(
+        [(values, times[:3]) for values in VALUES.reshape(2, 3, 2)], [("x", object), ("t", object)]
+    )
     io.savemat(FOLDER / "runs5.mat", {"runs": runs})
     (FOLDER / "runs73.mat").unlink(missing_ok=True)
     hdf5storage.savemat(str(FOLDER / "runs73.mat"), {"runs": runs}, store_python_metadata=False)

@@ -248,7 +248,9 @@ def write_cells(path: Path, cells: int) -> None:
     genes, each = 20_000, 1000
     random = np.random.default_rng(1)
     stride = genes // each
-    indices = np.arange(0, genes, stride, np.int32) + random.integers(0, stride, (cells, each), np.int32)
+    indices = np.arange(0, genes, stride, dtype=np.int32) + random.integers(
+        0, stride, (cells, each), np.int32
+    )
     with h5py.File(path, "w") as file:
         file["obs/_index"] = [f"c{cell}" for cell in range(cells)]
         file["obs/time"] = np.arange(cells)
@@ -267,7 +269,12 @@ def reading(study: Study) -> None:
 
     kinds: list[tuple[str, str, int, Callable[[Path, int], None]]] = [
         ("CSV of 4 columns", "csv", 5_000_000, write_text),
-        ("array of 1,000 columns", "npy", 50_000, lambda path, rows: np.save(path, random.random((rows, 1000)))),
+        (
+            "array of 1,000 columns",
+            "npy",
+            50_000,
+            lambda path, rows: np.save(path, random.random((rows, 1000))),
+        ),
         ("1,000 of 20,000 sparse genes", "h5ad", 50_000, write_cells),
     ]
     limited = ["bash", "-c", 'ulimit -v 2000000; exec "$@"', "-", harness.KOOPNET, "--threads", str(CORES)]

@@ -20,7 +20,7 @@ pub fn predict(options: &Predict, console: &Console) -> Result<()> {
     for assignment in &options.set {
         draft.assign(assignment)?;
     }
-    let mut reading = read_dataset(&draft.build()?.data)?;
+    let mut reading = read_dataset(&draft.build()?.data.keeping_only(&model.nodes))?;
     reading.drop_remarks_on_a_lone_row();
     console.warn(&reading.warnings);
     let scenario = Scenario {

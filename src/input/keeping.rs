@@ -14,11 +14,15 @@ pub struct Keeping {
     /// Whether both are listed, so that no other node has a part.
     pub is_all_listed: bool,
     pub ignored: Vec<String>,
-    /// What an earlier file has kept.
+    /// What an earlier file has kept, or a fitted model has.
     pub settled: Option<Vec<String>>,
 }
 
 impl Keeping {
+    pub fn may_drop_nodes(&self) -> bool {
+        self.count.is_some() || self.is_all_listed
+    }
+
     /// The places of the nodes to keep, in order. The lists alone drop nodes only if the file `is_sparse`.
     pub fn choose(
         &self,

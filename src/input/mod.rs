@@ -161,7 +161,7 @@ fn keeping(settings: &DataSettings) -> Result<Keeping> {
                 .flatten()
                 .all(|path| can_be_read_again(&path)),
         ignored: settings.ignore.clone(),
-        settled: None,
+        settled: settings.keeping.settled.clone(),
     })
 }
 

@@ -230,6 +230,12 @@ impl DataSettings {
         }
     }
 
+    /// If nodes are dropped at all, these are the ones that stay.
+    pub(crate) fn keeping_only(mut self, nodes: &[String]) -> Self {
+        self.keeping.settled = Some(nodes.to_vec());
+        self
+    }
+
     pub(crate) fn preparation(&self) -> Preparation {
         Preparation {
             transform: self.transform,

@@ -148,7 +148,7 @@ impl Columns {
                     "column {} holds text that names no node, and was left out",
                     column + 1
                 ));
-            } else if !only_numbers_rows(table, column) && settings.most_variable.is_none() {
+            } else if !only_numbers_rows(table, column) && !settings.keeping.may_drop_nodes() {
                 unknown.push(heading);
             }
         }

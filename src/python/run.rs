@@ -134,7 +134,7 @@ impl Run {
         };
         let inference = Arc::clone(&self.inference);
         let (forecast, remarks) = worker.run(python, move |_| {
-            let mut reading = read_dataset(&settings)?;
+            let mut reading = read_dataset(&settings.keeping_only(inference.names()))?;
             reading.drop_remarks_on_a_lone_row();
             Ok((
                 inference.predict(&reading.data, &scenario)?,

@@ -17,6 +17,19 @@ fn the_most_variable_nodes_are_kept_from_every_kind_of_matrix() {
 }
 
 #[test]
+fn a_prediction_keeps_the_models_nodes() {
+    let folder = assert_reads(fixture("cells.h5ad"), "--set data.most_variable=2");
+    folder.write("start", "time,g1,b,a\n0,0,10,1.5\n2,900,20,2.5\n");
+    let predicted = folder
+        .run("predict o --from start --set data.most_variable=2")
+        .out;
+    assert!(
+        predicted.starts_with("trajectory,time,a,b\n"),
+        "{predicted}"
+    );
+}
+
+#[test]
 fn listed_nodes_come_first_and_two_lists_choose_a_sparse_files_columns() {
     let folder = Folder::with(&[("sources", "g3\n"), ("targets", "a\ng5\n")]);
     folder.write("d", fixture("cells.h5ad"));

@@ -189,6 +189,21 @@ fn minutes_and_seconds_are_told_by_the_heading_or_the_setting() {
 }
 
 #[test]
+fn the_format_of_a_date_serves_with_any_time_of_day() {
+    let folder = Folder::with(&[(
+        "d",
+        "date,a,b\n24-01-13 22:00,1,2\n24-01-13 23:00,3,1\n24-01-14 00:00,2,5\n",
+    )]);
+    folder.refuses("check d", &["%y-%m-%d"]);
+    assert!(
+        folder
+            .run("check d --set data.time_format=%y-%m-%d")
+            .out
+            .contains("Time steps   3600\n")
+    );
+}
+
+#[test]
 fn tables_of_years_by_months_are_series_side_by_side() {
     let table = |first: usize| {
         let year = |year: usize| {

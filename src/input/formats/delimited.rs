@@ -59,7 +59,7 @@ pub fn delimited(text: String, delimiter: Option<char>, skip: usize) -> Result<G
         .or(declared)
         .or(is_geo.then_some('\t').filter(|_| text.contains('\t')))
         .unwrap_or_else(|| sniff_delimiter(&text));
-    let height = count(&text, b'\n') + 1;
+    let height = count(&text, b'\n') + usize::from(!text.ends_with('\n'));
     let marks = if delimiter == ' ' {
         text.split_ascii_whitespace().count()
     } else {

@@ -3,6 +3,7 @@
 use super::samples::Samples;
 use crate::error::{Result, quoted, refuse, require, some_of};
 use crate::input::calendar::{Part, part_of};
+use crate::input::headings::{REMARKS, is_one_of};
 use crate::input::room::check_samples;
 use crate::input::table::Table;
 use crate::input::time::{self, dates};
@@ -55,7 +56,7 @@ impl Months {
         let year = others.remove(others.iter().position(|&column| is_year(column))?);
         let node = others
             .iter()
-            .position(|&column| table.is_text(column))
+            .position(|&column| table.is_text(column) && !is_one_of(&header[column], REMARKS))
             .map(|place| others.remove(place));
         Some(Self {
             year,

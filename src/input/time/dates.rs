@@ -45,7 +45,7 @@ fn moment(cell: &str, format: &str) -> Option<f64> {
         .ok()
 }
 
-/// Under a user's pattern, which may leave out the day, or the whole date.
+/// Under a user's pattern, which may leave out the day, the whole date, or a time of day that is there.
 pub fn formatted(cell: &str, format: &str) -> Option<f64> {
     // A stopwatch's first field has no upper limit.
     let scale = match format {
@@ -63,6 +63,7 @@ pub fn formatted(cell: &str, format: &str) -> Option<f64> {
     completed("0", "%M")
         .filter(|_| !format.contains("%M"))
         .or_else(|| moment(cell, format))
+        .or_else(|| dated(cell, format))
         .or_else(|| completed("1", "%d"))
         .or_else(|| {
             NaiveTime::parse_from_str(cell, format)
