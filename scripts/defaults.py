@@ -12,12 +12,14 @@ from tempfile import TemporaryDirectory
 import harness
 import numpy as np
 import pandas as pd
+import speed
 from harness import CORES, KOOPNET, Array, Study, Word, koopnet, metrics, row, table
 from joblib import Parallel, delayed
 from scipy import sparse
 from scipy.special import expit
 from sklearn.linear_model import LassoLarsIC
 
+POLYNOMIAL = speed.CONFIGS / "scale" / "polynomial_1000.toml"
 UNITS = {"s": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600}
 
 
@@ -130,5 +132,34 @@ def noise_driven(study: Study) -> None:
     row(run.seconds, foreseen, run.megabytes, result["precision"], result["recall"], stages)
 
 
+def polynomial(study: Study) -> None:
+    """The clean network of 1,000 nodes, and the Lasso stage that speed.py sets against skglm."""
+    table("build", "1,000 nodes, seconds", "AUROC", "Lasso stage, seconds", "whole run of 100 nodes, seconds")
+    large: list[Word] = ["run", POLYNOMIAL]
+    koopnet(["generate", speed.BASELINE], study.scratch)
+    small: list[Word] = ["infer", study.scratch / "data.csv", "--preset", "polynomial"]
+    builds = {"this": KOOPNET} | ({"earlier": study.earlier} if study.earlier else {})
+    for name, program in builds.items():
+        out = study.scratch / name
+        seconds = koopnet(large, out, program=program).seconds
+        auroc = metrics(out)["auroc"]
+        koopnet(small, out, speed.FIXED_LASSO, program=program)
+        stage = metrics(out)["seconds"]["regression"]
+        row(name, seconds, auroc, stage, koopnet(small, out, program=program).seconds)
+    print(f"\nThe dry run says {foreseen_seconds(large, CORES):.0f} s.")
+
+
+def one_shard(study: Study) -> None:
+    """`prepare` for 100,000 polynomial nodes, and the fit of 200 of them."""
+    settings = ["--set", "generate.nodes=100000", "--set", "limits.memory=12GB"]
+    prepared = koopnet(["prepare", POLYNOMIAL, *settings], study.scratch)
+    table("100,000 nodes", "seconds", "peak MB")
+    row("prepare", prepared.seconds, prepared.megabytes)
+    options = ["--shard", "0/500", "--threads", str(CORES), "--quiet"]
+    shard = harness.measure([KOOPNET, "fit", study.scratch, *options])
+    row("a shard of 200", shard.seconds, shard.megabytes)
+    row("the dry run, for all", foreseen_seconds(["run", POLYNOMIAL, *settings], CORES), "")
+
+
 if __name__ == "__main__":
-    harness.main([sets, lars, noise_driven])
+    harness.main([sets, lars, noise_driven, polynomial, one_shard])

@@ -24,6 +24,13 @@ BASELINE = CONFIGS / "polynomial_100_1000.toml"
 AUTOMATIC = ["regression.refine=auto", "regression.weighting=true"]
 FIXED_FIELD = ["field.gamma=0.01", "field.ridge=1e-4"]
 PENALTY = 0.02
+FIXED_LASSO = [
+    *FIXED_FIELD,
+    f"regression.penalty={PENALTY}",
+    "regression.refine=false",
+    "regression.debias=false",
+    "network.score=coefficient",
+]
 SAMPLE = [0, 17, 34, 51, 68, 85]
 
 
@@ -32,18 +39,12 @@ def lasso(study: Study) -> None:
     koopnet(["generate", BASELINE], folder)
     truth = harness.link_matrix(folder / "truth.tsv", 100)
     infer: list[Word] = ["infer", folder / "data.csv", "--preset", "polynomial"]
-    fixed = [
-        *FIXED_FIELD,
-        f"regression.penalty={PENALTY}",
-        "regression.refine=false",
-        "regression.debias=false",
-    ]
     table("work", "seconds", "peak MB", "objective over koopnet's", "AUROC on the sample")
 
     def our_auroc(run: str) -> float:
         return harness.auroc(truth, harness.link_matrix(folder / run / "edges.tsv", 100), SAMPLE)
 
-    stage = koopnet(infer, folder / "lasso", [*fixed, "network.score=coefficient"])
+    stage = koopnet(infer, folder / "lasso", FIXED_LASSO)
     ours = metrics(folder / "lasso")["seconds"]["regression"]
     row("koopnet, Lasso stage", ours, stage.megabytes, "", our_auroc("lasso"))
     whole = koopnet(infer, folder / "whole")
