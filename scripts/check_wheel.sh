@@ -20,7 +20,8 @@ maturin build --quiet --release --manifest-path "$root/Cargo.toml" --out "$work/
 python3 -m venv "$work/from-wheel"
 PATH=$work/from-wheel/bin pip install --quiet "$work"/wheels/koopnet-*-abi3-*.whl
 use from-wheel
-"$work/from-wheel/bin/pip" install --quiet --constraint "$root/scripts/requirements.txt" libroadrunner networkx polars pytest sympy
+"$work/from-wheel/bin/pip" install --quiet --constraint "$root/scripts/requirements.txt" \
+    ipykernel libroadrunner matplotlib nbclient networkx polars pytest sympy
 "$work/from-wheel/bin/pytest" --quiet -p no:cacheprovider "$root/tests/package"
 
 python3 -m venv "$work/from-git"

@@ -21,6 +21,7 @@ from ._worker import Worker
 if TYPE_CHECKING:
     import networkx
     import sympy
+    from matplotlib.axes import Axes
 
 
 class Result:
@@ -126,6 +127,50 @@ class Result:
         for divergence in columns["divergences"]:
             warnings.warn(divergence, RuntimeWarning, stacklevel=2)
         return _frames.series(columns)
+
+    def plot(self, ax: "Axes | None" = None, *, around: str | None = None) -> "Axes":
+        """Draws the network, with widths by strength. Like the other plots, it needs matplotlib.
+
+        Over 200 nodes, it draws the ends of the best links. `around` keeps one node and its neighbours.
+        """
+        from . import _plots
+
+        return _plots.network(self.nodes, self.edges[self.edges["linked"]], around, ax)
+
+    def plot_link(self, source: str, target: str, ax: "Axes | None" = None) -> "Axes":
+        """Draws how the target responds to the source, with the data less what the other nodes explain."""
+        from . import _plots
+
+        with Worker() as worker:
+            return _plots.link(json.loads(self._run.response(source, target, worker)), ax)
+
+    def plot_forecast(
+        self,
+        node: str,
+        forecast: pd.DataFrame | None = None,
+        ax: "Axes | None" = None,
+        *,
+        trajectory: str | int | None = None,
+    ) -> "Axes":
+        """Draws a forecast beside the series that was fitted, or beside its first 2,000 steps.
+
+        Args:
+            node: The node to draw.
+            forecast: What `predict` gave, with any bands. By default the equations run from the first sample.
+            ax: Where to draw. By default in a new figure.
+            trajectory: Its label. By default the first of `forecast`, or else the longest.
+        """
+        from . import _plots
+
+        label = None if trajectory is None else str(trajectory)
+        if forecast is not None:
+            labels = forecast["trajectory"].astype(str)
+            label = labels.iloc[0] if label is None else label
+            forecast = forecast[labels == label]
+            if forecast.empty:
+                raise ValueError(f"the forecast has no trajectory {label!r}; name one of its own")
+        with Worker() as worker:
+            return _plots.forecast(node, json.loads(self._run.free_run(node, label, worker)), forecast, ax)
 
     def to_networkx(self) -> "networkx.DiGraph[str]":
         """The thresholded network, with the other columns of `edges` on its links. It needs NetworkX."""

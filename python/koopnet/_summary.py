@@ -16,15 +16,17 @@ class Line(NamedTuple):
 
 def lines(metrics: dict[str, Any]) -> list[Line]:
     sizes = metrics["sizes"]
-    found = [
-        Line("Data", f"{sizes['nodes']} nodes, {sizes['trajectories']} trajectories, {sizes['pairs']} pairs"),
-        Line("Network", f"{sizes['links']} links"),
-    ]
+    # Runs of earlier releases have no sentences.
+    found = [Line(heading.capitalize(), text) for heading, text in metrics.get("summary", {}).items()]
+    found += [Line("Doubt", doubt["message"]) for doubt in metrics.get("doubts", [])]
     measures = {"auroc": "AUROC", "aupr": "AUPR", "precision": "precision", "recall": "recall"}
     scores = [f"{name} {metrics[key]:.3f}" for key, name in measures.items() if metrics.get(key) is not None]
     if scores:
         found.append(Line("Score", ", ".join(scores)))
-    found += [Line("Doubt", doubt["message"]) for doubt in metrics.get("doubts", [])]
+    found += [
+        Line("Data", f"{sizes['nodes']} nodes, {sizes['trajectories']} trajectories, {sizes['pairs']} pairs"),
+        Line("Network", f"{sizes['links']} links"),
+    ]
     found += [Line("Chosen", reason) for reason in metrics["reasons"]]
     return found
 

@@ -22,6 +22,7 @@ use crate::data::{NodePair, Pairs, Roles};
 use crate::error::Result;
 use crate::library::{Design, Dynamics, Library, LibrarySettings, StepModel};
 use crate::linalg::row;
+use crate::progress::Progress;
 use crate::stats::log_add;
 use columns::Columns;
 use lags::{Fit, ORDERS};
@@ -79,6 +80,7 @@ impl Autoregression {
         shortlists: &[Shortlist],
         wanted: Wanted,
         sparse: Option<Sparse>,
+        progress: &dyn Progress,
     ) -> Result<Self> {
         let spec = LibrarySettings {
             degree: Some(1),
@@ -97,7 +99,7 @@ impl Autoregression {
             Some((row(errors, place), sought[place].terms))
         };
         let unexplained = |target: usize| errors_of(target).map(|(errors, _)| errors);
-        let fits = fit_each(&design, shortlists, highest_order, unexplained);
+        let fits = fit_each(&design, shortlists, highest_order, unexplained, progress);
         let compare = |fit: &Fit| {
             let (errors, terms) = errors_of(fit.shortlist.target)?;
             Some((
@@ -108,7 +110,7 @@ impl Autoregression {
         Ok(Self {
             lagged: lagged(&fits, wanted.plain_granger),
             same_step: if wanted.same_step {
-                same_step::dependences(&fits, &design)
+                same_step::dependences(&fits, &design, progress)
             } else {
                 BTreeMap::new()
             },
@@ -133,7 +135,14 @@ fn fit_each<'a, 'e>(
     shortlists: &'a [Shortlist],
     highest_order: usize,
     unexplained: impl Fn(usize) -> Option<&'e [f64]> + Sync,
+    progress: &dyn Progress,
 ) -> Vec<Fit<'a>> {
+    let orders = || ORDERS.into_iter().filter(|&order| order <= highest_order);
+    // An order costs about as much as it has lags.
+    progress.start(
+        "fitting the linear model",
+        shortlists.len() * orders().sum::<usize>(),
+    );
     let mut fits: Vec<Fit> = shortlists.iter().map(Fit::new).collect();
     let all: BTreeSet<usize> = fits.iter().flat_map(Fit::variables).collect();
     let longest = fits
@@ -146,11 +155,7 @@ fn fit_each<'a, 'e>(
         .map(|list| list.target)
         .filter(|_| all.len() <= 2 * longest);
     let usable = leader.map(|leader| design.usable(leader));
-    for (place, order) in ORDERS
-        .into_iter()
-        .filter(|&order| order <= highest_order)
-        .enumerate()
-    {
+    for (place, order) in orders().enumerate() {
         let shared = leader.map(|leader| {
             Columns::new(design, leader, &Vec::from_iter(all.iter().copied()), order)
         });
@@ -171,6 +176,7 @@ fn fit_each<'a, 'e>(
                     unexplained(target),
                 ),
             }
+            progress.advance(order);
         });
     }
     fits.retain(|fit| !fit.orders.is_empty());

@@ -9,6 +9,7 @@ use super::shortlist::{BATCH, WORK, best};
 use crate::data::NodePair;
 use crate::library::Design;
 use crate::linalg::{gram, parallel_product, solve, standardise};
+use crate::progress::Progress;
 use crate::stats::term_penalty;
 use ndarray::{Array2, Axis};
 use rayon::prelude::*;
@@ -43,10 +44,16 @@ struct Side {
     by_chance: Vec<f64>,
 }
 
-pub fn dependences(fits: &[Fit], design: &Design) -> BTreeMap<NodePair, Dependence> {
+pub fn dependences(
+    fits: &[Fit],
+    design: &Design,
+    progress: &dyn Progress,
+) -> BTreeMap<NodePair, Dependence> {
     if (fits.len().pow(2) * design.samples()) as f64 > WORK {
         return BTreeMap::new();
     }
+    // Each node is passed twice.
+    progress.start("looking for links within a step", 2 * fits.len());
     let mut innovations = Array2::from_shape_fn((fits.len(), design.samples()), |(node, pair)| {
         fits[node].innovations[pair]
     });
@@ -87,6 +94,7 @@ pub fn dependences(fits: &[Fit], design: &Design) -> BTreeMap<NodePair, Dependen
             )
         };
         sides.par_extend((0..batch.nrows()).into_par_iter().map(side));
+        progress.advance(batch.nrows());
     }
     let by_chance = sides
         .iter()
@@ -117,6 +125,7 @@ pub fn dependences(fits: &[Fit], design: &Design) -> BTreeMap<NodePair, Dependen
                 });
             }
         }
+        progress.advance(1);
         found
     };
     let found: Vec<Found> = sides

@@ -2,6 +2,7 @@
 
 use crate::data::{Pairs, Roles};
 use crate::linalg::{parallel_product, standardise};
+use crate::progress::Progress;
 use crate::random::Turns;
 use ndarray::{Array2, Axis, s};
 
@@ -43,7 +44,9 @@ pub fn shortlists(
     pairs: &Pairs,
     roles: &Roles,
     turns: &Turns,
+    progress: &dyn Progress,
 ) -> Vec<Shortlist> {
+    progress.start("screening sources for the linear model", sought.len());
     let is_whole = roles.sources() <= MOST.min(pairs.count() / 8).max(PROMISING);
     let delays = if is_whole {
         0
@@ -111,6 +114,7 @@ pub fn shortlists(
                 controls: controls.len(),
             });
         }
+        progress.advance(batch.len());
     }
     lists
 }

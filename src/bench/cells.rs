@@ -1,5 +1,6 @@
 //! Running cells, and remembering how each ended.
 
+use super::baselines;
 use super::grid::Cell;
 use crate::error::Result;
 use crate::machine::Machine;
@@ -121,19 +122,24 @@ fn cells_at_once(cells: &[&Cell]) -> usize {
 fn measure(cell: &Cell) -> Result<Outcome> {
     let config = cell.draft.build()?;
     let Loaded { inputs, truth } = run::load(&config, &Silent)?;
+    let beside = truth.as_ref().filter(|_| cell.has_baselines);
+    let mut measures = beside
+        .map(|truth| baselines::measures(&inputs.data, truth))
+        .unwrap_or_default();
     let started = std::time::Instant::now();
     let Solved { plan, config, fits } = pipeline::solve(inputs, &config, &Silent)?;
     let seconds = started.elapsed().as_secs_f64();
-    let metrics = pipeline::conclude(&plan, &config, &fits, truth.as_ref())?.metrics;
+    let metrics = pipeline::conclude(&plan, &config, &fits, truth.as_ref(), &Silent)?.metrics;
     let mut values = serde_json::json!(metrics.accuracy.unwrap_or_default());
     values["held_out_r2"] = metrics.median_held_out_fit.into();
     values["links"] = metrics.sizes.links.into();
     values["refined"] = u8::from(metrics.settings.refinement).into();
     values["seconds"] = seconds.into();
-    let measures = MEASURES
-        .iter()
-        .filter_map(|&name| Some((name.to_owned(), values[name].as_f64()?)))
-        .collect();
+    measures.extend(
+        MEASURES
+            .iter()
+            .filter_map(|&name| Some((name.to_owned(), values[name].as_f64()?))),
+    );
     Ok(Outcome {
         measures,
         warnings: metrics.warnings,

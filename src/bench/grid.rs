@@ -1,5 +1,6 @@
 //! Expanding the `[bench]` table into cells.
 
+use super::collection::{Collection, DataSet};
 use crate::config::{Draft, Seeds, flatten};
 use crate::error::{Result, refuse, require};
 use crate::limits;
@@ -9,11 +10,14 @@ use std::collections::HashMap;
 use toml::Value;
 
 pub struct Grid {
-    /// `case`, if there are cases, then the swept keys.
+    /// `data` if there is a collection, `case` if there are cases, then the swept keys.
     pub axes: Vec<String>,
     /// Seeds change fastest.
     pub cells: Vec<Cell>,
     pub seeds: usize,
+    pub has_collection: bool,
+    pub has_baselines: bool,
+    pub warnings: Vec<String>,
 }
 
 pub struct Cell {
@@ -21,6 +25,7 @@ pub struct Cell {
     pub values: Vec<Value>,
     pub seed: u64,
     pub draft: Draft,
+    pub has_baselines: bool,
     /// Of what the user wrote and of the files, so that it outlasts changes to the rest of the grid.
     pub fingerprint: String,
 }
@@ -36,6 +41,18 @@ struct Step {
     assignments: Vec<(String, Value)>,
 }
 
+impl Step {
+    fn of_set(set: DataSet) -> Self {
+        let files = [("data.path", set.series), ("data.truth", set.truth)];
+        Self {
+            shown: set.name.into(),
+            assignments: files
+                .map(|(key, path)| (key.into(), path.to_string_lossy().as_ref().into()))
+                .into(),
+        }
+    }
+}
+
 /// A setting on each of the axes so far.
 struct Point {
     values: Vec<Value>,
@@ -47,10 +64,25 @@ impl Grid {
         let config = draft.typed()?;
         let Some(settings) = config.bench else {
             refuse!(
-                "the config has no [bench] table; add one with `seeds = 5`, and a [bench.grid] of keys to sweep"
+                "the config has no [bench] table; add one with `seeds = 5`, and a [bench.grid] of keys to sweep, or give a folder of data sets"
             )
         };
         let mut axes = Vec::new();
+        let mut warnings = Vec::new();
+        if let Some(folder) = &settings.data {
+            require!(
+                config.generate.is_none()
+                    && config.data.path.is_empty()
+                    && config.data.truth.is_none(),
+                "bench.data gives the data and their truths; remove [generate], data.path and data.truth"
+            );
+            let collection = Collection::find(folder)?;
+            axes.push(Axis {
+                name: "data".into(),
+                steps: collection.sets.into_iter().map(Step::of_set).collect(),
+            });
+            warnings = collection.warnings;
+        }
         if !settings.case.is_empty() {
             let step = |(index, mut case): (usize, toml::Table)| Step {
                 shown: case.remove("name").unwrap_or((index as i64 + 1).into()),
@@ -135,11 +167,13 @@ impl Grid {
                     .map(|(key, value)| format!("{key}={value}"))
                     .collect();
                 lines.retain(|line| !line.starts_with("limits."));
+                lines.extend(settings.baselines.then(|| "baselines".into()));
                 lines.sort();
                 cells.push(Cell {
                     values: values.clone(),
                     seed,
                     draft: draft.clone(),
+                    has_baselines: settings.baselines,
                     fingerprint: fingerprint(&lines.join("\n"), digest),
                 });
             }
@@ -148,6 +182,9 @@ impl Grid {
             axes: axes.into_iter().map(|axis| axis.name).collect(),
             cells,
             seeds: seeds.len(),
+            has_collection: settings.data.is_some(),
+            has_baselines: settings.baselines,
+            warnings,
         })
     }
 }

@@ -1,6 +1,9 @@
-//! A grid of settings times seeds, with a checkpoint for each cell.
+//! A grid of data sets, settings and seeds, with a checkpoint for each cell.
 
+mod baselines;
 mod cells;
+mod collection;
+mod families;
 mod grid;
 mod group;
 mod plots;

@@ -1,5 +1,6 @@
 //! Each measure against the swept setting, with the other settings side by side.
 
+use super::baselines::BASELINES;
 use super::cells::MEASURES;
 use super::grid::shown;
 use super::group::{Group, Statistics};
@@ -7,6 +8,7 @@ use crate::error::Result;
 use crate::output::report::{Chart, Figure, Mark, Series, colour};
 use toml::Value;
 
+pub const AGAINST_BASELINES: &str = "baselines";
 const MOST_SERIES: usize = 14;
 
 fn as_number(value: &Value) -> Option<f64> {
@@ -25,7 +27,36 @@ fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
     })
 }
 
-pub fn figures(axes: &[String], groups: &[Group]) -> Result<Vec<Figure>> {
+pub fn against_baselines(groups: &[Group]) -> Result<Figure> {
+    let point = |group: &Group| {
+        let mean = |name: &str| Some(group.statistics(name)?.mean);
+        let theirs = BASELINES
+            .into_iter()
+            .filter(|name| name.ends_with("aupr"))
+            .filter_map(mean);
+        Some((theirs.max_by(f64::total_cmp)?, mean("aupr")?))
+    };
+    let points: Vec<(f64, f64)> = groups.iter().filter_map(point).collect();
+    let ahead = points.iter().filter(|(theirs, ours)| ours > theirs).count();
+    let caption = format!(
+        "koopnet is ahead, above the dashes, in {ahead} of {}. The best baseline, and Granger's depth, are picked with the truth.",
+        points.len()
+    );
+    let series = vec![
+        Series::new("", Mark::Dashes, colour(6), vec![(0.0, 0.0), (1.0, 1.0)]),
+        Series::new("", Mark::Dots, colour(0), points),
+    ];
+    Ok(Figure {
+        name: AGAINST_BASELINES.into(),
+        title: "Against the baselines".into(),
+        caption,
+        svg: Chart::new("AUPR of the best baseline", "AUPR of koopnet", series).svg()?,
+        is_shown: true,
+    })
+}
+
+/// `over` says what the members of a group are.
+pub fn figures(axes: &[String], groups: &[Group], over: &str) -> Result<Vec<Figure>> {
     let steps = |axis: usize| distinct(groups.iter().map(|group| shown(&group.values[axis])));
     let is_numeric = |axis: usize| {
         groups
@@ -68,7 +99,7 @@ pub fn figures(axes: &[String], groups: &[Group]) -> Result<Vec<Figure>> {
         others.map(part).collect::<Vec<_>>().join(", ")
     };
     let names = distinct(groups.iter().map(name));
-    let mut caption = "Mean over the seeds; bars are one standard deviation.".to_owned();
+    let mut caption = format!("Mean over the {over}; bars are one standard deviation.");
     if names.len() > MOST_SERIES {
         caption += &format!(
             " Only the first {MOST_SERIES} of {} series are drawn.",
@@ -121,7 +152,7 @@ pub fn figures(axes: &[String], groups: &[Group]) -> Result<Vec<Figure>> {
             title: measure.into(),
             caption: caption.clone(),
             svg,
-            wide: false,
+            is_shown: true,
         })
     };
     // A measure that never varies needs no plot.

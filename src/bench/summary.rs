@@ -1,6 +1,8 @@
 //! `results.csv`, `summary.csv` and the report of a grid.
 
+use super::baselines::BASELINES;
 use super::cells::MEASURES;
+use super::families::{Family, families};
 use super::grid::shown;
 use super::group::Group;
 use super::{Grid, plots};
@@ -40,9 +42,22 @@ pub fn write_results(directory: &Directory, grid: &Grid, outcomes: &[Outcome]) -
         .take(20)
         .map(|(error, count)| format!("{count} cells failed: {error}"))
         .collect();
+    let families = if grid.has_collection {
+        families(&groups)
+    } else {
+        vec![]
+    };
+    let families: Vec<Group> = families.iter().map(Family::group).collect();
+    let (shown_groups, over) = if grid.has_collection {
+        (&families, "data sets")
+    } else {
+        (&groups, "seeds")
+    };
+    let mut figures = plots::figures(&grid.axes, shown_groups, over)?;
+    if grid.has_baselines {
+        figures.insert(0, plots::against_baselines(&groups)?);
+    }
     let page = Page {
-        doubts: vec![],
-        explorer: None,
         title: "koopnet bench",
         summary: vec![
             (
@@ -51,13 +66,13 @@ pub fn write_results(directory: &Directory, grid: &Grid, outcomes: &[Outcome]) -
             ),
             ("Failed", format!("{failed} cells")),
         ],
-        warnings: failures.clone(),
-        figures: plots::figures(&grid.axes, &groups)?,
-        listing: listing(grid, &groups),
-        passages: vec![],
+        warnings: [grid.warnings.as_slice(), &failures].concat(),
+        figures,
+        listing: listing(grid, shown_groups, over),
+        ..Page::default()
     };
     let mut staging = directory.staging();
-    for measure in &MEASURES {
+    for measure in MEASURES.into_iter().chain([plots::AGAINST_BASELINES]) {
         staging.remove(plot_path(directory, measure));
     }
     page.stage(directory, &mut staging)?;
@@ -67,12 +82,24 @@ pub fn write_results(directory: &Directory, grid: &Grid, outcomes: &[Outcome]) -
     staging.add(directory.join("summary.csv"), |out| {
         summary(out, grid, &groups)
     })?;
+    if grid.has_collection {
+        staging.add(directory.join("families.csv"), |out| {
+            summary(out, grid, &families)
+        })?;
+    } else {
+        staging.remove(directory.join("families.csv"));
+    }
     staging.commit()?;
     Ok(Summary {
         listing: page.listing,
         failures,
         failed,
     })
+}
+
+/// Their columns come last, and only where they were asked for.
+fn baselines(grid: &Grid) -> &'static [&'static str] {
+    if grid.has_baselines { &BASELINES } else { &[] }
 }
 
 fn write_values(table: &mut Table, values: &[Value]) -> io::Result<()> {
@@ -93,6 +120,7 @@ fn results(out: &mut dyn Write, grid: &Grid, outcomes: &[Outcome]) -> io::Result
         .texts(["seed", "status"])?
         .texts(MEASURES)?
         .texts(["warnings", "error"])?
+        .texts(baselines(grid))?
         .end()?;
     for (
         cell,
@@ -107,10 +135,12 @@ fn results(out: &mut dyn Write, grid: &Grid, outcomes: &[Outcome]) -> io::Result
         table
             .plain(cell.seed)?
             .plain(if error.is_some() { "failed" } else { "ok" })?;
-        table.numbers(MEASURES.map(|name| measures.get(name).copied().unwrap_or(f64::NAN)))?;
+        let value = |name: &&str| measures.get(*name).copied().unwrap_or(f64::NAN);
+        table.numbers(MEASURES.iter().map(value))?;
         table
             .text(&warnings.join(". "))?
             .text(error.as_deref().unwrap_or(""))?
+            .numbers(baselines(grid).iter().map(value))?
             .end()?;
     }
     Ok(())
@@ -118,8 +148,8 @@ fn results(out: &mut dyn Write, grid: &Grid, outcomes: &[Outcome]) -> io::Result
 
 fn summary(out: &mut dyn Write, grid: &Grid, groups: &[Group]) -> io::Result<()> {
     let mut table = Table::csv(out);
-    let columns = MEASURES
-        .iter()
+    let measures = || MEASURES.iter().chain(baselines(grid));
+    let columns = measures()
         .flat_map(|name| ["mean", "sd", "median"].map(|statistic| format!("{name}_{statistic}")));
     table
         .texts(&grid.axes)?
@@ -129,9 +159,9 @@ fn summary(out: &mut dyn Write, grid: &Grid, groups: &[Group]) -> io::Result<()>
     for group in groups {
         write_values(&mut table, group.values)?;
         table
-            .plain(grid.seeds - group.failed())?
+            .plain(group.outcomes.len() - group.failed())?
             .plain(group.failed())?;
-        for name in MEASURES {
+        for name in measures() {
             table.numbers(match group.statistics(name) {
                 Some(found) => [found.mean, found.deviation, found.median],
                 None => [f64::NAN; 3],
@@ -142,10 +172,14 @@ fn summary(out: &mut dyn Write, grid: &Grid, groups: &[Group]) -> io::Result<()>
     Ok(())
 }
 
-fn listing(grid: &Grid, groups: &[Group]) -> Listing {
+/// `over` says what the members of a group are.
+fn listing(grid: &Grid, groups: &[Group], over: &str) -> Listing {
     let wanted = [
         "auroc",
         "aupr",
+        "granger_aupr",
+        "correlation_aupr",
+        "partial_correlation_aupr",
         "coefficient_nrmse",
         "field_nrmse",
         "seconds",
@@ -157,9 +191,12 @@ fn listing(grid: &Grid, groups: &[Group]) -> Listing {
     let row = |group: &Group| {
         let short = |spread: f64| rounded(format!("{spread:.1e}").parse().unwrap_or(spread));
         let cell = |name: &&str| {
-            group.statistics(name).map_or(String::new(), |found| {
-                format!("{} ± {}", rounded(found.mean), short(found.deviation))
-            })
+            group
+                .statistics(name)
+                .map_or(String::new(), |found| match group.outcomes.len() {
+                    1 => rounded(found.mean),
+                    _ => format!("{} ± {}", rounded(found.mean), short(found.deviation)),
+                })
         };
         group
             .values
@@ -171,7 +208,9 @@ fn listing(grid: &Grid, groups: &[Group]) -> Listing {
     };
     Listing {
         title: "Summary",
-        caption: "Mean ± standard deviation over the seeds. summary.csv has every measure.".into(),
+        caption: format!(
+            "Mean ± standard deviation over the {over}. summary.csv has every measure."
+        ),
         header: grid
             .axes
             .iter()

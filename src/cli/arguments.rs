@@ -103,11 +103,17 @@ pub enum Command {
         #[arg(long)]
         absolute: bool,
     },
-    /// Run a grid of settings times seeds
-    #[command(after_help = "Example:\n  koopnet bench grid.toml --set bench.seeds=20")]
+    /// Run a grid of settings times seeds, or a folder of data sets with their truths
+    #[command(
+        after_help = "Examples:\n  koopnet bench grid.toml --set bench.seeds=20\n  koopnet bench my_data_sets --baselines",
+        mut_arg("file", |file| file.value_name("CONFIG|FOLDER").help("The TOML config, or a folder of data sets"))
+    )]
     Bench {
         #[command(flatten)]
         job: Job,
+        /// Also score correlation, partial correlation and Granger's test
+        #[arg(long)]
+        baselines: bool,
         /// Run only this part of the cells; I counts from 0
         #[arg(long, value_name = "I/N")]
         shard: Option<Shard>,
@@ -318,13 +324,23 @@ pub struct Job {
 }
 
 impl Job {
+    /// A folder stands for a config that benchmarks its data sets.
     pub fn draft(&self) -> Result<Draft> {
-        self.settings.apply(Draft::load(&self.file)?)
+        if !self.file.is_dir() {
+            return self.settings.apply(Draft::load(&self.file)?);
+        }
+        let mut draft = Draft::default();
+        draft.set(
+            "bench.data",
+            self.file.to_string_lossy().as_ref().into(),
+            Path::new(""),
+        )?;
+        self.settings.apply(draft)
     }
 
     /// The config of a single run, and the folder to write it to.
     pub fn resolve(&self) -> Result<(Config, PathBuf)> {
-        let mut config = self.draft()?.build()?;
+        let mut config = self.settings.apply(Draft::load(&self.file)?)?.build()?;
         if config.bench.take().is_some() {
             super::console::complain(
                 "warning",

@@ -3,7 +3,7 @@
 use super::arguments::Job;
 use super::console::Console;
 use crate::bench::{Grid, Summary, load_outcomes, run_cells, write_results};
-use crate::config::Bytes;
+use crate::config::{Bytes, Draft};
 use crate::error::{Error, Result, require};
 use crate::machine::Machine;
 use crate::output::{Directory, Purpose};
@@ -13,6 +13,7 @@ use crate::selection::Budget;
 
 pub fn show_budget(job: &Job, console: &Console) -> Result<()> {
     let grid = Grid::new(&job.draft()?)?;
+    console.warn(&grid.warnings);
     let mut seconds = 0.0;
     let mut memory = Bytes(0);
     for cell in grid.cells.iter().step_by(grid.seeds) {
@@ -31,9 +32,15 @@ pub fn show_budget(job: &Job, console: &Console) -> Result<()> {
     ])
 }
 
-pub fn run(job: &Job, shard: Option<Shard>, only_collect: bool, console: &Console) -> Result<()> {
-    let draft = job.draft()?;
-    let grid = Grid::new(&draft)?;
+pub fn run(
+    job: &Job,
+    draft: &Draft,
+    shard: Option<Shard>,
+    only_collect: bool,
+    console: &Console,
+) -> Result<()> {
+    let grid = Grid::new(draft)?;
+    console.warn(&grid.warnings);
     // One bad cell is recorded, but a fault that all share is a bad config.
     if grid.cells.iter().all(|cell| cell.draft.build().is_err()) {
         grid.cells[0].draft.build()?;

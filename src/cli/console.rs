@@ -110,7 +110,7 @@ impl Console {
     pub fn print_lines(&self, lines: &[(&str, String)]) -> Result<()> {
         self.write(|out| {
             for (heading, line) in lines {
-                writeln!(out, "{heading:<13}{line}")?;
+                writeln!(out, "{}", format!("{heading:<13}{line}").trim_end())?;
             }
             Ok(())
         })

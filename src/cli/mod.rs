@@ -107,10 +107,17 @@ fn dispatch(command: Command, program: Vec<OsString>, console: &Console) -> Resu
         } => bench::show_budget(&job, console),
         Command::Bench {
             job,
+            baselines,
             shard,
             collect,
             ..
-        } => bench::run(&job, shard, collect, console),
+        } => {
+            let mut draft = job.draft()?;
+            if baselines {
+                draft.assign("bench.baselines=true")?;
+            }
+            bench::run(&job, &draft, shard, collect, console)
+        }
         Command::Predict(options) => predict::predict(&options, console),
         Command::Export { run_dir, to } => export::export(&run_dir, to, console),
         Command::Threshold {

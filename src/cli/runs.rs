@@ -96,8 +96,7 @@ fn finish(prepared: Prepared, console: &Console) -> Result<()> {
     const SHOWN_LINKS: usize = 5;
     let folder = prepared.state.directory.path.clone();
     let (warnings, mut lines) = prepared.merge(console, |results| {
-        let mut lines = results.metrics.summary();
-
+        let mut lines = results.metrics.headlines();
         for (rank, edge) in results.network.edges.iter().take(SHOWN_LINKS).enumerate() {
             let source = &results.data.names[edge.source];
             let target = &results.data.names[edge.target];
@@ -110,6 +109,8 @@ fn finish(prepared: Prepared, console: &Console) -> Result<()> {
                 ),
             ));
         }
+        lines.push(("", String::new()));
+        lines.extend(results.metrics.details());
         (results.metrics.warnings.clone(), lines)
     })?;
     lines.push(("Files", format!("{} (open report.html)", folder.display())));

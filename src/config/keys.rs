@@ -12,7 +12,13 @@ pub static PATHS: LazyLock<Vec<String>> = LazyLock::new(|| {
         .side_tables()
         .into_iter()
         .map(|(key, _)| format!("data.{key}"));
-    let others = ["data.path", "generate.edge_list", "output.dir"].map(String::from);
+    let others = [
+        "data.path",
+        "bench.data",
+        "generate.edge_list",
+        "output.dir",
+    ]
+    .map(String::from);
     side_tables.chain(others).collect()
 });
 

@@ -126,6 +126,10 @@ pub struct BenchSettings {
     pub grid: toml::Table,
     /// Sets of values that belong together, each with a `name`.
     pub case: Vec<toml::Table>,
+    /// A folder of data sets with their truths.
+    pub data: Option<PathBuf>,
+    /// Whether correlation and Granger's test are scored too.
+    pub baselines: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 
 use super::columns::{Likelihoods, Named, summaries};
 use super::prepare::{Prepared, prepare};
-use super::{Baseline, Dataset, Grid, Pairs, Preparation, Roles, SteadyState, Transform};
+use super::{Baseline, Dataset, Dating, Grid, Pairs, Preparation, Roles, SteadyState, Transform};
 use crate::error::{Result, quoted, require};
 use crate::likelihood::{Likelihood, Summary};
 use crate::linalg::row;
@@ -26,6 +26,9 @@ pub struct Observations {
     /// In the order of their experiments.
     pub steady: Vec<SteadyState>,
     pub has_series: bool,
+    pub dating: Option<Dating>,
+    /// The nodes that the chosen model unwrapped, in order.
+    pub angles: Vec<usize>,
 }
 
 impl Observations {
@@ -77,6 +80,8 @@ impl Observations {
             roles,
             steady,
             has_series,
+            dating: data.dating,
+            angles: vec![],
         })
     }
 
@@ -98,6 +103,8 @@ impl Observations {
             roles: self.roles.clone(),
             steady: vec![],
             has_series: self.has_series,
+            dating: self.dating,
+            angles: self.angles.clone(),
         }
     }
 

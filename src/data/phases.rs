@@ -1,7 +1,8 @@
 //! Phases that were recorded modulo one turn.
 
 use super::Pairs;
-use crate::stats::extent;
+use crate::stats::{extent, scatter};
+use ndarray::Array1;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 /// By which noise may widen the range of a turn.
@@ -16,12 +17,18 @@ pub(super) fn fills_one_turn(values: impl Iterator<Item = f64>) -> bool {
 }
 
 /// The pairs with jumps of a whole turn removed, in each column that lies within one turn and has such jumps. `None` if none does.
+/// Noise may lie within a turn and jump too, but its steps would still scatter more than its values.
 pub fn unwrap_phases(pairs: &Pairs, inputs: &[usize]) -> Option<Pairs> {
     let is_wrapped = |&node: &usize| {
         let [earlier, later] = [&pairs.x, &pairs.y].map(|values| values.row(node));
         let (low, high) = extent(earlier.iter().chain(later).copied());
         let jumps = earlier.iter().zip(later).any(|(x, y)| (y - x).abs() > PI);
-        !inputs.contains(&node) && high - low <= TAU + NOISE_MARGIN && jumps
+        let has_memory = || {
+            let advances = &later - &earlier;
+            let steps = &advances - TAU * whole_turns(&advances);
+            scatter(&steps.to_vec()) < scatter(&earlier.to_vec())
+        };
+        !inputs.contains(&node) && high - low <= TAU + NOISE_MARGIN && jumps && has_memory()
     };
     unwrapped(pairs, (0..pairs.nodes()).filter(is_wrapped).collect())
 }
@@ -46,23 +53,27 @@ pub fn unwrap_clear_angles(pairs: &Pairs, inputs: &[usize]) -> Option<Pairs> {
     unwrapped(pairs, (0..pairs.nodes()).filter(is_angle).collect())
 }
 
+/// By which each advance differs from the usual one. That keeps fast oscillators, near half a turn a step, on one branch.
+fn whole_turns(advances: &Array1<f64>) -> Array1<f64> {
+    let usual = advances
+        .mapv(f64::sin)
+        .sum()
+        .atan2(advances.mapv(f64::cos).sum());
+    advances.mapv(|advance| ((advance - usual) / TAU).round())
+}
+
 fn unwrapped(pairs: &Pairs, phases: Vec<usize>) -> Option<Pairs> {
     if phases.is_empty() {
         return None;
     }
     let mut unwrapped = pairs.clone();
     for node in phases {
-        let advances = &pairs.y.row(node) - &pairs.x.row(node);
-        // Centring on the usual advance keeps fast oscillators, near half a turn a step, on one branch.
-        let usual = advances
-            .mapv(f64::sin)
-            .sum()
-            .atan2(advances.mapv(f64::cos).sum());
+        let turns = whole_turns(&(&pairs.y.row(node) - &pairs.x.row(node)));
         let mut shift = 0.0;
         for (pair, timing) in pairs.timing.iter().enumerate() {
             shift = if timing.follows { shift } else { 0.0 };
             unwrapped.x[[node, pair]] += shift;
-            shift -= TAU * ((advances[pair] - usual) / TAU).round();
+            shift -= TAU * turns[pair];
             unwrapped.y[[node, pair]] += shift;
         }
     }

@@ -10,6 +10,22 @@ pub struct Integrator<'a> {
     reads_angles: bool,
     /// A variable that is read as `cos(t)` instead of being integrated.
     forced: Option<usize>,
+    effort: Effort,
+}
+
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// Relative. The absolute one is a hundredth of it.
+    pub tolerance: f64,
+    /// From one of the times to the next.
+    pub most_steps: usize,
+}
+
+impl Effort {
+    pub const FULL: Self = Self {
+        tolerance: 1e-10,
+        most_steps: 20_000,
+    };
 }
 
 /// The states at the times asked for; fewer of them if the solution diverged.
@@ -22,7 +38,12 @@ impl<'a> Integrator<'a> {
             equations,
             reads_angles: summands.any(|s| s.term.reads_angles()),
             forced,
+            effort: Effort::FULL,
         }
+    }
+
+    pub fn with_effort(self, effort: Effort) -> Self {
+        Self { effort, ..self }
     }
 
     pub fn rates(&self, time: f64, state: &[f64], rates: &mut [f64]) {
@@ -75,9 +96,10 @@ impl<'a> Integrator<'a> {
     }
 
     fn advance(&self, state: &[f64], from: f64, to: f64) -> Option<Vec<f64>> {
-        const MOST_STEPS: usize = 20_000;
-        const RELATIVE_TOLERANCE: f64 = 1e-10;
-        const ABSOLUTE_TOLERANCE: f64 = 1e-12;
+        let Effort {
+            tolerance,
+            most_steps,
+        } = self.effort;
         let interval = Interval {
             integrator: self,
             from,
@@ -90,16 +112,16 @@ impl<'a> Integrator<'a> {
         let unit = if largest > 0.0 { largest.min(1.0) } else { 1.0 };
         let mut solution = Ivp::first_order(&interval, 0.0, 1.0, state)
             .method(Method::DOP853)
-            .rtol(RELATIVE_TOLERANCE)
-            .atol(ABSOLUTE_TOLERANCE * unit)
+            .rtol(tolerance)
+            .atol(tolerance / 100.0 * unit)
             .first_step(1.0)
-            .max_steps(MOST_STEPS)
+            .max_steps(most_steps)
             .solve()
             .ok()?;
         let has_arrived = solution
             .t
             .last()
-            .is_some_and(|end| (end - 1.0).abs() < RELATIVE_TOLERANCE);
+            .is_some_and(|end| (end - 1.0).abs() < tolerance);
         (solution.status.is_success() && has_arrived)
             .then(|| solution.y.pop())
             .flatten()

@@ -2,7 +2,7 @@
 
 mod integrate;
 
-pub use integrate::{Integrator, Orbit};
+pub use integrate::{Effort, Integrator, Orbit};
 
 use crate::terms::{Curved, Form, Slot, Term, Tree};
 

@@ -81,7 +81,7 @@ impl Findings {
             evidence: edge.basis.evidence(),
             strength: edge.influence.strength,
         });
-        let model = Model::of(results);
+        let model = results.model();
         Ok(Self {
             ranking: ranking.collect(),
             kept: results.network.kept,

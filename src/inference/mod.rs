@@ -2,6 +2,8 @@
 
 mod findings;
 mod picture;
+#[cfg(feature = "python")]
+mod plotted;
 mod reading;
 mod saved;
 mod score;
@@ -55,9 +57,10 @@ impl Fits {
         }
     }
 
-    fn conclude(self) -> Result<Inference> {
+    fn conclude(self, progress: &dyn Progress) -> Result<Inference> {
         let Solved { plan, fits, .. } = &*self.solved;
-        let results = pipeline::conclude(plan, &self.config, fits, self.truth.as_deref())?;
+        let results =
+            pipeline::conclude(plan, &self.config, fits, self.truth.as_deref(), progress)?;
         Ok(Inference {
             findings: Findings::of(&results)?,
             basis: Basis::Fits(self),
@@ -96,7 +99,7 @@ impl Inference {
     pub(crate) fn of(loaded: Loaded, config: &Config, progress: &dyn Progress) -> Result<Self> {
         let solved = pipeline::solve(loaded.inputs, config, progress)?;
         progress.check()?;
-        Fits::new(solved, loaded.truth).conclude()
+        Fits::new(solved, loaded.truth).conclude(progress)
     }
 
     /// Opens the directory of a finished run, of this release or an earlier one.
@@ -134,7 +137,7 @@ impl Inference {
         match &self.basis {
             Basis::Fits(fits) => Ok(fits),
             Basis::Files(origin) => refuse!(
-                "{} lacks the state folder of its results, which a new cut needs; copy that too, or run again",
+                "{} lacks the state folder of its results, which a new cut or a plot of the data needs; copy that too, or run again",
                 origin.display()
             ),
         }
@@ -153,7 +156,7 @@ impl Inference {
             max_edges: fits.config.network.max_edges,
             ..network.clone()
         };
-        fits.conclude()
+        fits.conclude(&Silent)
     }
 
     /// Follows the equations from the start of each trajectory of `from`.
@@ -236,7 +239,7 @@ impl Inference {
         &self.findings.metrics
     }
 
-    /// The report's drawing of the network.
+    /// The drawing of the network that a run directory has in `plots/`.
     pub fn network_svg(&self) -> &str {
         self.findings.picture.svg()
     }

@@ -23,7 +23,7 @@ impl Picture {
     /// Should the drawing fail, a comment in an empty picture says why.
     pub fn svg(&self) -> &str {
         let draw = |plot: &NetworkPlot| match plot.draw() {
-            Ok((svg, _caption)) => svg,
+            Ok(svg) => svg,
             Err(error) => {
                 let cause = error.to_string().replace("--", "-");
                 format!("<svg xmlns=\"http://www.w3.org/2000/svg\"><!-- {cause} --></svg>")

@@ -1,6 +1,6 @@
 //! Ranking links and cutting the ranking.
 
-use super::evidence::Evidence;
+use super::evidence::{Evidence, Factors};
 use super::influence::{Influence, influences};
 
 use super::settings::{Cutoff, LinkScore, NetworkSpec};
@@ -49,6 +49,7 @@ pub struct Edge<'a> {
     sign: i8,
     /// All zero where the equation has no term for it.
     pub influence: Influence,
+    pub factors: Factors,
 }
 
 impl Edge<'_> {
@@ -93,6 +94,7 @@ impl<'a> Edge<'a> {
             basis: Basis::Equation,
             sign,
             influence: Influence::default(),
+            factors: Factors::default(),
         }
     }
 

@@ -17,3 +17,11 @@ choice! {
         Known,
     }
 }
+
+/// Each model's log Bayes factor for a link, before they are pooled; none where a model had no say.
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
+pub struct Factors {
+    pub equation: Option<f32>,
+    pub rbf: Option<f32>,
+    pub autoregression: Option<f32>,
+}

@@ -20,7 +20,7 @@ mod truth;
 
 pub use caution::Caution;
 pub use edges::{Basis, Edge, Network};
-pub use evidence::Evidence;
+pub use evidence::{Evidence, Factors};
 pub use forcing::add_forcing;
 pub use linear::{LinearEvidence, SayOfLags};
 pub use odds::{Findings, weigh, weight_of_rbf};

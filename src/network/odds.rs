@@ -4,6 +4,7 @@ use super::caution::Caution;
 use super::edge_table::EdgeTable;
 use super::edges::{Basis, Edge};
 use super::effect_prior::EffectPrior;
+use super::evidence::Factors;
 use super::linear::{Lags, LinearEvidence, SayOfLags};
 use super::paths::Paths;
 use super::pooling::{Opinion, pooled};
@@ -188,6 +189,13 @@ impl Findings<'_> {
             edge.basis = Basis::Rbf;
         }
         let dense = lags.map(|lags| self.of_dense(lags, best, || paths.connects(edge.pair())));
+        let factor = |opinion: Opinion| opinion.log_factor as f32;
+        let is_pooled = !(dense.is_some() && self.is_dense_alone());
+        edge.factors = Factors {
+            equation: is_pooled.then(|| factor(equation)),
+            rbf: rbf.filter(|_| is_pooled).map(factor),
+            autoregression: dense.map(factor),
+        };
         Opinions {
             equation,
             rbf,

@@ -52,6 +52,7 @@ impl Purpose {
             Self::Bench => &[
                 "results.csv",
                 "summary.csv",
+                "families.csv",
                 "report.html",
                 "plots",
                 "cells",

@@ -5,6 +5,7 @@ mod directory;
 pub mod export;
 mod graph_files;
 mod model_file;
+mod notation;
 mod parquet;
 pub mod report;
 mod run_files;

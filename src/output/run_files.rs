@@ -4,7 +4,7 @@ use super::model_file::ModelFile;
 use super::{Directory, FORMAT_VERSION, Table, graph_files, report};
 use crate::error::Result;
 use crate::network::Ranking;
-use crate::pipeline::{Metrics, Model, Results};
+use crate::pipeline::{Metrics, Results};
 use rayon::prelude::*;
 use serde::Serialize;
 use std::io::{self, Write};
@@ -60,7 +60,7 @@ pub fn write_run(directory: &Directory, results: &Results, provenance: Provenanc
         }),
         ("field.csv", |out, results| field(out, results)),
         ("model.json", |out, results| {
-            json(out, &ModelFile::from(Model::of(results)))
+            json(out, &ModelFile::from(results.model()))
         }),
     ];
     let write_one = |&(name, write): &(&str, Writer)| {

@@ -1,5 +1,6 @@
 //! From all nodes' fits to the network, its scores and its warnings.
 
+use super::account::Facts;
 use super::doubts::{Case, doubts};
 use super::errors::with_design;
 use super::linear_evidence::linear_evidence;
@@ -18,6 +19,7 @@ use crate::network::{
     Accuracy, Basis, Caution, Findings, Network, Proxies, Truth, add_forcing, weigh,
 };
 use crate::network::{LinearEvidence, SayOfLags};
+use crate::progress::Progress;
 use crate::regression::NodeFit;
 use crate::stats::{mean, median};
 use crate::terms::Driver;
@@ -30,6 +32,7 @@ pub fn conclude<'a>(
     config: &Config,
     fits: &'a [NodeFit],
     truth: Option<&'a Truth>,
+    progress: &dyn Progress,
 ) -> Result<Results<'a>> {
     let data = &plan.data;
     let recipe = config.recipe();
@@ -51,7 +54,8 @@ pub fn conclude<'a>(
     } else {
         Proxies::default()
     };
-    let linear = linear_evidence(plan, config, fits, median_fit)?;
+    let linear = linear_evidence(plan, config, fits, median_fit, progress)?;
+    progress.start("weighing the links", 0);
     let caution = Caution::new(fits, data, &proxies, linear.as_ref());
     let found = Findings {
         roles: &data.roles,
@@ -108,7 +112,20 @@ pub fn conclude<'a>(
         });
     }
     let objectives: Vec<f64> = fits.iter().filter_map(|fit| fit.objective).collect();
+    let hidden_drivers = hidden_drivers(recipe.library.nuisance.drivers, fits, &data.names);
+    let facts = Facts {
+        data,
+        fits,
+        network: &network,
+        nuisance: &recipe.library.nuisance,
+        transform: config.data.transform,
+        is_map: dynamics.scheme().is_map(),
+        median_fit,
+        hidden_drivers: hidden_drivers.len(),
+        doubts: doubts.len(),
+    };
     let metrics = Metrics {
+        summary: facts.account(),
         accuracy: scored
             .as_ref()
             .map(|scored| accuracy(scored, plan, &network, terms)),
@@ -161,7 +178,7 @@ pub fn conclude<'a>(
         search,
         doubts,
         caution,
-        hidden_drivers: hidden_drivers(recipe.library.nuisance.drivers, fits, &data.names),
+        hidden_drivers,
         candidates: plan.notes.candidates.clone(),
         reasons: plan.notes.reasons.clone(),
         median_held_out_fit: median_fit,

@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::library::Design;
 use crate::linalg::rows_mut;
 use crate::network::{LinearEvidence, LinkScore, SayOfLags};
+use crate::progress::Progress;
 use crate::regression::NodeFit;
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -25,6 +26,7 @@ pub fn linear_evidence(
     config: &Config,
     fits: &[NodeFit],
     median_fit: Option<f64>,
+    progress: &dyn Progress,
 ) -> Result<Option<LinearEvidence>> {
     let data = &plan.data;
     let pairs = data.on_grid();
@@ -44,7 +46,7 @@ pub fn linear_evidence(
     let errors = with_design(plan, &recipe, |design| forecast_errors(design, data, fits))?;
     let sought: Vec<Sought> = fits.iter().map(|fit| sought(fit, data)).collect();
     let turns = crate::random::Turns::new(recipe.seed, &data.names);
-    let shortlists = shortlists(&sought, &errors, pairs, &data.roles, &turns);
+    let shortlists = shortlists(&sought, &errors, pairs, &data.roles, &turns, progress);
     // The drivers' scores hold the other nodes' later samples, so such errors are no forecast's.
     let are_forecasts = recipe.library.nuisance.drivers == 0;
     let is_memoryless = is_wanted && has_no_memory(pairs, &data.roles.targets, &likely_links(fits));
@@ -61,7 +63,7 @@ pub fn linear_evidence(
             sought: &sought,
             errors,
         });
-        Autoregression::fit(pairs, &data.roles, &shortlists, wanted, sparse)
+        Autoregression::fit(pairs, &data.roles, &shortlists, wanted, sparse, progress)
     };
     let is_discrete = |place: usize| pairs.discrete[fits[place].target].is_some();
     let scores = settings

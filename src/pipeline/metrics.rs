@@ -1,5 +1,6 @@
 //! The figures of a run, and their summary in words.
 
+use super::account::Account;
 use super::doubts::Doubt;
 use super::search_counts::SearchCounts;
 use super::stopwatch::Lap;
@@ -32,6 +33,7 @@ pub struct Metrics {
     #[serde(serialize_with = "by_stage")]
     pub seconds: Vec<Lap>,
     pub likelihoods: Vec<DiscreteNodes>,
+    pub summary: Account,
 }
 
 #[derive(Serialize)]
@@ -101,18 +103,12 @@ pub struct Chosen {
 }
 
 impl Metrics {
-    /// Headings with their lines, for the terminal and the report.
-    pub fn summary(&self) -> Vec<Line> {
+    /// What was found and how far to trust it, for the terminal and the report.
+    pub fn headlines(&self) -> Vec<Line> {
         let mut lines = vec![
-            ("Data", self.data_line()),
-            ("Steady", self.sizes.steady_states.to_string()),
-            ("Columns", self.columns_line()),
-            ("Library", self.library_line()),
-            ("Memory", self.memory_line()),
-            ("Field", self.field_line()),
-            ("Search", self.search.line()),
-            ("Fit", self.fit_line()),
-            ("Network", self.network_line()),
+            ("Found", self.summary.found.clone()),
+            ("Model", self.summary.model.clone()),
+            ("Columns", self.summary.columns.clone()),
         ];
         for HiddenDriver { name, nodes } in &self.hidden_drivers {
             lines.push((
@@ -120,6 +116,7 @@ impl Metrics {
                 format!("{name} moves {} nodes: {}", nodes.len(), some_of(nodes)),
             ));
         }
+        lines.push(("Trust", self.summary.trust.clone()));
         lines.extend(
             self.doubts
                 .iter()
@@ -132,6 +129,21 @@ impl Metrics {
             }
             lines.push(("Error", error_line(accuracy)));
         }
+        lines.retain(|(_, text)| !text.is_empty());
+        lines
+    }
+
+    /// The sizes and settings of the run, in the manual's terms.
+    pub fn details(&self) -> Vec<Line> {
+        let mut lines = vec![
+            ("Data", self.data_line()),
+            ("Library", self.library_line()),
+            ("Memory", self.memory_line()),
+            ("Field", self.field_line()),
+            ("Search", self.search.line()),
+            ("Fit", self.fit_line()),
+            ("Network", self.network_line()),
+        ];
         lines.extend(self.reasons.iter().map(|reason| ("Chosen", reason.clone())));
         lines.retain(|(_, text)| !text.is_empty());
         lines
@@ -152,16 +164,6 @@ impl Metrics {
             ..
         } = self.sizes;
         format!("{nodes} nodes, {pairs} pairs from {trajectories} trajectories")
-    }
-
-    fn columns_line(&self) -> String {
-        let group =
-            |group: &DiscreteNodes| format!("{}: {}", group.likelihood, some_of(&group.nodes));
-        self.likelihoods
-            .iter()
-            .map(group)
-            .collect::<Vec<_>>()
-            .join("; ")
     }
 
     fn library_line(&self) -> String {

@@ -1,5 +1,6 @@
 //! The stages in order, in memory: plan (every global choice), fit the nodes, conclude.
 
+mod account;
 mod conclude;
 mod convergence;
 mod doubts;
@@ -16,21 +17,27 @@ mod plan;
 mod prior;
 mod proxies;
 mod refine;
+mod response;
 mod results;
 mod search_counts;
 mod stopwatch;
 mod trajectories;
+mod treatment;
 
 pub use conclude::conclude;
 pub use doubts::{Doubt, DoubtKind};
 pub use fit::Regressions;
-pub use forecast::{Forecast, Scenario, forecast};
+pub use forecast::{Forecast, FreeRun, Scenario, forecast};
 pub use journal::Journal;
 pub use metrics::{DOUBT, Line, Metrics};
 pub use model::Model;
 pub use plan::{Fitting, Inputs, Notes, Plan, Planned};
+pub use response::Response;
+#[cfg(feature = "python")]
+pub use response::{Probe, responses};
 pub use results::{Results, Scored, UNDIRECTED};
 pub use stopwatch::Lap;
+pub use treatment::Treatment;
 
 use crate::config::Config;
 use crate::error::Result;

@@ -1,6 +1,5 @@
 //! The identified equations, with what it takes to integrate them later.
 
-use super::results::Results;
 use crate::data::{NameIndex, Transform};
 use crate::equations::Equation;
 use crate::error::{Result, quoted, refuse, require, some_of};
@@ -51,24 +50,5 @@ impl Model {
             ),
         };
         names.iter().map(find).collect()
-    }
-
-    pub fn of(results: &Results) -> Self {
-        let mut equations = vec![None; results.data.names.len()];
-        for fit in results
-            .fits
-            .iter()
-            .filter(|fit| !results.unfitted.contains(&fit.target))
-        {
-            equations[fit.target] = Some(fit.equation.clone());
-        }
-        Self {
-            nodes: results.data.names.clone(),
-            transform: results.transform,
-            time_step: results.usual_step,
-            is_map: results.is_map(),
-            equations,
-            discrete: results.data.pairs.discrete.clone(),
-        }
     }
 }

@@ -1,15 +1,16 @@
 //! A finished run, in memory.
 
-use super::errors::{residuals, with_design};
 use super::metrics::Metrics;
+use super::model::Model;
 use super::plan::Plan;
+use super::response::{Probe, Response, responses};
 use crate::config::Recipe;
 use crate::data::{Observations, Transform};
 use crate::error::Result;
 use crate::network::{Basis, Compared, Edge, Network, Ranking, Truth};
 use crate::regression::NodeFit;
 use crate::terms::Term;
-use ndarray::{Array2, ArrayView1};
+use ndarray::Array2;
 
 /// In place of the leading term of a link that shows only within a step.
 pub const UNDIRECTED: &str = "(same step, direction unknown)";
@@ -62,23 +63,39 @@ impl Results<'_> {
             .unwrap_or(0.0)
     }
 
-    /// For each of `fits`, the later sample of each pair as its equation has it; none where the pair does not count.
-    pub fn fitted_values(&self, fits: &[&NodeFit]) -> Result<Vec<Vec<Option<f64>>>> {
-        let pairs = &self.data.pairs;
-        let residuals = with_design(self.plan, &self.recipe, |design| residuals(design, fits))?;
-        let of_fit = |(fit, residuals): (&&NodeFit, ArrayView1<f64>)| {
-            let at = |pair: usize| {
-                let step = if self.is_map() || pairs.discrete[fit.target].is_some() {
-                    1.0
-                } else {
-                    pairs.timing[pair].step
-                };
-                (residuals[pair] != 0.0)
-                    .then(|| pairs.y[[fit.target, pair]] - step * residuals[pair])
-            };
-            (0..pairs.count()).map(at).collect()
+    /// Of each edge; see [`responses`].
+    pub fn responses(
+        &self,
+        model: &Model,
+        edges: &[Edge],
+        points: usize,
+    ) -> Result<Vec<Option<Response>>> {
+        let probe = |edge: &Edge| Probe {
+            pair: edge.pair(),
+            delay: self.delay(edge),
+            evidence: edge.basis.evidence(),
         };
-        Ok(fits.iter().zip(residuals.rows()).map(of_fit).collect())
+        let probes: Vec<Probe> = edges.iter().map(probe).collect();
+        responses(self.plan, &self.recipe, model, &probes, points)
+    }
+
+    pub fn model(&self) -> Model {
+        let mut equations = vec![None; self.data.names.len()];
+        for fit in self
+            .fits
+            .iter()
+            .filter(|fit| !self.unfitted.contains(&fit.target))
+        {
+            equations[fit.target] = Some(fit.equation.clone());
+        }
+        Model {
+            nodes: self.data.names.clone(),
+            transform: self.transform,
+            time_step: self.usual_step,
+            is_map: self.is_map(),
+            equations,
+            discrete: self.data.pairs.discrete.clone(),
+        }
     }
 
     pub fn is_map(&self) -> bool {

@@ -84,6 +84,43 @@ impl Run {
         self.inference.network_svg()
     }
 
+    /// As JSON.
+    fn response(
+        &self,
+        python: Python,
+        source: String,
+        target: String,
+        worker: Worker,
+    ) -> PyResult<String> {
+        let inference = Arc::clone(&self.inference);
+        worker.run(python, move |_| {
+            serde_json::to_string(&inference.response(&source, &target)?).map_err(Error::failed)
+        })
+    }
+
+    /// Of one node, as JSON.
+    fn free_run(
+        &self,
+        python: Python,
+        node: String,
+        trajectory: Option<String>,
+        worker: Worker,
+    ) -> PyResult<String> {
+        let inference = Arc::clone(&self.inference);
+        worker.run(python, move |_| {
+            let node = inference.node(&node)?;
+            let run = inference.free_run(trajectory.as_deref())?;
+            let series = serde_json::json!({
+                "trajectory": run.label,
+                "times": run.times,
+                "is_dated": run.is_dated,
+                "measured": run.measured.column(node).to_vec(),
+                "forecast": run.forecast.column(node).to_vec(),
+            });
+            Ok(series.to_string())
+        })
+    }
+
     fn save(&self, python: Python, path: PathBuf, worker: Worker) -> PyResult<()> {
         let inference = Arc::clone(&self.inference);
         worker.run(python, move |_| inference.save(path))

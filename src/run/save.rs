@@ -17,7 +17,7 @@ pub fn save(path: &Path, solved: &Solved, config: &Config, truth: Option<&Truth>
     for value in plan.data.pairs.x.iter().chain(&plan.data.pairs.y) {
         digest.update(&value.to_le_bytes());
     }
-    let results = pipeline::conclude(plan, config, fits, truth)?;
+    let results = pipeline::conclude(plan, config, fits, truth, &crate::progress::Silent)?;
     let state = RunState::create(path, config, digest.digest(), config.clone(), plan, truth)?;
     let fitting = plan
         .notes

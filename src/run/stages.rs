@@ -122,10 +122,11 @@ impl Prepared {
     /// Writes the run's files, and shows the results to `show`.
     pub fn merge<T>(self, progress: &dyn Progress, show: impl FnOnce(&Results) -> T) -> Result<T> {
         let Self { state, plan } = self;
-        progress.start("weighing the links and writing the results", 0);
+        progress.start("gathering the fits", 0);
         let Solved { plan, fits, .. } = Self::gather(&state, plan)?;
         let truth = state.truth()?;
-        let results = pipeline::conclude(&plan, &state.config, &fits, truth.as_ref())?;
+        let results = pipeline::conclude(&plan, &state.config, &fits, truth.as_ref(), progress)?;
+        progress.start("writing the results", 0);
         let provenance = Provenance {
             config: &state.config.portable()?,
             fingerprint: state.fingerprint(),

@@ -155,10 +155,19 @@ impl Candidate {
         }
     }
 
-    /// What its view does to the pairs, for the user.
-    pub fn changes(&self, data: &Observations) -> Vec<String> {
+    /// The nodes that its view unwraps.
+    pub fn angles(&self, data: &Observations) -> Vec<usize> {
         let pairs = self.rows(data);
-        let roles = &data.roles;
+        let Some(unwrapped) = self.unwrapped(pairs, &data.roles) else {
+            return vec![];
+        };
+        (0..pairs.nodes())
+            .filter(|&node| unwrapped.y.row(node) != pairs.y.row(node))
+            .collect()
+    }
+
+    /// What its view does to the pairs, for the user. `data` must have its angles.
+    pub fn changes(&self, data: &Observations) -> Vec<String> {
         let grid = data
             .grid
             .as_ref()
@@ -170,7 +179,7 @@ impl Candidate {
             .filter(|_| self.adds_perturbations);
         let changes = [
             grid.and_then(|grid| grid.description(&data.pairs)),
-            self.unwrapped(pairs, roles).map(|_| "phases: unwrapped, as they lie within one turn and jump by whole turns; data.unwrap_phases = false keeps them as they are".into()),
+            (!data.angles.is_empty()).then(|| "phases: unwrapped, as they lie within one turn and jump by whole turns; data.unwrap_phases = false keeps them as they are".into()),
             self.takes_logarithms.then(|| "counts: the equations are of ln(1 + value); data.transform = \"none\" keeps the values as they are".into()),
             span.map(|span| format!("perturbations: each trajectory has its own until time {span}; if you know that time, set data.perturbed_until")),
         ];

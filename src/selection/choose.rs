@@ -301,21 +301,14 @@ impl Selection<'_> {
 /// Made from the table's own figures, so the two cannot disagree.
 fn verdict(table: &[CandidateScore], nodes: usize) -> Option<String> {
     let chosen = table.iter().find(|line| line.chosen)?;
-    let rival = table
-        .iter()
-        .filter(|line| !line.chosen)
-        .min_by(|a, b| a.score.total_cmp(&b.score))?;
-    let gap = (rival.score - chosen.score).abs();
-    let why = if chosen.score <= rival.score {
-        format!(
-            "it describes {nodes} nodes most briefly, {gap:.0} nats ahead of [{}]",
-            rival.name
-        )
+    let rivals = table.iter().filter(|line| !line.chosen);
+    let best_rival = rivals.map(|line| line.score).min_by(f64::total_cmp)?;
+    let count = table.len();
+    Some(if chosen.score <= best_rival {
+        format!("model: the best of {count} candidates, tried on {nodes} nodes")
     } else {
         format!(
-            "it is simpler than [{}], whose lead of {gap:.0} nats on {nodes} nodes may be chance",
-            rival.name
+            "model: the simplest of those that did about equally well, among {count} candidates tried on {nodes} nodes"
         )
-    };
-    Some(format!("model [{}]: {why}", chosen.name))
+    })
 }

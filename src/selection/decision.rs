@@ -39,6 +39,7 @@ impl Decision {
             candidates,
             mut reasons,
         } = self;
+        data.angles = winner.angles(&data);
         reasons.extend(winner.changes(&data));
         // The autoregression needs the grid, under whatever model.
         let mut grid = None;

@@ -101,3 +101,81 @@ fn a_misspelt_key_or_a_fault_in_every_cell_stops_the_whole_grid() {
     Folder::with(&[("c.toml", GRID)])
         .refuses("bench c.toml --set field.gamma=-1", &["field.gamma"]);
 }
+
+/// Two sets of one family, in folders of their own, and one of none, named as DREAM's are.
+fn collection() -> Folder {
+    let truth = "a\tb\nb\tc\nc\td\n";
+    Folder::with(&[
+        ("sets/chains/long/data.csv", &chain(&[10; 10])),
+        ("sets/chains/long/truth.tsv", truth),
+        ("sets/chains/wrong/data.csv", &chain(&[10; 9])),
+        ("sets/chains/wrong/truth.tsv", "d\ta\n"),
+        ("sets/net1_timeseries.tsv", &chain(&[10; 8])),
+        ("sets/net1_goldstandard.tsv", truth),
+        ("sets/notes.txt", ""),
+    ])
+}
+
+#[test]
+fn a_folder_of_data_sets_is_scored_by_set_and_by_family() {
+    let folder = collection();
+    let outcome = folder.run("bench sets --out o");
+    assert!(outcome.err.contains("notes.txt"), "{}", outcome.err);
+    assert!(!folder.read("o/results.csv").contains("granger"));
+    let aurocs = |file: &str| -> Vec<(String, f64)> {
+        let rows = folder.rows(file).into_iter();
+        rows.map(|row| (row[0].clone(), row[3].parse().unwrap()))
+            .collect()
+    };
+    let sets = aurocs("o/results.csv");
+    let wrong = sets[1].1;
+    assert!(wrong < 0.8);
+    let named = |rows: [(&str, f64); 3]| rows.map(|(name, auroc)| (name.to_owned(), auroc));
+    assert_eq!(
+        sets,
+        named([("chains/long", 1.0), ("chains/wrong", wrong), ("net1", 1.0)])
+    );
+    let chains = (1.0 + wrong) / 2.0;
+    assert_eq!(
+        aurocs("o/families.csv"),
+        named([
+            ("chains", chains),
+            ("net1", 1.0),
+            ("(mean)", (chains + 1.0) / 2.0)
+        ])
+    );
+
+    // Finished cells have no baselines, so they must not be skipped.
+    assert!(
+        folder
+            .run("bench sets --out o --baselines")
+            .out
+            .contains("granger_aupr")
+    );
+    assert!(
+        folder
+            .read("o/results.csv")
+            .contains("error,correlation_auroc")
+    );
+    assert!(
+        folder
+            .rows("o/results.csv")
+            .iter()
+            .all(|row| !row.last().unwrap().is_empty())
+    );
+}
+
+#[test]
+fn a_collection_that_could_be_misread_is_refused() {
+    let folder = collection();
+    folder.refuses(
+        "bench sets --set generate.nodes=5",
+        &["bench.data", "[generate]"],
+    );
+    folder.write("sets/net1.csv", "");
+    folder.refuses("bench sets", &["net1.csv", "net1_timeseries.tsv"]);
+    folder.write("lonely/a/truth.tsv", "");
+    folder.refuses("bench lonely", &["no series beside it"]);
+    folder.write("untrue/data.csv", "");
+    folder.refuses("bench untrue", &["no data set with a truth"]);
+}

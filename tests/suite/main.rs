@@ -1,5 +1,6 @@
 //! Tests of the program and the public API, in one binary to keep linking quick.
 
+mod account;
 mod accuracy;
 mod bench;
 mod clocks;

@@ -1,15 +1,14 @@
 //! LaTeX, rounded for reading.
 
+use crate::output::notation::{Notation, Sign, Typesetter};
 use crate::pipeline::Model;
-use crate::stats::rounded;
-use crate::terms::{Function, Operator, Tree};
 
 /// An `align*` environment, which needs amsmath.
 pub fn latex(model: &Model) -> String {
     let mut lines = Vec::new();
     for (node, equation) in model.equations.iter().enumerate() {
         let Some(equation) = equation else { continue };
-        let writer = Writer {
+        let typesetter = Typesetter {
             names: &model.nodes,
             is_map: model.is_map || model.discrete[node].is_some(),
         };
@@ -19,7 +18,10 @@ pub fn latex(model: &Model) -> String {
             (None, true) => format!("{name}[k+1]"),
             (None, false) => format!(r"\frac{{d\,{name}}}{{dt}}"),
         };
-        lines.push(format!("{left} &= {}", writer.write(&equation.tree())));
+        lines.push(format!(
+            "{left} &= {}",
+            write(&typesetter.set(&equation.tree()))
+        ));
     }
     let is_discrete = model.discrete.iter().any(Option::is_some);
     let of_discrete = is_discrete.then(|| {
@@ -64,101 +66,40 @@ fn symbol(name: &str) -> String {
     )
 }
 
-fn number(value: f64) -> String {
-    let text = rounded(value);
-    match text.split_once('e') {
-        Some((digits, power)) => format!(r"{digits} \times 10^{{{power}}}"),
-        None => text,
-    }
-}
-
-fn bracketed(text: &str) -> String {
-    format!(r"\left({text}\right)")
-}
-
-struct Writer<'a> {
-    names: &'a [String],
-    is_map: bool,
-}
-
-impl Writer<'_> {
-    /// In brackets if it is a sum, or has a sign.
-    fn factor(&self, tree: &Tree) -> String {
-        let text = self.write(tree);
-        let is_sum = matches!(tree, Tree::Binary(Operator::Add | Operator::Subtract, ..));
-        if is_sum || text.starts_with('-') {
-            bracketed(&text)
-        } else {
-            text
+fn write(notation: &Notation) -> String {
+    match notation {
+        Notation::Number(text) => match text.split_once('e') {
+            Some((digits, power)) => format!(r"{digits} \times 10^{{{power}}}"),
+            None => text.clone(),
+        },
+        Notation::Name(name) => symbol(name),
+        Notation::Sample { name, delay: 0 } => format!("{}[k]", symbol(name)),
+        Notation::Sample { name, delay } => format!("{}[k-{delay}]", symbol(name)),
+        Notation::Negative(inner) => format!("-{}", write(inner)),
+        Notation::Infix { sign, left, right } => {
+            let sign = match sign {
+                Sign::Plus => "+",
+                Sign::Minus => "-",
+                Sign::Space => r"\,",
+                Sign::Dot => r"\cdot",
+                Sign::AtLeast => r"\geq",
+            };
+            format!("{} {sign} {}", write(left), write(right))
         }
-    }
-
-    fn write(&self, tree: &Tree) -> String {
-        match tree {
-            Tree::Number(value) => number(*value),
-            Tree::State { variable, delay } => {
-                let name = symbol(&self.names[*variable]);
-                match delay {
-                    0 if self.is_map => format!("{name}[k]"),
-                    0 => name,
-                    _ => format!("{name}[k-{delay}]"),
-                }
-            }
-            Tree::Time => "t".into(),
-            Tree::Parameter(place) => format!("p_{{{place}}}"),
-            Tree::Unobserved(name) => symbol(name),
-            Tree::Negative(inner) => format!("-{}", self.factor(inner)),
-            Tree::Call(Function::Sqrt, inner) => format!(r"\sqrt{{{}}}", self.write(inner)),
-            Tree::Call(Function::Abs, inner) => format!(r"\left|{}\right|", self.write(inner)),
-            Tree::Call(function, inner) => format!(
-                r"\operatorname{{{}}}{}",
-                function.name(),
-                bracketed(&self.write(inner))
-            ),
-            Tree::Binary(operator, left, right) => self.binary(*operator, left, right),
+        Notation::Fraction { above, below } => {
+            format!(r"\frac{{{}}}{{{}}}", write(above), write(below))
         }
-    }
-
-    fn binary(&self, operator: Operator, left: &Tree, right: &Tree) -> String {
-        let call = |name: &str| {
+        Notation::Power { base, exponent } => format!("{}^{{{}}}", write(base), write(exponent)),
+        Notation::Call { name, arguments } => {
+            let arguments: Vec<String> = arguments.iter().map(write).collect();
             format!(
-                r"\operatorname{{{name}}}{}",
-                bracketed(&format!("{}, {}", self.write(left), self.write(right)))
+                r"\operatorname{{{name}}}\left({}\right)",
+                arguments.join(", ")
             )
-        };
-        match operator {
-            Operator::Add => format!("{} + {}", self.write(left), self.factor(right)),
-            Operator::Subtract => format!("{} - {}", self.write(left), self.factor(right)),
-            Operator::Multiply => {
-                let second = self.factor(right);
-                let gap = if second.starts_with(|letter: char| letter.is_ascii_digit()) {
-                    r"\cdot"
-                } else {
-                    r"\,"
-                };
-                format!("{} {gap} {second}", self.factor(left))
-            }
-            Operator::Divide => format!(r"\frac{{{}}}{{{}}}", self.write(left), self.write(right)),
-            Operator::Power => {
-                let base = self.write(left);
-                let is_plain = matches!(left, Tree::State { .. })
-                    || base
-                        .chars()
-                        .all(|letter| letter.is_ascii_digit() || letter == '.');
-                format!(
-                    "{}^{{{}}}",
-                    if is_plain { base } else { bracketed(&base) },
-                    self.write(right)
-                )
-            }
-            Operator::Atan2 => call("atan2"),
-            Operator::Min => call("min"),
-            Operator::Max => call("max"),
-            Operator::AtLeast => format!(
-                r"\left[{} \geq {}\right]",
-                self.write(left),
-                self.write(right)
-            ),
         }
+        Notation::Root(inner) => format!(r"\sqrt{{{}}}", write(inner)),
+        Notation::Absolute(inner) => format!(r"\left|{}\right|", write(inner)),
+        Notation::Brackets(inner) => format!(r"\left({}\right)", write(inner)),
+        Notation::Indicator(inner) => format!(r"\left[{}\right]", write(inner)),
     }
 }

@@ -41,6 +41,6 @@ pub fn calibration(results: &Results, truth: &Truth) -> Result<Figure> {
             counts.join(", ")
         ),
         svg: Chart::new("probability", "share that is true", series).svg()?,
-        wide: false,
+        is_shown: true,
     })
 }

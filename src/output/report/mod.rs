@@ -26,8 +26,8 @@ pub struct Figure {
     pub title: String,
     pub caption: String,
     pub svg: String,
-    /// Whether it takes a whole row of the page.
-    pub wide: bool,
+    /// Otherwise it is only a file.
+    pub is_shown: bool,
 }
 
 #[derive(Default, Serialize)]
@@ -54,8 +54,10 @@ pub struct Page {
     pub doubts: Vec<String>,
     pub warnings: Vec<String>,
     pub explorer: Option<String>,
+    pub has_truth: bool,
     pub figures: Vec<Figure>,
     pub listing: Listing,
+    pub details: Vec<Line>,
     pub passages: Vec<Passage>,
 }
 
@@ -68,11 +70,16 @@ impl Page {
         for figure in &self.figures {
             staging.add_text(plot_path(directory, &figure.name), &figure.svg)?;
         }
+        let context = minijinja::context! {
+            style => include_str!("page.css"),
+            script => explorer::SCRIPT,
+            ..minijinja::Value::from_serialize(self)
+        };
         // The name's ending turns on HTML escaping.
         let html = minijinja::Environment::new().render_named_str(
             "page.html",
             include_str!("page.html"),
-minijinja::context! { explorer_script => include_str!("explorer_script.js"), ..minijinja::Value::from_serialize(self) },
+            context,
         );
         staging.add_text(directory.join("report.html"), &html.map_err(Error::failed)?)
     }

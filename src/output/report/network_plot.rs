@@ -3,6 +3,7 @@
 use super::chart::{Canvas, Drawn, FONT, GREY, colour, label, svg};
 use crate::data::NodePair;
 use crate::error::Result;
+use crate::network::Edge;
 use crate::pipeline::Results;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
@@ -12,6 +13,7 @@ use std::collections::BTreeSet;
 const MOST_GRAPH_NODES: usize = 30;
 const MOST_GRAPH_LINKS: usize = 200;
 const MOST_BINS: usize = 50;
+const UNDIRECTED: &str = "direction unknown";
 
 /// What a picture of the network shows.
 #[derive(Clone)]
@@ -48,17 +50,28 @@ fn groups(results: &Results) -> Vec<Group> {
                 scored.truth.links.difference(&found).copied().collect(),
             ),
         ],
-        None => [("raising", true), ("lowering", false)]
-            .map(|(name, raises)| {
+        None => {
+            let kind_of = |edge: &Edge| match edge.sign() {
+                _ if !edge.is_directed() => UNDIRECTED,
+                ..0 => "lowering",
+                _ => "raising",
+            };
+            let of_kind = |name| {
                 (
                     name,
                     kept.iter()
-                        .filter(|e| (e.sign() >= 0) == raises)
-                        .map(|e| e.pair())
+                        .filter(|edge| kind_of(edge) == name)
+                        .map(Edge::pair)
                         .collect(),
                 )
-            })
-            .into(),
+            };
+            let has_undirected = kept.iter().any(|edge| !edge.is_directed());
+            ["raising", "lowering"]
+                .into_iter()
+                .chain(has_undirected.then_some(UNDIRECTED))
+                .map(of_kind)
+                .collect()
+        }
     };
     let styles = [
         (colour(0), None),
@@ -85,30 +98,25 @@ impl NetworkPlot {
         }
     }
 
-    /// The SVG and its caption.
-    pub fn draw(&self) -> Result<(String, String)> {
+    pub fn draw(&self) -> Result<String> {
         let Self { names, groups } = self;
         let nodes = names.len();
         if nodes <= MOST_GRAPH_NODES
             && groups.iter().map(|group| group.links.len()).sum::<usize>() <= MOST_GRAPH_LINKS
         {
-            let picture = svg((1060, 520), |canvas| graph(canvas, names, groups))?;
-            return Ok((picture, "Arrows point from source to target.".into()));
+            return svg((1060, 520), |canvas| graph(canvas, names, groups));
         }
         let per_bin = nodes.div_ceil(MOST_BINS);
-        let picture = svg((1060, 385), |canvas| {
+        svg((1060, 410), |canvas| {
             let panels = canvas.split_evenly((1, groups.len()));
             for (panel, group) in panels.iter().zip(groups) {
                 heat_map(panel, group, nodes, per_bin)?;
             }
-            Ok(())
-        })?;
-        Ok((
-            picture,
-            format!(
+            let caption = format!(
                 "Nodes are in the order of nodes.txt. A cell covers {per_bin} sources by {per_bin} targets; darker cells hold more links."
-            ),
-        ))
+            );
+            canvas.draw(&Text::new(caption, (40, 385), FONT))
+        })
     }
 }
 
@@ -148,6 +156,10 @@ fn graph(canvas: &Canvas, names: &[String], groups: &[Group]) -> Drawn {
                 ))
             };
             let tip = length - (length / 8.0).clamp(10.0, 26.0);
+            if group.name == UNDIRECTED {
+                line(canvas, group, at(8.0, 0.0), at(length - 8.0, 0.0))?;
+                continue;
+            }
             line(canvas, group, at(8.0, 3.0), at(tip - 10.0, 3.0))?;
             canvas.draw(&Polygon::new(
                 [at(tip, 3.0), at(tip - 13.0, 8.0), at(tip - 13.0, -2.0)],

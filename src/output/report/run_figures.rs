@@ -31,13 +31,12 @@ pub fn figures(results: &Results) -> Result<Vec<Figure>> {
         figures.extend(curves(results, scored)?);
         figures.push(calibration(results, scored.truth)?);
     }
-    let (svg, caption) = network_plot::NetworkPlot::of(results).draw()?;
     figures.push(Figure {
         name: "network".into(),
         title: "Network".into(),
-        caption,
-        svg,
-        wide: true,
+        caption: String::new(),
+        svg: network_plot::NetworkPlot::of(results).draw()?,
+        is_shown: false,
     });
     figures.push(scores(results)?);
     figures.push(node_fits(results)?);
@@ -59,7 +58,7 @@ fn figure(name: &str, title: &str, caption: String, chart: Chart) -> Result<Figu
         title: title.into(),
         caption,
         svg: chart.svg()?,
-        wide: false,
+        is_shown: true,
     })
 }
 

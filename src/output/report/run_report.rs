@@ -79,7 +79,7 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
         Passage {
             title: "Equations",
             lines: equations,
-            open: true,
+            open: false,
         },
         Passage {
             title: "Coefficients, with their standard errors",
@@ -94,7 +94,7 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
         Passage {
             title: "Stage times",
             lines: times.collect(),
-            open: true,
+            open: false,
         },
         Passage {
             title: "Settings",
@@ -102,7 +102,7 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
             open: false,
         },
     ];
-    let mut summary = metrics.summary();
+    let mut summary = metrics.headlines();
     summary.retain(|(heading, _)| *heading != DOUBT);
     Ok(Page {
         title: "koopnet run",
@@ -114,6 +114,8 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
             .collect(),
         warnings: metrics.remarks(),
         explorer: Some(explorer::json(results)?),
+        has_truth: results.scored.is_some(),
+        details: metrics.details(),
         figures: figures(results)?,
         listing: listing(results),
         passages,
@@ -122,7 +124,7 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
 
 fn candidate_lines(results: &Results) -> Vec<String> {
     let mut lines = vec![format!(
-        "{:>12}{:>12}  model (nats above the shortest description; an earlier model wins within the margin)",
+        "A score is how much longer than the best a model's description of the data is, in nats. The first model whose score is within its margin wins.\n{:>12}{:>12}  model",
         "score", "margin"
     )];
     for candidate in &results.metrics.candidates {

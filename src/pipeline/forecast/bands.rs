@@ -4,6 +4,7 @@
 use super::follow::{follow, part};
 use super::scenario::Scenario;
 use crate::data::{Dataset, Trajectory};
+use crate::equations::Effort;
 use crate::error::{Result, quoted, require};
 use crate::pipeline::model::Model;
 use ndarray::Array2;
@@ -135,7 +136,7 @@ fn errors(
     columns: &[usize],
     longest: usize,
 ) -> Option<Array2<f64>> {
-    let followed = follow(model, stretch, columns, &Scenario::default())
+    let followed = follow(model, stretch, columns, &Scenario::default(), Effort::FULL)
         .ok()?
         .trajectory;
     let origin = model.longest_delay();

@@ -2,7 +2,7 @@
 
 use super::scenario::{SAME_TIME, Scenario};
 use crate::data::Trajectory;
-use crate::equations::{Equation, Integrator, Orbit};
+use crate::equations::{Effort, Equation, Integrator, Orbit};
 use crate::error::{Result, quoted, refuse, require};
 use crate::limits;
 use crate::pipeline::model::Model;
@@ -25,6 +25,7 @@ pub fn follow(
     given: &Trajectory,
     columns: &[usize],
     scenario: &Scenario,
+    effort: Effort,
 ) -> Result<Followed> {
     let knocked_out = &model.knocked_out(&scenario.knockouts)?;
     let is_free =
@@ -39,6 +40,7 @@ pub fn follow(
         columns,
         knocked_out,
         given,
+        effort,
     }
     .follow(scenario)
 }
@@ -62,6 +64,7 @@ struct Follower<'a> {
     /// Of each node, in the given data.
     columns: &'a [usize],
     given: &'a Trajectory,
+    effort: Effort,
 }
 
 impl Follower<'_> {
@@ -110,22 +113,24 @@ impl Follower<'_> {
         };
         let rates: Vec<Equation> = self.equations.iter().enumerate().map(rate).collect();
         let mut before = start.to_vec();
-        Integrator::new(&rates, None).orbit(start, times, bound, |index, state| {
-            for (node, equation) in self
-                .equations
-                .iter()
-                .enumerate()
-                .filter(|&(node, _)| index > 0 && is_discrete(node))
-            {
-                if let Some(equation) = equation {
-                    state[node] = self
-                        .model
-                        .next_value(node, equation.rate(times[index - 1], &before));
+        Integrator::new(&rates, None)
+            .with_effort(self.effort)
+            .orbit(start, times, bound, |index, state| {
+                for (node, equation) in self
+                    .equations
+                    .iter()
+                    .enumerate()
+                    .filter(|&(node, _)| index > 0 && is_discrete(node))
+                {
+                    if let Some(equation) = equation {
+                        state[node] = self
+                            .model
+                            .next_value(node, equation.rate(times[index - 1], &before));
+                    }
                 }
-            }
-            self.set_inputs(times[index], state);
-            before.copy_from_slice(state);
-        })
+                self.set_inputs(times[index], state);
+                before.copy_from_slice(state);
+            })
     }
 
     fn value(&self, row: usize, node: usize) -> f64 {

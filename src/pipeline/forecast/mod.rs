@@ -2,12 +2,15 @@
 
 mod bands;
 mod follow;
+mod free_run;
 mod scenario;
 
+pub use free_run::FreeRun;
 pub use scenario::Scenario;
 
 use super::model::Model;
 use crate::data::{Dataset, NameIndex, Trajectory};
+use crate::equations::Effort;
 use crate::error::{Result, quoted, refuse, require};
 use follow::{Followed, follow, part};
 use rayon::prelude::*;
@@ -39,7 +42,7 @@ pub fn forecast(model: &Model, data: &Dataset, scenario: &Scenario) -> Result<Fo
     let columns: Vec<usize> = model.nodes.iter().map(column).collect::<Result<_>>()?;
     let of_trajectory = |given: &Trajectory| match scenario.ahead {
         Some(ahead) => follow_on(model, given, &columns, ahead, scenario),
-        None => follow(model, given, &columns, scenario),
+        None => follow(model, given, &columns, scenario, Effort::FULL),
     };
     let followed: Vec<Followed> = data
         .trajectories
@@ -100,7 +103,7 @@ fn follow_on(
         until: Some(whole_steps + ahead),
         ..scenario.clone()
     };
-    let mut followed = follow(model, &history, columns, &from_history)?;
+    let mut followed = follow(model, &history, columns, &from_history, Effort::FULL)?;
     let times = &followed.trajectory.times;
     let first = times.partition_point(|&time| time < end - model.time_step / 2.0);
     followed.trajectory = part(&followed.trajectory, first..times.len());

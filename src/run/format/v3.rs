@@ -16,6 +16,16 @@ pub struct Plan<'a> {
     wandering: Vec<f64>,
     #[serde(default)]
     refitted: Vec<v2::NodeFit>,
+    #[serde(default)]
+    dating: Option<Dating>,
+    #[serde(default)]
+    angles: Vec<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Dating {
+    Seconds,
+    EvenMonths { first: f64 },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -168,6 +178,11 @@ impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
     fn from(plan: &'a pipeline::Plan) -> Self {
         Self {
             core: plan.into(),
+            dating: plan.data.dating.map(|dating| match dating {
+                data::Dating::Seconds => Dating::Seconds,
+                data::Dating::EvenMonths { first } => Dating::EvenMonths { first },
+            }),
+            angles: plan.data.angles.clone(),
             additions: Additions::of(&plan.data.pairs),
             grid: plan.data.grid.as_ref().map(|grid| Grid {
                 pairs: (&grid.pairs).into(),
@@ -194,6 +209,11 @@ impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
 impl From<Plan<'_>> for pipeline::Plan {
     fn from(stored: Plan) -> Self {
         let mut plan = Self::from(stored.core);
+        plan.data.dating = stored.dating.map(|dating| match dating {
+            Dating::Seconds => data::Dating::Seconds,
+            Dating::EvenMonths { first } => data::Dating::EvenMonths { first },
+        });
+        plan.data.angles = stored.angles;
         plan.data.pairs = stored.additions.added_to(plan.data.pairs);
         plan.data.grid = stored.grid.map(|grid| data::Grid {
             pairs: grid.additions.added_to(grid.pairs.into()),

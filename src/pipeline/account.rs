@@ -1,0 +1,241 @@
+//! What a run found, in plain sentences.
+
+use super::treatment::Treatment;
+use crate::data::{Observations, SteadyCounts, Transform};
+use crate::error::{quoted, some_of};
+use crate::network::Network;
+use crate::regression::NodeFit;
+use crate::stats::rounded;
+use crate::terms::{Nuisance, Role, Term};
+use serde::Serialize;
+use std::collections::BTreeMap;
+
+#[derive(Serialize)]
+pub struct Account {
+    pub found: String,
+    pub model: String,
+    pub columns: String,
+    pub trust: String,
+}
+
+/// What the sentences are made from.
+pub struct Facts<'a> {
+    pub data: &'a Observations,
+    pub fits: &'a [NodeFit],
+    pub network: &'a Network<'a>,
+    pub nuisance: &'a Nuisance,
+    pub transform: Transform,
+    pub is_map: bool,
+    pub median_fit: Option<f64>,
+    pub hidden_drivers: usize,
+    pub doubts: usize,
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// As in "a, b and c".
+fn listed(parts: impl IntoIterator<Item = Option<String>>) -> Option<String> {
+    let mut parts: Vec<String> = parts.into_iter().flatten().collect();
+    let last = parts.pop()?;
+    Some(if parts.is_empty() {
+        last
+    } else {
+        format!("{} and {last}", parts.join(", "))
+    })
+}
+
+fn sentences(parts: impl IntoIterator<Item = Option<String>>) -> String {
+    parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
+impl Facts<'_> {
+    pub fn account(&self) -> Account {
+        Account {
+            found: self.found(),
+            model: self.model(),
+            columns: self.columns(),
+            trust: self.trust(),
+        }
+    }
+
+    fn found(&self) -> String {
+        let Observations { names, pairs, .. } = self.data;
+        let links = self.network.links();
+        let series = self.data.has_series.then(|| {
+            let trajectories = match pairs.trajectories() {
+                1 => "one trajectory".into(),
+                count => format!("{count} trajectories"),
+            };
+            format!(
+                "{} in {trajectories}",
+                counted(pairs.measured_count(), "time step")
+            )
+        });
+        let steady =
+            (!self.data.steady.is_empty()).then(|| SteadyCounts::of(&self.data.steady).to_string());
+        let count = match links.len() {
+            0 => "No clear link".into(),
+            count => counted(count, "link"),
+        };
+        let record = listed([series, steady]).unwrap_or_default();
+        let whole = format!(
+            "{count} among {}, from {record}.",
+            counted(names.len(), "node")
+        );
+
+        let mut driven = BTreeMap::<usize, usize>::new();
+        for link in links.iter().filter(|link| link.is_directed()) {
+            *driven.entry(link.source).or_default() += 1;
+        }
+        let busiest = driven
+            .iter()
+            .rev()
+            .max_by_key(|&(_, count)| count)
+            .filter(|&(_, &count)| count > 1);
+        let hub = busiest.map(|(&node, count)| {
+            format!(
+                "{} drives {count} nodes, and none drives more.",
+                quoted(&names[node])
+            )
+        });
+        let undirected = links.iter().filter(|link| !link.is_directed()).count();
+        let direction = (undirected > 0).then(|| {
+            format!(
+                "The direction is unknown for {}, being faster than the sampling.",
+                counted(undirected, "link")
+            )
+        });
+        sentences([Some(whole), hub, direction])
+    }
+
+    fn terms(&self) -> impl Iterator<Item = &Term> {
+        let summands = self.fits.iter().flat_map(|fit| &fit.equation.terms);
+        summands.map(|summand| &summand.term)
+    }
+
+    fn model(&self) -> String {
+        let of_states = || self.terms().filter(|term| term.role() == Role::State);
+        let is_linear = |term: &Term| matches!(term.variables()[..], [node] if *term == Term::earlier(node, term.delay()));
+        let shape = if of_states().all(is_linear) {
+            "Linear"
+        } else {
+            "Nonlinear"
+        };
+        let kind = if !self.data.has_series {
+            "equations that balance at each steady state"
+        } else if self.is_map {
+            "equations that give each sample from earlier ones"
+        } else {
+            "differential equations"
+        };
+        let depth = of_states().map(Term::delay).max().unwrap_or(0);
+        let features = listed([
+            (depth > 0).then(|| format!("delays of up to {}", counted(depth, "sample"))),
+            of_states()
+                .any(Term::reads_angles)
+                .then(|| "couplings between phases".into()),
+            of_states()
+                .any(|term| term.curved().is_some())
+                .then(|| "curves whose parameters were fitted".into()),
+        ]);
+        let features = features.map_or(String::new(), |features| format!(", with {features}"));
+
+        let has = |role: Role| self.terms().any(|term| term.role() == role);
+        let periods = listed(
+            self.nuisance
+                .periods
+                .iter()
+                .map(|&period| Some(rounded(period))),
+        );
+        let background = listed([
+            has(Role::Trend).then(|| "a trend".into()),
+            periods
+                .filter(|_| has(Role::Cycle))
+                .map(|periods| format!("cycles of period {periods}")),
+            has(Role::Jump).then(|| "jumps in level".into()),
+            self.nuisance
+                .fixed_effects
+                .then(|| "a level for each trajectory".into()),
+            has(Role::Perturbation)
+                .then(|| "a perturbation at the start of each trajectory".into()),
+            (self.hidden_drivers > 0).then(|| counted(self.hidden_drivers, "unmeasured driver")),
+        ]);
+        sentences([
+            Some(format!("{shape} {kind}{features}.")),
+            background.map(|background| format!("They allow for {background}.")),
+        ])
+    }
+
+    fn columns(&self) -> String {
+        let Observations {
+            names,
+            pairs,
+            roles,
+            ..
+        } = self.data;
+        let mut groups = BTreeMap::<Treatment, Vec<&String>>::new();
+        for (node, name) in names.iter().enumerate() {
+            groups
+                .entry(Treatment::of(node, self.data))
+                .or_default()
+                .push(name);
+        }
+        let of_group = |(treatment, members): (&Treatment, &Vec<&String>)| {
+            Some(if members.len() == names.len() {
+                format!("All are taken as {treatment}.")
+            } else {
+                format!("Taken as {treatment}: {}.", some_of(members))
+            })
+        };
+        let logarithms = match self.transform {
+            Transform::Log => Some("The equations are of their logarithms.".into()),
+            Transform::Log1p => Some("The equations are of ln(1 + value).".into()),
+            Transform::Auto | Transform::None => None,
+        };
+        let lacks_steps =
+            |&&node: &&usize| self.data.has_series && pairs.incomplete(node).next().is_some();
+        let incomplete = roles.targets.iter().filter(lacks_steps).count();
+        let gaps = (incomplete > 0).then(|| {
+            format!(
+                "In {}, some values were missing, wild or forced; no equation is fitted to those.",
+                counted(incomplete, "column")
+            )
+        });
+        sentences(groups.iter().map(of_group).chain([logarithms, gaps]))
+    }
+
+    fn trust(&self) -> String {
+        let links = self.network.links();
+        let expected_false: f64 = links.iter().map(|link| 1.0 - link.probability()).sum();
+        let doubts = match self.doubts {
+            0 => "No check raised a doubt.".into(),
+            count => format!(
+                "The checks raised {}, to be read before the links are used.",
+                counted(count, "doubt")
+            ),
+        };
+        let share = match links.len() {
+            0 => {
+                "With more data or less noise, links may yet appear; edges.tsv ranks the likeliest."
+                    .into()
+            }
+            _ if expected_false < 0.5 => {
+                "If the model is right, probably none of the links is false.".into()
+            }
+            _ => format!(
+                "If the model is right, about {expected_false:.0} of the links would be false."
+            ),
+        };
+        let what = if self.is_map {
+            "next value"
+        } else {
+            "rate of change"
+        };
+        let fit = self.median_fit.map(|fit| {
+            format!("On data left out of the fit, the equations explain {:.0}% of the usual node's {what}.", 100.0 * fit.max(0.0))
+        });
+        sentences([Some(doubts), Some(share), fit])
+    }
+}

@@ -1,0 +1,177 @@
+//! The equations, left to run from one sample of the fitted record, beside what was measured.
+
+use super::follow::{follow, part};
+use super::scenario::Scenario;
+use crate::data::{Observations, Pairs, Trajectory};
+use crate::equations::Effort;
+use crate::pipeline::model::Model;
+use ndarray::{Array2, s};
+use std::ops::Range;
+
+/// The most evaluations of terms that one free run may cost.
+const WORK: usize = 200_000_000;
+/// Evaluations of the equations in a step of the integrator.
+const STAGES: usize = 12;
+/// Rows are given up before the steps for each fall below this.
+const FEWEST_STEPS: usize = 4;
+const FEWEST_ROWS: usize = 10;
+/// Finer than a plot can show.
+const TOLERANCE: f64 = 1e-5;
+
+pub struct FreeRun {
+    /// Of the trajectory.
+    pub label: String,
+    /// Seconds since 1970 if `is_dated`.
+    pub times: Vec<f64>,
+    pub is_dated: bool,
+    /// Time by node, in the data's units; NaN where nothing was measured.
+    pub measured: Array2<f64>,
+    /// The same; NaN before its start, after it diverged, and for a node that follows the data.
+    pub forecast: Array2<f64>,
+    pub has_diverged: bool,
+}
+
+impl FreeRun {
+    /// Along the longest unbroken stretch of a trajectory, or of any. `None` if there is no series.
+    pub fn new(
+        model: &Model,
+        data: &Observations,
+        trajectory: Option<usize>,
+        most_rows: usize,
+    ) -> Option<Self> {
+        let pairs = &data.pairs;
+        let equations = model.equations.iter().flatten();
+        let each_step = STAGES
+            * equations
+                .map(|equation| equation.terms.len())
+                .sum::<usize>()
+                .max(1);
+        let affordable =
+            (WORK / (each_step * FEWEST_STEPS)).max(FEWEST_ROWS + model.longest_delay());
+        let whole = longest_stretch(pairs, trajectory, model.is_map).filter(|_| data.has_series)?;
+        let stretch = whole.start..whole.end.min(whole.start + most_rows.min(affordable));
+        let given = samples(model, data, stretch.clone());
+
+        // A forecast knows no perturbation, so it starts once that has ended.
+        let timing = &pairs.timing[stretch.clone()];
+        let first = timing
+            .iter()
+            .take_while(|timing| timing.perturbed > 0.0)
+            .count();
+        let rows = given.times.len();
+        let mut forecast = Array2::from_elem(given.values.dim(), f64::NAN);
+        let mut has_diverged = false;
+        if rows - first > model.longest_delay() + 1 {
+            let effort = Effort {
+                tolerance: TOLERANCE,
+                most_steps: (WORK / (each_step * rows))
+                    .clamp(FEWEST_STEPS, Effort::FULL.most_steps),
+            };
+            let mut in_run = model.clone();
+            for equation in in_run.equations.iter_mut().flatten() {
+                *equation = equation.in_run(timing[0].trajectory);
+            }
+            let columns: Vec<usize> = (0..pairs.nodes()).collect();
+            let followed = follow(
+                &in_run,
+                &part(&given, first..rows),
+                &columns,
+                &Scenario::default(),
+                effort,
+            )
+            .ok()?;
+            let reached = first + followed.trajectory.times.len();
+            forecast
+                .slice_mut(s![first..reached, ..])
+                .assign(&followed.trajectory.values);
+            has_diverged = followed.divergence.is_some();
+        }
+
+        let mut measured = given.values.to_owned();
+        for node in 0..pairs.nodes() {
+            if given.held.binary_search(&node).is_ok() || model.equations[node].is_none() {
+                forecast.column_mut(node).fill(f64::NAN);
+            } else {
+                for row in estimated_rows(pairs, node, stretch.clone()) {
+                    measured[[row, node]] = f64::NAN;
+                }
+            }
+        }
+        let shown = |&time: &f64| {
+            data.dating
+                .and_then(|dating| dating.date(time))
+                .unwrap_or(time)
+        };
+        Some(Self {
+            times: given.times.iter().map(shown).collect(),
+            label: given.label,
+            is_dated: data.dating.is_some(),
+            measured,
+            forecast,
+            has_diverged,
+        })
+    }
+}
+
+/// The first of the longest runs of pairs that follow each other. A map needs them at its own step.
+fn longest_stretch(pairs: &Pairs, trajectory: Option<usize>, is_map: bool) -> Option<Range<usize>> {
+    let regular = pairs.regular();
+    let is_wanted = |&pair: &usize| {
+        (regular[pair] || !is_map)
+            && trajectory.is_none_or(|wanted| pairs.timing[pair].trajectory == wanted)
+    };
+    let wanted: Vec<usize> = (0..pairs.count()).filter(is_wanted).collect();
+    let runs = wanted.chunk_by(|&before, &pair| pair == before + 1 && pairs.timing[pair].follows);
+    let longest = runs.rev().max_by_key(|run| run.len())?;
+    Some(longest[0]..longest[0] + longest.len())
+}
+
+/// With estimates in the empty cells. A node with no step of its own was held.
+fn samples(model: &Model, data: &Observations, stretch: Range<usize>) -> Trajectory {
+    let pairs = &data.pairs;
+    let timing = &pairs.timing[stretch.clone()];
+    let ends = timing.iter().map(|timing| timing.time + timing.step);
+    let value = |(row, node): (usize, usize)| {
+        model.transform.undo(match row {
+            0 => pairs.x[[node, stretch.start]],
+            _ => pairs.y[[node, stretch.start + row - 1]],
+        })
+    };
+    let is_held = |&node: &usize| {
+        stretch
+            .clone()
+            .all(|pair| pairs.gaps[node].binary_search(&pair).is_ok())
+    };
+    Trajectory {
+        label: data.labels[timing[0].trajectory].clone(),
+        times: std::iter::once(timing[0].time).chain(ends).collect(),
+        values: Array2::from_shape_fn((stretch.len() + 1, pairs.nodes()), value).into_shared(),
+        held: (0..pairs.nodes()).filter(is_held).collect(),
+    }
+}
+
+/// A sample is a measurement if it ends a pair that counts, or starts one with no estimate.
+fn estimated_rows(pairs: &Pairs, node: usize, stretch: Range<usize>) -> Vec<usize> {
+    let is_bridged = |pair: usize| pairs.bridged[node].binary_search(&pair).is_ok();
+    let counts = |pair: usize| {
+        stretch.contains(&pair)
+            && !is_bridged(pair)
+            && pairs.gaps[node].binary_search(&pair).is_err()
+    };
+    let is_imputed = |pair: usize| {
+        pairs.imputed[node]
+            .binary_search_by_key(&pair, |cell| cell.pair)
+            .is_ok()
+    };
+    let is_measured = |row: usize| {
+        let pair = stretch.start + row;
+        let ends_one = row > 0 && counts(pair - 1);
+        let goes_on_with_a_bridge = row > 0 && is_bridged(pair - 1);
+        let starts_one =
+            (counts(pair) || is_bridged(pair)) && !is_imputed(pair) && !goes_on_with_a_bridge;
+        ends_one || starts_one
+    };
+    (0..=stretch.len())
+        .filter(|&row| !is_measured(row))
+        .collect()
+}
