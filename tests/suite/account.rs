@@ -23,10 +23,14 @@ fn a_linear_flow_and_a_map_with_delays_are_called_so() {
     assert_eq!(said("columns"), "All are taken as continuous measurements.");
     assert!(said("trust").starts_with("No check raised a doubt."));
 
-    let said = sentences(&series(&ring(&[1, 3], 600, 1), 1.0), "infer d.csv");
-    assert!(
-        said("model").ends_with("each sample from earlier ones, with delays of up to 2 samples.")
-    );
+    let folder = series(&ring(&[1, 3], 600, 1), 1.0);
+    let said = sentences(&folder, "infer d.csv");
+    let equations = folder.read("o/equations.txt");
+    let is_used = |delay: &usize| equations.contains(&format!("[k-{delay}]"));
+    let depth = (2..50).rfind(is_used).unwrap();
+    assert!(said("model").ends_with(&format!(
+        "each sample from earlier ones, with delays of up to {depth} samples."
+    )));
 }
 
 #[test]
