@@ -12,8 +12,6 @@ use crate::stats::{mean, scatter};
 const BY_CHANCE: f64 = 4.0;
 /// The lags of the pairwise autoregressions.
 const ORDER: usize = 2;
-/// The power of each ratio in the odds.
-const SHARPNESS: f64 = 1.5;
 
 /// Two parts of the log odds that a link runs one way and not back.
 #[derive(Clone, Copy)]
@@ -66,7 +64,7 @@ pub fn signs(source: &Fit, target: &Fit, design: &Design) -> Signs {
 fn log_odds([ours, theirs]: [f64; 2]) -> f64 {
     let log_ratio = ((ours + BY_CHANCE) / (theirs + BY_CHANCE)).ln();
     if log_ratio.is_finite() {
-        SHARPNESS * log_ratio
+        log_ratio
     } else {
         0.0
     }

@@ -14,7 +14,7 @@ mod skill;
 pub use direction::Direction;
 pub use memory::{DelayedLink, has_no_memory};
 pub use normal_scores::{normal_scores, scores_of_errors};
-pub use null::{WEAK_WIDTHS, inflation, log_factor, log_factor_at};
+pub use null::{inflation, log_factor, usual_log_factor};
 pub use same_step::Dependence;
 pub use shortlist::{Shortlist, Sought, shortlists};
 

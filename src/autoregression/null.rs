@@ -1,6 +1,6 @@
 //! From a drop in deviance to a Bayes factor.
 
-use crate::stats::{log_add, median};
+use crate::stats::median;
 
 /// Genomic control: how many times the median gain of pairs that should have none exceeds that of `χ²`, at least 1.
 /// Common causes and a wrong model raise every pair's gain a little, and a link must stand out from that.
@@ -13,18 +13,16 @@ pub fn inflation(mut gains: Vec<f64>, dof: usize) -> f64 {
     median(gains).map_or(1.0, |usual| (usual / expected).max(1.0))
 }
 
-/// Zellner's `g` for effects of about 2, 4 and 9 standard errors.
-pub const WEAK_WIDTHS: [f64; 3] = [3.0, 15.0, 75.0];
-
-/// Under Zellner's prior, `exp(W g / (2 (1 + g))) / (1 + g)^(p/2)` for a gain `W` from `p` coefficients. A gain below zero counts whole.
-pub fn log_factor_at(width: f64, gain: f64, coefficients: usize) -> f64 {
-    (gain.min(gain * width / (1.0 + width)) - coefficients as f64 * width.ln_1p()) / 2.0
+/// Under Zellner's prior, the log of `exp(W g / (2 (1 + g))) / (1 + g)^(p/2)` for a gain `W` from `p` coefficients.
+pub fn log_factor(gain: f64, coefficients: usize) -> f64 {
+    /// `g`, for effects of about four standard errors.
+    const WIDTH: f64 = 16.0;
+    (gain * WIDTH / (1.0 + WIDTH) - coefficients as f64 * WIDTH.ln_1p()) / 2.0
 }
 
-/// The same, averaged over [`WEAK_WIDTHS`].
-pub fn log_factor(gain: f64, coefficients: usize) -> f64 {
-    let each = WEAK_WIDTHS.map(|width| log_factor_at(width, gain, coefficients));
-    each.into_iter().fold(f64::NEG_INFINITY, log_add) - (WEAK_WIDTHS.len() as f64).ln()
+/// What a source usually gets by chance, which is a gain of 1. It stands for the factor of one that was not tried.
+pub fn usual_log_factor() -> f64 {
+    log_factor(1.0, 1)
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use super::edge_table::EdgeTable;
 use super::pooling::{Opinion, pooled};
 use super::same_step::add_same_step;
 use super::settings::NetworkSettings;
-use crate::autoregression::{Autoregression, Dependence, Direction, Lagged, log_factor};
+use crate::autoregression::{Autoregression, Dependence, Direction, Lagged, usual_log_factor};
 use crate::data::NodePair;
 use crate::stats::{logistic, median};
 use std::collections::{BTreeMap, BTreeSet};
@@ -117,7 +117,7 @@ impl LinearEvidence {
             model
                 .lagged
                 .get(&pair)
-                .map_or_else(|| log_factor(1.0, 1), |found| found.log_factor)
+                .map_or_else(usual_log_factor, |found| found.log_factor)
         };
         let [values, scores] = self.both().map(of_model);
         Some(Lags {

@@ -1,9 +1,9 @@
 //! From the nodes' fits to a ranked, thresholded network, and its score against a truth.
 
 mod caution;
+mod density;
 mod edge_table;
 mod edges;
-mod effect_prior;
 mod evidence;
 mod forcing;
 mod influence;

@@ -1,50 +1,39 @@
 //! A link's odds: the Bayes factors of three models are pooled, checked against the data, and given one prior.
 
 use super::caution::Caution;
+use super::density::prior_log_odds;
 use super::edge_table::EdgeTable;
 use super::edges::{Basis, Edge};
-use super::effect_prior::EffectPrior;
 use super::evidence::Factors;
 use super::linear::{Lags, LinearEvidence, SayOfLags};
 use super::paths::Paths;
 use super::pooling::{Opinion, pooled};
 use super::proxies::Proxies;
+use crate::autoregression::usual_log_factor;
 use crate::data::{NodePair, Roles};
 use crate::regression::{Confirmation, NodeFit, Prior};
 use crate::stats::logistic;
 use rayon::prelude::*;
 
-/// Sources that a node is first expected to have.
-const EXPECTED_SOURCES: f64 = 2.0;
 /// The criterion's odds have paid for naming the source and for one shape. This is for the choice among its shapes.
 const FOR_SHAPES: f64 = 2.0;
 /// A model may be blind to a link, so its log Bayes factor counts no lower than this.
 const LOWEST: f64 = -2.0;
-/// What the RBF model usually says of a source with no link. One that it was not asked about has this, unless it is in the equation.
-const UNASKED: f64 = -1.0;
-/// The models err partly apart, so together they know more than their mean does.
-const EXTREMISING: f64 = 1.25;
 
 /// The weights of the models, where they foresee a node equally well and the criterion's equation has 1.
 const OF_SAMPLER: f64 = 2.0;
 const OF_RBF: f64 = 2.0;
 const OF_DENSE: f64 = 6.0;
-/// They fall with this power of the mean square error, since a model that is a little worse is missing a shape.
-const POWER_IF_WORSE: f64 = 8.0;
-/// The RBF model's also rises, with this one.
-const POWER_IF_BETTER: f64 = 2.0;
 
+/// The share of its weight that a model keeps. One that foresees a little worse than the equation is missing a shape.
 fn share_if_worse(log_error_ratio: f64) -> f64 {
-    (-POWER_IF_WORSE * log_error_ratio.max(0.0)).exp()
+    const POWER: f64 = 8.0;
+    (-POWER * log_error_ratio.max(0.0)).exp()
 }
 
 /// Against the equation's 1, from the log of the two mean square errors' ratio.
 pub fn weight_of_rbf(log_error_ratio: f64) -> f64 {
-    /// Keeps the weight finite where the equation cannot foresee at all.
-    const FAR_BETTER: f64 = -10.0;
-    OF_RBF
-        * share_if_worse(log_error_ratio)
-        * (-POWER_IF_BETTER * log_error_ratio.clamp(FAR_BETTER, 0.0)).exp()
+    OF_RBF * share_if_worse(log_error_ratio)
 }
 
 /// All that the odds come from.
@@ -64,9 +53,11 @@ fn bounded(log_factor: f64) -> f64 {
     log_factor / (1.0 + log_factor.min(0.0) / LOWEST)
 }
 
-/// Half the squared t-statistic that a pooled log Bayes factor stands for. A factor of 1 has about 1.
-fn half_square(log_factor: f64) -> f64 {
-    EXTREMISING * (log_factor + 1.0)
+/// Platt's scaling of a pooled log Bayes factor. The models err partly apart, so together they know more than their mean does.
+fn calibrated(log_factor: f64) -> f64 {
+    const SLOPE: f64 = 1.3;
+    const INTERCEPT: f64 = -1.0;
+    SLOPE * log_factor + INTERCEPT
 }
 
 /// Every pair that some model has weighed. `fits` holds every target, in order.
@@ -97,15 +88,10 @@ pub fn weigh<'a>(fits: &'a [NodeFit], found: &Findings) -> Vec<Edge<'a>> {
     let of_edge =
         |(edge, opinions): (&Edge, &Opinions)| found.evidence(edge.pair(), opinions, sensitivity);
     let evidence: Vec<f64> = edges.iter().zip(&opinions).map(of_edge).collect();
-    let possible = found.roles.sources() as f64;
-    let prior = EffectPrior::learn(
-        &evidence,
-        half_square(LOWEST),
-        fits.len() as f64 * (possible - 1.0),
-        EXPECTED_SOURCES / possible,
-    );
-    for (edge, &evidence) in edges.iter_mut().zip(&evidence) {
-        edge.log_odds = prior.log_odds(evidence);
+    let pairs = fits.len() as f64 * (found.roles.sources() as f64 - 1.0);
+    let prior = prior_log_odds(&evidence, calibrated(LOWEST), pairs);
+    for (edge, evidence) in edges.iter_mut().zip(evidence) {
+        edge.log_odds = prior + evidence;
     }
     if found.with_hubs {
         add_hubs(&mut edges, found.roles);
@@ -119,22 +105,11 @@ pub fn weigh<'a>(fits: &'a [NodeFit], found: &Findings) -> Vec<Edge<'a>> {
     edges
 }
 
-/// Where out-degrees spread more than chance allows, a link is as much likelier as its source has other links.
 fn add_hubs(edges: &mut [Edge], roles: &Roles) {
-    const ROUNDS: usize = 2;
-    let even: Vec<f64> = edges.iter().map(Edge::log_odds).collect();
-    for _ in 0..ROUNDS {
-        let hubs = Prior::of_links(
-            edges.iter().map(|edge| (edge.pair(), edge.log_odds)),
-            roles.is_source.len(),
-            roles.sources(),
-        );
-        if !hubs.has_clear_hubs(roles) {
-            return;
-        }
-        for (edge, even) in edges.iter_mut().zip(&even) {
-            edge.log_odds = even + hubs.hub_weight(edge.source, edge.target).ln();
-        }
+    let links = edges.iter().map(|edge| (edge.pair(), edge.log_odds));
+    let hubs = Prior::of_links(links, roles.is_source.len(), roles.sources());
+    for edge in edges {
+        edge.log_odds += hubs.hub_weight(edge.source, edge.target).ln();
     }
 }
 
@@ -203,7 +178,7 @@ impl Findings<'_> {
         }
     }
 
-    /// As half a squared t-statistic.
+    /// The link's one log Bayes factor.
     fn evidence(&self, pair: NodePair, opinions: &Opinions, sensitivity: f64) -> f64 {
         let log_factor = match opinions.dense {
             Some(dense) if self.is_dense_alone() => dense.log_factor,
@@ -215,10 +190,11 @@ impl Findings<'_> {
                     ..dense
                 }));
                 let pooled = pooled(&all);
-                pooled - self.proxies.overstatement(pair, pooled, self.pairs)
+                let penalty = (self.pairs as f64).ln() / 2.0 + FOR_SHAPES;
+                pooled - self.proxies.overstatement(pair, pooled + penalty)
             }
         };
-        half_square(log_factor)
+        calibrated(log_factor)
     }
 
     /// A linear model takes proxies for links, so on a pair that other links connect it adds nothing to the `best` of the others.
@@ -256,7 +232,7 @@ impl Findings<'_> {
             .sources
             .iter()
             .find(|needed| needed.source == source);
-        let unasked = in_equation.map_or(UNASKED, |equation| equation.log_factor);
+        let unasked = in_equation.map_or_else(usual_log_factor, |equation| equation.log_factor);
         let log_factor = needed.map_or(unasked, |needed| {
             let inflation = self.caution.inflation * needed.variance_ratio.max(1.0);
             bounded(needed.log_factor - needed.gain / 2.0 * (1.0 - 1.0 / inflation))

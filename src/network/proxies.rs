@@ -12,9 +12,9 @@ pub struct Proxies {
 }
 
 impl Proxies {
-    /// What a log Bayes factor loses with the share of its gain that is gone. Half that gain is about `factor + ln(K) / 2`.
-    pub(super) fn overstatement(&self, pair: NodePair, log_factor: f64, pairs: usize) -> f64 {
+    /// What a log Bayes factor loses with the share of its gain that is gone. Half that gain is the factor before its penalties.
+    pub(super) fn overstatement(&self, pair: NodePair, half_gain: f64) -> f64 {
         let kept = self.kept_shares.get(&pair).unwrap_or(&1.0);
-        (log_factor + (pairs as f64).ln() / 2.0).max(0.0) * (1.0 - kept)
+        half_gain.max(0.0) * (1.0 - kept)
     }
 }

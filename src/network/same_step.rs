@@ -1,38 +1,32 @@
 //! What dependence within a step adds to the odds of its two directions.
 
+use super::density::prior_log_odds;
 use super::edge_table::EdgeTable;
 use super::edges::Basis;
-use super::effect_prior::EffectPrior;
-use crate::autoregression::Dependence;
+use crate::autoregression::{Dependence, log_factor, usual_log_factor};
 use crate::data::NodePair;
 use crate::stats::{log_add, logistic};
 use std::collections::BTreeMap;
 
-/// The share of pairs that is first expected to be linked within a step.
-const FIRST_SHARE: f64 = 0.02;
 /// The log odds of a direction that count as knowing it.
 const KNOWN_DIRECTION: f64 = 2.0;
 
 /// Each pair is given in one direction.
 pub fn add_same_step(table: &mut EdgeTable, dependences: &BTreeMap<NodePair, Dependence>) {
-    /// Half the median gain of a pair that is not listed.
-    const BY_CHANCE: f64 = 0.25;
+    let by_chance = usual_log_factor();
     // Noise of measurement makes the two ends of any lagged link depend on each other, which says nothing of other pairs.
     let is_new = |pair: &NodePair| !table.is_likely(*pair) && !table.is_likely(pair.reversed());
     let of_new: Vec<f64> = dependences
         .iter()
         .filter(|(pair, _)| is_new(pair))
-        .map(|(_, found)| found.gain / 2.0)
+        .map(|(_, found)| log_factor(found.gain, 1))
         .collect();
     let nodes = table.roles.targets.len() as f64;
     let pairs = nodes * (nodes - 1.0) / 2.0 - (dependences.len() - of_new.len()) as f64;
-    let prior = EffectPrior::learn(&of_new, BY_CHANCE, pairs, FIRST_SHARE.min(1.0 / nodes));
-    let log_prior = prior.first_log_odds();
+    let log_prior = prior_log_odds(&of_new, by_chance, pairs);
     for (&pair, dependence) in dependences {
-        let evidence = dependence.gain / 2.0;
-        let log_factor = prior.log_odds(evidence) - log_prior;
-        // A gain of about 1 is chance's.
-        if evidence > 0.5 {
+        let log_factor = log_factor(dependence.gain, 1);
+        if log_factor > by_chance {
             add_one(table, pair, dependence, log_prior, log_factor);
         }
     }

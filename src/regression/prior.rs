@@ -1,9 +1,10 @@
 //! What is expected of a term before its node's data are seen, learnt from other nodes.
 
 use super::node_fit::NodeFit;
-use crate::data::{NodePair, Roles};
+use crate::data::NodePair;
 use crate::library::{Library, TermId};
-use crate::stats::{deviation, logistic};
+use crate::linalg::dot;
+use crate::stats::logistic;
 use std::collections::BTreeMap;
 
 /// Terms that a node is first expected to have.
@@ -17,10 +18,6 @@ const NEGLIGIBLE: f64 = -5.0;
 /// A hub has this many times the mean out-degree.
 const HUB_RATIO: f64 = 3.0;
 const MOST_HUBS: usize = 20;
-/// Links that every source is credited with, so that one with none is not ruled out.
-const FREE_LINKS: f64 = 0.5;
-/// Few nodes say little about hubs: all sources share this many more, which keeps small networks near an even prior.
-const SHARED_LINKS: f64 = 20.0;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Prior {
@@ -31,6 +28,8 @@ pub struct Prior {
     /// The links from each source, summed over those nodes; empty without a hub prior.
     pub degrees: Vec<f64>,
     pub mean_degree: f64,
+    /// The variance of the out-degrees beyond chance's, over their squared mean.
+    pub dispersion: f64,
     /// What each link added to that, so that no link vouches for itself.
     pub shares: BTreeMap<NodePair, f64>,
     /// The strongest, which screening should never leave out.
@@ -96,22 +95,18 @@ impl Prior {
             hubs,
             ..Self::default()
         }
+        .with_dispersion()
     }
 
-    /// Whether out-degrees spread more than chance allows. By chance their variance is the mean sum of their links' squared
-    /// probabilities, with a relative standard error of `sqrt(2 / n)`.
-    pub fn has_clear_hubs(&self, roles: &Roles) -> bool {
-        const STANDARD_ERRORS: f64 = 3.0;
-        let of_sources = self
-            .degrees
-            .iter()
-            .zip(&roles.is_source)
-            .filter(|(_, is_source)| **is_source);
-        let degrees: Vec<f64> = of_sources.map(|(&degree, _)| degree).collect();
-        let standard_error = (2.0 / degrees.len().max(1) as f64).sqrt();
-        let squares: f64 = self.shares.values().map(|share| share * share).sum();
-        let by_chance = squares / degrees.len().max(1) as f64;
-        deviation(&degrees).powi(2) > by_chance * (1.0 + STANDARD_ERRORS * standard_error)
+    /// By the method of moments. By chance, a degree's variance is the sum of its links' squared probabilities.
+    pub fn with_dispersion(self) -> Self {
+        let by_chance: f64 = self.shares.values().map(|share| share * share).sum();
+        let squares = dot(&self.degrees, &self.degrees) - by_chance;
+        let if_even = self.mean_degree * self.degrees.iter().sum::<f64>();
+        Self {
+            dispersion: (squares / if_even - 1.0).max(0.0),
+            ..self
+        }
     }
 
     /// The share of a family's terms that a node is expected to have: `(found + m first) / (nodes + m) / size`.
@@ -127,7 +122,8 @@ impl Prior {
         (found + first * PRIOR_NODES) / (self.nodes as f64 + PRIOR_NODES) / size
     }
 
-    /// How much likelier than usual this source is to drive the target: its other links over the mean out-degree.
+    /// How much likelier than usual this source is to drive the target: the posterior mean of its rate in the gamma-Poisson model,
+    /// `(1 + dispersion × its other links) / (1 + dispersion × mean out-degree)`.
     pub fn hub_weight(&self, source: usize, target: usize) -> f64 {
         let Some(degree) = self.degrees.get(source) else {
             return 1.0;
@@ -136,8 +132,8 @@ impl Prior {
             .shares
             .get(&NodePair { source, target })
             .unwrap_or(&0.0);
-        let credit = FREE_LINKS + SHARED_LINKS / self.degrees.len() as f64;
-        ((degree - own).max(0.0) + credit) / (self.mean_degree + credit)
+        (1.0 + self.dispersion * (degree - own).max(0.0))
+            / (1.0 + self.dispersion * self.mean_degree)
     }
 
     pub(super) fn odds(

@@ -207,7 +207,9 @@ impl From<Prior> for regression::Prior {
                 .map(|(pair, share)| (forwards(pair), share))
                 .collect(),
             hubs: prior.hubs,
+            ..Self::default()
         }
+        .with_dispersion()
     }
 }
 
