@@ -2,6 +2,9 @@
 //!
 //! A continuous column has Student's errors. Any other is [`Discrete`]: its equation is the linear predictor
 //! of a generalised linear model for its next value.
+//!
+//! A new one implements `Distribution`, and is listed here. Its setting is a list of columns in
+//! `DataSettings::likelihoods`, and its stored form is in `output/stored_likelihood.rs`.
 
 mod counts;
 mod discrete;

@@ -1,4 +1,7 @@
 //! Generators of time series with known equations.
+//!
+//! A new one is a variant of `System`, with its usual sampling in `settings` and its equations in `classic`, `networks` or
+//! `units`. Simulation, noise and the truth follow from the equations.
 
 mod autoregression;
 mod background;

@@ -1,4 +1,7 @@
 //! Functions with parameters of their own, which are fitted for each link.
+//!
+//! A new `Form` has its starts and units in `regression/shapes`, its cost in `regression/criterion/curves.rs`, and its
+//! stored form in `output/stored_curve.rs`.
 
 use super::TermShape;
 use super::formula::Formula;

@@ -1,4 +1,7 @@
 //! Telling the arrangements of a table apart. Each is read into the same list of samples.
+//!
+//! A new one is a function from a `Table` to `Samples`, recognised in `samples`. A new file format only has to become a
+//! `Grid`, in `formats`. The examples in `docs/input.md` are run as tests.
 
 mod by_month;
 mod in_columns;

@@ -1,4 +1,7 @@
 //! How an equation accounts for the step from one sample to the next, a way to a file.
+//!
+//! A new one implements `Discretisation`. Its setting is a variant of `Dynamics`, listed in `scheme`, and its stored form a
+//! variant of `Steps` in `run/format`.
 
 mod collocation;
 mod discretisation;

@@ -1,4 +1,6 @@
 //! Reasons not to trust the thresholded network, a kind of cause to a file.
+//!
+//! A new one is a `DoubtKind`, and a function from a `Case` to an optional `Doubt`.
 
 mod columns;
 mod fits;

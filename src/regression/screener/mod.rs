@@ -1,4 +1,6 @@
 //! Which terms a node gets to look at, a way to a file, and the loop that alternates screening with selection.
+//!
+//! A new `Screener` is listed here, and a new `NodeSearch` in `selector`.
 
 mod anchor_schedule;
 mod anchored;

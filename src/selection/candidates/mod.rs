@@ -1,4 +1,6 @@
 //! The candidates, a kind to a file. Each round may build on the leader of those before it.
+//!
+//! A new one has a `propose` function, which returns a leader's config with some keys changed, and is listed in `ROUNDS`.
 
 mod centred;
 mod counts;

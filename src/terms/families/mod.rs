@@ -1,4 +1,7 @@
 //! A file for each family. `terms!` in the folder above lists them.
+//!
+//! A new one implements `Shape`. Its setting goes in `library/settings.rs` and `LibrarySpec`, and its stored form in
+//! `output/stored_equation.rs`.
 
 mod constant;
 mod coupling;
