@@ -1,6 +1,6 @@
 """The report's plots, on matplotlib axes. Names are never read as mathematics."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ class Style(NamedTuple):
     label: str
     colour: str
     head: str
-    line: str
+    line: Literal["-", "--"]
 
 
 RAISES = Style("raises", BLUE, "-|>", "-")

@@ -111,7 +111,11 @@ def test_a_link_shows_its_response_and_evidence(visit, awkward_run):
     best = pd.read_csv(awkward_run / "edges.tsv", sep="\t").iloc[0]
     assert page.locator("#panel h3 button").all_inner_texts() == [name.lstrip("'") for name in best[:2]]
     assert "very strongly for" in page.inner_text("#evidence")
-    assert page.locator("#response .fitted").bounding_box()["height"] > 80
+    # The link is a product with a node that averages zero, so its mean response is flat.
+    assert "changes sign over the data" in page.inner_text("#evidence")
+    line, frame = (page.locator(part).bounding_box() for part in ("#response .fitted", "#response"))
+    assert line["width"] > frame["width"] / 2
+    assert line["height"] < frame["height"] / 4
 
 
 def test_the_picture_zooms_and_the_slider_moves_the_threshold(visit, awkward_run):
