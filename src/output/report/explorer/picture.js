@@ -3,6 +3,7 @@
 const MARGIN = 26;
 const MOST_LABELS = 70;
 const MOST_ZOOM = 40;
+const LABEL_HEIGHT = 13;
 
 const widthOf = (strength) => 1 + 3.5 * Math.min(strength, 1);
 
@@ -139,7 +140,10 @@ class Picture {
       // Two opposite links each keep to their own side.
       const aside = hasOpposite ? 0.7 * this.radius : 0;
       const moved = (point, ahead) => ({ x: point.x + ahead * along.x - aside * along.y, y: point.y + ahead * along.y + aside * along.x });
-      move(moved(from, this.radius), moved(to, -this.radius - 3));
+      // A head that comes from above would lie under the label.
+      const isLabelled = hasRoom || this.prominent.has(link.target);
+      const forLabel = isLabelled && along.y > 0.6 && length > 4 * LABEL_HEIGHT ? LABEL_HEIGHT : 0;
+      move(moved(from, this.radius), moved(to, -this.radius - 3 - forLabel));
     }
   }
 }
