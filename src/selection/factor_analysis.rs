@@ -60,6 +60,15 @@ impl Factors {
             .any(|leverage| 1.0 / leverage < edge))
     }
 
+    /// Whether each factor has a series that reveals more of it than the next few, the `rivals`, do together.
+    pub fn has_leading_series(&self, rivals: usize) -> Result<bool> {
+        let mut leverages = self.leverages(&self.weights()?).to_vec();
+        leverages.sort_by(|a, b| b.total_cmp(a));
+        let (leading, others) = leverages.split_at(self.loadings.ncols().min(leverages.len()));
+        let of_rivals: f64 = others.iter().take(rivals).sum();
+        Ok(leading.iter().all(|&leverage| leverage > of_rivals))
+    }
+
     /// The part of an `effect` on every series that goes through the factors. A few series may be affected
     /// directly as well, so the regression on the loadings heeds none that lies many `errors` away.
     pub fn common_part(&self, effect: ArrayView1<f64>, error: f64) -> Result<Array1<f64>> {

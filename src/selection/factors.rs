@@ -151,7 +151,9 @@ pub fn count_drivers(data: &Observations, pairs: &Pairs, spec: &LibrarySpec) -> 
         let factors = Factors::fit(&correlations, count + 1)?;
         let now_shared = factors.loadings.dot(&factors.loadings.t());
         let added = (&now_shared - &shared) / &noise / noise.view().insert_axis(Axis(1));
-        if is_mostly_one_pair(&added) || factors.is_one_series(edge)? {
+        // A hub's own noise reaches its targets within the step, and as a driver it would take up its links.
+        let is_of_hubs = factors.has_leading_series(FEWEST_MOVED)?;
+        if is_of_hubs || is_mostly_one_pair(&added) || factors.is_one_series(edge)? {
             return Ok(count);
         }
         shared = now_shared;

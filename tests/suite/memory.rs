@@ -187,6 +187,27 @@ fn a_hidden_driver_is_reported_with_the_nodes_that_it_moves() {
 }
 
 #[test]
+fn a_measured_hub_is_no_hidden_driver() {
+    let nodes = 60;
+    let states = orbit(nodes, 1500, 1, |past, random| {
+        let now = ago(past, 1);
+        let hub = 0.7 * now[0] + normal(random);
+        // Its targets follow its path between the samples, which the samples show only in part.
+        let path = (now[0] + hub) / 2.0 + 0.3 * normal(random);
+        let next = |node: usize| match node {
+            0 => hub,
+            _ => 0.5 * now[node] + 0.45 * path + normal(random),
+        };
+        (0..nodes).map(next).collect()
+    });
+    let folder = series(&states, 1.0);
+    let metrics = folder.metrics("infer d.csv");
+    assert_eq!(metrics["hidden_drivers"], serde_json::json!([]));
+    let links = folder.links();
+    assert!((2..=nodes).all(|target| links.contains(&format!("x1>x{target}"))));
+}
+
+#[test]
 fn no_memory_is_found_where_there_is_none() {
     for seed in 0..5 {
         let metrics = series(&plain_ring(400, seed), 1.0).metrics("infer d.csv");
