@@ -55,8 +55,8 @@ fn bounded(log_factor: f64) -> f64 {
 
 /// Platt's scaling of a pooled log Bayes factor. The models err partly apart, so together they know more than their mean does.
 fn calibrated(log_factor: f64) -> f64 {
-    const SLOPE: f64 = 1.3;
-    const INTERCEPT: f64 = -1.0;
+    const SLOPE: f64 = 1.2;
+    const INTERCEPT: f64 = -0.6;
     SLOPE * log_factor + INTERCEPT
 }
 
