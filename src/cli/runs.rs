@@ -119,7 +119,9 @@ fn finish(prepared: Prepared, console: &Console) -> Result<()> {
 }
 
 pub fn rough_time(seconds: f64) -> String {
-    let time = if seconds < 120.0 {
+    let time = if seconds < 10.0 {
+        format!("{:.1} seconds", seconds.max(0.1))
+    } else if seconds < 120.0 {
         format!("{:.0} seconds", seconds.ceil())
     } else {
         format!("{:.0} minutes", seconds / 60.0)

@@ -34,6 +34,8 @@ const TRIALS: Rate = Rate {
     each_pair: 3e-5,
 };
 const SHARE_WITH_GIVEN_TERMS: f64 = 0.5;
+/// With open terms a map often wins, and then needs no field.
+const CHANCE_OF_A_FIELD: f64 = 0.5;
 const EACH_FIELD_OPERATION: f64 = 2.5e-10;
 const EACH_MULTIPLICATION: f64 = 4.5e-11;
 /// Of all nodes with all sources, for each pair: echoes, shortlists, and links within a step.
@@ -48,12 +50,11 @@ pub fn one_core_seconds(recipe: &Recipe, sizes: Sizes, terms: Terms) -> f64 {
     } else {
         0.0
     };
-    let field = block * block * (pairs + 2.0 * block) * EACH_FIELD_OPERATION;
-    let share = if terms == Terms::Open {
-        1.0
-    } else {
-        SHARE_WITH_GIVEN_TERMS
+    let (share, chance_of_a_field) = match terms {
+        Terms::Open => (1.0, CHANCE_OF_A_FIELD),
+        Terms::Given => (SHARE_WITH_GIVEN_TERMS, 1.0),
     };
+    let field = chance_of_a_field * block * block * (pairs + 2.0 * block) * EACH_FIELD_OPERATION;
     let pilot = share * sizes.targets.min(NODES) as f64 * TRIALS.on(sizes.pairs.min(MOST_PAIRS));
 
     let sweeps = if recipe.regression.uses_anchors(sizes.effort(recipe)) {
