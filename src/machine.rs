@@ -47,6 +47,20 @@ pub fn check_room(bytes: f64, what: impl std::fmt::Display, remedy: &str) -> Res
     }
 }
 
+/// Gives freed pages back to the system. glibc keeps those of small blocks, such as trajectories: after making 100,000
+/// nodes, that is 3 GB which the later large arrays cannot use.
+#[allow(unsafe_code)]
+pub fn release_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // It has no preconditions, and locks each arena itself.
+        unsafe extern "C" {
+            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
+    }
+}
+
 fn read(path: impl AsRef<Path>) -> String {
     std::fs::read_to_string(path).unwrap_or_default()
 }

@@ -145,7 +145,7 @@ fn groups(incomplete: &[usize], spreads: &[Spread], measured: &Pairs) -> Vec<Gro
         }];
     }
     let pairs = measured.thinned(MOST_ROWS);
-    let innovations = pairs.beyond_own_value(&Vec::from_iter(0..pairs.nodes()));
+    let innovations = pairs.beyond_own_values();
     let mut earlier = pairs.x;
     standardise(&mut earlier);
     let mut groups = Vec::new();

@@ -6,6 +6,7 @@ use super::{Baseline, Dataset, Dating, Grid, Pairs, Preparation, Roles, SteadySt
 use crate::error::{Result, quoted, require};
 use crate::likelihood::{Likelihood, Summary};
 use crate::linalg::row;
+use std::borrow::Cow;
 
 /// With fewer, no node can be seen to vary.
 const FEWEST_STATES_ALONE: usize = 3;
@@ -91,10 +92,13 @@ impl Observations {
     }
 
     /// With at most about `most` pairs, and no steady states.
-    pub fn thinned(&self, most: usize) -> Self {
+    pub fn thinned(&self, most: usize) -> Cow<'_, Self> {
         let chosen = self.on_grid().sample(most);
+        if chosen.len() == self.on_grid().count() && self.steady.is_empty() {
+            return Cow::Borrowed(self);
+        }
         let (grid, measured) = self.grid.as_ref().map(|grid| grid.select(&chosen)).unzip();
-        Self {
+        Cow::Owned(Self {
             names: self.names.clone(),
             labels: self.labels.clone(),
             pairs: self.pairs.select(&measured.unwrap_or(chosen)),
@@ -105,7 +109,7 @@ impl Observations {
             has_series: self.has_series,
             dating: self.dating,
             angles: self.angles.clone(),
-        }
+        })
     }
 
     /// Up to `count` targets, drawn by name so that the order of columns does not matter.

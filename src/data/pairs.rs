@@ -3,7 +3,7 @@
 use super::preparation::Transform;
 use super::steady::{Baseline, Experiment, SteadyState};
 use crate::likelihood::Discrete;
-use crate::linalg::{row, rows_mut, standardise};
+use crate::linalg::{add_scaled, dot, row, rows_mut, standardise_one};
 use ndarray::{Array2, Axis};
 use std::ops::Range;
 
@@ -283,16 +283,21 @@ impl Pairs {
 
     /// What each node's own earlier value leaves of its rates. Node by pair; each row has length 1 or 0.
     pub fn beyond_own_value(&self, nodes: &[usize]) -> Array2<f64> {
-        let mut earlier = self.x.select(Axis(0), nodes);
-        let mut rates = Array2::zeros(earlier.dim());
-        for (values, &node) in rows_mut(&mut rates, 1).zip(nodes) {
-            values.copy_from_slice(&self.slopes(node));
+        let mut left = Array2::zeros((nodes.len(), self.count()));
+        for (rates, &node) in rows_mut(&mut left, 1).zip(nodes) {
+            let mut earlier = row(&self.x, node).to_vec();
+            rates.copy_from_slice(&self.slopes(node));
+            standardise_one(&mut earlier);
+            standardise_one(rates);
+            add_scaled(rates, -dot(&earlier, rates), &earlier);
+            standardise_one(rates);
         }
-        standardise(&mut earlier);
-        standardise(&mut rates);
-        rates -= &(&earlier * &(&earlier * &rates).sum_axis(Axis(1)).insert_axis(Axis(1)));
-        standardise(&mut rates);
-        rates
+        left
+    }
+
+    /// The same for all nodes.
+    pub fn beyond_own_values(&self) -> Array2<f64> {
+        self.beyond_own_value(&Vec::from_iter(0..self.nodes()))
     }
 
     /// The fold of each pair: whole trajectories where there are enough, else runs of consecutive pairs.
@@ -350,9 +355,9 @@ impl Pairs {
             })
         };
         let columns = |all: &Array2<f64>| {
-            all.select(Axis(1), chosen)
-                .as_standard_layout()
-                .into_owned()
+            Array2::from_shape_fn((self.nodes(), chosen.len()), |(node, place)| {
+                all[[node, chosen[place]]]
+            })
         };
         Self {
             x: columns(&self.x),

@@ -4,6 +4,7 @@ use crate::data::Pairs;
 use crate::linalg::{dot, parallel_product};
 use crate::stats::{deviation, median};
 use ndarray::{Array1, Array2, Axis, Zip};
+use std::borrow::Cow;
 
 /// The dual method's basis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,6 +14,7 @@ pub enum Kernel {
 }
 
 /// Rescaled snapshots, pair by node.
+#[derive(Clone)]
 pub struct Lifting {
     pub x: Array2<f64>,
     pub y: Array2<f64>,
@@ -27,8 +29,11 @@ pub struct Kernels {
 
 impl Lifting {
     fn divided(pairs: &Pairs, scales: &Array1<f64>) -> Self {
-        let scaled =
-            |states: &Array2<f64>| (&states.t() / scales).as_standard_layout().into_owned();
+        let scaled = |states: &Array2<f64>| {
+            Array2::from_shape_fn(states.t().dim(), |(pair, node)| {
+                states[[node, pair]] / scales[node]
+            })
+        };
         Self {
             x: scaled(&pairs.x),
             y: scaled(&pairs.y),
@@ -63,11 +68,15 @@ impl Lifting {
         Self::divided(pairs, &Array1::from_elem(pairs.nodes(), largest))
     }
 
-    pub fn select(&self, pairs: &[usize]) -> Self {
-        Self {
+    /// The pairs are given in rising order.
+    pub fn select(&self, pairs: &[usize]) -> Cow<'_, Self> {
+        if pairs.len() == self.x.nrows() {
+            return Cow::Borrowed(self);
+        }
+        Cow::Owned(Self {
             x: self.x.select(Axis(0), pairs),
             y: self.y.select(Axis(0), pairs),
-        }
+        })
     }
 
     /// The median squared distance between distinct samples, from an even subsample.

@@ -125,3 +125,20 @@ fn blocks_cover_every_pair_and_stay_accurate() {
     let error = |field| relative_error(&field, &pairs, system.equations.as_ref().unwrap());
     assert!(error(estimate(&pairs, 0.1, 1e-5)) < error(differences(&pairs)) / 5.0);
 }
+
+#[test]
+fn copies_of_nodes_get_their_field_in_every_group_of_a_wide_network() {
+    const COPIES: usize = 1400;
+    let (pairs, _) = generated("nodes = 3, pairs = 40, time_step = 0.2", 4);
+    let copied = |values: &Array2<f64>| values.select(Axis(0), &[0, 1, 2].repeat(COPIES));
+    let wide = fixtures::pairs(
+        &copied(&pairs.x).reversed_axes(),
+        &copied(&pairs.y).reversed_axes(),
+        0.2,
+    );
+    // Squared distances grow with the copies.
+    let found = estimate(&wide, 0.1 / COPIES as f64, 1e-3).values;
+    let expected = copied(&estimate(&pairs, 0.1, 1e-3).values);
+    assert!(norm(&(&found - &expected)) < 1e-6 * norm(&expected));
+    assert!(norm(&(&found - &wide.differences())) > 1e-2 * norm(&expected));
+}

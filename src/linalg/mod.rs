@@ -25,8 +25,8 @@ pub use faer_backend::{Cholesky, gram, screening_product};
 pub use logarithm::{Spectrum, logarithm, logarithm_by_eigenvectors};
 pub use quadrature::gauss_legendre;
 pub use vector::{
-    add_scaled, dot, multiply_each, row, rows_mut, square_about, standardise, sum, sum_of_pairs,
-    update_each, vectorised,
+    add_scaled, dot, multiply_each, row, rows_mut, square_about, standardise, standardise_one, sum,
+    sum_of_pairs, update_each, vectorised,
 };
 
 use crate::error::{Error, Result};

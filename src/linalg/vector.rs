@@ -56,21 +56,24 @@ pub fn rows_mut(matrix: &mut Array2<f64>, together: usize) -> impl Iterator<Item
 
 /// Centres each row, and brings it to length 1 unless it is constant.
 pub fn standardise(series: &mut Array2<f64>) {
-    for values in rows_mut(series, 1) {
-        let centre = sum(values) / values.len() as f64;
-        let before = dot(values, values);
-        for value in values.iter_mut() {
-            *value -= centre;
-        }
-        let square = dot(values, values);
-        let scale = if square > 1e-20 * before {
-            1.0 / square.sqrt()
-        } else {
-            0.0
-        };
-        for value in values.iter_mut() {
-            *value *= scale;
-        }
+    rows_mut(series, 1).for_each(standardise_one);
+}
+
+/// The same for one series.
+pub fn standardise_one(values: &mut [f64]) {
+    let centre = sum(values) / values.len() as f64;
+    let before = dot(values, values);
+    for value in values.iter_mut() {
+        *value -= centre;
+    }
+    let square = dot(values, values);
+    let scale = if square > 1e-20 * before {
+        1.0 / square.sqrt()
+    } else {
+        0.0
+    };
+    for value in values.iter_mut() {
+        *value *= scale;
     }
 }
 

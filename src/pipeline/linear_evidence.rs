@@ -11,9 +11,11 @@ use crate::data::{NodePair, Observations, Pairs};
 use crate::error::Result;
 use crate::library::Design;
 use crate::linalg::rows_mut;
+use crate::machine::check_room;
 use crate::network::{LinearEvidence, LinkScore, SayOfLags};
 use crate::progress::Progress;
 use crate::regression::NodeFit;
+use crate::selection::TABLES_WITH_AN_AUTOREGRESSION;
 use ndarray::Array2;
 use rayon::prelude::*;
 
@@ -42,6 +44,11 @@ pub fn linear_evidence(
     {
         return Ok(None);
     }
+    check_room(
+        TABLES_WITH_AN_AUTOREGRESSION * 8.0 * pairs.x.len() as f64,
+        "the autoregression of all nodes",
+        "set network.autoregression = false and network.same_step = false",
+    )?;
     let recipe = config.recipe();
     let errors = with_design(plan, &recipe, |design| forecast_errors(design, data, fits))?;
     let sought: Vec<Sought> = fits.iter().map(|fit| sought(fit, data)).collect();

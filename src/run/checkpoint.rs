@@ -6,10 +6,11 @@ use crate::error::{Error, Result, refuse, require};
 use crate::output::{FORMAT_VERSION, Staging, check_format};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use std::io::{self, BufWriter, Write};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use xxhash_rust::xxh3::{Xxh3, xxh3_64, xxh3_64_with_seed};
+use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed};
 
 /// Names a config together with the content of the files that it reads.
 pub fn fingerprint(config: &str, digest: u64) -> String {
@@ -55,46 +56,64 @@ pub fn stage(
     })
 }
 
-/// A whole checkpoint of a known version, yet to be decoded.
+/// A whole checkpoint of a known version, yet to be decoded. A plan may be as large as the memory, so the file is read
+/// in pieces. It stays open, and so stays the same if another takes its name.
 pub struct Checkpoint<'a> {
     pub version: u32,
-    bytes: Vec<u8>,
-    body: Range<usize>,
+    file: File,
+    body: Range<u64>,
     path: PathBuf,
     remedy: &'a str,
+}
+
+const LONGEST_HEADER: u64 = 100;
+const HASH_BYTES: u64 = 8;
+const BUFFER: usize = 1 << 16;
+
+fn read_part(mut file: &File, part: Range<u64>) -> io::Result<impl BufRead> {
+    file.seek(SeekFrom::Start(part.start))?;
+    let length = part.end.saturating_sub(part.start);
+    Ok(BufReader::with_capacity(BUFFER, file.take(length)))
+}
+
+/// Whether the hash of the first `length` bytes is the one that follows them.
+fn has_its_hash(file: &File, length: u64) -> io::Result<bool> {
+    let mut hasher = Xxh3::new();
+    io::copy(&mut read_part(file, 0..length)?, &mut hasher)?;
+    let mut stored = Vec::new();
+    read_part(file, length..length + HASH_BYTES)?.read_to_end(&mut stored)?;
+    Ok(stored == hasher.digest().to_le_bytes())
 }
 
 impl<'a> Checkpoint<'a> {
     /// It must carry the `expected` fingerprint if one is given. `remedy` ends each complaint.
     pub fn load(path: &Path, expected: Option<&str>, remedy: &'a str) -> Result<Self> {
         let name = path.display();
-        let bytes = std::fs::read(path)
-            .map_err(|cause| Error::Input(format!("cannot read {name}: {cause}; {remedy}")))?;
-        let end = bytes
-            .iter()
-            .take(100)
-            .position(|&byte| byte == b'\n')
-            .unwrap_or(0);
-        let header = String::from_utf8_lossy(&bytes[..end]);
+        let unreadable = |cause| Error::Input(format!("cannot read {name}: {cause}; {remedy}"));
+        let file = File::open(path).map_err(unreadable)?;
+        let mut line = Vec::new();
+        read_part(&file, 0..LONGEST_HEADER)
+            .and_then(|mut start| start.read_until(b'\n', &mut line))
+            .map_err(unreadable)?;
+        let header = String::from_utf8_lossy(line.strip_suffix(b"\n").unwrap_or_default());
         let ["koopnet", version, fingerprint] = header.split(' ').collect::<Vec<_>>()[..] else {
             refuse!("{name} is truncated or is no koopnet checkpoint; {remedy}")
         };
         let version = version.parse().unwrap_or(u32::MAX);
         check_format(version, path)?;
-        let whole = bytes
-            .split_last_chunk()
-            .filter(|(body, hash)| body.len() > end && xxh3_64(body) == u64::from_le_bytes(**hash));
-        let Some((body, _)) = whole else {
-            refuse!("{name} is truncated or damaged; {remedy}")
-        };
+        let length = file.metadata().map_err(unreadable)?.len();
+        let body = line.len() as u64..length.saturating_sub(HASH_BYTES);
+        require!(
+            !body.is_empty() && has_its_hash(&file, body.end).map_err(unreadable)?,
+            "{name} is truncated or damaged; {remedy}"
+        );
         require!(
             expected.is_none_or(|ours| ours == fingerprint),
             "{name} is stale or foreign: it was made from another config or other data; {remedy}"
         );
-        let body = end + 1..body.len();
         Ok(Self {
             version,
-            bytes,
+            file,
             body,
             path: path.to_owned(),
             remedy,
@@ -102,7 +121,9 @@ impl<'a> Checkpoint<'a> {
     }
 
     pub fn decode<T: DeserializeOwned>(&self) -> Result<T> {
-        ciborium::from_reader(&self.bytes[self.body.clone()]).map_err(|cause| {
+        let body = read_part(&self.file, self.body.clone())
+            .map_err(|cause| Error::unreadable(&self.path, cause))?;
+        ciborium::from_reader(body).map_err(|cause| {
             Error::Input(format!(
                 "{} is not what it should be ({cause}); {}",
                 self.path.display(),

@@ -27,6 +27,7 @@ pub fn load(config: &Config, progress: &dyn Progress) -> Result<Loaded> {
         Some(settings) => generated(config, settings, progress)?,
         None => read(&config.data, progress)?,
     };
+    crate::machine::release_freed_memory();
     loaded.inputs.seconds = started.elapsed().as_secs_f64();
     Ok(loaded)
 }

@@ -1,5 +1,6 @@
 //! What a job will cost, and whether it fits.
 
+use super::pilot::MOST_PAIRS;
 use super::running_time::{Terms, one_core_seconds};
 use super::sizes::{Sizes, dual_block};
 use crate::config::{Bytes, Config, Preset, Recipe};
@@ -7,6 +8,9 @@ use crate::error::{Result, require};
 use crate::koopman::{Method, check_enough_pairs};
 use crate::machine::{Machine, PROGRAM};
 use crate::regression::check_storable;
+
+/// Tables of `8 nodes pairs` bytes at the merge: 4 of the plan, 2 of normal scores, 2 of errors and 2 of innovations.
+pub const TABLES_WITH_AN_AUTOREGRESSION: f64 = 10.0;
 
 pub struct Budget {
     pub terms: f64,
@@ -72,14 +76,17 @@ impl Budget {
     }
 }
 
-/// `program + copies table + max(field, design + working sets + links)`, where a table is `8 nodes pairs` bytes.
+/// `program + data + max(field, fitting + links, merging + links)`, where a table is `8 nodes pairs` bytes.
 /// The factors count arrays that are alive together, and were checked against peak memory:
 ///
-/// - Algorithm 2's pseudo-inverse and complex logarithm hold 14 square matrices. The stabilised form holds 3, and
-///   2 for each quadrature node at work.
-/// - A design holds a flow's three points in single precision, 1.5 tables. Couplings add their sines and cosines, 6.
-/// - The data take 4 tables: both snapshots, the field and the midpoints. Anchors bring that to 10.
+/// - The data take 2 tables, and the pilot a copy of its pairs unless they are all.
+/// - Algorithm 2's pseudo-inverse and complex logarithm hold 14 square matrices, and 6 tables. The stabilised form holds 3,
+///   2 for each quadrature node at work, and 4 tables with a half for its nodes at work.
+/// - Fitting holds the field and the midpoints, and a design. That has a flow's three points in single precision, 1.5 tables,
+///   or for anchors half a table for each power. Couplings add their sines and cosines, 6.
+/// - Data that noise drives get the autoregression, at the merge.
 fn fixed_bytes(recipe: &Recipe, sizes: Sizes, threads: usize) -> f64 {
+    const DATA: f64 = 2.0;
     const EACH_LISTED_LINK: f64 = 330.0;
     const WORKING_SET: f64 = 300.0;
     let pairs = sizes.pairs as f64;
@@ -90,12 +97,12 @@ fn fixed_bytes(recipe: &Recipe, sizes: Sizes, threads: usize) -> f64 {
         .network
         .links_per_target(sizes.targets)
         .min(sizes.sources) as f64;
-    let matrices = if recipe.is_algorithm_two {
-        14.0
+    let square = 8.0 * dual_block(recipe, sizes).powi(2);
+    let field = if recipe.is_algorithm_two {
+        14.0 * square + 6.0 * table
     } else {
-        3.0 + 2.0 * threads.min(12.0)
+        (3.0 + 2.0 * threads.min(12.0)) * square + 4.5 * table
     };
-    let field = 8.0 * dual_block(recipe, sizes).powi(2) * matrices + 4.0 * table;
     let columns = if recipe.method == Method::Main {
         8.0 * terms / threads
     } else if recipe.regression.stores_library() {
@@ -103,19 +110,27 @@ fn fixed_bytes(recipe: &Recipe, sizes: Sizes, threads: usize) -> f64 {
     } else {
         terms.min(links + WORKING_SET)
     };
-    let design = table
-        * if recipe.library.harmonics > 0 {
-            7.5
-        } else {
-            1.5
-        };
-    let fitting = design + 8.0 * pairs * columns * threads;
-    let listed = EACH_LISTED_LINK * links * sizes.targets as f64;
-    // Anchors bring a table of powers, and make it worth trying several models at once, each on its own pairs.
-    let copies = if recipe.regression.uses_anchors(sizes.effort(recipe)) {
-        10.0
+    let monomials = if recipe.regression.uses_anchors(sizes.effort(recipe)) {
+        (0.5 * f64::from(recipe.library.degree)).max(1.5)
     } else {
-        4.0
+        1.5
     };
-    PROGRAM + copies * table + field.max(fitting + listed)
+    let couplings = if recipe.library.harmonics > 0 {
+        6.0
+    } else {
+        0.0
+    };
+    let fitting = (2.0 + monomials + couplings) * table + 8.0 * pairs * columns * threads;
+    let merging = if sizes.is_smooth {
+        0.0
+    } else {
+        (TABLES_WITH_AN_AUTOREGRESSION - DATA) * table
+    };
+    let listed = EACH_LISTED_LINK * links * sizes.targets as f64;
+    let pilot = if sizes.pairs > MOST_PAIRS {
+        DATA * table * MOST_PAIRS as f64 / pairs
+    } else {
+        0.0
+    };
+    PROGRAM + DATA * table + pilot + field.max(fitting.max(merging) + listed)
 }

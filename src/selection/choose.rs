@@ -38,6 +38,7 @@ pub fn choose(
     let mut winner = selection.winner()?;
     let overlooked = selection.overlooked_nodes(&winner)?;
     if !overlooked.is_empty() {
+        drop(selection);
         selection = begin(&overlooked);
         winner = selection.winner()?;
     }
@@ -212,8 +213,6 @@ impl Selection<'_> {
         else {
             return Ok(vec![]);
         };
-        self.progress
-            .start("checking all nodes for longer delays", 0);
         let map = if winner.scheme().is_map() {
             winner
         } else {
@@ -224,6 +223,8 @@ impl Selection<'_> {
             &*self.pilot.view(map)?,
             &map.recipe().library,
             &self.pilot.nodes,
+            self.requested.seed,
+            self.progress,
         )
     }
 

@@ -5,6 +5,7 @@ use crate::data::{Observations, Pairs};
 use crate::error::Result;
 use crate::library::{Design, Dynamics, Library, LibrarySettings, StepModel};
 use crate::linalg::{parallel_product, standardise};
+use crate::progress::Progress;
 use crate::terms::LibrarySpec;
 use ndarray::{Array2, s};
 
@@ -23,14 +24,13 @@ pub struct Echo {
     pub strength: f64,
 }
 
-/// The clear echoes in each of some `errors` over the pairs.
-pub fn echoes(errors: &[Vec<f64>], pairs: &Pairs, longest: usize) -> Vec<Vec<Echo>> {
-    let count = pairs.count();
-    let steps = pairs.beyond_own_value(&Vec::from_iter(0..pairs.nodes()));
+/// The clear echoes in each of some `errors` over the pairs, of the `steps` that [`Pairs::beyond_own_values`] gives.
+pub fn echoes(errors: &[Vec<f64>], steps: &Array2<f64>, longest: usize) -> Vec<Vec<Echo>> {
+    let (nodes, count) = steps.dim();
     let mut errors =
         Array2::from_shape_fn((errors.len(), count), |(node, pair)| errors[node][pair]);
     standardise(&mut errors);
-    let mut peaks = Array2::from_elem((pairs.nodes(), errors.nrows()), Echo::default());
+    let mut peaks = Array2::from_elem((nodes, errors.nrows()), Echo::default());
     // The step that ends at the delayed sample begins one pair earlier.
     for delay in 1..=(longest + 1).min(count - 1) {
         let correlations = parallel_product(
@@ -55,26 +55,33 @@ pub fn echoes(errors: &[Vec<f64>], pairs: &Pairs, longest: usize) -> Vec<Vec<Ech
 }
 
 /// A few targets outside the `pilot` that call for longer delays than the `chosen` terms have, far more clearly than
-/// any within it. All targets get a quick linear map of the chosen depth for this.
+/// any within it. Targets get a quick linear map of the chosen depth for this: all, or as many as the work allows, since
+/// no shard can share it.
 pub fn overlooked_nodes(
     data: &Observations,
     pairs: &Pairs,
     chosen: &LibrarySpec,
     pilot: &[usize],
+    seed: u64,
+    progress: &dyn Progress,
 ) -> Result<Vec<usize>> {
     const MOST_NODES: usize = 4;
     const FAR_CLEARER: f64 = 1.5;
     const BATCH: usize = 512;
-    /// Multiplications for delays beyond the usual depth.
+    /// Multiplications for one delay, and for all that lie beyond the usual depth.
     const WORK: f64 = 2e10;
-    let targets = &data.roles.targets;
-    let affordable = WORK / (targets.len() * pairs.x.len()) as f64;
-    let longest = (affordable as usize)
+    let series_compared = (WORK / pairs.x.len() as f64) as usize;
+    let mut targets = data.sample_targets(seed, series_compared);
+    targets.extend(pilot);
+    targets.sort_unstable();
+    targets.dedup();
+    let longest = (series_compared / targets.len().max(1))
         .clamp(USUAL_DEPTH, LONGEST)
         .min(pairs.affordable_depth());
     if longest <= chosen.delays {
         return Ok(vec![]);
     }
+    progress.start("checking for longer delays", targets.len());
     let mut linear = LibrarySettings {
         degree: Some(1),
         ..Default::default()
@@ -86,6 +93,7 @@ pub fn overlooked_nodes(
     let library = Library::new(&linear, pairs, &data.roles)?;
     let steps = StepModel::at_samples(Dynamics::Map);
     let design = Design::new(&library, pairs, &data.roles, &steps);
+    let innovations = pairs.beyond_own_values();
     let mut needs: Vec<(usize, f64)> = Vec::new();
     for batch in targets.chunks(BATCH) {
         let fits = quick_fits(&design, &steps, batch)?;
@@ -101,8 +109,9 @@ pub fn overlooked_nodes(
             batch
                 .iter()
                 .copied()
-                .zip(echoes(&errors, pairs, longest).into_iter().map(need)),
+                .zip(echoes(&errors, &innovations, longest).into_iter().map(need)),
         );
+        progress.advance(batch.len());
     }
     let judged = needs.iter().filter(|(node, _)| pilot.contains(node));
     let least = FAR_CLEARER * judged.map(|&(_, need)| need).fold(0.0, f64::max);

@@ -20,28 +20,27 @@ const TRIED: usize = 16;
 #[derive(Clone)]
 pub struct LinearInnovations(Array2<f64>);
 
+/// `None` where the nodes are too many for a dense map.
+fn beyond_all_values(pairs: &Pairs) -> Option<Array2<f64>> {
+    if pairs.nodes() > MOST_NODES || pairs.count() < PAIRS_FOR_EACH_NODE * pairs.nodes() {
+        return None;
+    }
+    let mut earlier = pairs.x.clone();
+    let mut rates = pairs.differences();
+    standardise(&mut earlier);
+    standardise(&mut rates);
+    let products = parallel_product(earlier.view(), rates.t());
+    let regular = gram(earlier.view()) + Array2::<f64>::eye(pairs.nodes()) * 1e-10;
+    let map = solve(regular, products.view())?;
+    rates -= &parallel_product(map.t(), earlier.view());
+    standardise(&mut rates);
+    Some(rates)
+}
+
 impl LinearInnovations {
     pub fn new(pairs: &Pairs) -> Self {
-        let mut earlier = pairs.x.clone();
-        let mut rates = pairs.differences();
-        standardise(&mut earlier);
-        standardise(&mut rates);
-        let is_dense =
-            pairs.nodes() <= MOST_NODES && pairs.count() >= PAIRS_FOR_EACH_NODE * pairs.nodes();
-        let by_all_nodes = || {
-            let products = parallel_product(earlier.view(), rates.t());
-            let regular = gram(earlier.view()) + Array2::<f64>::eye(pairs.nodes()) * 1e-10;
-            solve(regular, products.view()).map(|map| parallel_product(map.t(), earlier.view()))
-        };
-        let Some(explained) = is_dense.then(by_all_nodes).flatten() else {
-            return Self::of_measured(
-                pairs.beyond_own_value(&Vec::from_iter(0..pairs.nodes())),
-                pairs,
-            );
-        };
-        rates -= &explained;
-        standardise(&mut rates);
-        Self::of_measured(rates, pairs)
+        let innovations = beyond_all_values(pairs).unwrap_or_else(|| pairs.beyond_own_values());
+        Self::of_measured(innovations, pairs)
     }
 
     /// The estimate of a missing cell holds the other nodes' samples of its row, and would give each away to itself.

@@ -22,7 +22,7 @@ mod sizes;
 mod steady_alone;
 mod tuning;
 
-pub use budget::Budget;
+pub use budget::{Budget, TABLES_WITH_AN_AUTOREGRESSION};
 pub use candidate::Candidate;
 pub use choose::choose;
 pub use decision::{Choice, Decision};

@@ -29,7 +29,7 @@ pub const MOST_PAIRS: usize = 2000;
 
 pub struct Pilot<'a> {
     /// With only the pilot's pairs.
-    data: Observations,
+    data: Cow<'a, Observations>,
     progress: &'a dyn Progress,
     pub nodes: Vec<usize>,
     /// What each node's own earlier value leaves of its steps; pilot node by pair.
@@ -124,7 +124,7 @@ fn enough_pairs(data: &Observations) -> usize {
 impl<'a> Pilot<'a> {
     /// `also` are nodes to add to those that are drawn.
     pub fn new(
-        whole: &Observations,
+        whole: &'a Observations,
         seed: u64,
         also: &[usize],
         progress: &'a dyn Progress,

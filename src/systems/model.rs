@@ -36,6 +36,10 @@ impl Model {
         }
         let wiring = match wiring {
             Some(given) => given,
+            // The paper's polynomials draw their own factors, and wiring costs the square of the nodes.
+            None if system == System::Polynomial && !settings.is_wired() => {
+                Wiring::unlinked(settings.sampling().nodes)
+            }
             None => random_wiring(settings, &mut random::stream(seed, "wiring", 0))?,
         };
         let of_node = |(target, sources): (usize, &Vec<usize>)| {

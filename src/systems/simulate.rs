@@ -36,6 +36,7 @@ pub fn generate(
     progress: &dyn Progress,
 ) -> Result<Generated> {
     let mut warnings = Vec::new();
+    progress.start("drawing the equations", 0);
     let model = Model::new(settings, wiring, seed)?;
     let observation = Observation::new(settings, &model)?;
     let simulation = Simulation {

@@ -13,6 +13,15 @@ pub struct Wiring {
     pub sources: Vec<Vec<usize>>,
 }
 
+impl Wiring {
+    pub fn unlinked(nodes: usize) -> Self {
+        Self {
+            names: numbered_names(nodes),
+            sources: vec![vec![]; nodes],
+        }
+    }
+}
+
 pub fn random_wiring(settings: &GenerateSettings, random: &mut Stream) -> Result<Wiring> {
     let nodes = settings.sampling().nodes;
     let others = (nodes - 1) as f64;

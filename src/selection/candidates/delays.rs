@@ -74,7 +74,11 @@ pub fn propose_longer(situation: Situation) -> Vec<Candidate> {
     } else {
         0
     };
-    let echoes = echoes(&trial.innovations, pilot.pairs(), longest);
+    let echoes = echoes(
+        &trial.innovations,
+        &pilot.pairs().beyond_own_values(),
+        longest,
+    );
     let depth = echoes
         .iter()
         .flatten()
