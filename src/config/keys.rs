@@ -124,7 +124,8 @@ mod tests {
         let reference = include_str!("../../docs/config.md");
         let mut listed: Vec<&str> = reference
             .lines()
-            .filter_map(|line| line.strip_prefix("| `")?.split('`').next())
+            .filter_map(|line| line.strip_prefix("| `")?.split_once("` |"))
+            .flat_map(|(first_cell, _)| first_cell.split("`, `"))
             .collect();
         let mut keys: Vec<&str> = ALL.iter().map(String::as_str).collect();
         listed.sort_unstable();

@@ -1,4 +1,8 @@
 //! The equations of random networks.
+//!
+//! Where the paper is silent, it is read as follows. Kuramoto's left side is a time derivative. A polynomial node's linear
+//! coefficient is minus a uniform draw on [0, 1]; each interaction is `c a^p b^(d-p)` for two distinct states, with d of 2
+//! or 3 and p uniform in 1..d. A trajectory that leaves 20 times its initial range is drawn again, and counted in a warning.
 
 use super::topology::Wiring;
 use super::{GenerateSettings, System};
