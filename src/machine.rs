@@ -47,8 +47,8 @@ pub fn check_room(bytes: f64, what: impl std::fmt::Display, remedy: &str) -> Res
     }
 }
 
-/// Gives freed pages back to the system. glibc keeps those of small blocks, such as trajectories: after making 100,000
-/// nodes, that is 3 GB which the later large arrays cannot use.
+/// Gives freed pages back to the system. glibc keeps those of small blocks, which the later large arrays cannot use. At
+/// 100,000 nodes that is 3 GB of trajectories, and 2 GB of the pilot's columns.
 #[allow(unsafe_code)]
 pub fn release_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]

@@ -10,7 +10,7 @@ use crate::data::Observations;
 use crate::error::Result;
 use crate::koopman::{Field, Method};
 use crate::library::{PathKind, StepModel};
-use crate::machine::Machine;
+use crate::machine::{Machine, release_freed_memory};
 use crate::progress::Progress;
 use crate::regression::NodeFit;
 use crate::selection::{self, Budget, CandidateScore, Choice, LinearFlow, Sizes, find_drivers};
@@ -65,6 +65,7 @@ impl Planned {
             journal.decision(&|| selection::choose(&inputs.data, requested, progress))?;
         let mut choice = decision.apply(inputs.data)?;
         let refitted = trajectories::refit(&mut choice, requested, progress)?;
+        release_freed_memory();
         stopwatch.lap("choices");
 
         let recipe = choice.config.recipe();
