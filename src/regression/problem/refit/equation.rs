@@ -17,7 +17,7 @@ impl Refit<'_> {
         let mut held = Held::default();
         self.hold_given_values(&mut weights, &mut held);
         let constant = self.constant_if_needed(&mut weights, &mut held);
-        let mut equation = self.multiplied_out(&weights, constant);
+        let mut equation = self.multiplied_out(&weights, constant, self.rate_scale(&weights));
         equation.terms.retain(|summand| summand.coefficient != 0.0);
         if library.origins.iter().any(|&origin| origin != 0.0) {
             self.drop_remnants(&mut equation);
@@ -30,7 +30,7 @@ impl Refit<'_> {
             "a coefficient overflows; bring the data nearer to 1"
         );
         if self.problem.model.spec.is_final {
-            self.add_standard_errors(&mut equation, &weights, constant, &held);
+            self.add_standard_errors(&mut equation, &weights, &held);
         }
         for rule in &self.problem.response.rules {
             if let Must::Equal(value) = rule.must {
@@ -61,11 +61,11 @@ impl Refit<'_> {
         }
     }
 
-    pub(super) fn multiplied_out(&self, weights: &[f64], constant: f64) -> Equation {
+    pub(super) fn multiplied_out(&self, weights: &[f64], constant: f64, scale: f64) -> Equation {
         let library = self.problem.model.design.library;
-        let scale = self.rate_scale(weights);
         let mut equation = Equation::from_iter([(scale * constant, Term::CONSTANT)]);
-        for (coefficient, term) in self.summands_with(weights) {
+        let summands = self.summands_with(weights);
+        for (coefficient, term) in summands.filter(|(coefficient, _)| *coefficient != 0.0) {
             let parts = library.multiplied_out(term).terms.into_iter();
             for part in parts.filter(|part| part.term != Term::CONSTANT) {
                 equation.add(scale * coefficient * part.coefficient, part.term);
@@ -111,7 +111,7 @@ impl Refit<'_> {
     }
 
     /// What turns the fitted coefficients into those of the equation.
-    fn rate_scale(&self, weights: &[f64]) -> f64 {
+    pub(super) fn rate_scale(&self, weights: &[f64]) -> f64 {
         let design = self.problem.model.design;
         let own = Term::linear(self.problem.response.target);
         let own_summands = self

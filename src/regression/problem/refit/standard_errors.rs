@@ -14,10 +14,8 @@ impl Refit<'_> {
         &self,
         equation: &mut Equation,
         weights: &[f64],
-        constant: f64,
         held: &Held,
     ) {
-        let shares = self.shares_of_constant();
         let Some(whole) = self.covariance(weights, held) else {
             return;
         };
@@ -43,28 +41,37 @@ impl Refit<'_> {
             }
         }
         let covariance = whole.slice(s![..weights.len(), ..weights.len()]);
-        // Central differences, a standard error either way.
-        let nudges = covariance.diag().mapv(|variance| variance.max(0.0).sqrt());
-        let nudged = |index: usize| {
-            [1.0, -1.0].map(|sign| {
+        let deviations = covariance.diag().mapv(|variance| variance.max(0.0).sqrt());
+        let gradients = self.gradients(equation, weights, &deviations);
+        let variances = (gradients.dot(&covariance) * &gradients).sum_axis(Axis(1));
+        for (summand, variance) in equation.terms.iter_mut().zip(variances) {
+            summand.standard_error = variance.is_finite().then(|| variance.max(0.0).sqrt());
+        }
+    }
+
+    /// Term by weight. A coefficient is `c = r(w) sum w_i p_i`, where `r` is the scale of the rate and `p_i` the term's part in
+    /// regressor `i`. So `dc/dw_i = r p_i + c r' / r`, with `r'` from central differences over the `nudges`.
+    fn gradients(&self, equation: &Equation, weights: &[f64], nudges: &Array1<f64>) -> Array2<f64> {
+        let scale = self.rate_scale(weights);
+        let shares = self.shares_of_constant();
+        let mut gradients = Array2::zeros((equation.terms.len(), weights.len()));
+        for (index, mut slopes) in gradients.columns_mut().into_iter().enumerate() {
+            let mut alone = vec![0.0; weights.len()];
+            alone[index] = 1.0;
+            let parts = self.multiplied_out(&alone, shares[index], scale);
+            let scale_at = |shift: f64| {
                 let mut weights = weights.to_vec();
-                weights[index] += sign * nudges[index];
-                self.multiplied_out(&weights, constant + sign * nudges[index] * shares[index])
-            })
-        };
-        let either_way: Vec<[Equation; 2]> = (0..weights.len()).map(nudged).collect();
-        equation.set_standard_errors(|term| {
-            let slope = |([above, below], nudge): (&[Equation; 2], &f64)| {
-                let rise = above.coefficient(term)? - below.coefficient(term)?;
-                Some(rise / (2.0 * nudge.max(f64::MIN_POSITIVE)))
+                weights[index] += shift;
+                self.rate_scale(&weights)
             };
-            let gradient: Array1<f64> = either_way
-                .iter()
-                .zip(&nudges)
-                .map(slope)
-                .collect::<Option<_>>()?;
-            Some(gradient.dot(&covariance.dot(&gradient)).max(0.0).sqrt())
-        });
+            let nudge = nudges[index].max(f64::MIN_POSITIVE);
+            let growth = (scale_at(nudge) - scale_at(-nudge)) / (2.0 * nudge) / scale;
+            for (slope, summand) in slopes.iter_mut().zip(&equation.terms) {
+                let part = parts.coefficient(&summand.term).unwrap_or(0.0);
+                *slope = part + summand.coefficient * growth;
+            }
+        }
+        gradients
     }
 
     /// The white derivative of the fit by each free parameter of its terms, by central differences.
