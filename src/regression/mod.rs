@@ -143,7 +143,9 @@ fn finish(selected: Selected, sampled: Option<Posterior>) -> Result<NodeFit> {
     if model.links > 0 && model.spec.is_final {
         checks = diagnostics::check_links(&selected.problem, &selected.support, &mut links);
         held_out_fit = diagnostics::held_out_fit(&selected);
-        if model.spec.reweighs() {
+        if model.spec.reweighs()
+            && !confirmation::leaves_only_noise(&selected.problem, held_out_fit)
+        {
             confirmation = confirmation::confirm(&selected.problem, &selected.support, &links);
         }
     }

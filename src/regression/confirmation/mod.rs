@@ -32,6 +32,15 @@ const UNDECIDED: std::ops::Range<f64> = 0.0..40.0;
 /// Long records get fewer products, so that their columns hold no more numbers than this.
 const MOST_VALUES: usize = 4_000_000;
 
+/// Whether the equation leaves next to nothing of the steps, and that is nearly all noise of measurement. Such noise enters
+/// neighbouring steps with opposite signs, and a wrong shape's errors do not.
+pub fn leaves_only_noise(problem: &LeastSquares, held_out_fit: Option<f64>) -> bool {
+    const NEXT_TO_NOTHING: f64 = 0.01;
+    const NEARLY_ALL: f64 = 0.9;
+    held_out_fit.is_some_and(|fit| 1.0 - fit < NEXT_TO_NOTHING)
+        && problem.weights.noise.measured >= NEARLY_ALL
+}
+
 /// `None` where the equation leaves nothing to explain, or the pairs are too few.
 pub fn confirm(problem: &LeastSquares, support: &[TermId], links: &[Link]) -> Option<Confirmation> {
     if !problem.is_solvable() || problem.dof < FEWEST_PAIRS || links.is_empty() {
