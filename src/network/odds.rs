@@ -11,12 +11,12 @@ use super::pooling::{Opinion, pooled};
 use super::proxies::Proxies;
 use crate::autoregression::usual_log_factor;
 use crate::data::{NodePair, Roles};
-use crate::regression::{Confirmation, NodeFit, Prior};
+use crate::regression::{Confirmation, Link, NodeFit, Prior};
 use crate::stats::logistic;
 use rayon::prelude::*;
 
 /// The criterion's odds have paid for naming the source and for one shape. This is for the choice among its shapes.
-const FOR_SHAPES: f64 = 2.0;
+const FOR_SHAPES: f64 = 1.0;
 /// A model may be blind to a link, so its log Bayes factor counts no lower than this.
 const LOWEST: f64 = -2.0;
 
@@ -80,9 +80,10 @@ pub fn weigh<'a>(fits: &'a [NodeFit], found: &Findings) -> Vec<Edge<'a>> {
         table.edge(pair);
     }
     let paths = Paths::of(fits);
+    let targets: Vec<Target> = fits.iter().map(Target::of).collect();
     let opinions: Vec<Opinions> = edges
         .par_iter_mut()
-        .map(|edge| found.opinions(edge, fits, &paths))
+        .map(|edge| found.opinions(edge, &targets, &paths))
         .collect();
     let sensitivity = sensitivity_of_dense(&opinions, found.roles);
     let of_edge =
@@ -113,6 +114,23 @@ fn add_hubs(edges: &mut [Edge], roles: &Roles) {
     }
 }
 
+/// What all the links of one node share.
+struct Target<'a> {
+    fit: &'a NodeFit,
+    /// The other nodes in its equation.
+    sources: usize,
+}
+
+impl<'a> Target<'a> {
+    fn of(fit: &'a NodeFit) -> Self {
+        let is_source = |link: &&Link| link.coefficient > 0.0 && link.source != fit.target;
+        Self {
+            fit,
+            sources: fit.links.iter().filter(is_source).count(),
+        }
+    }
+}
+
 /// What each model says of one link.
 struct Opinions {
     equation: Opinion,
@@ -136,13 +154,13 @@ impl Findings<'_> {
     }
 
     /// Of an edge that holds its equation's odds. Also notes what it rests on.
-    fn opinions(&self, edge: &mut Edge, fits: &[NodeFit], paths: &Paths) -> Opinions {
-        let place = fits.binary_search_by_key(&edge.target, |fit| fit.target);
-        let confirmation = place
-            .ok()
-            .and_then(|place| fits[place].confirmation.as_ref());
+    fn opinions(&self, edge: &mut Edge, targets: &[Target], paths: &Paths) -> Opinions {
+        let place = targets.binary_search_by_key(&edge.target, |target| target.fit.target);
+        let target = place.ok().map(|place| &targets[place]);
+        let confirmation = target.and_then(|target| target.fit.confirmation.as_ref());
         let is_in_equation = edge.link.is_some_and(|link| link.coefficient > 0.0);
-        let equation = self.of_equation(edge);
+        let sources = target.map_or(0, |target| target.sources);
+        let equation = self.of_equation(edge, sources.saturating_sub(is_in_equation.into()));
         let rbf = confirmation
             .map(|found| self.of_rbf(found, edge.source, is_in_equation.then_some(equation)));
         let best = rbf
@@ -206,18 +224,26 @@ impl Findings<'_> {
         }
     }
 
-    /// The equation's odds, less the prior that they hold.
-    fn of_equation(&self, edge: &Edge) -> Opinion {
-        let log_factor = edge.log_odds + (self.roles.sources() as f64).ln();
+    /// The equation's odds, less the prior that they hold. Beside `g` other sources of `p`, the criterion's prior odds
+    /// are `C(p, g) / C(p, g + 1) = (g + 1) / (p - g)`, and at most even.
+    fn of_equation(&self, edge: &Edge, other_sources: usize) -> Opinion {
+        let possible = self.roles.sources() as f64;
         match self.sampler {
-            Some(prior) => Opinion {
-                log_factor: bounded(log_factor - prior.hub_weight(edge.source, edge.target).ln()),
-                weight: OF_SAMPLER,
-            },
-            None => Opinion {
-                log_factor: bounded(log_factor - FOR_SHAPES),
-                weight: 1.0,
-            },
+            Some(prior) => {
+                let prior_odds = prior.hub_weight(edge.source, edge.target) / possible;
+                Opinion {
+                    log_factor: bounded(edge.log_odds - prior_odds.ln()),
+                    weight: OF_SAMPLER,
+                }
+            }
+            None => {
+                let others = other_sources as f64;
+                let prior_odds = (others + 1.0) / (possible - others).max(others + 1.0);
+                Opinion {
+                    log_factor: bounded(edge.log_odds - prior_odds.ln() - FOR_SHAPES),
+                    weight: 1.0,
+                }
+            }
         }
     }
 

@@ -61,6 +61,15 @@ fn false_sources_in_equations(settings: &str) -> usize {
     in_equations.filter(|link| !is_true(link)).count()
 }
 
+#[test]
+fn a_dense_networks_false_share_is_as_promised() {
+    let config = "preset = 'oscillators'\ngenerate = { system = 'kuramoto', nodes = 50, pairs = 400, noise = 0.001 }";
+    let metrics = Folder::with(&[("c.toml", config)]).metrics("run c.toml");
+    let figure = |name: &str| metrics[name].as_f64().unwrap();
+    assert!(figure("precision") > 0.97, "{metrics}");
+    assert!(figure("recall") > 0.95, "{metrics}");
+}
+
 /// x1 drives x2 and x3 through a bump that no polynomial of the library has.
 fn bump() -> Folder {
     let states = orbit(3, 800, 3, |past, random| {
