@@ -309,6 +309,32 @@ fn the_noise_model_tells_measurement_noise_from_process_noise() {
     assert_eq!(noise_of("noise = 0, process_noise = 0.1").measured, 0.0);
 }
 
+#[test]
+fn the_rbf_model_is_skipped_only_where_slight_noise_of_measurement_is_all_that_is_left() {
+    let fits_with = |keys: &str| {
+        let (pairs, _) = generated(
+            &format!("system = 'kuramoto', nodes = 4, pairs = 600, time_step = 0.01, {keys}"),
+            1,
+        );
+        let settings = RegressionSettings::default();
+        fit_rates(&pairs, "harmonics = 1", &settings, slopes(&pairs, 4))
+    };
+    let leaves_little = |fit: &NodeFit| fit.held_out_fit.unwrap() > 0.99;
+    let is_skipped = |fit: &NodeFit| fit.confirmation.is_none();
+
+    // The same noise is slight for a node that is driven hard, and not for one that barely moves.
+    let measured = fits_with("noise = 1e-4");
+    assert!(measured.iter().any(leaves_little));
+    assert!(!measured.iter().all(leaves_little));
+    for fit in &measured {
+        assert_eq!(is_skipped(fit), leaves_little(fit), "node {}", fit.target);
+    }
+
+    let driven = fits_with("noise = 0, process_noise = 1e-2");
+    assert!(driven.iter().any(leaves_little));
+    assert!(!driven.iter().any(is_skipped));
+}
+
 /// Rare counts of `x1`, a third of which `x2` repeats a step later, and a smooth `x3`.
 fn rare_events() -> Pairs {
     use crate::likelihood::{CountEffects, Discrete, Likelihood, Scale};
