@@ -123,7 +123,7 @@ struct Target<'a> {
 
 impl<'a> Target<'a> {
     fn of(fit: &'a NodeFit) -> Self {
-        let is_source = |link: &&Link| link.coefficient > 0.0 && link.source != fit.target;
+        let is_source = |link: &&Link| link.is_in_equation() && link.source != fit.target;
         Self {
             fit,
             sources: fit.links.iter().filter(is_source).count(),
@@ -158,7 +158,7 @@ impl Findings<'_> {
         let place = targets.binary_search_by_key(&edge.target, |target| target.fit.target);
         let target = place.ok().map(|place| &targets[place]);
         let confirmation = target.and_then(|target| target.fit.confirmation.as_ref());
-        let is_in_equation = edge.link.is_some_and(|link| link.coefficient > 0.0);
+        let is_in_equation = edge.link.is_some_and(Link::is_in_equation);
         let sources = target.map_or(0, |target| target.sources);
         let equation = self.of_equation(edge, sources.saturating_sub(is_in_equation.into()));
         let rbf = confirmation

@@ -163,11 +163,7 @@ fn finish(selected: Selected, sampled: Option<Posterior>) -> Result<NodeFit> {
     });
     attach_coefficients(&mut links, &equation);
     let beyond_the_limit = links.split_off(model.links.min(links.len()));
-    links.extend(
-        beyond_the_limit
-            .into_iter()
-            .filter(|link| link.coefficient > 0.0),
-    );
+    links.extend(beyond_the_limit.into_iter().filter(Link::is_in_equation));
     let end = selected.end();
     Ok(NodeFit {
         target,

@@ -16,6 +16,12 @@ pub struct Link {
     pub is_positive: bool,
 }
 
+impl Link {
+    pub fn is_in_equation(&self) -> bool {
+        self.coefficient > 0.0
+    }
+}
+
 /// What the residuals say about the model.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Checks {
