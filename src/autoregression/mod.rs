@@ -39,6 +39,8 @@ pub struct Lagged {
     /// Of its strongest coefficient.
     pub delay: usize,
     pub is_positive: bool,
+    /// The highest that was fitted. The model sees no delay as long as this.
+    pub order: usize,
 }
 
 pub struct Autoregression {
@@ -240,6 +242,7 @@ fn lagged(fits: &[Fit], is_plain: bool) -> BTreeMap<NodePair, Lagged> {
                 log_factor,
                 delay: effect.delay,
                 is_positive: effect.is_positive,
+                order: ORDERS[fit.orders.len() - 1],
             };
             links.insert(
                 NodePair {
