@@ -130,6 +130,29 @@ fn a_source_that_is_spread_thinly_over_its_delays_is_found() {
 }
 
 #[test]
+fn a_weak_link_beyond_the_lags_of_the_dense_model_is_not_outvoted() {
+    let states = orbit(16, 1500, 12, |past, random| {
+        let drive = |node: usize| {
+            let source = (node + 15) % 16;
+            if node.is_multiple_of(8) {
+                0.14 * ago(past, 8)[source]
+            } else {
+                0.4 * ago(past, 1)[source]
+            }
+        };
+        (0..16).map(|node| drive(node) + normal(random)).collect()
+    });
+    let folder = series(&states, 1.0);
+    folder.metrics("infer d.csv --set library.delays=8");
+    let edges = folder.rows("o/edges.tsv");
+    let delayed = edges.iter().filter(|row| row[6] == "1" && row[7] != "0");
+    let found: Vec<_> = delayed
+        .map(|row| format!("{}>{} after {}", row[0], row[1], row[7]))
+        .collect();
+    assert_eq!(found, ["x16>x1 after 7", "x8>x9 after 7"]);
+}
+
+#[test]
 fn normal_scores_count_for_more_where_the_values_are_skewed() {
     let weight = |sensor: fn(f64) -> f64| {
         let states: Vec<Vec<f64>> = ring(&[1; 4], 800, 10)
