@@ -1,10 +1,13 @@
 //! One node's least-squares autoregressions of a few orders, and what each source gains in them.
 
 use super::columns::Columns;
+use super::screening::DECAY;
 use super::shortlist::Shortlist;
-use crate::library::Design;
-use crate::linalg::{add_scaled, dot, row, solve};
+use crate::library::{Design, StepEnd};
+use crate::linalg::{add_scaled, dot, row, solve, standardise_one};
+use crate::terms::Term;
 use ndarray::{Array1, Array2, Axis};
+use std::collections::BTreeMap;
 
 pub const ORDERS: [usize; 4] = [1, 2, 3, 5];
 const ROWS_FOR_EACH_COEFFICIENT: usize = 4;
@@ -19,6 +22,8 @@ pub struct Fit<'a> {
     pub orders: Vec<Order>,
     /// For each source, the gain of a fading response to its innovations; empty if the orders are too low for that.
     pub fading_gains: Vec<f64>,
+    /// By source, the gain at the delay that its equation has, where that is beyond the orders.
+    pub longer_gains: BTreeMap<usize, f64>,
     /// The errors of the order that foresees best, for each pair; zero where it does not count.
     pub errors: Vec<f64>,
     /// The same among the lowest orders, which leave the most pairs.
@@ -134,7 +139,6 @@ pub fn left_of(columns: &Columns, places: &[usize], response: &[f64]) -> Option<
 /// Koyck's geometric lag on a source's innovations `x[k] - φ x[k-1]`, as weights of its values: `λ^d - φ λ^(d-1)`.
 /// One coefficient then gathers an effect that is spread thinly over the delays.
 fn fading(columns: &Columns, variable: usize) -> Array1<f64> {
-    const DECAY: f64 = 0.5;
     let places = columns.places_of(&[variable]);
     let persistence = columns.gram[[places[0], places[1]]]
         / columns.gram[[places[1], places[1]]].max(f64::MIN_POSITIVE);
@@ -155,6 +159,7 @@ impl<'a> Fit<'a> {
             shortlist,
             orders: vec![],
             fading_gains: vec![],
+            longer_gains: BTreeMap::new(),
             errors: vec![],
             innovations: vec![],
         }
@@ -162,6 +167,29 @@ impl<'a> Fit<'a> {
 
     pub fn variables(&self) -> Vec<usize> {
         [&self.shortlist.sources[..], &[self.shortlist.target]].concat()
+    }
+
+    /// The score test `-K ln(1 - ρ²)`, for the correlation `ρ` of the errors with a source at its equation's delay.
+    pub fn try_longer_delays(&mut self, design: &Design) {
+        let Shortlist { target, delays, .. } = self.shortlist;
+        let highest_order = ORDERS[..self.orders.len()].last().copied().unwrap_or(0);
+        for (&source, &delay) in delays.iter().filter(|(_, delay)| **delay >= highest_order) {
+            let mut delayed = vec![0.0; design.samples()];
+            let term = Term::earlier(source, delay);
+            design.add_at(StepEnd::Earlier, &term, *target, 1.0, &mut delayed);
+            let counts = |&pair: &usize| {
+                self.errors[pair] != 0.0 && design.history[pair].is_some_and(|steps| steps >= delay)
+            };
+            let (mut errors, mut values): (Vec<f64>, Vec<f64>) = (0..design.samples())
+                .filter(counts)
+                .map(|pair| (self.errors[pair], delayed[pair]))
+                .unzip();
+            standardise_one(&mut errors);
+            standardise_one(&mut values);
+            let left = (1.0 - dot(&errors, &values).powi(2)).max(RIDGE);
+            self.longer_gains
+                .insert(source, -(errors.len() as f64) * left.ln());
+        }
     }
 
     /// With the order of the `columns`, unless their pairs are too few. The innovations are what the lags leave of the

@@ -8,6 +8,7 @@ mod memory;
 mod normal_scores;
 mod null;
 mod same_step;
+mod screening;
 mod shortlist;
 mod skill;
 
@@ -39,8 +40,6 @@ pub struct Lagged {
     /// Of its strongest coefficient.
     pub delay: usize,
     pub is_positive: bool,
-    /// The highest that was fitted. The model sees no delay as long as this.
-    pub order: usize,
 }
 
 pub struct Autoregression {
@@ -182,6 +181,8 @@ fn fit_each<'a, 'e>(
         });
     }
     fits.retain(|fit| !fit.orders.is_empty());
+    fits.par_iter_mut()
+        .for_each(|fit| fit.try_longer_delays(design));
     fits
 }
 
@@ -204,6 +205,7 @@ fn inflation_at(fits: &[Fit], place: usize) -> f64 {
 }
 
 /// Bayes factors are averaged over the orders, each weighted by `mean square ^ -SHARPNESS`, and then with that of a fading response.
+/// A longer delay, which its equation has already paid to name, counts instead if it shows more.
 fn lagged(fits: &[Fit], is_plain: bool) -> BTreeMap<NodePair, Lagged> {
     /// An order whose errors' squares are 1% larger counts about a third as much.
     const SHARPNESS: f64 = 100.0;
@@ -236,13 +238,15 @@ fn lagged(fits: &[Fit], is_plain: bool) -> BTreeMap<NodePair, Lagged> {
             let log_factor = if is_plain {
                 null::log_factor(fit.orders[0].gains[place], 1)
             } else {
-                log_add(of_orders, of_fading) - std::f64::consts::LN_2
+                let of_lags = log_add(of_orders, of_fading) - std::f64::consts::LN_2;
+                let of_longer = |gain: &f64| null::log_factor(gain / inflations[0], 1);
+                let longer = fit.longer_gains.get(&source).map(of_longer);
+                of_lags.max(longer.unwrap_or(of_lags))
             };
             let lagged = Lagged {
                 log_factor,
                 delay: effect.delay,
                 is_positive: effect.is_positive,
-                order: ORDERS[fit.orders.len() - 1],
             };
             links.insert(
                 NodePair {

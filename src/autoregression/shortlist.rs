@@ -1,10 +1,11 @@
 //! The few sources that each node is regressed on, so that its cost does not grow with the network.
 
+use super::screening::Screen;
 use crate::data::{Pairs, Roles};
-use crate::linalg::{parallel_product, standardise};
 use crate::progress::Progress;
 use crate::random::Turns;
-use ndarray::{Array2, Axis, s};
+use ndarray::{Array2, Axis};
+use std::collections::BTreeMap;
 
 /// A network of up to this many sources is taken whole.
 const MOST: usize = 36;
@@ -16,6 +17,8 @@ pub const WORK: f64 = 1.2e12;
 const DELAYS: usize = 5;
 /// Nodes whose correlations are held at once.
 pub const BATCH: usize = 512;
+/// The screen holds four sums for each.
+const SCREENED: usize = BATCH / 4;
 
 pub struct Shortlist {
     pub target: usize,
@@ -24,6 +27,8 @@ pub struct Shortlist {
     pub controls: usize,
     /// How many of the sources were not picked from among others by their merit.
     pub unsearched: usize,
+    /// By source in the equation, the delay of its leading term.
+    pub delays: BTreeMap<usize, usize>,
 }
 
 /// A target, and what its sparse equation found.
@@ -35,6 +40,8 @@ pub struct Sought {
     pub rivals: Vec<usize>,
     /// Of its equation, but for the node's own.
     pub terms: usize,
+    /// By source in the equation, the delay of its leading term.
+    pub delays: BTreeMap<usize, usize>,
 }
 
 /// `errors` is target by pair.
@@ -55,31 +62,26 @@ pub fn shortlists(
             .min((WORK / (sought.len() * pairs.x.len()) as f64) as usize)
             .min(pairs.count() / 2)
     };
-    let mut earlier = pairs.x.clone();
-    standardise(&mut earlier);
+    let screen = (delays > 0).then(|| Screen::new(pairs, delays));
     let mut lists = Vec::new();
     for (batch, errors) in sought
-        .chunks(BATCH)
-        .zip(errors.axis_chunks_iter(Axis(0), BATCH))
+        .chunks(SCREENED)
+        .zip(errors.axis_chunks_iter(Axis(0), SCREENED))
     {
-        let mut squares =
-            Array2::<f64>::zeros((batch.len(), if delays > 0 { pairs.nodes() } else { 0 }));
-        for delay in 0..delays {
-            let products = parallel_product(
-                errors.slice(s![.., delay..]),
-                earlier.slice(s![.., ..pairs.count() - delay]).t(),
-            );
-            squares.zip_mut_with(&products, |sum, product| *sum += product * product);
-        }
+        let merits = screen.as_ref().map_or_else(
+            || Array2::zeros((batch.len(), 0)),
+            |screen| screen.merits(errors),
+        );
         for (
             Sought {
                 target,
                 likely,
                 rivals,
+                delays,
                 ..
             },
-            squares,
-        ) in batch.iter().zip(squares.rows())
+            merits,
+        ) in batch.iter().zip(merits.rows())
         {
             let is_open = |source: &usize| {
                 source != target && roles.allows(*source, *target) && !likely.contains(source)
@@ -90,8 +92,8 @@ pub fn shortlists(
                 .take(if is_whole { MOST } else { CONTROLS })
                 .collect();
             let mut sources = controls.clone();
-            let correlated = best(squares.len(), PROMISING / 2, is_open, |source| {
-                squares[source]
+            let correlated = best(merits.len(), PROMISING / 2, is_open, |source| {
+                merits[source]
             });
             for source in likely
                 .iter()
@@ -112,6 +114,7 @@ pub fn shortlists(
                 },
                 sources,
                 controls: controls.len(),
+                delays: delays.clone(),
             });
         }
         progress.advance(batch.len());

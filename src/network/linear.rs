@@ -108,12 +108,8 @@ impl LinearEvidence {
             .filter(|_| self.say != SayOfLags::Nothing)
     }
 
-    /// `None` where it has no say, as on a link that the equation finds at a `delay` beyond the model's lags.
-    pub(super) fn lags(&self, pair: NodePair, delay: usize) -> Option<Lags> {
-        let found = self.of_values.lagged.get(&pair).copied();
-        if self.say == SayOfLags::Pooled && found.is_some_and(|found| delay >= found.order) {
-            return None;
-        }
+    /// `None` where it has no say.
+    pub(super) fn lags(&self, pair: NodePair) -> Option<Lags> {
         let &log_error_ratio = self
             .log_error_ratios
             .get(&pair.target)
@@ -128,7 +124,7 @@ impl LinearEvidence {
         Some(Lags {
             log_factor: of_both(values, scores, self.share_of_scores),
             log_error_ratio,
-            found,
+            found: self.of_values.lagged.get(&pair).copied(),
         })
     }
 

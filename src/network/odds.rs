@@ -158,8 +158,7 @@ impl Findings<'_> {
         let place = targets.binary_search_by_key(&edge.target, |target| target.fit.target);
         let target = place.ok().map(|place| &targets[place]);
         let confirmation = target.and_then(|target| target.fit.confirmation.as_ref());
-        let in_equation = edge.link.filter(|link| link.is_in_equation());
-        let is_in_equation = in_equation.is_some();
+        let is_in_equation = edge.link.is_some_and(Link::is_in_equation);
         let sources = target.map_or(0, |target| target.sources);
         let equation = self.of_equation(edge, sources.saturating_sub(is_in_equation.into()));
         let rbf = confirmation
@@ -168,10 +167,7 @@ impl Findings<'_> {
             .map_or(0.0, |rbf| rbf.log_factor)
             .max(equation.log_factor)
             .max(0.0);
-        let delay = in_equation.map_or(0, |link| link.term.delay_of(link.source));
-        let lags = self
-            .linear
-            .and_then(|linear| linear.lags(edge.pair(), delay));
+        let lags = self.linear.and_then(|linear| linear.lags(edge.pair()));
         let is_leading = |lags: &Lags| {
             self.is_dense_alone()
                 || edge.link.is_none()

@@ -134,6 +134,12 @@ fn sought(fit: &NodeFit, data: &Observations) -> Sought {
                     .any(|&node| node != fit.target)
             })
             .count(),
+        delays: fit
+            .links
+            .iter()
+            .filter(|link| link.is_in_equation())
+            .map(|link| (link.source, link.term.delay_of(link.source)))
+            .collect(),
         target: fit.target,
         likely,
         rivals: rivals.iter().take(20).map(|link| link.source).collect(),

@@ -152,6 +152,41 @@ fn a_weak_link_beyond_the_lags_of_the_dense_model_is_not_outvoted() {
     assert_eq!(found, ["x16>x1 after 7", "x8>x9 after 7"]);
 }
 
+/// The links among the first `count` of the ranking that go from a node of a ring to a neighbour, by their `offsets`.
+fn neighbours_among_the_first(
+    folder: &Folder,
+    count: usize,
+    nodes: usize,
+    offsets: &[usize],
+) -> usize {
+    let number = |name: &String| name[1..].parse::<usize>().unwrap();
+    let is_true = |row: &&Vec<String>| {
+        offsets.contains(&((number(&row[1]) + nodes - number(&row[0])) % nodes))
+    };
+    folder.rows("o/edges.tsv")[..count]
+        .iter()
+        .filter(is_true)
+        .count()
+}
+
+#[test]
+fn a_fading_response_to_a_slow_source_is_found_among_many() {
+    const NODES: usize = 100;
+    let mut traces = [0.0; NODES];
+    let states = orbit(NODES, 2000, 13, |past, random| {
+        let event = |node: usize| 0.1 * traces[(node + NODES - 1) % NODES] + normal(random);
+        let events: Vec<f64> = (0..NODES).map(event).collect();
+        traces = std::array::from_fn(|node| 0.5 * traces[node] + events[node]);
+        (0..NODES)
+            .map(|node| 0.9 * ago(past, 1)[node] + events[node])
+            .collect()
+    });
+    let folder = series(&states, 1.0);
+    folder.metrics("infer d.csv --set regression.dynamics=map --set library.delays=0");
+    let found = neighbours_among_the_first(&folder, 2 * NODES, NODES, &[1]);
+    assert!(found >= 97, "{found}");
+}
+
 #[test]
 fn normal_scores_count_for_more_where_the_values_are_skewed() {
     let weight = |sensor: fn(f64) -> f64| {
