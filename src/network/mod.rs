@@ -13,6 +13,7 @@ mod open_pairs;
 mod paths;
 mod pooling;
 mod proxies;
+mod reciprocity;
 mod roc;
 mod same_step;
 mod settings;

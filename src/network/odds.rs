@@ -9,6 +9,7 @@ use super::linear::{Lags, LinearEvidence, SayOfLags};
 use super::paths::Paths;
 use super::pooling::{Opinion, pooled};
 use super::proxies::Proxies;
+use super::reciprocity::add_reciprocity;
 use crate::autoregression::usual_log_factor;
 use crate::data::{NodePair, Roles};
 use crate::regression::{Confirmation, Link, NodeFit, Prior};
@@ -96,6 +97,7 @@ pub fn weigh<'a>(fits: &'a [NodeFit], found: &Findings) -> Vec<Edge<'a>> {
     }
     if found.with_hubs {
         add_hubs(&mut edges, found.roles);
+        add_reciprocity(&mut edges, found.roles);
     }
     if let Some(linear) = found.linear {
         linear.add_same_step(&mut EdgeTable::new(&mut edges, found.roles));

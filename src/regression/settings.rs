@@ -53,7 +53,7 @@ pub struct RegressionSettings {
     pub l1_ratio: f64,
     /// For `bayes`: Gibbs sweeps.
     pub samples: usize,
-    /// Whether to learn which sources are hubs.
+    /// Whether to learn which sources are hubs, and how often links run both ways.
     pub hub_prior: bool,
     /// Whether to fit all equations on whole trajectories, with the true states as unknowns.
     pub whole_trajectories: Auto<bool>,

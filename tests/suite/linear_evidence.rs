@@ -188,6 +188,27 @@ fn a_fading_response_to_a_slow_source_is_found_among_many() {
 }
 
 #[test]
+fn where_links_run_both_ways_a_strong_one_vouches_for_its_weak_reverse() {
+    const NODES: usize = 30;
+    let states = orbit(NODES, 600, 14, |past, random| {
+        let beside = |node: usize, offset: usize| ago(past, 1)[(node + offset) % NODES];
+        (0..NODES)
+            .map(|node| 0.4 * beside(node, NODES - 1) + 0.13 * beside(node, 1) + normal(random))
+            .collect()
+    });
+    let folder = series(&states, 1.0);
+    let found = |is_learnt: bool| {
+        folder.metrics(&format!(
+            "infer d.csv --set regression.hub_prior={is_learnt}"
+        ));
+        neighbours_among_the_first(&folder, 2 * NODES, NODES, &[1, NODES - 1])
+    };
+    let with_prior = found(true);
+    let without = found(false);
+    assert!(with_prior >= without + 3, "{with_prior} against {without}");
+}
+
+#[test]
 fn normal_scores_count_for_more_where_the_values_are_skewed() {
     let weight = |sensor: fn(f64) -> f64| {
         let states: Vec<Vec<f64>> = ring(&[1; 4], 800, 10)
