@@ -6,7 +6,7 @@ use crate::config::{Config, Draft};
 use crate::error::{Result, refuse};
 use crate::machine::Machine;
 use crate::run::{self, IfFinished, Prepared, RunState, Shard, outline};
-use crate::selection::Budget;
+use crate::selection::{Budget, pace};
 use crate::stats::rounded;
 use std::path::Path;
 
@@ -118,7 +118,9 @@ fn finish(prepared: Prepared, console: &Console) -> Result<()> {
     console.print_lines(&lines)
 }
 
+/// `seconds` are at the reference pace.
 pub fn rough_time(seconds: f64) -> String {
+    let seconds = seconds / pace();
     let time = if seconds < 10.0 {
         format!("{:.1} seconds", seconds.max(0.1))
     } else if seconds < 120.0 {

@@ -1,4 +1,4 @@
-//! How long a job will take, at rates measured on a current core.
+//! How long a job will take, at rates measured on one core, whose pace is 1.
 
 use super::pilot::{MOST_PAIRS, NODES};
 use super::sizes::{Sizes, dual_block, refinement_rounds};
@@ -25,18 +25,18 @@ impl Rate {
 
 /// Its search, its RBF model, its autoregression and the checks.
 const WHOLE_FIT: Rate = Rate {
-    fixed: 0.05,
+    fixed: 0.04,
     each_pair: 1.3e-5,
 };
 /// All trials of a node of the pilot.
 const TRIALS: Rate = Rate {
-    fixed: 0.05,
-    each_pair: 3e-5,
+    fixed: 0.01,
+    each_pair: 2.5e-5,
 };
-const SHARE_WITH_GIVEN_TERMS: f64 = 0.5;
-/// With open terms a map often wins, and then needs no field.
-const CHANCE_OF_A_FIELD: f64 = 0.5;
-const EACH_FIELD_OPERATION: f64 = 2.5e-10;
+const TRIALS_WITH_GIVEN_TERMS: f64 = 0.5;
+/// With open terms a map of single variables often wins, which needs no field and no search for products.
+const CHANCE_OF_NO_SHORTCUT: f64 = 0.5;
+const EACH_FIELD_OPERATION: f64 = 1e-10;
 const EACH_MULTIPLICATION: f64 = 4.5e-11;
 /// Of all nodes with all sources, for each pair: echoes, shortlists, and links within a step.
 const EACH_CORRELATION: f64 = 1.2e-9;
@@ -50,20 +50,20 @@ pub fn one_core_seconds(recipe: &Recipe, sizes: Sizes, terms: Terms) -> f64 {
     } else {
         0.0
     };
-    let (share, chance_of_a_field) = match terms {
-        Terms::Open => (1.0, CHANCE_OF_A_FIELD),
-        Terms::Given => (SHARE_WITH_GIVEN_TERMS, 1.0),
+    let (trials, chance) = match terms {
+        Terms::Open => (1.0, CHANCE_OF_NO_SHORTCUT),
+        Terms::Given => (TRIALS_WITH_GIVEN_TERMS, 1.0),
     };
-    let field = chance_of_a_field * block * block * (pairs + 2.0 * block) * EACH_FIELD_OPERATION;
-    let pilot = share * sizes.targets.min(NODES) as f64 * TRIALS.on(sizes.pairs.min(MOST_PAIRS));
+    let field = chance * block * block * (pairs + 2.0 * block) * EACH_FIELD_OPERATION;
+    let pilot = trials * sizes.targets.min(NODES) as f64 * TRIALS.on(sizes.pairs.min(MOST_PAIRS));
 
     let sweeps = if recipe.regression.uses_anchors(sizes.effort(recipe)) {
         1.5
     } else {
         4.5
     };
-    let screening = sweeps * sizes.sweep_work(recipe) * EACH_MULTIPLICATION;
-    let fits = screening + share * targets * WHOLE_FIT.on(sizes.pairs);
+    let screening = chance * sweeps * sizes.sweep_work(recipe) * EACH_MULTIPLICATION;
+    let fits = screening + targets * WHOLE_FIT.on(sizes.pairs);
     // Refinement takes about as long as the final fits.
     let is_refined = sizes.is_smooth && refinement_rounds(recipe, sizes) > 0;
     let refinement = if is_refined { fits } else { 0.0 };
