@@ -5,17 +5,18 @@
 
 use super::null::log_factor;
 use crate::data::Pairs;
-use crate::linalg::{dot, parallel_product, row, standardise};
-use ndarray::{Array2, ArrayView2, s};
+use crate::linalg::{dot, product, row, standardise};
+use ndarray::{Array2, ArrayView2, Axis, Zip, aview1, s};
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// `λ`, the share of a fading response that is left after each step.
 pub const DECAY: f64 = 0.5;
 
 pub struct Screen {
-    /// Node by pair, standardised.
+    /// Source by pair, standardised.
     values: Array2<f64>,
-    /// Each node's `φ`.
+    /// Each source's `φ`.
     persistences: Vec<f64>,
     delays: usize,
 }
@@ -49,53 +50,70 @@ impl Sums {
 
 impl Screen {
     /// Of the delays below `delays`, which are no more than the pairs.
-    pub fn new(pairs: &Pairs, delays: usize) -> Self {
-        let mut values = pairs.x.clone();
+    pub fn new(pairs: &Pairs, sources: &[usize], delays: usize) -> Self {
+        let mut values = pairs.x.select(Axis(0), sources);
         standardise(&mut values);
-        let persistence = |node: usize| {
-            let series = row(&values, node);
+        let persistence = |place: usize| {
+            let series = row(&values, place);
             let later = series.get(1..).unwrap_or_default();
             dot(later, &series[..later.len()])
         };
         Self {
-            persistences: (0..pairs.nodes()).map(persistence).collect(),
+            persistences: (0..sources.len()).map(persistence).collect(),
             values,
             delays,
         }
     }
 
     /// The largest log Bayes factor among the present value, a fading response and all delays. `errors` is target by pair,
-    /// and the result target by node.
+    /// and the result target by source.
     pub fn merits(&self, errors: ArrayView2<f64>) -> Array2<f64> {
-        let (nodes, count) = self.values.dim();
+        /// Sources whose sums one thread holds at a time.
+        const BLOCK: usize = 128;
+        let (sources, count) = self.values.dim();
         let mut errors = errors.to_owned();
         standardise(&mut errors);
         errors *= (count as f64).sqrt();
-        let mut sums = vec![Sums::default(); errors.nrows() * nodes];
-        for delay in 0..self.delays {
-            let statistics = parallel_product(
-                errors.slice(s![.., delay..]),
-                self.values.slice(s![.., ..count - delay]).t(),
-            );
-            let add = |(target, sums): (usize, &mut [Sums])| {
-                for (node, sums) in sums.iter_mut().enumerate() {
-                    sums.add(delay, statistics[[target, node]], self.persistences[node]);
-                }
-            };
-            sums.par_chunks_mut(nodes).enumerate().for_each(add);
-        }
         let weights = (1..self.delays).map(|delay| DECAY.powi(delay as i32 - 1));
         let variance_of_fading = weights.map(|weight| weight * weight).sum::<f64>().max(1.0);
         let for_one = log_factor(0.0, 1);
         let for_all = log_factor(0.0, self.delays);
         let per_gain = log_factor(1.0, 0);
-        Array2::from_shape_fn((errors.nrows(), nodes), |(target, node)| {
-            let sums = sums[target * nodes + node];
+        let merit = |sums: &Sums| {
             let of_fading = sums.fading.powi(2) / variance_of_fading;
             let of_one = sums.present.powi(2).max(of_fading);
             let of_all = sums.squares + sums.oldest.powi(2);
             (for_one + per_gain * of_one).max(for_all + per_gain * of_all)
-        })
+        };
+        let mut merits = Array2::zeros((errors.nrows(), sources));
+        merits
+            .axis_chunks_iter_mut(Axis(1), BLOCK)
+            .into_par_iter()
+            .enumerate()
+            .for_each(|(block, mut merits)| {
+                let first = block * BLOCK;
+                let sums = self.sums(&errors, first..first + merits.ncols());
+                merits.assign(&sums.map(merit));
+            });
+        merits
+    }
+
+    /// Target by source, for the sources at the `places`.
+    fn sums(&self, errors: &Array2<f64>, places: Range<usize>) -> Array2<Sums> {
+        let values = self.values.slice(s![places.clone(), ..]);
+        let persistences = aview1(&self.persistences[places]);
+        let mut sums = Array2::<Sums>::default((errors.nrows(), values.nrows()));
+        for delay in 0..self.delays {
+            let statistics = product(
+                errors.slice(s![.., delay..]),
+                values.slice(s![.., ..values.ncols() - delay]).t(),
+            );
+            Zip::from(&mut sums)
+                .and(&statistics)
+                .and_broadcast(&persistences)
+                .for_each(|sums, &statistic, &persistence| sums.add(delay, statistic, persistence));
+        }
+        sums
     }
 }
 
@@ -103,7 +121,7 @@ impl Screen {
 mod tests {
     use super::*;
     use crate::linalg::solve;
-    use ndarray::{Array1, Axis};
+    use ndarray::Array1;
 
     /// The drop in deviance from all delays is `zᵀ R⁻¹ z`, with the source's correlations `R = φ^|i - j|`.
     #[test]

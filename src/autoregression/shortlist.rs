@@ -17,8 +17,6 @@ pub const WORK: f64 = 1.2e12;
 const DELAYS: usize = 5;
 /// Nodes whose correlations are held at once.
 pub const BATCH: usize = 512;
-/// The screen holds four sums for each.
-const SCREENED: usize = BATCH / 4;
 
 pub struct Shortlist {
     pub target: usize,
@@ -62,11 +60,14 @@ pub fn shortlists(
             .min((WORK / (sought.len() * pairs.x.len()) as f64) as usize)
             .min(pairs.count() / 2)
     };
-    let screen = (delays > 0).then(|| Screen::new(pairs, delays));
+    let screened: Vec<usize> = (0..pairs.nodes())
+        .filter(|&node| roles.is_source[node])
+        .collect();
+    let screen = (delays > 0).then(|| Screen::new(pairs, &screened, delays));
     let mut lists = Vec::new();
     for (batch, errors) in sought
-        .chunks(SCREENED)
-        .zip(errors.axis_chunks_iter(Axis(0), SCREENED))
+        .chunks(BATCH)
+        .zip(errors.axis_chunks_iter(Axis(0), BATCH))
     {
         let merits = screen.as_ref().map_or_else(
             || Array2::zeros((batch.len(), 0)),
@@ -92,14 +93,16 @@ pub fn shortlists(
                 .take(if is_whole { MOST } else { CONTROLS })
                 .collect();
             let mut sources = controls.clone();
-            let correlated = best(merits.len(), PROMISING / 2, is_open, |source| {
-                merits[source]
+            let is_eligible = |place: &usize| is_open(&screened[*place]);
+            let places = best(merits.len(), PROMISING / 2, is_eligible, |place| {
+                merits[place]
             });
+            let correlated = places.iter().map(|&place| &screened[place]);
             for source in likely
                 .iter()
                 .take(MOST)
                 .chain(rivals.iter().take(PROMISING / 2))
-                .chain(&correlated)
+                .chain(correlated)
             {
                 if !sources.contains(source) {
                     sources.push(*source);
