@@ -60,9 +60,7 @@ pub fn shortlists(
             .min((WORK / (sought.len() * pairs.x.len()) as f64) as usize)
             .min(pairs.count() / 2)
     };
-    let screened: Vec<usize> = (0..pairs.nodes())
-        .filter(|&node| roles.is_source[node])
-        .collect();
+    let screened: Vec<usize> = roles.source_nodes().collect();
     let screen = (delays > 0).then(|| Screen::new(pairs, &screened, delays));
     let mut lists = Vec::new();
     for (batch, errors) in sought

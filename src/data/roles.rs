@@ -157,6 +157,11 @@ impl Roles {
             && !self.known.contains(source, target)
     }
 
+    /// The nodes that may drive, in order.
+    pub fn source_nodes(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.is_source.len()).filter(|&node| self.is_source[node])
+    }
+
     pub fn sources(&self) -> usize {
         self.is_source
             .iter()

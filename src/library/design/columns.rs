@@ -202,9 +202,8 @@ impl<'a> Design<'a> {
 
     pub(in crate::library) fn powers(&self) -> &Powers {
         self.powers.get_or_init(|| {
-            let sources = (0..self.pairs.nodes()).filter(|&node| self.roles.is_source[node]);
             Powers::new(
-                sources.collect(),
+                self.roles.source_nodes().collect(),
                 self.effort().degree,
                 self.samples(),
                 |source| self.standard_state(source),

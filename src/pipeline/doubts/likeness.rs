@@ -80,8 +80,8 @@ pub fn little_variety(case: Case) -> Option<Doubt> {
     const NEARLY_ALL: f64 = 0.99;
     const MOST_SOURCES: usize = 200;
     let roles = &case.data.roles;
-    let sources = (0..roles.is_source.len()).filter(|&node| roles.is_source[node]);
-    let sources: Vec<usize> = sources
+    let sources: Vec<usize> = roles
+        .source_nodes()
         .step_by(roles.sources().div_ceil(MOST_SOURCES).max(1))
         .collect();
     let shapes = shapes(case).select(Axis(0), &sources);
