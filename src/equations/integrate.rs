@@ -1,12 +1,14 @@
 //! Integration with error control and a bounded amount of work.
 
 use super::Equation;
+use super::cubic::Cubic;
 use crate::terms::{Angle, Term};
 use ivp::prelude::{FirstOrderSystem, Ivp, Method};
 
 /// Equations made ready for many evaluations. A variable with no terms stays constant.
 pub struct Integrator<'a> {
     equations: &'a [Equation],
+    cubic: Option<Cubic>,
     reads_angles: bool,
     /// A variable that is read as `cos(t)` instead of being integrated.
     forced: Option<usize>,
@@ -36,6 +38,7 @@ impl<'a> Integrator<'a> {
         let mut summands = equations.iter().flat_map(|equation| &equation.terms);
         Self {
             equations,
+            cubic: Cubic::of(equations),
             reads_angles: summands.any(|s| s.term.reads_angles()),
             forced,
             effort: Effort::FULL,
@@ -47,6 +50,9 @@ impl<'a> Integrator<'a> {
     }
 
     pub fn rates(&self, time: f64, state: &[f64], rates: &mut [f64]) {
+        if let Some(cubic) = &self.cubic {
+            return cubic.rates(state, rates);
+        }
         // One sine and cosine for each node is far cheaper than one sine for each link.
         let angles: Vec<Angle> = if self.reads_angles {
             state.iter().copied().map(Angle::new).collect()

@@ -1,5 +1,6 @@
 //! Differential equations as sums of terms: what generators define and what inference finds.
 
+mod cubic;
 mod integrate;
 
 pub use integrate::{Effort, Integrator, Orbit};
