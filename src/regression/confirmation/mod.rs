@@ -147,7 +147,7 @@ impl Fitted {
     fn new(problem: &LeastSquares, moments: Moments, posterior: Posterior) -> Self {
         const MOST_LEVERAGE: f64 = 0.9999;
         let residuals = Array1::from(problem.white_response.clone())
-            - posterior.coefficients().dot(&moments.columns);
+            - moments.combined(&posterior.coefficients());
         let held_out_errors = &residuals
             / posterior
                 .leverages(&moments)
@@ -182,7 +182,7 @@ impl Fitted {
     /// The robust variance of the effect `v` of a shift of the coefficients, over the model's `s² sum v²`. It is HC3's,
     /// `sum (v e / (1 - h))²`, raised where errors drift with a slow source.
     fn variance_ratio(&self, shift: &Array1<f64>) -> f64 {
-        let effect = shift.dot(&self.moments.columns);
+        let effect = self.moments.combined(shift);
         let scores = &effect * &self.held_out_errors;
         let unequal = scores.dot(&scores) / (self.variance * effect.dot(&effect));
         let ratio = unequal * for_drift(&scores);
