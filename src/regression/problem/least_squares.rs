@@ -170,19 +170,25 @@ impl<'a> LeastSquares<'a> {
     /// Whitens consecutive columns, and projects the unpenalised ones out.
     pub fn whiten(&self, columns: &mut [f64]) {
         self.weights.whitener.apply_to_each(columns);
-        for column in columns.chunks_mut(self.model.design.samples()) {
-            self.project(column);
+        for block in columns.chunks_mut(TOGETHER * self.model.design.samples()) {
+            self.project(block);
         }
     }
 
-    fn project(&self, column: &mut [f64]) {
-        let mut removed = 0.0;
+    /// Of up to [`TOGETHER`] consecutive columns. A cycle's basis outgrows the cache, so they share each reading of it.
+    fn project(&self, columns: &mut [f64]) {
+        let samples = self.model.design.samples();
+        let mut removed = [0.0; TOGETHER];
         for unit in &self.basis {
-            let part = dot(column, unit);
-            add_scaled(column, -part, unit);
-            removed += part * part;
+            for (column, removed) in columns.chunks_mut(samples).zip(&mut removed) {
+                let part = dot(column, unit);
+                add_scaled(column, -part, unit);
+                *removed += part * part;
+            }
         }
-        zero_if_rounding(column, removed);
+        for (column, removed) in columns.chunks_mut(samples).zip(removed) {
+            zero_if_rounding(column, removed);
+        }
     }
 
     /// Whether there is anything to explain, and room to explain it.
