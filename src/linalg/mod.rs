@@ -26,7 +26,7 @@ pub use logarithm::{Spectrum, logarithm, logarithm_by_eigenvectors};
 pub use quadrature::gauss_legendre;
 pub use vector::{
     add_scaled, dot, multiply_each, row, rows_mut, square_about, standardise, standardise_one, sum,
-    sum_of_pairs, update_each, vectorised,
+    sum_of_pairs, sum_of_rows, update_each, vectorised,
 };
 
 use crate::error::{Error, Result};

@@ -47,6 +47,18 @@ pub fn row<T>(matrix: &Array2<T>, index: usize) -> &[T] {
     &entries[index * matrix.ncols()..][..matrix.ncols()]
 }
 
+/// `sum weights[i] row(i)`. It goes row by row, where ndarray's product strides across them.
+pub fn sum_of_rows<'a>(
+    matrix: &Array2<f64>,
+    weights: impl IntoIterator<Item = &'a f64>,
+) -> Vec<f64> {
+    let mut sums = vec![0.0; matrix.ncols()];
+    for (index, &weight) in weights.into_iter().enumerate() {
+        add_scaled(&mut sums, weight, row(matrix, index));
+    }
+    sums
+}
+
 /// The entries of a standard-layout matrix, `together` rows at a time.
 pub fn rows_mut(matrix: &mut Array2<f64>, together: usize) -> impl Iterator<Item = &mut [f64]> {
     let length = matrix.ncols().max(1);

@@ -11,6 +11,7 @@ mod posterior;
 use super::node_fit::{Confirmation, Link, Needed};
 use super::problem::{LeastSquares, rss_floor};
 use crate::library::TermId;
+use crate::linalg::sum_of_rows;
 use crate::terms::Term;
 use columns::{Asked, Columns};
 use kernel::{Kernel, Product};
@@ -147,7 +148,7 @@ impl Fitted {
     fn new(problem: &LeastSquares, moments: Moments, posterior: Posterior) -> Self {
         const MOST_LEVERAGE: f64 = 0.9999;
         let residuals = Array1::from(problem.white_response.clone())
-            - moments.combined(&posterior.coefficients());
+            - Array1::from(sum_of_rows(&moments.columns, &posterior.coefficients()));
         let held_out_errors = &residuals
             / posterior
                 .leverages(&moments)
@@ -182,7 +183,7 @@ impl Fitted {
     /// The robust variance of the effect `v` of a shift of the coefficients, over the model's `s² sum v²`. It is HC3's,
     /// `sum (v e / (1 - h))²`, raised where errors drift with a slow source.
     fn variance_ratio(&self, shift: &Array1<f64>) -> f64 {
-        let effect = self.moments.combined(shift);
+        let effect = Array1::from(sum_of_rows(&self.moments.columns, shift));
         let scores = &effect * &self.held_out_errors;
         let unequal = scores.dot(&scores) / (self.variance * effect.dot(&effect));
         let ratio = unequal * for_drift(&scores);

@@ -3,7 +3,7 @@
 //! With the coefficients' deviations `S`, in units of the noise's, and `B = I + S XᵀX S`, the log evidence is
 //! `-K/2 ln Q - 1/2 ln |B|`, where `Q = yᵀy - yᵀX S B⁻¹ S Xᵀy`.
 
-use crate::linalg::{Cholesky, add_scaled, row};
+use crate::linalg::Cholesky;
 use crate::stats::log_add;
 use ndarray::{Array1, Array2, Axis};
 
@@ -16,17 +16,6 @@ pub struct Moments {
     /// The response's sum of squares, with the floor under every RSS.
     pub total: f64,
     pub dof: f64,
-}
-
-impl Moments {
-    /// The columns' sum with these coefficients. It goes row by row, where ndarray's product strides across them.
-    pub fn combined(&self, coefficients: &Array1<f64>) -> Array1<f64> {
-        let mut sum = vec![0.0; self.columns.ncols()];
-        for (place, &coefficient) in coefficients.iter().enumerate() {
-            add_scaled(&mut sum, coefficient, row(&self.columns, place));
-        }
-        sum.into()
-    }
 }
 
 /// What the data say of some coefficients together.

@@ -1,7 +1,7 @@
 //! Maximum likelihood for rare events. Most pairs have all terms at rest and no event, and count as one heavy row.
 
 use super::{Refit, normal_solve};
-use crate::linalg::{add_scaled, gram, multiply_each, row, rows_mut};
+use crate::linalg::{gram, multiply_each, row, rows_mut, sum_of_rows};
 use crate::regression::problem::weights::{MOST_STEPS, SETTLED};
 use ndarray::{Array2, Axis};
 
@@ -59,7 +59,7 @@ impl Refit<'_> {
         let mut before = of_pairs(&present.predictors);
         let mut variances = vec![f64::INFINITY; pairs.len()];
         for _ in 0..2 * MOST_STEPS {
-            let mut predictors = sum_of(&columns, &coefficients);
+            let mut predictors = sum_of_rows(&columns, &coefficients);
             discrete.damp(&mut predictors, &before);
             let step = present
                 .outcomes
@@ -84,14 +84,6 @@ impl Refit<'_> {
             before = step.predictors;
             variances = step.variances;
         }
-        Some(sum_of(&self.columns, &coefficients))
+        Some(sum_of_rows(&self.columns, &coefficients))
     }
-}
-
-fn sum_of(columns: &Array2<f64>, coefficients: &[f64]) -> Vec<f64> {
-    let mut sums = vec![0.0; columns.ncols()];
-    for (index, &coefficient) in coefficients.iter().enumerate() {
-        add_scaled(&mut sums, coefficient, row(columns, index));
-    }
-    sums
 }
