@@ -3,9 +3,6 @@
 //! Asking each term of a large network for its value costs several mispredicted branches. This list has none.
 
 use super::{Equation, Summand};
-use crate::terms::Term;
-use std::cmp::Reverse;
-use std::iter::repeat_n;
 
 /// `coefficient x[a] x[b] x[c]`, where `x` is 1 followed by the state.
 struct Product {
@@ -49,16 +46,9 @@ impl Cubic {
 
 impl Product {
     fn of(summand: &Summand) -> Option<Self> {
-        let mut factors = match &summand.term {
-            Term::Constant(_) => vec![],
-            Term::Monomial(monomial) => monomial.0.clone(),
-            _ => return None,
-        };
-        // With a square first, the product rounds as the term's own value does.
-        factors.sort_by_key(|factor| Reverse(factor.power));
-        let mut places = factors
-            .iter()
-            .flat_map(|factor| repeat_n(factor.variable + 1, factor.power as usize));
+        // A square comes first, so the product rounds as the term's own value does.
+        let variables = summand.term.as_product()?;
+        let mut places = variables.iter().map(|variable| variable + 1);
         let product = Self {
             coefficient: summand.coefficient,
             places: std::array::from_fn(|_| places.next().unwrap_or(0)),
@@ -70,6 +60,7 @@ impl Product {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::terms::Term;
     use rand::Rng;
 
     #[test]

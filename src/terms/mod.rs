@@ -120,6 +120,10 @@ impl Term {
         ask!(self, shape => shape.value_from_angles(angles))
     }
 
+    pub fn as_product(&self) -> Option<Vec<usize>> {
+        ask!(self, shape => shape.as_product())
+    }
+
     pub fn reads_angles(&self) -> bool {
         ask!(self, shape => shape.reads_angles())
     }

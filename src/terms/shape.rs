@@ -88,6 +88,11 @@ pub trait Shape {
         None
     }
 
+    /// If it is a product of present values: their variables, each as often as its power, the highest power first.
+    fn as_product(&self) -> Option<Vec<usize>> {
+        None
+    }
+
     /// Whether its column measures each variable from that variable's origin.
     fn is_from_origins(&self) -> bool {
         false

@@ -19,6 +19,10 @@ impl Shape for Constant {
         1.0
     }
 
+    fn as_product(&self) -> Option<Vec<usize>> {
+        Some(vec![])
+    }
+
     fn tree(&self) -> Tree {
         Tree::ONE
     }

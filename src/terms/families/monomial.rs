@@ -113,6 +113,13 @@ impl Shape for Monomial {
         self.0.iter().map(value).product()
     }
 
+    fn as_product(&self) -> Option<Vec<usize>> {
+        let mut factors = self.0.clone();
+        factors.sort_by_key(|factor| std::cmp::Reverse(factor.power));
+        let repeated = |factor: Factor| std::iter::repeat_n(factor.variable, factor.power as usize);
+        Some(factors.into_iter().flat_map(repeated).collect())
+    }
+
     fn tree(&self) -> Tree {
         let power = |factor: &Factor| Tree::present(factor.variable).raised_to(factor.power.into());
         self.0
