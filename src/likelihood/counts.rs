@@ -3,7 +3,7 @@
 use super::distribution::{CountEffects, Curve, Distribution, SMOOTH, Scale, positive_means};
 use super::summary::Summary;
 use crate::linalg::elementary::ln;
-use crate::linalg::{dot, sum, sum_of_pairs};
+use crate::linalg::{MergedRows, dot, sum, sum_of_pairs};
 use crate::stats::{golden_section, rounded};
 use libm::lgamma;
 use std::ops::RangeInclusive;
@@ -76,13 +76,15 @@ impl Distribution for Counts {
             .filter(|&value| value > 0.0)
             .collect();
         events.sort_unstable_by(f64::total_cmp);
+        let rows = MergedRows::of_all(&[values, means]);
+        let [values, means] = [values, means].map(|column| rows.select(column));
         let likelihood = |log: f64| {
             let size = (-log).exp();
             let of_equals = |equals: &[f64]| {
                 equals.len() as f64 * (lgamma(equals[0] + size) - lgamma(size) + equals[0] * log)
             };
             events.chunk_by(|a, b| a == b).map(of_equals).sum::<f64>()
-                - exposure(values, means, log.exp())
+                - rows.sum(|part| exposure(&values[part.clone()], &means[part], log.exp()))
         };
         golden_section(RANGE, 0.05, likelihood).exp()
     }

@@ -1,7 +1,7 @@
 //! The generalised linear model of one column.
 
 use super::distribution::{CountEffects, Curve, Likelihood, Scale};
-use crate::linalg::update_each;
+use crate::linalg::{MergedRows, add_scaled, update_each};
 use crate::stats::{mean, true_runs};
 use std::ops::{Range, RangeInclusive};
 
@@ -32,7 +32,8 @@ pub struct Working {
 pub struct Outcomes {
     model: Discrete,
     pub values: Vec<f64>,
-    /// The runs of rows that count, and their values.
+    /// Which rows count, their runs, and their values.
+    counts: Vec<bool>,
     runs: Vec<Range<usize>>,
     counted: Vec<f64>,
     allowed_means: RangeInclusive<f64>,
@@ -53,6 +54,7 @@ impl Outcomes {
             model,
             allowed_means: model.likelihood.distribution().means(&counted),
             values,
+            counts: counts.to_vec(),
             runs,
             counted,
         }
@@ -92,14 +94,25 @@ impl Outcomes {
         means
     }
 
-    /// Up to a constant.
-    pub fn deviance(&self, predictors: &[f64], dispersion: f64) -> f64 {
-        let means = self.means(within(predictors, &self.runs));
-        -2.0 * self.model.likelihood.distribution().log_likelihood(
-            &self.counted,
-            &means,
-            dispersion,
-        )
+    /// The deviance, up to a constant, as a function of the multiple of a `shift` that is added to the predictors.
+    pub fn deviance_along(
+        &self,
+        predictors: &[f64],
+        shift: &[f64],
+        dispersion: f64,
+    ) -> impl Fn(f64) -> f64 + use<'_> {
+        let columns = [&self.values, predictors, shift];
+        let rows = MergedRows::new(&self.counts, columns);
+        let [values, predictors, shift] = columns.map(|column| rows.select(column));
+        let distribution = self.model.likelihood.distribution();
+        move |multiple| {
+            let mut moved = predictors.clone();
+            add_scaled(&mut moved, multiple, &shift);
+            let means = self.means(moved);
+            -2.0 * rows.sum(|part| {
+                distribution.log_likelihood(&values[part.clone()], &means[part], dispersion)
+            })
+        }
     }
 }
 

@@ -10,6 +10,7 @@ mod faer_backend;
 #[cfg(feature = "lapack")]
 mod lapack_backend;
 mod logarithm;
+mod merged_rows;
 mod quadrature;
 mod vector;
 
@@ -23,6 +24,7 @@ pub use block_tridiagonal::{BlockCholesky, BlockRow};
 pub use exponential::exponential;
 pub use faer_backend::{Cholesky, gram, screening_product};
 pub use logarithm::{Spectrum, logarithm, logarithm_by_eigenvectors};
+pub use merged_rows::MergedRows;
 pub use quadrature::gauss_legendre;
 pub use vector::{
     add_scaled, dot, multiply_each, row, rows_mut, square_about, standardise, standardise_one, sum,

@@ -2,9 +2,11 @@
 //! some Gaussian RBFs. They are orthonormal over the data, as in Mercer's expansion of a kernel.
 
 use crate::linalg::elementary::{exp, ln};
-use crate::linalg::{add_scaled, dot, gram, product, rows_mut, truncated_svd, update_each};
+use crate::linalg::{
+    MergedRows, add_scaled, dot, gram, product, row, rows_mut, sum, truncated_svd, update_each,
+};
 use crate::stats::{deviation, mean};
-use ndarray::{Array2, s};
+use ndarray::{Array1, Array2, s};
 
 pub const MOST_FUNCTIONS: usize = 7;
 const CENTRES: usize = 12;
@@ -19,32 +21,40 @@ pub fn functions_of(values: &[f64]) -> Array2<f64> {
         return Array2::zeros((0, values.len()));
     };
     let count = values.len() as f64;
-    let mut bumps = gaussians(&line);
+    let rows = MergedRows::of_all(&[&line]);
+    let mut bumps = gaussians(&line, &rows);
+    let merged = rows.select(&line);
     for bump in rows_mut(&mut bumps, 1) {
-        let level = mean(bump);
-        let slope = dot(bump, &line) / dot(&line, &line);
-        add_scaled(bump, -slope, &line);
+        let level = rows.sum(|part| sum(&bump[part])) / count;
+        let slope = rows.sum(|part| dot(&bump[part.clone()], &merged[part])) / dot(&line, &line);
+        add_scaled(bump, -slope, &merged);
         update_each(bump, |value| value - level);
     }
-    let mut functions = Array2::from_shape_fn((1, values.len()), |(_, place)| line[place]);
-    if let Ok(components) = truncated_svd(&gram(bumps.view())) {
-        let is_real = |square: &&f64| **square > NOTHING * count;
-        let kept = components
-            .values
-            .iter()
-            .take(MOST_FUNCTIONS - 1)
-            .take_while(is_real)
-            .count();
-        let scales = components
-            .values
-            .slice(s![..kept])
-            .mapv(|square| (count / square).sqrt());
-        let weights = &components.left.slice(s![.., ..kept]) * &scales;
-        let curves = product(weights.t(), bumps.view());
-        // Both have a column for each value.
-        let _ = functions.append(ndarray::Axis(0), curves.view());
+    let heavy = bumps.slice(s![.., ..1]);
+    let products = gram(bumps.view()) + (rows.weight - 1.0) * heavy.dot(&heavy.t());
+    let curves = product(components(&products, count).t(), bumps.view());
+    let mut functions = Array2::zeros((1 + curves.nrows(), values.len()));
+    let selected = (0..curves.nrows()).map(|curve| row(&curves, curve));
+    for (function, selected) in
+        rows_mut(&mut functions, 1).zip([&merged[..]].into_iter().chain(selected))
+    {
+        rows.expand(selected, function);
     }
     functions
+}
+
+/// Centre by component: the weights that give each a mean square of 1 over `count` values.
+fn components(products: &Array2<f64>, count: f64) -> Array2<f64> {
+    let Ok(svd) = truncated_svd(products) else {
+        return Array2::zeros((CENTRES, 0));
+    };
+    let is_real = |square: &&f64| **square > NOTHING * count;
+    let squares = svd.values.iter().take(MOST_FUNCTIONS - 1);
+    let scales: Array1<f64> = squares
+        .take_while(is_real)
+        .map(|square| (count / square).sqrt())
+        .collect();
+    &svd.left.slice(s![.., ..scales.len()]) * &scales
 }
 
 fn standardised(values: &[f64]) -> Option<Vec<f64>> {
@@ -63,8 +73,8 @@ fn asinh(value: f64) -> f64 {
     ln(value.abs() + (value * value + 1.0).sqrt()).copysign(value)
 }
 
-/// Centre by value. Long tails are drawn in by `asinh`, so that the bulk of a skewed input gets its share of the centres.
-fn gaussians(line: &[f64]) -> Array2<f64> {
+/// Centre by merged row. Long tails are drawn in by `asinh`, so that the bulk of a skewed input gets its share of the centres.
+fn gaussians(line: &[f64], rows: &MergedRows) -> Array2<f64> {
     /// Keeps the scale above zero where most values are equal.
     const LEAST_SCALE: f64 = 0.1;
     let mut sorted = line.to_vec();
@@ -77,7 +87,8 @@ fn gaussians(line: &[f64]) -> Array2<f64> {
     update_each(&mut warped, warp);
     let sharpness = (WIDTH * deviation(&warped)).recip();
     let [lowest, highest] = [0.0, 1.0].map(|share| warp(quantile(share)));
-    let mut bumps = Array2::zeros((CENTRES, line.len()));
+    let warped = rows.select(&warped);
+    let mut bumps = Array2::zeros((CENTRES, warped.len()));
     for (place, bump) in rows_mut(&mut bumps, 1).enumerate() {
         let share = place as f64 / (CENTRES - 1) as f64;
         let centre = (warp(quantile(share)) + lowest + share * (highest - lowest)) / 2.0;
@@ -94,7 +105,6 @@ fn gaussians(line: &[f64]) -> Array2<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::row;
 
     #[test]
     fn the_functions_are_orthonormal_and_span_a_hill_function() {
@@ -112,6 +122,21 @@ mod tests {
             .map(|function| dot(row(&functions, function), &hill).powi(2) / 500.0)
             .sum();
         assert!(explained > 0.995 * crate::stats::scatter(&hill));
+    }
+
+    #[test]
+    fn the_functions_of_rare_events_are_orthonormal_over_all_values() {
+        let event = |step: u32| f64::from(u32::from(step % 20 == 3) * (1 + step % 7));
+        let functions = functions_of(&(0..4000).map(event).collect::<Vec<f64>>());
+        assert!(functions.nrows() > 1);
+        let products = gram(functions.view()) / 4000.0 - Array2::<f64>::eye(functions.nrows());
+        assert!(products.iter().all(|gap| gap.abs() < 0.001), "{products}");
+        assert!(
+            functions
+                .rows()
+                .into_iter()
+                .all(|function| function.sum().abs() < 1e-3)
+        );
     }
 
     #[test]

@@ -4,6 +4,7 @@
 use super::projection::{Effect, Projection, gain};
 use crate::library::TermId;
 use crate::likelihood::Outcomes;
+use crate::linalg::add_scaled;
 use crate::regression::problem::LeastSquares;
 use crate::stats::{golden_section, term_penalty};
 
@@ -12,59 +13,46 @@ pub struct Deviance<'a> {
     outcomes: &'a Outcomes,
     predictors: Vec<f64>,
     dispersion: f64,
-    /// At those.
-    present: f64,
 }
 
 impl<'a> Deviance<'a> {
     /// `None` for a continuous node.
     pub fn new(problem: &'a LeastSquares<'a>, fit: &Projection) -> Option<Self> {
         let outcomes = problem.outcomes()?;
-        let predictors = moved(problem.values(), -1.0, &fit.residuals, problem);
+        let mut predictors = problem.values().to_vec();
+        add_scaled(&mut predictors, -1.0, &unweighted(&fit.residuals, problem));
         let dispersion = outcomes.at(Some(&predictors)).dispersion;
         Some(Self {
             problem,
             outcomes,
-            present: outcomes.deviance(&predictors, dispersion),
             predictors,
             dispersion,
         })
     }
 
-    /// With a multiple of a white effect added to the predictors.
-    fn with(&self, multiple: f64, effect: &Effect) -> f64 {
-        let predictors = moved(&self.predictors, multiple, &effect.values, self.problem);
-        self.outcomes.deviance(&predictors, self.dispersion)
-    }
-
     /// The share of an effect's gain in least squares that the likelihood bears out, up to 1.
     pub fn confirmed_share(&self, effect: &Effect, is_in_the_fit: bool) -> f64 {
-        let present = self.present;
+        let shift = unweighted(&effect.values, self.problem);
+        let deviance = self
+            .outcomes
+            .deviance_along(&self.predictors, &shift, self.dispersion);
+        let present = deviance(0.0);
         let ratio = if is_in_the_fit {
-            self.with(-1.0, effect) - present
+            deviance(-1.0) - present
         } else {
             // Newton's step may overshoot a hundredfold.
-            let gain = |log: f64| present - self.with(log.exp(), effect);
+            let gain = |log: f64| present - deviance(log.exp());
             gain(golden_section(-5.0..=0.3, 0.5, gain))
         };
         (ratio / gain(effect, 1.0, self.problem)).clamp(f64::EPSILON, 1.0)
     }
 }
 
-/// `values + multiple * white / scales`
-fn moved(values: &[f64], multiple: f64, white: &[f64], problem: &LeastSquares) -> Vec<f64> {
-    let rows = values
-        .iter()
-        .zip(white)
-        .zip(&problem.weights.whitener.scales);
-    rows.map(|((value, white), &scale)| {
-        if scale > 0.0 {
-            value + multiple * white / scale
-        } else {
-            *value
-        }
-    })
-    .collect()
+/// `white / scales`, and zero for pairs that are left out.
+fn unweighted(white: &[f64], problem: &LeastSquares) -> Vec<f64> {
+    let rows = white.iter().zip(&problem.weights.whitener.scales);
+    rows.map(|(white, &scale)| if scale > 0.0 { white / scale } else { 0.0 })
+        .collect()
 }
 
 /// The terms of a discrete node that least squares clearly overrates, and that are not worth their penalty.

@@ -1,24 +1,9 @@
 //! Maximum likelihood for rare events. Most pairs have all terms at rest and no event, and count as one heavy row.
 
 use super::{Refit, normal_solve};
-use crate::linalg::{gram, multiply_each, row, rows_mut, sum_of_rows};
+use crate::linalg::{MergedRows, gram, multiply_each, row, rows_mut, sum_of_rows};
 use crate::regression::problem::weights::{MOST_STEPS, SETTLED};
 use ndarray::{Array2, Axis};
-
-/// The value that more than half have, if one does, by Boyer and Moore's vote.
-fn majority(values: &[f64]) -> f64 {
-    /// A vote among so many finds a clear majority.
-    const VOTERS: usize = 500;
-    let mut leader = f64::NAN;
-    let mut lead = 0;
-    for &value in values.iter().step_by(values.len() / VOTERS + 1) {
-        if lead == 0 {
-            leader = value;
-        }
-        lead += if value == leader { 1 } else { -1 };
-    }
-    leader
-}
 
 impl Refit<'_> {
     /// A discrete node's likeliest predictors under its present dispersion. `None` unless most rows merge.
@@ -31,33 +16,19 @@ impl Refit<'_> {
         let discrete = self.problem.discrete()?;
         let size = self.regressors.len();
         let scales = &weights.whitener.scales;
-        let mut is_quiet: Vec<bool> = scales.iter().map(|&scale| scale > 0.0).collect();
-        for column in (1..size)
-            .map(|index| row(&self.columns, index))
-            .chain([&present.outcomes.values[..]])
-        {
-            let at_rest = majority(column);
-            is_quiet
-                .iter_mut()
-                .zip(column)
-                .for_each(|(is_quiet, &value)| *is_quiet &= value == at_rest);
-        }
-        let quiet = is_quiet.iter().filter(|&&is_quiet| is_quiet).count();
-        if 2 * quiet < is_quiet.len() {
+        let counts: Vec<bool> = scales.iter().map(|&scale| scale > 0.0).collect();
+        let varying = (1..size).map(|index| row(&self.columns, index));
+        let rows = MergedRows::new(&counts, varying.chain([&present.outcomes.values[..]]));
+        if !rows.has_merged() {
             return None;
         }
-        let heavy = is_quiet.iter().position(|&is_quiet| is_quiet)?;
-        let others = (0..scales.len()).filter(|&pair| scales[pair] > 0.0 && !is_quiet[pair]);
-        let pairs: Vec<usize> = [heavy].into_iter().chain(others).collect();
-        let columns = Array2::from_shape_fn((size, pairs.len()), |(index, place)| {
-            self.columns[[index, pairs[place]]]
-        });
-        let of_pairs = |all: &[f64]| pairs.iter().map(|&pair| all[pair]).collect::<Vec<f64>>();
-        let outcomes = of_pairs(&present.outcomes.values);
+        let selected = (0..size).flat_map(|index| rows.select(row(&self.columns, index)));
+        let columns = Array2::from_shape_vec((size, rows.count()), selected.collect()).ok()?;
+        let outcomes = rows.select(&present.outcomes.values);
 
         let mut coefficients = self.weights.clone();
-        let mut before = of_pairs(&present.predictors);
-        let mut variances = vec![f64::INFINITY; pairs.len()];
+        let mut before = rows.select(&present.predictors);
+        let mut variances = vec![f64::INFINITY; rows.count()];
         for _ in 0..2 * MOST_STEPS {
             let mut predictors = sum_of_rows(&columns, &coefficients);
             discrete.damp(&mut predictors, &before);
@@ -75,7 +46,7 @@ impl Refit<'_> {
                 .iter()
                 .map(|variance| variance.sqrt().recip())
                 .collect();
-            scales[0] *= (quiet as f64).sqrt();
+            scales[0] *= rows.weight.sqrt();
             let mut white = columns.clone();
             white.push(Axis(0), step.responses[..].into()).ok()?;
             rows_mut(&mut white, 1).for_each(|column| multiply_each(column, &scales));
