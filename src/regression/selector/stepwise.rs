@@ -102,31 +102,11 @@ impl<'a> NodeSearch<'a> for Search<'a> {
         if self.found.problem.model.progress.is_cancelled() {
             return;
         }
-        let before = self.found.support.clone();
         let likely = self.likely(&candidates);
         let mut offered = self.whole_groups(likely, GROUP_TERMS);
-        offered.extend(self.whole_groups(&before, GROUP_TERMS));
+        offered.extend(self.whole_groups(&self.found.support, GROUP_TERMS));
         offered.extend(likely);
-        let nearest = self.choose(&before, &offered, Start::Afresh);
-        let has_only_fitted_noise =
-            !before.is_empty() && is_noise(&self.found.problem, &before, &self.found.support);
-        let is_small = self.found.problem.model.is_searched_whole();
-        if self.reweigh() {
-            let groups = self.whole_groups(&self.found.support, GROUP_TERMS);
-            // New terms mean another step, which starts afresh under the new weights. Doing so twice is dear.
-            let goes_on = self.found.support.iter().any(|id| !before.contains(id));
-            let start = if goes_on && !is_small {
-                Start::Nearby
-            } else {
-                Start::Afresh
-            };
-            self.choose(&before, &[nearest, groups].concat(), start);
-        }
-        // With no new term, the residual has hardly moved and another sweep would find the same.
-        let has_no_new_term = self.found.support.iter().all(|id| before.contains(id));
-        // Where steps need no sweep, dropped terms are worth new weights too.
-        let has_settled = has_no_new_term && (!is_small || self.found.support == before);
-        self.found.converged = has_settled || has_only_fitted_noise;
+        self.found.converged = self.turns_down(likely) || self.choose_and_reweigh(&offered);
         self.found.rivals = [offered, candidates.best, candidates.leaders].concat();
         if self.found.problem.model.spec.is_sampled() {
             self.first.get_or_insert_with(|| self.found.rivals.clone());
@@ -174,6 +154,57 @@ impl<'a> Search<'a> {
         const FOR_EACH_CLEAR: usize = 3;
         let count = FEWEST + FOR_EACH_CLEAR * candidates.clear;
         &candidates.best[..count.min(candidates.best.len())]
+    }
+
+    /// Whether an equation that has its own weights takes none of these terms, by adding or swapping. Most rounds of
+    /// anchors end so, and this needs a fraction of the columns that a choice afresh does. Full sweeps are few, and
+    /// their last choice afresh finds weak links.
+    fn turns_down(&self, terms: &[TermId]) -> bool {
+        let Selected {
+            problem,
+            support,
+            converged,
+            ..
+        } = &self.found;
+        let is_weighed = *converged || self.weighed.as_ref() == Some(support);
+        let model = problem.model;
+        let has_many_steps =
+            model.spec.uses_anchors(model.design.effort()) && !model.is_searched_whole();
+        if !(is_weighed && has_many_steps) {
+            return false;
+        }
+        let all = support.iter().chain(terms).copied();
+        let set = problem.search_set(all.filter(|id| !self.refuted.contains(id)));
+        let gram = set.gram();
+        let best = nearby_subset(problem, &set, &gram, support);
+        best.members
+            .iter()
+            .all(|&member| support.contains(&set.terms[member]))
+    }
+
+    /// Tells whether the search has converged.
+    fn choose_and_reweigh(&mut self, offered: &[TermId]) -> bool {
+        let before = self.found.support.clone();
+        let nearest = self.choose(&before, offered, Start::Afresh);
+        let has_only_fitted_noise =
+            !before.is_empty() && is_noise(&self.found.problem, &before, &self.found.support);
+        let is_small = self.found.problem.model.is_searched_whole();
+        if self.reweigh() {
+            let groups = self.whole_groups(&self.found.support, GROUP_TERMS);
+            // New terms mean another step, which can start afresh under the new weights. Doing so twice is dear.
+            let goes_on = self.found.support.iter().any(|id| !before.contains(id));
+            let start = if goes_on && !is_small {
+                Start::Nearby
+            } else {
+                Start::Afresh
+            };
+            self.choose(&before, &[nearest, groups].concat(), start);
+        }
+        // With no new term, the residual has hardly moved and another sweep would find the same.
+        let has_no_new_term = self.found.support.iter().all(|id| before.contains(id));
+        // Where steps need no sweep, dropped terms are worth new weights too.
+        let has_settled = has_no_new_term && (!is_small || self.found.support == before);
+        has_settled || has_only_fitted_noise
     }
 
     /// Tells whether the weights have changed enough to choose again.
