@@ -1,4 +1,4 @@
-//! The default back end. The regression's two products stay here under `lapack` too.
+//! The default back end. The regression's products stay here under `lapack` too.
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
@@ -39,6 +39,16 @@ pub fn gram(rows: ArrayView2<f64>) -> Array2<f64> {
         );
     });
     Array2::from_shape_fn((size, size), |(i, j)| lower[(i.max(j), i.min(j))])
+}
+
+/// `out -= left · right`, where `out` is row-major.
+pub fn subtract_product(left: ArrayView2<f64>, right: ArrayView2<f64>, out: &mut [f64]) {
+    let out = MatMut::from_row_major_slice_mut(out, left.nrows(), right.ncols());
+    lend(left, |left| {
+        lend(right, |right| {
+            matmul(out, Accum::Add, left, right, -1.0, Par::Seq)
+        })
+    });
 }
 
 /// `L Lᵀ`, of a symmetric matrix.

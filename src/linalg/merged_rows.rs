@@ -100,7 +100,7 @@ mod tests {
         for share in [0.0, 0.01, 0.2, 0.6, 1.0] {
             let mut draw = |rest: f64| -> Vec<f64> {
                 let value =
-                    |_| rest + f64::from(random.random_bool(share)) * random.random::<f64>();
+                    |_| rest + f64::from(random.gen_bool(share)) * random.gen_range(0.1..1.0);
                 (0..2000).map(value).collect()
             };
             let [first, second] = [draw(0.0), draw(-3.0)];

@@ -22,7 +22,7 @@ use lapack_backend as backend;
 pub use backend::NAME as BACKEND;
 pub use block_tridiagonal::{BlockCholesky, BlockRow};
 pub use exponential::exponential;
-pub use faer_backend::{Cholesky, gram, screening_product};
+pub use faer_backend::{Cholesky, gram, screening_product, subtract_product};
 pub use logarithm::{Spectrum, logarithm, logarithm_by_eigenvectors};
 pub use merged_rows::MergedRows;
 pub use quadrature::gauss_legendre;

@@ -5,7 +5,6 @@ use super::kernel::{Input, Product};
 use super::posterior::Moments;
 use crate::library::TermId;
 use crate::linalg::{add_scaled, dot, gram, multiply_each, row, rows_mut, update_each};
-use crate::regression::noise::TOGETHER;
 use crate::regression::problem::{LeastSquares, rss_floor};
 use ndarray::{Array2, s};
 
@@ -105,7 +104,7 @@ impl<'a> Columns<'a> {
                 add_scaled(column, weight / unit, &part);
             }
         }
-        for block in rows_mut(&mut columns, TOGETHER) {
+        for block in rows_mut(&mut columns, self.problem.together()) {
             self.problem.whiten(block);
         }
         columns

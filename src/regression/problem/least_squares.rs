@@ -2,13 +2,13 @@
 
 use super::model::{Response, SparseModel};
 use super::subset::Subset;
+use super::unpenalised::Unpenalised;
 use super::weights::Weights;
 use super::working_set::WorkingSet;
 use crate::library::TermId;
 use crate::likelihood::{Discrete, Outcomes};
 use crate::linalg::{add_scaled, dot, row, rows_mut};
 use crate::regression::constraints::Must;
-use crate::regression::noise::{TOGETHER, zero_if_rounding};
 use ndarray::Array2;
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -20,9 +20,8 @@ pub struct LeastSquares<'a> {
     pub model: SparseModel<'a>,
     pub response: &'a Response,
     pub weights: Weights,
-    /// An orthonormal basis of the unpenalised columns.
-    pub(super) basis: Vec<Vec<f64>>,
-    /// The terms of a trend and of cycles that are among those columns.
+    pub(super) basis: Unpenalised,
+    /// The terms of a trend and of cycles that are among the unpenalised columns.
     pub background: Vec<TermId>,
     /// And those that the user requires.
     pub required: Vec<TermId>,
@@ -45,7 +44,7 @@ impl<'a> LeastSquares<'a> {
             model,
             response,
             weights,
-            basis: vec![],
+            basis: Unpenalised::none(model.design.samples()),
             background: vec![],
             required: vec![],
             settled: vec![],
@@ -54,14 +53,9 @@ impl<'a> LeastSquares<'a> {
             total: 0.0,
         };
         let constant = vec![1.0; model.design.samples()];
-        for column in [constant].into_iter().chain(problem.decay_column()) {
-            let column = problem.transformed(column);
-            let length = dot(&column, &column).sqrt();
-            if length > 0.0 {
-                problem
-                    .basis
-                    .push(column.iter().map(|value| value / length).collect());
-            }
+        for mut column in [constant].into_iter().chain(problem.decay_column()) {
+            problem.weights.whitener.apply(&mut column);
+            problem.basis.add(column, 0.0);
         }
         problem.follow_rules();
         if model.spec.is_final {
@@ -73,7 +67,7 @@ impl<'a> LeastSquares<'a> {
             .weights
             .whitener
             .rows()
-            .saturating_sub(problem.basis.len() + problem.weights.whitener.fixed_effects());
+            .saturating_sub(problem.basis.count() + problem.weights.whitener.fixed_effects());
         problem
     }
 
@@ -101,7 +95,7 @@ impl<'a> LeastSquares<'a> {
             let is_open =
                 design.library.term(id, target).is_background() && !self.settled.contains(&id);
             // Each term leaves the links some pairs.
-            if is_open && 3 * self.basis.len() < design.samples() && self.set_aside(id) {
+            if is_open && 3 * self.basis.count() < design.samples() && self.set_aside(id) {
                 self.background.push(id);
             }
         }
@@ -117,20 +111,14 @@ impl<'a> LeastSquares<'a> {
             .design
             .column(id, self.response.target, &mut column)
             .scale;
-        let column = self.transformed(column);
-        let length = dot(&column, &column).sqrt();
+        self.weights.whitener.apply(&mut column);
         let is_wave = self
             .model
             .design
             .library
             .term(id, self.response.target)
             .is_background();
-        let is_new = (scale > NOTHING || !is_wave) && length > NOTHING;
-        if is_new {
-            self.basis
-                .push(column.iter().map(|value| value / length).collect());
-        }
-        is_new
+        (scale > NOTHING || !is_wave) && self.basis.add(column, NOTHING)
     }
 
     /// What the terms are to sum to.
@@ -158,37 +146,24 @@ impl<'a> LeastSquares<'a> {
     }
 
     pub fn unpenalised(&self) -> usize {
-        self.basis.len()
+        self.basis.count()
     }
 
     fn transformed(&self, mut column: Vec<f64>) -> Vec<f64> {
         self.weights.whitener.apply(&mut column);
-        self.project(&mut column);
+        self.basis.remove_from(&mut column);
         column
+    }
+
+    /// How many columns are best handed to [`Self::whiten`] at once.
+    pub fn together(&self) -> usize {
+        self.basis.together()
     }
 
     /// Whitens consecutive columns, and projects the unpenalised ones out.
     pub fn whiten(&self, columns: &mut [f64]) {
         self.weights.whitener.apply_to_each(columns);
-        for block in columns.chunks_mut(TOGETHER * self.model.design.samples()) {
-            self.project(block);
-        }
-    }
-
-    /// Of up to [`TOGETHER`] consecutive columns. A cycle's basis outgrows the cache, so they share each reading of it.
-    fn project(&self, columns: &mut [f64]) {
-        let samples = self.model.design.samples();
-        let mut removed = [0.0; TOGETHER];
-        for unit in &self.basis {
-            for (column, removed) in columns.chunks_mut(samples).zip(&mut removed) {
-                let part = dot(column, unit);
-                add_scaled(column, -part, unit);
-                *removed += part * part;
-            }
-        }
-        for (column, removed) in columns.chunks_mut(samples).zip(removed) {
-            zero_if_rounding(column, removed);
-        }
+        self.basis.remove_from(columns);
     }
 
     /// Whether there is anything to explain, and room to explain it.
@@ -218,7 +193,7 @@ impl<'a> LeastSquares<'a> {
     /// The sum of squares that the constant alone leaves.
     fn white_spread(&self, mut column: Vec<f64>) -> f64 {
         self.weights.whitener.apply(&mut column);
-        if let Some(constant) = self.basis.first() {
+        if let Some(constant) = self.basis.units().next() {
             let level = dot(&column, constant);
             add_scaled(&mut column, -level, constant);
         }
@@ -245,7 +220,8 @@ impl<'a> LeastSquares<'a> {
         let terms = self.allowed(terms);
         let mut columns = Array2::zeros((terms.len(), design.samples()));
         let mut products = Vec::with_capacity(terms.len());
-        for (block, ids) in rows_mut(&mut columns, TOGETHER).zip(terms.chunks(TOGETHER)) {
+        let together = self.together();
+        for (block, ids) in rows_mut(&mut columns, together).zip(terms.chunks(together)) {
             for (column, &id) in block.chunks_mut(design.samples()).zip(ids) {
                 design.column(id, target, column);
             }

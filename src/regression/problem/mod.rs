@@ -7,6 +7,7 @@ mod refit;
 mod selected;
 mod sparse_gram;
 mod subset;
+mod unpenalised;
 mod weighting;
 mod weights;
 mod working_set;

@@ -72,7 +72,7 @@ impl LeastSquares<'_> {
         let mut products = vec![0.0; terms.len()];
         let on_basis = |column: &Option<Vec<Entry>>| -> Vec<f64> {
             self.basis
-                .iter()
+                .units()
                 .map(|unit| sparse_dot(column.as_deref().unwrap_or(&[]), unit))
                 .collect()
         };
