@@ -52,6 +52,8 @@ pub struct DataSettings {
     /// The same for columns that rest at one value between pulses.
     #[serde(deserialize_with = "one_or_many")]
     pub pulses: Vec<String>,
+    /// Columns that accumulate, and are modelled by their changes.
+    pub differenced: Option<Vec<String>>,
     /// Each trajectory has its own unknown constant perturbation for this long.
     pub perturbed_until: Option<f64>,
     /// A file of the only names that may be sources.
@@ -343,6 +345,7 @@ column_keys!(
     counts,
     two_valued,
     pulses,
+    differenced,
     perturbed_until,
     transform,
     unwrap_phases,

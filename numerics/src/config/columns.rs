@@ -11,6 +11,7 @@ pub struct ColumnSettings {
     pub counts: Vec<String>,
     pub two_valued: Vec<String>,
     pub pulses: Vec<String>,
+    pub differenced: Option<Vec<String>>,
     pub perturbed_until: Option<f64>,
     pub transform: Transform,
     pub unwrap_phases: Option<bool>,

@@ -63,7 +63,11 @@ impl MethodConfig {
     /// Whether the library has terms that only a map can have.
     pub fn needs_a_map(&self) -> bool {
         let library = self.library.spec();
-        library.delays > 0 || library.nuisance.drivers > 0
+        library.delays > 0 || library.nuisance.drivers > 0 || self.takes_differences()
+    }
+
+    pub fn takes_differences(&self) -> bool {
+        self.data.differenced.iter().flatten().next().is_some()
     }
 
     /// Whether its solver can fit other likelihoods than the continuous one.
@@ -123,6 +127,15 @@ impl MethodConfig {
     fn check_own_terms(&self) -> Result<()> {
         let library = self.library.spec();
         let is_constrained = !self.regression.constraints.is_empty();
+        let is_plain = library.is_linear()
+            && library.shapes.is_empty()
+            && library.formulas.is_empty()
+            && library.product_delays == 0;
+        require!(
+            !self.takes_differences()
+                || (is_plain && !is_constrained && self.field.method != Method::Main),
+            "data.differenced needs linear terms and the dual method; set library.degree = 1, and give no other terms or constraints"
+        );
         require!(
             self.takes_likelihoods()
                 || (library.shapes.is_empty() && library.formulas.is_empty() && !is_constrained),
@@ -146,7 +159,7 @@ impl MethodConfig {
             .is_none_or(|dynamics| dynamics.scheme().is_map());
         require!(
             may_be_a_map || !self.needs_a_map(),
-            "library.delays and library.drivers need regression.dynamics = \"map\"; set them to 0, or leave the dynamics open"
+            "library.delays, library.drivers and data.differenced need regression.dynamics = \"map\"; remove them, or leave the dynamics open"
         );
         let library = self.library.spec();
         require!(

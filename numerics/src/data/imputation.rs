@@ -1,7 +1,7 @@
 //! Missing cells for maps, by regression calibration: each is replaced by its expectation given what had been
 //! measured when it is used. A linear equation in those has the true coefficients, and they never hold the future.
 
-use super::kalman::Autoregression;
+use super::kalman::{Autoregression, Use};
 use super::pairs::{Estimate, Imputed, Pairs, REVISIONS};
 use super::stretch::Stretch;
 use crate::linalg::{parallel_product, standardise};
@@ -181,7 +181,9 @@ impl Group {
             })
         };
         let stretches: Vec<Array2<f64>> = stretches.iter().map(standardised).collect();
-        let Some(model) = Autoregression::fit(&sample(&stretches), self.order(&stretches)) else {
+        let Some(model) =
+            Autoregression::fit(&sample(&stretches), self.order(&stretches), Use::Prediction)
+        else {
             return vec![];
         };
         let mut all = vec![Estimates::new(); self.nodes.len()];

@@ -13,14 +13,27 @@ pub struct Cell {
 }
 
 /// A row given some rows before it: `intercept + coefficients · those rows`, with this noise.
-struct Conditional {
+pub struct Conditional {
     intercept: Array1<f64>,
-    coefficients: Array2<f64>,
-    noise: Array2<f64>,
+    pub coefficients: Array2<f64>,
+    pub noise: Array2<f64>,
 }
 
-/// For each number of earlier rows, since a stretch begins with none.
-pub struct Autoregression(Vec<Conditional>);
+pub struct Autoregression {
+    /// For each number of earlier rows, since a stretch begins with none.
+    pub orders: Vec<Conditional>,
+    /// Of a window of consecutive rows, the earliest first.
+    pub covariance: Array2<f64>,
+}
+
+/// What an autoregression is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Use {
+    /// Covariances between series shrink by `K / (K + cells / 2)`, which keeps short records from being fitted exactly.
+    Prediction,
+    /// They stay as they are.
+    Testing,
+}
 
 /// Sums over windows of consecutive rows.
 struct Moments {
@@ -40,14 +53,14 @@ struct Filter {
 
 impl Autoregression {
     /// Stretches are row by column and standardised, with NaN for a missing cell. `None` if none is longer than `order`.
-    pub fn fit(stretches: &[Array2<f64>], order: usize) -> Option<Self> {
+    pub fn fit(stretches: &[Array2<f64>], order: usize, purpose: Use) -> Option<Self> {
         const ROUNDS: usize = 16;
         /// Correlations that move less than this have settled.
         const SETTLED: f64 = 2e-3;
         let columns = stretches.first()?.ncols();
         let size = (order + 1) * columns;
-        let mut covariance = Array2::eye(size);
-        let mut model = Self::of(&Array1::zeros(size), &covariance, columns)?;
+        let is_whole = !stretches.iter().flatten().any(|value| value.is_nan());
+        let mut model = Self::of(&Array1::zeros(size), Array2::eye(size), columns)?;
         for round in 0..ROUNDS {
             let mut moments = Moments {
                 windows: vec![],
@@ -60,12 +73,10 @@ impl Autoregression {
                     model.filter(stretch, |row, filter| moments.add(row, order, filter));
                 }
             }
-            let (mean, next) = moments.estimate(columns)?;
-            model = Self::of(&mean, &next, columns)?;
-            let has_settled = (&next - &covariance)
-                .iter()
-                .all(|change| change.abs() < SETTLED);
-            covariance = next;
+            let (mean, next) = moments.estimate(columns, purpose)?;
+            let changes = &next - &model.covariance;
+            let has_settled = is_whole || changes.iter().all(|change| change.abs() < SETTLED);
+            model = Self::of(&mean, next, columns)?;
             if has_settled {
                 break;
             }
@@ -74,7 +85,7 @@ impl Autoregression {
     }
 
     /// By the chain rule, from the distribution of a window.
-    fn of(mean: &Array1<f64>, covariance: &Array2<f64>, columns: usize) -> Option<Self> {
+    fn of(mean: &Array1<f64>, covariance: Array2<f64>, columns: usize) -> Option<Self> {
         let conditional = |past: usize| {
             let next = past..past + columns;
             let cross = covariance.slice(s![..past, next.clone()]);
@@ -87,11 +98,11 @@ impl Autoregression {
                 coefficients: coefficients.as_standard_layout().into_owned(),
             })
         };
-        (0..mean.len())
+        let orders = (0..mean.len())
             .step_by(columns)
             .map(conditional)
-            .collect::<Option<_>>()
-            .map(Self)
+            .collect::<Option<_>>()?;
+        Some(Self { orders, covariance })
     }
 
     /// Shows `observe` the filter after each row.
@@ -102,8 +113,8 @@ impl Autoregression {
             covariance: Array2::zeros((0, 0)),
         };
         for row in 0..stretch.nrows() {
-            let order = row.min(self.0.len() - 1);
-            filter.read(row, order, &self.0[order]);
+            let order = row.min(self.orders.len() - 1);
+            filter.read(row, order, &self.orders[order]);
             observe(row, &filter);
         }
     }
@@ -246,9 +257,8 @@ impl Moments {
         }
     }
 
-    /// The mean and the covariance of a window. Covariances between series shrink by `K / (K + cells / 2)`, towards
-    /// separate autoregressions, which keeps short records from being fitted exactly.
-    fn estimate(self, columns: usize) -> Option<(Array1<f64>, Array2<f64>)> {
+    /// The mean and the covariance of a window.
+    fn estimate(self, columns: usize, purpose: Use) -> Option<(Array1<f64>, Array2<f64>)> {
         let size = self.uncertainty.nrows();
         let count = self.windows.len() / size;
         let windows = Array2::from_shape_vec((count, size), self.windows).ok()?;
@@ -259,7 +269,7 @@ impl Moments {
         for ((a, b), entry) in covariance.indexed_iter_mut() {
             if a == b {
                 *entry += JITTER;
-            } else if a % columns != b % columns {
+            } else if a % columns != b % columns && purpose == Use::Prediction {
                 *entry *= kept;
             }
         }
@@ -300,7 +310,8 @@ mod tests {
             state = 0.8 * state + 0.6 * random.sample::<f64, _>(rand_distr::StandardNormal);
             if row % 4 == 2 { f64::NAN } else { state }
         });
-        let model = Autoregression::fit(std::slice::from_ref(&stretch), 1).unwrap();
+        let model =
+            Autoregression::fit(std::slice::from_ref(&stretch), 1, Use::Prediction).unwrap();
         let mut checked = 0;
         model.estimate(&stretch, |Cell { row, .. }, later_rows, found| {
             let [before, after] = [stretch[[row - 1, 0]], stretch[[row + 1, 0]]];

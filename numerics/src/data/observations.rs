@@ -4,7 +4,8 @@ use super::angles::{Angle, find_angles};
 use super::columns::{Likelihoods, Named, summaries};
 use super::prepare::{Prepared, prepare};
 use super::{
-    Baseline, Dataset, Grid, Pairs, Preparation, Roles, SteadyState, Timescale, Transform, WildRule,
+    Baseline, Dataset, Differenced, Grid, Pairs, Preparation, Roles, SteadyState, Timescale,
+    Transform, WildRule,
 };
 use crate::error::{Result, quoted, require};
 use crate::likelihood::{Likelihood, Summary};
@@ -35,6 +36,8 @@ pub struct Observations {
     pub wild_rule: Option<WildRule>,
     /// The nodes whose whole turns were added back, in order.
     pub angles: Vec<usize>,
+    /// Once a model is chosen, the nodes whose changes stand in the `pairs`, in order.
+    pub differenced: Vec<Differenced>,
 }
 
 impl Observations {
@@ -121,12 +124,29 @@ impl Observations {
             timescale: data.timescale,
             wild_rule: Some(wild_rule),
             angles: in_radians.iter().map(|angle| angle.node).collect(),
+            differenced: vec![],
         })
     }
 
     /// The pairs that a map would use.
     pub fn on_grid(&self) -> &Pairs {
         self.grid.as_ref().map_or(&self.pairs, |grid| &grid.pairs)
+    }
+
+    pub fn is_differenced(&self, node: usize) -> bool {
+        self.differenced
+            .binary_search_by_key(&node, |one| one.node)
+            .is_ok()
+    }
+
+    /// With no differences taken.
+    pub fn in_levels(&self) -> Cow<'_, Self> {
+        let mut data = Cow::Borrowed(self);
+        for node in &self.differenced {
+            data.to_mut().pairs.restore_levels(node);
+            data.to_mut().differenced.clear();
+        }
+        data
     }
 
     /// With at most about `most` pairs, and no steady states.
@@ -148,6 +168,7 @@ impl Observations {
             timescale: self.timescale,
             wild_rule: self.wild_rule.clone(),
             angles: self.angles.clone(),
+            differenced: vec![],
         })
     }
 

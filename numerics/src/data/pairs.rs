@@ -4,6 +4,7 @@ use super::preparation::Transform;
 use super::steady::{Baseline, Experiment, SteadyState};
 use crate::likelihood::Discrete;
 use crate::linalg::{add_scaled, dot, row, rows_mut, standardise_one};
+use crate::stats::scatter;
 use ndarray::{Array2, Axis};
 use std::ops::Range;
 
@@ -285,6 +286,55 @@ impl Pairs {
         {
             estimate.value = changed(estimate.value);
         }
+    }
+
+    /// All nodes at each delay in turn, by pair. They are standardised, and zero before a trajectory has that much history.
+    pub fn delayed_values(&self, depth: usize) -> Array2<f64> {
+        let mut present = self.x.clone();
+        crate::linalg::standardise(&mut present);
+        let history = self.history();
+        let value = |(place, pair): (usize, usize)| {
+            let delay = place / self.nodes();
+            let is_known = delay == 0 || history[pair].is_some_and(|steps| steps >= delay);
+            if is_known {
+                present[[place % self.nodes(), pair - delay]]
+            } else {
+                0.0
+            }
+        };
+        Array2::from_shape_fn(((depth + 1) * self.nodes(), self.count()), value)
+    }
+
+    /// Less each trajectory's mean.
+    pub fn within_trajectories(&self) -> Self {
+        let mut within = self.clone();
+        for node in 0..self.nodes() {
+            let mut levels = Vec::with_capacity(self.count());
+            for run in self.by_trajectory() {
+                levels.resize(run.end, crate::stats::mean(&row(&self.x, node)[run]));
+            }
+            for values in [&mut within.x, &mut within.y] {
+                values
+                    .row_mut(node)
+                    .scaled_add(-1.0, &ndarray::aview1(&levels));
+            }
+            for cell in &mut within.imputed[node] {
+                cell.estimates
+                    .iter_mut()
+                    .for_each(|estimate| estimate.value -= levels[cell.pair]);
+            }
+        }
+        within
+    }
+
+    /// Whether every row has the same sum, as shares of a total do.
+    pub fn has_a_constant_sum(&self) -> bool {
+        /// Of the variance that independent series would give the sum; it allows for rounded shares.
+        const NEARLY_NONE: f64 = 1e-3;
+        let apart: f64 = (0..self.nodes())
+            .map(|node| scatter(row(&self.x, node)))
+            .sum();
+        scatter(&self.x.sum_axis(Axis(0)).to_vec()) < NEARLY_NONE * apart
     }
 
     /// What each node's own earlier value leaves of its rates. Node by pair; each row has length 1 or 0.

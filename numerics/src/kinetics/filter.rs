@@ -54,7 +54,7 @@ impl Filtered {
         let (clock, node) = (&record.clock, record.target());
         let count = clock.steps.len();
         let floor = NOISE_FLOORS[noise.floor].powi(2);
-        let of_sample = |sample: usize| node.filled[sample].powi(2) + floor;
+        let of_sample = |sample: usize| (node.filled[sample].powi(2) + floor) / (1.0 + floor);
         let [mut starts, mut carries, mut errors, mut precisions] =
             [0; 4].map(|_| vec![0.0; count]);
         let mut measured = 0.0;

@@ -90,6 +90,45 @@ impl LinearEvidence {
         ]
     }
 
+    pub fn dump(&self) -> String {
+        let mut t = String::new();
+        for (k, m) in self.both().iter().enumerate() {
+            t += &format!(
+                "I {k} {} {} {}\n",
+                m.inflation, self.share_of_scores, self.lag_weight as u8
+            );
+            for (p, l) in &m.lagged {
+                t += &format!("D {k} {} {} {:.4}\n", p.source, p.target, l.log_factor);
+            }
+            for (p, l) in &m.same_step {
+                t += &format!(
+                    "W {k} {} {} {:.4} {:.4} {:.4}\n",
+                    p.source, p.target, l.gain, l.direction.by_lags, l.direction.by_skew
+                );
+            }
+        }
+        for (n, r) in &self.log_error_ratios {
+            t += &format!("Q {n} {r}\n");
+        }
+        if let Some(v) = &self.verdict {
+            t += &format!(
+                "V {} {} {}\n",
+                v.trust, v.sampling as u8, v.is_of_shares as u8
+            );
+            for (p, j) in &v.links {
+                t += &format!(
+                    "S {} {} {:.4} {:.4} {:.4} {}\n",
+                    p.source,
+                    p.target,
+                    j.trust,
+                    j.log_factor,
+                    j.log_factor_within_a_step,
+                    j.is_within_a_step as u8
+                );
+            }
+        }
+        t
+    }
     /// Of the median node, if the lags count.
     pub fn median_error_ratio(&self) -> Option<f64> {
         median(self.log_error_ratios.values().copied().collect())

@@ -126,9 +126,67 @@ pub fn weigh<'a>(fits: &'a [NodeFit], found: &Findings) -> Vec<Edge<'a>> {
             linearity,
         );
     }
+    if let Ok(f) = std::env::var("KD") {
+        let c = found.caution;
+        let mut t = format!(
+            "R {} {} {} {} {} {} {} {}\n",
+            found.pairs.count(),
+            found.pairs.nodes(),
+            found.roles.sources(),
+            c.for_decoys,
+            c.for_drivers,
+            c.inflation,
+            c.for_no_memory,
+            found.sampler.is_some() as u8
+        );
+        for fit in fits {
+            t += &format!(
+                "N {} {} {} {} {}\n",
+                fit.target,
+                fit.held_out_fit.unwrap_or(f64::NAN),
+                fit.checks.memory,
+                fit.checks.kurtosis,
+                fit.confirmation
+                    .as_ref()
+                    .map_or(f64::NAN, |c| c.log_error_ratio)
+            );
+            for n in fit.confirmation.iter().flat_map(|c| &c.sources) {
+                t += &format!(
+                    "B {} {} {:.4} {:.4} {:.4}\n",
+                    n.source, fit.target, n.log_factor, n.gain, n.variance_ratio
+                );
+            }
+        }
+        for e in &edges {
+            let lo = e.link.map_or(f64::NAN, |l| l.log_odds);
+            let ine = e.link.is_some_and(Link::is_in_equation);
+            let s = targets
+                .binary_search_by_key(&e.target, |t| t.fit.target)
+                .map_or(0, |p| targets[p].sources)
+                .saturating_sub(ine.into()) as f64;
+            let p = found.roles.sources() as f64;
+            let f = match found.sampler {
+                Some(pr) => lo - (pr.hub_weight(e.source, e.target) / p).ln(),
+                None => lo - ((s + 1.0) / (p - s).max(s + 1.0)).ln(),
+            };
+            t += &format!(
+                "E {} {} {:.4} {:.4} {} {:.3} {} {:.3} {:.4}\n",
+                e.source,
+                e.target,
+                lo,
+                f,
+                ine as u8,
+                linearity(e),
+                paths.connects(e.pair()) as u8,
+                found.proxies.kept_shares.get(&e.pair()).unwrap_or(&1.0),
+                e.log_odds
+            );
+        }
+        t += &found.linear.map(|l| l.dump()).unwrap_or_default();
+        std::fs::write(f, t).ok();
+    }
     edges
 }
-
 fn add_hubs(edges: &mut [Edge], roles: &Roles) {
     let links = edges.iter().map(|edge| (edge.pair(), edge.log_odds));
     let hubs = Prior::of_links(links, roles.is_source.len(), roles.sources());

@@ -1,4 +1,5 @@
-//! What the state-space model makes of the odds.
+#![allow(unused_parens)]
+// What the state-space model makes of the odds.
 
 use super::edge_table::EdgeTable;
 use super::edges::{Basis, Edge};
@@ -24,15 +25,15 @@ pub fn add_verdict(
     for (&pair, judged) in &verdict.links {
         let edge = table.edge(pair);
         let is_within_a_step = matches!(edge.basis, Basis::SameStep | Basis::Undirected);
-        let (log_odds, weight) = if judged.log_odds >= edge.log_odds {
+        let (log_odds, weight) = if (judged.log_factor - 1.6) >= edge.log_odds {
             // It has no moving averages, so it cannot tell a link from what those explain.
             let direct = 1.0 - proxies.overstatement(pair, 1.0);
             (
-                judged.log_odds.min(edge.log_odds + MOST_GAIN),
+                (judged.log_factor - 1.6).min(edge.log_odds + MOST_GAIN),
                 FOR_A_LINK * direct,
             )
         } else if is_within_a_step {
-            let log_odds = judged.log_odds_within_a_step.min(edge.log_odds);
+            let log_odds = (judged.log_factor_within_a_step - 1.6).min(edge.log_odds);
             (
                 log_odds,
                 AGAINST_A_LINK * f64::from(log_odds < CLEARLY_AGAINST),
@@ -41,11 +42,11 @@ pub fn add_verdict(
             // A shape that the RBF model alone finds is not linear at all.
             let is_seen = edge.basis != Basis::Rbf || edge.factors.autoregression > Some(0.0);
             (
-                judged.log_odds,
+                (judged.log_factor - 1.6),
                 AGAINST_A_LINK * linearity(edge) * f64::from(is_seen),
             )
         };
-        let weight = weight * verdict.trust;
+        let weight = weight * judged.trust;
         let opinions = [(edge.log_odds, 1.0 - weight), (log_odds, weight)];
         let revised = pooled(&opinions.map(|(log_factor, weight)| Opinion { log_factor, weight }));
         if edge.log_odds <= 0.0 && (revised > 0.0 || edge.sign() == 0) && !is_within_a_step {
@@ -57,6 +58,6 @@ pub fn add_verdict(
             edge.rest_on(basis, judged.is_positive);
         }
         edge.log_odds = revised;
-        edge.factors.state_space = Some(judged.log_odds as f32);
+        edge.factors.state_space = Some((judged.log_factor - 1.6) as f32);
     }
 }

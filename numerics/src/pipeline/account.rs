@@ -220,7 +220,7 @@ impl Facts<'_> {
 
     /// What the state-space model found of the sensors, if it is believed.
     fn instrument(&self) -> Option<String> {
-        let verdict = self.verdict.filter(|verdict| verdict.trust > 0.5)?;
+        let verdict = self.verdict.filter(|verdict| verdict.is_believed())?;
         let part = |(kind, what): (Kind, &str)| {
             let nodes = verdict
                 .instrument
@@ -234,8 +234,12 @@ impl Facts<'_> {
             (Kind::Lag, "a lag in the sensors of"),
             (Kind::Crosstalk, "other nodes picked up by the sensors of"),
             (Kind::HiddenShock, "unmeasured causes of"),
+            (Kind::Level, "stable differences between individuals in"),
         ];
         let of_all = [
+            verdict
+                .is_of_shares
+                .then(|| "values that are shares of a total".to_owned()),
             (verdict.sampling == Sampling::Means)
                 .then(|| "values that are means over their step".to_owned()),
             verdict

@@ -2,8 +2,9 @@
 
 use super::account::Facts;
 use super::doubts::{Case, doubts};
-use super::fitted_model::fitted_model;
+use super::fitted_model::{as_fitted, fitted_model};
 use super::kept_links::on_kept_links;
+use super::levels::in_levels;
 use super::metrics::{Chosen, DiscreteNodes, HiddenDriver, Metrics, SizeMetrics};
 use super::plan::{Fitting, Plan};
 use super::proxies;
@@ -79,7 +80,10 @@ pub fn conclude<'a>(
 
     let terms = recipe.library.terms(data.names.len());
     let mut warnings = plan.notes.warnings.clone();
+    let verdict = linear.and_then(|linear| linear.verdict.as_ref());
     let doubts = doubts(Case {
+        is_judged_as_shares: verdict
+            .is_some_and(|verdict| verdict.is_of_shares && verdict.is_believed()),
         data,
         recipe: &recipe,
         fits,
@@ -132,7 +136,7 @@ pub fn conclude<'a>(
         hidden_drivers: hidden_drivers.len(),
         doubts: doubts.len(),
         unfitted: unfitted.len(),
-        verdict: linear.and_then(|linear| linear.verdict.as_ref()),
+        verdict,
     };
     let metrics = Metrics {
         summary: facts.account(),
@@ -183,7 +187,7 @@ pub fn conclude<'a>(
             autoregression_error: linear.and_then(LinearEvidence::median_error_ratio),
             normal_scores_weight: linear.map(|linear| linear.share_of_scores),
             rbf_error,
-            state_space_weight: linear.and_then(|linear| Some(linear.verdict.as_ref()?.trust)),
+            state_space_weight: verdict.map(|verdict| verdict.trust),
             rate_laws: recipe.has_rate_laws,
         },
         search,
@@ -199,7 +203,15 @@ pub fn conclude<'a>(
         likelihoods: likelihoods(data),
         timescale: data.timescale,
     };
+    let mut of_changes = None;
+    if !data.differenced.is_empty() {
+        of_changes = Some(as_fitted(plan, config, fits)?);
+        for fit in final_fits.to_mut() {
+            fit.equation = in_levels(&fit.equation, fit.target, data);
+        }
+    }
     Ok(Results {
+        of_changes,
         plan,
         recipe,
         data,

@@ -1,6 +1,7 @@
 //! The model that a plan and its fits add up to.
 
 use super::errors::with_design;
+use super::levels::in_levels;
 use super::model::Model;
 use super::plan::{Fitting, Plan};
 use super::run_effects::add_runs;
@@ -11,6 +12,20 @@ use crate::regression::NodeFit;
 
 /// A target with too few measured steps gets no equation.
 pub fn fitted_model(plan: &Plan, config: &MethodConfig, fits: &[NodeFit]) -> Result<Model> {
+    let mut model = as_fitted(plan, config, fits)?;
+    let data = &plan.data;
+    if !data.differenced.is_empty() {
+        for (node, equation) in model.equations.iter_mut().enumerate() {
+            *equation = equation.as_ref().map(|own| in_levels(own, node, data));
+        }
+        let Training { ranges, start, .. } = Training::of(&data.in_levels(), config);
+        (model.training.ranges, model.training.start) = (ranges, start);
+    }
+    Ok(model)
+}
+
+/// Of the changes, where differences were taken.
+pub fn as_fitted(plan: &Plan, config: &MethodConfig, fits: &[NodeFit]) -> Result<Model> {
     let data = &plan.data;
     let recipe = config.recipe();
     let mut equations = vec![None; data.names.len()];

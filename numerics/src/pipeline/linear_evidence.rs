@@ -7,7 +7,7 @@ use crate::autoregression::{
     null_log_factor, scores_of_errors, shortlists,
 };
 use crate::config::MethodConfig;
-use crate::data::{NodePair, Observations, Pairs};
+use crate::data::{NodePair, Observations, Pairs, Transform};
 use crate::error::Result;
 use crate::library::Design;
 use crate::linalg::rows_mut;
@@ -16,7 +16,7 @@ use crate::network::{LagWeight, LinearEvidence, LinkScore};
 use crate::progress::Progress;
 use crate::regression::NodeFit;
 use crate::selection::TABLES_WITH_AN_AUTOREGRESSION;
-use crate::state_space;
+use crate::state_space::{Judge, Proposed, Reading};
 use crate::stats::median;
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -74,6 +74,9 @@ pub fn linear_evidence(
         });
         Autoregression::fit(pairs, &data.roles, &shortlists, wanted, sparse, progress)
     };
+    let has_levels = recipe.library.nuisance.fixed_effects;
+    let centred = has_levels.then(|| pairs.within_trajectories());
+    let within = centred.as_ref().unwrap_or(pairs);
     let is_discrete = |place: usize| pairs.discrete[fits[place].target].is_some();
     let scores = settings
         .normal_scores
@@ -81,7 +84,7 @@ pub fn linear_evidence(
         .unwrap_or(!is_memoryless)
         .then(|| {
             fit(
-                &normal_scores(pairs),
+                &normal_scores(within),
                 &scores_of_errors(&errors, is_discrete),
                 false,
             )
@@ -91,19 +94,21 @@ pub fn linear_evidence(
         (true, false) => LagWeight::Pooled,
         (true, true) => LagWeight::Alone,
     };
-    let values = fit(pairs, &errors, true)?;
-    // The state-space model has no driver of many nodes, and would take one for links.
-    let verdict = (lag_weight == LagWeight::Pooled && are_forecasts).then(|| {
-        progress.start("fitting the state-space model", 0);
-        let of_equations = likely_links(fits)
-            .into_iter()
-            .map(|link| (link.pair, link.delay));
-        let likely = values
-            .lagged
-            .iter()
-            .filter(|(_, link)| link.log_factor > null_log_factor());
-        let proposed = of_equations.chain(likely.map(|(&pair, link)| (pair, link.delay)));
-        state_space::judge(pairs, &data.roles, &data.names, &proposed.collect())
+    let values = fit(within, &errors, true)?;
+    // A driver of all counts alike is their depth. The state-space model has no other, and would take one for links.
+    let has_a_depth = !are_forecasts && pairs.transform == Transform::Log1p;
+    let verdict = (lag_weight == LagWeight::Pooled && (are_forecasts || has_a_depth)).then(|| {
+        let judge = Judge {
+            pairs,
+            roles: &data.roles,
+            names: &data.names,
+            reading: Reading {
+                has_levels,
+                is_of_shares: has_a_depth || are_shares(pairs),
+            },
+            proposed: &proposed(fits, &values, data.roles.sources()),
+        };
+        judge.verdict(progress)
     });
     Ok(Some(LinearEvidence::new(
         values,
@@ -112,6 +117,40 @@ pub fn linear_evidence(
         lag_weight,
         verdict.flatten(),
     )))
+}
+
+fn are_shares(pairs: &Pairs) -> bool {
+    pairs.has_a_constant_sum() && pairs.x.iter().all(|&value| value >= 0.0)
+}
+
+/// The links of the equations, and those that the dense model finds likelier than chance does.
+fn proposed(fits: &[NodeFit], dense: &Autoregression, sources: usize) -> Vec<Proposed> {
+    let mut all = Vec::new();
+    for fit in fits {
+        all.extend(
+            fit.links
+                .iter()
+                .filter(|link| link.log_odds > 0.0)
+                .map(|link| Proposed {
+                    pair: NodePair {
+                        source: link.source,
+                        target: fit.target,
+                    },
+                    delay: link.term.delay_of(link.source),
+                    merit: link.log_odds,
+                }),
+        );
+    }
+    let lagged = dense
+        .lagged
+        .iter()
+        .filter(|(_, link)| link.log_factor > null_log_factor());
+    all.extend(lagged.map(|(&pair, link)| Proposed {
+        pair,
+        delay: link.delay,
+        merit: link.log_factor - (sources as f64).ln(),
+    }));
+    all
 }
 
 fn likely_links(fits: &[NodeFit]) -> Vec<DelayedLink> {

@@ -11,6 +11,7 @@ mod forecast;
 mod joint;
 mod journal;
 mod kept_links;
+mod levels;
 mod linear_evidence;
 mod main_fit;
 mod metrics;

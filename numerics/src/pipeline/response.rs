@@ -4,7 +4,7 @@ use super::errors::with_design;
 use super::model::Model;
 use super::plan::Plan;
 use crate::config::Recipe;
-use crate::data::{NodePair, Pairs, Transform};
+use crate::data::{NodePair, Observations, Pairs, Transform};
 use crate::equations::Equation;
 use crate::error::Result;
 use crate::library::Design;
@@ -53,6 +53,7 @@ pub fn responses(
     with_design(plan, recipe, |design| {
         let record = Record {
             design,
+            data: &plan.data,
             pairs: &plan.data.pairs,
             history: plan.data.pairs.history(),
             model,
@@ -67,6 +68,7 @@ pub fn responses(
 
 struct Record<'a> {
     design: &'a Design<'a>,
+    data: &'a Observations,
     pairs: &'a Pairs,
     history: Vec<Option<usize>>,
     model: &'a Model,
@@ -196,10 +198,15 @@ impl Record<'_> {
 
     fn name(&self, node: usize) -> String {
         let name = &self.model.nodes[node];
-        match self.model.transform {
+        let name = match self.model.transform {
             Transform::Log => format!("ln({name})"),
             Transform::Log1p => format!("ln(1 + {name})"),
             Transform::Auto | Transform::None => name.clone(),
+        };
+        if self.data.is_differenced(node) {
+            format!("the change in {name}")
+        } else {
+            name
         }
     }
 

@@ -30,6 +30,8 @@ pub struct Results<'a> {
     pub scored: Option<Scored<'a>>,
     pub metrics: Metrics,
     pub model: Model,
+    /// The model as it was fitted, where that was to differences.
+    pub(super) of_changes: Option<Model>,
 }
 
 pub struct Scored<'a> {
@@ -77,7 +79,8 @@ impl Results<'_> {
             evidence: edge.basis.evidence(),
         };
         let probes: Vec<Probe> = edges.iter().map(probe).collect();
-        responses(self.plan, &self.recipe, &self.model, &probes, points)
+        let model = self.of_changes.as_ref().unwrap_or(&self.model);
+        responses(self.plan, &self.recipe, model, &probes, points)
     }
 
     /// `d name/dt = ...`, `name[k+1] = ...` or the distribution of the next value, for each fitted node.

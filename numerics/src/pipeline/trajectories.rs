@@ -41,8 +41,10 @@ fn obstacle(choice: &Choice, requested: &MethodConfig) -> Option<&'static str> {
             "the solver \"lasso\" with its automatic penalty, and no regression.keep_decay",
         ),
         (
-            data.steady.is_empty() && choice.config.data.perturbed_until.is_none(),
-            "series with no steady states or perturbations",
+            data.steady.is_empty()
+                && choice.config.data.perturbed_until.is_none()
+                && data.differenced.is_empty(),
+            "series with no steady states, perturbations or differences",
         ),
         (
             data.roles.targets.len() == pairs.nodes(),

@@ -6,6 +6,7 @@ use crate::data::Observations;
 pub enum Treatment {
     Continuous,
     Angles,
+    Accumulating,
     /// With the name of its likelihood.
     Discrete(&'static str),
     Input,
@@ -20,6 +21,7 @@ impl Treatment {
             match data.pairs.discrete[node] {
                 Some(model) => Self::Discrete(model.likelihood.name()),
                 None if data.angles.binary_search(&node).is_ok() => Self::Angles,
+                None if data.is_differenced(node) => Self::Accumulating,
                 None => Self::Continuous,
             }
         } else if !roles.is_source[node] {
@@ -38,6 +40,7 @@ impl std::fmt::Display for Treatment {
         formatter.write_str(match self {
             Self::Continuous => "continuous measurements",
             Self::Angles => "angles, with whole turns added back",
+            Self::Accumulating => "series that accumulate, whose changes are linked",
             Self::Discrete(name) => name,
             Self::Input => "set from outside",
             Self::SourceOnly => "only driving others",

@@ -29,7 +29,7 @@ pub use lasso::check_storable;
 pub use node_fit::{
     Checks, Confirmation, Link, Needed, NodeFit, Searched, WarmStart, attach_coefficients,
 };
-pub use noise::Noise;
+pub use noise::{Noise, volatility};
 pub use posterior::LinkOdds;
 pub use prior::Prior;
 pub use problem::{

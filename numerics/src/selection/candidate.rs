@@ -1,14 +1,15 @@
 //! One model that might explain the data.
 
 use crate::config::{MethodConfig, Recipe};
-use crate::data::{InputHold, Likelihoods, Observations, Pairs, Transform};
-use crate::error::Result;
+use crate::data::{InputHold, Likelihoods, NameIndex, Observations, Pairs, Transform};
+use crate::error::{Result, quoted, refuse, some_of};
 use crate::koopman::Method;
 use crate::library::Discretisation;
 use crate::library::Dynamics;
 use crate::likelihood::Discrete;
-use crate::terms::{LibrarySpec, Nuisance};
+use crate::terms::LibrarySpec;
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 /// The user's config with every open choice made, so a user can ask for any candidate by its keys.
 #[derive(Clone, Debug, PartialEq)]
@@ -93,8 +94,11 @@ impl Candidate {
         } else {
             Likelihoods::continuous(names.len())
         };
+        let differenced = self.differenced(names)?;
+        let mut targets = roles.targets.clone();
+        targets.retain(|node| differenced.binary_search(node).is_err());
         Ok(likelihoods.models(
-            &roles.targets,
+            &targets,
             columns,
             self.config.regression.count_effects.unwrap_or_default(),
         ))
@@ -111,6 +115,15 @@ impl Candidate {
 
     /// The pairs as this model sees them.
     pub fn view<'a>(&self, data: &'a Observations) -> Result<Cow<'a, Pairs>> {
+        let mut view = self.view_of_levels(data)?;
+        for node in self.differenced(&data.names)? {
+            view.to_mut().take_differences(node);
+        }
+        Ok(view)
+    }
+
+    /// The same before any differences are taken.
+    pub fn view_of_levels<'a>(&self, data: &'a Observations) -> Result<Cow<'a, Pairs>> {
         let mut view = Cow::Borrowed(self.rows(data));
         if self.takes_logarithms && view.transform != self.transform() {
             view.to_mut().apply(self.transform());
@@ -156,34 +169,39 @@ impl Candidate {
         changes.into_iter().flatten().collect()
     }
 
-    /// Whether the two differ only in nuisances and in the depth of their delays, so that their equations will be alike.
-    pub fn is_relative_of(&self, other: &Self) -> bool {
-        let core = |candidate: &Self| {
-            let library = candidate.recipe().library;
-            let terms = LibrarySpec {
-                delays: library.delays.min(1),
-                nuisance: Nuisance::default(),
-                ..library
-            };
-            let MethodConfig {
-                data, regression, ..
-            } = &candidate.config;
-            let likelihood = (
-                candidate.takes_logarithms,
-                data.counts.len(),
-                regression.count_effects,
-            );
-            (terms, candidate.dynamics(), likelihood, data.input_hold)
+    /// Whether it is the `other` with longer delays.
+    pub fn only_deepens(&self, other: &Self) -> bool {
+        let shallow = self.with(|config| {
+            config.library.delays = other.config.library.delays;
+            config.library.max_variables = other.config.library.max_variables;
+        });
+        shallow == *other && self.recipe().library.delays > other.recipe().library.delays
+    }
+
+    pub fn only_adds_a_trend(&self, other: &Self) -> bool {
+        let trend = other.config.library.trend;
+        self.config.library.trend > trend
+            && self.with(|config| config.library.trend = trend) == *other
+    }
+
+    /// The nodes whose changes it models.
+    pub fn differenced(&self, names: &[String]) -> Result<Vec<usize>> {
+        let index = NameIndex::new(names);
+        let find = |name: &String| match index.find(name) {
+            Some(node) => Ok(node),
+            None => refuse!(
+                "data.differenced: there is no column {}; the columns are {}",
+                quoted(name),
+                some_of(names)
+            ),
         };
-        core(self) == core(other)
+        let named = self.config.data.differenced.iter().flatten();
+        let nodes: BTreeSet<usize> = named.map(find).collect::<Result<_>>()?;
+        Ok(nodes.into_iter().collect())
     }
 
     fn is_linear(&self) -> bool {
-        let library = self.recipe().library;
-        library.degree == 1
-            && library.harmonics == 0
-            && library.hill.is_empty()
-            && library.expressions.is_empty()
+        self.recipe().library.is_linear()
     }
 
     /// Whether it has what could stand in for an input: a trend or jumps, and nonlinear terms.
@@ -236,6 +254,9 @@ impl Candidate {
         let parts = [
             Some(preset.map_or(terms.into(), |preset| preset.to_string())),
             self.takes_logarithms.then(|| "log1p".into()),
+            self.config
+                .takes_differences()
+                .then(|| "differences".into()),
             (!self.config.data.counts.is_empty()).then(|| "counts".into()),
             regression.count_effects.map(|effects| effects.to_string()),
             (self.config.data.input_hold == InputHold::Linear).then(|| "moving inputs".into()),

@@ -3,13 +3,13 @@
 use super::candidate::{Candidate, required_dynamics};
 use super::candidates::{ROUNDS, Situation, shapes};
 use super::decision::Decision;
-use super::echoes::overlooked_nodes;
+
 use super::pilot::Pilot;
 use super::rate_laws;
 use super::scores::{CandidateScore, Scores};
 use super::steady_alone::for_steady_states_alone;
 use super::tuning;
-use crate::auto::Auto;
+
 use crate::config::MethodConfig;
 use crate::data::EVERY_COLUMN;
 use crate::data::{Observations, Transform};
@@ -30,22 +30,15 @@ pub fn choose(
     if requested.library.rate_laws == Some(true) {
         return with_rate_laws(requested, data, vec![], vec![]);
     }
-    let begin = |also: &[usize]| Selection {
-        pilot: Pilot::new(data, requested.seed, also, progress),
+    let mut selection = Selection {
+        pilot: Pilot::new(data, requested, progress),
         scores: Scores::new(data),
         data,
         requested,
         progress,
         reasons: vec![],
     };
-    let mut selection = begin(&[]);
-    let mut winner = selection.winner()?;
-    let overlooked = selection.overlooked_nodes(&winner)?;
-    if !overlooked.is_empty() {
-        drop(selection);
-        selection = begin(&overlooked);
-        winner = selection.winner()?;
-    }
+    let winner = selection.winner()?;
     let mut candidates = selection.scores.table(&selection.as_tried(&winner));
     if let Some(lead) = rate_laws::lead(selection.situation(), &winner, progress)? {
         let reason = format!(
@@ -172,8 +165,7 @@ impl Selection<'_> {
                 new.push(candidate);
             }
         }
-        self.scores
-            .add(self.pilot.try_all(new, &self.scores.trials)?);
+        self.scores.add(self.pilot.try_all(new)?);
         Ok(())
     }
 
@@ -218,82 +210,12 @@ impl Selection<'_> {
                 break;
             }
         }
-        self.retry_flow()?;
-        self.warm_restart()?;
+
         for round in shapes::ROUNDS {
             self.enter(round(self.situation()))?;
             self.progress.advance(1);
         }
         Ok(shapes::settle(self.situation()).unwrap_or(simplest))
-    }
-
-    /// Nodes outside the pilot that need delays which it had no use for. Where no map comes near, none is sought.
-    fn overlooked_nodes(&self, winner: &Candidate) -> Result<Vec<usize>> {
-        let is_open = self.requested.library.delays == Auto::Auto
-            && self.pilot.nodes.len() < self.data.roles.targets.len();
-        let Some(map) = self
-            .scores
-            .best_map()
-            .filter(|map| is_open && !self.scores.is_dominated(map))
-        else {
-            return Ok(vec![]);
-        };
-        let map = if winner.scheme().is_map() {
-            winner
-        } else {
-            map
-        };
-        overlooked_nodes(
-            self.data,
-            &*self.pilot.view(map)?,
-            &map.recipe().library,
-            &self.pilot.nodes,
-            self.requested.seed,
-            self.progress,
-        )
-    }
-
-    /// A map of linear data is exact, where straight paths are not. So on nearly clean data, a flow that trails one
-    /// tries again along its own paths.
-    fn retry_flow(&mut self) -> Result<()> {
-        let scores = &self.scores;
-        if !scores
-            .leader()
-            .is_some_and(|leader| leader.scheme().is_map())
-        {
-            return Ok(());
-        }
-        let best_flow = scores.best_where(|candidate| candidate.scheme().holds_later_sample());
-        let Some(place) = best_flow.and_then(|flow| scores.position(flow)) else {
-            return Ok(());
-        };
-        let flow = &scores.trials[place];
-        if flow.all_continuous(|code| code.is_nearly_clean) {
-            let again = self.pilot.try_along_own_paths(flow)?;
-            self.scores.improve(place, again);
-        }
-        Ok(())
-    }
-
-    /// A nuisance may lead only because its search was luckier, so the model without it starts again from there.
-    fn warm_restart(&mut self) -> Result<()> {
-        let scores = &self.scores;
-        let Some(leader) = scores.leader().and_then(|leader| scores.trial(leader)) else {
-            return Ok(());
-        };
-        let is_simpler = |other: &Candidate| {
-            other.is_relative_of(&leader.candidate)
-                && other.complexity() < leader.candidate.complexity()
-                && !scores.is_dominated(other)
-        };
-        let Some(place) = scores.candidates().position(is_simpler) else {
-            return Ok(());
-        };
-        let again = self
-            .pilot
-            .try_out(scores.trials[place].candidate.clone(), &leader.ends)?;
-        self.scores.improve(place, again);
-        Ok(())
     }
 
     /// The dual method assumes a smooth flow, so it is tuned only where the data follow one.

@@ -5,7 +5,7 @@
 use super::innovations::LinearInnovations;
 use crate::data::{Pairs, Transform};
 use crate::likelihood::{Outcomes, student};
-use crate::regression::{Description, WORST_ON_STRAIGHT_PATHS, floor_share};
+use crate::regression::{Description, WORST_ON_STRAIGHT_PATHS, floor_share, volatility};
 use crate::stats::{mean, scatter};
 
 /// Errors within this many times the estimate of discretisation error are taken to be just that.
@@ -64,7 +64,12 @@ impl NodeCode {
             };
         }
         let mut errors = description.errors();
-        let covariates = others.explain(node, &mut errors, &counts);
+        let scales = Vec::from_iter(
+            innovations
+                .iter()
+                .map(|found| found.map_or(0.0, |found| found.slope)),
+        );
+        let covariates = others.explain(node, &mut errors, &scales);
         let squares: Vec<f64> = errors
             .iter()
             .zip(&counts)
@@ -142,6 +147,42 @@ impl NodeCode {
             squares: vec![],
             bare_steps: outcomes.at(None).lengths(&outcomes.values),
         })
+    }
+
+    /// How many times more than under mild tails least squares weighs its errors. A few far ones then decide the
+    /// coefficients, and how well the others are predicted is partly luck.
+    pub fn overdispersion(&self) -> f64 {
+        const MILD: f64 = 2.0;
+        (mean(&self.squares) / MILD).max(1.0)
+    }
+
+    /// The mean length of its errors, if their variance may follow that of the latest ones. A regression's noise model
+    /// follows errors whose size wanders, as between runs, and a rate law's does not.
+    pub fn mean_error_if_wandering(&self) -> f64 {
+        let counted = self.squares.iter().zip(&self.errors);
+        let sizes =
+            Vec::from_iter(counted.filter_map(|(square, error)| error.map(|_| square.sqrt())));
+        let all = vec![true; sizes.len()];
+        let latest = volatility(
+            &sizes,
+            &all,
+            &Vec::from_iter((0..sizes.len()).map(|pair| pair > 0)),
+        );
+        let length = |share: f64| {
+            let scales = Vec::from_iter(latest.iter().map(|latest| 1.0 - share + share * latest));
+            let squares = Vec::from_iter(
+                sizes
+                    .iter()
+                    .zip(&scales)
+                    .map(|(size, scale)| size * size / scale),
+            );
+            let variance = student::variance(&squares);
+            let each = squares.iter().zip(&scales);
+            mean(&Vec::from_iter(each.map(|(&square, scale)| {
+                student::length(square, variance) + scale.ln()
+            })))
+        };
+        self.mean_error + (length(0.9) - length(0.0)).min(0.0)
     }
 
     /// Keeps these pairs, which must hold all that count.

@@ -58,7 +58,7 @@ impl Decision {
                 logarithms: None,
             });
         }
-        let changed = match winner.view(&data)? {
+        let changed = match winner.view_of_levels(&data)? {
             Cow::Borrowed(same) if std::ptr::eq(same, &data.pairs) => None,
             other => Some(other.into_owned()),
         };
@@ -66,6 +66,14 @@ impl Decision {
             data.pairs = pairs;
         }
         data.grid = grid;
+        let differenced = winner.differenced(&data.names)?.into_iter();
+        data.differenced = differenced
+            .map(|node| data.pairs.take_differences(node))
+            .collect();
+        require!(
+            data.differenced.is_empty() || data.steady.is_empty(),
+            "data.differenced takes no steady states; remove one of them"
+        );
         if winner.takes_logarithms {
             for value in data.steady.iter_mut().flat_map(|state| &mut state.values) {
                 *value = winner.transform().apply(value.clamp(0.0, f64::MAX));

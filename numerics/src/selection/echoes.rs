@@ -1,12 +1,8 @@
 //! Delayed links that a model lacks: a source's innovations show, some samples later, in what it leaves unexplained.
 
-use super::linear_fit::quick_fits;
-use crate::data::{Observations, Pairs};
-use crate::error::Result;
-use crate::library::{Design, Dynamics, Library, LibrarySettings, StepModel};
-use crate::linalg::{parallel_product, standardise};
+use crate::data::Pairs;
+use crate::linalg::{parallel_product, row, standardise};
 use crate::progress::Progress;
-use crate::terms::LibrarySpec;
 use ndarray::{Array2, s};
 
 /// Enough history for a few unmeasured states.
@@ -54,74 +50,52 @@ pub fn echoes(errors: &[Vec<f64>], steps: &Array2<f64>, longest: usize) -> Vec<V
     peaks.columns().into_iter().map(clear).collect()
 }
 
-/// A few targets outside the `pilot` that call for longer delays than the `chosen` terms have, far more clearly than
-/// any within it. Targets get a quick linear map of the chosen depth for this: all, or as many as the work allows, since
-/// no shard can share it.
-pub fn overlooked_nodes(
-    data: &Observations,
+/// A few of the `drawn` nodes whose steps echo a longer delay than those of any in the `pilot` do. As many are screened as
+/// the work allows, since no shard can share it.
+pub fn with_longer_echoes(
     pairs: &Pairs,
-    chosen: &LibrarySpec,
+    drawn: &[usize],
     pilot: &[usize],
-    seed: u64,
     progress: &dyn Progress,
-) -> Result<Vec<usize>> {
+) -> Vec<usize> {
     const MOST_NODES: usize = 4;
-    const FAR_CLEARER: f64 = 1.5;
     const BATCH: usize = 512;
     /// Multiplications for one delay, and for all that lie beyond the usual depth.
     const WORK: f64 = 2e10;
     let series_compared = (WORK / pairs.x.len() as f64) as usize;
-    let mut targets = data.sample_targets(seed, series_compared);
-    targets.extend(pilot);
-    targets.sort_unstable();
-    targets.dedup();
-    let longest = (series_compared / targets.len().max(1))
+    let others = drawn.iter().copied().filter(|node| !pilot.contains(node));
+    let others = Vec::from_iter(others.take(series_compared));
+    if others.is_empty() || pairs.affordable_depth() == 0 {
+        return vec![];
+    }
+    let longest = (series_compared / others.len())
         .clamp(USUAL_DEPTH, LONGEST)
         .min(pairs.affordable_depth());
-    if longest <= chosen.delays {
-        return Ok(vec![]);
-    }
-    progress.start("checking for longer delays", targets.len());
-    let mut linear = LibrarySettings {
-        degree: Some(1),
-        ..Default::default()
-    }
-    .spec();
-    linear.delays = chosen.delays;
-    linear.nuisance = chosen.nuisance.clone();
-    linear.nuisance.drivers = 0;
-    let library = Library::new(&linear, pairs, &data.roles)?;
-    let steps = StepModel::at_samples(Dynamics::Map);
-    let design = Design::new(&library, pairs, &data.roles, &steps);
-    let innovations = pairs.beyond_own_values();
-    let mut needs: Vec<(usize, f64)> = Vec::new();
-    for batch in targets.chunks(BATCH) {
-        let fits = quick_fits(&design, &steps, batch)?;
-        let errors: Vec<Vec<f64>> = fits
-            .iter()
-            .map(|fit| design.residuals(&fit.equation, fit.target))
-            .collect();
-        let need = |echoes: Vec<Echo>| {
-            let beyond = echoes.into_iter().filter(|echo| echo.delay > chosen.delays);
-            beyond.map(|echo| echo.strength).fold(0.0, f64::max)
-        };
-        needs.extend(
-            batch
-                .iter()
-                .copied()
-                .zip(echoes(&errors, &innovations, longest).into_iter().map(need)),
-        );
+    progress.start("checking for longer delays", others.len());
+    let steps = pairs.beyond_own_values();
+    let echoes_of = |nodes: &[usize]| {
+        let own = Vec::from_iter(nodes.iter().map(|&node| row(&steps, node).to_vec()));
+        echoes(&own, &steps, longest)
+    };
+    // A step that echoes the one before needs no delay.
+    let within_pilot = echoes_of(pilot).into_iter().flatten();
+    let reached = within_pilot.fold(1, |longest, echo| echo.delay.max(longest));
+    let need = |echoes: Vec<Echo>| {
+        let beyond = echoes.into_iter().filter(|echo| echo.delay > reached);
+        beyond.map(|echo| echo.strength).reduce(f64::max)
+    };
+    let mut needs = Vec::new();
+    for batch in others.chunks(BATCH) {
+        let found = batch.iter().zip(echoes_of(batch));
+        needs.extend(found.filter_map(|(&node, echoes)| Some((node, need(echoes)?))));
         progress.advance(batch.len());
     }
-    let judged = needs.iter().filter(|(node, _)| pilot.contains(node));
-    let least = FAR_CLEARER * judged.map(|&(_, need)| need).fold(0.0, f64::max);
-    needs.retain(|&(_, need)| need > least);
     needs.sort_by(|(_, a), (_, b)| b.total_cmp(a));
-    Ok(needs
+    needs
         .into_iter()
         .take(MOST_NODES)
         .map(|(node, _)| node)
-        .collect())
+        .collect()
 }
 
 #[cfg(test)]

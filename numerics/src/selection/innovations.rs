@@ -15,17 +15,23 @@ const MOST_NODES: usize = 500;
 const PAIRS_FOR_EACH_NODE: usize = 4;
 /// The most alike innovations that are tried for one node.
 const TRIED: usize = 16;
+/// Of the errors' square. Where one node follows another within the step, as a valve follows its sensor, the rest only
+/// tells how like the dense map a candidate is.
+const LEAST_LEFT: f64 = 0.1;
 
 /// What a linear map leaves of each node's step. Node by pair; each row has length 1 or 0.
 #[derive(Clone)]
 pub struct LinearInnovations(Array2<f64>);
 
-/// `None` where the nodes are too many for a dense map.
-fn beyond_all_values(pairs: &Pairs) -> Option<Array2<f64>> {
+/// With the values of so many earlier samples too. `None` where the nodes are too many for a dense map.
+fn beyond_all_values(pairs: &Pairs, depth: usize) -> Option<Array2<f64>> {
+    /// Delays are worth their noise only with far more pairs.
+    const PAIRS_FOR_EACH_DELAYED_VALUE: usize = 30;
     if pairs.nodes() > MOST_NODES || pairs.count() < PAIRS_FOR_EACH_NODE * pairs.nodes() {
         return None;
     }
-    let mut earlier = pairs.x.clone();
+    let affordable = pairs.count() / (PAIRS_FOR_EACH_DELAYED_VALUE * pairs.nodes());
+    let mut earlier = pairs.delayed_values(depth.min(affordable).min(pairs.affordable_depth()));
     let mut rates = pairs.differences();
     standardise(&mut earlier);
     standardise(&mut rates);
@@ -35,8 +41,9 @@ fn beyond_all_values(pairs: &Pairs) -> Option<Array2<f64>> {
 }
 
 impl LinearInnovations {
-    pub fn new(pairs: &Pairs) -> Self {
-        let innovations = beyond_all_values(pairs).unwrap_or_else(|| pairs.beyond_own_values());
+    pub fn new(pairs: &Pairs, depth: usize) -> Self {
+        let innovations =
+            beyond_all_values(pairs, depth).unwrap_or_else(|| pairs.beyond_own_values());
         Self::of_measured(innovations, pairs)
     }
 
@@ -61,8 +68,8 @@ impl LinearInnovations {
     }
 
     /// Takes out of a node's errors what other nodes' innovations explain, as far as that pays, and returns its penalty.
-    /// `errors` are zero where `counts` is false.
-    pub fn explain(&self, node: usize, errors: &mut [f64], counts: &[bool]) -> f64 {
+    /// The `errors` have been multiplied by the `scales`, which are zero where a pair does not count.
+    pub fn explain(&self, node: usize, errors: &mut [f64], scales: &[f64]) -> f64 {
         let nodes = self.0.nrows();
         let likeness: Vec<f64> = (0..nodes)
             .map(|other| dot(row(&self.0, other), errors).abs())
@@ -71,22 +78,21 @@ impl LinearInnovations {
         others.sort_by(|&a, &b| likeness[b].total_cmp(&likeness[a]));
         others.truncate(TRIED);
         let columns = Array2::from_shape_fn((others.len(), errors.len()), |(index, pair)| {
-            if counts[pair] {
-                self.0[[others[index], pair]]
-            } else {
-                0.0
-            }
+            scales[pair] * self.0[[others[index], pair]]
         });
         let gram = gram(columns.view());
         let products: Vec<f64> = (0..others.len())
             .map(|index| dot(row(&columns, index), errors))
             .collect();
         let mut subset = Subset::new(&gram, gram.diag().to_vec(), &products, dot(errors, errors));
-        let rows = counts.iter().filter(|&&counts| counts).count();
+        let rows = scales.iter().filter(|&&scale| scale > 0.0).count();
         let penalty = term_penalty(rows as f64, nodes);
         subset.select_forward(|_| true, rows as f64, penalty);
+        let total = dot(errors, errors);
+        let lacking = (LEAST_LEFT * total - subset.rss) / (total - subset.rss);
+        let share = 1.0 - lacking.max(0.0).sqrt();
         for (index, coefficient) in subset.coefficients() {
-            crate::linalg::add_scaled(errors, -coefficient, row(&columns, index));
+            crate::linalg::add_scaled(errors, -share * coefficient, row(&columns, index));
         }
         penalty * subset.members.len() as f64
     }

@@ -7,6 +7,7 @@ mod candidates;
 mod change_points;
 mod choose;
 mod code_length;
+mod comparison;
 mod decision;
 mod echoes;
 mod factor_analysis;

@@ -2,9 +2,13 @@
 
 use super::candidate::Candidate;
 use super::code_length::NodeCode;
+use super::echoes::{USUAL_DEPTH, with_longer_echoes};
 use super::factors::{cost_of_drivers, find_drivers};
 use super::innovations::LinearInnovations;
 use super::lifting::LinearFlow;
+use super::sizes::Sizes;
+use crate::auto::Auto;
+use crate::config::MethodConfig;
 use crate::data::{Observations, Pairs};
 use crate::equations::Equation;
 use crate::error::Result;
@@ -16,7 +20,7 @@ use crate::progress::Progress;
 use crate::regression::{
     self, Description, Prior, RegressionSpec, Response, SparseModel, WarmStart,
 };
-use crate::stats::median;
+use crate::stats::{mean, median};
 use crate::terms::TermShape;
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -27,6 +31,9 @@ use std::sync::OnceLock;
 pub const NODES: usize = 16;
 pub const MOST_PAIRS: usize = 2000;
 
+/// Of a measurement's steps.
+const LEAST_MOVING: f64 = 0.1;
+
 pub struct Pilot<'a> {
     /// With only the pilot's pairs.
     data: Cow<'a, Observations>,
@@ -35,8 +42,8 @@ pub struct Pilot<'a> {
     /// What each node's own earlier value leaves of its steps; pilot node by pair.
     pub unexplained: Array2<f64>,
     linear_flow: OnceLock<(Candidate, LinearFlow)>,
-    innovations: OnceLock<LinearInnovations>,
-    innovations_of_logarithms: OnceLock<LinearInnovations>,
+    /// Of the values, their logarithms and their differences; each without delays, and with them.
+    innovations: [[OnceLock<LinearInnovations>; 2]; 3],
 }
 
 /// A candidate's fit of the pilot's nodes.
@@ -46,9 +53,8 @@ pub struct Trial {
     pub codes: Vec<NodeCode>,
     /// Node by pair; zero where a pair does not count.
     pub innovations: Vec<Vec<f64>>,
-    /// Where each node's search ended, and whether it had nothing more to add.
-    pub ends: Vec<WarmStart>,
-    converged: Vec<bool>,
+    /// Where each node's search ended.
+    ends: Vec<WarmStart>,
 }
 
 impl Trial {
@@ -78,30 +84,6 @@ impl Trial {
     }
 }
 
-/// Where a relative's searches ended. One that was cut short starts afresh, or the later candidate would
-/// win by its extra sweeps.
-fn starts_for(candidate: &Candidate, earlier: &[Trial]) -> Vec<WarmStart> {
-    let Some(relative) = earlier
-        .iter()
-        .find(|trial| trial.candidate.is_relative_of(candidate))
-    else {
-        return vec![];
-    };
-    let start = |(end, &converged): (&WarmStart, &bool)| {
-        if converged {
-            end.clone()
-        } else {
-            WarmStart::default()
-        }
-    };
-    relative
-        .ends
-        .iter()
-        .zip(&relative.converged)
-        .map(start)
-        .collect()
-}
-
 /// [`MOST_PAIRS`], or more where the median node has events so seldom that they would hold too few.
 fn enough_pairs(data: &Observations) -> usize {
     const EVENTS: f64 = 200.0;
@@ -116,36 +98,38 @@ fn enough_pairs(data: &Observations) -> usize {
 }
 
 impl<'a> Pilot<'a> {
-    /// `also` are nodes to add to those that are drawn.
     pub fn new(
         whole: &'a Observations,
-        seed: u64,
-        also: &[usize],
+        requested: &MethodConfig,
         progress: &'a dyn Progress,
     ) -> Self {
         let data = whole.thinned(enough_pairs(whole));
         let pairs = data.on_grid();
-        // A node that stands still in these pairs is fitted without error by every model, and says nothing of any.
+        // A measurement that mostly stands still, such as a set point, has errors of no size under every model. Their
+        // rounding would decide the choice.
         let moves = |&node: &usize| {
             let steps = pairs.x.row(node).into_iter().zip(pairs.y.row(node));
-            steps
-                .zip(pairs.usable(node))
-                .any(|((earlier, later), counts)| counts && earlier != later)
+            let counted = steps.zip(pairs.usable(node)).filter(|(_, counts)| *counts);
+            let moved =
+                Vec::from_iter(counted.map(|((earlier, later), _)| f64::from(earlier != later)));
+            let has_events = Likelihood::suggested_by(&data.columns[node]).is_some();
+            mean(&moved) > if has_events { 0.0 } else { LEAST_MOVING }
         };
-        let drawn = data.sample_targets(seed, usize::MAX);
+        let drawn = data.sample_targets(requested.seed, usize::MAX);
         let mut nodes: Vec<usize> = drawn.iter().copied().filter(moves).take(NODES).collect();
         if nodes.is_empty() {
             nodes.extend(drawn.iter().take(NODES));
         }
-        nodes.extend(also);
+        if requested.library.delays == Auto::Auto && !Sizes::of(whole).is_smooth {
+            nodes.extend(with_longer_echoes(pairs, &drawn, &nodes, progress));
+        }
         Self {
             unexplained: pairs.beyond_own_value(&nodes),
             data,
             progress,
             nodes,
             linear_flow: OnceLock::new(),
-            innovations: OnceLock::new(),
-            innovations_of_logarithms: OnceLock::new(),
+            innovations: Default::default(),
         }
     }
 
@@ -155,17 +139,14 @@ impl<'a> Pilot<'a> {
     }
 
     /// Trials of a few nodes leave threads idle at every sweep, so they run side by side where memory allows.
-    pub fn try_all(&self, candidates: Vec<Candidate>, earlier: &[Trial]) -> Result<Vec<Trial>> {
+    pub fn try_all(&self, candidates: Vec<Candidate>) -> Result<Vec<Trial>> {
         /// Nodes times pairs; each trial holds several such tables.
         const SMALL_TABLE: usize = 1_000_000;
         // They are made first, since a thread that waits for them may be the one that is making them.
         for candidate in &candidates {
-            self.linear_innovations(candidate);
+            self.linear_innovations(candidate)?;
         }
-        let try_one = |candidate: Candidate| {
-            let starts = starts_for(&candidate, earlier);
-            self.try_out(candidate, &starts)
-        };
+        let try_one = |candidate| self.try_out(candidate);
         let trials: Vec<Result<Trial>> = if self.pairs().x.len() <= SMALL_TABLE {
             candidates
                 .into_par_iter()
@@ -219,56 +200,59 @@ impl<'a> Pilot<'a> {
             .collect())
     }
 
-    fn linear_innovations(&self, candidate: &Candidate) -> &LinearInnovations {
-        if !candidate.takes_logarithms {
-            return self
-                .innovations
-                .get_or_init(|| LinearInnovations::new(self.pairs()));
+    fn linear_innovations(&self, candidate: &Candidate) -> Result<&LinearInnovations> {
+        let scale = if candidate.config.takes_differences() {
+            2
+        } else {
+            usize::from(candidate.takes_logarithms)
+        };
+        let has_delays = candidate.recipe().library.delays > 0;
+        let known = &self.innovations[scale][usize::from(has_delays)];
+        if let Some(innovations) = known.get() {
+            return Ok(innovations);
         }
-        self.innovations_of_logarithms.get_or_init(|| {
-            if let Some(pairs) = self
-                .data
-                .grid
-                .as_ref()
-                .and_then(|grid| grid.logarithms.as_ref())
-            {
-                return LinearInnovations::new(pairs);
-            }
-            let mut pairs = self.pairs().clone();
-            pairs.apply(candidate.transform());
-            LinearInnovations::new(&pairs)
-        })
+        let pairs = match scale {
+            0 => Cow::Borrowed(self.pairs()),
+            _ => self.view(&candidate.with_dynamics(Dynamics::Map))?,
+        };
+        Ok(known.get_or_init(|| {
+            LinearInnovations::new(&pairs, if has_delays { USUAL_DEPTH } else { 0 })
+        }))
     }
 
     /// On the pairs that the candidate is fitted on.
-    pub fn innovations_for(&self, candidate: &Candidate) -> Cow<'_, LinearInnovations> {
-        let all = self.linear_innovations(candidate);
-        match &self.data.grid {
+    pub fn innovations_for(&self, candidate: &Candidate) -> Result<Cow<'_, LinearInnovations>> {
+        let all = self.linear_innovations(candidate)?;
+        Ok(match &self.data.grid {
             Some(grid) if !candidate.scheme().needs_usual_step() => {
                 Cow::Owned(all.select(&grid.places))
             }
             _ => Cow::Borrowed(all),
-        }
+        })
     }
 
-    pub fn try_out(&self, candidate: Candidate, starts: &[WarmStart]) -> Result<Trial> {
-        self.try_along(candidate, &self.nodes, starts, None)
+    /// Where a flow's straight paths may be all that is wrong with it, its equations bend them for a second round.
+    fn try_out(&self, candidate: Candidate) -> Result<Trial> {
+        let straight = self.try_along(candidate, &self.nodes, None)?;
+        let needs_bent_paths = straight.candidate.scheme().holds_later_sample()
+            && straight.all_continuous(|code| code.is_nearly_clean)
+            && !straight.all_continuous(|code| code.is_exact);
+        if !needs_bent_paths {
+            return Ok(straight);
+        }
+        let bent = self.try_along(straight.candidate.clone(), &self.nodes, Some(&straight))?;
+        let errors = |trial: &Trial| trial.codes.iter().map(|code| code.mean_error).sum::<f64>();
+        Ok(if errors(&bent) < errors(&straight) {
+            bent
+        } else {
+            straight
+        })
     }
 
     /// The codes of only the pilot's nodes at these places.
     pub fn try_on(&self, candidate: &Candidate, places: &[usize]) -> Result<Vec<NodeCode>> {
         let nodes: Vec<usize> = places.iter().map(|&place| self.nodes[place]).collect();
-        Ok(self.try_along(candidate.clone(), &nodes, &[], None)?.codes)
-    }
-
-    /// A flow's second trial, along the paths of the equations that its first one found.
-    pub fn try_along_own_paths(&self, flow: &Trial) -> Result<Trial> {
-        self.try_along(
-            flow.candidate.clone(),
-            &self.nodes,
-            &flow.ends,
-            Some(&flow.equations),
-        )
+        Ok(self.try_along(candidate.clone(), &nodes, None)?.codes)
     }
 
     /// It takes all nodes' equations, so a candidate that differs only in its shapes gets the first one again.
@@ -282,13 +266,12 @@ impl<'a> Pilot<'a> {
         Ok(flow)
     }
 
-    /// A flow's paths are straight unless `guide` holds an equation for each of the `nodes`.
+    /// A flow's paths are straight unless an earlier round on the same `nodes` is its `guide`.
     fn try_along(
         &self,
         candidate: Candidate,
         nodes: &[usize],
-        starts: &[WarmStart],
-        guide: Option<&[Equation]>,
+        guide: Option<&Trial>,
     ) -> Result<Trial> {
         let roles = &self.data.roles;
         let recipe = candidate.recipe();
@@ -297,7 +280,7 @@ impl<'a> Pilot<'a> {
         check_terms(&recipe.library, &pairs, roles, &self.data.names)?;
         let paths = match candidate.scheme().path_kind() {
             PathKind::Interpolated => Paths::through(match guide {
-                Some(equations) => bent_midpoints(&pairs, nodes.iter().copied().zip(equations)),
+                Some(guide) => bent_midpoints(&pairs, nodes.iter().copied().zip(&guide.equations)),
                 None => pairs.midpoints(),
             }),
             PathKind::Predicted => self.linear_flow(&candidate, &pairs)?.paths(&pairs).paths,
@@ -322,7 +305,9 @@ impl<'a> Pilot<'a> {
         let response = |(place, &target): (usize, &usize)| Response {
             target,
             values: steps.response(&pairs, target),
-            start: starts.get(place).cloned().unwrap_or_default(),
+            start: guide
+                .map(|guide| guide.ends[place].clone())
+                .unwrap_or_default(),
             seed: crate::random::rank(recipe.seed, &self.data.names[target]),
             ..Response::default()
         };
@@ -332,7 +317,7 @@ impl<'a> Pilot<'a> {
         // All models are scored on the samples that were measured, whichever pairs they were fitted on.
         let places = self.data.grid.as_ref().map(|grid| &grid.places);
         let is_on_grid = candidate.scheme().needs_usual_step();
-        let innovations = self.innovations_for(&candidate);
+        let innovations = self.innovations_for(&candidate)?;
         let naming_jumps =
             2.0 * (pairs.count() as f64).ln() * recipe.library.nuisance.jumps.len() as f64;
         let shared_cost =
@@ -363,10 +348,7 @@ impl<'a> Pilot<'a> {
                 .iter()
                 .map(|description| description.end.clone())
                 .collect(),
-            converged: descriptions
-                .iter()
-                .map(|description| description.converged)
-                .collect(),
+
             innovations: descriptions.iter().map(Description::errors).collect(),
             equations: descriptions
                 .into_iter()

@@ -3,7 +3,7 @@
 use super::candidate::Candidate;
 use super::candidates::Situation;
 use super::code_length::NodeCode;
-use super::scores::{CLEAR_LEAD, bounded_regret};
+use super::comparison::{RULES, bounded_regret};
 use crate::autoregression::has_no_memory;
 use crate::config::MethodConfig;
 use crate::data::Observations;
@@ -68,7 +68,7 @@ pub fn lead(
     }
     let candidate = candidate(requested, data)?;
     let pairs = pilot.view(&candidate)?;
-    let others = pilot.innovations_for(&candidate);
+    let others = pilot.innovations_for(&candidate)?;
     let roles = &data.roles;
     let proposer = Proposer::new(&pairs, roles, &data.names, requested.seed);
     let kinetics = Kinetics {
@@ -104,7 +104,7 @@ pub fn lead(
             lead_on_node(&code, power, rival)
         };
         let lead: f64 = laws.iter().zip(&places).zip(rivals).map(of_node).sum();
-        (lead > CLEAR_LEAD).then_some(lead / 2.0)
+        (lead > RULES.clear_lead).then_some(lead / 2.0)
     };
     let lead = lead_over(places.iter().map(|&place| &leading.codes[place]).collect());
     // The winner may have been given shapes without a trial of them.
@@ -117,7 +117,8 @@ pub fn lead(
 /// As a deviance, with the likelihoods raised to the `power` that the laws' misfit calls for.
 fn lead_on_node(law: &NodeCode, power: f64, rival: &NodeCode) -> f64 {
     let pairs = power * rival.used_pairs as f64;
-    let lead = pairs * (rival.mean_error - law.mean_error) + rival.equation - law.equation;
+    let errors = rival.mean_error_if_wandering() - law.mean_error_if_wandering();
+    let lead = pairs * errors + rival.equation - law.equation;
     if lead.is_finite() {
         bounded_regret(lead, pairs)
     } else {

@@ -1,189 +1,201 @@
 //! Judging the links of a noise-driven record by a model of how it was measured.
 //!
 //! Noisy, slow or averaging sensors, crosstalk and hidden states each let a node predict others that it does not drive.
-//! Here they compete with the links, as parameters of one sparse linear state-space model under Whittle's likelihood.
+//! Here they compete with the links, as parameters of one sparse linear state-space model.
 
+mod half;
+mod likelihood;
 mod model;
+mod neighbourhoods;
 mod parameter;
+mod record;
 mod search;
 mod selection;
+mod series;
 mod spectrum;
+mod verdict;
+mod waves;
 
+pub use neighbourhoods::Proposed;
 pub use parameter::{Kind, Sampling};
+pub use record::Reading;
+pub use verdict::{Judged, Verdict};
 
 use crate::data::{NodePair, Pairs, Roles};
+use crate::progress::Progress;
 use crate::stats::median;
 use parameter::Parameter;
-use serde::{Deserialize, Serialize};
+use rayon::prelude::*;
+use record::Record;
+use search::Fit;
 use spectrum::Spectrum;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
+use verdict::LIKELY;
 
-/// Its cost grows as their sixth power.
-const MOST_NODES: usize = 16;
-/// The median node's autocorrelation. A flow that keeps less is a map with shared shocks.
-const LEAST_MEMORY: f64 = 0.2;
+/// The cost of one model grows as their sixth power.
+const MOST_TOGETHER: usize = 16;
 
-#[derive(Serialize, Deserialize)]
-pub struct Verdict {
-    /// From 0 to 1, by how well the model fits.
-    pub trust: f64,
-    pub sampling: Sampling,
-    /// The nodes that each likely part of the instrument concerns.
-    pub instrument: BTreeMap<Kind, BTreeSet<usize>>,
-    pub links: BTreeMap<NodePair, Judged>,
+/// What the model is fitted to.
+#[derive(Clone, Copy)]
+pub struct Judge<'a> {
+    /// On a grid.
+    pub pairs: &'a Pairs,
+    pub roles: &'a Roles,
+    pub names: &'a [String],
+    pub reading: Reading,
+    /// Of links with a delay it tries only these.
+    pub proposed: &'a [Proposed],
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct Judged {
-    pub log_odds: f64,
-    /// Of the link, or else any other tie of the two within a step, since those may look the same.
-    pub log_odds_within_a_step: f64,
-    pub is_positive: bool,
-    /// Whether the model has it only within a step.
-    pub is_within_a_step: bool,
-}
-
-/// Of pairs on a grid. `None` where the record does not suit the model, or the model does not fit it.
-/// Of links with a delay it tries only those that other models have `proposed`.
-pub fn judge(
-    pairs: &Pairs,
-    roles: &Roles,
-    names: &[String],
-    proposed: &BTreeSet<(NodePair, usize)>,
-) -> Option<Verdict> {
-    /// The log odds at which a part of the instrument counts as found.
-    const LIKELY: f64 = 3.0;
-    const MOSTLY: f64 = std::f64::consts::FRAC_1_SQRT_2;
-    let nodes = BTreeSet::from_iter(roles.source_nodes().chain(roles.targets.iter().copied()));
-    // The search goes by this order, so it must not be the columns'.
-    let mut nodes = Vec::from_iter(nodes);
-    nodes.sort_by_key(|&node| &names[node]);
-    let discrete = pairs.discrete.iter().flatten().count();
-    if !(2..=MOST_NODES).contains(&nodes.len()) || 2 * discrete > nodes.len() {
-        return None;
+impl Judge<'_> {
+    /// `None` where the record does not suit the model, or the model does not fit it.
+    pub fn verdict(&self, progress: &dyn Progress) -> Option<Verdict> {
+        let nodes = BTreeSet::from_iter(
+            self.roles
+                .source_nodes()
+                .chain(self.roles.targets.iter().copied()),
+        );
+        if nodes.len() > MOST_TOGETHER {
+            return self.by_neighbourhood(progress);
+        }
+        progress.start("fitting the state-space model", 0);
+        self.among(nodes.into_iter().collect())
     }
-    let spectrum = Spectrum::new(pairs, &nodes)?;
-    let allows = |source: usize, target: usize| {
-        roles.targets.contains(&nodes[target]) && roles.allows(nodes[source], nodes[target])
-    };
-    let delayed_link = |&(pair, delay): &(NodePair, usize)| {
-        let [source, target] =
-            [pair.source, pair.target].map(|node| nodes.iter().position(|&other| other == node));
-        let (source, target) = source
-            .zip(target)
-            .filter(|(source, target)| source != target)?;
-        (delay > 0).then_some(Parameter {
+
+    /// A first few show whether the model suits the record at all.
+    fn by_neighbourhood(&self, progress: &dyn Progress) -> Option<Verdict> {
+        const FIRST: usize = 6;
+        /// No shard can share this work.
+        const MOST: usize = 2000;
+        let mut all = Vec::from_iter(neighbourhoods::neighbourhoods(self.proposed));
+        if all.len() > MOST {
+            return None;
+        }
+        all.sort_by_key(|(target, _)| &self.names[*target]);
+        progress.start("fitting the state-space model", all.len());
+        let judge_one = |(target, members): &(usize, Vec<usize>)| {
+            progress.check().ok()?;
+            progress.advance(1);
+            let mut verdict = self.among(members.clone())?;
+            verdict.links.retain(|pair, _| pair.target == *target);
+            verdict.instrument.retain(|_, nodes| nodes.contains(target));
+            verdict
+                .instrument
+                .values_mut()
+                .for_each(|nodes| *nodes = BTreeSet::from([*target]));
+            Some(verdict)
+        };
+        let judge_all = |some: &[(usize, Vec<usize>)]| -> Vec<Verdict> {
+            some.par_iter()
+                .with_max_len(1)
+                .filter_map(judge_one)
+                .collect()
+        };
+        let (first, rest) = all.split_at(FIRST.min(all.len()));
+        let mut verdicts = judge_all(first);
+        if 2 * verdicts.len() < first.len() {
+            return None;
+        }
+        verdicts.extend(judge_all(rest));
+        Verdict::joined(verdicts, all.len())
+    }
+
+    fn among(&self, mut nodes: Vec<usize>) -> Option<Verdict> {
+        // The search goes by this order, so it must not be the columns'.
+        nodes.sort_by_key(|&node| &self.names[node]);
+        let discrete = nodes
+            .iter()
+            .filter(|&&node| self.pairs.discrete[node].is_some())
+            .count();
+        let fewest = if self.reading.is_of_shares { 4 } else { 2 };
+        if nodes.len() < fewest || 2 * discrete > nodes.len() {
+            return None;
+        }
+        let spectrum = Spectrum::new(&Record::new(self.pairs, &nodes, self.reading)?)?;
+        let (delayed, too_late): (Vec<Parameter>, Vec<Parameter>) = self
+            .delayed_links(&nodes)
+            .into_iter()
+            .partition(|link| link.delay < spectrum.order);
+        let allows = |source: usize, target: usize| {
+            self.roles.targets.binary_search(&nodes[target]).is_ok()
+                && self.roles.allows(nodes[source], nodes[target])
+        };
+        let with_parameters = |sampling: Sampling| {
+            (
+                sampling,
+                [
+                    Parameter::all(sampling, nodes.len(), allows),
+                    delayed.clone(),
+                ]
+                .concat(),
+            )
+        };
+        let models = Vec::from_iter(samplings(&spectrum).into_iter().map(with_parameters));
+        let best = search::best_fit(&spectrum, &models)?;
+        let plain = without_mimics(&models, &best.0);
+        let rival = search::best_fit(&spectrum, &plain)
+            .filter(|(fit, _)| fit.length < best.0.length + LIKELY);
+        let (fit, trust) = rival.unwrap_or(best);
+        let mut verdict = Verdict::of(&fit, trust, &nodes);
+        for link in too_late.iter().filter(|_| spectrum.waves.is_none()) {
+            verdict.links.remove(&NodePair {
+                source: nodes[link.source],
+                target: nodes[link.target],
+            });
+        }
+        Some(verdict)
+    }
+
+    fn delayed_links(&self, nodes: &[usize]) -> Vec<Parameter> {
+        let place = |node: usize| nodes.iter().position(|&other| other == node);
+        let delayed = self
+            .proposed
+            .iter()
+            .filter(|link| link.delay > 0 && link.pair.source != link.pair.target);
+        let ends = delayed.filter_map(|link| {
+            Some((
+                place(link.pair.target)?,
+                place(link.pair.source)?,
+                link.delay,
+            ))
+        });
+        let parameter = |(target, source, delay)| Parameter {
             kind: Kind::Link,
             target,
             source,
             delay,
-        })
-    };
-    let (mut delayed, too_late): (Vec<Parameter>, Vec<Parameter>) = proposed
-        .iter()
-        .filter_map(delayed_link)
-        .partition(|link| link.delay < spectrum.order);
-    delayed.sort_by_key(|link| (link.target, link.source, link.delay));
-    let with_parameters = |&sampling: &Sampling| {
-        (
-            sampling,
-            [
-                Parameter::all(sampling, nodes.len(), allows),
-                delayed.clone(),
-            ]
-            .concat(),
-        )
-    };
-    let has_memory = median(spectrum.autocorrelations.clone())? > LEAST_MEMORY;
-    let possible = Sampling::ALL
-        .iter()
-        .filter(|&&sampling| has_memory || sampling == Sampling::Steps);
-    let models = Vec::from_iter(possible.map(with_parameters));
-    let best = search::best_fit(&spectrum, &models)?;
-    // Where the nodes have no memory, these are the same as a link within a step. So they must clearly do better.
-    let excuses = [Kind::Crosstalk, Kind::HiddenShock];
-    let mut plain = models.clone();
-    plain.retain(|_| excuses.iter().any(|&kind| best.0.has(kind)));
+        };
+        BTreeSet::from_iter(ends)
+            .into_iter()
+            .map(parameter)
+            .collect()
+    }
+}
+
+fn samplings(spectrum: &Spectrum) -> Vec<Sampling> {
+    /// The median node's autocorrelation. A flow that keeps less is a map with shared shocks.
+    const LEAST_MEMORY: f64 = 0.2;
+    if spectrum.waves.is_some() {
+        vec![Sampling::Waves]
+    } else if median(spectrum.autocorrelations.clone()) > Some(LEAST_MEMORY) {
+        Sampling::OF_SERIES.to_vec()
+    } else {
+        vec![Sampling::Steps]
+    }
+}
+
+/// Crosstalk and hidden states can mimic a link within a step, so a fit that has them must clearly beat those without.
+fn without_mimics(
+    models: &[(Sampling, Vec<Parameter>)],
+    best: &Fit,
+) -> Vec<(Sampling, Vec<Parameter>)> {
+    let mimics = [Kind::Crosstalk, Kind::HiddenShock];
+    let mut plain = models.to_vec();
+    plain.retain(|_| mimics.iter().any(|&kind| best.has(kind)));
     for (_, parameters) in &mut plain {
-        parameters.retain(|one| !excuses.contains(&one.kind));
+        parameters.retain(|one| !mimics.contains(&one.kind));
     }
-    let rival =
-        search::best_fit(&spectrum, &plain).filter(|(fit, _)| fit.length < best.0.length + LIKELY);
-    let (fit, trust) = rival.unwrap_or(best);
-    let selection = fit.selection();
-    let (parameters, values) = (fit.model.parameters, selection.values());
-    let places = |kinds: &[Kind], ends: [usize; 2]| {
-        let is_such =
-            |one: &Parameter| kinds.contains(&one.kind) && [one.source, one.target] == ends;
-        Vec::from_iter((0..parameters.len()).filter(|&place| is_such(&parameters[place])))
-    };
-    // A sensor that shows mostly another node is the same as a fast link.
-    let is_copy =
-        |place: usize| parameters[place].kind == Kind::Crosstalk && values[place].abs() > MOSTLY;
-    let mut verdict = Verdict {
-        trust,
-        sampling: fit.model.sampling,
-        instrument: BTreeMap::new(),
-        links: BTreeMap::new(),
-    };
-    for (own, parameter) in parameters
-        .iter()
-        .enumerate()
-        .filter(|(_, one)| !one.is_always_there())
-    {
-        let Parameter {
-            kind,
-            target,
-            source,
-            delay,
-        } = *parameter;
-        if kind == Kind::Link {
-            if delay > 0
-                || too_late
-                    .iter()
-                    .any(|link| [link.source, link.target] == [source, target])
-            {
-                continue;
-            }
-            let ways = places(&[Kind::Link, Kind::SameStep], [source, target]);
-            let shock = places(&[Kind::Shock], [source.min(target), source.max(target)]);
-            let mut back = places(&[Kind::SameStep], [target, source]);
-            for ends in [[source, target], [target, source]] {
-                back.extend(
-                    places(&[Kind::Crosstalk], ends)
-                        .into_iter()
-                        .filter(|&one| is_copy(one)),
-                );
-            }
-            let kinds = Vec::from_iter(
-                ways.iter()
-                    .filter(|&&one| values[one] != 0.0)
-                    .map(|&one| parameters[one].kind),
-            );
-            let judged = Judged {
-                log_odds: selection.log_odds(&ways),
-                log_odds_within_a_step: selection.log_odds(&[&ways[..], &shock, &back].concat()),
-                is_positive: ways.iter().map(|&one| values[one]).sum::<f64>() > 0.0,
-                is_within_a_step: kinds == [Kind::SameStep],
-            };
-            if judged.log_odds.is_finite() && judged.log_odds_within_a_step.is_finite() {
-                let pair = NodePair {
-                    source: nodes[source],
-                    target: nodes[target],
-                };
-                verdict.links.insert(pair, judged);
-            }
-        } else if values[own] != 0.0
-            && !is_copy(own)
-            && (values[own] > 0.0 || !parameter.is_own())
-            && selection.log_odds(&[own]) > LIKELY
-        {
-            let concerned = verdict.instrument.entry(kind).or_default();
-            concerned.insert(nodes[target]);
-            concerned.extend((kind != Kind::Crosstalk).then_some(nodes[source]));
-        }
-    }
-    Some(verdict)
+    plain
 }
 
 #[cfg(test)]

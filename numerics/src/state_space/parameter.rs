@@ -11,6 +11,8 @@ pub enum Sampling {
     Instants,
     /// The same, read as means over each step.
     Means,
+    /// They move in whole steps, and a few are read from each of many individuals.
+    Waves,
 }
 
 #[derive(
@@ -32,6 +34,10 @@ pub enum Kind {
     SensorNoise,
     /// The variance of noise that all sensors share.
     Reference,
+    /// An entry of the covariance of individuals' stable levels.
+    Level,
+    /// The same of how a panel's first wave departs from the stationary state.
+    Start,
     /// The logarithm of the rate at which hidden states decay.
     HiddenRate,
 }
@@ -55,7 +61,7 @@ impl Parameter {
         nodes: usize,
         allows: impl Fn(usize, usize) -> bool,
     ) -> Vec<Self> {
-        let is_map = sampling == Sampling::Steps;
+        let (is_map, is_panel) = (sampling == Sampling::Steps, sampling == Sampling::Waves);
         let mut all = Vec::new();
         for (target, source) in
             (0..nodes).flat_map(|target| (0..nodes).map(move |source| (target, source)))
@@ -65,12 +71,14 @@ impl Parameter {
                 (Kind::Link, is_own || allows(source, target)),
                 (Kind::SameStep, is_map && !is_own && allows(source, target)),
                 (Kind::Shock, source <= target),
-                (Kind::HiddenShock, source <= target),
-                (Kind::Crosstalk, !is_own),
-                (Kind::Lag, is_own && !is_map),
+                (Kind::HiddenShock, !is_panel && source <= target),
+                (Kind::Crosstalk, !is_panel && !is_own),
+                (Kind::Lag, is_own && !sampling.is_in_steps()),
                 (Kind::SensorNoise, is_own),
-                (Kind::Reference, is_first),
-                (Kind::HiddenRate, is_first),
+                (Kind::Reference, !is_panel && is_first),
+                (Kind::Level, is_panel && source <= target),
+                (Kind::Start, is_panel && source <= target),
+                (Kind::HiddenRate, !is_panel && is_first),
             ];
             let possible = kinds.into_iter().filter(|&(_, is_possible)| is_possible);
             all.extend(possible.map(|(kind, _)| Self {
@@ -103,7 +111,11 @@ impl Parameter {
 }
 
 impl Sampling {
-    pub const ALL: [Self; 3] = [Self::Steps, Self::Instants, Self::Means];
+    pub const OF_SERIES: [Self; 3] = [Self::Steps, Self::Instants, Self::Means];
+
+    pub fn is_in_steps(self) -> bool {
+        matches!(self, Self::Steps | Self::Waves)
+    }
 
     /// The frequencies of the states that are seen as this one, each with its weight. The outermost stand for all beyond
     /// them, where the spectrum falls as `1 / ν²`.

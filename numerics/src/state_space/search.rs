@@ -1,6 +1,7 @@
 //! Fitting a model by Fisher's scoring, and choosing its parameters on the quadratic that this gives.
 
-use super::model::{Model, Response};
+use super::likelihood::Response;
+use super::model::Model;
 use super::parameter::{GROUPS, Kind, Parameter, Sampling};
 use super::selection::{Member, Selection};
 use super::spectrum::Spectrum;
@@ -42,7 +43,7 @@ fn rate(autocorrelation: f64) -> f64 {
 /// The mean and the standard deviation of each parameter's prior.
 fn priors(model: &Model) -> Vec<[f64; 2]> {
     let usual = usual_rate(model.spectrum);
-    let speed = if model.sampling == Sampling::Steps {
+    let speed = if model.sampling.is_in_steps() {
         0.5 * (1.0 - (-2.0 * usual).exp())
     } else {
         usual
@@ -55,24 +56,30 @@ fn priors(model: &Model) -> Vec<[f64; 2]> {
         ],
         Kind::Link | Kind::Shock | Kind::HiddenShock => [0.0, 0.7 * speed],
         Kind::SameStep | Kind::Crosstalk | Kind::SensorNoise | Kind::Reference => [0.0, 0.3],
+        Kind::Level | Kind::Start => [0.0, 0.4],
         Kind::Lag => [0.0, 1.0],
     };
     model.parameters.iter().map(prior).collect()
 }
 
 impl<'a> Fit<'a> {
-    /// With no links and perfect sensors.
+    /// With no links and perfect sensors. A panel starts with all its levels, or links would take their place.
     fn start(
         spectrum: &'a Spectrum,
         sampling: Sampling,
         parameters: &'a [Parameter],
     ) -> Option<Self> {
         let value = |parameter: &Parameter| {
-            let kept = spectrum.autocorrelations[parameter.target];
-            match (parameter.kind, sampling) {
+            let autocorrelation = spectrum.autocorrelations[parameter.target];
+            let level = spectrum
+                .waves
+                .map_or(0.0, |_| autocorrelation.max(0.0) / 2.0);
+            let kept = (autocorrelation - level) / (1.0 - level);
+            match (parameter.kind, sampling.is_in_steps()) {
+                (Kind::Level, _) if parameter.is_own() => level,
                 _ if !parameter.is_always_there() => 0.0,
-                (Kind::Link, Sampling::Steps) => kept,
-                (Kind::Shock, Sampling::Steps) => 1.0 - kept * kept,
+                (Kind::Link, true) => kept,
+                (Kind::Shock, true) => (1.0 - level) * (1.0 - kept * kept),
                 (Kind::Link, _) => -rate(kept),
                 (Kind::Shock, _) => 2.0 * rate(kept),
                 _ => usual_rate(spectrum).ln(),
@@ -87,7 +94,10 @@ impl<'a> Fit<'a> {
         };
         Self::fitted(
             model,
-            parameters.iter().map(|one| one.is_always_there()).collect(),
+            parameters
+                .iter()
+                .map(|one| one.is_always_there() || one.kind == Kind::Level)
+                .collect(),
         )
     }
 
@@ -267,6 +277,18 @@ pub fn best_fit<'a>(
             .chain(&done)
             .map(|fit| fit.length)
             .fold(f64::INFINITY, f64::min);
+        if std::env::var("KS").is_ok() {
+            for f in open.iter().chain(&done) {
+                eprintln!(
+                    "{:?} dev {:.0} dof {} in {} len {:.0} nolinks {with_no_links:.0}",
+                    f.model.sampling,
+                    f.deviance(),
+                    f.dof(),
+                    f.inside().len(),
+                    f.length
+                );
+            }
+        }
         open.retain(|fit| fit.length <= shortest + margin && misfit(fit, share) < REJECTED);
     }
     let best = done

@@ -1,11 +1,12 @@
 //! The record's cross-spectrum, from a dense autoregression. That has the record's own covariances up to its order, so
 //! the cost of all that follows does not grow with the rows.
 
-use crate::data::Pairs;
+use super::record::Record;
+use crate::data::{Autoregression, Use};
 use crate::linalg::complex::{Complex, adjoint, inverse, whitener};
-use crate::linalg::{Cholesky, gram, row, solve, standardise};
-use crate::stats::{deviation, median};
-use ndarray::{Array2, s};
+use crate::linalg::{Cholesky, gram};
+use crate::stats::median;
+use ndarray::{Array2, Axis, s};
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
@@ -34,67 +35,48 @@ pub struct Spectrum {
     pub autocorrelations: Vec<f64>,
     /// What one unit of the data is in each node, over the median node's.
     pub units: Vec<f64>,
-}
-
-/// The pairs that have this many lags, with nothing missing among them.
-fn complete_rows(pairs: &Pairs, nodes: &[usize], order: usize) -> Vec<usize> {
-    let mut is_complete = pairs.regular();
-    for &node in nodes {
-        let estimated = pairs.imputed[node].iter().map(|cell| cell.pair);
-        for pair in pairs.incomplete(node).chain(estimated) {
-            is_complete[pair] = false;
-        }
-    }
-    let history = pairs.history();
-    let has_lags = |&pair: &usize| {
-        history[pair].is_some_and(|steps| steps + 1 >= order)
-            && !is_complete[pair + 1 - order..=pair].contains(&false)
-    };
-    (0..pairs.count()).filter(has_lags).collect()
-}
-
-/// The coefficients, lagged value by node, and the covariance of the errors. The later values come first in the `correlations`.
-fn autoregression(
-    correlations: &Array2<f64>,
-    nodes: usize,
-    order: usize,
-) -> Option<[Array2<f64>; 2]> {
-    let lags = nodes..nodes * (order + 1);
-    let products = correlations.slice(s![lags.clone(), ..nodes]);
-    let coefficients = solve(
-        correlations.slice(s![lags.clone(), lags]).to_owned(),
-        products,
-    )?;
-    let errors = &correlations.slice(s![..nodes, ..nodes]) - products.t().dot(&coefficients);
-    Some([coefficients, errors])
+    pub is_of_shares: bool,
+    /// Of a short panel. Its one band then holds the covariance of so many consecutive rows.
+    pub waves: Option<usize>,
 }
 
 impl Spectrum {
-    /// `None` with too few complete rows, or where some node is a sum of others.
-    pub fn new(pairs: &Pairs, nodes: &[usize]) -> Option<Self> {
-        let count = nodes.len();
-        let with_rows = |order: usize| {
-            let rows = complete_rows(pairs, nodes, order);
-            let is_enough =
-                rows.len() >= (ROWS_FOR_EACH_COEFFICIENT * count * order).max(pairs.count() / 2);
-            is_enough.then_some((order, rows))
+    /// `None` with too few measured rows, or where some node is a sum of others.
+    pub fn new(record: &Record) -> Option<Self> {
+        if record.is_a_short_panel() {
+            Self::of_waves(record)
+        } else {
+            Self::of_series(record)
+        }
+    }
+
+    fn of_series(record: &Record) -> Option<Self> {
+        const LEAST_MEASURED: f64 = 0.6;
+        let nodes = record.units.len();
+        let windows = |order: usize| {
+            let each = record
+                .stretches
+                .iter()
+                .map(|stretch| stretch.nrows().saturating_sub(order));
+            each.sum::<usize>() as f64
         };
-        let (highest, rows) = ORDERS.rev().find_map(with_rows)?;
-        let value =
-            |(variable, place): (usize, usize)| match (variable / count, nodes[variable % count]) {
-                (0, node) => pairs.y[[node, rows[place]]],
-                (lag, node) => pairs.x[[node, rows[place] + 1 - lag]],
-            };
-        let mut values = Array2::from_shape_fn((count * (highest + 1), rows.len()), value);
-        let scales = Vec::from_iter((0..count).map(|node| deviation(row(&values, node))));
-        standardise(&mut values);
-        let correlations = gram(values.view());
-        let rows = rows.len() as f64;
+        // A covariance needs both of its cells.
+        let worth = Some(record.measured_share())
+            .filter(|&share| share >= LEAST_MEASURED)?
+            .powi(2);
+        let is_affordable = |&order: &usize| {
+            worth * windows(order) >= (ROWS_FOR_EACH_COEFFICIENT * nodes * order) as f64
+                && 2.0 * windows(order) >= windows(1)
+        };
+        let highest = ORDERS.rev().find(is_affordable)?;
+        let rows = worth * windows(highest);
+        let dense = Autoregression::fit(&record.stretches, highest, Use::Testing)?;
+        let free = nodes - usize::from(record.is_of_shares);
+        let filler = filler(record.is_of_shares, &record.units);
         let akaike = |order: usize| {
-            let [_, errors] = autoregression(&correlations, count, order)?;
-            let penalty = (2 * order * count * count) as f64;
+            let errors = Cholesky::new(&(&dense.orders[order].noise + &filler))?;
             Some((
-                rows * Cholesky::new(&errors)?.log_determinant() + penalty,
+                rows * errors.log_determinant() + (2 * order * free * free) as f64,
                 order,
             ))
         };
@@ -103,43 +85,115 @@ impl Spectrum {
             .min_by(|a, b| a.0.total_cmp(&b.0))?;
         // What is too small to help a forecast can still bias a link.
         let order = highest.min(2 * best + 2);
-        let [coefficients, errors] = autoregression(&correlations, count, order)?;
-        let autocorrelations =
-            Vec::from_iter((0..count).map(|node| correlations[[node, count + node]]));
+        let model = &dense.orders[order];
         let band = |(frequency, weight): (f64, f64)| {
-            let mut polynomial = Complex::eye(count);
-            for ((variable, node), coefficient) in coefficients.indexed_iter() {
-                let lag = (variable / count + 1) as f64;
-                polynomial[[node, variable % count]] -=
-                    Complex64::cis(-lag * frequency) * coefficient;
+            let mut polynomial = Complex::eye(nodes);
+            for ((node, cell), coefficient) in model.coefficients.indexed_iter() {
+                let lag = (order - cell / nodes) as f64;
+                polynomial[[node, cell % nodes]] -= Complex64::cis(-lag * frequency) * coefficient;
             }
             let transfer = inverse(&polynomial);
             let density = transfer
-                .dot(&errors.mapv(Complex64::from))
+                .dot(&model.noise.mapv(Complex64::from))
                 .dot(&adjoint(&transfer));
-            Some(Band {
-                frequency,
-                weight,
-                log_determinant: whitener(&density)?.1,
-                density,
-            })
+            Band::new(frequency, weight, density + &filler)
         };
-        let usual_scale = median(scales.clone())?;
+        let autocorrelations = autocorrelations(&dense.covariance, nodes);
         Some(Self {
             bands: frequencies(median(autocorrelations.clone())? / 2.0)
                 .map(band)
                 .collect::<Option<_>>()?,
             rows,
             order,
-            dof: (order * count * count + count * (count + 1) / 2) as f64,
+            dof: (order * free * free + free * (free + 1) / 2) as f64,
             autocorrelations,
-            units: scales.iter().map(|scale| usual_scale / scale).collect(),
+            units: record.units.clone(),
+            is_of_shares: record.is_of_shares,
+            waves: None,
         })
+    }
+
+    /// From whole windows that do not overlap, each wave about its own mean. Two waves cannot tell a level from a state.
+    fn of_waves(record: &Record) -> Option<Self> {
+        const WAVES: [usize; 2] = [3, 5];
+        const WINDOWS_FOR_EACH_CELL: usize = 3;
+        let (nodes, waves) = (record.units.len(), record.rows().clamp(WAVES[0], WAVES[1]));
+        let size = nodes * waves;
+        let windows = record
+            .stretches
+            .iter()
+            .flat_map(|stretch| stretch.exact_chunks((waves, nodes)));
+        let cells = Vec::from_iter(
+            windows
+                .filter(|window| !window.sum().is_nan())
+                .flatten()
+                .copied(),
+        );
+        let count = cells.len() / size;
+        if count < WINDOWS_FOR_EACH_CELL * size {
+            return None;
+        }
+        let windows = Array2::from_shape_vec((count, size), cells).ok()?;
+        let centred = &windows - &windows.mean_axis(Axis(0))?;
+        let mut covariance = gram(centred.t().as_standard_layout().view()) / count as f64;
+        let autocorrelations = autocorrelations(&covariance, nodes);
+        for first in (0..size).step_by(nodes) {
+            let mut block = covariance.slice_mut(s![first..first + nodes, first..first + nodes]);
+            block += &filler(record.is_of_shares, &record.units);
+        }
+        let free = (nodes - usize::from(record.is_of_shares)) * waves;
+        Some(Self {
+            bands: vec![Band::new(0.0, 1.0, covariance.mapv(Complex64::from))?],
+            rows: count as f64,
+            order: 1,
+            dof: (free * (free + 1) / 2) as f64,
+            autocorrelations,
+            units: record.units.clone(),
+            is_of_shares: record.is_of_shares,
+            waves: Some(waves),
+        })
+    }
+
+    /// What the sensors make of the states, and what is added to the density. Log ratios are the states less their mean.
+    pub fn closure(&self) -> [Array2<f64>; 2] {
+        let (nodes, units) = (self.nodes(), &self.units);
+        let share = f64::from(self.is_of_shares) / nodes as f64;
+        let entry = |(i, j): (usize, usize)| f64::from(i == j) - share * units[i] / units[j];
+        [
+            Array2::from_shape_fn((nodes, nodes), entry),
+            filler(self.is_of_shares, units),
+        ]
     }
 
     pub fn nodes(&self) -> usize {
         self.units.len()
     }
+}
+
+impl Band {
+    fn new(frequency: f64, weight: f64, density: Complex) -> Option<Self> {
+        Some(Self {
+            frequency,
+            weight,
+            log_determinant: whitener(&density)?.1,
+            density,
+        })
+    }
+}
+
+/// Log ratios sum to zero, so their density is singular. The record and the model both get this in the direction that they lack.
+fn filler(is_of_shares: bool, units: &[f64]) -> Array2<f64> {
+    Array2::from_shape_fn([units.len(); 2], |(i, j)| {
+        f64::from(is_of_shares) * units[i] * units[j]
+    })
+}
+
+fn autocorrelations(covariance: &Array2<f64>, nodes: usize) -> Vec<f64> {
+    let of_node = |node: usize| {
+        let later = node + nodes;
+        covariance[[node, later]] / (covariance[[node, node]] * covariance[[later, later]]).sqrt()
+    };
+    (0..nodes).map(of_node).collect()
 }
 
 /// The midpoint rule in `u`, with `tan(ω / 2) = c tan(u / 2)` and `c = (1 - warp) / (1 + warp)`. So a slow record gets more low frequencies.

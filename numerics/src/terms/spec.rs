@@ -87,6 +87,14 @@ pub struct LibrarySpec {
 }
 
 impl LibrarySpec {
+    /// But for any curves.
+    pub fn is_linear(&self) -> bool {
+        self.degree == 1
+            && self.harmonics == 0
+            && self.hill.is_empty()
+            && self.expressions.is_empty()
+    }
+
     pub fn widest(&self) -> u32 {
         self.max_variables.min(self.degree)
     }

@@ -181,6 +181,7 @@ impl From<Plan<'_>> for pipeline::Plan {
         };
         Self {
             data: Observations {
+                differenced: vec![],
                 names: plan.names,
                 labels: plan.labels,
                 grid: None,

@@ -1,7 +1,8 @@
-//! Format 4, which is written today: format 3, with the unit of time and the rule for wild values beside it.
+//! Format 4, which is written today: format 3, with the unit of time, the rule for wild values and the levels of differenced nodes beside it.
 
 use super::v3;
 use crate::output::{StoredTimescale, StoredWildRule};
+use koopnet_numerics::data::Differenced;
 use koopnet_numerics::pipeline;
 use serde::{Deserialize, Serialize};
 
@@ -10,6 +11,8 @@ pub struct Plan<'a> {
     core: v3::Plan<'a>,
     timescale: StoredTimescale,
     wild_rule: Option<StoredWildRule>,
+    /// Each node whose changes stand in the pairs, with its levels.
+    differenced: Vec<(usize, Vec<f64>)>,
 }
 
 impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
@@ -18,6 +21,9 @@ impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
             core: plan.into(),
             timescale: plan.data.timescale.into(),
             wild_rule: plan.data.wild_rule.clone().map(Into::into),
+            differenced: (plan.data.differenced.iter())
+                .map(|one| (one.node, one.levels.clone()))
+                .collect(),
         }
     }
 }
@@ -27,6 +33,8 @@ impl From<Plan<'_>> for pipeline::Plan {
         let mut plan = Self::from(stored.core);
         plan.data.timescale = stored.timescale.into();
         plan.data.wild_rule = stored.wild_rule.map(Into::into);
+        let restored = |(node, levels)| Differenced { node, levels };
+        plan.data.differenced = stored.differenced.into_iter().map(restored).collect();
         plan
     }
 }

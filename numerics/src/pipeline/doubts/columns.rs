@@ -3,8 +3,7 @@
 use super::{Case, Doubt, DoubtKind};
 use crate::error::some_of;
 use crate::linalg::row;
-use crate::stats::{extent, scatter};
-use ndarray::Axis;
+use crate::stats::extent;
 
 pub fn missing_codes(case: Case) -> Option<Doubt> {
     let measured = (0..case.data.names.len()).filter(|node| {
@@ -46,15 +45,8 @@ fn code_among(values: &[f64]) -> Option<f64> {
 }
 
 pub fn constant_sum(case: Case) -> Option<Doubt> {
-    /// Of the variance that independent series would give the sum; it allows for rounded shares.
-    const NEARLY_NONE: f64 = 1e-3;
-    let values = &case.data.pairs.x;
-    let apart: f64 = (0..values.nrows())
-        .map(|node| scatter(row(values, node)))
-        .sum();
-    let together = scatter(&values.sum_axis(Axis(0)).to_vec());
-    (together < NEARLY_NONE * apart).then(|| Doubt {
-        kind: DoubtKind::ConstantSum,
+    (case.data.pairs.has_a_constant_sum() && !case.is_judged_as_shares).then(|| Doubt {
+kind: DoubtKind::ConstantSum,
         message: "every row has the same sum, as shares do, so each series moves against all others whether it is linked or not; \
                   use absolute amounts, or leave one series out with data.ignore if the total is really conserved".into(),
         nodes: vec![],

@@ -75,6 +75,8 @@ pub struct Case<'a> {
     /// The median RBF model's mean square error over its equation's.
     pub rbf_error: Option<f64>,
     pub has_no_memory: bool,
+    /// Whether a state-space model of shares of a total fits.
+    pub is_judged_as_shares: bool,
 }
 
 impl Case<'_> {

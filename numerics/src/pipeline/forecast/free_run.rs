@@ -42,6 +42,7 @@ impl FreeRun {
         trajectory: Option<usize>,
         most_rows: usize,
     ) -> Option<Self> {
+        let data = &*data.in_levels();
         let pairs = &data.pairs;
         let equations = model.equations.iter().flatten();
         let each_step = STAGES

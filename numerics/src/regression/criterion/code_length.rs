@@ -14,8 +14,7 @@ use crate::stats::scatter;
 pub struct Description {
     pub equation: Equation,
     pub end: WarmStart,
-    /// Whether the search had nothing more to add.
-    pub converged: bool,
+
     /// Twice the nats that it takes to write down the equation, and its noise.
     pub equation_cost: f64,
     pub noise_cost: f64,
@@ -87,7 +86,7 @@ impl Description {
         Ok(Self {
             equation: refit.equation()?,
             end: selected.end(),
-            converged: selected.converged,
+
             equation_cost: charge(set.terms.len() + problem.unpenalised(), naming)
                 + fixed_effects_cost(problem),
             noise_cost: charge(problem.weights.noise.parameters(), 0.0),

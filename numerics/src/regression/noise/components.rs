@@ -141,7 +141,7 @@ fn relative(mut values: Vec<f64>, usual: f64) -> Vec<f64> {
 
 /// `s²`, with `s[k+1] = λ s[k] + (1 - λ) |r[k]|`: an exponentially weighted GARCH of the residuals' sizes, which heavy
 /// tails disturb less than their squares. It knows only the earlier pairs.
-fn volatility(residuals: &[f64], usable: &[bool], follows: &[bool]) -> Vec<f64> {
+pub fn volatility(residuals: &[f64], usable: &[bool], follows: &[bool]) -> Vec<f64> {
     const MEMORY: f64 = 0.85;
     let counted = residuals.iter().zip(usable).filter(|(_, counts)| **counts);
     let usual = mean(

@@ -2,8 +2,8 @@
 
 use super::Situation;
 use crate::auto::Auto;
-use crate::data::Pairs;
-use crate::linalg::{parallel_product, row, rows_mut, standardise};
+
+use crate::linalg::{parallel_product, rows_mut};
 use crate::selection::candidate::Candidate;
 use crate::selection::echoes::{CLEAR, USUAL_DEPTH};
 use ndarray::Array2;
@@ -25,7 +25,7 @@ pub fn propose(
         && !scores.has_sufficient_flow();
     let map = scores
         .best_map()
-        .filter(|map| is_open && !map.is_all_discrete(data));
+        .filter(|map| is_open && !map.is_all_discrete(data) && !map.config.takes_differences());
     let Some(trial) = map.and_then(|map| scores.trial(map)) else {
         return vec![];
     };
@@ -41,7 +41,7 @@ pub fn propose(
     if depth == 0 {
         return vec![];
     }
-    let values = delayed_values(pairs, depth);
+    let values = pairs.delayed_values(depth);
     let squares = values.pow2();
     let needed = trial
         .innovations
@@ -56,22 +56,6 @@ pub fn propose(
         })
     };
     needed.map(with_products).into_iter().collect()
-}
-
-/// All nodes at each delay in turn, by pair. They are standardised, and zero before a trajectory has that much history.
-fn delayed_values(pairs: &Pairs, depth: usize) -> Array2<f64> {
-    let mut present = pairs.x.clone();
-    standardise(&mut present);
-    let history = pairs.history();
-    let value = |(place, pair): (usize, usize)| {
-        let delay = place / pairs.nodes();
-        if history[pair].is_some_and(|steps| steps >= delay) {
-            row(&present, place % pairs.nodes())[pair - delay]
-        } else {
-            0.0
-        }
-    };
-    Array2::from_shape_fn(((depth + 1) * pairs.nodes(), pairs.count()), value)
 }
 
 /// The longest delay among the products that stand out, of those that do so at least half as much as any. A product's

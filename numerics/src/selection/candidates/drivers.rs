@@ -27,7 +27,16 @@ pub fn propose(
         .view(map)
         .and_then(|pairs| count_drivers(data, &pairs, &map.recipe()))
     {
-        Ok(count @ 1..) => vec![map.with(|config| config.library.drivers = Some(count))],
+        // Drivers may have hidden the delays.
+        Ok(count @ 1..) => {
+            let delayed = scores.candidates().find(|other| other.only_deepens(map));
+            let bases = [map]
+                .into_iter()
+                .chain(delayed.filter(|_| map.recipe().library.delays == 0));
+            bases
+                .map(|base| base.with(|config| config.library.drivers = Some(count)))
+                .collect()
+        }
         _ => vec![],
     }
 }

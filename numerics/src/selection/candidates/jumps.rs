@@ -21,8 +21,11 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
         return vec![];
     }
     // A trend that led before may only have been following the jumps.
-    situation.with_nuisance(|config| {
+    let mut candidates = situation.with_nuisance(|config| {
         config.library.jumps = Some(jumps.clone());
         config.library.trend = requested.library.trend;
-    })
+    });
+    // A series that accumulates seems to jump anywhere.
+    candidates.retain(|candidate| !candidate.config.takes_differences());
+    candidates
 }

@@ -7,6 +7,7 @@ mod counts;
 mod cycles;
 mod delayed_products;
 mod delays;
+mod differences;
 mod drivers;
 mod fixed_effects;
 mod input_hold;
@@ -62,6 +63,7 @@ pub const ROUNDS: [Round; 20] = [
     input_hold::propose,
     logarithms::propose,
     counts::propose,
+    differences::propose,
     perturbations::propose,
     centred::propose,
     centred::propose_for_the_map,
@@ -74,8 +76,6 @@ pub const ROUNDS: [Round; 20] = [
     delays::propose_longer,
     delayed_products::propose,
     drivers::propose,
-    // Delays that the drivers had hidden.
-    delays::propose,
     lifted::propose,
     trimmed::propose,
 ];

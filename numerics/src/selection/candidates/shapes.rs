@@ -18,6 +18,7 @@ fn are_open(situation: Situation) -> bool {
 fn with_shapes(candidate: &Candidate, situation: Situation) -> Option<Candidate> {
     let has_use = are_open(situation)
         && candidate.recipe().library.delays == 0
+        && !candidate.config.takes_differences()
         && !candidate.is_all_discrete(situation.data);
     has_use.then(|| candidate.with(|config| config.library.shapes = Some(TermShape::ALL.to_vec())))
 }
