@@ -24,6 +24,8 @@ class Record:
     """Source by target."""
     is_driven: bool = True
     """Whether noise sustains it."""
+    severity: int = 0
+    """The number of its faults, of which common causes count twice."""
 
 
 def spread(random: Generator, low: float, high: float) -> float:
@@ -33,7 +35,7 @@ def spread(random: Generator, low: float, high: float) -> float:
 
 def weights(random: Generator, gain: float) -> Array:
     """A network of weak and strong links, some with hubs or mutual links, whose spectral radius is at most 0.8."""
-    nodes = int(random.choice([4, 6, 8, 10, 12, 14, 24]))
+    nodes = int(random.choice([5, 6, 8, 10, 12, 14, 20]))
     activity = random.gamma(random.choice([1, 20]), size=(nodes, 1))
     linked = random.random((nodes, nodes)) < random.uniform(0.9, 2.4) * activity / activity.sum()
     if random.random() < 0.15:
@@ -125,14 +127,16 @@ def fast_links(random: Generator) -> Record:
     matrix, (runs, rows) = np.abs(weights(random, 0.55)), layout(random)
     nodes = len(matrix)
     matrix *= np.where(random.random(matrix.shape) < 0.15, -1, 1)
-    shocks = random.gamma(random.choice([0.5, 1, 3, 200]), size=(runs, 2 * rows, nodes))
+    shocks = random.gamma(random.choice([0.3, 1, 1, 200]), size=(runs, 2 * rows, nodes))
     shocks = lagging(shocks - shocks.mean(), random.uniform(0, 0.7))
     values = shocks @ np.linalg.inv(np.eye(nodes) - matrix)
     if random.random() < 0.7:
         for _ in range(2):
             values = lagging(values, random.uniform(0.4, 0.8) * random.uniform(0.85, 1.1, nodes))
     values = values[:, ::2]
-    return Record(values + random.uniform(0.05, 0.5) * values.std() * random.standard_normal(values.shape), 1, matrix)
+    return Record(
+        values + random.uniform(0.05, 0.5) * values.std() * random.standard_normal(values.shape), 1, matrix
+    )
 
 
 def events(random: Generator) -> Record:
@@ -150,7 +154,9 @@ def panel(random: Generator) -> Record:
     """Individuals whose stable levels go together, and whose links differ in strength."""
     matrix, rows = weights(random, 0.3)[:8, :8], int(random.choice([3, 4, 6, 30]))
     nodes, people = len(matrix), int(spread(random, 1500, 9000)) // rows
-    own = matrix * random.lognormal(0, 0.25, (people, nodes, nodes)) + np.eye(nodes) * random.uniform(0.1, 0.4)
+    own = matrix * random.lognormal(0, 0.25, (people, nodes, nodes)) + np.eye(nodes) * random.uniform(
+        0.1, 0.4
+    )
     state, path = np.zeros((people, nodes)), []
     for _ in range(rows + 10):
         state = np.einsum("ps,pst->pt", state, own).clip(-9, 9) + random.standard_normal(state.shape)
@@ -172,11 +178,18 @@ def generated(random: Generator) -> Record:
         "mass_action": [],
     }
     system = list(systems)[random.integers(len(systems))]
-    pairs = 1000 if system in ("rossler", "fitzhugh_nagumo") else int(random.choice([120, 240, 480]))
-    settings = [*systems[system], f"nodes={random.integers(7, 13)}", f"pairs={pairs}", f"noise={spread(random, 0.003, 0.1)}"]
+    pairs = 1000 if system in ("rossler", "fitzhugh_nagumo") else int(random.choice([80, 120, 240, 480]))
+    settings = [
+        *systems[system],
+        f"nodes={random.integers(7, 13)}",
+        f"pairs={pairs}",
+        f"noise={spread(random, 0.003, 0.1)}",
+    ]
     with TemporaryDirectory() as scratch:
         config = Path(scratch) / "system.toml"
-        config.write_text("\n".join([f"seed={random.integers(10**6)}", "[generate]", f'system="{system}"', *settings]))
+        config.write_text(
+            "\n".join([f"seed={random.integers(10**6)}", "[generate]", f'system="{system}"', *settings])
+        )
         out = Path(scratch) / "data"
         koopnet(["generate", config], out, threads=1)
         table, truth = pd.read_csv(out / "data.csv"), pd.read_csv(out / "truth.tsv", sep="\t")
@@ -191,7 +204,9 @@ def generated(random: Generator) -> Record:
 def lagging(values: Array, kept: Array | float) -> Array:
     """Through a first-order sensor for each node."""
     shares = np.broadcast_to(kept, values.shape[2:])
-    return np.stack([lfilter([1 - share], [1, -share], values[..., node]) for node, share in enumerate(shares)], 2)
+    return np.stack(
+        [lfilter([1 - share], [1, -share], values[..., node]) for node, share in enumerate(shares)], 2
+    )
 
 
 def sizes(record: Record) -> Array:
@@ -248,10 +263,21 @@ def shared_course(random: Generator, record: Record) -> Record:
     return replace(record, values=record.values + sizes(record) * course)
 
 
+def seasons(random: Generator, record: Record) -> Record:
+    """A cycle of any shape, which reaches each node at a phase of its own."""
+    _, rows, nodes = record.values.shape
+    period = int(random.integers(6, 30))
+    shape = random.exponential(1, period) ** 2
+    cycle = shape[(np.arange(rows)[:, None] + random.integers(0, period, nodes)) % period] / shape.std()
+    return replace(record, values=record.values + sizes(record) * random.uniform(0.7, 2) * cycle)
+
+
 def changing_noise(random: Generator, record: Record) -> Record:
     runs, rows, _ = record.values.shape
     slow = lagging(random.standard_normal((runs, rows, 1)), 0.95)
-    return replace(record, values=(record.values - record.values.mean((0, 1))) * np.exp(0.6 * slow / slow.std()))
+    return replace(
+        record, values=(record.values - record.values.mean((0, 1))) * np.exp(0.6 * slow / slow.std())
+    )
 
 
 def shares(random: Generator, record: Record) -> Record:
@@ -265,12 +291,13 @@ def empty_cells(random: Generator, record: Record) -> Record:
     return replace(record, values=np.where(lost, np.nan, record.values))
 
 
-SYSTEMS = [generated] * 5 + [noisy_flow] * 5 + [noisy_map] * 3 + [fast_links, settling_flow] * 2 + [events, panel]
+SYSTEMS = [generated, noisy_flow] * 5 + [noisy_map, fast_links] * 3 + [settling_flow] * 2 + [events, panel]
 FAULTS = [
     hidden_nodes,
-    *[common_causes, sensor_noise] * 2,
-    mixed_sensors,
+    common_causes,
+    *[sensor_noise, mixed_sensors] * 2,
     shared_course,
+    seasons,
     changing_noise,
     curved_sensors,
     shares,
@@ -280,15 +307,15 @@ FAULTS = [
 def draw(number: int) -> Record:
     random = np.random.default_rng(number)
     record = SYSTEMS[number % len(SYSTEMS)](random)
-    count = int(random.choice([0, 0, 1, 1, 1, 2, 4])) if record.is_driven else 0
+    count = int(random.choice([0, 0, 0, 1, 1, 1, 1, 2, 3])) if record.is_driven else 0
     for fault in sorted(random.choice(len(FAULTS), count, replace=False)):
         record = FAULTS[fault](random, record)
+        record = replace(record, severity=record.severity + 1 + (FAULTS[fault] is common_causes))
     return empty_cells(random, record) if random.random() < 0.2 else record
 
 
-def write(number: int, folder: Path) -> None:
+def write(record: Record, folder: Path) -> None:
     """As data.csv.gz and truth.tsv."""
-    record = draw(number)
     runs, rows, nodes = record.values.shape
     names = [f"x{node + 1}" for node in range(nodes)]
     table = pd.DataFrame(record.values.reshape(-1, nodes), columns=names)
@@ -296,5 +323,7 @@ def write(number: int, folder: Path) -> None:
     table.insert(0, "trajectory", np.repeat(np.arange(runs) + 1, rows))
     folder.mkdir(parents=True, exist_ok=True)
     table.to_csv(folder / "data.csv.gz", index=False, float_format="%.8g")
-    links = [(names[source], names[target]) for source, target in np.argwhere(record.links) if source != target]
+    links = [
+        (names[source], names[target]) for source, target in np.argwhere(record.links) if source != target
+    ]
     pd.DataFrame(links, columns=["source", "target"]).to_csv(folder / "truth.tsv", sep="\t", index=False)

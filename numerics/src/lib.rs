@@ -13,6 +13,7 @@ pub mod config;
 pub mod data;
 pub mod equations;
 pub mod error;
+pub mod evidence;
 pub mod kinetics;
 pub mod koopman;
 pub mod library;

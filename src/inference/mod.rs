@@ -18,7 +18,7 @@ use crate::run::{self, Loaded, Prepared, RunState};
 use findings::Findings;
 use koopnet_numerics::data::Dataset;
 use koopnet_numerics::error::{Result, refuse};
-use koopnet_numerics::network::LinearEvidence;
+use koopnet_numerics::evidence::LinearEvidence;
 use koopnet_numerics::network::{NetworkSettings, Truth};
 use koopnet_numerics::pipeline::{self, Doubt, Forecast, Scenario, Solved};
 use koopnet_numerics::progress::{Progress, Silent};

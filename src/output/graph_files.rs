@@ -2,9 +2,10 @@
 
 use super::parquet::write_parquet;
 use super::{Table, number};
-use koopnet_numerics::network::Edge;
+use koopnet_numerics::network::{Edge, Features};
 use koopnet_numerics::pipeline::Results;
 use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, Utf8ViewArray};
+use serde_json::Value;
 use std::collections::HashSet;
 use std::io::{Result, Write};
 
@@ -38,6 +39,31 @@ pub fn edges(out: &mut dyn Write, results: &Results) -> Result<()> {
             .numbers([results.delay(edge)])?
             .plain(edge.basis.evidence())?
             .numbers([edge.influence.strength])?
+            .end()?;
+    }
+    Ok(())
+}
+
+/// What the calibration was told of each link. A judge with no weight has an empty cell.
+pub fn evidence(out: &mut dyn Write, results: &Results) -> Result<()> {
+    let cells = |features: Features| -> Result<serde_json::Map<String, Value>> {
+        Ok(serde_json::from_value(serde_json::to_value(features)?)?)
+    };
+    let mut table = Table::tsv(out);
+    table
+        .texts(["source", "target"])?
+        .texts(cells(Features::default())?.keys())?
+        .end()?;
+    for edge in &results.network.edges {
+        table.texts([edge.source, edge.target].map(|node| &results.data.names[node]))?;
+        let as_number = |cell: &Value| {
+            cell.as_bool()
+                .map(f64::from)
+                .or(cell.as_f64())
+                .unwrap_or(f64::NAN)
+        };
+        table
+            .numbers(cells(edge.features)?.values().map(as_number))?
             .end()?;
     }
     Ok(())

@@ -51,9 +51,16 @@ impl Purpose {
     /// Every file and folder that it may write, with the results last.
     pub fn entries(self) -> Vec<String> {
         let others = match self {
-            Self::Run => ["state", "slurm", "plots", "roc.csv", RUN_CONFIG]
-                .map(String::from)
-                .to_vec(),
+            Self::Run => [
+                "state",
+                "slurm",
+                "plots",
+                "roc.csv",
+                "evidence.tsv",
+                RUN_CONFIG,
+            ]
+            .map(String::from)
+            .to_vec(),
             Self::Bench => ["cells", "slurm", "plots", "families.csv"]
                 .map(String::from)
                 .to_vec(),

@@ -91,6 +91,11 @@ pub fn write_run(directory: &Directory, results: &Results, provenance: Provenanc
     if let Some(scored) = &results.scored {
         staging.add(directory.join("roc.csv"), |out| roc(out, &scored.ranking))?;
     }
+    if provenance.config.network.evidence {
+        staging.add(directory.join("evidence.tsv"), |out| {
+            graph_files::evidence(out, results)
+        })?;
+    }
     if !provenance.keeps_config_file {
         let config = provenance.config.text_in(&directory.path)?;
         staging.add_text(directory.join(RUN_CONFIG), &config)?;
@@ -107,7 +112,7 @@ pub fn write_run(directory: &Directory, results: &Results, provenance: Provenanc
     let plots = report::RUN_PLOTS
         .iter()
         .map(|name| report::plot_path(directory, name));
-    for outdated in plots.chain([directory.join("roc.csv")]) {
+    for outdated in plots.chain(["roc.csv", "evidence.tsv"].map(|name| directory.join(name))) {
         if !staging.holds(&outdated) {
             staging.remove(outdated);
         }

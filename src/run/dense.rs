@@ -5,7 +5,7 @@
 use super::checkpoint::{self, Checkpoint};
 use super::state::RunState;
 use koopnet_numerics::error::Result;
-use koopnet_numerics::network::LinearEvidence;
+use koopnet_numerics::evidence::LinearEvidence;
 
 const FILE: &str = "state/dense";
 

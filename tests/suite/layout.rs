@@ -23,6 +23,7 @@ const CRATES: [(&str, &[&[&str]]); 2] = [
             &["library"],
             &["autoregression", "regression", "state_space"],
             &["kinetics", "network"],
+            &["evidence"],
             &["config"],
             &["selection"],
             &["pipeline"],

@@ -2,7 +2,7 @@
 
 use super::pairs::Pairs;
 use crate::linalg::{dot, row};
-use crate::stats::{mean, scatter};
+use crate::stats::mean;
 use ndarray::aview1;
 
 /// A node whose changes stand in the pairs.
@@ -14,19 +14,37 @@ pub struct Differenced {
 }
 
 impl Pairs {
-    /// Dickey and Fuller's test on `K (ρ - 1)`, for the slope `ρ` of each value on the one before: whether it leaves a unit
-    /// root standing. A short record leaves one standing for any slow series, so it has none.
+    /// The augmented Dickey-Fuller test: whether it leaves a unit root standing. Each change is regressed on the level, with
+    /// the slope `γ`, and on the change before, with `φ`. The statistic is `K γ / (1 - φ)`, so a smooth oscillation has none.
+    /// A short record would leave one standing for any slow series.
     pub fn accumulates(&self, node: usize) -> bool {
-        /// One random walk in a hundred falls below this.
+        /// About one random walk in a hundred falls below this.
         const CRITICAL: f64 = -21.0;
         const FEWEST_PAIRS: usize = 100;
-        let earlier = row(&self.x, node);
-        let centre = mean(earlier);
-        let centred = Vec::from_iter(earlier.iter().map(|value| value - centre));
-        let changes = (&self.y.row(node) - &self.x.row(node)).to_vec();
-        let statistic = self.count() as f64 * dot(&centred, &changes) / scatter(earlier);
-        let moving = changes.iter().filter(|&&change| change != 0.0).count();
-        statistic > CRITICAL && moving >= FEWEST_PAIRS
+        let steps = (&self.y.row(node) - &self.x.row(node)).to_vec();
+        let rows = Vec::from_iter((1..self.count()).filter(|&pair| self.timing[pair].follows));
+        let centred = |value: &dyn Fn(usize) -> f64| {
+            let values = Vec::from_iter(rows.iter().map(|&pair| value(pair)));
+            let centre = mean(&values);
+            Vec::from_iter(values.iter().map(|value| value - centre))
+        };
+        let levels = centred(&|pair| self.x[[node, pair]]);
+        let (before, changes) = (
+            centred(&|pair| steps[pair - 1]),
+            centred(&|pair| steps[pair]),
+        );
+        let [ll, lb, bb] = [
+            dot(&levels, &levels),
+            dot(&levels, &before),
+            dot(&before, &before),
+        ];
+        let [lc, bc] = [dot(&levels, &changes), dot(&before, &changes)];
+        let [slope, memory] =
+            [bb * lc - lb * bc, ll * bc - lb * lc].map(|part| part / (ll * bb - lb * lb));
+        let moving = steps.iter().filter(|&&step| step != 0.0).count();
+        moving >= FEWEST_PAIRS
+            && memory < 1.0
+            && rows.len() as f64 * slope / (1.0 - memory) > CRITICAL
     }
 
     /// A trajectory's first pair has no earlier change, and gets the mean one. A change from an estimate does not count.

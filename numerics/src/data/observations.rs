@@ -9,7 +9,8 @@ use super::{
 };
 use crate::error::{Result, quoted, require};
 use crate::likelihood::{Likelihood, Summary};
-use crate::linalg::row;
+use crate::linalg::{dot, row};
+use crate::stats::median;
 use std::borrow::Cow;
 
 /// With fewer, no node can be seen to vary.
@@ -131,6 +132,28 @@ impl Observations {
     /// The pairs that a map would use.
     pub fn on_grid(&self) -> &Pairs {
         self.grid.as_ref().map_or(&self.pairs, |grid| &grid.pairs)
+    }
+
+    /// Whether the median node's step is like the one before. Noise that drives or blurs a series leaves them unlike.
+    pub fn has_smooth_steps(&self) -> bool {
+        const ALIKE: f64 = 0.3;
+        let pairs = &self.pairs;
+        let likeness = |node: usize| {
+            let slopes = pairs.slopes(node);
+            let following = (1..pairs.count()).filter(|&pair| pairs.timing[pair].follows);
+            let (before, after): (Vec<f64>, Vec<f64>) = following
+                .map(|pair| (slopes[pair - 1], slopes[pair]))
+                .unzip();
+            dot(&before, &after) / (dot(&before, &before) * dot(&after, &after)).sqrt()
+        };
+        let found = self
+            .roles
+            .targets
+            .iter()
+            .copied()
+            .map(likeness)
+            .filter(|value| value.is_finite());
+        median(found.collect()).is_none_or(|usual| usual > ALIKE)
     }
 
     pub fn is_differenced(&self, node: usize) -> bool {

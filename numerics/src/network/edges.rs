@@ -1,6 +1,6 @@
 //! Ranking links and cutting the ranking.
 
-use super::evidence::{Evidence, Factors};
+use super::evidence::{Evidence, Features};
 use super::influence::{Influence, influences};
 
 use super::settings::{Cutoff, LinkScore, NetworkSpec};
@@ -42,14 +42,14 @@ pub struct Edge<'a> {
     pub source: usize,
     pub target: usize,
     pub score: f64,
-    pub(super) log_odds: f64,
+    pub(crate) log_odds: f64,
     /// What the regression found. A known link may have nothing.
     pub link: Option<&'a Link>,
     pub basis: Basis,
     sign: i8,
     /// All zero where the equation has no term for it.
     pub influence: Influence,
-    pub factors: Factors,
+    pub features: Features,
 }
 
 impl Edge<'_> {
@@ -83,7 +83,7 @@ fn sign_of(is_positive: bool) -> i8 {
 
 impl<'a> Edge<'a> {
     /// With no score yet.
-    pub(super) fn new(pair: NodePair, log_odds: f64, link: Option<&'a Link>) -> Self {
+    pub(crate) fn new(pair: NodePair, log_odds: f64, link: Option<&'a Link>) -> Self {
         let sign = link.map_or(0, |link| sign_of(link.is_positive));
         Self {
             source: pair.source,
@@ -94,11 +94,11 @@ impl<'a> Edge<'a> {
             basis: Basis::Equation,
             sign,
             influence: Influence::default(),
-            factors: Factors::default(),
+            features: Features::default(),
         }
     }
 
-    pub(super) fn rest_on(&mut self, basis: Basis, is_positive: bool) {
+    pub(crate) fn rest_on(&mut self, basis: Basis, is_positive: bool) {
         self.basis = basis;
         self.sign = sign_of(is_positive);
     }
@@ -113,7 +113,7 @@ impl<'a> Edge<'a> {
     }
 
     /// Takes in what forcing the source showed, which tells the direction and, failing a term, the sign.
-    pub(super) fn revise(&mut self, log_odds: f64, is_positive: bool) {
+    pub(crate) fn revise(&mut self, log_odds: f64, is_positive: bool) {
         let is_decisive = self.log_odds <= 0.0 || !self.is_directed();
         if is_decisive && log_odds > self.log_odds.max(0.0) {
             self.basis = Basis::Forcing;

@@ -35,6 +35,8 @@ pub struct NetworkSettings {
     pub normal_scores: Auto<bool>,
     /// About this many links are listed at most, shared evenly among the targets.
     pub max_edges: usize,
+    /// Whether to write `evidence.tsv`, with what each judge says of each link.
+    pub evidence: bool,
 }
 
 impl Default for NetworkSettings {
@@ -48,6 +50,7 @@ impl Default for NetworkSettings {
             autoregression: Auto::Auto,
             normal_scores: Auto::Auto,
             max_edges: 1_000_000,
+            evidence: false,
         }
     }
 }

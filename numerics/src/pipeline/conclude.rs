@@ -2,12 +2,13 @@
 
 use super::account::Facts;
 use super::doubts::{Case, doubts};
+use super::errors::{residuals, with_design};
 use super::fitted_model::{as_fitted, fitted_model};
 use super::kept_links::on_kept_links;
 use super::levels::in_levels;
 use super::metrics::{Chosen, DiscreteNodes, HiddenDriver, Metrics, SizeMetrics};
+use super::panel::within_individuals;
 use super::plan::{Fitting, Plan};
-use super::proxies;
 use super::results::{Results, Scored};
 use super::search_counts::SearchCounts;
 use crate::auto::Auto;
@@ -15,12 +16,12 @@ use crate::config::MethodConfig;
 use crate::data::{Observations, SteadyCounts};
 use crate::equations::Summand;
 use crate::error::{Result, some_of};
+use crate::evidence::{
+    Caution, Findings, LagWeight, LinearEvidence, gain_from_drivers, kept_shares, weigh,
+};
 use crate::kinetics::tie_constants;
 use crate::library::{Dynamics, Library};
-use crate::network::{
-    Accuracy, Basis, Caution, Findings, Network, Proxies, Truth, add_forcing, weigh,
-};
-use crate::network::{LagWeight, LinearEvidence};
+use crate::network::{Accuracy, Basis, Network, Truth};
 use crate::progress::Progress;
 use crate::regression::NodeFit;
 use crate::stats::{mean, median};
@@ -52,35 +53,51 @@ pub fn conclude<'a>(
     let sampler = regressions
         .map(|shared| &shared.prior)
         .filter(|_| recipe.regression.is_sampled());
-    let proxies = if dynamics.scheme().is_map() {
-        proxies::find(plan, &recipe, fits)?
-    } else {
-        Proxies::default()
-    };
     progress.start("weighing the links", 0);
-    let caution = Caution::new(fits, data, &proxies, linear);
+    let (kept_shares, from_drivers) = if dynamics.scheme().is_map() {
+        with_design(plan, &recipe, |design| {
+            let errors = residuals(design, &Vec::from_iter(fits));
+            (
+                kept_shares(design, fits, &errors),
+                gain_from_drivers(design, fits, &errors),
+            )
+        })?
+    } else {
+        Default::default()
+    };
+    let caution = Caution::new(fits, data, from_drivers, linear);
     let found = Findings {
-        roles: &data.roles,
-        pairs: &data.pairs,
+        data,
         sampler,
         linear,
-        proxies: &proxies,
+        kept_shares,
         caution,
+        has_rate_laws: recipe.has_rate_laws,
+        reads_angles: recipe.library.harmonics > 0,
         with_hubs: recipe.regression.hub_prior,
+        with_same_step: config.network.same_step.fixed() != Some(false),
     };
-    let mut edges = weigh(fits, &found);
-    add_forcing(&mut edges, data);
+    let edges = weigh(fits, &found);
     let mut network = Network::new(edges, fits, data, &recipe.network);
     let mut final_fits = on_kept_links(plan, &recipe, fits, &network)?;
     if recipe.has_rate_laws {
         tie_constants(final_fits.to_mut(), &data.pairs, &data.names);
     }
+    let verdict = linear.and_then(|linear| linear.verdict.as_ref());
+    let mut config = config.clone();
+    if let Some(panel) =
+        verdict.filter(|verdict| verdict.has_levels() && dynamics.scheme().is_map())
+    {
+        within_individuals(final_fits.to_mut(), panel, &network, &data.pairs);
+        config.library.levels = Some(true);
+    }
+    let config = &config;
     let fits = &*final_fits;
     network.take_in(fits, data);
 
     let terms = recipe.library.terms(data.names.len());
     let mut warnings = plan.notes.warnings.clone();
-    let verdict = linear.and_then(|linear| linear.verdict.as_ref());
+
     let doubts = doubts(Case {
         is_judged_as_shares: verdict
             .is_some_and(|verdict| verdict.is_of_shares && verdict.is_believed()),

@@ -9,10 +9,11 @@ use crate::autoregression::{
 use crate::config::MethodConfig;
 use crate::data::{NodePair, Observations, Pairs, Transform};
 use crate::error::Result;
+use crate::evidence::{LagWeight, LinearEvidence};
 use crate::library::Design;
 use crate::linalg::rows_mut;
 use crate::machine::check_room;
-use crate::network::{LagWeight, LinearEvidence, LinkScore};
+use crate::network::LinkScore;
 use crate::progress::Progress;
 use crate::regression::NodeFit;
 use crate::selection::TABLES_WITH_AN_AUTOREGRESSION;

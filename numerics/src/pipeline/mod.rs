@@ -16,9 +16,10 @@ mod linear_evidence;
 mod main_fit;
 mod metrics;
 mod model;
+mod panel;
 mod plan;
 mod prior;
-mod proxies;
+
 mod rate_laws;
 mod refine;
 mod response;

@@ -31,7 +31,7 @@ pub fn choose(
         return with_rate_laws(requested, data, vec![], vec![]);
     }
     let mut selection = Selection {
-        pilot: Pilot::new(data, requested, progress),
+        pilot: Pilot::new(data, requested, progress)?,
         scores: Scores::new(data),
         data,
         requested,

@@ -6,7 +6,7 @@ use super::innovations::LinearInnovations;
 use crate::data::{Pairs, Transform};
 use crate::likelihood::{Outcomes, student};
 use crate::regression::{Description, WORST_ON_STRAIGHT_PATHS, floor_share, volatility};
-use crate::stats::{mean, scatter};
+use crate::stats::{mean, median, scatter};
 
 /// Errors within this many times the estimate of discretisation error are taken to be just that.
 const ALLOWANCE: f64 = 10.0;
@@ -152,8 +152,20 @@ impl NodeCode {
     /// How many times more than under mild tails least squares weighs its errors. A few far ones then decide the
     /// coefficients, and how well the others are predicted is partly luck.
     pub fn overdispersion(&self) -> f64 {
-        const MILD: f64 = 2.0;
-        (mean(&self.squares) / MILD).max(1.0)
+        /// Of the mean square over the median one, which is 2.2 for normal errors.
+        const MILD: f64 = 5.0;
+        let counted = self
+            .squares
+            .iter()
+            .zip(&self.errors)
+            .filter(|(_, error)| error.is_some());
+        let squares = Vec::from_iter(counted.map(|(&square, _)| square));
+        let (mean, median) = (mean(&squares), median(squares).unwrap_or(0.0));
+        if median > 0.0 {
+            (mean / median / MILD).max(1.0)
+        } else {
+            1.0
+        }
     }
 
     /// The mean length of its errors, if their variance may follow that of the latest ones. A regression's noise model

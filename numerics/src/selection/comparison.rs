@@ -2,7 +2,7 @@
 
 use super::code_length::{Completed, NodeCode, mean_length};
 use super::pilot::Trial;
-use crate::stats::{deviation, log_add};
+use crate::stats::{coarsening, deviation, log_add};
 
 /// What it takes for one candidate to beat another. Lengths are deviances.
 pub struct Rules {
@@ -59,6 +59,12 @@ impl Lead {
         let pairs = ours.codes.first().map_or(0, |code| code.errors.len());
         let mut lead = Self::default();
         let mut by_pair = vec![0.0; pairs];
+        // What a sufficient flow leaves is misfit, so a map's likelihood is coarsened for fitting that more closely.
+        let is_of_misfit = |flow: &Trial, map: &Trial| {
+            flow.is_a_sufficient_flow() && map.candidate.scheme().is_map()
+        };
+        let is_coarsened = is_of_misfit(ours, theirs) || is_of_misfit(theirs, ours);
+        let power = coarsening(pairs as f64, is_coarsened.into());
         for node in 0..ours.codes.len() {
             let [own, other] = lengths([ours, theirs], node);
             let both = other.by_pair.iter().zip(&own.by_pair);
@@ -66,7 +72,7 @@ impl Lead {
             let dispersion = ours.codes[node]
                 .overdispersion()
                 .min(theirs.codes[node].overdispersion());
-            let gaps = Vec::from_iter(both.map(|(other, own)| (other - own) / dispersion));
+            let gaps = Vec::from_iter(both.map(|(other, own)| power * (other - own) / dispersion));
             let of_errors: f64 = gaps.iter().sum();
             let total = of_errors + other.model - own.model;
             let size = total.abs().max(f64::EPSILON);

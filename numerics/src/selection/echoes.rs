@@ -1,7 +1,10 @@
 //! Delayed links that a model lacks: a source's innovations show, some samples later, in what it leaves unexplained.
 
-use crate::data::Pairs;
-use crate::linalg::{parallel_product, row, standardise};
+use super::linear_fit::quick_fits;
+use crate::data::Observations;
+use crate::error::Result;
+use crate::library::{Design, Dynamics, Library, LibrarySettings, StepModel};
+use crate::linalg::{parallel_product, standardise};
 use crate::progress::Progress;
 use ndarray::{Array2, s};
 
@@ -20,7 +23,7 @@ pub struct Echo {
     pub strength: f64,
 }
 
-/// The clear echoes in each of some `errors` over the pairs, of the `steps` that [`Pairs::beyond_own_values`] gives.
+/// The clear echoes in each of some `errors` over the pairs, of the `steps` that [`crate::data::Pairs::beyond_own_values`] gives.
 pub fn echoes(errors: &[Vec<f64>], steps: &Array2<f64>, longest: usize) -> Vec<Vec<Echo>> {
     let (nodes, count) = steps.dim();
     let mut errors =
@@ -50,35 +53,47 @@ pub fn echoes(errors: &[Vec<f64>], steps: &Array2<f64>, longest: usize) -> Vec<V
     peaks.columns().into_iter().map(clear).collect()
 }
 
-/// A few of the `drawn` nodes whose steps echo a longer delay than those of any in the `pilot` do. As many are screened as
+/// A few of the `drawn` nodes whose errors under a linear map echo a longer delay than those of any in the `pilot` do. As many are screened as
 /// the work allows, since no shard can share it.
 pub fn with_longer_echoes(
-    pairs: &Pairs,
+    data: &Observations,
     drawn: &[usize],
     pilot: &[usize],
     progress: &dyn Progress,
-) -> Vec<usize> {
+) -> Result<Vec<usize>> {
     const MOST_NODES: usize = 4;
     const BATCH: usize = 512;
     /// Multiplications for one delay, and for all that lie beyond the usual depth.
     const WORK: f64 = 2e10;
+    let pairs = data.on_grid();
     let series_compared = (WORK / pairs.x.len() as f64) as usize;
     let others = drawn.iter().copied().filter(|node| !pilot.contains(node));
     let others = Vec::from_iter(others.take(series_compared));
     if others.is_empty() || pairs.affordable_depth() == 0 {
-        return vec![];
+        return Ok(vec![]);
     }
     let longest = (series_compared / others.len())
         .clamp(USUAL_DEPTH, LONGEST)
         .min(pairs.affordable_depth());
     progress.start("checking for longer delays", others.len());
+    let linear = LibrarySettings {
+        degree: Some(1),
+        ..Default::default()
+    };
+    let library = Library::new(&linear.spec(), pairs, &data.roles)?;
+    let map = StepModel::at_samples(Dynamics::Map);
+    let design = Design::new(&library, pairs, &data.roles, &map);
     let steps = pairs.beyond_own_values();
-    let echoes_of = |nodes: &[usize]| {
-        let own = Vec::from_iter(nodes.iter().map(|&node| row(&steps, node).to_vec()));
-        echoes(&own, &steps, longest)
+    let echoes_of = |nodes: &[usize]| -> Result<Vec<Vec<Echo>>> {
+        let fits = quick_fits(&design, &map, nodes)?;
+        let errors = Vec::from_iter(
+            fits.iter()
+                .map(|fit| design.residuals(&fit.equation, fit.target)),
+        );
+        Ok(echoes(&errors, &steps, longest))
     };
     // A step that echoes the one before needs no delay.
-    let within_pilot = echoes_of(pilot).into_iter().flatten();
+    let within_pilot = echoes_of(pilot)?.into_iter().flatten();
     let reached = within_pilot.fold(1, |longest, echo| echo.delay.max(longest));
     let need = |echoes: Vec<Echo>| {
         let beyond = echoes.into_iter().filter(|echo| echo.delay > reached);
@@ -86,16 +101,16 @@ pub fn with_longer_echoes(
     };
     let mut needs = Vec::new();
     for batch in others.chunks(BATCH) {
-        let found = batch.iter().zip(echoes_of(batch));
+        let found = batch.iter().zip(echoes_of(batch)?);
         needs.extend(found.filter_map(|(&node, echoes)| Some((node, need(echoes)?))));
         progress.advance(batch.len());
     }
     needs.sort_by(|(_, a), (_, b)| b.total_cmp(a));
-    needs
+    Ok(needs
         .into_iter()
         .take(MOST_NODES)
         .map(|(node, _)| node)
-        .collect()
+        .collect())
 }
 
 #[cfg(test)]

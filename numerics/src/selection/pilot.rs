@@ -6,7 +6,7 @@ use super::echoes::{USUAL_DEPTH, with_longer_echoes};
 use super::factors::{cost_of_drivers, find_drivers};
 use super::innovations::LinearInnovations;
 use super::lifting::LinearFlow;
-use super::sizes::Sizes;
+
 use crate::auto::Auto;
 use crate::config::MethodConfig;
 use crate::data::{Observations, Pairs};
@@ -73,6 +73,19 @@ impl Trial {
             .collect()
     }
 
+    /// Whether it is a flow that explains nearly everything. What it leaves is then the library's error and the sensors'
+    /// filter, both of which are smooth, so that delays would fit them with links that do not exist.
+    pub fn is_a_sufficient_flow(&self) -> bool {
+        /// Of the steps' variance: for any node, and as a geometric mean.
+        const MOST_OF_ANY: f64 = 0.1;
+        const MOST_AS_A_RULE: f64 = 0.01;
+        let continuous = self.codes.iter().filter(|code| !code.is_discrete);
+        let logarithms = Vec::from_iter(continuous.map(|code| code.unexplained.ln()));
+        self.candidate.scheme().holds_later_sample()
+            && self.all_continuous(|code| code.unexplained < MOST_OF_ANY)
+            && mean(&logarithms) < MOST_AS_A_RULE.ln()
+    }
+
     /// Whether it has continuous nodes, and all of them pass the test.
     pub fn all_continuous(&self, test: impl Fn(&NodeCode) -> bool) -> bool {
         let mut continuous = self
@@ -102,7 +115,7 @@ impl<'a> Pilot<'a> {
         whole: &'a Observations,
         requested: &MethodConfig,
         progress: &'a dyn Progress,
-    ) -> Self {
+    ) -> Result<Self> {
         let data = whole.thinned(enough_pairs(whole));
         let pairs = data.on_grid();
         // A measurement that mostly stands still, such as a set point, has errors of no size under every model. Their
@@ -120,17 +133,17 @@ impl<'a> Pilot<'a> {
         if nodes.is_empty() {
             nodes.extend(drawn.iter().take(NODES));
         }
-        if requested.library.delays == Auto::Auto && !Sizes::of(whole).is_smooth {
-            nodes.extend(with_longer_echoes(pairs, &drawn, &nodes, progress));
+        if requested.library.delays == Auto::Auto && !whole.has_smooth_steps() {
+            nodes.extend(with_longer_echoes(&data, &drawn, &nodes, progress)?);
         }
-        Self {
+        Ok(Self {
             unexplained: pairs.beyond_own_value(&nodes),
             data,
             progress,
             nodes,
             linear_flow: OnceLock::new(),
             innovations: Default::default(),
-        }
+        })
     }
 
     /// On the grid, if there is one.

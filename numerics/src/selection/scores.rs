@@ -4,7 +4,7 @@ use super::candidate::Candidate;
 use super::comparison::{Lead, RULES};
 use super::pilot::Trial;
 use crate::data::Observations;
-use crate::stats::mean;
+
 use serde::Serialize;
 use std::sync::OnceLock;
 
@@ -118,21 +118,9 @@ impl Scores {
         leading.is_some_and(|trial| trial.all_continuous(|code| code.is_exact))
     }
 
-    /// Whether a flow leads and explains nearly everything. What it leaves is then the library's error and the sensors'
-    /// filter, both of which are smooth, so that delays would fit them with links that do not exist.
     pub fn has_sufficient_flow(&self) -> bool {
-        /// Of the steps' variance: for any node, and as a geometric mean.
-        const MOST_OF_ANY: f64 = 0.1;
-        const MOST_AS_A_RULE: f64 = 0.01;
-        let flow = self
-            .leader()
-            .filter(|leader| leader.scheme().holds_later_sample());
-        flow.and_then(|flow| self.trial(flow)).is_some_and(|trial| {
-            let continuous = trial.codes.iter().filter(|code| !code.is_discrete);
-            let logarithms: Vec<f64> = continuous.map(|code| code.unexplained.ln()).collect();
-            trial.all_continuous(|code| code.unexplained < MOST_OF_ANY)
-                && mean(&logarithms) < MOST_AS_A_RULE.ln()
-        })
+        let leading = self.leader().and_then(|leader| self.trial(leader));
+        leading.is_some_and(Trial::is_a_sufficient_flow)
     }
 
     pub fn leader(&self) -> Option<&Candidate> {

@@ -4,8 +4,6 @@ use crate::config::{MethodConfig, Preset, Recipe};
 use crate::data::Observations;
 use crate::koopman::{LARGEST_BLOCK, Method};
 use crate::library::Effort;
-use crate::linalg::dot;
-use crate::stats::median;
 
 #[derive(Clone, Copy)]
 pub struct Sizes {
@@ -25,7 +23,7 @@ impl Sizes {
             sources: roles.sources(),
             targets: roles.targets.len(),
             pairs: pairs.count(),
-            is_smooth: has_smooth_steps(data),
+            is_smooth: data.has_smooth_steps(),
         }
     }
 
@@ -61,28 +59,6 @@ impl Sizes {
         }
         config
     }
-}
-
-/// Whether the median node's step is like the one before. Noise that drives or blurs a series leaves them unlike.
-fn has_smooth_steps(data: &Observations) -> bool {
-    const ALIKE: f64 = 0.3;
-    let pairs = &data.pairs;
-    let likeness = |node: usize| {
-        let slopes = pairs.slopes(node);
-        let following = (1..pairs.count()).filter(|&pair| pairs.timing[pair].follows);
-        let (before, after): (Vec<f64>, Vec<f64>) = following
-            .map(|pair| (slopes[pair - 1], slopes[pair]))
-            .unzip();
-        dot(&before, &after) / (dot(&before, &before) * dot(&after, &after)).sqrt()
-    };
-    let found = data
-        .roles
-        .targets
-        .iter()
-        .copied()
-        .map(likeness)
-        .filter(|value| value.is_finite());
-    median(found.collect()).is_none_or(|usual| usual > ALIKE)
 }
 
 /// How often planning may fit every node, which cannot be shared out among shards.

@@ -78,6 +78,7 @@ impl Judge<'_> {
             progress.advance(1);
             let mut verdict = self.among(members.clone())?;
             verdict.links.retain(|pair, _| pair.target == *target);
+            verdict.effects.retain(|pair, _| pair.target == *target);
             verdict.instrument.retain(|_, nodes| nodes.contains(target));
             verdict
                 .instrument

@@ -25,6 +25,9 @@ pub struct Record {
 /// A panel with fewer rows in a stretch is too short for a spectrum, and for levels to be taken out as means.
 const SHORT: usize = 10;
 
+/// In standard deviations. The model's errors are normal, so one pair of far values would prove a link.
+const FARTHEST: f64 = 4.5;
+
 fn measured<'a>(values: impl IntoIterator<Item = &'a f64>) -> Vec<f64> {
     Vec::from_iter(values.into_iter().copied().filter(|value| !value.is_nan()))
 }
@@ -60,7 +63,7 @@ impl Record {
             for stretch in &mut record.stretches {
                 stretch
                     .column_mut(node)
-                    .mapv_inplace(|value| (value - centre) / scale);
+                    .mapv_inplace(|value| ((value - centre) / scale).clamp(-FARTHEST, FARTHEST));
             }
             scales.push(scale);
         }

@@ -277,18 +277,6 @@ pub fn best_fit<'a>(
             .chain(&done)
             .map(|fit| fit.length)
             .fold(f64::INFINITY, f64::min);
-        if std::env::var("KS").is_ok() {
-            for f in open.iter().chain(&done) {
-                eprintln!(
-                    "{:?} dev {:.0} dof {} in {} len {:.0} nolinks {with_no_links:.0}",
-                    f.model.sampling,
-                    f.deviance(),
-                    f.dof(),
-                    f.inside().len(),
-                    f.length
-                );
-            }
-        }
         open.retain(|fit| fit.length <= shortest + margin && misfit(fit, share) < REJECTED);
     }
     let best = done

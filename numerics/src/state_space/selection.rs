@@ -60,6 +60,11 @@ impl Selection {
             .collect()
     }
 
+    /// The posterior standard deviation of a member that is in.
+    pub fn deviation(&self, member: usize) -> f64 {
+        (-self.matrix[[member, member]]).sqrt()
+    }
+
     /// What putting a member in, or taking it out, would add to the length.
     fn change(&self, member: usize) -> f64 {
         let Member {

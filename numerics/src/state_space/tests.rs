@@ -8,7 +8,34 @@ fn spectrum() -> Spectrum {
     let next = |_, earlier: &[f64], node: usize| {
         0.5 * earlier[node] + 0.4 * earlier[0] * f64::from(node == 1)
     };
-    Spectrum::new(&run_of_a_map(20_000, 3, next), &[0, 1, 2]).unwrap()
+    let record = Record::new(
+        &run_of_a_map(20_000, 3, next),
+        &[0, 1, 2],
+        Reading::default(),
+    );
+    Spectrum::new(&record.unwrap()).unwrap()
+}
+
+/// The same steps, as shares and as a panel of four waves.
+fn other_records() -> [Spectrum; 2] {
+    let mut pairs = run_of_a_map(3000, 3, |_, earlier: &[f64], node: usize| {
+        0.5 * earlier[node]
+    });
+    pairs.transform = crate::data::Transform::Log;
+    let of = |pairs: &Pairs, is_of_shares| {
+        let reading = Reading {
+            is_of_shares,
+            has_levels: false,
+        };
+        Spectrum::new(&Record::new(pairs, &[0, 1, 2], reading).unwrap()).unwrap()
+    };
+    let shares = of(&pairs, true);
+    pairs
+        .timing
+        .iter_mut()
+        .step_by(3)
+        .for_each(|timing| timing.follows = false);
+    [shares, of(&pairs, false)]
 }
 
 /// A standardised autoregression has the spectrum `(1 - r²) / (1 + r² - 2 r cos ω)`, whose mean is 1.
@@ -43,15 +70,19 @@ fn the_aliases_of_a_flow_add_up_to_the_spectrum_of_its_samples() {
 #[test]
 fn the_score_of_every_parameter_is_the_slope_of_the_deviance() {
     const NUDGE: f64 = 1e-6;
-    let spectrum = spectrum();
-    for sampling in Sampling::ALL {
+    let (plain, [shares, panel]) = (spectrum(), other_records());
+    let of_series = Sampling::OF_SERIES.map(|sampling| (&plain, sampling));
+    for (spectrum, sampling) in of_series
+        .into_iter()
+        .chain([(&shares, Sampling::Instants), (&panel, Sampling::Waves)])
+    {
         let mut parameters = Parameter::all(sampling, 3, |_, _| true);
-        parameters.push(Parameter {
+        parameters.extend(spectrum.waves.is_none().then_some(Parameter {
             kind: Kind::Link,
             target: 1,
             source: 2,
             delay: 2,
-        });
+        }));
         let value = |(place, parameter): (usize, &Parameter)| match parameter.kind {
             Kind::Link if parameter.is_own() => -0.5,
             Kind::Shock if parameter.is_own() => 1.0,
@@ -59,7 +90,7 @@ fn the_score_of_every_parameter_is_the_slope_of_the_deviance() {
         };
         let values = parameters.iter().enumerate().map(value).collect();
         let model = Model {
-            spectrum: &spectrum,
+            spectrum,
             sampling,
             parameters: &parameters,
             values,
@@ -94,13 +125,12 @@ fn a_model_that_cannot_fit_gives_no_verdict() {
         echo.push(earlier[node]);
         -0.8 * echo[echo.len() - 4]
     };
-    assert!(
-        judge(
-            &run_of_a_map(3000, 3, late),
-            &Roles::unrestricted(3),
-            &crate::data::numbered_names(3),
-            &BTreeSet::new()
-        )
-        .is_none()
-    );
+    let judge = Judge {
+        pairs: &run_of_a_map(3000, 3, late),
+        roles: &Roles::unrestricted(3),
+        names: &crate::data::numbered_names(3),
+        reading: Reading::default(),
+        proposed: &[],
+    };
+    assert!(judge.verdict(&crate::progress::Silent).is_none());
 }

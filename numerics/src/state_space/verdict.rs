@@ -19,6 +19,15 @@ pub struct Verdict {
     /// The nodes that each likely part of the instrument concerns.
     pub instrument: BTreeMap<Kind, BTreeSet<usize>>,
     pub links: BTreeMap<NodePair, Judged>,
+    /// Of a short panel: the entries of its map that are not zero, each node's own too.
+    pub effects: BTreeMap<NodePair, Effect>,
+}
+
+/// In the data's units.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Effect {
+    pub coefficient: f64,
+    pub standard_error: f64,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -32,6 +41,8 @@ pub struct Judged {
     pub is_positive: bool,
     /// Whether the model has it only within a step.
     pub is_within_a_step: bool,
+    /// Whether the model has any part of an instrument.
+    pub has_an_instrument: bool,
 }
 
 impl Verdict {
@@ -44,6 +55,7 @@ impl Verdict {
             is_of_shares: fit.model.spectrum.is_of_shares,
             instrument: BTreeMap::new(),
             links: BTreeMap::new(),
+            effects: reader.effects(fit, nodes),
         };
         let optional = reader
             .parameters
@@ -98,15 +110,22 @@ impl Verdict {
             is_of_shares,
             instrument: BTreeMap::new(),
             links: BTreeMap::new(),
+            effects: BTreeMap::new(),
         };
         for part in parts {
             whole.trust += part.trust / tried as f64;
             whole.links.extend(part.links);
+            whole.effects.extend(part.effects);
             for (kind, nodes) in part.instrument {
                 whole.instrument.entry(kind).or_default().extend(nodes);
             }
         }
         Some(whole)
+    }
+
+    /// Whether it is of a short panel, and believes that individuals have stable levels.
+    pub fn has_levels(&self) -> bool {
+        self.is_believed() && self.instrument.contains_key(&Kind::Level)
     }
 
     pub fn is_believed(&self) -> bool {
@@ -120,6 +139,7 @@ struct Reader<'a> {
     values: Vec<f64>,
     /// The log odds of a link that the model's own odds hold.
     prior: f64,
+    has_an_instrument: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -133,12 +153,50 @@ impl<'a> Reader<'a> {
         let present = links.filter(|(_, value)| **value != 0.0).count() as f64 + 1.0;
         let nodes = fit.model.spectrum.nodes() as f64;
         let prior = (present / (nodes * (nodes - 1.0) - present).max(present)).ln();
+        let is_of_sensors = |(one, value): (&Parameter, &f64)| {
+            *value != 0.0
+                && !matches!(
+                    one.kind,
+                    Kind::Link | Kind::SameStep | Kind::Shock | Kind::HiddenRate | Kind::Start
+                )
+        };
+        let has_an_instrument = fit.model.spectrum.is_of_shares
+            || fit.model.sampling == Sampling::Means
+            || parameters.iter().zip(&values).any(is_of_sensors);
         Self {
             parameters,
             selection,
             values,
             prior,
+            has_an_instrument,
         }
+    }
+
+    fn effects(&self, fit: &Fit, nodes: &[usize]) -> BTreeMap<NodePair, Effect> {
+        let spectrum = fit.model.spectrum;
+        let is_of_values = spectrum.waves.is_some() && !spectrum.is_of_shares;
+        let is_entry = |&place: &usize| {
+            is_of_values && self.parameters[place].kind == Kind::Link && self.values[place] != 0.0
+        };
+        let effect = |place: usize| {
+            let Parameter { source, target, .. } = self.parameters[place];
+            let unit = spectrum.units[source] / spectrum.units[target];
+            let effect = Effect {
+                coefficient: unit * self.values[place],
+                standard_error: unit * self.selection.deviation(place),
+            };
+            (
+                NodePair {
+                    source: nodes[source],
+                    target: nodes[target],
+                },
+                effect,
+            )
+        };
+        (0..self.parameters.len())
+            .filter(is_entry)
+            .map(effect)
+            .collect()
     }
 
     fn places(&self, kinds: &[Kind], ends: [usize; 2]) -> Vec<usize> {
@@ -176,6 +234,7 @@ impl<'a> Reader<'a> {
         let present = ways.iter().filter(|&&one| self.values[one] != 0.0);
         let judged = Judged {
             trust,
+            has_an_instrument: self.has_an_instrument,
             log_factor: self.selection.log_odds(&ways) - self.prior,
             log_factor_within_a_step: self.selection.log_odds(&ties) - self.prior,
             is_positive: ways.iter().map(|&one| self.values[one]).sum::<f64>() > 0.0,

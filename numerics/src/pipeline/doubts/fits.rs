@@ -3,7 +3,7 @@
 use super::{Case, Doubt, DoubtKind};
 use crate::data::Transform;
 use crate::error::some_of;
-use crate::network::{Basis, Edge, weight_of_rbf};
+use crate::network::{Basis, Edge};
 use crate::regression::NodeFit;
 use crate::stats::median;
 use crate::terms::Role;
@@ -48,7 +48,8 @@ pub fn few_data_or_little_explained(case: Case) -> Option<Doubt> {
 /// Whether most nodes have a link that stands well clear of the threshold, robust variances and all. A poor or uneven fit
 /// is then no reason for doubt: a rare event, or a fine step of a noisy flow, is never well predicted.
 fn has_clear_links(case: Case) -> bool {
-    const CLEAR_LOG_ODDS: f64 = 6.0;
+    /// Near the lowest ceiling.
+    const CLEAR_LOG_ODDS: f64 = 3.9;
     let clear = case
         .network
         .links()
@@ -108,9 +109,8 @@ pub fn surrogates(case: Case) -> Option<Doubt> {
     /// Sources with no link then gain twice what chance gives.
     const MUCH_INFLATION: f64 = 2.0;
     // In an RBF model that is worse than the equations, they only make up for what that model lacks.
-    let has_weight = case
-        .rbf_error
-        .is_some_and(|ratio| weight_of_rbf(ratio.ln()) >= 1.0);
+    const NEARLY_AS_GOOD: f64 = 1.09;
+    let has_weight = case.rbf_error.is_some_and(|ratio| ratio <= NEARLY_AS_GOOD);
     let is_inflated = has_weight && case.caution.inflation > MUCH_INFLATION;
     (case.caution.for_decoys > MUCH_CAUTION || is_inflated).then(|| Doubt {
         kind: DoubtKind::Decoys,

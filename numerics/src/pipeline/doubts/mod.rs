@@ -10,7 +10,8 @@ pub use fits::LITTLE_EXPLAINED;
 
 use crate::config::Recipe;
 use crate::data::Observations;
-use crate::network::{Caution, Network};
+use crate::evidence::Caution;
+use crate::network::Network;
 use crate::regression::NodeFit;
 use serde::{Deserialize, Serialize};
 

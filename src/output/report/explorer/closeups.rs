@@ -158,7 +158,7 @@ impl Maker<'_> {
             term: label(&self.results.leading_term(edge), 80),
             delay: (self.results.delay(edge) > 0.0).then(|| self.results.delay_text(edge)),
             changes_sign: edge.influence.changes_sign,
-            factors: edge.factors,
+            factors: edge.features.factors,
             response: response.map(|response| Response {
                 x_title: label(&response.x_title, 60),
                 y_title: label(&response.y_title, 60),

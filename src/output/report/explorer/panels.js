@@ -8,7 +8,7 @@ const EVIDENCE = {
   forcing: "a knockout or knockdown of the source",
   known: "your list of known links",
 };
-const MODELS = { equation: "The equation", rbf: "The RBF model", autoregression: "The linear model", state_space: "The model of the sensors" };
+const MODELS = { equation: "The equation", rbf: "The RBF model", autoregression: "The linear model", within_step: "The same step", skew: "The skew", state_space: "The model of the sensors" };
 const TRANSFORMS = { log: "Each name stands for the logarithm of its value.", log1p: "Each name stands for ln(1 + its value)." };
 const NO_ROOM = "The page has room for the plots of the strongest links only. In Python, koopnet.load(FOLDER) plots any node or link.";
 
@@ -86,9 +86,9 @@ function tellOfLink(panel, link, page) {
   if (!closeup) addNote(panel, NO_ROOM);
   const factors = Object.entries(closeup?.factors ?? {}).filter(([, factor]) => factor !== null);
   const facts = [
-    ["Probability", `${probabilityOf(link)}, if the model is right`],
+    ["Probability", probabilityOf(link)],
     ["Rests on", EVIDENCE[link.evidence]],
-    ...factors.map(([model, factor]) => [MODELS[model], `${verdictOf(factor)} (${model === "state_space" ? "log odds" : "log Bayes factor"} ${factor.toFixed(factor < 10 ? 1 : 0)})`]),
+    ...factors.map(([model, factor]) => [MODELS[model], `${verdictOf(factor)} (log Bayes factor ${factor.toFixed(factor < 10 ? 1 : 0)})`]),
     ["Direction", link.is_directed ? "" : "unknown: the link is faster than the sampling"],
     ["Effect", closeup?.changes_sign ? "changes sign over the data" : ""],
     ["Strength", link.strength ? `${link.strength} of the equation's spread` : ""],

@@ -1,7 +1,7 @@
 //! The edges, found by their pairs.
 
-use super::edges::Edge;
 use crate::data::{NodePair, Roles};
+use crate::network::Edge;
 use std::collections::HashMap;
 
 pub struct EdgeTable<'e, 'a> {
@@ -33,12 +33,6 @@ impl<'e, 'a> EdgeTable<'e, 'a> {
 
     pub fn unranked(&self, target: usize) -> f64 {
         self.unranked[target]
-    }
-
-    pub fn is_likely(&self, pair: NodePair) -> bool {
-        self.places
-            .get(&pair)
-            .is_some_and(|&place| self.edges[place].log_odds > 0.0)
     }
 
     /// It is added if it is not yet there.

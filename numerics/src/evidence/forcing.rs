@@ -4,8 +4,8 @@
 //! the evidence and the network are found in turns.
 
 use super::edge_table::EdgeTable;
-use super::edges::Edge;
 use crate::data::{NodePair, Observations, Shifts};
+use crate::network::Edge;
 use crate::stats::{log_add, logistic};
 use rayon::prelude::*;
 use std::collections::BTreeMap;

@@ -1,7 +1,7 @@
 //! By how much the data show all odds to be overstated.
 
 use super::linear::LinearEvidence;
-use super::proxies::Proxies;
+
 use crate::autoregression::inflation;
 use crate::data::Observations;
 use crate::regression::NodeFit;
@@ -28,7 +28,7 @@ impl Caution {
     pub fn new(
         fits: &[NodeFit],
         data: &Observations,
-        proxies: &Proxies,
+        gain_from_drivers: f64,
         linear: Option<&LinearEvidence>,
     ) -> Self {
         /// About what a source's functions have.
@@ -39,7 +39,7 @@ impl Caution {
         let inflation = inflation(gains.map(|ratio| ratio * DOF as f64).collect(), DOF);
         Self {
             for_decoys: for_surrogates(fits, data),
-            for_drivers: proxies.gain_from_drivers / 2.0,
+            for_drivers: gain_from_drivers / 2.0,
             inflation,
             for_no_memory: needed_gain(data) / 2.0
                 * (linear.map_or(1.0, LinearEvidence::remaining_inflation) - 1.0),
@@ -49,14 +49,6 @@ impl Caution {
     /// What every link loses.
     pub fn total(&self) -> f64 {
         self.for_decoys + self.for_drivers + self.for_no_memory
-    }
-
-    /// It moves the threshold, and leaves the order alone.
-    pub(super) fn lowered(&self, log_odds: f64) -> f64 {
-        /// Below this the scale is logarithmic, so that no odds underflow.
-        const TINY: f64 = -200.0;
-        let lowered = log_odds - self.total();
-        lowered.max(TINY) - (TINY - lowered).max(0.0).ln_1p()
     }
 }
 

@@ -1,8 +1,8 @@
 //! Networks whose links tend to run both ways, as in grids and reactions. There a link makes its reverse likelier.
 
-use super::edges::Edge;
 use crate::data::{NodePair, Roles};
 use crate::linalg::dot;
+use crate::network::Edge;
 use crate::stats::logistic;
 use std::collections::BTreeMap;
 

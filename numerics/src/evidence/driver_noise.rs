@@ -11,7 +11,7 @@ use crate::terms::Term;
 use ndarray::{Array1, Array2};
 
 /// The deviance that this noise adds to an equation, as a mean over the fits. `errors` is fit by pair.
-pub fn mean_gain(design: &Design, fits: &[NodeFit], errors: &Array2<f64>) -> f64 {
+pub fn gain_from_drivers(design: &Design, fits: &[NodeFit], errors: &Array2<f64>) -> f64 {
     let noise = design.drivers.noise();
     if noise.is_empty() {
         return 0.0;

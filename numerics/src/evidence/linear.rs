@@ -1,11 +1,9 @@
 //! What the dense autoregression says of a link, from the values and their normal scores together.
 
-use super::edge_table::EdgeTable;
-use super::pooling::{Opinion, pooled};
-use super::same_step::add_same_step;
-use super::settings::NetworkSettings;
+use super::calibration::{compressed, expanded};
 use crate::autoregression::{Autoregression, Dependence, Direction, Lagged, null_log_factor};
 use crate::data::NodePair;
+use crate::network::NetworkSettings;
 use crate::state_space::Verdict;
 use crate::stats::{logistic, median};
 use std::collections::{BTreeMap, BTreeSet};
@@ -90,45 +88,6 @@ impl LinearEvidence {
         ]
     }
 
-    pub fn dump(&self) -> String {
-        let mut t = String::new();
-        for (k, m) in self.both().iter().enumerate() {
-            t += &format!(
-                "I {k} {} {} {}\n",
-                m.inflation, self.share_of_scores, self.lag_weight as u8
-            );
-            for (p, l) in &m.lagged {
-                t += &format!("D {k} {} {} {:.4}\n", p.source, p.target, l.log_factor);
-            }
-            for (p, l) in &m.same_step {
-                t += &format!(
-                    "W {k} {} {} {:.4} {:.4} {:.4}\n",
-                    p.source, p.target, l.gain, l.direction.by_lags, l.direction.by_skew
-                );
-            }
-        }
-        for (n, r) in &self.log_error_ratios {
-            t += &format!("Q {n} {r}\n");
-        }
-        if let Some(v) = &self.verdict {
-            t += &format!(
-                "V {} {} {}\n",
-                v.trust, v.sampling as u8, v.is_of_shares as u8
-            );
-            for (p, j) in &v.links {
-                t += &format!(
-                    "S {} {} {:.4} {:.4} {:.4} {}\n",
-                    p.source,
-                    p.target,
-                    j.trust,
-                    j.log_factor,
-                    j.log_factor_within_a_step,
-                    j.is_within_a_step as u8
-                );
-            }
-        }
-        t
-    }
     /// Of the median node, if the lags count.
     pub fn median_error_ratio(&self) -> Option<f64> {
         median(self.log_error_ratios.values().copied().collect())
@@ -173,30 +132,22 @@ impl LinearEvidence {
         })
     }
 
-    /// Revises the edges by what the nodes share within a step, and adds those that are new.
-    pub(super) fn add_same_step(&self, table: &mut EdgeTable) {
+    /// What the nodes share within a step. Each pair is given in one direction.
+    pub(super) fn dependences(&self) -> BTreeMap<NodePair, Dependence> {
         let [values, scores] = self.both().map(|model| &model.same_step);
         let pairs: BTreeSet<NodePair> = values.keys().chain(scores.keys()).copied().collect();
         let dependence = |pair: NodePair| {
             let found = blended(values.get(&pair), scores.get(&pair), self.share_of_scores)?;
             (found.gain > 0.0).then_some((pair, found))
         };
-        add_same_step(table, &pairs.into_iter().filter_map(dependence).collect());
+        pairs.into_iter().filter_map(dependence).collect()
     }
 }
 
 /// Evidence that the ranks do not bear out comes from a few far values, so the values can at most double the ranks'.
 fn of_both(values: f64, scores: f64, share: f64) -> f64 {
-    pooled(&[
-        Opinion {
-            log_factor: values.min(scores + scores.abs()),
-            weight: 1.0 - share,
-        },
-        Opinion {
-            log_factor: scores,
-            weight: share,
-        },
-    ])
+    let values = values.min(scores + scores.abs());
+    expanded((1.0 - share) * compressed(values) + share * compressed(scores))
 }
 
 fn blended(
