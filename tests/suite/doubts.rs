@@ -63,8 +63,10 @@ fn a_code_for_missing_values_is_named_and_can_be_declared() {
 }
 
 #[test]
-fn shares_are_doubted_in_the_summary_the_warnings_the_report_and_the_api() {
-    let shares = |state: Vec<f64>| {
+fn shares_too_few_to_model_are_doubted_in_the_summary_the_warnings_the_report_and_the_api() {
+    const PARTS: usize = 3;
+    let shares = |mut state: Vec<f64>| {
+        state.truncate(PARTS);
         let total: f64 = state.iter().map(|value| value + 10.0).sum();
         state.iter().map(|value| (value + 10.0) / total).collect()
     };
@@ -85,8 +87,8 @@ fn shares_are_doubted_in_the_summary_the_warnings_the_report_and_the_api() {
     let report = folder.read("o/report.html");
     assert!(report.find("the same sum").unwrap() < report.find("id=\"summary\"").unwrap());
 
-    let mut data = koopnet::Dataset::new(numbered(NODES).split(',')).unwrap();
-    let values = ndarray::Array2::from_shape_fn((300, NODES), |(row, node)| states[row][node]);
+    let mut data = koopnet::Dataset::new(numbered(PARTS).split(',')).unwrap();
+    let values = ndarray::Array2::from_shape_fn((300, PARTS), |(row, node)| states[row][node]);
     data.add_trajectory(
         ndarray::Array1::range(0.0, 300.0, 1.0).view(),
         values.view(),

@@ -37,6 +37,7 @@ mod properties;
 mod proxies;
 mod rate_laws;
 mod readers;
+mod record_kinds;
 mod scale;
 mod scoring;
 mod sensors;

@@ -119,9 +119,7 @@ fn a_parabola_far_from_zero_is_found_by_either_solver() {
         "--set regression.solver=bayes",
         "--set library.centred=false --set library.degree=2",
     ] {
-        folder.metrics(&format!(
-            "infer d.csv --set network.false_discovery_rate=0.01 {settings}"
-        ));
+        folder.metrics(&format!("infer d.csv {settings}"));
         folder.assert_ring(nodes);
     }
 }

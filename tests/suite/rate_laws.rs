@@ -67,21 +67,25 @@ fn a_ratio_is_a_flow_and_no_map_with_delays() {
             0.7 * caught - 0.3 * x[1],
         ]
     };
-    let data = simulate(
-        "prey,hunter",
-        &[60; 8],
-        0.25,
-        uniform(2, 1.0, 10.0),
-        rates,
-        noisy(0.005),
-    );
-    let folder = Folder::with(&[("d.csv", &data)]);
-    folder.metrics("infer d.csv");
-    folder.assert_links(&["prey>hunter", "hunter>prey"]);
-    let equations = folder.read("o/equations.txt");
-    let lengths = ["prey", "hunter"].map(|node| sorted_terms(&folder, node).len());
-    assert_eq!(lengths, [3, 2], "{equations}");
-    assert_near(folder.coefficient("prey", "prey^2"), -0.1, 0.01);
+    for sizes_by_run in [[0.005; 2], [0.002, 0.02]] {
+        let mut sizes = (0..).map(|cell| sizes_by_run[cell / 120 % 2]);
+        let measure = |value, random: &mut Random| noisy(sizes.next().unwrap())(value, random);
+        let data = simulate(
+            "prey,hunter",
+            &[60; 8],
+            0.25,
+            uniform(2, 1.0, 10.0),
+            rates,
+            measure,
+        );
+        let folder = Folder::with(&[("d.csv", &data)]);
+        folder.metrics("infer d.csv");
+        folder.assert_links(&["prey>hunter", "hunter>prey"]);
+        let equations = folder.read("o/equations.txt");
+        let lengths = ["prey", "hunter"].map(|node| sorted_terms(&folder, node).len());
+        assert_eq!(lengths, [3, 2], "{equations}");
+        assert_near(folder.coefficient("prey", "prey^2"), -0.1, 0.01);
+    }
 }
 
 /// An enzyme that decays turns a substrate into a product, which decays too.

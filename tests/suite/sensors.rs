@@ -85,3 +85,48 @@ fn switches_that_once_move_together_by_chance_are_not_linked() {
     folder.metrics("infer d.csv");
     folder.assert_links(&["x1>x2"]);
 }
+
+#[test]
+fn empty_cells_do_not_hide_the_sensors_noise() {
+    let mut random = random(2);
+    let fine = diffusion(8000, 0.0);
+    let mut read = |value: &f64| {
+        let value = value + 0.5 * normal(&mut random);
+        if chance(&mut random) < 0.15 {
+            f64::NAN
+        } else {
+            value
+        }
+    };
+    let rows = fine
+        .iter()
+        .step_by(FINE)
+        .map(|row| row[..6].iter().map(&mut read).collect());
+    let folder = series(&Vec::from_iter(rows), 0.5);
+    let metrics = folder.metrics("infer d.csv");
+    folder.assert_links(&LINKS);
+    assert!(
+        metrics["summary"]["columns"]
+            .to_string()
+            .contains("noise in the sensors")
+    );
+}
+
+#[test]
+fn a_large_ring_with_noisy_sensors_is_judged_by_neighbourhoods() {
+    const NODES: usize = 24;
+    let mut states = orbit(NODES, 6000, 1, |past, random| {
+        let now = ago(past, 1);
+        let next =
+            |node: usize| 0.4 * now[node] + 0.45 * now[(node + NODES - 1) % NODES] + normal(random);
+        (0..NODES).map(next).collect()
+    });
+    let mut random = random(2);
+    states
+        .iter_mut()
+        .flatten()
+        .for_each(|value| *value += 0.7 * normal(&mut random));
+    let folder = series(&states, 1.0);
+    folder.metrics("infer d.csv");
+    folder.assert_ring(NODES);
+}

@@ -34,25 +34,25 @@ pub struct Calibration {
 }
 
 pub const CALIBRATION: Calibration = Calibration {
-    rbf: 0.47,
-    autoregression: 0.92,
-    rbf_error: 0.31,
-    autoregression_error: 0.2,
-    autoregression_alone: 1.0,
-    rbf_dissent: 0.51,
-    within_step: 0.92,
-    skew: -0.43,
-    state_space_for: -1.0,
-    state_space_against: 0.5,
-    instrument: 1.5,
-    intercept: 0.45,
-    slope: 1.1,
-    precision: 0.95,
-    ceiling: 6.03,
-    ceiling_time_order: 6.22,
-    ceiling_strength: 1.59,
-    ceiling_precision: 0.92,
-    ceiling_state_space: 0.64,
+    rbf: 0.45,
+    autoregression: 1.0,
+    rbf_error: -0.06,
+    autoregression_error: 0.44,
+    autoregression_alone: 0.54,
+    rbf_dissent: 0.16,
+    within_step: 0.74,
+    skew: 0.4,
+    state_space_for: -1.8,
+    state_space_against: -0.97,
+    instrument: 2.21,
+    intercept: 0.14,
+    slope: 1.05,
+    precision: 0.72,
+    ceiling: 5.75,
+    ceiling_time_order: 4.21,
+    ceiling_strength: 2.26,
+    ceiling_precision: 0.74,
+    ceiling_state_space: 0.91,
 };
 
 /// Log Bayes factors are averaged on the scale `4 asinh(L / 4)`. It leaves doubtful links alone, and keeps the thousands
@@ -175,4 +175,21 @@ pub fn below(ceiling: f64, log_odds: f64) -> f64 {
     let rise = 0.4 * log_odds.max(0.0) / (log_odds.max(0.0) + 20.0);
     let limited = -log_add(-log_odds, -ceiling - rise);
     limited.max(TINY) - (TINY - limited).max(0.0).ln_1p()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_ceiling_limits_the_odds_and_keeps_their_order() {
+        let limited = [-1e4, -300.0, -3.0, 0.0, 5.0, 50.0, 1e4].map(|odds| below(4.0, odds));
+        assert!(
+            limited.is_sorted_by(|lower, higher| lower < higher),
+            "{limited:?}"
+        );
+        assert!(logistic(limited[0]) > 0.0 && logistic(limited[6]) < 0.99);
+        // Even odds, and a chance of exp(-4) against the judges.
+        assert!((limited[3] + (-4f64).exp().ln_1p()).abs() < 1e-12);
+    }
 }

@@ -25,6 +25,7 @@ pub struct Findings<'a> {
     pub kept_shares: BTreeMap<NodePair, f64>,
     pub caution: Caution,
     pub has_rate_laws: bool,
+    pub has_hidden_drivers: bool,
     /// Whether the library couples phases.
     pub reads_angles: bool,
     pub with_hubs: bool,
@@ -156,10 +157,12 @@ impl Findings<'_> {
         } else {
             null_log_factor()
         };
+        // Its functions are not periodic, so it cannot deny a coupling of phases.
         let rbf = fit
             .confirmation
             .as_ref()
-            .map(|found| self.of_rbf(found, edge).unwrap_or(unasked));
+            .map(|found| self.of_rbf(found, edge).unwrap_or(unasked))
+            .filter(|&factor| !(self.reads_angles && is_in_equation && factor < equation));
         if !is_in_equation && rbf > Some(equation.max(0.0)) {
             edge.basis = Basis::Rbf;
         }
@@ -173,8 +176,10 @@ impl Findings<'_> {
             .map_or(0.0, |found| found.log_error_ratio) as f32;
         features.indirect = indirect as f32;
         let pairs = self.data.pairs.count() as f64;
+        // What hidden drivers explain is noise, in which a wrong shape does not show.
         let left = fit
             .held_out_fit
+            .filter(|_| !self.has_hidden_drivers)
             .map_or(1.0, |fit| (1.0 - fit).clamp(LEAST_LEFT, 1.0));
         features.precision = (-left.ln() * pairs / (pairs + FEW_PAIRS)) as f32;
         features.is_of_rate_law = self.has_rate_laws;

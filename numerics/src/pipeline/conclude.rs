@@ -73,6 +73,7 @@ pub fn conclude<'a>(
         kept_shares,
         caution,
         has_rate_laws: recipe.has_rate_laws,
+        has_hidden_drivers: recipe.library.nuisance.drivers > 0,
         reads_angles: recipe.library.harmonics > 0,
         with_hubs: recipe.regression.hub_prior,
         with_same_step: config.network.same_step.fixed() != Some(false),

@@ -18,7 +18,7 @@ mod waves;
 
 pub use neighbourhoods::Proposed;
 pub use parameter::{Kind, Sampling};
-pub use record::Reading;
+pub use record::{Reading, SHORT_PANEL};
 pub use verdict::{Judged, Verdict};
 
 use crate::data::{NodePair, Pairs, Roles};

@@ -23,7 +23,7 @@ pub struct Record {
 }
 
 /// A panel with fewer rows in a stretch is too short for a spectrum, and for levels to be taken out as means.
-const SHORT: usize = 10;
+pub const SHORT_PANEL: usize = 10;
 
 /// In standard deviations. The model's errors are normal, so one pair of far values would prove a link.
 const FARTHEST: f64 = 4.5;
@@ -105,7 +105,7 @@ impl Record {
     }
 
     pub fn is_a_short_panel(&self) -> bool {
-        self.rows() <= SHORT
+        self.rows() <= SHORT_PANEL
     }
 
     pub fn measured_share(&self) -> f64 {

@@ -6,6 +6,8 @@ use super::Situation;
 use crate::library::Dynamics;
 use crate::selection::LinearFlow;
 use crate::selection::candidate::{Candidate, required_dynamics};
+use crate::selection::pilot::Trial;
+use crate::state_space::SHORT_PANEL;
 
 pub fn propose(
     Situation {
@@ -31,9 +33,16 @@ pub fn propose(
             && !candidate.config.needs_a_map()
             && !candidate.is_all_discrete(data)
     };
+    // Only a map takes the random intercepts that a short panel may need.
+    let is_a_noisy_panel = |map: &Candidate| {
+        const MUCH_LEFT: f64 = 0.25;
+        let is_noisy = |trial: &Trial| trial.all_continuous(|code| code.unexplained > MUCH_LEFT);
+        data.pairs.count() < SHORT_PANEL * data.pairs.trajectories()
+            && scores.trial(map).is_some_and(is_noisy)
+    };
     let best = scores
         .best_where(is_markov_map)
-        .filter(|map| scores.could_win_by_shorter_equations(map));
+        .filter(|map| scores.could_win_by_shorter_equations(map) && !is_a_noisy_panel(map));
     best.map(|map| map.with_dynamics(Dynamics::Lifted))
         .into_iter()
         .collect()
