@@ -129,8 +129,18 @@ fn skew_directs_links_that_are_faster_than_slow_sensors() {
         Vec::from_iter(seen.iter().map(|value| value + 0.1 * normal(&mut random)))
     };
     let folder = series(&Vec::from_iter((0..3000).map(&mut row)), 1.0);
-    folder.metrics("infer d.csv");
-    folder.assert_links(&["x1>x2", "x2>x3", "x3>x4"]);
+    folder.metrics("infer d.csv --set network.evidence=true");
+    const SKEW: usize = 6;
+    let rows = folder.rows("o/evidence.tsv");
+    let factor = |ends: [&str; 2]| -> f64 {
+        rows.iter().find(|row| row[..2] == ends).unwrap()[SKEW]
+            .parse()
+            .unwrap()
+    };
+    for [source, target] in [["x1", "x2"], ["x2", "x3"], ["x3", "x4"]] {
+        assert!(factor([source, target]) > 1.0 && factor([target, source]) < 0.0);
+        assert!(!folder.links().contains(&format!("{target}>{source}")));
+    }
 }
 
 #[test]

@@ -8,9 +8,9 @@ use super::skew::{Instants, MOST_NODES};
 use super::within_step::add_within_step;
 use crate::autoregression::null_log_factor;
 use crate::data::{NodePair, Observations};
-use crate::network::{Basis, Edge, Factors, influences};
+use crate::network::{Basis, Edge, Factors, Features, influences};
 use crate::regression::{Confirmation, Link, NodeFit, Prior};
-use crate::state_space::Judged;
+use crate::state_space::{Judged, Verdict};
 use crate::stats::logistic;
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
@@ -35,6 +35,19 @@ pub struct Findings<'a> {
 /// A model may be blind to a link, so its log Bayes factor `L` counts as `L / (1 - L / 2)` below zero, which is above -2.
 fn bounded(log_factor: f64) -> f64 {
     log_factor / (1.0 - log_factor.min(0.0) / 2.0)
+}
+
+/// The regressions take a short panel's stable levels for links, so they claim no more than the model that has them.
+fn without_levels(features: &mut Features, judged: &Judged) {
+    let Factors {
+        equation,
+        rbf,
+        autoregression,
+        ..
+    } = &mut features.factors;
+    for factor in [equation, rbf, autoregression].into_iter().flatten() {
+        *factor -= features.state_space_weight * (*factor - judged.log_factor as f32).max(0.0);
+    }
 }
 
 impl Findings<'_> {
@@ -119,6 +132,9 @@ impl Findings<'_> {
                 (instants.weight as f32, instants.time_order as f32);
             if let Some(judged) = verdict.and_then(|verdict| verdict.links.get(&edge.pair())) {
                 self.ask_state_space(edge, judged, linearity(edge));
+                if verdict.is_some_and(Verdict::has_levels) {
+                    without_levels(&mut edge.features, judged);
+                }
             }
         }
         edges
