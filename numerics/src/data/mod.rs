@@ -11,6 +11,7 @@ mod differences;
 mod grid;
 mod imputation;
 mod kalman;
+mod mask;
 mod names;
 mod observations;
 mod pairs;

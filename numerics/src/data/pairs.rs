@@ -133,15 +133,6 @@ impl Pairs {
         self.timing.len()
     }
 
-    /// Without those that start at an empty row of a grid.
-    pub fn measured_count(&self) -> usize {
-        let is_estimated = |pair: usize, cells: &[Imputed]| {
-            cells.binary_search_by_key(&pair, |cell| cell.pair).is_ok()
-        };
-        let is_empty = |&pair: &usize| self.imputed.iter().all(|cells| is_estimated(pair, cells));
-        self.count() - (0..self.count()).filter(is_empty).count()
-    }
-
     pub fn nodes(&self) -> usize {
         self.x.nrows()
     }
@@ -239,27 +230,6 @@ impl Pairs {
     /// `(y - x) / step`, node by pair.
     pub fn differences(&self) -> Array2<f64> {
         (&self.y - &self.x) / self.steps()
-    }
-
-    /// Which pairs count for a node's own equation.
-    pub fn usable(&self, node: usize) -> Vec<bool> {
-        let mut usable = vec![true; self.count()];
-        for &pair in self.gaps[node].iter().chain(&self.bridged[node]) {
-            usable[pair] = false;
-        }
-        usable
-    }
-
-    /// The pairs whose earlier value of a node is interpolated, because they go on with a bridge.
-    pub fn after_bridged(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
-        let next = self.bridged[node].iter().map(|pair| pair + 1);
-        next.filter(|&pair| self.timing.get(pair).is_some_and(|timing| timing.follows))
-    }
-
-    /// The pairs in which a node's values are not simply measurements. Some come twice.
-    pub fn incomplete(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
-        let lacking = self.gaps[node].iter().chain(&self.bridged[node]).copied();
-        lacking.chain(self.after_bridged(node))
     }
 
     /// A discrete node's later values, on the scale of its likelihood.

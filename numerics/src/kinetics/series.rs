@@ -57,8 +57,8 @@ impl Series {
         let at_end = |pair: usize| next(pair).map_or(later[pair], |_| earlier[pair + 1]) / unit;
         let filled = clock.at_samples(|pair| earlier[pair] / unit, at_end);
 
-        let is_gap = |pair: usize| pairs.gaps[node].binary_search(&pair).is_ok();
-        let is_bridged = |pair: usize| pairs.bridged[node].binary_search(&pair).is_ok();
+        let is_gap = |pair: usize| pairs.is_gap(node, pair);
+        let is_bridged = |pair: usize| pairs.is_bridged(node, pair);
         let starts_bridged = |pair: usize| pairs.timing[pair].follows && is_bridged(pair - 1);
         let is_on_a_bridge = clock.at_samples(starts_bridged, is_bridged);
         let ends_in_a_gap =

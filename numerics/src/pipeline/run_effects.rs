@@ -75,7 +75,7 @@ impl<'a> Steps<'a> {
         let depth = equation.longest_delay();
         let counts = |&pair: &usize| {
             let has_history = self.history[pair].is_some_and(|steps| steps >= depth);
-            pairs.gaps[node].binary_search(&pair).is_err()
+            !pairs.is_gap(node, pair)
                 && pairs.timing[pair].perturbed == 0.0
                 && (has_history || !model.steps(node))
         };

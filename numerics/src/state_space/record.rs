@@ -120,16 +120,11 @@ impl Record {
 fn stretches(pairs: &Pairs, nodes: &[usize]) -> Vec<Array2<f64>> {
     /// More hardly change the covariances.
     const MOST_PAIRS: usize = 50_000;
-    let is_estimated = |node: usize, pair: usize| {
-        pairs.imputed[node]
-            .binary_search_by_key(&pair, |cell| cell.pair)
-            .is_ok()
-    };
     let goes_on = |pair: usize| pairs.timing.get(pair + 1).is_some_and(|next| next.follows);
     let mut counts = pairs.regular();
     for &node in nodes {
         for pair in pairs.incomplete(node) {
-            counts[pair] &= !goes_on(pair) || is_estimated(node, pair + 1);
+            counts[pair] &= !goes_on(pair) || pairs.is_imputed(node, pair + 1);
         }
     }
     let mut chosen = pairs.sample(MOST_PAIRS);
@@ -139,8 +134,8 @@ fn stretches(pairs: &Pairs, nodes: &[usize]) -> Vec<Array2<f64>> {
         Array2::from_shape_fn((run.len() + 1, nodes.len()), |(row, place)| {
             let node = nodes[place];
             match run.get(row) {
-                Some(&pair) if !is_estimated(node, pair) => pairs.x[[node, pair]],
-                None if pairs.gaps[node].binary_search(&last).is_err() => pairs.y[[node, last]],
+                Some(&pair) if !pairs.is_imputed(node, pair) => pairs.x[[node, pair]],
+                None if !pairs.is_gap(node, last) => pairs.y[[node, last]],
                 _ => f64::NAN,
             }
         })

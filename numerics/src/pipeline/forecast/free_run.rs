@@ -143,7 +143,7 @@ fn samples(data: &Observations, stretch: Range<usize>) -> Trajectory {
     let is_held = |&node: &usize| {
         stretch
             .clone()
-            .all(|pair| pairs.gaps[node].binary_search(&pair).is_ok())
+            .all(|pair| pairs.is_gap(node, pair))
     };
     Trajectory {
         label: data.labels[timing[0].trajectory].clone(),
@@ -155,23 +155,18 @@ fn samples(data: &Observations, stretch: Range<usize>) -> Trajectory {
 
 /// A sample is a measurement if it ends a pair that counts, or starts one with no estimate.
 fn estimated_rows(pairs: &Pairs, node: usize, stretch: Range<usize>) -> Vec<usize> {
-    let is_bridged = |pair: usize| pairs.bridged[node].binary_search(&pair).is_ok();
+    let is_bridged = |pair: usize| pairs.is_bridged(node, pair);
     let counts = |pair: usize| {
         stretch.contains(&pair)
             && !is_bridged(pair)
-            && pairs.gaps[node].binary_search(&pair).is_err()
-    };
-    let is_imputed = |pair: usize| {
-        pairs.imputed[node]
-            .binary_search_by_key(&pair, |cell| cell.pair)
-            .is_ok()
+            && !pairs.is_gap(node, pair)
     };
     let is_measured = |row: usize| {
         let pair = stretch.start + row;
         let ends_one = row > 0 && counts(pair - 1);
         let goes_on_with_a_bridge = row > 0 && is_bridged(pair - 1);
         let starts_one =
-            (counts(pair) || is_bridged(pair)) && !is_imputed(pair) && !goes_on_with_a_bridge;
+            (counts(pair) || is_bridged(pair)) && !pairs.is_imputed(node, pair) && !goes_on_with_a_bridge;
         ends_one || starts_one
     };
     (0..=stretch.len())
