@@ -37,6 +37,7 @@ PRIOR = {
     "state_space_for": 0.0,
     "state_space_against": 0.0,
     "instrument": 1.0,
+    "most_if_denied": 4.0,
     "intercept": 0.0,
     "slope": 1.0,
     "precision": 0.0,
@@ -96,6 +97,8 @@ def log_factors(fit: Coefficients, links: Links) -> Array:
     gain = np.logaddexp(0, np.nan_to_num(links["within_step"], nan=-1e3) - fit["within_step"])
     gain *= links["within_step_weight"]
     mean = compressed(lagged + np.where(links["direction"] >= 0, gain, gain.clip(0, 2)))
+    denies = links["state_space_weight"] * links["has_an_instrument"] * (links["state_space"] < -1)
+    mean -= denies * (mean - fit["most_if_denied"]).clip(0)
     share = np.where(links["state_space"] >= 0, fit["state_space_for"], fit["state_space_against"])
     share += fit["instrument"] * links["has_an_instrument"]
     for judge, log_odds in (("skew", fit["skew"]), ("state_space", share)):

@@ -21,6 +21,8 @@ pub struct Calibration {
     state_space_against: f64,
     /// What both gain where it found an instrument.
     instrument: f64,
+    /// The most that the other judges can then claim for a link that it clearly denies, however long the record.
+    most_if_denied: f64,
     intercept: f64,
     slope: f64,
     /// The more precise a record is, the more a slightly wrong shape shows.
@@ -34,30 +36,34 @@ pub struct Calibration {
 }
 
 pub const CALIBRATION: Calibration = Calibration {
-    rbf: 0.45,
-    autoregression: 1.0,
-    rbf_error: -0.06,
-    autoregression_error: 0.44,
-    autoregression_alone: 0.54,
-    rbf_dissent: 0.16,
+    rbf: 0.49,
+    autoregression: 1.09,
+    rbf_error: -0.03,
+    autoregression_error: 0.41,
+    autoregression_alone: 0.55,
+    rbf_dissent: 0.23,
     within_step: 0.74,
-    skew: 0.4,
-    state_space_for: -1.8,
-    state_space_against: -0.97,
-    instrument: 2.21,
-    intercept: 0.14,
+    skew: 0.41,
+    state_space_for: -1.26,
+    state_space_against: -1.41,
+    instrument: 1.49,
+    most_if_denied: 2.61,
+    intercept: 0.17,
     slope: 1.05,
-    precision: 0.72,
-    ceiling: 5.75,
-    ceiling_time_order: 4.21,
-    ceiling_strength: 2.26,
-    ceiling_precision: 0.74,
-    ceiling_state_space: 0.91,
+    precision: 0.84,
+    ceiling: 5.82,
+    ceiling_time_order: 4.29,
+    ceiling_strength: 2.23,
+    ceiling_precision: 0.77,
+    ceiling_state_space: 0.9,
 };
 
 /// Log Bayes factors are averaged on the scale `4 asinh(L / 4)`. It leaves doubtful links alone, and keeps the thousands
 /// of nats that a wrong model can claim from outvoting the others.
 const SCALE: f64 = 4.0;
+
+/// A model that cannot tell gives a log Bayes factor nearer to zero.
+const CLEAR_DENIAL: f32 = -1.0;
 
 pub fn compressed(log_factor: f64) -> f64 {
     SCALE * (log_factor / SCALE).asinh()
@@ -77,6 +83,13 @@ impl Calibration {
         let lagged = self.across_steps(link);
         let lagged = lagged - f64::from(link.indirect) * (lagged + SCALE).max(0.0);
         let mut mean = compressed(lagged + self.within_a_step(link));
+        if link.has_an_instrument
+            && factors
+                .state_space
+                .is_some_and(|factor| factor < CLEAR_DENIAL)
+        {
+            mean -= f64::from(link.state_space_weight) * (mean - self.most_if_denied).max(0.0);
+        }
         let mut blend = |factor: Option<f32>, weight: f32, log_odds: f64| {
             let factor = factor.map_or(mean, |factor| compressed(factor.into()));
             mean += f64::from(weight) * logistic(log_odds) * (factor - mean);
