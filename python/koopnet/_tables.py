@@ -95,10 +95,11 @@ def _column(heading: str, values: "pd.Series[Any]") -> Column:
     is_missing = values.isna().to_numpy()
     if isinstance(values.dtype, pd.PeriodDtype):
         periods = np.where(is_missing, np.nan, pd.PeriodIndex(values).asi8)
-        return Dates(heading, periods, pd.PeriodIndex(values).freqstr.lstrip("0123456789"))
+        return Dates(heading, periods, pd.PeriodIndex(values).freqstr)
     if pd.api.types.is_datetime64_any_dtype(values):
         microseconds = pd.DatetimeIndex(values).as_unit("us").asi8
-        return Dates(heading, np.where(is_missing, np.nan, microseconds), "us")
+        unit = "us" if pd.DatetimeIndex(values).tz is None else "UTC"
+        return Dates(heading, np.where(is_missing, np.nan, microseconds), unit)
     if pd.api.types.is_timedelta64_dtype(values):
         return Durations(heading, (values / pd.Timedelta(seconds=1)).to_numpy(np.float64, na_value=np.nan))
     if pd.api.types.is_complex_dtype(values):

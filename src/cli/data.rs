@@ -137,6 +137,7 @@ pub fn describe(reading: &Reading) -> Vec<(&'static str, String)> {
     if data.trajectories.is_empty() {
         lines.retain(|(heading, _)| *heading == "Nodes");
     }
+    lines.extend((!data.origin.roles.is_empty()).then(|| ("Roles", data.origin.roles.clone())));
     lines.extend((held > 0).then(|| ("Held", format!("{held} trajectories hold some node"))));
     lines.extend(
         (!data.steady.is_empty()).then(|| ("Steady", SteadyCounts::of(&data.steady).to_string())),

@@ -184,6 +184,12 @@ impl Draft {
         if keys::PATHS.iter().any(|path| path == key) {
             anchor(&mut value, folder);
         }
+        if !value.is_array()
+            && !keys::takes(key, value.clone())
+            && keys::takes(key, vec![value.clone()].into())
+        {
+            value = vec![value].into();
+        }
         // A grid's own keys keep their dots.
         let mut names: Vec<&str> = key.splitn(3, '.').collect();
         let last = names.pop().unwrap_or(key);

@@ -47,6 +47,16 @@ fn name_of(key: &str) -> &str {
     key.rsplit_once('.').map_or(key, |(_, name)| name)
 }
 
+/// Whether a value has the type of a key.
+pub fn takes(key: &str, value: toml::Value) -> bool {
+    let within =
+        |value: toml::Value, name: &str| toml::Table::from_iter([(name.to_owned(), value)]).into();
+    key.rsplit('.')
+        .fold(value, within)
+        .try_into::<Config>()
+        .is_ok()
+}
+
 pub fn is_table(name: &str) -> bool {
     !name.is_empty() && ALL.iter().any(|key| table_of(key) == name)
 }

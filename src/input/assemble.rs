@@ -1,20 +1,22 @@
 //! Putting samples in order and parting them into trajectories.
 
 use super::forced::forced_nodes;
-use super::layouts::Samples;
+use super::layouts::{Samples, by_label};
+use super::moments::{share_rows, spread_coarse_stamps};
 use super::names::same_nodes;
 use super::time::is_even;
 use super::{Clock, DataSettings, Layout, Replicates};
 use koopnet_numerics::data::{Dataset, NameIndex, Trajectory};
 use koopnet_numerics::error::{Result, refuse, require};
 use ndarray::{ArcArray2, Array2, ArrayView1};
-use std::collections::HashMap;
 
 pub fn trajectories(
-    samples: Samples,
+    mut samples: Samples,
     settings: &DataSettings,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Trajectory>> {
+    share_rows(&mut samples, notes);
+    spread_coarse_stamps(&mut samples, settings, notes);
     let step = settings.time_step.unwrap_or(1.0);
     match (&samples.times, settings.time_step) {
         (None, None) => {
@@ -61,7 +63,8 @@ pub fn trajectories(
             "all rows were taken as one trajectory; if there are several, set data.trajectory_length".into(),
         );
     }
-    notes.dedup();
+    let mut said = std::collections::HashSet::new();
+    notes.retain(|note| said.insert(note.clone()));
     Ok(trajectories)
 }
 
@@ -98,18 +101,6 @@ fn held_nodes(samples: &Samples, label: &str, settings: &DataSettings) -> Result
     Ok(nodes
         .map_err(|error| error.at(format_args!("trajectory {label:?}")))?
         .concat())
-}
-
-/// The samples of each label, labels in order of first appearance.
-fn by_label(labels: &[String]) -> Vec<Vec<usize>> {
-    let mut groups = Vec::<Vec<usize>>::new();
-    let mut positions = HashMap::new();
-    for (sample, label) in labels.iter().enumerate() {
-        let position = *positions.entry(label).or_insert(groups.len());
-        groups.resize_with(groups.len().max(position + 1), Vec::new);
-        groups[position].push(sample);
-    }
-    groups
 }
 
 /// Cuts by `data.trajectory_length`, or at blank lines where nothing else marks trajectories.
@@ -215,7 +206,7 @@ fn by_clock(
         Clock::Auto if settings.replicates == Replicates::Average => false,
         Clock::Auto => refuse!(
             "{} {}: time steps back from {} to {}, and it is unclear whether a new trajectory begins; add a \
-             trajectory column, or set data.clock to \"restarts\" or \"shared\"",
+             trajectory column, set data.clock to \"restarts\" or \"shared\", or name another clock in data.time_column",
             if samples.layout == Layout::Rows {
                 "column"
             } else {
@@ -228,6 +219,20 @@ fn by_clock(
     };
     if restarts {
         return Ok(runs.into_iter().map(<[usize]>::to_vec).collect());
+    }
+    if settings.replicates == Replicates::Separate
+        && let Some(odd) = moments
+            .iter()
+            .find(|moment| moment.len() != moments[0].len())
+    {
+        refuse!(
+            "there are {} samples at the time {} and {} at {}, so they cannot be matched into replicates by their order; name the column that tells them \
+             apart in data.trajectory_columns, or set data.replicates = \"average\"",
+            moments[0].len(),
+            times[moments[0][0]],
+            odd.len(),
+            times[odd[0]]
+        );
     }
     let mut replicates =
         vec![Vec::new(); moments.iter().map(|moment| moment.len()).max().unwrap_or(0)];

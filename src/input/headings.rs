@@ -36,6 +36,24 @@ pub const MAYBE_TRAJECTORY: &[&str] = &[
     "id",
     "sample",
 ];
+/// Above the rows of a wide panel.
+pub const PERSON: &[&str] = &[
+    "subject",
+    "subj",
+    "participant",
+    "person",
+    "patient",
+    "individual",
+    "p",
+];
+/// Counts within a day.
+pub const OCCASION: &[&str] = &["beep", "beepno", "prompt", "ping", "signal", "occasion"];
+/// Parts of the headings of counts that hold occasions.
+pub const DAYS: &[&str] = &["day", "night", "week"];
+/// Words in the headings of a logger's own count of its rows.
+pub const COUNTER: &[&str] = &[
+    "index", "record", "row", "sample", "counter", "frame", "packet",
+];
 pub const INDEX: &[&str] = &[
     "",
     "unnamed0",
@@ -133,9 +151,15 @@ pub fn is_one_of(heading: &str, words: &[&str]) -> bool {
     words.contains(&keyword(heading).as_str())
 }
 
+pub fn has_word(heading: &str, words: &[&str]) -> bool {
+    heading
+        .to_lowercase()
+        .split([' ', '_', '.', ','])
+        .any(|word| words.contains(&word))
+}
+
 pub fn is_time_heading(heading: &str) -> bool {
-    let lower = heading.to_lowercase();
-    is_one_of(heading, TIME) || lower.split([' ', '_', '.', ',']).any(|word| word == "time")
+    is_one_of(heading, TIME) || has_word(heading, &["time"])
 }
 
 pub fn is_node_heading(heading: &str) -> bool {

@@ -2,7 +2,8 @@
 
 use super::grid::Row;
 use super::{headings, number, time};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
+use std::ops::Range;
 
 pub fn is_word(cell: &str) -> bool {
     !number::is_missing(cell)
@@ -79,4 +80,39 @@ pub fn footer(rows: &[Row], width: usize) -> Option<usize> {
         .iter()
         .position(is_remark)
         .map(|offset| last + offset)
+}
+
+/// A row such as `-,(min),[mM]`, or `s,mM,mM`.
+pub fn is_units(row: &Row) -> bool {
+    const COMMON: [&str; 17] = [
+        "s", "min", "h", "d", "ms", "mM", "nM", "µM", "uM", "mV", "rad", "a.u.", "%", "kg", "m",
+        "cm", "°C",
+    ];
+    let words: Vec<&str> = row.filled().filter(|cell| is_word(cell)).collect();
+    row.filled().all(|cell| cell == "-")
+        || !words.is_empty()
+            && words
+                .iter()
+                .all(|word| word.starts_with(['(', '[']) || COMMON.contains(word))
+}
+
+/// From the header to the first dated row, where rows of units or codes stand between them, as loggers and statistics offices write.
+pub fn annotated_header(rows: &[Row]) -> Option<Range<usize>> {
+    let is_dated = |row: &Row| time::is_date(row.cell(0)) && is_data(row);
+    let body = rows[..rows.len().min(SEARCHED_ROWS)]
+        .windows(2)
+        .position(|two| two.iter().all(is_dated))?;
+    let width = rows[body].cells.len();
+    let is_annotation = |row: &Row| {
+        let are_codes = is_data(row) && is_word(row.cell(0)) && !headings::is_keyword(row.cell(0));
+        let are_no_names =
+            row.filled().all(is_word) && row.filled().collect::<HashSet<_>>().len() + 1 < width;
+        // Campbell's unit of its time stamps.
+        row.cells.len() == width
+            && !row.after_blank
+            && (are_codes || are_no_names || is_units(row) || row.cell(0) == "TS")
+    };
+    let header = rows[..body].iter().rposition(|row| !is_annotation(row))?;
+    let has_names = rows[header].width() == width && rows[header].filled().all(is_word);
+    (has_names && header + 1 < body).then_some(header..body)
 }

@@ -2,8 +2,9 @@
 //! the samples trajectories. Whatever is assumed on the way is reported.
 
 mod assemble;
-mod calendar;
+
 mod columns;
+mod continuity;
 mod forced;
 mod formats;
 mod grid;
@@ -15,6 +16,7 @@ mod links;
 mod margins;
 mod matrix_market;
 mod memory;
+mod moments;
 mod names;
 mod number;
 mod paths;
@@ -27,12 +29,12 @@ mod spreads;
 mod stacked;
 mod starts;
 mod steady;
-mod switches;
+
 mod table;
 mod text;
 mod texts;
 mod time;
-mod time_columns;
+
 mod typed_table;
 
 pub use formats::{columns_of_file, is_guarded};
@@ -50,7 +52,7 @@ pub use typed_table::{Cells, Column};
 pub use {formats::Meaning, memory::GivenTable};
 
 use keeping::Keeping;
-use koopnet_numerics::data::{Dataset, Timescale, Trajectory};
+use koopnet_numerics::data::{Dataset, Origin, Timescale, Trajectory};
 use koopnet_numerics::error::{Error, Result, require};
 use layouts::Samples;
 use names::same_nodes;
@@ -79,7 +81,8 @@ pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
         ..settings.clone()
     };
     let mut warnings = vec![];
-    let files = read_files(&paths, &mut settings, &mut warnings)?;
+    let mut files = read_files(&paths, &mut settings, &mut warnings)?;
+    to_one_unit(&mut files, &paths, &mut warnings);
     let settings = &settings;
     let has_several = files.len() > 1;
     let mut whole = None::<Dataset>;
@@ -89,6 +92,10 @@ pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
     let timescale = timescale.filter(is_shared).unwrap_or_default();
     let mut labels = files.iter().flat_map(|file| &file.labels);
     let has_labels = has_several || labels.any(|label| !label.is_empty());
+    let origin = files.first().map(|file| Origin {
+        roles: file.roles.clone(),
+        inputs: file.inputs.clone(),
+    });
     for (path, samples) in paths.iter().zip(files) {
         let mut notes = vec![];
         layouts.push(samples.layout);
@@ -118,6 +125,7 @@ pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
     let series = series.map(|data| Dataset {
         timescale,
         has_labels,
+        origin: origin.unwrap_or_default(),
         ..data
     });
     let data = add_steady_states(series, settings, &mut warnings)?;
@@ -128,6 +136,29 @@ pub fn read_dataset(settings: &DataSettings) -> Result<Reading> {
         layouts,
         warnings,
     })
+}
+
+/// The first that any file names.
+fn to_one_unit(files: &mut [Samples], paths: &[PathBuf], warnings: &mut Vec<String>) {
+    let Some(wanted) = files.iter().find_map(|file| file.timescale.unit()) else {
+        return;
+    };
+    for (file, path) in files.iter_mut().zip(paths) {
+        if let Some(own) = file.timescale.unit().filter(|&own| own != wanted) {
+            let factor = own.seconds() / wanted.seconds();
+            file.times
+                .iter_mut()
+                .flatten()
+                .for_each(|time| *time *= factor);
+            file.timescale = Timescale::Unit(wanted);
+            warnings.push(format!(
+                "{}: its times were converted from {}s to {}s, which an earlier file counts in",
+                path.display(),
+                own.name(),
+                wanted.name()
+            ));
+        }
+    }
 }
 
 fn placed(notes: Vec<String>, path: &Path) -> impl Iterator<Item = String> {

@@ -1,7 +1,7 @@
 //! Finding the header and the body of a data table among titles and blank rows.
 
 use super::grid::{Grid, Row, drop_empty};
-use super::margins::{self, is_word};
+use super::margins::{self, is_units, is_word};
 use super::record::Record;
 use super::time::{Cell, TimeColumn};
 use super::{Censored, DataSettings, Decimal, Layout, headings, names, number, stacked, time};
@@ -23,23 +23,6 @@ pub struct Table {
     pub levels: Vec<Row>,
     /// Whether it is a sample sheet, whose nodes are elsewhere.
     pub describes_samples: bool,
-}
-
-/// A row such as `-,(min),[mM]`, or `s,mM,mM`.
-fn is_units(row: &Row) -> bool {
-    let words: Vec<&str> = row.filled().filter(|cell| is_word(cell)).collect();
-    let is_common = |word: &&str| {
-        [
-            "s", "min", "h", "d", "ms", "mM", "nM", "µM", "uM", "mV", "rad", "a.u.", "%", "kg",
-            "m", "cm", "°C",
-        ]
-        .contains(word)
-    };
-    row.filled().all(|cell| cell == "-")
-        || !words.is_empty()
-            && words
-                .iter()
-                .all(|word| word.starts_with(['(', '[']) || is_common(word))
 }
 
 /// The width of most of the last rows.
@@ -98,6 +81,30 @@ fn locate(rows: &[Row], given: Option<bool>) -> Result<(Option<usize>, usize)> {
     })
 }
 
+/// How many headings of words stand before those that are all dates or years, if there are several of each.
+pub fn labels_before_dates(headings: &[impl AsRef<str>]) -> Option<usize> {
+    let headings = Vec::from_iter(headings.iter().map(AsRef::as_ref));
+    let labels = headings
+        .iter()
+        .take_while(|heading| is_word(heading))
+        .count();
+    let rest = &headings[labels..];
+    let years = || {
+        rest.iter()
+            .map(|cell| {
+                cell.parse()
+                    .ok()
+                    .filter(|year| (1700.0..2200.0).contains(year))
+            })
+            .collect::<Option<Vec<f64>>>()
+    };
+    let are_dates = || {
+        rest.iter().all(|cell| time::is_date(cell))
+            || years().is_some_and(|years| time::is_even(&years))
+    };
+    (labels > 1 && rest.len() > 2 && are_dates()).then_some(labels)
+}
+
 /// Recognises headers such as `time,1,2,3`, `gene,0,10,20` and pandas' `,0,1,2`.
 fn names_are_numbers(rows: &[Row]) -> bool {
     let [first, second, ..] = rows else {
@@ -122,6 +129,7 @@ fn names_are_numbers(rows: &[Row]) -> bool {
         || (first.width() > 2
             && is_word(first.cell(0))
             && (are_times || headings::is_time_heading(first.cell(0))))
+        || labels_before_dates(&Vec::from_iter(first.filled())).is_some()
         || headings::is_identifier_heading(first.cell(0))
         || headings::is_node_heading(first.cell(0))
         || (first.cell(0).is_empty() && rows[1..].iter().all(|row| !row.cell(0).is_empty()))
@@ -163,7 +171,18 @@ impl Table {
             rows.insert(0, level.clone());
             has_header = Some(true);
         }
-        let (position, start) = locate(&rows, has_header)?;
+        let annotated = margins::annotated_header(&rows)
+            .filter(|_| has_header != Some(false) && annotations.is_none() && levels.is_empty());
+        let (position, start) = match annotated {
+            Some(lines) => {
+                notes.push(format!(
+                    "the units or codes between lines {} and {} were skipped",
+                    rows[lines.start].line, rows[lines.end].line
+                ));
+                (Some(lines.start), lines.end)
+            }
+            None => locate(&rows, has_header)?,
+        };
         let titles = position.unwrap_or(start);
         if titles > 0 {
             notes.push(format!(
@@ -265,6 +284,22 @@ impl Table {
 
     pub fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
         self.rows.iter().map(move |row| row.cell(column))
+    }
+
+    pub fn number(&self, row: usize, column: usize) -> Option<f64> {
+        let row = &self.rows[row];
+        row.cells
+            .number(column)
+            .or_else(|| number::parse(row.cell(column), self.mark))
+    }
+
+    pub fn whole_numbers(&self, column: usize) -> Option<Vec<f64>> {
+        (0..self.rows.len())
+            .map(|row| {
+                self.number(row, column)
+                    .filter(|value| value.fract() == 0.0)
+            })
+            .collect()
     }
 
     pub fn is_text(&self, column: usize) -> bool {

@@ -21,7 +21,7 @@ impl From<Timescale> for StoredTimescale {
         match timescale {
             Timescale::Bare => Self::Bare,
             Timescale::Unit(unit) => Self::Unit(unit.name().into()),
-            Timescale::Dates(Dating::Seconds) => Self::SecondsSince1970,
+            Timescale::Dates(Dating::Seconds | Dating::PastSummer { .. }) => Self::SecondsSince1970,
             Timescale::Dates(Dating::EvenMonths { first }) => {
                 Self::EvenMonths { first_date: first }
             }

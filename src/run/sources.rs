@@ -4,7 +4,7 @@ use crate::config::Config;
 use crate::input::{
     DataSettings, add_steady_states, expand, parts_in, read_dataset, read_links, read_roles,
 };
-use koopnet_numerics::data::{Dataset, NameIndex, Observations, Transform};
+use koopnet_numerics::data::{Dataset, NameIndex, Observations, Transform, WildValues};
 use koopnet_numerics::error::{Error, Result, require};
 use koopnet_numerics::machine::Machine;
 use koopnet_numerics::network::Truth;
@@ -12,6 +12,7 @@ use koopnet_numerics::pipeline::Inputs;
 use koopnet_numerics::progress::Progress;
 use koopnet_numerics::selection::{Budget, Sizes};
 use koopnet_numerics::systems::{self, GenerateSettings, Generated, Wiring};
+use std::borrow::Cow;
 use std::path::Path;
 use std::time::Instant;
 use xxhash_rust::xxh3::Xxh3;
@@ -54,8 +55,19 @@ pub fn observe(
     settings: &DataSettings,
     mut warnings: Vec<String>,
 ) -> Result<Inputs> {
-    let roles = read_roles(&data.names, settings, &mut warnings)?;
+    let mut settings = settings.clone();
+    let found = data
+        .origin
+        .inputs
+        .iter()
+        .filter(|name| data.names.contains(name));
+    settings.inputs.extend(found.cloned());
+    let roles = read_roles(&data.names, &settings, &mut warnings)?;
     let data = data.without_codes(&settings.missing_codes);
+    let data = match settings.wild_values {
+        WildValues::Keep => Cow::Borrowed(&*data),
+        _ => data.without_usual_codes(&[], &mut warnings),
+    };
     let columns = settings.of_columns();
     let data = Observations::new(
         &data,

@@ -20,7 +20,10 @@ fn a_linear_flow_and_a_map_with_delays_are_called_so() {
     );
     assert!(said("found").starts_with("3 links among 4 nodes"));
     assert_eq!(said("model"), "Linear differential equations.");
-    assert_eq!(said("columns"), "All are taken as continuous measurements.");
+    assert_eq!(
+        said("columns"),
+        r#"Read "time" as the clock; "trajectory" as naming trajectories; "a", "b", "c", "d" as measured. All are taken as continuous measurements."#
+    );
     assert!(said("trust").starts_with("No check raised a doubt."));
 
     let folder = series(&ring(&[1, 3], 600, 1), 1.0);

@@ -43,7 +43,7 @@ fn a_sound_run_has_no_doubt() {
 
 #[test]
 fn a_code_for_missing_values_is_named_and_can_be_declared() {
-    for (code, text) in [(-999.0, "-999"), (1e36, "1e36")] {
+    for (code, text) in [(-777.0, "-777"), (1e36, "1e36")] {
         let mut states = two_links(500);
         for state in &mut states[200..215] {
             state[4] = code;

@@ -16,12 +16,7 @@ pub fn fixture(name: &str) -> Vec<u8> {
 pub fn shown(content: impl AsRef<[u8]>, heading: &str) -> String {
     let folder = Folder::new();
     folder.write("d", content);
-    let out = folder.run("check d").out;
-    out.lines()
-        .find_map(|line| line.strip_prefix(heading))
-        .unwrap()
-        .trim()
-        .to_owned()
+    folder.checked("d", heading)
 }
 
 /// The settings in a refusal's message that are given with their values, as `--set` arguments.

@@ -150,6 +150,17 @@ impl Folder {
         self.json("o/metrics.json")
     }
 
+    /// One line of `koopnet check`.
+    #[track_caller]
+    pub fn checked(&self, arguments: &str, heading: &str) -> String {
+        let out = self.run(&format!("check {arguments}")).out;
+        out.lines()
+            .find_map(|line| line.strip_prefix(heading))
+            .unwrap()
+            .trim()
+            .to_owned()
+    }
+
     #[track_caller]
     pub fn measure(&self, arguments: &str, name: &str) -> f64 {
         self.metrics(arguments)[name].as_f64().unwrap()

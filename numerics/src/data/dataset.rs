@@ -22,6 +22,17 @@ pub struct Dataset {
     /// Whether the trajectories were named, and not merely counted.
     #[doc(hidden)]
     pub has_labels: bool,
+    #[doc(hidden)]
+    pub origin: Origin,
+}
+
+/// What a reader found of a table's columns.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Origin {
+    /// Which got which role, as a sentence.
+    pub roles: String,
+    /// Those that were set from outside.
+    pub inputs: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -74,6 +85,7 @@ impl Dataset {
             steady: Vec::new(),
             timescale: Timescale::Bare,
             has_labels: false,
+            origin: Origin::default(),
         })
     }
 

@@ -12,6 +12,8 @@ pub enum Dating {
     Seconds,
     /// The same, but with all months of one length. `first` is the earliest true date.
     EvenMonths { first: f64 },
+    /// Seconds of local time, with an hour added between these two, after the clock went back.
+    PastSummer { from: f64, until: f64 },
 }
 
 fn moment(seconds: f64) -> Option<NaiveDateTime> {
@@ -22,8 +24,13 @@ fn moment(seconds: f64) -> Option<NaiveDateTime> {
 impl Dating {
     /// In seconds since 1970.
     pub fn date(self, time: f64) -> Option<f64> {
-        let Self::EvenMonths { first } = self else {
-            return Some(time);
+        const HOUR: f64 = 3600.0;
+        let first = match self {
+            Self::EvenMonths { first } => first,
+            Self::PastSummer { from, until } if (from..until).contains(&time) => {
+                return Some(time - HOUR);
+            }
+            _ => return Some(time),
         };
         let months = time / MONTH - (first / MONTH).round();
         let whole = (months + 1e-6).floor();

@@ -15,7 +15,9 @@ impl Pairs {
 
     /// Whether its earlier value is an estimate.
     pub fn is_imputed(&self, node: usize, pair: usize) -> bool {
-        self.imputed[node].binary_search_by_key(&pair, |cell| cell.pair).is_ok()
+        self.imputed[node]
+            .binary_search_by_key(&pair, |cell| cell.pair)
+            .is_ok()
     }
 
     /// Without those that start at an empty row of a grid.
@@ -44,5 +46,4 @@ impl Pairs {
         let lacking = self.gaps[node].iter().chain(&self.bridged[node]).copied();
         lacking.chain(self.after_bridged(node))
     }
-
 }

@@ -3,6 +3,7 @@
 mod angles;
 mod bridges;
 mod clock;
+mod codes;
 mod columns;
 mod counter;
 mod dataset;
@@ -27,7 +28,7 @@ mod wild;
 pub use angles::Angle;
 pub use clock::{LONGEST_BRIDGE, is_pause};
 pub use columns::{EVERY_COLUMN, Likelihoods, Named};
-pub use dataset::{Dataset, Trajectory, numbered_names};
+pub use dataset::{Dataset, Origin, Trajectory, numbered_names};
 pub use dating::{DAY, Dating, MONTH, date_text};
 pub use differences::Differenced;
 pub use grid::Grid;

@@ -32,6 +32,8 @@ pub struct Observations {
     /// In the order of their experiments.
     pub steady: Vec<SteadyState>,
     pub has_series: bool,
+    /// Which column of a file got which role, as a sentence. Formats 1 to 3 did not store it.
+    pub column_roles: String,
     pub timescale: Timescale,
     /// Formats 1 to 3 did not store it.
     pub wild_rule: Option<WildRule>,
@@ -123,6 +125,7 @@ impl Observations {
             steady,
             has_series,
             timescale: data.timescale,
+            column_roles: data.origin.roles.clone(),
             wild_rule: Some(wild_rule),
             angles: in_radians.iter().map(|angle| angle.node).collect(),
             differenced: vec![],
@@ -190,6 +193,7 @@ impl Observations {
             has_series: self.has_series,
             timescale: self.timescale,
             wild_rule: self.wild_rule.clone(),
+            column_roles: self.column_roles.clone(),
             angles: self.angles.clone(),
             differenced: vec![],
         })

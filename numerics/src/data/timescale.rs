@@ -80,15 +80,11 @@ impl Timescale {
 
     /// Whether times on both can stand in one record.
     pub fn is_like(self, other: Self) -> bool {
-        use Dating::EvenMonths;
-        self == other
-            || matches!(
-                (self, other),
-                (
-                    Self::Dates(EvenMonths { .. }),
-                    Self::Dates(EvenMonths { .. })
-                )
-            )
+        let is_monthly = |dating| matches!(dating, Dating::EvenMonths { .. });
+        match (self, other) {
+            (Self::Dates(own), Self::Dates(other)) => is_monthly(own) == is_monthly(other),
+            _ => self == other,
+        }
     }
 
     /// A length of time for people to read: in the largest unit of which it is a whole number, such as `3 days`.

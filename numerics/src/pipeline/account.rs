@@ -211,9 +211,9 @@ impl Facts<'_> {
             )
         });
         sentences(
-            groups
-                .iter()
-                .map(of_group)
+            [Some(self.data.column_roles.clone()).filter(|roles| !roles.is_empty())]
+                .into_iter()
+                .chain(groups.iter().map(of_group))
                 .chain([logarithms, gaps, self.instrument()]),
         )
     }

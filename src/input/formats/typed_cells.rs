@@ -1,6 +1,6 @@
 //! The cells of one typed column. Times become the text that a CSV would hold.
 
-use crate::input::time::dates::{DAY, date_text, duration_text, month_text};
+use crate::input::time::dates::{DAY, date_text, duration_text, month_number, month_text};
 use crate::input::typed_table::Cells;
 use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::datatypes::{ArrowDataType, TimeUnit};
@@ -9,11 +9,29 @@ use polars_arrow::types::NativeType;
 #[derive(Clone, Copy)]
 pub enum Meaning {
     Number,
-    Decimal { scale: i32 },
+    Decimal {
+        scale: i32,
+    },
     Text,
-    Date { seconds_each: f64 },
-    Months { each: i64 },
-    Duration { seconds_each: f64 },
+    Date {
+        seconds_each: f64,
+    },
+    /// A date in UTC.
+    Instant {
+        seconds_each: f64,
+    },
+    /// Number 0 begins so many days after the start of 1970.
+    Weeks {
+        offset: f64,
+    },
+    /// And so many months.
+    Months {
+        each: i64,
+        offset: i64,
+    },
+    Duration {
+        seconds_each: f64,
+    },
 }
 
 fn seconds_in(unit: TimeUnit) -> f64 {
@@ -42,13 +60,23 @@ impl Meaning {
             Type::Int8 | Type::Int16 | Type::Int32 | Type::Int64 => Self::Number,
             Type::UInt8 | Type::UInt16 | Type::UInt32 | Type::UInt64 => Self::Number,
             Type::Float32 | Type::Float64 | Type::Boolean | Type::Null => Self::Number,
-            &Type::Decimal(_, scale) => Self::Decimal {
-                scale: scale as i32,
-            },
+            &(Type::Decimal(digits, scale)
+            | Type::Decimal32(digits, scale)
+            | Type::Decimal64(digits, scale)) => {
+                return Some((
+                    Self::Decimal {
+                        scale: scale as i32,
+                    },
+                    Type::Decimal(digits, scale),
+                ));
+            }
             Type::Utf8View => Self::Text,
             Type::Date32 => Self::Date { seconds_each: DAY },
             Type::Date64 => Self::Date { seconds_each: 1e-3 },
-            &Type::Timestamp(unit, _) => Self::Date {
+            &Type::Timestamp(unit, Some(_)) => Self::Instant {
+                seconds_each: seconds_in(unit),
+            },
+            &Type::Timestamp(unit, None) => Self::Date {
                 seconds_each: seconds_in(unit),
             },
             &(Type::Duration(unit) | Type::Time32(unit) | Type::Time64(unit)) => Self::Duration {
@@ -59,14 +87,23 @@ impl Meaning {
         Some((meaning, kind.clone()))
     }
 
-    /// pandas and NumPy count their periods from 1970. Those of no fixed length stay counts.
+    /// pandas and NumPy count their periods from 1970. pandas names the day or month that ends each, and counts `15min` in
+    /// minutes. Those of no fixed length stay counts.
     pub fn of_period(unit: &str) -> Self {
         let date = |seconds_each| Self::Date { seconds_each };
-        match unit.split('-').next().unwrap_or(unit) {
-            "Y" | "A" => Self::Months { each: 12 },
-            "Q" => Self::Months { each: 3 },
-            "M" => Self::Months { each: 1 },
-            "W" => date(7.0 * DAY),
+        let unit = unit.trim_start_matches(|letter: char| letter.is_ascii_digit());
+        let (length, end) = unit.split_once('-').unwrap_or((unit, ""));
+        let offset = month_number(end).map_or(0, |month| i64::from(month) - 12);
+        match length {
+            "Y" | "A" => Self::Months { each: 12, offset },
+            "Q" => Self::Months { each: 3, offset },
+            "M" => Self::Months { each: 1, offset },
+            "W" => end
+                .parse::<chrono::Weekday>()
+                .map_or(date(7.0 * DAY), |last| Self::Weeks {
+                    offset: f64::from(last.num_days_from_sunday()) - 10.0,
+                }),
+            "UTC" => Self::Instant { seconds_each: 1e-6 },
             "D" => date(DAY),
             "h" | "H" => date(3600.0),
             "m" | "min" | "T" => date(60.0),
@@ -87,7 +124,8 @@ impl Meaning {
             Self::Duration { seconds_each } => Self::Duration {
                 seconds_each: seconds_each * f64::from(multiple),
             },
-            Self::Months { each } => Self::Months {
+            Self::Months { each, offset } => Self::Months {
+                offset,
                 each: each * i64::from(multiple),
             },
             other => other,
@@ -116,9 +154,17 @@ impl Meaning {
             Self::Date { seconds_each } => {
                 texts(&|count| date_text((count * (seconds_each * 1e6)).round() as i64))
             }
-            Self::Months { each } => {
-                texts(&|count| Some(month_text((count as i64).saturating_mul(each))))
+            Self::Instant { seconds_each } => texts(&|count| {
+                Some(date_text((count * (seconds_each * 1e6)).round() as i64)? + " UTC")
+            }),
+            Self::Weeks { offset } => {
+                texts(&|count| date_text(((7.0 * count + offset) * DAY * 1e6) as i64))
             }
+            Self::Months { each, offset } => texts(&|count| {
+                Some(month_text(
+                    (count as i64).saturating_mul(each).saturating_add(offset),
+                ))
+            }),
             Self::Duration { seconds_each } => {
                 texts(&|count| Some(duration_text(count * seconds_each)))
             }
@@ -172,4 +218,27 @@ fn numbers(array: &dyn Array) -> Option<Vec<f64>> {
             .map(|flag| flag.map_or(f64::NAN, f64::from))
             .collect(),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The counts and starts are pandas' `Period.ordinal` and `Period.start_time`.
+    #[test]
+    fn periods_start_where_pandas_says() {
+        for (unit, count, start) in [
+            ("W-SUN", 2_821.0, "2024-01-15 00:00:00"),
+            ("W-WED", 2_820.0, "2024-01-11 00:00:00"),
+            ("Q-DEC", 216.0, "2024-01-01 00:00:00"),
+            ("Q-MAR", 219.0, "2024-01-01 00:00:00"),
+            ("Y-JUN", 54.0, "2023-07-01 00:00:00"),
+            ("15min", 28_424_775.0, "2024-01-17 10:15:00"),
+        ] {
+            let Cells::Texts(texts) = Meaning::of_period(unit).cells(vec![count]) else {
+                panic!("{unit} is no date");
+            };
+            assert!(start.starts_with(&texts[0]), "{unit}: {}", texts[0]);
+        }
+    }
 }

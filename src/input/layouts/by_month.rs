@@ -1,7 +1,7 @@
 //! Climate tables, with a row for each year and a column for each month.
 
 use super::samples::Samples;
-use crate::input::calendar::{Part, part_of};
+use crate::input::columns::{Part, part_of};
 use crate::input::headings::{REMARKS, is_one_of};
 use crate::input::room::check_samples;
 use crate::input::table::Table;
@@ -124,7 +124,11 @@ fn samples(values: Vec<Monthly>, notes: &mut Vec<String>) -> Result<Samples> {
         );
         *cell = *value;
     }
-    let times = time::on_the_calendar(dates.iter().map(|&date| date as f64).collect(), notes);
+    let times = time::on_the_calendar(
+        dates.iter().map(|&date| date as f64).collect(),
+        false,
+        notes,
+    );
     Ok(Samples {
         layout: Layout::Long,
         names,
@@ -136,6 +140,8 @@ fn samples(values: Vec<Monthly>, notes: &mut Vec<String>) -> Result<Samples> {
         after_blank: vec![false; dates.len()],
         values: table.into_shared(),
         is_by_month: true,
+        roles: "Read a row for each year, and a column for each month.".into(),
+        inputs: vec![],
     })
 }
 

@@ -87,6 +87,12 @@ pub fn read(
         after_blank: table.rows.iter().map(|row| row.after_blank).collect(),
         values,
         is_by_month: false,
+        roles: columns.account(table, None, settings),
+        inputs: columns
+            .inputs
+            .iter()
+            .map(|&column| table.header[column].clone())
+            .collect(),
     })
 }
 
@@ -151,7 +157,8 @@ pub fn read_by_sheet(
         values: values(table, &columns, notes)?
             .select(Axis(0), &samples)
             .into_shared(),
-        is_by_month: false,
+        roles: columns.account(table, None, settings),
+        ..Samples::default()
     })
 }
 
@@ -187,6 +194,7 @@ fn use_index(
         let time::Times {
             values: index,
             timescale,
+            ..
         } = table.time_column(column).times(settings, notes)?;
         if index.windows(2).all(|two| two[1] == two[0] + 1.0) {
             return Ok(());
@@ -202,10 +210,9 @@ fn use_index(
             "the index in column {} was taken as the time, in units of {step}",
             column + 1
         ));
-        *times = Some(time::Times {
-            values: index.into_iter().map(|time| time * step).collect(),
-            timescale,
-        });
+        *times = Some(
+            time::Times::undated(index.into_iter().map(|time| time * step).collect()).on(timescale),
+        );
     }
     Ok(())
 }

@@ -3,12 +3,39 @@
 use super::sample_times::{self, Timed};
 use super::samples::Samples;
 use crate::input::room::check_samples;
-use crate::input::table::Table;
+use crate::input::table::{Table, labels_before_dates};
 use crate::input::{DataSettings, Layout, columns, headings, names, time};
 use koopnet_numerics::data::numbered_names;
 use koopnet_numerics::error::{Result, quoted, refuse, require, some_of};
 use ndarray::Array2;
 use std::collections::HashMap;
+
+/// How many columns describe the nodes before those that dates head, if several do.
+pub fn label_columns(table: &Table) -> Option<usize> {
+    let count = labels_before_dates(&table.header)?;
+    let tells_time = |column: usize| {
+        table.holds_dates(column) || headings::is_time_heading(&table.header[column])
+    };
+    ((0..count).any(|column| table.starts_as_text(column)) && !(0..count).any(tells_time))
+        .then_some(count)
+}
+
+/// The first of those that gives each node a name of its own, or else all that are text and vary.
+fn naming_columns(table: &Table) -> Vec<usize> {
+    let Some(count) = label_columns(table) else {
+        return Vec::from_iter(name_column(table));
+    };
+    let texts = Vec::from_iter((0..count).filter(|&column| {
+        table.starts_as_text(column) && columns::Keys::of_columns(table, &[column]).count > 1
+    }));
+    let is_enough = |&&column: &&usize| {
+        columns::distinct(table, column) && !table.column(column).any(str::is_empty)
+    };
+    texts
+        .iter()
+        .find(is_enough)
+        .map_or(texts.clone(), |&column| vec![column])
+}
 
 /// The column of the nodes' names, if they have any.
 pub fn name_column(table: &Table) -> Option<usize> {
@@ -26,7 +53,8 @@ pub fn name_column(table: &Table) -> Option<usize> {
 }
 
 fn after_the_names(table: &Table, settings: &DataSettings) -> impl Iterator<Item = usize> {
-    let first = name_column(table).map_or(0, |column| column + 1);
+    let first =
+        label_columns(table).unwrap_or_else(|| name_column(table).map_or(0, |column| column + 1));
     (first..table.header.len()).filter(|&column| !settings.ignore.contains(&table.header[column]))
 }
 
@@ -46,7 +74,10 @@ pub fn sample_columns(table: &Table, settings: &DataSettings) -> Vec<usize> {
 
 pub fn read(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Samples> {
     let columns = sample_columns(table, settings);
-    let left_out: Vec<&String> = after_the_names(table, settings)
+    let naming = naming_columns(table);
+    let labels = (0..label_columns(table).unwrap_or(0)).filter(|column| !naming.contains(column));
+    let left_out: Vec<&String> = labels
+        .chain(after_the_names(table, settings))
         .filter(|column| columns.binary_search(column).is_err())
         .map(|column| &table.header[column])
         .filter(|heading| !heading.is_empty())
@@ -61,7 +92,6 @@ pub fn read(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> 
             some_of(&left_out)
         ));
     }
-    let name_column = name_column(table);
     let Timed {
         moments,
         used_lines,
@@ -70,7 +100,7 @@ pub fn read(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> 
     } = sample_times::find(table, &columns, settings, notes)?;
     if settings.layout == Layout::Auto
         && settings.sample_sheet.is_none()
-        && !name_column.is_some_and(|column| table.is_text(column))
+        && !naming.iter().any(|&column| table.is_text(column))
     {
         notes.push("its headings hold times, so each row was taken as a node; if not, set data.layout = \"columns\"".into());
     }
@@ -85,8 +115,12 @@ pub fn read(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> 
     let mut values = Array2::zeros((columns.len(), rows.len()));
     let mut seen = HashMap::new();
     for (node, row) in rows.into_iter().enumerate() {
-        if let Some(column) = name_column {
-            names[node] = names::clean(row.cell(column));
+        if !naming.is_empty() {
+            let parts = naming
+                .iter()
+                .map(|&column| row.cell(column))
+                .filter(|part| !part.is_empty());
+            names[node] = names::clean(&Vec::from_iter(parts).join("/"));
         }
         if let Some(first) = seen.insert(names[node].clone(), row.line) {
             refuse!(
@@ -117,6 +151,7 @@ pub fn read(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> 
         places: columns.iter().map(|column| column + 1).collect(),
         after_blank: vec![false; columns.len()],
         values: values.into_shared(),
-        is_by_month: false,
+        roles: "Read a row for each node, and a column for each sample.".into(),
+        ..Samples::default()
     })
 }

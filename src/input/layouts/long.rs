@@ -4,7 +4,7 @@ use super::samples::{Samples, held, labels};
 use crate::input::columns::{ColumnRoles, LongColumns};
 use crate::input::room::check_samples;
 use crate::input::table::Table;
-use crate::input::time::Times;
+use crate::input::time::{Times, past_summer_time};
 use crate::input::{DataSettings, Layout, names};
 use koopnet_numerics::error::{Result, quoted, refuse};
 use ndarray::Array2;
@@ -13,7 +13,7 @@ use std::collections::HashMap;
 pub fn read(
     table: &Table,
     columns: &ColumnRoles,
-    LongColumns { node, value }: LongColumns,
+    long @ LongColumns { node, value }: LongColumns,
     settings: &DataSettings,
     notes: &mut Vec<String>,
 ) -> Result<Samples> {
@@ -33,7 +33,8 @@ pub fn read(
     let row_labels = labels(table, columns)?;
     let Times {
         values: row_times,
-        timescale,
+        mut timescale,
+        is_local,
     } = time.times(table, settings, notes)?;
     let mut names = vec![];
     let mut nodes = HashMap::new();
@@ -76,18 +77,24 @@ pub fn read(
         values[cell] = table.value(row, value)?;
         is_given[cell] = true;
     }
+    let mut times = Vec::from_iter(firsts.iter().map(|&row| row_times[row]));
+    // Only the samples, and not the rows, show the step at which a local clock goes back.
+    if is_local && let Some(running) = past_summer_time(&times, notes) {
+        (times, timescale) = (running.values, running.timescale);
+    }
     Ok(Samples {
         layout: Layout::Long,
         names,
         held: held(table, columns, &row_labels),
         labels: firsts.iter().map(|&row| row_labels[row].clone()).collect(),
-        times: Some(firsts.iter().map(|&row| row_times[row]).collect()),
+        times: Some(times),
         timescale,
         places: firsts.iter().map(|&row| table.rows[row].line).collect(),
         after_blank: vec![false; firsts.len()],
         values: Array2::from_shape_vec((firsts.len(), width), values)
             .map_err(crate::Error::failed)?
             .into_shared(),
-        is_by_month: false,
+        roles: columns.account(table, Some(long), settings),
+        ..Samples::default()
     })
 }

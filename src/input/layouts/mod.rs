@@ -11,9 +11,10 @@ mod pseudotime;
 mod sample_sheet;
 mod sample_times;
 mod samples;
+mod wide_panel;
 
 pub use by_month::side_by_side;
-pub use samples::Samples;
+pub use samples::{Samples, by_label};
 
 use super::columns::{self, ColumnRoles, LongColumns};
 use super::table::Table;
@@ -35,6 +36,12 @@ pub fn samples(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) 
     let is_open = settings.layout == Layout::Auto;
     if let Some(months) = by_month::Months::find(table, settings).filter(|_| is_open) {
         return months.read(table, notes);
+    }
+    if let Some(panel) = is_open
+        .then(|| wide_panel::Panel::find(table, settings))
+        .flatten()
+    {
+        return panel.read(table, notes);
     }
     if settings.layout == Layout::Rows
         || settings.sample_sheet.is_some()
@@ -102,6 +109,7 @@ fn has_times_across(table: &Table, settings: &DataSettings) -> bool {
     let has_time_column = headings::is_time_heading(corner)
         || table.holds_dates(first) && !headings::is_identifier_heading(corner);
     !table.levels.is_empty()
+        || in_rows::label_columns(table).is_some()
         || is_time_row
         || (table.has_header
             && !has_time_column

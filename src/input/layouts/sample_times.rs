@@ -149,6 +149,14 @@ fn from_headings(
         let times = column.times(settings, notes)?;
         return Ok(Some(times.labelled(std::iter::repeat(String::new()))));
     }
+    if table.has_header
+        && names().count() > 1
+        && names()
+            .zip(1..)
+            .all(|(name, count): (_, usize)| name == count.to_string())
+    {
+        notes.push("the headings only count the samples, and were taken as the times of one series; if there are several, or other times, give data.sample_sheet".into());
+    }
     let untimed = match time::from_names(names(), notes) {
         Ok(moments) if table.has_header => return Ok(Some(moments)),
         Ok(_) => headings[0],

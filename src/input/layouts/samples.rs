@@ -1,6 +1,6 @@
 //! What every layout is read into.
 
-use crate::input::columns::ColumnRoles;
+use crate::input::columns::{ColumnRoles, Keys};
 use crate::input::grid::Row;
 use crate::input::table::Table;
 use crate::input::{Layout, names};
@@ -9,6 +9,7 @@ use koopnet_numerics::error::{Result, quoted, refuse};
 use ndarray::{ArcArray2, Axis};
 use std::collections::HashMap;
 
+#[derive(Default)]
 pub struct Samples {
     pub layout: Layout,
     pub names: Vec<String>,
@@ -25,9 +26,22 @@ pub struct Samples {
     pub values: ArcArray2<f64>,
     /// Whether the table had a column for each month, and so holds one series or a few.
     pub is_by_month: bool,
+    /// Which column got which role, as a sentence.
+    pub roles: String,
+    /// The nodes that were found to be set from outside.
+    pub inputs: Vec<String>,
+}
+
+/// The places of each label, labels in order of first appearance.
+pub fn by_label(labels: &[String]) -> Vec<Vec<usize>> {
+    Keys::new(labels).members()
 }
 
 impl Samples {
+    pub fn by_label(&self) -> Vec<Vec<usize>> {
+        by_label(&self.labels)
+    }
+
     /// Only the nodes at these places.
     pub fn keep(&mut self, nodes: &[usize]) {
         if nodes.len() < self.names.len() {

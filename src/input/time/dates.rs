@@ -1,6 +1,6 @@
 //! The spellings of one date or time of day, as seconds.
 
-use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
+use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 use regex::Regex;
 use std::sync::LazyLock;
 
@@ -43,6 +43,33 @@ fn moment(cell: &str, format: &str) -> Option<f64> {
         .map(since_1970)
         .or_else(|_| NaiveDate::parse_from_str(cell, format).map(midnight))
         .ok()
+        .and_then(|date| {
+            if format.contains("%y") {
+                in_its_century(date)
+            } else {
+                Some(date)
+            }
+        })
+        // chrono takes any number for %Y, so 01-02-2024 would pass as the year 1.
+        .filter(|&date| date > YEAR_1000)
+}
+
+const YEAR_1000: f64 = -3.06e10;
+
+/// A date whose year had two digits: from 1946 to 2045.
+pub fn in_its_century(date: f64) -> Option<f64> {
+    const LATEST: i32 = 2045;
+    let moment = DateTime::from_timestamp_micros((date * 1e6).round() as i64)?.naive_utc();
+    let century = if moment.year() > LATEST { 100 } else { 0 };
+    moment.with_year(moment.year() - century).map(since_1970)
+}
+
+/// Whether a date with a time of day names its zone or its offset.
+pub fn has_a_zone(cell: &str) -> bool {
+    without_utc(cell) != cell
+        || cell
+            .split_once([':', 'T'])
+            .is_some_and(|(_, clock)| clock.contains(['+', '-']))
 }
 
 /// Under a user's pattern, which may leave out the day, the whole date, or a time of day that is there.
@@ -114,8 +141,7 @@ pub fn dated(cell: &str, date: &str) -> Option<f64> {
         " %I:%M:%S %p",
         " %I:%M %p",
     ];
-    // chrono takes any number for %Y, so 01-02-2024 would pass as the year 1.
-    const YEAR_1000: f64 = -3.06e10;
+
     // It would also take the month of 2020-01 for a day of the year.
     if date == "%Y-%j"
         && cell
@@ -131,9 +157,7 @@ pub fn dated(cell: &str, date: &str) -> Option<f64> {
             .iter()
             .find_map(|clock| moment(cell, &format!("{date}{clock}")))
     };
-    read(date)
-        .filter(|&seconds| seconds > YEAR_1000)
-        .or_else(|| date.ends_with("%Y").then(|| read(&short_year))?)
+    read(date).or_else(|| date.ends_with("%Y").then(|| read(&short_year))?)
 }
 
 /// `H:MM` or `H:MM:SS`, which may be negative or pass 24 hours.
@@ -234,17 +258,11 @@ pub fn period(cell: &str) -> Option<f64> {
 
 /// A month as Excel writes it: `Jan-20`.
 pub fn short_month(cell: &str) -> Option<f64> {
-    /// Later years are of the last century.
-    const LATEST: i32 = 45;
     let (name, year) = cell
         .split_once(['-', ' '])
         .filter(|(_, year)| year.len() == 2)?;
     let year = i32::from(year.parse::<u8>().ok()?);
-    of_day(
-        year + if year <= LATEST { 2000 } else { 1900 },
-        month_number(name)?,
-        1,
-    )
+    in_its_century(of_day(2000 + year, month_number(name)?, 1)?)
 }
 
 /// Its Monday, by the ISO calendar.

@@ -21,6 +21,8 @@ pub struct Cell<'a> {
 pub struct Times {
     pub values: Vec<f64>,
     pub timescale: Timescale,
+    /// Whether they are dates with no zone, which summer time may yet be found in.
+    pub is_local: bool,
 }
 
 impl Times {
@@ -28,10 +30,11 @@ impl Times {
         Self {
             values,
             timescale: Timescale::Bare,
+            is_local: false,
         }
     }
 
-    fn on(self, timescale: Timescale) -> Self {
+    pub fn on(self, timescale: Timescale) -> Self {
         Self { timescale, ..self }
     }
 
@@ -62,11 +65,16 @@ pub fn are_compact_dates<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
     rises > 3 * falls || falls > 3 * rises
 }
 
+/// Local dates that go back at the end of summer time, as one running clock.
+pub fn past_summer_time(dates: &[f64], notes: &mut Vec<String>) -> Option<Times> {
+    let (running, dating) = rhythm::past_summer_time(dates)?;
+    notes.push("the clock went back by an hour at the end of summer time, so an hour was added to the winter's times; give times in UTC to avoid that".into());
+    Some(Times::undated(running).on(Timescale::Dates(dating)))
+}
+
 /// Dates as seconds, in even months where they are whole months apart.
-pub fn on_the_calendar(dates: Vec<f64>, notes: &mut Vec<String>) -> Times {
-    let running = rhythm::past_summer_time(&dates);
-    notes.extend(running.is_some().then(|| "the clock went back by an hour at the end of summer time, so an hour was added to the winter's times; give times in UTC to avoid that".into()));
-    let dates = running.unwrap_or(dates);
+pub fn on_the_calendar(dates: Vec<f64>, is_local: bool, notes: &mut Vec<String>) -> Times {
+    let running = is_local.then(|| past_summer_time(&dates, notes)).flatten();
     let monthly = in_even_months(&dates);
     let months = if monthly.is_some() {
         ", with all months of one length"
@@ -77,14 +85,15 @@ pub fn on_the_calendar(dates: Vec<f64>, notes: &mut Vec<String>) -> Times {
         "dates and clock times were converted to seconds{months}"
     ));
     let first = dates.iter().copied().fold(f64::INFINITY, f64::min);
-    Times {
+    running.unwrap_or(Times {
+        is_local,
         timescale: Timescale::Dates(if monthly.is_some() {
             Dating::EvenMonths { first }
         } else {
             Dating::Seconds
         }),
         values: monthly.unwrap_or(dates),
-    }
+    })
 }
 
 impl TimeColumn<'_> {
@@ -103,7 +112,11 @@ impl TimeColumn<'_> {
             .is_some_and(|format| format.starts_with("%M:%S"));
         Ok(match self.dates(settings)? {
             Some(seconds) if is_a_stopwatch => Times::undated(seconds).on(Timescale::SECONDS),
-            Some(dates) => on_the_calendar(dates, notes),
+            Some(dates) => on_the_calendar(
+                dates,
+                !self.cells.iter().any(|cell| dates::has_a_zone(cell.text)),
+                notes,
+            ),
             None => self.undated(settings, notes)?,
         })
     }
@@ -223,7 +236,9 @@ impl TimeColumn<'_> {
         // Under such a heading, six digits may be a year, a month and a day.
         let is_named_date = self.heading.to_lowercase().contains("date");
         let with_century = |cell: &str| {
-            dates::compact(&format!("20{cell}")).filter(|_| is_named_date && cell.len() == 6)
+            dates::compact(&format!("20{cell}"))
+                .filter(|_| is_named_date && cell.len() == 6)
+                .and_then(dates::in_its_century)
         };
         let unambiguous = self
             .all(dates::compact)
@@ -233,16 +248,22 @@ impl TimeColumn<'_> {
         if unambiguous.is_some() {
             return Ok(unambiguous);
         }
-        let mut readings = dates::DATES
-            .iter()
-            .filter_map(|date| self.all(|cell| dates::dated(cell, date)));
-        let first = readings.next();
-        require!(
-            readings.all(|other| Some(&other) == first.as_ref()),
-            "line {}: the date {} may have the day or the month first; set data.time_format, such as \"%d/%m/%Y\"",
-            self.cells[0].line,
-            quoted(self.cells[0].text)
+        let mut readings = Vec::from_iter(
+            dates::DATES
+                .iter()
+                .filter_map(|date| self.all(|cell| dates::dated(cell, date))),
         );
+        readings.dedup();
+        if readings.len() > 1 {
+            readings.retain(|dates| rhythm::keep_a_rhythm(dates));
+            require!(
+                readings.len() == 1,
+                "line {}: the date {} may have the day or the month first; set data.time_format, such as \"%d/%m/%Y\"",
+                self.cells[0].line,
+                quoted(self.cells[0].text)
+            );
+        }
+        let first = readings.pop();
         // A year of two digits may come first too. That is unusual, and so likely only if it brings the rows nearer together.
         let year_first = dates::SHORT_YEAR_FIRST
             .iter()

@@ -2,12 +2,20 @@
 
 use super::dates::DAY;
 use chrono::{DateTime, Datelike, Timelike, Weekday};
-use koopnet_numerics::data::MONTH;
+use koopnet_numerics::data::{Dating, MONTH};
 use koopnet_numerics::stats::{extent, median};
 
 pub fn is_even(times: &[f64]) -> bool {
     let (shortest, longest) = extent(times.windows(2).map(|two| two[1] - two[0]));
     shortest > 0.0 && longest <= shortest * 1.001
+}
+
+/// Whether the dates that occur are evenly apart, in days or in months.
+pub fn keep_a_rhythm(dates: &[f64]) -> bool {
+    let mut distinct = in_even_months(dates).unwrap_or_else(|| dates.to_vec());
+    distinct.sort_by(f64::total_cmp);
+    distinct.dedup();
+    is_even(&distinct)
 }
 
 /// Dates that lie whole calendar months apart, moved to months of one length.
@@ -55,32 +63,34 @@ pub fn past_midnight(times: &[f64]) -> Option<Vec<f64>> {
 }
 
 /// Local times that go back by an hour on a Sunday night in autumn, of either hemisphere, as one running clock.
-pub fn past_summer_time(dates: &[f64]) -> Option<Vec<f64>> {
+pub fn past_summer_time(dates: &[f64]) -> Option<(Vec<f64>, Dating)> {
     const HOUR: f64 = 3600.0;
     const TOLERANCE: f64 = 0.1;
     let steps: Vec<f64> = dates.windows(2).map(|two| two[1] - two[0]).collect();
     let usual = median(steps.clone()).filter(|&usual| usual > 0.0 && usual <= HOUR)?;
     let is_such_a_night = |date: f64| {
         DateTime::from_timestamp(date as i64, 0).is_some_and(|moment| {
-            moment.weekday() == Weekday::Sun
-                && moment.hour() <= 3
-                && [3, 4, 9, 10, 11].contains(&moment.month())
+            matches!(
+                (moment.weekday(), moment.hour()),
+                (Weekday::Sun, 0..=3) | (Weekday::Sat, 23)
+            ) && [3, 4, 9, 10, 11].contains(&moment.month())
         })
     };
     let mut added = 0.0;
-    let mut has_gone_back = false;
+    let mut winter = None;
     let mut running = vec![dates[0]];
     for (step, &date) in steps.iter().zip(&dates[1..]) {
         let is_shifted_by =
             |shift: f64| (step - shift - usual).abs() <= TOLERANCE * usual && is_such_a_night(date);
         if is_shifted_by(-HOUR) {
             added += HOUR;
-            has_gone_back = true;
+            winter = Some([date + added, f64::INFINITY]);
         } else if *step < -HOUR || (added > 0.0 && is_shifted_by(HOUR)) {
             // Another trajectory begins, or the next summer.
             added = 0.0;
+            winter = winter.map(|[from, until]| [from, if *step > 0.0 { date } else { until }]);
         }
         running.push(date + added);
     }
-    has_gone_back.then_some(running)
+    winter.map(|[from, until]| (running, Dating::PastSummer { from, until }))
 }

@@ -79,6 +79,7 @@ impl Plan {
             differenced: vec![],
             timescale: Default::default(),
             wild_rule: None,
+            column_roles: String::new(),
             angles: vec![],
             steady: vec![],
             grid: None,

@@ -192,6 +192,7 @@ impl From<Plan<'_>> for pipeline::Plan {
                 has_series: plan.has_series,
                 timescale: Default::default(),
                 wild_rule: None,
+                column_roles: String::new(),
                 angles: vec![],
             },
             field: Field {

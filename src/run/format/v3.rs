@@ -179,7 +179,7 @@ impl<'a> From<&'a pipeline::Plan> for Plan<'a> {
         Self {
             core: plan.into(),
             dating: plan.data.timescale.dating().map(|dating| match dating {
-                data::Dating::Seconds => Dating::Seconds,
+                data::Dating::Seconds | data::Dating::PastSummer { .. } => Dating::Seconds,
                 data::Dating::EvenMonths { first } => Dating::EvenMonths { first },
             }),
             angles: plan.data.angles.clone(),

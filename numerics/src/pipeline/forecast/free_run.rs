@@ -140,11 +140,7 @@ fn samples(data: &Observations, stretch: Range<usize>) -> Trajectory {
         pair if pair < stretch.end => pairs.x[[node, pair]],
         end => pairs.y[[node, end - 1]],
     };
-    let is_held = |&node: &usize| {
-        stretch
-            .clone()
-            .all(|pair| pairs.is_gap(node, pair))
-    };
+    let is_held = |&node: &usize| stretch.clone().all(|pair| pairs.is_gap(node, pair));
     Trajectory {
         label: data.labels[timing[0].trajectory].clone(),
         times: std::iter::once(timing[0].time).chain(ends).collect(),
@@ -156,17 +152,15 @@ fn samples(data: &Observations, stretch: Range<usize>) -> Trajectory {
 /// A sample is a measurement if it ends a pair that counts, or starts one with no estimate.
 fn estimated_rows(pairs: &Pairs, node: usize, stretch: Range<usize>) -> Vec<usize> {
     let is_bridged = |pair: usize| pairs.is_bridged(node, pair);
-    let counts = |pair: usize| {
-        stretch.contains(&pair)
-            && !is_bridged(pair)
-            && !pairs.is_gap(node, pair)
-    };
+    let counts =
+        |pair: usize| stretch.contains(&pair) && !is_bridged(pair) && !pairs.is_gap(node, pair);
     let is_measured = |row: usize| {
         let pair = stretch.start + row;
         let ends_one = row > 0 && counts(pair - 1);
         let goes_on_with_a_bridge = row > 0 && is_bridged(pair - 1);
-        let starts_one =
-            (counts(pair) || is_bridged(pair)) && !pairs.is_imputed(node, pair) && !goes_on_with_a_bridge;
+        let starts_one = (counts(pair) || is_bridged(pair))
+            && !pairs.is_imputed(node, pair)
+            && !goes_on_with_a_bridge;
         ends_one || starts_one
     };
     (0..=stretch.len())

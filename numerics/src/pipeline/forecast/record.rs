@@ -49,9 +49,11 @@ pub fn of_nodes(data: &Dataset, model: &Model) -> Result<Dataset> {
         steady: vec![],
         timescale: data.timescale,
         has_labels: data.has_labels,
+        origin: data.origin.clone(),
     };
+    let nodes = nodes.without_codes(&model.training.missing_codes);
     Ok(nodes
-        .without_codes(&model.training.missing_codes)
+        .without_usual_codes(&model.training.ranges, &mut vec![])
         .into_owned())
 }
 

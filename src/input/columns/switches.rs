@@ -1,8 +1,8 @@
 //! Columns of two words, such as on and off, which are read as 0 and 1.
 
-use super::headings::{REMARKS, is_one_of};
-use super::number::is_missing;
-use super::table::Table;
+use crate::input::headings::{REMARKS, is_one_of};
+use crate::input::number::is_missing;
+use crate::input::table::Table;
 use koopnet_numerics::error::quoted;
 
 /// Each with the word for 0 first.

@@ -1,9 +1,9 @@
 //! A time that is split over columns: a date and a time of day, or a year with its month and day.
 
-use super::headings::keyword;
-use super::table::Table;
-use super::time::dates::{self, DAY};
-use super::{DataSettings, number, time};
+use crate::input::headings::keyword;
+use crate::input::table::Table;
+use crate::input::time::dates::{self, DAY};
+use crate::input::{DataSettings, number, time};
 use koopnet_numerics::error::{Result, refuse};
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -188,7 +188,7 @@ impl Calendar {
         };
         let times = (0..table.rows.len()).map(checked).collect::<Result<_>>()?;
         notes.push(format!("the columns {names:?} together were taken as the time; to use one alone, set data.time_column"));
-        Ok(time::on_the_calendar(times, notes))
+        Ok(time::on_the_calendar(times, true, notes))
     }
 
     /// `or` gives a part's value, or its second argument where the table has no such part.

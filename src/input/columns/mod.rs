@@ -1,17 +1,30 @@
-//! What each column of a table is for, judged by its heading and its cells.
+//! What each column of a table is for: clock, individual, counter, label, input or measurement. The values decide,
+//! and headings are hints.
 
-use super::calendar::part_of;
-use super::forced::{is_forcing_heading, names_nodes};
-use super::headings::{
-    INDEX, MAYBE_TRAJECTORY, NODE, REMARKS, TRAJECTORY, VALUE, is_node_heading, is_one_of,
+mod account;
+mod calendar;
+mod clock;
+mod counters;
+mod individuals;
+mod keys;
+mod structure;
+mod switches;
+
+pub use keys::Keys;
+
+use crate::input::DataSettings;
+use crate::input::forced::{is_forcing_heading, names_nodes};
+use crate::input::headings::{
+    INDEX, MAYBE_TRAJECTORY, NODE, REMARKS, TIME, TRAJECTORY, VALUE, is_node_heading, is_one_of,
 };
-use super::switches::Switch;
-use super::table::Table;
-use super::time_columns::TimeColumns;
-use super::{DataSettings, number};
+use crate::input::table::Table;
+pub use calendar::{Part, part_of};
+use clock::TimeColumns;
 use koopnet_numerics::data::NameIndex;
 use koopnet_numerics::error::{Result, quoted, refuse, some_of};
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
+use structure::Structure;
+use switches::Switch;
 
 pub struct ColumnRoles {
     pub time: Option<TimeColumns>,
@@ -24,6 +37,9 @@ pub struct ColumnRoles {
     pub rest: Vec<usize>,
     /// Those of the rest that hold two words.
     pub switches: BTreeMap<usize, Switch>,
+    /// Those of the rest that were set and not measured, though no setting says so.
+    pub inputs: Vec<usize>,
+    pub left_out: Vec<usize>,
 }
 
 /// The columns that make a table long.
@@ -61,6 +77,10 @@ impl ColumnRoles {
         let is_input = |column: usize| settings.inputs.contains(&table.header[column]);
         let may_annotate =
             |&column: &usize| column < table.annotations.unwrap_or(usize::MAX) && !is_input(column);
+        // The nodes of an earlier file, or of a fitted model, stay nodes.
+        let settled: HashSet<&String> = settings.keeping.settled.iter().flatten().collect();
+        let is_open =
+            |column: &usize| may_annotate(column) && !settled.contains(&table.header[*column]);
         let forcing: Vec<usize> = rest
             .iter()
             .copied()
@@ -76,7 +96,7 @@ impl ColumnRoles {
             None => rest
                 .iter()
                 .copied()
-                .filter(may_annotate)
+                .filter(is_open)
                 .filter(|&column| names_trajectories(table, column))
                 .collect::<Vec<_>>(),
         };
@@ -90,31 +110,22 @@ impl ColumnRoles {
             }
         };
         rest.retain(|&column| !time.as_ref().is_some_and(|time| time.holds(column)));
-        let is_index = |&c: &usize| {
-            table.header[c].is_empty()
-                || (is_one_of(&table.header[c], INDEX) && (table.is_text(c) || is_whole(table, c)))
-        };
-        let index = rest.first().copied().filter(is_index);
+        let index = rest
+            .first()
+            .copied()
+            .filter(|&column| is_index(table, column));
         rest.retain(|&column| Some(column) != index);
         // Who names the time column may have nodes called `year` or `day`.
         let is_calendar = |column: usize| {
+            let is_such =
+                || part_of(table, column).is_some() || is_one_of(&table.header[column], TIME);
             time.is_some()
-                && (table.holds_dates(column)
-                    || (settings.time_column.is_none() && part_of(table, column).is_some()))
+                && (table.holds_dates(column) || (settings.time_column.is_none() && is_such()))
         };
-        let is_unused = |column: &mut usize| {
-            may_annotate(column) && (table.annotations.is_some() || is_calendar(*column))
-        };
-        let unused: Vec<&String> = rest
-            .extract_if(.., is_unused)
-            .map(|column| &table.header[column])
-            .collect();
-        if !unused.is_empty() {
-            notes.push(format!(
-                "the columns {} describe the samples and were left out; see data.time_column, data.trajectory_columns and data.inputs",
-                some_of(&unused)
-            ));
-        }
+        let left_out = Vec::from_iter(
+            rest.extract_if(.., |column| may_annotate(column) && is_calendar(*column)),
+        );
+        let open = Vec::from_iter(rest.iter().copied().filter(is_open));
         let mut columns = Self {
             time,
             trajectory,
@@ -122,9 +133,55 @@ impl ColumnRoles {
             index,
             rest,
             switches: BTreeMap::new(),
+            inputs: vec![],
+            left_out,
         };
+        if table.has_header && settings.next_path.is_none() {
+            Structure {
+                roles: &mut columns,
+                table,
+                settings,
+            }
+            .decide(&open)?;
+        }
+        let only_annotates = |column: &mut usize| {
+            table.annotations.is_some() && may_annotate(column) && !columns.inputs.contains(column)
+        };
+        columns
+            .left_out
+            .extend(columns.rest.extract_if(.., only_annotates));
+        if !columns.left_out.is_empty() {
+            notes.push(format!(
+                "the columns {} describe the samples and were left out; see data.time_column, data.trajectory_columns and data.inputs",
+                some_of(&headings_of(table, &columns.left_out))
+            ));
+        }
+        columns.leave_out_idle_duplicates(table, notes);
         columns.find_switches(table, settings);
         Ok(columns)
+    }
+
+    /// Instruments give all their unused channels one name.
+    fn leave_out_idle_duplicates(&mut self, table: &Table, notes: &mut Vec<String>) {
+        let mut uses = HashMap::<&String, usize>::new();
+        self.rest
+            .iter()
+            .for_each(|&column| *uses.entry(&table.header[column]).or_default() += 1);
+        let is_idle = |column: &mut usize| {
+            uses[&table.header[*column]] > 1
+                && table.rows.len() > 2
+                && table
+                    .column(*column)
+                    .all(|cell| cell == table.rows[0].cell(*column))
+        };
+        let idle = Vec::from_iter(self.rest.extract_if(.., is_idle));
+        if !idle.is_empty() {
+            notes.push(format!(
+                "the columns {} share a name and never change, so they were left out",
+                some_of(&headings_of(table, &idle))
+            ));
+        }
+        self.left_out.extend(idle);
     }
 
     fn find_switches(&mut self, table: &Table, settings: &DataSettings) {
@@ -151,6 +208,7 @@ impl ColumnRoles {
         });
         switches.retain(|&column, switch| {
             settings.inputs.contains(&table.header[column])
+                || self.inputs.contains(&column)
                 || switch.is_a_state(table, column, runs_on)
         });
         self.switches = switches;
@@ -178,6 +236,7 @@ impl ColumnRoles {
                     quoted(heading)
                 )
             }));
+            self.left_out.extend(is_dropped.then_some(column));
             !is_dropped
         });
     }
@@ -207,9 +266,25 @@ pub fn distinct(table: &Table, column: usize) -> bool {
 }
 
 pub fn is_whole(table: &Table, column: usize) -> bool {
-    table
-        .column(column)
-        .all(|cell| number::parse(cell, table.mark).is_some_and(|value| value.fract() == 0.0))
+    table.whole_numbers(column).is_some()
+}
+
+fn headings_of<'a>(table: &'a Table, columns: &[usize]) -> Vec<&'a String> {
+    columns
+        .iter()
+        .map(|&column| &table.header[column])
+        .collect()
+}
+
+/// Whole numbers that recur and do not count were measured, whatever they are called.
+fn is_index(table: &Table, column: usize) -> bool {
+    let numbers_rows = || {
+        table.whole_numbers(column).is_some_and(|values| {
+            counters::mostly_counts(&values) || values.is_sorted() || distinct(table, column)
+        })
+    };
+    table.header[column].is_empty()
+        || (is_one_of(&table.header[column], INDEX) && (table.is_text(column) || numbers_rows()))
 }
 
 /// Unasked, a column so named must also name a node: it may as well say yes or no, or be a node itself.
