@@ -1,6 +1,7 @@
-"""Fits the calibration of numerics/src/evidence/calibration.rs, and shows how often links are true by their probability.
+"""Fits the calibration, and shows how often links are true by their probability.
 
-The records are those of calibration_sets.py. It ends with an error if a coefficient differs from the source's.
+The records are those of calibration_sets.py. It ends with an error if a coefficient differs from that in
+numerics/src/evidence/calibration.rs.
 """
 
 import argparse
@@ -63,7 +64,7 @@ def judged_pairs(scratch: Path, number: int) -> pd.DataFrame:
     pairs["is_true"] = linked[sources, targets] | (linked[targets, sources] & (pairs["is_either_way"] == 1))
     count = linked.size - len(linked)
     pairs["prior"] = logit((linked.sum() + 0.5) / (count + 1))
-    # Records with many faults are drawn more often than they are met, and a large network is still one record.
+    # Many faults together are drawn more often than they are met, and a large network is still one record.
     pairs["weight"] = 0.5**record.severity * min(1, 132 / count) ** 0.75
     return pairs
 

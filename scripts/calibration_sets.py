@@ -1,6 +1,7 @@
 """The records that the calibration is fitted on: many systems, each measured badly in some ways.
 
-Each set comes from its number alone. A quarter of the systems are `koopnet generate`'s, and the others are simulated here.
+Each set comes from its number alone. A quarter of the systems are `koopnet generate`'s, and the others are
+simulated here.
 """
 
 from collections.abc import Callable
@@ -34,7 +35,7 @@ def spread(random: Generator, low: float, high: float) -> float:
 
 
 def weights(random: Generator, gain: float) -> Array:
-    """A network of weak and strong links, some with hubs or mutual links, whose spectral radius is at most 0.8."""
+    """Weak and strong links, perhaps with hubs or mutual links. The spectral radius is at most 0.8."""
     nodes = int(random.choice([5, 6, 8, 10, 12, 14, 20]))
     activity = random.gamma(random.choice([1, 20]), size=(nodes, 1))
     linked = random.random((nodes, nodes)) < random.uniform(0.9, 2.4) * activity / activity.sum()

@@ -102,17 +102,18 @@ pub fn annotated_header(rows: &[Row]) -> Option<Range<usize>> {
     let body = rows[..rows.len().min(SEARCHED_ROWS)]
         .windows(2)
         .position(|two| two.iter().all(is_dated))?;
-    let width = rows[body].cells.len();
+    let width = rows[body].width().max(rows[body + 1].width());
     let is_annotation = |row: &Row| {
         let are_codes = is_data(row) && is_word(row.cell(0)) && !headings::is_keyword(row.cell(0));
         let are_no_names =
             row.filled().all(is_word) && row.filled().collect::<HashSet<_>>().len() + 1 < width;
         // Campbell's unit of its time stamps.
-        row.cells.len() == width
+        row.cells.len() == rows[body].cells.len()
             && !row.after_blank
             && (are_codes || are_no_names || is_units(row) || row.cell(0) == "TS")
     };
     let header = rows[..body].iter().rposition(|row| !is_annotation(row))?;
-    let has_names = rows[header].width() == width && rows[header].filled().all(is_word);
+    let has_names = (width..=rows[body].cells.len()).contains(&rows[header].width())
+        && rows[header].filled().all(is_word);
     (has_names && header + 1 < body).then_some(header..body)
 }

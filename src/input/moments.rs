@@ -2,10 +2,13 @@
 
 use super::continuity::is_one_record;
 use super::layouts::Samples;
-use super::{DataSettings, Layout, Replicates};
+use super::{Clock, DataSettings, Layout, Replicates};
 use koopnet_numerics::data::DAY;
 use koopnet_numerics::stats::median;
 use ndarray::Array2;
+
+/// More than an experiment with replicates has.
+const MANY_TIMES: usize = 50;
 
 /// Rows of one record that share a stamp are spread over the time until the next.
 pub fn spread_coarse_stamps(
@@ -13,9 +16,8 @@ pub fn spread_coarse_stamps(
     settings: &DataSettings,
     notes: &mut Vec<String>,
 ) {
-    let is_open = samples.layout == Layout::Columns
-        && settings.replicates == Replicates::Separate
-        && settings.trajectory_length.is_none();
+    let is_open =
+        settings.replicates == Replicates::Separate && settings.trajectory_length.is_none();
     let groups = samples.by_label();
     let Some(times) = samples.times.as_mut().filter(|_| is_open) else {
         return;
@@ -23,6 +25,9 @@ pub fn spread_coarse_stamps(
     for mut rows in groups {
         if rows.is_sorted_by(|&a, &b| times[a] >= times[b]) {
             rows.reverse();
+        }
+        if settings.clock == Clock::Shared {
+            rows.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
         }
         let stamps = Vec::from_iter(rows.chunk_by(|&a, &b| times[a] == times[b]));
         let gaps = Vec::from_iter(
@@ -44,11 +49,15 @@ pub fn spread_coarse_stamps(
         let is_of_a_logger = samples.timescale.dating().is_some()
             && median(gaps.clone()) < Some(DAY)
             && stamps.iter().any(|stamp| stamp.len() != stamps[0].len());
-        if !(is_of_a_logger
-            || is_one_record(&stamps, samples.names.len(), |row, node| {
+        // As cells in pseudotime are.
+        let are_ties = stamps.len() >= MANY_TIMES
+            && 4 * stamps.iter().filter(|stamp| stamp.len() > 1).count() < stamps.len();
+        let follow = || {
+            is_one_record(&stamps, samples.names.len(), |row, node| {
                 samples.values[[row, node]]
-            }))
-        {
+            })
+        };
+        if !(are_ties || (samples.layout == Layout::Columns && (is_of_a_logger || follow()))) {
             continue;
         }
         for (place, stamp) in stamps.iter().enumerate() {

@@ -88,7 +88,13 @@ pub fn labels_before_dates(headings: &[impl AsRef<str>]) -> Option<usize> {
         .iter()
         .take_while(|heading| is_word(heading))
         .count();
-    let rest = &headings[labels..];
+    let after = &headings[labels..];
+    let rest = &after[..after.len()
+        - after
+            .iter()
+            .rev()
+            .take_while(|heading| is_word(heading))
+            .count()];
     let years = || {
         rest.iter()
             .map(|cell| {
@@ -269,7 +275,7 @@ impl Table {
             "it holds only headers; add the rows of data"
         );
         let mark = number::decimal_mark(&rows, settings.decimal)?;
-        Ok(Self {
+        let mut table = Self {
             header,
             has_header: heading.is_some(),
             rows,
@@ -279,7 +285,33 @@ impl Table {
             titles: other_names,
             levels,
             describes_samples: false,
-        })
+        };
+        if table.ends_in_a_total()
+            && let Some(total) = table.rows.pop()
+        {
+            notes.push(format!(
+                "line {} holds the totals of those above, and was skipped",
+                total.line
+            ));
+        }
+        Ok(table)
+    }
+
+    /// Whether the last row is called a total, and some number in it is the sum of those above.
+    fn ends_in_a_total(&self) -> bool {
+        const ROUNDING: f64 = 1e-4;
+        let last = self.rows.len() - 1;
+        let is_a_sum = |column: usize| {
+            let sum: f64 = (0..last)
+                .filter_map(|row| self.number(row, column))
+                .filter(|value| !value.is_nan())
+                .sum();
+            self.number(last, column)
+                .is_some_and(|total| (total - sum).abs() < ROUNDING * sum.abs())
+        };
+        let is_called_so = (0..2)
+            .any(|column| headings::has_word(self.rows[last].cell(column), &["total", "sum"]));
+        last > 1 && is_called_so && (0..self.header.len()).any(is_a_sum)
     }
 
     pub fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {

@@ -231,3 +231,15 @@ fn a_usual_code_is_missing_however_many_cells_it_fills() {
             .contains("241 cells")
     );
 }
+
+#[test]
+fn an_individual_with_an_empty_cell_is_refused_and_no_node() {
+    let text = study("nr,time,a,b,c", |person, row| {
+        if (person, row) == (2, 5) {
+            ",5".into()
+        } else {
+            format!("{person},{row}")
+        }
+    });
+    Folder::with(&[("d", &text)]).refuses("check d", &["line 103", "\"nr\" is empty"]);
+}

@@ -21,9 +21,11 @@ fn two_links(rows: usize) -> Vec<Vec<f64>> {
 /// Running totals of the first so many columns, each with a mean step of 5.
 fn with_totals(columns: usize) -> Vec<Vec<f64>> {
     let mut states = two_links(800);
-    for row in 1..states.len() {
-        for node in 0..columns {
-            states[row][node] += states[row - 1][node] + 5.0;
+    let mut totals = vec![0.0; columns];
+    for state in &mut states {
+        for (value, total) in state.iter_mut().zip(&mut totals) {
+            *total += *value + 5.0;
+            *value = *total;
         }
     }
     states

@@ -152,3 +152,12 @@ fn years_of_two_digits_keep_their_order() {
         );
     }
 }
+
+#[test]
+fn a_few_ties_among_many_times_make_no_replicates() {
+    let folder = logged("time", 200, |row| (row.max(9) as f64).sqrt().to_string());
+    assert_eq!(
+        folder.checked("d", "Samples"),
+        "200, 200 in each trajectory"
+    );
+}

@@ -110,3 +110,10 @@ fn headings_that_only_count_the_samples_are_reported() {
         r#"2: "7", "9""#
     );
 }
+
+#[test]
+fn a_row_of_totals_is_no_node_but_a_node_may_be_called_so() {
+    let with_last = |last: &str| shown(&format!("gene,0h,2h,4h\na,1,5,2\nb,3,1,4\n{last}\n"));
+    assert_eq!(with_last("Total,4,6,6")[0], r#"2: "a", "b""#);
+    assert_eq!(with_last("Total,9,7,8")[0], r#"3: "a", "b", "Total""#);
+}

@@ -1,6 +1,5 @@
 //! A column's cells as the groups of rows that they form.
 
-use crate::input::number;
 use crate::input::table::Table;
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -34,18 +33,29 @@ impl Keys {
         })
     }
 
-    /// Only of a column that could name things: whole numbers or words that recur, in every row.
+    /// Only of a column that could name things: whole numbers or words that recur. A few cells may be missing, and count as the one before.
     pub fn of_names(table: &Table, column: usize) -> Option<Self> {
-        let keys = match table.whole_numbers(column) {
-            Some(numbers) => Self::new(numbers.iter().map(|number| number.to_bits())),
-            None if table.number(0, column).is_none()
-                && table.starts_as_text(column)
-                && !table.column(column).any(number::is_missing) =>
-            {
-                Self::new(table.column(column))
+        #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+        enum Name<'a> {
+            Number(u64),
+            Word(&'a str),
+        }
+        let (mut names, mut missing) = (Vec::new(), 0);
+        for row in 0..table.rows.len() {
+            match table.number(row, column) {
+                None => names.push(Name::Word(table.rows[row].cell(column))),
+                Some(number) if number.fract() == 0.0 => names.push(Name::Number(number.to_bits())),
+                Some(number) if !number.is_finite() && 20 * missing < table.rows.len() => {
+                    missing += 1
+                }
+                Some(_) => return None,
             }
-            None => return None,
-        };
+            names.resize(
+                if names.is_empty() { 0 } else { row + 1 },
+                *names.last().unwrap_or(&Name::Number(0)),
+            );
+        }
+        let keys = Self::new(names);
         (keys.count > 1 && 2 * keys.count <= table.rows.len()).then_some(keys)
     }
 

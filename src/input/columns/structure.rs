@@ -241,12 +241,17 @@ impl Structure<'_> {
         })
     }
 
-    /// Further names of the same individuals. Of two, a setting that differs between them is likelier.
+    /// Further names of the same individuals, or of their groups. Of two individuals, a setting that differs between them is likelier.
     fn leave_out_identifiers(&mut self, candidates: &[Candidate]) {
         let labels = self.labels(None);
+        let table = self.table;
+        let names_groups = |one: &Candidate| {
+            is_one_of(&table.header[one.column], MAYBE_TRAJECTORY)
+                && labels.with(&one.keys) == labels
+        };
         for one in candidates
             .iter()
-            .filter(|one| labels.count > 2 && one.keys == labels)
+            .filter(|one| (labels.count > 2 && one.keys == labels) || names_groups(one))
         {
             if self.may_label() && self.roles.rest.contains(&one.column) {
                 self.leave_out(one.column);
