@@ -169,7 +169,7 @@ fn a_treatment_that_switches_on_within_a_run_is_an_input() {
         metrics["summary"]["columns"]
             .as_str()
             .unwrap()
-            .contains(r#""treatment" as set from outside"#)
+            .contains(r#""treatment" as input"#)
     );
     assert!(
         folder

@@ -29,7 +29,7 @@ impl ColumnRoles {
             (self.trajectory.clone(), "naming trajectories"),
             (self.forcing.clone(), "naming forced nodes"),
             (Vec::from_iter(self.index), "an index"),
-            (inputs, "set from outside"),
+            (inputs, "input"),
             (Vec::from_iter(long.map(|long| long.node)), "naming nodes"),
             (long.map_or(measured, |long| vec![long.value]), "measured"),
         ];
