@@ -3,6 +3,7 @@
 use super::Situation;
 use crate::selection::candidate::Candidate;
 use crate::selection::code_length::NodeCode;
+use crate::stats::mean;
 use crate::terms::TermShape;
 
 pub const ROUNDS: [super::Round; 2] = [for_the_flow, for_the_leader];
@@ -52,9 +53,12 @@ fn for_the_flow(situation: Situation) -> Vec<Candidate> {
         .collect()
 }
 
-/// Whether shapes close half of its gap to the leader, on the few nodes where that is widest.
+/// Whether shapes close half of its gap to the leader, on the few nodes where that is widest. What a nearly right flow
+/// leaves is misfit, which a few nodes cannot speak for.
 fn may_catch_up(flow: &Candidate, situation: Situation) -> bool {
     const NODES: usize = 2;
+    /// Of the steps' variance, as a geometric mean.
+    const LITTLE_LEFT: f64 = 0.1;
     let Situation { scores, pilot, .. } = situation;
     let leading = scores.leader().and_then(|leader| scores.trial(leader));
     let (Some(leading), Some(plain), Some(shaped)) =
@@ -78,8 +82,14 @@ fn may_catch_up(flow: &Candidate, situation: Situation) -> bool {
             .sum::<f64>()
             < before / 2.0
     };
+    let left = mean(&Vec::from_iter(
+        plain.codes.iter().map(|code| code.unexplained.ln()),
+    ))
+    .exp();
     // An error shows in the whole trial.
-    plain.codes.len() <= 2 * NODES || pilot.try_on(&shaped, &places).map_or(true, closes_half)
+    left < LITTLE_LEFT
+        || plain.codes.len() <= 2 * NODES
+        || pilot.try_on(&shaped, &places).map_or(true, closes_half)
 }
 
 /// Where the pilot must speak for other nodes, the leader shows which shapes are worth their time.
