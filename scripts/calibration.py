@@ -80,6 +80,7 @@ def expanded(means: Array) -> Array:
 def across_steps(fit: Coefficients, links: Links) -> Array:
     factors = np.array([links[judge] for judge in ("equation", "rbf", "autoregression")])
     equation, rbf, lags = np.nan_to_num(factors)
+    factors[1] = np.where(np.isnan(factors[1]), factors[0], factors[1])
     rbf_error, lags_error = (np.arcsinh(links[name] / 0.1) for name in ("rbf_error", "autoregression_error"))
     of_rbf = fit["rbf"] - fit["rbf_error"] * rbf_error.clip(0) * np.tanh(
         2 * equation.clip(0) / links["pairs"]

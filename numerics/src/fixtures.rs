@@ -62,8 +62,13 @@ pub fn run_of_a_map(
             values[[row, node]] = next(row, &earlier, node) + noise;
         }
     }
-    let mut data = Dataset::new(numbered_names(nodes)).unwrap();
-    let times = ndarray::Array1::range(0.0, rows as f64, 1.0);
+    one_run(&values)
+}
+
+/// With a step of 1; `values` is row by node.
+pub fn one_run(values: &Array2<f64>) -> Pairs {
+    let mut data = Dataset::new(numbered_names(values.ncols())).unwrap();
+    let times = ndarray::Array1::range(0.0, values.nrows() as f64, 1.0);
     data.add_trajectory(times.view(), values.view()).unwrap();
     plain_pairs(&data)
 }

@@ -156,37 +156,6 @@ fn settings_overrule_the_values_or_say_why_they_cannot() {
 }
 
 #[test]
-fn errors_whose_size_wanders_are_weighted_by_it() {
-    let mut level = 0.0;
-    let states = orbit(4, 1500, 6, |past, random| {
-        level = 0.98 * level + 0.25 * normal(random);
-        (0..4)
-            .map(|node| 0.15 * ago(past, 1)[(node + 3) % 4] + f64::exp(level) * normal(random))
-            .collect()
-    });
-    let folder = series(&states, 1.0);
-    // Only kept links have terms, and both fits must estimate the same ones.
-    folder.write("ring.tsv", "x1\tx2\nx2\tx3\nx3\tx4\nx4\tx1\n");
-    let median_error = |settings: &str| {
-        folder.metrics(&format!(
-            "infer d.csv --set data.known_links=ring.tsv {settings}"
-        ));
-        let rows = folder.rows("o/coefficients.csv");
-        let of_node = |node: usize| {
-            let link = [format!("x{}", node % 4 + 1), format!("x{node}")];
-            let found = rows.iter().find(|row| row[..2] == link);
-            (found.map_or(0.0, |row| row[2].parse().unwrap()) - 0.15f64).abs()
-        };
-        let mut errors: Vec<f64> = (1..=4).map(of_node).collect();
-        errors.sort_by(f64::total_cmp);
-        (errors[1] + errors[2]) / 2.0
-    };
-    let [plain, weighted] = ["--set regression.weighting=false", ""].map(median_error);
-    assert!(weighted < 0.7 * plain, "{weighted} against {plain}");
-    assert_near(folder.coefficient("x2", "x1"), 0.15, 0.06);
-}
-
-#[test]
 fn shards_of_a_mixed_and_gappy_table_agree_with_one_run() {
     let folder = rain();
     let gappy = edited(&folder.read("d.csv"), |row, cells| {

@@ -67,7 +67,7 @@ fn a_ratio_is_a_flow_and_no_map_with_delays() {
             0.7 * caught - 0.3 * x[1],
         ]
     };
-    for sizes_by_run in [[0.005; 2], [0.0003, 0.0015]] {
+    for sizes_by_run in [[0.005; 2], [0.002, 0.02]] {
         let mut sizes = (0..).map(|cell| sizes_by_run[cell / 120 % 2]);
         let measure = |value, random: &mut Random| noisy(sizes.next().unwrap())(value, random);
         let data = simulate(

@@ -131,18 +131,8 @@ fn skew_directs_links_that_are_faster_than_slow_sensors() {
         Vec::from_iter(seen.iter().map(|value| value + 0.1 * normal(&mut random)))
     };
     let folder = series(&Vec::from_iter((0..3000).map(&mut row)), 1.0);
-    folder.metrics("infer d.csv --set network.evidence=true");
-    const SKEW: usize = 6;
-    let rows = folder.rows("o/evidence.tsv");
-    let factor = |ends: [&str; 2]| -> f64 {
-        rows.iter().find(|row| row[..2] == ends).unwrap()[SKEW]
-            .parse()
-            .unwrap()
-    };
-    for [source, target] in [["x1", "x2"], ["x2", "x3"], ["x3", "x4"]] {
-        assert!(factor([source, target]) > 1.0 && factor([target, source]) < 0.0);
-        assert!(!folder.links().contains(&format!("{target}>{source}")));
-    }
+    folder.metrics("infer d.csv");
+    folder.assert_links(&["x1>x2", "x2>x3", "x3>x4"]);
 }
 
 #[test]
@@ -180,4 +170,39 @@ fn the_evidence_is_written_for_each_edge_on_request() {
         let of_equation: f64 = factors[2].parse().unwrap();
         assert_eq!(of_equation > 10.0, edge[6] == "1", "{factors:?}");
     }
+}
+
+#[test]
+fn a_valve_that_follows_its_sensor_within_the_step_does_not_hide_the_dead_time() {
+    let (mut level, mut integral) = (0.0, 0.0);
+    let states = orbit(3, 1200, 1, |past, random| {
+        let setpoint = if chance(random) < 0.01 {
+            1.5 * normal(random)
+        } else {
+            ago(past, 1)[0]
+        };
+        level = 0.9 * level + 0.2 * ago(past, 3)[2] + 0.03 * normal(random);
+        integral += 0.02 * (setpoint - level);
+        vec![setpoint, level, 0.3 * (setpoint - level) + integral]
+    });
+    let folder = series(&states, 1.0);
+    folder.metrics("infer d.csv");
+    assert_near(folder.coefficient("x2", "x3[k-2]"), 0.2, 0.02);
+    assert!(!folder.links().contains("x1>x2"));
+}
+
+#[test]
+fn steps_of_eulers_method_do_not_link_the_source_of_a_source() {
+    let mut phases = [0.3, 2.0, 4.0, 1.0];
+    let mut row = |_| {
+        for _ in 0..10 {
+            let pull = |from: usize, to: usize| 0.5 * f64::sin(phases[from] - phases[to]);
+            let rates = [1.0, 2.1 + pull(0, 1), 3.0 + pull(1, 2), 1.6 + pull(2, 3)];
+            phases = std::array::from_fn(|node| phases[node] + 0.02 * rates[node]);
+        }
+        Vec::from_iter(phases.map(|phase| phase % std::f64::consts::TAU))
+    };
+    let folder = series(&Vec::from_iter((0..500).map(&mut row)), 0.2);
+    folder.metrics("infer d.csv");
+    folder.assert_links(&["x1>x2", "x2>x3", "x3>x4"]);
 }

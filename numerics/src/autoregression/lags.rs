@@ -7,9 +7,11 @@ use super::shortlist::Shortlist;
 use crate::data::Pairs;
 use crate::library::{Design, StepEnd};
 use crate::linalg::{add_scaled, dot, inverse_gram, row, solve, standardise_one};
+use crate::stats::held_out;
 use crate::terms::Term;
 use ndarray::{Array1, Array2, Axis};
 use std::collections::BTreeMap;
+use std::iter::repeat;
 
 pub const ORDERS: [usize; 4] = [1, 2, 3, 5];
 const ROWS_FOR_EACH_COEFFICIENT: usize = 4;
@@ -38,7 +40,7 @@ pub struct Order {
     /// For each source, the drop in deviance from all its lags.
     pub gains: Vec<f64>,
     pub effects: Vec<Effect>,
-    /// `RSS / K / (1 - coefficients / K)²`
+    /// Of its held-out errors.
     pub mean_square: f64,
 }
 
@@ -214,9 +216,8 @@ impl<'a> Fit<'a> {
             return;
         };
         let dof = (rows - places.len() - 1) as f64;
-        let optimism = (rows as f64 / dof).powi(2);
-        let mean_square =
-            optimism * dot(&regression.residuals, &regression.residuals) / rows as f64;
+        let leverages = repeat(1.0 - dof / rows as f64);
+        let mean_square = held_out::mean_square(&regression.residuals, leverages, 0);
         let dof = self.worth * dof;
         let members = |place: usize| {
             (0..order)

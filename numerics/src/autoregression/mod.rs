@@ -17,6 +17,7 @@ pub use memory::{DelayedLink, has_no_memory};
 pub use normal_scores::{normal_scores, scores_of_errors};
 pub use null::{inflation, log_factor, null_log_factor};
 pub use same_step::Dependence;
+pub use screening::{Peak, Screen};
 pub use shortlist::{Shortlist, Sought, shortlists};
 
 use crate::data::{NodePair, Pairs, Roles};

@@ -40,8 +40,8 @@ struct Found {
 struct Side {
     /// The partial correlation, less what others may account for.
     direct: BTreeMap<usize, f64>,
-    /// The gains of its controls.
-    by_chance: Vec<f64>,
+    /// Its controls, with their gains.
+    by_chance: Vec<(usize, f64)>,
 }
 
 pub fn dependences(
@@ -96,11 +96,17 @@ pub fn dependences(
         sides.par_extend((0..batch.nrows()).into_par_iter().map(side));
         progress.advance(batch.nrows());
     }
-    let by_chance = sides
-        .iter()
-        .flat_map(|side: &Side| side.by_chance.iter().copied());
+    // A pair is one observation, though both of its nodes may have it as a control.
+    let mut by_chance = BTreeMap::new();
+    for (node, side) in sides.iter().enumerate() {
+        by_chance.extend(
+            side.by_chance
+                .iter()
+                .map(|&(other, gain)| ((node.min(other), node.max(other)), gain)),
+        );
+    }
     let inflation = trimmed_inflation(
-        by_chance.collect(),
+        by_chance.into_values().collect(),
         term_penalty(design.samples() as f64, fits.len()),
     );
     let of_node = |(node, side): (usize, &Side)| {
@@ -202,7 +208,7 @@ impl Side {
                 .filter(|(_, value)| gain(*value, rows) > 1.0)
                 .collect(),
             by_chance: (0..controls)
-                .map(|other| gain(partial[[own, other]], rows))
+                .map(|other| (neighbours[other], gain(partial[[own, other]], rows)))
                 .collect(),
         }
     }

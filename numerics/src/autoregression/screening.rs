@@ -31,6 +31,17 @@ struct Sums {
     fading: f64,
     /// `Σ u[d]²`
     squares: f64,
+    /// The largest `|u[d]|`.
+    peak: Peak,
+}
+
+/// The strongest correlation of a node's errors with one source's earlier innovations.
+#[derive(Clone, Copy, Default)]
+pub struct Peak {
+    /// The longest delay that it takes to make that innovation from the source's values.
+    pub delay: usize,
+    /// In standard errors.
+    pub strength: f64,
 }
 
 impl Sums {
@@ -43,6 +54,12 @@ impl Sums {
                 (self.oldest - persistence * statistic) / (1.0 - persistence.powi(2)).sqrt();
             self.fading += DECAY.powi(delay as i32 - 1) * innovation;
             self.squares += innovation.powi(2);
+            if innovation.abs() > self.peak.strength {
+                self.peak = Peak {
+                    delay,
+                    strength: innovation.abs(),
+                };
+            }
         }
         self.oldest = statistic;
     }
@@ -68,12 +85,6 @@ impl Screen {
     /// The largest log Bayes factor among the present value, a fading response and all delays. `errors` is target by pair,
     /// and the result target by source.
     pub fn merits(&self, errors: ArrayView2<f64>) -> Array2<f64> {
-        /// Sources whose sums one thread holds at a time.
-        const BLOCK: usize = 128;
-        let (sources, count) = self.values.dim();
-        let mut errors = errors.to_owned();
-        standardise(&mut errors);
-        errors *= (count as f64).sqrt();
         let weights = (1..self.delays).map(|delay| DECAY.powi(delay as i32 - 1));
         let variance_of_fading = weights.map(|weight| weight * weight).sum::<f64>().max(1.0);
         let for_one = log_factor(0.0, 1);
@@ -85,17 +96,36 @@ impl Screen {
             let of_all = sums.squares + sums.oldest.powi(2);
             (for_one + per_gain * of_one).max(for_all + per_gain * of_all)
         };
-        let mut merits = Array2::zeros((errors.nrows(), sources));
-        merits
+        self.each(errors, merit)
+    }
+
+    /// Target by source.
+    pub fn peaks(&self, errors: ArrayView2<f64>) -> Array2<Peak> {
+        self.each(errors, |sums| sums.peak)
+    }
+
+    fn each<T: Clone + Default + Send + Sync>(
+        &self,
+        errors: ArrayView2<f64>,
+        read: impl Fn(&Sums) -> T + Sync,
+    ) -> Array2<T> {
+        /// Sources whose sums one thread holds at a time.
+        const BLOCK: usize = 128;
+        let (sources, count) = self.values.dim();
+        let mut errors = errors.to_owned();
+        standardise(&mut errors);
+        errors *= (count as f64).sqrt();
+        let mut found = Array2::default((errors.nrows(), sources));
+        found
             .axis_chunks_iter_mut(Axis(1), BLOCK)
             .into_par_iter()
             .enumerate()
-            .for_each(|(block, mut merits)| {
+            .for_each(|(block, mut found)| {
                 let first = block * BLOCK;
-                let sums = self.sums(&errors, first..first + merits.ncols());
-                merits.assign(&sums.map(merit));
+                let sums = self.sums(&errors, first..first + found.ncols());
+                found.assign(&sums.map(&read));
             });
-        merits
+        found
     }
 
     /// Target by source, for the sources at the `places`.

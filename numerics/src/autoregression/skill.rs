@@ -4,11 +4,9 @@ use super::columns::LagMatrix;
 use super::lags::{Fit, ORDERS, left_of};
 use super::normal_scores::scores_of;
 use crate::library::Design;
-use crate::linalg::dot;
+use crate::stats::held_out;
 use crate::stats::mean;
-
-/// A term that was searched for uses up so many degrees of freedom, as in MARS.
-const FOR_EACH_SEARCHED_TERM: usize = 3;
+use std::iter::repeat;
 
 impl Fit<'_> {
     fn best_order(&self) -> usize {
@@ -36,17 +34,11 @@ impl Fit<'_> {
             .zip(&sparse)
             .filter(|(dense, sparse)| **dense != 0.0 && **sparse != 0.0);
         let (dense, sparse): (Vec<f64>, Vec<f64>) = both.unzip();
-        let rows = dense.len() as f64;
-        let on_new_data = |errors: &[f64], used: usize| {
-            dot(errors, errors) * rows / (rows - used as f64).max(rows / 4.0).powi(2)
-        };
+        let leverages = |more: usize| repeat((coefficients + more) as f64 / dense.len() as f64);
         let sources = self.shortlist.sources.len();
         let searched = sources - self.shortlist.unsearched;
-        let dense = on_new_data(
-            &dense,
-            coefficients + sources * ORDERS[best] + (FOR_EACH_SEARCHED_TERM - 1) * searched,
-        );
-        let sparse = on_new_data(&sparse, coefficients + FOR_EACH_SEARCHED_TERM * terms);
+        let sparse = held_out::mean_square(&sparse, leverages(terms), terms);
+        let dense = held_out::mean_square(&dense, leverages(sources * ORDERS[best]), searched);
         Some((dense / sparse).ln()).filter(|ratio| ratio.is_finite())
     }
 

@@ -1,4 +1,4 @@
-//! The numbers that instruments and archives usually write for a missing value.
+//! The numbers that instruments and archives write for a missing value.
 
 use super::Dataset;
 use crate::error::some_of;
@@ -10,17 +10,53 @@ const USUAL: [f64; 16] = [
     -32768.0, 999.0, 999.9, 9999.0, 9999.9, 99999.0,
 ];
 
-/// The usual code that a value is, even in single precision.
-fn code_of(value: f64) -> Option<f64> {
+/// The one of the `codes` that a value is, even in single precision.
+fn code_among(codes: &[f64], value: f64) -> Option<f64> {
     const ROUNDING: f64 = 1e-7;
-    (value.abs() >= 99.0).then(|| {
-        USUAL
-            .into_iter()
-            .find(|code| (value - code).abs() <= ROUNDING * code.abs())
-    })?
+    codes
+        .iter()
+        .copied()
+        .find(|code| (value - code).abs() <= ROUNDING * code.abs())
+}
+
+fn code_of(value: f64) -> Option<f64> {
+    (value.abs() >= 99.0).then(|| code_among(&USUAL, value))?
+}
+
+/// How far a value lies outside the range of the others, in lengths of that range.
+pub fn ranges_away(value: f64, (low, high): (f64, f64)) -> f64 {
+    if high > low {
+        (low - value).max(value - high) / (high - low)
+    } else {
+        0.0
+    }
 }
 
 impl Dataset {
+    /// With these numbers as missing values.
+    #[doc(hidden)]
+    pub fn without_codes(&self, codes: &[f64]) -> Cow<'_, Self> {
+        if codes.is_empty() {
+            return Cow::Borrowed(self);
+        }
+        let is_code = |value: f64| code_among(codes, value).is_some();
+        let mut cleaned = self.clone();
+        for trajectory in &mut cleaned.trajectories {
+            trajectory
+                .values
+                .mapv_inplace(|value| if is_code(value) { f64::NAN } else { value });
+        }
+        for value in cleaned
+            .steady
+            .iter_mut()
+            .flat_map(|state| &mut state.values)
+            .filter(|value| is_code(**value))
+        {
+            *value = f64::NAN;
+        }
+        Cow::Owned(cleaned)
+    }
+
     /// With each usual code as missing where it is far outside a node's other values, or outside its `known` range.
     #[doc(hidden)]
     pub fn without_usual_codes(
@@ -49,9 +85,7 @@ impl Dataset {
             let others = || extent(values().filter(|&value| code_of(value).is_none())).into();
             let [low, high] = known.get(node).copied().unwrap_or_else(others);
             let far = |value: f64| {
-                code_of(value).filter(|code| {
-                    high > low && (low - code).max(code - high) > RANGES_AWAY * (high - low)
-                })
+                code_of(value).filter(|code| ranges_away(*code, (low, high)) > RANGES_AWAY)
             };
             let before = codes.len();
             codes.extend(values().filter_map(far));

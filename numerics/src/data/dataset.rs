@@ -5,7 +5,6 @@ use super::timescale::Timescale;
 use crate::error::{Result, quoted, require};
 use crate::limits;
 use ndarray::{ArcArray2, ArrayView1, ArrayView2};
-use std::borrow::Cow;
 use std::collections::HashMap;
 
 /// Time series of the same nodes, and any steady states of them.
@@ -229,36 +228,6 @@ impl Dataset {
         }
         self.trajectories.push(trajectory);
         Ok(())
-    }
-
-    /// With these numbers as missing values.
-    #[doc(hidden)]
-    pub fn without_codes(&self, codes: &[f64]) -> Cow<'_, Self> {
-        /// A code that was stored in single precision still counts.
-        const ROUNDING: f64 = 1e-7;
-        if codes.is_empty() {
-            return Cow::Borrowed(self);
-        }
-        let is_code = |value: f64| {
-            codes
-                .iter()
-                .any(|code| (value - code).abs() <= ROUNDING * code.abs())
-        };
-        let mut cleaned = self.clone();
-        for trajectory in &mut cleaned.trajectories {
-            trajectory
-                .values
-                .mapv_inplace(|value| if is_code(value) { f64::NAN } else { value });
-        }
-        for value in cleaned
-            .steady
-            .iter_mut()
-            .flat_map(|state| &mut state.values)
-            .filter(|value| is_code(**value))
-        {
-            *value = f64::NAN;
-        }
-        Cow::Owned(cleaned)
     }
 
     #[doc(hidden)]

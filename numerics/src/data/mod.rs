@@ -27,6 +27,7 @@ mod wild;
 
 pub use angles::Angle;
 pub use clock::{LONGEST_BRIDGE, is_pause};
+pub use codes::ranges_away;
 pub use columns::{EVERY_COLUMN, Likelihoods, Named};
 pub use dataset::{Dataset, Origin, Trajectory, numbered_names};
 pub use dating::{DAY, Dating, MONTH, date_text};
@@ -35,7 +36,7 @@ pub use grid::Grid;
 pub use kalman::{Autoregression, Use};
 pub use names::NameIndex;
 pub use observations::Observations;
-pub use pairs::{Estimate, FOLDS, Imputed, Pairs, Timing, side_by_side};
+pub use pairs::{Estimate, Imputed, Pairs, Timing, side_by_side};
 pub use preparation::{InputHold, Missing, Preparation, Transform, WildValues};
 #[cfg(any(test, feature = "benchmarks"))]
 pub use prepare::prepare;

@@ -11,9 +11,6 @@ use std::ops::Range;
 /// Steps that differ by less than this factor are the same, but for the rounding of the times in a file.
 const ROUNDING: f64 = 1.01;
 
-/// Parts into which pairs are divided for held-out checks.
-pub const FOLDS: usize = 5;
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pairs {
     /// Earlier snapshots, node by pair.
@@ -324,21 +321,6 @@ impl Pairs {
     /// The same for all nodes.
     pub fn beyond_own_values(&self) -> Array2<f64> {
         self.beyond_own_value(&Vec::from_iter(0..self.nodes()))
-    }
-
-    /// The fold of each pair: whole trajectories where there are enough, else runs of consecutive pairs.
-    pub fn folds(&self) -> Vec<usize> {
-        let runs = self.timing.chunk_by(|a, b| a.trajectory == b.trajectory);
-        let longest = runs.clone().map(<[Timing]>::len).max().unwrap_or(0);
-        let count = self.count();
-        if longest * FOLDS <= count {
-            runs.enumerate()
-                .flat_map(|(index, run)| std::iter::repeat_n(index % FOLDS, run.len()))
-                .collect()
-        } else {
-            let run = (count / (4 * FOLDS)).max(1);
-            (0..count).map(|pair| pair / run % FOLDS).collect()
-        }
     }
 
     /// At most about `most` pairs, in runs that are spread over the data. Runs keep the neighbours that noise models need.

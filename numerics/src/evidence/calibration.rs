@@ -132,7 +132,8 @@ impl Calibration {
             - self.autoregression_alone * lags_error.max(0.0) * f64::from(is_alone);
         let judges = [
             (equation, 1.0),
-            (rbf, of_rbf.exp()),
+            // Where it was not asked, its weight stays with the other model of the same steps.
+            (rbf.or(equation), of_rbf.exp()),
             (
                 autoregression,
                 of_lags.exp() * f64::from(link.autoregression_reach),

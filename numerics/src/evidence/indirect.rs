@@ -5,7 +5,7 @@
 use crate::data::NodePair;
 use crate::library::{Design, StepEnd};
 use crate::linalg::{gram, row, rows_mut};
-use crate::regression::{NodeFit, Subset};
+use crate::regression::{Criterion, NodeFit, Subset, polish};
 use crate::stats::term_penalty;
 use crate::terms::Term;
 use ndarray::Array2;
@@ -68,6 +68,15 @@ fn of_target(design: &Design, fit: &NodeFit, errors: &Errors) -> BTreeMap<NodePa
     if sources.len() < 2 {
         return BTreeMap::new();
     }
+    if design.scheme.holds_later_sample() {
+        let is_a_flow = design.of(target).scheme.holds_later_sample();
+        return super::lag::kept_shares(
+            design,
+            fit,
+            &terms,
+            sources.into_iter().filter(|_| is_a_flow).collect(),
+        );
+    }
     let mut innovations = innovations_behind(&terms);
     // The target's own innovations hold its sources' past by way of the very links that are in question.
     innovations.retain(|innovation| innovation.node != target);
@@ -85,9 +94,18 @@ fn of_target(design: &Design, fit: &NodeFit, errors: &Errors) -> BTreeMap<NodePa
     let penalty = term_penalty(rows, innovations.len());
     let penalty_of_a_link = term_penalty(rows, design.roles.sources());
     let is_innovation = |column: usize| (terms.len()..response).contains(&column);
-    let mut extended = fitted.clone();
-    extended.select_forward(is_innovation, rows, penalty);
-
+    // Only the offered columns cost anything, so the members stay.
+    let extend = |mut subset: Subset<'_>, is_offered: &dyn Fn(usize) -> bool, penalty: f64| {
+        let of_column = |column: usize| match (subset.is_member[column], is_offered(column)) {
+            (true, _) => 0.0,
+            (_, true) => penalty,
+            _ => f64::INFINITY,
+        };
+        let criterion = Criterion::of_columns(rows, (0..=response).map(of_column));
+        polish(&mut subset, &criterion);
+        subset.members
+    };
+    let extended = fitted.with_members(&extend(fitted.clone(), &is_innovation, penalty));
     let kept_share = |source: usize| {
         let is_own = |column: &usize| match terms.get(*column) {
             Some(term) => term.variables().contains(&source),
@@ -96,9 +114,13 @@ fn of_target(design: &Design, fit: &NodeFit, errors: &Errors) -> BTreeMap<NodePa
         let own: Vec<usize> = (0..response).filter(is_own).collect();
         // An innovation that adds nothing beside the link may still replace it. Weak links are spared that test, since
         // one of several innovations could imitate them by chance.
-        let mut without = extended.without(&own);
+
         let is_rival = |column: usize| is_innovation(column) && !own.contains(&column);
-        without.select_forward(is_rival, rows, penalty + penalty_of_a_link);
+        let without = extended.with_members(&extend(
+            extended.without(&own),
+            &is_rival,
+            penalty + penalty_of_a_link,
+        ));
         let with = extended.with_members(&[&extended.members[..], &without.members].concat());
         let claimed = (fitted.without(&own).rss / fitted.rss).ln();
         let share = (without.rss / with.rss).ln() / claimed;

@@ -336,6 +336,10 @@ impl Findings<'_> {
         } else {
             judged.log_factor
         };
+        // The two ends of a chain share shocks too, so those alone affirm no link.
+        if stands_for_the_tie && log_factor > 0.0 && judged.log_factor < 0.0 {
+            return;
+        }
         if is_unseen
             && !is_within_a_step
             && (log_factor + self.even_prior() > 0.0 || edge.sign() == 0)

@@ -8,6 +8,7 @@ mod edge_table;
 mod forcing;
 mod indirect;
 mod judges;
+mod lag;
 mod linear;
 mod paths;
 mod prior;

@@ -4,6 +4,7 @@
 //! samples, as far as chaos or a missing cause make that necessary.
 
 use super::record::{LEAST_VARIANCE, Record};
+use crate::likelihood::variance;
 use crate::linalg::{dot, elementary, square_about, sum_of_pairs, update_each, update_with};
 use crate::regression::Innovation;
 use crate::stats::scatter;
@@ -11,20 +12,19 @@ use crate::stats::scatter;
 /// Of Student's distribution for the errors. A source that jumps within a step leaves a few far ones.
 const DEGREES_OF_FREEDOM: f64 = 4.0;
 
-/// Shares of the mean below which the noise no longer shrinks with the value. The last makes it the same everywhere.
-pub const NOISE_FLOORS: [f64; 5] = [0.001, 0.01, 0.1, 1.0, 30.0];
-
-/// A sample's variance is proportional to `value² + floor²`, and a step adds `process` times as much to the state's.
+/// A step adds `process` times a sample's variance to the state's.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Noise {
-    /// A place among [`NOISE_FLOORS`].
-    pub floor: usize,
+    /// The share of a sample's variance that grows with its square.
+    pub proportional: f64,
+
     pub process: f64,
 }
 
 impl Noise {
     pub const FIRST: Self = Self {
-        floor: 2,
+        proportional: 0.99,
+
         process: 1.0,
     };
 }
@@ -53,8 +53,8 @@ impl Filtered {
         const VAGUE: f64 = 100.0;
         let (clock, node) = (&record.clock, record.target());
         let count = clock.steps.len();
-        let floor = NOISE_FLOORS[noise.floor].powi(2);
-        let of_sample = |sample: usize| (node.filled[sample].powi(2) + floor) / (1.0 + floor);
+        let of_sample =
+            |sample: usize| variance::at(noise.proportional, node.filled[sample].powi(2));
         let [mut starts, mut carries, mut errors, mut precisions] =
             [0; 4].map(|_| vec![0.0; count]);
         let mut measured = 0.0;

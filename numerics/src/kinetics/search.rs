@@ -128,6 +128,13 @@ impl<'a> Search<'a> {
             search.start_from(RateLaw::turnover(0, speed));
         }
         search.descend(None, EFFORT.patience);
+        // A node that grows by itself has laws of another kind, which only a search of their own reaches.
+        if record.sources().len() == 1 {
+            let mut growing = Self::empty(record, vec![], 1.0);
+            growing.start_from(RateLaw::turnover(1, EFFORT.speeds[0]));
+            growing.descend(None, EFFORT.patience);
+            search.take_in(&growing.pool);
+        }
         let before = search.shortest(None);
         search.start_from(RateLaw::turnover(1, EFFORT.speeds[0]));
         if search.shortest(None) < before {
@@ -361,7 +368,7 @@ impl<'a> Search<'a> {
     fn expand(&mut self, place: usize, without: Option<usize>, is_last: bool) {
         self.pool.visited[place].expanded.push(without);
         let mut start = self.simulate(&self.pool.visited[place]);
-        start.adapt_floor();
+        start.adapt_proportional_noise();
         let start = fitted(start, Aim::Beat(f64::INFINITY));
         self.keep(&start);
         let mut tried: Vec<Vec<usize>> = Vec::new();

@@ -1,10 +1,11 @@
 //! Running one node through the record under a rate law.
 
-use super::filter::{Filtered, NOISE_FLOORS, Noise};
+use super::filter::{Filtered, Noise};
 use super::integrator::Propagator;
 use super::rate_law::{FluxValues, OWN, RateLaw};
 use super::record::Record;
 use super::series::Path;
+use crate::likelihood::variance::{self, Fitted};
 use crate::linalg::{add_scaled, update_with};
 use crate::stats::mean;
 
@@ -88,17 +89,21 @@ impl<'a> Simulation<'a> {
         Path::new(values)
     }
 
+    fn under(&self, noise: Noise) -> Filtered {
+        Filtered::new(
+            self.record,
+            noise,
+            &self.propagator.persistence,
+            &self.forced,
+        )
+    }
+
     /// Goes on to the `next` noise for as long as that is likelier, and tells whether it moved.
     fn climb(&mut self, next: impl Fn(Noise) -> Noise) -> bool {
         let start = self.noise;
         while next(self.noise) != self.noise {
             let noise = next(self.noise);
-            let filtered = Filtered::new(
-                self.record,
-                noise,
-                &self.propagator.persistence,
-                &self.forced,
-            );
+            let filtered = self.under(noise);
             if filtered.deviance >= self.deviance() {
                 break;
             }
@@ -121,18 +126,19 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    pub fn adapt_floor(&mut self) {
-        let moved = |by: isize| {
-            move |noise: Noise| Noise {
-                floor: noise
-                    .floor
-                    .saturating_add_signed(by)
-                    .min(NOISE_FLOORS.len() - 1),
-                ..noise
-            }
+    pub fn adapt_proportional_noise(&mut self) {
+        let with = |proportional: f64| Noise {
+            proportional,
+            ..self.noise
         };
-        if !self.climb(moved(-1)) {
-            self.climb(moved(1));
+        let start = Fitted {
+            share: self.noise.proportional,
+            deviance: self.deviance(),
+        };
+        let best = variance::likeliest_share(start, |share| self.under(with(share)).deviance);
+        if best.share != start.share {
+            self.noise = with(best.share);
+            self.filtered = self.under(self.noise);
         }
     }
 
@@ -141,13 +147,13 @@ impl<'a> Simulation<'a> {
     /// It is `(q + e) / (1 + q + e)`, for the process noise `q` and the sources' noise `e`. If they are as noisy as the
     /// target, that is the mean square of a step's elasticities to them.
     pub fn misfit(&self) -> f64 {
-        let floor = NOISE_FLOORS[self.noise.floor].min(1.0);
+        let floor = (self.noise.proportional.recip() - 1.0).min(1.0);
         let ends = &self.about.values[self.about.values.len() - self.forced.len()..];
         let of_source = |source: usize| {
             let slopes = self.law.log_slope(source, &self.fluxes, self.forcing.len());
             let mut squares = self.propagator.response(&slopes);
             update_with(&mut squares, ends, |shift, end| {
-                (shift * shift / (end * end + floor * floor)).min(1.0)
+                (shift * shift / (end * end + floor)).min(1.0)
             });
             mean(&squares)
         };

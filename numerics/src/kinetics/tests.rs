@@ -1,5 +1,5 @@
 use super::clock::{Clock, SUBSTEPS};
-use super::filter::{Filtered, NOISE_FLOORS, Noise};
+use super::filter::{Filtered, Noise};
 use super::integrator::Propagator;
 use super::rate_law::{Binding, Factor, Flux, Kinetics as Form, OWN, RateLaw};
 use super::series::Path;
@@ -48,7 +48,7 @@ fn the_filter_of_a_constant_is_its_weighted_mean() {
     };
     let filtered = Filtered::new(&record, noise, &[1.0; 20], &[0.0; 20]);
     let values = &record.target().measured;
-    let precision = |value: &f64| (value * value + NOISE_FLOORS[noise.floor].powi(2)).recip();
+    let precision = |value: &f64| (value * value + noise.proportional.recip() - 1.0).recip();
     let weights = Vec::from_iter(values.iter().map(precision));
     for (step, start) in filtered.starts.iter().enumerate() {
         let seen = &weights[..=step];

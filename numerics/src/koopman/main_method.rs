@@ -4,6 +4,8 @@ use super::{even_step, spectrum_warning};
 use crate::data::Pairs;
 use crate::error::{Result, require};
 use crate::linalg::{logarithm, parallel_product, truncated_svd};
+use crate::stats::held_out;
+use ndarray::ArrayView1;
 use ndarray::{Array1, Array2, Axis};
 
 /// The logarithm costs the cube of this, many times over.
@@ -55,14 +57,11 @@ pub fn generator(px: &Array2<f64>, py: &Array2<f64>, pairs: &Pairs) -> Result<Ge
         ));
     }
     let residuals = &change - parallel_product(px.view(), moved.view());
-    let left_out = &residuals
-        / &svd
-            .left
-            .map_axis(Axis(1), |row| 1.0 - row.dot(&row))
-            .insert_axis(Axis(1));
-    let unexplained = left_out.map_axis(Axis(0), |column| column.dot(&column))
-        / change.var_axis(Axis(0), 0.0)
-        / count as f64;
+    let leverages = svd.left.map_axis(Axis(1), |row| row.dot(&row));
+    let left_out = |errors: ArrayView1<f64>| {
+        held_out::mean_square(&errors.to_vec(), leverages.iter().copied(), 0)
+    };
+    let unexplained = residuals.map_axis(Axis(0), left_out) / change.var_axis(Axis(0), 0.0);
     let dof = (count - svd.values.len()).max(1) as f64;
     Ok(Generator {
         matrix: logarithm / step * &lengths / lengths.view().insert_axis(Axis(1)),

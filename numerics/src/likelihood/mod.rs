@@ -14,6 +14,7 @@ mod signed_pulses;
 pub mod student;
 mod summary;
 mod two_valued;
+pub mod variance;
 
 pub use discrete::{Discrete, Evaluated, Outcomes};
 pub use distribution::{CountEffects, Curve, Likelihood, Scale};

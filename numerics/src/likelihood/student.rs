@@ -6,6 +6,9 @@ use libm::lgamma;
 
 const DEGREES_OF_FREEDOM: f64 = 8.0;
 
+/// If a larger share of the errors is zero, the sum of their [`length`]s falls without bound as `s²` does.
+pub const MOST_EXACT: f64 = DEGREES_OF_FREEDOM / (DEGREES_OF_FREEDOM + 1.0);
+
 /// `ln s² + (ν + 1) ln(1 + e² / ν s²)`, which is `-2 ln p(e)` less [`normalisation`].
 pub fn length(square: f64, variance: f64) -> f64 {
     variance.ln() + (DEGREES_OF_FREEDOM + 1.0) * (square / (DEGREES_OF_FREEDOM * variance)).ln_1p()

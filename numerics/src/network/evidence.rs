@@ -43,7 +43,7 @@ pub struct Features {
     pub autoregression_error: f32,
     /// How far it can see links like this one.
     pub autoregression_reach: f32,
-    /// The share of the link's gain that the innovations of the other sources take from it.
+    /// The share of the link's gain that the other sources take from it, by their innovations or by a slight lag.
     pub indirect: f32,
     /// The log odds that a dependence within a step runs this way.
     pub direction: f32,

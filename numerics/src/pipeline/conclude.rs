@@ -54,7 +54,8 @@ pub fn conclude<'a>(
         .map(|shared| &shared.prior)
         .filter(|_| recipe.regression.is_sampled());
     progress.start("weighing the links", 0);
-    let (kept_shares, from_drivers) = if dynamics.scheme().is_map() {
+    let is_regressed_flow = dynamics.scheme().holds_later_sample() && !recipe.has_rate_laws;
+    let (kept_shares, from_drivers) = if dynamics.scheme().is_map() || is_regressed_flow {
         with_design(plan, &recipe, |design| {
             let errors = residuals(design, &Vec::from_iter(fits));
             (

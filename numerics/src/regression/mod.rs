@@ -21,7 +21,7 @@ mod spec;
 mod trajectories;
 
 pub use constraints::{Constraint, Must, rules};
-pub use criterion::{Description, Innovation};
+pub use criterion::{Criterion, Description, Innovation};
 pub use diagnostics::surrogate_shifts;
 #[cfg(feature = "benchmarks")]
 pub use lasso::Descent;
@@ -29,12 +29,13 @@ pub use lasso::check_storable;
 pub use node_fit::{
     Checks, Confirmation, Link, Needed, NodeFit, Searched, WarmStart, attach_coefficients,
 };
-pub use noise::{Noise, volatility};
+pub use noise::Noise;
 pub use posterior::LinkOdds;
 pub use prior::Prior;
 pub use problem::{
     Response, Restriction, SparseModel, Subset, WORST_ON_STRAIGHT_PATHS, floor_share,
 };
+pub use search::polish;
 pub use settings::{RegressionSettings, Solver};
 pub use spec::{RegressionSpec, Search};
 pub use trajectories::fit_trajectories;

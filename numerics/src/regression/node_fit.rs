@@ -83,7 +83,7 @@ pub struct NodeFit {
     pub dispersion: f64,
     /// Best first.
     pub links: Vec<Link>,
-    /// R² on folds that had no part in the terms or their coefficients.
+    /// R² with each pair left out in turn.
     pub held_out_fit: Option<f64>,
     /// As a share of the smallest penalty that selects nothing.
     pub penalty: Option<f64>,

@@ -442,3 +442,36 @@ fn merged_rows_give_the_root_of_the_score_equations() {
         );
     });
 }
+
+#[test]
+fn errors_whose_size_wanders_are_weighted_by_it() {
+    use rand::Rng;
+    let mut errors = [0.0; 2];
+    for seed in 0..8 {
+        let mut random = crate::random::stream(seed, "test", 0);
+        let mut normal = || random.sample::<f64, _>(rand_distr::StandardNormal);
+        let (mut series, mut level) = (Array2::<f64>::zeros((1500, 4)), 0.0);
+        for row in 1..series.nrows() {
+            level = 0.98 * level + 0.25 * normal();
+            for node in 0..4 {
+                series[[row, node]] =
+                    0.15 * series[[row - 1, (node + 3) % 4]] + f64::exp(level) * normal();
+            }
+        }
+        let pairs = fixtures::one_run(&series);
+        for (sum, weighting) in errors.iter_mut().zip([false, true]) {
+            let settings = RegressionSettings {
+                weighting: Some(weighting),
+                ..Default::default()
+            };
+            for fit in fit_rates(&pairs, "degree = 1", &settings, slopes(&pairs, 4)) {
+                let found = fit
+                    .equation
+                    .coefficient(&Term::linear((fit.target + 3) % 4));
+                *sum += (found.unwrap_or(0.0) - 0.15).abs();
+            }
+        }
+    }
+    let [plain, weighted] = errors;
+    assert!(weighted < 0.7 * plain, "{weighted} against {plain}");
+}

@@ -178,10 +178,15 @@ impl Candidate {
         shallow == *other && self.recipe().library.delays > other.recipe().library.delays
     }
 
+    /// Whether it is the `other` with a trend on offer, beside any cycles and jumps.
     pub fn only_adds_a_trend(&self, other: &Self) -> bool {
-        let trend = other.config.library.trend;
-        self.config.library.trend > trend
-            && self.with(|config| config.library.trend = trend) == *other
+        let theirs = &other.config.library;
+        let plain = self.with(|config| {
+            config.library.trend = theirs.trend;
+            config.library.periods.clone_from(&theirs.periods);
+            config.library.jumps.clone_from(&theirs.jumps);
+        });
+        self.config.library.trend > theirs.trend && plain == *other
     }
 
     /// The nodes whose changes it models.

@@ -3,6 +3,7 @@
 use super::candidate::{Candidate, required_dynamics};
 use super::candidates::{ROUNDS, Situation, shapes};
 use super::decision::Decision;
+use super::used_groups::with_used_groups;
 
 use super::pilot::Pilot;
 use super::rate_laws;
@@ -38,9 +39,10 @@ pub fn choose(
         progress,
         reasons: vec![],
     };
-    let winner = selection.winner()?;
-    let mut candidates = selection.scores.table(&selection.as_tried(&winner));
-    if let Some(lead) = rate_laws::lead(selection.situation(), &winner, progress)? {
+    let offered = selection.winner()?;
+    let tried = selection.as_tried(&offered);
+    let mut candidates = selection.scores.table(&tried);
+    if let Some(lead) = rate_laws::lead(selection.situation(), &offered, progress)? {
         let reason = format!(
             "model: rate laws, which did better than the best of {} other candidates",
             candidates.len()
@@ -63,7 +65,16 @@ pub fn choose(
     selection
         .reasons
         .extend(verdict(&candidates, selection.pilot.nodes.len()));
-    let tuning = selection.tuning(&winner)?;
+    let tuning = selection.tuning(&offered)?;
+    let has_every_node = selection.pilot.nodes.len() >= data.roles.targets.len();
+    let trimmed = |candidate: &Candidate| match selection.scores.trial(&tried) {
+        Some(trial) => with_used_groups(candidate, trial, requested, has_every_node),
+        None => candidate.clone(),
+    };
+    let winner = trimmed(&offered);
+    for line in candidates.iter_mut().filter(|line| line.chosen) {
+        line.name = trimmed(&tried).name();
+    }
     Ok(Decision {
         winner,
         tuning,

@@ -4,8 +4,9 @@
 
 use super::innovations::LinearInnovations;
 use crate::data::{Pairs, Transform};
+use crate::likelihood::variance::{self, Fitted};
 use crate::likelihood::{Outcomes, student};
-use crate::regression::{Description, WORST_ON_STRAIGHT_PATHS, floor_share, volatility};
+use crate::regression::{Description, WORST_ON_STRAIGHT_PATHS, floor_share};
 use crate::stats::{mean, median, scatter};
 
 /// Errors within this many times the estimate of discretisation error are taken to be just that.
@@ -52,7 +53,7 @@ impl NodeCode {
         node: usize,
         pairs: &Pairs,
         is_map: bool,
-        others: &LinearInnovations,
+        others: Option<&LinearInnovations>,
         shared_cost: f64,
     ) -> Self {
         let innovations = &description.innovations;
@@ -69,7 +70,7 @@ impl NodeCode {
                 .iter()
                 .map(|found| found.map_or(0.0, |found| found.slope)),
         );
-        let covariates = others.explain(node, &mut errors, &scales);
+        let covariates = others.map_or(0.0, |others| others.explain(node, &mut errors, &scales));
         let squares: Vec<f64> = errors
             .iter()
             .zip(&counts)
@@ -175,13 +176,13 @@ impl NodeCode {
         let sizes =
             Vec::from_iter(counted.filter_map(|(square, error)| error.map(|_| square.sqrt())));
         let all = vec![true; sizes.len()];
-        let latest = volatility(
+        let latest = variance::volatility(
             &sizes,
             &all,
             &Vec::from_iter((0..sizes.len()).map(|pair| pair > 0)),
         );
         let length = |share: f64| {
-            let scales = Vec::from_iter(latest.iter().map(|latest| 1.0 - share + share * latest));
+            let scales = Vec::from_iter(latest.iter().map(|latest| variance::at(share, *latest)));
             let squares = Vec::from_iter(
                 sizes
                     .iter()
@@ -194,7 +195,11 @@ impl NodeCode {
                 student::length(square, variance) + scale.ln()
             })))
         };
-        self.mean_error + (length(0.9) - length(0.0)).min(0.0)
+        let constant = Fitted {
+            share: 0.0,
+            deviance: length(0.0),
+        };
+        self.mean_error + variance::likeliest_share(constant, length).deviance - constant.deviance
     }
 
     /// Keeps these pairs, which must hold all that count.

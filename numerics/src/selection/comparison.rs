@@ -65,13 +65,19 @@ impl Lead {
         };
         let is_coarsened = is_of_misfit(ours, theirs) || is_of_misfit(theirs, ours);
         let power = coarsening(pairs as f64, is_coarsened.into());
-        for node in 0..ours.codes.len() {
-            let [own, other] = lengths([ours, theirs], node);
+        // Where one node follows another within a step, its innovation gives the other's away, and would hide a delay.
+        let [depth, other_depth] =
+            [ours, theirs].map(|trial| trial.candidate.recipe().library.delays);
+        let codes = match (&ours.codes_from_the_past, &theirs.codes_from_the_past) {
+            (Some(ours), Some(theirs)) if depth != other_depth => [ours, theirs],
+            _ => [&ours.codes, &theirs.codes],
+        };
+        let are_flows = [ours, theirs].map(|trial| trial.candidate.scheme().holds_later_sample());
+        for (first, second) in codes[0].iter().zip(codes[1]) {
+            let [own, other] = lengths([first, second], are_flows);
             let both = other.by_pair.iter().zip(&own.by_pair);
             // As in quasi-likelihood.
-            let dispersion = ours.codes[node]
-                .overdispersion()
-                .min(theirs.codes[node].overdispersion());
+            let dispersion = first.overdispersion().min(second.overdispersion());
             let gaps = Vec::from_iter(both.map(|(other, own)| power * (other - own) / dispersion));
             let of_errors: f64 = gaps.iter().sum();
             let total = of_errors + other.model - own.model;
@@ -91,18 +97,15 @@ impl Lead {
 }
 
 /// Of the same pairs. Those that only one model can use are written with that one in both codes.
-fn lengths(trials: [&Trial; 2], node: usize) -> [Lengths; 2] {
-    let [first, second] = trials.map(|trial| &trial.codes[node]);
+fn lengths([first, second]: [&NodeCode; 2], are_flows: [bool; 2]) -> [Lengths; 2] {
     let wider = if first.used_pairs >= second.used_pairs {
         first
     } else {
         second
     };
-    let flows = trials
-        .iter()
-        .filter(|trial| trial.candidate.scheme().holds_later_sample());
-    let closest_flow = flows
-        .map(|flow| &flow.codes[node])
+    let both = [first, second].into_iter().zip(are_flows);
+    let closest_flow = both
+        .filter_map(|(code, is_flow)| is_flow.then_some(code))
         .min_by(|a, b| a.mean_error.total_cmp(&b.mean_error));
     let resolution = closest_flow.map_or(first.resolution.max(second.resolution), |code| {
         code.resolution

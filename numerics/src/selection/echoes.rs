@@ -1,12 +1,12 @@
 //! Delayed links that a model lacks: a source's innovations show, some samples later, in what it leaves unexplained.
 
 use super::linear_fit::quick_fits;
-use crate::data::Observations;
+use crate::autoregression::{Peak, Screen};
+use crate::data::{Observations, Pairs};
 use crate::error::Result;
 use crate::library::{Design, Dynamics, Library, LibrarySettings, StepModel};
-use crate::linalg::{parallel_product, standardise};
 use crate::progress::Progress;
-use ndarray::{Array2, s};
+use ndarray::Array2;
 
 /// Enough history for a few unmeasured states.
 pub const USUAL_DEPTH: usize = 7;
@@ -15,42 +15,24 @@ pub const LONGEST: usize = 50;
 /// That many standard errors do not come by chance among millions of correlations.
 pub const CLEAR: f64 = 6.0;
 
-/// The strongest correlation of a node's errors with one source's earlier innovations.
-#[derive(Clone, Copy, Default)]
-pub struct Echo {
-    pub delay: usize,
-    /// In standard errors.
-    pub strength: f64,
+/// Of every node, at up to the `longest` delay.
+pub fn screen(pairs: &Pairs, longest: usize) -> Screen {
+    Screen::new(
+        pairs,
+        &Vec::from_iter(0..pairs.nodes()),
+        (longest + 2).min(pairs.count()),
+    )
 }
 
-/// The clear echoes in each of some `errors` over the pairs, of the `steps` that [`crate::data::Pairs::beyond_own_values`] gives.
-pub fn echoes(errors: &[Vec<f64>], steps: &Array2<f64>, longest: usize) -> Vec<Vec<Echo>> {
-    let (nodes, count) = steps.dim();
-    let mut errors =
-        Array2::from_shape_fn((errors.len(), count), |(node, pair)| errors[node][pair]);
-    standardise(&mut errors);
-    let mut peaks = Array2::from_elem((nodes, errors.nrows()), Echo::default());
-    // The step that ends at the delayed sample begins one pair earlier.
-    for delay in 1..=(longest + 1).min(count - 1) {
-        let correlations = parallel_product(
-            steps.slice(s![.., ..count - delay]),
-            errors.slice(s![.., delay..]).t(),
-        );
-        peaks.zip_mut_with(&correlations, |peak, correlation| {
-            let strength = correlation.abs() * (count as f64).sqrt();
-            if strength > peak.strength {
-                *peak = Echo { delay, strength };
-            }
-        });
-    }
-    let clear = |peaks: ndarray::ArrayView1<Echo>| {
-        peaks
-            .iter()
-            .copied()
-            .filter(|echo| echo.strength > CLEAR)
-            .collect()
+/// The clear peaks in each of some `errors` over the pairs.
+pub fn echoes(errors: &[Vec<f64>], screen: &Screen) -> Vec<Vec<Peak>> {
+    let shape = (errors.len(), errors.first().map_or(0, Vec::len));
+    let peaks =
+        screen.peaks(Array2::from_shape_fn(shape, |(node, pair)| errors[node][pair]).view());
+    let clear = |peaks: ndarray::ArrayView1<Peak>| {
+        Vec::from_iter(peaks.iter().copied().filter(|peak| peak.strength > CLEAR))
     };
-    peaks.columns().into_iter().map(clear).collect()
+    peaks.rows().into_iter().map(clear).collect()
 }
 
 /// A few of the `drawn` nodes whose errors under a linear map echo a longer delay than those of any in the `pilot` do. As many are screened as
@@ -83,19 +65,19 @@ pub fn with_longer_echoes(
     let library = Library::new(&linear.spec(), pairs, &data.roles)?;
     let map = StepModel::at_samples(Dynamics::Map);
     let design = Design::new(&library, pairs, &data.roles, &map);
-    let steps = pairs.beyond_own_values();
-    let echoes_of = |nodes: &[usize]| -> Result<Vec<Vec<Echo>>> {
+    let screen = screen(pairs, longest);
+    let echoes_of = |nodes: &[usize]| -> Result<Vec<Vec<Peak>>> {
         let fits = quick_fits(&design, &map, nodes)?;
         let errors = Vec::from_iter(
             fits.iter()
                 .map(|fit| design.residuals(&fit.equation, fit.target)),
         );
-        Ok(echoes(&errors, &steps, longest))
+        Ok(echoes(&errors, &screen))
     };
     // A step that echoes the one before needs no delay.
     let within_pilot = echoes_of(pilot)?.into_iter().flatten();
     let reached = within_pilot.fold(1, |longest, echo| echo.delay.max(longest));
-    let need = |echoes: Vec<Echo>| {
+    let need = |echoes: Vec<Peak>| {
         let beyond = echoes.into_iter().filter(|echo| echo.delay > reached);
         beyond.map(|echo| echo.strength).reduce(f64::max)
     };
@@ -115,7 +97,7 @@ pub fn with_longer_echoes(
 
 #[cfg(test)]
 mod tests {
-    use super::echoes;
+    use super::{echoes, screen};
     use crate::fixtures::run_of_a_map;
 
     #[test]
@@ -126,7 +108,7 @@ mod tests {
             (0..pairs.count()).map(repeated).collect(),
             pairs.y.row(1).to_vec(),
         ];
-        let found = echoes(&errors, &pairs.beyond_own_values(), 30);
+        let found = echoes(&errors, &screen(&pairs, 30));
         let delays = Vec::from_iter(found[0].iter().map(|echo| echo.delay));
         assert_eq!(delays, [13]);
         assert!(found[1].is_empty());

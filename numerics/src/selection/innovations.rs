@@ -1,11 +1,11 @@
 //! What the other nodes' later samples give away about a node's own.
 //!
 //! A flow's path holds those samples. Wherever nodes have correlated innovations, it would therefore beat a model
-//! that sees only the past, with links that do not exist. So every candidate is shown them.
+//! that sees only the past, with links that do not exist. So its rival is shown them too.
 
 use crate::data::Pairs;
 use crate::linalg::{add_scaled, dot, gram, regress_out, row, standardise};
-use crate::regression::Subset;
+use crate::regression::{Criterion, Subset, polish};
 use crate::stats::{robust_deviation, term_penalty};
 
 use ndarray::{Array2, Axis};
@@ -111,7 +111,10 @@ impl LinearInnovations {
         let mut subset = Subset::new(&gram, gram.diag().to_vec(), &products, dot(errors, errors));
         let rows = scales.iter().filter(|&&scale| scale > 0.0).count();
         let penalty = term_penalty(rows as f64, nodes);
-        subset.select_forward(|_| true, rows as f64, penalty);
+        polish(
+            &mut subset,
+            &Criterion::of_columns(rows as f64, vec![penalty; series.len()]),
+        );
         let mut explained = vec![0.0; errors.len()];
         for (index, coefficient) in subset.coefficients() {
             add_scaled(&mut explained, coefficient, row(&columns, index));

@@ -24,6 +24,7 @@ mod scores;
 mod sizes;
 mod steady_alone;
 mod tuning;
+mod used_groups;
 
 pub use budget::{Budget, TABLES_WITH_AN_AUTOREGRESSION};
 pub use candidate::Candidate;

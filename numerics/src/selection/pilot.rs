@@ -42,15 +42,26 @@ pub struct Pilot<'a> {
     /// What each node's own earlier value leaves of its steps; pilot node by pair.
     pub unexplained: Array2<f64>,
     linear_flow: OnceLock<(Candidate, LinearFlow)>,
-    /// Of the values, their logarithms and their differences; each without delays, and with them.
+    /// For each [`Scale`]: without delays, and with them.
     innovations: [[OnceLock<LinearInnovations>; 2]; 3],
+}
+
+/// What a candidate's equations are of.
+#[derive(Clone, Copy)]
+enum Scale {
+    Values,
+    Logarithms,
+    Differences,
 }
 
 /// A candidate's fit of the pilot's nodes.
 pub struct Trial {
     pub candidate: Candidate,
     pub equations: Vec<Equation>,
+    /// Given the other nodes' innovations.
     pub codes: Vec<NodeCode>,
+    /// Given only the past, if the model sees no more than that.
+    pub codes_from_the_past: Option<Vec<NodeCode>>,
     /// Node by pair; zero where a pair does not count.
     pub innovations: Vec<Vec<f64>>,
     /// Where each node's search ended.
@@ -79,11 +90,19 @@ impl Trial {
         /// Of the steps' variance: for any node, and as a geometric mean.
         const MOST_OF_ANY: f64 = 0.1;
         const MOST_AS_A_RULE: f64 = 0.01;
-        let continuous = self.codes.iter().filter(|code| !code.is_discrete);
-        let logarithms = Vec::from_iter(continuous.map(|code| code.unexplained.ln()));
+
         self.candidate.scheme().holds_later_sample()
             && self.all_continuous(|code| code.unexplained < MOST_OF_ANY)
-            && mean(&logarithms) < MOST_AS_A_RULE.ln()
+            && self.mean_unexplained() < MOST_AS_A_RULE
+    }
+
+    /// The geometric mean, over the continuous nodes, of the share of the steps' variance that is left.
+    pub fn mean_unexplained(&self) -> f64 {
+        let continuous = self.codes.iter().filter(|code| !code.is_discrete);
+        mean(&Vec::from_iter(
+            continuous.map(|code| code.unexplained.ln()),
+        ))
+        .exp()
     }
 
     /// Whether it has continuous nodes, and all of them pass the test.
@@ -215,17 +234,19 @@ impl<'a> Pilot<'a> {
 
     fn linear_innovations(&self, candidate: &Candidate) -> Result<&LinearInnovations> {
         let scale = if candidate.config.takes_differences() {
-            2
+            Scale::Differences
+        } else if candidate.takes_logarithms {
+            Scale::Logarithms
         } else {
-            usize::from(candidate.takes_logarithms)
+            Scale::Values
         };
         let has_delays = candidate.recipe().library.delays > 0;
-        let known = &self.innovations[scale][usize::from(has_delays)];
+        let known = &self.innovations[scale as usize][usize::from(has_delays)];
         if let Some(innovations) = known.get() {
             return Ok(innovations);
         }
         let pairs = match scale {
-            0 => Cow::Borrowed(self.pairs()),
+            Scale::Values => Cow::Borrowed(self.pairs()),
             _ => self.view(&candidate.with_dynamics(Dynamics::Map))?,
         };
         Ok(known.get_or_init(|| {
@@ -335,18 +356,11 @@ impl<'a> Pilot<'a> {
             2.0 * (pairs.count() as f64).ln() * recipe.library.nuisance.jumps.len() as f64;
         let shared_cost =
             cost_of_drivers(&recipe.library, &pairs) + naming_jumps / nodes.len() as f64;
-        let codes = descriptions
-            .par_iter()
-            .zip(nodes)
-            .map(|(description, &node)| {
-                let mut code = NodeCode::new(
-                    description,
-                    node,
-                    &pairs,
-                    candidate.scheme().is_map(),
-                    &innovations,
-                    shared_cost,
-                );
+        let codes = |others: Option<&LinearInnovations>| {
+            let of_node = |(description, &node): (&Description, &usize)| {
+                let is_map = candidate.scheme().is_map();
+                let mut code =
+                    NodeCode::new(description, node, &pairs, is_map, others, shared_cost);
                 if candidate.takes_logarithms && !code.is_discrete {
                     code.undo(candidate.transform(), row(&pairs.y, node));
                 }
@@ -354,9 +368,15 @@ impl<'a> Pilot<'a> {
                     code.select(places);
                 }
                 code
-            });
+            };
+            descriptions.par_iter().zip(nodes).map(of_node).collect()
+        };
+        // A driver's scores hold the other nodes' later samples too.
+        let sees_only_the_past =
+            !candidate.scheme().holds_later_sample() && recipe.library.nuisance.drivers == 0;
         Ok(Trial {
-            codes: codes.collect(),
+            codes: codes(Some(&innovations)),
+            codes_from_the_past: sees_only_the_past.then(|| codes(None)),
             ends: descriptions
                 .iter()
                 .map(|description| description.end.clone())

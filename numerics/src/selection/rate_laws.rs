@@ -6,10 +6,11 @@ use super::code_length::NodeCode;
 use super::comparison::{RULES, bounded_regret};
 use crate::autoregression::has_no_memory;
 use crate::config::MethodConfig;
-use crate::data::Observations;
+use crate::data::{Observations, Pairs};
 use crate::error::{Result, require};
 use crate::kinetics::{EVERY_SOURCE_UP_TO, Kinetics, Proposer, Trial, are_like_concentrations};
 use crate::library::Dynamics;
+use crate::likelihood::student;
 use crate::progress::Progress;
 use rayon::prelude::*;
 
@@ -61,7 +62,9 @@ pub fn lead(
     let Some(leading) = leading.filter(|_| may_win) else {
         return Ok(None);
     };
-    let continuous = (0..pilot.nodes.len()).filter(|&place| !leading.codes[place].is_discrete);
+    let continuous = (0..pilot.nodes.len()).filter(|&place| {
+        !leading.codes[place].is_discrete && !is_mostly_held(pilot.pairs(), pilot.nodes[place])
+    });
     let places = Vec::from_iter(continuous.take(NODES));
     if places.is_empty() {
         return Ok(None);
@@ -98,7 +101,7 @@ pub fn lead(
                 pilot.nodes[place],
                 &pairs,
                 false,
-                &others,
+                Some(&others),
                 0.0,
             );
             lead_on_node(&code, power, rival)
@@ -112,6 +115,13 @@ pub fn lead(
         return Ok(lead);
     }
     Ok(lead_over(pilot.try_on(winner, &places)?.iter().collect()))
+}
+
+/// Standing still then has a likelihood without bound, as a heater's setting does, and says nothing of any law.
+fn is_mostly_held(pairs: &Pairs, node: usize) -> bool {
+    let steps = pairs.x.row(node).into_iter().zip(pairs.y.row(node));
+    let held = steps.filter(|(before, after)| before == after).count();
+    held as f64 > student::MOST_EXACT * pairs.count() as f64
 }
 
 /// As a deviance, with the likelihoods raised to the `power` that the laws' misfit calls for.

@@ -81,10 +81,12 @@ impl Scores {
 
     fn clearly_beats(&self, winner: usize, loser: usize) -> bool {
         let lead = self.lead(winner, loser);
+        let is_of_the_past = self.trials[loser].codes_from_the_past.is_some();
         let [winner, loser] = [winner, loser].map(|index| &self.trials[index].candidate);
         // Delays only offer further terms, so one node that clearly gains from them gets them at no cost to the rest.
-        let needs_delays =
-            winner.only_deepens(loser) && lead.on_one_node > RULES.margins_of_one_node;
+        let [depth, rival_depth] = [winner, loser].map(|one| one.recipe().library.delays);
+        let needs_delays = (winner.only_deepens(loser) || (is_of_the_past && depth > rival_depth))
+            && lead.on_one_node > RULES.margins_of_one_node;
         // Nodes that drift together stand in for their trend nearly as well, so it gains little however strong it is.
         let needs_trend =
             winner.only_adds_a_trend(loser) && !(self.has_replicates || self.has_inputs);

@@ -1,6 +1,7 @@
 //! Values that are not what they seem.
 
 use super::{Case, Doubt, DoubtKind};
+use crate::data::ranges_away;
 use crate::error::some_of;
 use crate::linalg::row;
 use crate::stats::extent;
@@ -33,13 +34,11 @@ fn code_among(values: &[f64]) -> Option<f64> {
     let (lowest, highest) = extent(values.iter().copied());
     let is_code = |&extreme: &f64| {
         let others = || values.iter().copied().filter(|&value| value != extreme);
-        let (low, high) = extent(others());
-        let ranges_away = (low - extreme).max(extreme - high) / (high - low);
         let recurs = values.len() - others().count() > 1;
         // A series that rests at zero and then moves is common.
         extreme != 0.0
-            && high > low
-            && ranges_away > if recurs { RANGES_AWAY } else { UNMEASURABLE }
+            && ranges_away(extreme, extent(others()))
+                > if recurs { RANGES_AWAY } else { UNMEASURABLE }
     };
     [lowest, highest].into_iter().find(is_code)
 }

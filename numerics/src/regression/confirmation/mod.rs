@@ -12,10 +12,12 @@ use super::node_fit::{Confirmation, Link, Needed};
 use super::problem::{LeastSquares, rss_floor};
 use crate::library::TermId;
 use crate::linalg::sum_of_rows;
+use crate::stats::held_out;
 use crate::terms::Term;
 use columns::{Asked, RbfDesign};
 use kernel::{Kernel, Product};
 use ndarray::Array1;
+use ndarray::Zip;
 use posterior::{Moments, Posterior, Test};
 
 /// With fewer pairs nothing can be learnt of a shape.
@@ -146,13 +148,11 @@ struct Fitted {
 
 impl Fitted {
     fn new(problem: &LeastSquares, moments: Moments, posterior: Posterior) -> Self {
-        const MOST_LEVERAGE: f64 = 0.9999;
         let residuals = Array1::from(problem.white_response.clone())
             - Array1::from(sum_of_rows(&moments.columns, &posterior.coefficients()));
-        let held_out_errors = &residuals
-            / posterior
-                .leverages(&moments)
-                .mapv(|leverage| 1.0 - leverage.min(MOST_LEVERAGE));
+        let held_out_errors = Zip::from(&residuals)
+            .and(&posterior.leverages(&moments))
+            .map_collect(|&residual, &leverage| held_out::error(residual, leverage));
         Self {
             rss: residuals.dot(&residuals),
             variance: residuals.dot(&held_out_errors) / moments.dof,

@@ -36,6 +36,17 @@ impl Criterion {
         }
     }
 
+    /// For columns that are no library's terms, on so many `rows`. Each has its whole penalty, and an infinite one bars it.
+    pub fn of_columns(rows: f64, penalties: impl IntoIterator<Item = f64>) -> Self {
+        Self {
+            dof: rows,
+            floor: f64::MIN_POSITIVE,
+            precision: 0.0,
+            most_terms: most_terms(rows as usize),
+            naming: Naming::one_by_one(penalties),
+        }
+    }
+
     /// The BIC expects effects of the size of the noise. Where those of the equation so far are larger, one
     /// that barely passes is that much less likely to be real.
     pub fn expecting_effects_like(self, earlier: &Subset, problem: &LeastSquares) -> Self {
@@ -58,12 +69,6 @@ impl Criterion {
         let mut criterion = self.clone();
         terms.for_each(|term| criterion.naming.add_curved(problem, term, self.precision));
         criterion
-    }
-
-    /// For a fit that leaves so many pairs out.
-    pub fn without_pairs(mut self, count: usize) -> Self {
-        self.dof = (self.dof - count as f64).max(1.0);
-        self
     }
 
     pub fn tally(&self, subset: &Subset) -> Tally<'_> {

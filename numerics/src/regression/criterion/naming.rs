@@ -34,6 +34,8 @@ struct Level {
 struct Place {
     class: usize,
     group: usize,
+    /// What the term costs beyond its class and its group.
+    own: f64,
 }
 
 /// The open sources of a group's terms, or its one term that has no variable.
@@ -79,11 +81,37 @@ impl Naming {
         naming
     }
 
+    /// Of columns that have nothing in common, each at its own penalty.
+    pub fn one_by_one(penalties: impl IntoIterator<Item = f64>) -> Self {
+        let place = |(group, own)| Place {
+            class: 0,
+            group,
+            own,
+        };
+        let places = Vec::from_iter(penalties.into_iter().enumerate().map(place));
+        let mut naming = Self {
+            groups: (0..places.len()).map(|term| vec![term]).collect(),
+            places,
+            levels: vec![Level::default()],
+            ..Self::default()
+        };
+        naming.add_class(Class {
+            level: 0,
+            shapes: 1.0,
+            opening: 0.0,
+        });
+        naming
+    }
+
     fn add_term(&mut self, class: usize, key: GroupKey) {
         let group = *self.keys.entry(key).or_insert(self.groups.len());
         self.groups.resize(self.keys.len(), vec![]);
         self.groups[group].push(self.places.len());
-        self.places.push(Place { class, group });
+        self.places.push(Place {
+            class,
+            group,
+            own: 0.0,
+        });
     }
 
     /// Such a term is a class by itself, which is opened by writing the term down.
@@ -178,10 +206,12 @@ impl Naming {
             level_penalties: vec![],
             additions: vec![OnceCell::new(); 2 * self.classes.len()],
             size: 0,
+            own: 0.0,
         };
         for member in members {
-            let Place { class, group } = self.places[member];
+            let Place { class, group, own } = self.places[member];
             tally.size += 1;
+            tally.own += own;
             tally.in_class[class] += 1.0;
             tally.in_group[group] += 1;
             if tally.in_group[group] == 1 {
@@ -238,19 +268,21 @@ pub struct Tally<'a> {
     /// For each class: in a new group, and in a used one.
     additions: Vec<OnceCell<f64>>,
     pub size: usize,
+    own: f64,
 }
 
 impl Tally<'_> {
     pub fn penalty(&self) -> f64 {
-        self.level_penalties.iter().sum()
+        self.own + self.level_penalties.iter().sum::<f64>()
     }
 
     /// Less one of its terms, which changes the penalty of one level only.
     pub fn without(&self, member: usize) -> Self {
-        let Place { class, group } = self.naming.places[member];
+        let Place { class, group, own } = self.naming.places[member];
         let level = self.naming.classes[class].level;
         let mut rest = self.clone();
         rest.size -= 1;
+        rest.own -= own;
         rest.in_class[class] -= 1.0;
         rest.in_group[group] -= 1;
         rest.groups_in_level[level] -= f64::from(rest.in_group[group] == 0);
@@ -263,16 +295,16 @@ impl Tally<'_> {
     }
 
     pub fn penalty_of_adding(&self, term: usize) -> f64 {
-        let Place { class, group } = self.naming.places[term];
+        let Place { class, group, own } = self.naming.places[term];
         let is_used = self.in_group[group] > 0;
-        *self.additions[2 * class + usize::from(is_used)]
+        own + *self.additions[2 * class + usize::from(is_used)]
             .get_or_init(|| self.penalty_of_adding_all(&[term]))
     }
 
-    /// Of some terms, which are of one group.
+    /// Of some terms of one group, apart from their own penalties.
     pub fn penalty_of_adding_all(&self, terms: &[usize]) -> f64 {
         let places = &self.naming.places;
-        let Place { class, group } = places[terms[0]];
+        let Place { class, group, .. } = places[terms[0]];
         let level = self.naming.classes[class].level;
         let groups = self.groups_in_level[level] + f64::from(self.in_group[group] == 0);
         let count_of = |class: usize| {
@@ -295,6 +327,7 @@ mod tests {
     /// Each group has one term of each class.
     fn naming() -> Naming {
         let place = |term: usize| Place {
+            own: 0.0,
             class: term % CLASSES,
             group: term / CLASSES,
         };

@@ -6,6 +6,7 @@
 use super::rows::Rows;
 use super::whitener::{Covariances, Whitener};
 use crate::library::Design;
+use crate::likelihood::variance::{self, Fitted};
 use crate::linalg::{add_scaled, dot};
 use crate::stats::mean;
 
@@ -74,59 +75,11 @@ pub struct VarianceComponents {
     carried: Vec<f64>,
 }
 
+/// A step's error holds that of its quadrature, which no weight may hide: the quietest steps would then decide alone.
+const LARGEST_SHARE: f64 = 0.9998;
+
 /// One of the shares.
 type Axis = fn(&mut Noise) -> &mut f64;
-
-#[derive(Clone, Copy)]
-struct Tried {
-    noise: Noise,
-    deviance: f64,
-}
-
-/// Walks along the grid of one share while that lowers the deviance. Zero is always tried, as it costs nothing.
-fn descend(start: Tried, axis: Axis, deviance: impl Fn(Noise) -> f64) -> Tried {
-    /// Roughly even in the log of what is left.
-    const SHARES: [f64; 7] = [0.4, 0.7, 0.9, 0.97, 0.99, 0.998, 0.9998];
-    let with = |share: f64| {
-        let mut noise = start.noise;
-        *axis(&mut noise) = share;
-        if noise == start.noise {
-            start
-        } else {
-            Tried {
-                noise,
-                deviance: deviance(noise),
-            }
-        }
-    };
-    let present = *axis(&mut start.noise.clone());
-    let place = SHARES
-        .iter()
-        .position(|&share| share == present)
-        .unwrap_or(1);
-    let mut best = with(SHARES[place]);
-    let upwards: Vec<f64> = SHARES[place + 1..].to_vec();
-    let downwards: Vec<f64> = SHARES[..place].iter().rev().copied().collect();
-    for direction in [upwards, downwards] {
-        let before = best.deviance;
-        for share in direction {
-            let next = with(share);
-            if next.deviance >= best.deviance {
-                break;
-            }
-            best = next;
-        }
-        if best.deviance < before {
-            break;
-        }
-    }
-    let none = with(0.0);
-    if none.deviance <= best.deviance {
-        none
-    } else {
-        best
-    }
-}
 
 fn relative(mut values: Vec<f64>, usual: f64) -> Vec<f64> {
     for value in &mut values {
@@ -137,28 +90,6 @@ fn relative(mut values: Vec<f64>, usual: f64) -> Vec<f64> {
         };
     }
     values
-}
-
-/// `s²`, with `s[k+1] = λ s[k] + (1 - λ) |r[k]|`: an exponentially weighted GARCH of the residuals' sizes, which heavy
-/// tails disturb less than their squares. It knows only the earlier pairs.
-pub fn volatility(residuals: &[f64], usable: &[bool], follows: &[bool]) -> Vec<f64> {
-    const MEMORY: f64 = 0.85;
-    let counted = residuals.iter().zip(usable).filter(|(_, counts)| **counts);
-    let usual = mean(
-        &counted
-            .map(|(residual, _)| residual.abs())
-            .collect::<Vec<_>>(),
-    );
-    let mut size = usual;
-    let before = |pair: usize| {
-        if !follows[pair] {
-            size = usual;
-        } else if usable[pair - 1] {
-            size = MEMORY * size + (1.0 - MEMORY) * residuals[pair - 1].abs();
-        }
-        size * size
-    };
-    (0..residuals.len()).map(before).collect()
 }
 
 impl VarianceComponents {
@@ -189,7 +120,7 @@ impl VarianceComponents {
             .copied()
             .filter(|&variance| variance > 0.0)
             .collect();
-        let volatility = volatility(residuals, &design.usable(target), &follows);
+        let volatility = variance::volatility(residuals, &design.usable(target), &follows);
         let usual_volatility = mean(&volatility);
         Self {
             moving: design.resting.pairs().start,
@@ -213,7 +144,7 @@ impl VarianceComponents {
     /// `resting` holds the variances of the steady states.
     pub fn whitener(&self, noise: Noise, resting: &[f64]) -> Whitener {
         let count = self.moving;
-        let blend = |share: f64, value: f64| 1.0 - share + share * value;
+
         let from_filling = noise.filled / (1.0 - noise.filled);
         let row = |pair: usize| {
             if pair >= count {
@@ -222,15 +153,16 @@ impl VarianceComponents {
                     with_previous: 0.0,
                 };
             }
-            let earlier = noise.measured / 2.0 * blend(noise.proportional, self.earlier[pair]);
-            let later = noise.measured / 2.0 * blend(noise.proportional, self.later[pair]);
+            let earlier =
+                noise.measured / 2.0 * variance::at(noise.proportional, self.earlier[pair]);
+            let later = noise.measured / 2.0 * variance::at(noise.proportional, self.later[pair]);
             let sharpness = self.sharpness[pair];
             let carried = self.carried[pair];
 
             let variance = (earlier * carried * carried + later) * sharpness * sharpness
                 + (1.0 - noise.measured)
-                    * blend(noise.driven, self.activity[pair])
-                    * blend(noise.wandering, self.volatility[pair])
+                    * variance::at(noise.driven, self.activity[pair])
+                    * variance::at(noise.wandering, self.volatility[pair])
                 + from_filling * self.uncertainty[pair];
             let with_previous = if self.follows[pair] {
                 -earlier * carried * sharpness * self.sharpness[pair - 1]
@@ -270,7 +202,7 @@ impl VarianceComponents {
             axes.insert(0, |noise| &mut noise.filled);
         }
         // Starting away from zero, since `proportional` has no effect while `measured` is zero.
-        let noise = if earlier.measured > 0.0 {
+        let mut noise = if earlier.measured > 0.0 {
             earlier
         } else {
             Noise {
@@ -279,20 +211,30 @@ impl VarianceComponents {
                 ..earlier
             }
         };
-        let mut best = Tried {
-            noise,
-            deviance: deviance(noise),
-        };
+        let mut lowest = deviance(noise);
         for axis in axes {
-            best = descend(best, axis, deviance);
+            let start = Fitted {
+                share: *axis(&mut noise),
+                deviance: lowest,
+            };
+            let best = variance::likeliest_share(start, |share| {
+                let mut tried = noise;
+                *axis(&mut tried) = share;
+                if share > LARGEST_SHARE {
+                    f64::INFINITY
+                } else {
+                    deviance(tried)
+                }
+            });
+            (*axis(&mut noise), lowest) = (best.share, best.deviance);
         }
-        if best.noise.measured == 0.0 {
-            best.noise.proportional = 0.0;
+        if noise.measured == 0.0 {
+            noise.proportional = 0.0;
         }
-        if deviance(Noise::default()) <= deviance(best.noise) {
+        if deviance(Noise::default()) <= deviance(noise) {
             Noise::default()
         } else {
-            best.noise
+            noise
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::least_squares::LeastSquares;
 use crate::linalg::dot;
+use crate::stats::held_out;
 
 /// Errors are compared over this many steps.
 const LAGS: usize = 5;
@@ -28,7 +29,6 @@ impl Factor {
 
 /// HC3's variance over the model's: `sum (v e / (1 - h))² / (s² sum v²)`, for an effect `v`, residuals `e` and leverages `h`.
 pub fn unequal_errors(effect: &Effect, problem: &LeastSquares) -> Factor {
-    const MOST_LEVERAGE: f64 = 0.9999;
     let mut jackknife = 0.0;
     let mut fourth_powers = 0.0;
     for ((value, residual), leverage) in effect
@@ -37,7 +37,7 @@ pub fn unequal_errors(effect: &Effect, problem: &LeastSquares) -> Factor {
         .zip(&effect.residuals)
         .zip(&effect.leverages)
     {
-        jackknife += (value * residual / (1.0 - leverage.min(MOST_LEVERAGE))).powi(2);
+        jackknife += (value * held_out::error(*residual, *leverage)).powi(2);
         fourth_powers += value.powi(4);
     }
     let square = dot(&effect.values, &effect.values);

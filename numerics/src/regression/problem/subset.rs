@@ -185,25 +185,6 @@ impl<'a> Subset<'a> {
         (pivot > INDEPENDENT * square).then(|| (self.rss - value * value / pivot).max(0.0))
     }
 
-    /// Adds the best offered term for as long as that lowers `rows * ln(RSS)` by more than `penalty`.
-    pub fn select_forward(&mut self, is_offered: impl Fn(usize) -> bool, rows: f64, penalty: f64) {
-        /// Each coefficient needs a few rows.
-        const ROWS_FOR_EACH: f64 = 4.0;
-        while (self.members.len() + 1) as f64 * ROWS_FOR_EACH <= rows {
-            let offered = self.addable().filter(|&term| is_offered(term));
-            let best = offered.min_by(|&a, &b| {
-                self.rss_after_toggle(a)
-                    .total_cmp(&self.rss_after_toggle(b))
-            });
-            match best {
-                Some(best) if rows * (self.rss / self.rss_after_toggle(best)).ln() > penalty => {
-                    self.toggle(best)
-                }
-                _ => return,
-            }
-        }
-    }
-
     /// The most by which the other members multiply the variance of a member's coefficient.
     pub fn largest_inflation(&self) -> f64 {
         let inflation = |&member: &usize| -self.pivots[member] * self.squares[member];

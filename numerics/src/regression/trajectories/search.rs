@@ -4,6 +4,8 @@ use super::collocation::{Collocation, Estimate, Linearised};
 use super::field::{Candidate, Field};
 use crate::linalg::row;
 use crate::regression::Subset;
+use crate::regression::criterion::Criterion;
+use crate::regression::search::polish;
 
 /// A change in deviance that is not worth another step.
 const NEGLIGIBLE: f64 = 0.1;
@@ -99,21 +101,21 @@ impl Collocation<'_> {
             .copied()
             .filter(|&index| candidates[index].degree <= 2)
             .collect();
+        // The last column is the response.
+        let penalties = candidates.iter().map(|candidate| candidate.penalty);
+        let linearised = Criterion::of_columns(self.rows(), penalties.chain([f64::INFINITY]));
         let mut best = self.descend(estimate)?;
         for _ in 0..MOST_ROUNDS {
             let about = self.linearise(&best, &all)?;
-            let stepwise = Stepwise {
-                candidates,
-                variance: self.cost(&best) / self.rows(),
-            };
-            let criterion = |estimate: &Estimate| {
-                self.cost(estimate) / stepwise.variance + estimate.field.penalty()
-            };
+            let variance = self.cost(&best) / self.rows();
+            let criterion =
+                |estimate: &Estimate| self.cost(estimate) / variance + estimate.field.penalty();
             let members = best.field.members.clone();
             let mut tried = vec![members.clone()];
             for start in [&members, &all, &simple] {
-                let proposal =
-                    self.solution(&about, &stepwise.search(about.subset(start)), candidates);
+                let mut subset = about.subset(start);
+                polish(&mut subset, &linearised);
+                let proposal = self.solution(&about, &subset, candidates);
                 if !tried.contains(&proposal.field.members) {
                     tried.push(proposal.field.members.clone());
                     best = self
@@ -127,62 +129,5 @@ impl Collocation<'_> {
             }
         }
         Some(best)
-    }
-}
-
-/// Lowers `RSS / variance` plus the members' penalties.
-struct Stepwise<'a> {
-    candidates: &'a [Candidate],
-    variance: f64,
-}
-
-impl Stepwise<'_> {
-    /// Drops the weakest term, or else adds the strongest, or else swaps two, until none of those helps.
-    fn search<'g>(&self, mut subset: Subset<'g>) -> Subset<'g> {
-        let penalty = |index: usize| self.candidates[index].penalty;
-        let by_value = |a: &(f64, Vec<usize>), b: &(f64, Vec<usize>)| a.0.total_cmp(&b.0);
-        for _ in 0..3 * self.candidates.len() {
-            let change = |rss: f64| (rss - subset.rss) / self.variance;
-            let absent = || {
-                subset
-                    .addable()
-                    .filter(|&index| index < self.candidates.len())
-            };
-            let drops = subset.members.iter().map(|&member| {
-                (
-                    change(subset.rss_after_toggle(member)) / penalty(member) - 1.0,
-                    vec![member],
-                )
-            });
-            let additions = absent().map(|index| {
-                (
-                    change(subset.rss_after_toggle(index)) + penalty(index),
-                    vec![index],
-                )
-            });
-            let swaps = subset
-                .members
-                .iter()
-                .enumerate()
-                .flat_map(|(position, &member)| {
-                    let subset = &subset;
-                    (0..self.candidates.len()).filter_map(move |index| {
-                        let swap = subset.after_swap(position, index)?;
-                        Some((
-                            change(swap.rss) + penalty(index) - penalty(member) + NEGLIGIBLE,
-                            vec![member, index],
-                        ))
-                    })
-                });
-            let helps = |found: &(f64, Vec<usize>)| found.0 < 0.0;
-            let best = (drops.min_by(by_value).filter(helps))
-                .or_else(|| additions.min_by(by_value).filter(helps))
-                .or_else(|| swaps.min_by(by_value).filter(helps));
-            let Some((_, toggled)) = best else {
-                break;
-            };
-            toggled.into_iter().for_each(|index| subset.toggle(index));
-        }
-        subset
     }
 }

@@ -14,29 +14,23 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
         .candidates()
         .map(|candidate| candidate.recipe().library.widest())
         .max();
-    // Products suffer most, so it is the library with the widest terms that gets this second chance.
+    // Products suffer most, so it is the library with the widest terms that is tried both ways.
     let is_worth_it = |candidate: &Candidate| {
         let library = candidate.recipe().library;
         library.degree > 1 && Some(library.widest()) == widest
     };
-    let best = situation.scores.best_where(is_worth_it);
-    best.map(|candidate| {
-        candidate.with(|config| config.library.centred = Some(config.library.centred != Some(true)))
-    })
-    .into_iter()
-    .collect()
-}
-
-/// Where that made the leader, the best map gets it too, since delays and drivers will build on that map.
-pub fn propose_for_the_map(situation: Situation) -> Vec<Candidate> {
     let scores = situation.scores;
-    let centred = scores
-        .leader()
-        .and_then(|leader| leader.config.library.centred);
+    // Delays and drivers will build on the best map.
     let map = scores.best_map().filter(|map| {
-        centred == Some(true) && map.recipe().library.degree > 1 && !scores.has_sufficient_flow()
+        is_worth_it(map) && !scores.has_sufficient_flow() && !scores.is_dominated(map)
     });
-    map.map(|map| map.with(|config| config.library.centred = centred))
+    let other_way = |base: &Candidate| {
+        base.with(|config| config.library.centred = Some(config.library.centred != Some(true)))
+    };
+    scores
+        .best_where(is_worth_it)
         .into_iter()
+        .chain(map)
+        .map(other_way)
         .collect()
 }

@@ -2,9 +2,8 @@
 
 use super::Situation;
 use crate::auto::Auto;
-use crate::config::MethodConfig;
 use crate::selection::candidate::Candidate;
-use crate::selection::echoes::{LONGEST, USUAL_DEPTH, echoes};
+use crate::selection::echoes::{LONGEST, USUAL_DEPTH, echoes, screen};
 use crate::selection::pilot::Trial;
 
 /// With fewer of its terms products, a map's library is narrowed to single variables, which is far quicker.
@@ -32,20 +31,7 @@ pub fn propose(situation: Situation) -> Vec<Candidate> {
             config.library.max_variables = Some(1);
         }
     });
-    with_and_without_rhythms(delayed, requested)
-}
-
-/// A node's own rhythm can pass for a cycle, a trend or jumps, until its history is there to explain it.
-fn with_and_without_rhythms(delayed: Candidate, requested: &MethodConfig) -> Vec<Candidate> {
-    let without = delayed.with(|config| {
-        config
-            .library
-            .periods
-            .clone_from(&requested.library.periods);
-        config.library.trend = requested.library.trend;
-        config.library.jumps.clone_from(&requested.library.jumps);
-    });
-    vec![without, delayed]
+    vec![delayed]
 }
 
 /// The best map with as long a delay as its errors call for, or with twice its depth if it uses all of that.
@@ -74,11 +60,7 @@ pub fn propose_longer(situation: Situation) -> Vec<Candidate> {
     } else {
         0
     };
-    let echoes = echoes(
-        &trial.innovations,
-        &pilot.pairs().beyond_own_values(),
-        longest,
-    );
+    let echoes = echoes(&trial.innovations, &screen(pilot.pairs(), longest));
     let depth = echoes
         .iter()
         .flatten()
@@ -87,15 +69,14 @@ pub fn propose_longer(situation: Situation) -> Vec<Candidate> {
     if depth <= USUAL_DEPTH.max(present) {
         return vec![];
     }
-    with_and_without_rhythms(
+    vec![
         trial
             .candidate
             .with(|config| config.library.delays = Auto::Fixed(depth)),
-        requested,
-    )
+    ]
 }
 
-pub fn has_few_products(trial: &Trial) -> bool {
+fn has_few_products(trial: &Trial) -> bool {
     let widths: Vec<usize> = trial
         .equations
         .iter()

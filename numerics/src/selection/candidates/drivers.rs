@@ -27,12 +27,16 @@ pub fn propose(
         .view(map)
         .and_then(|pairs| count_drivers(data, &pairs, &map.recipe()))
     {
-        // Drivers may have hidden the delays.
+        // Drivers may have hidden the delays, or delays may only have stood in for them.
         Ok(count @ 1..) => {
-            let delayed = scores.candidates().find(|other| other.only_deepens(map));
-            let bases = [map]
+            let is_deeper =
+                |other: &&Candidate| other.only_deepens(map) && map.recipe().library.delays == 0;
+            let undelayed = scores
+                .best_where(|other| other.scheme().is_map() && other.recipe().library.delays == 0);
+            let bases = undelayed
                 .into_iter()
-                .chain(delayed.filter(|_| map.recipe().library.delays == 0));
+                .chain([map])
+                .chain(scores.candidates().find(is_deeper));
             bases
                 .map(|base| base.with(|config| config.library.drivers = Some(count)))
                 .collect()

@@ -4,22 +4,22 @@
 
 mod centred;
 mod counts;
-mod cycles;
+
 mod delayed_products;
 mod delays;
 mod differences;
 mod drivers;
 mod fixed_effects;
 mod input_hold;
-mod jumps;
+
 mod libraries;
 mod lifted;
 mod linear;
 mod logarithms;
 mod perturbations;
 pub mod shapes;
-mod trend;
-mod trimmed;
+
+mod nuisances;
 
 use super::candidate::Candidate;
 use super::pilot::Pilot;
@@ -57,7 +57,7 @@ impl Situation<'_> {
 type Round = fn(Situation) -> Vec<Candidate>;
 
 /// Simplest first, since an earlier candidate wins a near tie.
-pub const ROUNDS: [Round; 20] = [
+pub const ROUNDS: [Round; 15] = [
     libraries::propose,
     linear::propose,
     input_hold::propose,
@@ -66,16 +66,11 @@ pub const ROUNDS: [Round; 20] = [
     differences::propose,
     perturbations::propose,
     centred::propose,
-    centred::propose_for_the_map,
-    cycles::propose,
-    cycles::propose_another,
-    trend::propose,
-    jumps::propose,
+    nuisances::propose,
     fixed_effects::propose,
     delays::propose,
     delays::propose_longer,
     delayed_products::propose,
     drivers::propose,
     lifted::propose,
-    trimmed::propose,
 ];

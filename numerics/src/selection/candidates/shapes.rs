@@ -3,7 +3,6 @@
 use super::Situation;
 use crate::selection::candidate::Candidate;
 use crate::selection::code_length::NodeCode;
-use crate::stats::mean;
 use crate::terms::TermShape;
 
 pub const ROUNDS: [super::Round; 2] = [for_the_flow, for_the_leader];
@@ -82,12 +81,8 @@ fn may_catch_up(flow: &Candidate, situation: Situation) -> bool {
             .sum::<f64>()
             < before / 2.0
     };
-    let left = mean(&Vec::from_iter(
-        plain.codes.iter().map(|code| code.unexplained.ln()),
-    ))
-    .exp();
     // An error shows in the whole trial.
-    left < LITTLE_LEFT
+    plain.mean_unexplained() < LITTLE_LEFT
         || plain.codes.len() <= 2 * NODES
         || pilot.try_on(&shaped, &places).map_or(true, closes_half)
 }

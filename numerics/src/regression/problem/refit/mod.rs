@@ -225,22 +225,11 @@ impl<'a> Refit<'a> {
             .map(|(regressor, weight)| (weight / regressor.standardisation.scale, &regressor.term))
     }
 
-    /// The sum of squared errors on some pairs, with coefficients from all the others.
-    pub fn rss_when_held_out(&self, held: &[usize]) -> f64 {
+    /// Of each whitened pair.
+    pub fn leverages(&self) -> Option<Vec<f64>> {
         let size = self.regressors.len();
-        let part = Array2::from_shape_fn((size + 1, held.len()), |(index, pair)| {
-            self.white[[index, held[pair]]]
-        });
-        let rest = &self.gram - &gram(part.view());
-        let residuals = self.residuals_with(&normal_solve(&rest, size, row(&rest, size)));
-        // A working response has no scale of its own, so its errors are Pearson's.
-        let scale = |pair: usize| {
-            self.problem
-                .discrete()
-                .map_or(1.0, |_| self.problem.weights.whitener.scales[pair])
-        };
-        held.iter()
-            .map(|&pair| (scale(pair) * residuals[pair]).powi(2))
-            .sum()
+        let columns = self.white.slice(s![..size, ..]);
+        let duals = solve(normal_matrix(&self.gram, size), columns)?;
+        Some((duals * columns).sum_axis(Axis(0)).to_vec())
     }
 }

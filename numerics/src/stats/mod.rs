@@ -1,5 +1,7 @@
 //! Small statistics that several stages share.
 
+pub mod held_out;
+
 pub fn mean(values: &[f64]) -> f64 {
     crate::linalg::sum(values) / values.len().max(1) as f64
 }
