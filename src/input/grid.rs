@@ -62,9 +62,10 @@ impl Row {
     }
 
     fn is_filled(&self, column: usize) -> bool {
+        let has_a_text = || self.cells.time(column).is_some() || !self.cell(column).is_empty();
         self.cells
             .number(column)
-            .map_or_else(|| !self.cell(column).is_empty(), |number| !number.is_nan())
+            .map_or_else(has_a_text, |number| !number.is_nan())
     }
 
     pub fn count_filled(&self) -> usize {

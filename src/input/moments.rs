@@ -2,6 +2,7 @@
 
 use super::continuity::is_one_record;
 use super::layouts::Samples;
+use super::time::steps;
 use super::{Clock, DataSettings, Layout, Replicates};
 use koopnet_numerics::data::DAY;
 use koopnet_numerics::stats::median;
@@ -127,7 +128,7 @@ fn near_in_time(samples: &Samples, times: &[f64], mut rows: Vec<usize>) -> Optio
                 .filter(|&&row| is_measured(row, node))
                 .map(|&row| times[row]),
         );
-        median(own.windows(2).map(|two| two[1] - two[0]).collect())
+        median(steps(&own).collect())
     };
     let nodes = 0..samples.names.len();
     let moment = A_MOMENT * nodes.clone().filter_map(own_step).reduce(f64::min)?;

@@ -1,7 +1,7 @@
 //! The cells of one row: text from a text file, or values from a typed table. All rows of a table share one store.
 
 use super::texts::Texts;
-use super::typed_table::TypedTable;
+use super::typed_table::{Stamp, TypedTable};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -39,6 +39,14 @@ impl Record {
         match self {
             Self::Text { .. } => None,
             Self::Typed { table, row } => table.number(*row, column),
+        }
+    }
+
+    /// In seconds, if it was stored as a time.
+    pub fn time(&self, column: usize) -> Option<(Stamp, f64)> {
+        match self {
+            Self::Text { .. } => None,
+            Self::Typed { table, row } => table.time(*row, column),
         }
     }
 

@@ -405,15 +405,18 @@ impl Table {
     }
 
     pub fn time_column(&self, column: usize) -> TimeColumn<'_> {
+        let times: Option<Vec<_>> = self.rows.iter().map(|row| row.cells.time(column)).collect();
+        let typed = times
+            .and_then(|times| Some((times.first()?.0, times.iter().map(|time| time.1).collect())));
+        let untyped = self.rows.iter().filter(|_| typed.is_none());
         TimeColumn {
-            cells: self
-                .rows
-                .iter()
+            cells: untyped
                 .map(|row| Cell {
                     line: row.line,
                     text: row.cell(column),
                 })
                 .collect(),
+            typed,
             mark: self.mark,
             heading: &self.header[column],
         }

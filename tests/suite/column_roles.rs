@@ -243,3 +243,26 @@ fn an_individual_with_an_empty_cell_is_refused_and_no_node() {
     });
     Folder::with(&[("d", &text)]).refuses("check d", &["line 103", "\"nr\" is empty"]);
 }
+
+#[test]
+fn a_group_of_individuals_is_no_node_wherever_its_column_stands() {
+    for headings in [
+        "group,subject,time",
+        "subject,group,time",
+        "subject,time,group",
+    ] {
+        let text = study(&format!("{headings},a,b,c"), |person, row| {
+            headings
+                .replace("group", &(person % 2).to_string())
+                .replace("subject", &person.to_string())
+                .replace("time", &row.to_string())
+        });
+        let folder = Folder::with(&[("d", &text)]);
+        assert_eq!(
+            folder.checked("d", "Nodes"),
+            r#"3: "a", "b", "c""#,
+            "{headings}"
+        );
+        assert_eq!(folder.checked("d", "Samples"), "384, 48 in each trajectory");
+    }
+}

@@ -24,11 +24,12 @@ fn a_half_fitted_run_of_format_one_is_finished() {
     assert!(folder.run("status half").out.contains("2 of 4 nodes"));
     folder.run("fit half");
     folder.run("merge half");
-    let best = |run: &str| {
+    let links = |run: &str| {
         let rows = folder.rows(&format!("{run}/edges.tsv"));
-        std::collections::BTreeSet::from_iter(rows[..6].iter().map(|row| row[..2].to_vec()))
+        let linked = rows.iter().filter(|row| row[6] == "1");
+        std::collections::BTreeSet::from_iter(linked.map(|row| row[..2].to_vec()))
     };
-    assert_eq!(best("half"), best("whole"));
+    assert_eq!(links("half"), links("whole"));
 }
 
 #[test]

@@ -39,6 +39,7 @@ mod proxies;
 mod rate_laws;
 mod readers;
 mod record_kinds;
+mod remedies;
 mod scale;
 mod scoring;
 mod sensors;

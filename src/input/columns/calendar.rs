@@ -135,7 +135,7 @@ impl Calendar {
         };
         match table.time_column(column).dates(settings)? {
             None => refuse!(
-                "column {} mixes spellings of dates, or lacks some; correct it, or set data.time_format",
+                "column {} mixes spellings of dates, or lacks some; write them all one way",
                 column + 1
             ),
             found => Ok(found),

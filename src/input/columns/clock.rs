@@ -2,9 +2,10 @@
 
 use super::calendar::{Calendar, Part, part_of};
 use super::counters::nested;
-use super::individuals::{direction, steps};
+use super::individuals::direction;
 use crate::input::headings::{MAYBE_TIME, TIME, is_one_of, is_time_heading};
 use crate::input::table::Table;
+use crate::input::time::steps;
 use crate::input::{DataSettings, number, time};
 use koopnet_numerics::error::{Result, quoted, refuse, require, some_of};
 

@@ -1,11 +1,12 @@
 //! Whole numbers that count: rows, occasions, or days.
 
-use super::individuals::{direction, steps};
+use super::individuals::direction;
 use crate::input::time::Times;
+use crate::input::time::steps;
 use koopnet_numerics::stats::extent;
 
 /// So few values may lie on a line by design.
-const FEWEST_ROWS: usize = 10;
+pub const FEWEST_ROWS: usize = 10;
 
 /// Whether at least half of the steps are one up, or half one down.
 pub fn mostly_counts(values: &[f64]) -> bool {

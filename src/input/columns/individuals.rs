@@ -1,6 +1,7 @@
 //! The columns that tell individuals apart, by how they go with the clock.
 
 use super::keys::Keys;
+use crate::input::time::steps;
 
 /// A column that could name things.
 pub struct Candidate {
@@ -16,10 +17,6 @@ pub struct Timeline<'a> {
     /// 1, or -1 where the rows are newest first.
     direction: f64,
     pub labels: Keys,
-}
-
-pub fn steps(values: &[f64]) -> impl Iterator<Item = f64> + '_ {
-    values.windows(2).map(|two| two[1] - two[0])
 }
 
 /// The sign of most steps.

@@ -45,11 +45,10 @@ impl Structure<'_> {
             && !table.describes_samples
             && (settings.layout == Layout::Long || self.roles.rest.len() < 3);
         let candidate = |&column: &usize| {
-            let keys = Keys::of_names(table, column).filter(|_| {
-                settings.trajectory_length.is_none()
-                    && !may_be_long
-                    && self.roles.rest.contains(&column)
-            })?;
+            let may_name = settings.trajectory_length.is_none()
+                && !may_be_long
+                && self.roles.rest.contains(&column);
+            let keys = may_name.then(|| Keys::of_names(table, column))??;
             Some(Candidate {
                 column,
                 keys,
@@ -113,7 +112,7 @@ impl Structure<'_> {
             .iter()
             .filter(|&&column| has_word(&table.header[column], COUNTER))
         {
-            if table.rows.len() > 10
+            if table.rows.len() > counters::FEWEST_ROWS
                 && table
                     .whole_numbers(column)
                     .is_some_and(|values| counters::mostly_counts(&values))
@@ -131,7 +130,9 @@ impl Structure<'_> {
     /// A heading such as `run` or `treatment` names no trajectories if its values come and go within one.
     fn release_measurements(&mut self, times: Option<&[f64]>) {
         let table = self.table;
-        for column in self.roles.trajectory.clone() {
+        let mut hinted = self.roles.trajectory.clone();
+        hinted.retain(|&column| self.is_only_hinted(column));
+        for column in hinted {
             let others = Vec::from_iter(
                 self.roles
                     .trajectory
@@ -159,7 +160,7 @@ impl Structure<'_> {
                         && !keys.is_periodic()
                 }
             };
-            if self.is_only_hinted(column) && is_readable && is_measured {
+            if is_readable && is_measured {
                 self.roles.trajectory = others;
                 self.roles.rest.push(column);
                 self.roles.rest.sort_unstable();

@@ -128,7 +128,7 @@ fn dataset_cells(group: &Group, name: &str) -> Result<Cells> {
 fn dataset_numbers(group: &Group, name: &str) -> Result<Vec<f64>> {
     match dataset_cells(group, name)? {
         Cells::Numbers(numbers) => Ok(numbers),
-        Cells::Texts(_) => refuse!("its {name} holds text where numbers belong; {WRITE_AGAIN}"),
+        _ => refuse!("its {name} holds text where numbers belong; {WRITE_AGAIN}"),
     }
 }
 

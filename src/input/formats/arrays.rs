@@ -13,6 +13,7 @@ pub enum Content {
     Numbers(ArrayD<f64>),
     /// Names, or times as text.
     Texts(Vec<String>),
+    Times(Cells),
     /// A MATLAB cell array, with a matrix for each trajectory.
     Matrices(Vec<Array2<f64>>),
     /// A NumPy structured array.
@@ -65,6 +66,7 @@ impl Content {
                 Some(Cells::Numbers(array.iter().copied().collect()))
             }
             Self::Texts(texts) => Some(Cells::Texts(texts.clone())),
+            Self::Times(cells) => Some(cells.clone()),
             // One for each trajectory.
             Self::Matrices(vectors)
                 if vectors
@@ -104,6 +106,7 @@ impl Named {
         let content = match &self.content {
             Content::Numbers(array) => format!("{:?}", array.shape()),
             Content::Texts(texts) => format!("{} texts", texts.len()),
+            Content::Times(cells) => format!("{} times", cells.len()),
             Content::Matrices(matrices) => format!("{} matrices", matrices.len()),
             Content::Columns(columns) => format!("{} fields", columns.len()),
             Content::Unusable(what) => what.clone(),

@@ -186,6 +186,7 @@ fn content(mut stream: impl Read, size: u64) -> Result<Content> {
     match entry.read(&mut stream, count).map_err(damaged(KIND))? {
         Cells::Numbers(values) => Content::numbers(&shape, fastest, values),
         Cells::Texts(texts) => Ok(Content::Texts(texts)),
+        times @ Cells::Times(..) => Ok(Content::Times(times)),
     }
 }
 

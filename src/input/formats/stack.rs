@@ -59,7 +59,9 @@ pub fn array_grid(
         }
         Content::Matrices(matrices) => upright(matrices, &companions, settings),
         Content::Columns(columns) => return Grid::of_columns(columns),
-        Content::Texts(_) => refuse!("the array holds text; save it with array.astype(float)"),
+        Content::Texts(_) | Content::Times(_) => {
+            refuse!("the array holds text or times; save it with array.astype(float)")
+        }
         Content::Unusable(what) => refuse!("the array holds {what}"),
     };
     table(trajectories, companions)
@@ -164,11 +166,9 @@ fn table(mut trajectories: Vec<Array2<f64>>, companions: Companions) -> Result<G
         columns.extend(companions.trajectory);
     }
     if let Some(Column { heading, cells }) = companions.time {
-        let texts =
-            (0..lengths.iter().sum()).map(|row: usize| cells.text(row % cells.len()).into_owned());
         columns.push(Column {
             heading,
-            cells: Cells::Texts(texts.collect()),
+            cells: cells.cycled(lengths.iter().sum()),
         });
     }
     // Named columns may hold the time themselves.

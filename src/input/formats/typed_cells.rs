@@ -1,7 +1,7 @@
-//! The cells of one typed column. Times become the text that a CSV would hold.
+//! The cells of one typed column.
 
-use crate::input::time::dates::{DAY, date_text, duration_text, month_number, month_text};
-use crate::input::typed_table::Cells;
+use crate::input::time::dates::{DAY, month_number, of_day};
+use crate::input::typed_table::{Cells, Stamp};
 use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::datatypes::{ArrowDataType, TimeUnit};
 use polars_arrow::types::NativeType;
@@ -134,15 +134,11 @@ impl Meaning {
 
     /// From stored numbers, with NaN for a missing one.
     pub fn cells(self, numbers: Vec<f64>) -> Cells {
-        let texts = |text: &dyn Fn(f64) -> Option<String>| {
-            let cell = |&number: &f64| {
-                Some(number)
-                    .filter(|number| !number.is_nan())
-                    .and_then(text)
-                    .unwrap_or_default()
-            };
-            Cells::Texts(numbers.iter().map(cell).collect())
+        let times = |stamp: Stamp, seconds: &dyn Fn(f64) -> f64| {
+            Cells::Times(stamp, numbers.iter().map(|&count| seconds(count)).collect())
         };
+        // A count of nanoseconds since 1970 has more digits than a float.
+        let to_microseconds = |count: f64, each: f64| (count * (each * 1e6)).round() / 1e6;
         match self {
             Self::Number | Self::Text => Cells::Numbers(numbers),
             Self::Decimal { scale } => Cells::Numbers(
@@ -152,22 +148,24 @@ impl Meaning {
                     .collect(),
             ),
             Self::Date { seconds_each } => {
-                texts(&|count| date_text((count * (seconds_each * 1e6)).round() as i64))
+                times(Stamp::Local, &|count| to_microseconds(count, seconds_each))
             }
-            Self::Instant { seconds_each } => texts(&|count| {
-                Some(date_text((count * (seconds_each * 1e6)).round() as i64)? + " UTC")
+            Self::Instant { seconds_each } => times(Stamp::Instant, &|count| {
+                to_microseconds(count, seconds_each)
             }),
-            Self::Weeks { offset } => {
-                texts(&|count| date_text(((7.0 * count + offset) * DAY * 1e6) as i64))
-            }
-            Self::Months { each, offset } => texts(&|count| {
-                Some(month_text(
-                    (count as i64).saturating_mul(each).saturating_add(offset),
-                ))
+            Self::Weeks { offset } => times(Stamp::Local, &|count| (7.0 * count + offset) * DAY),
+            Self::Months { each, offset } => times(Stamp::Local, &|count| {
+                let months = count * each as f64 + offset as f64;
+                let start = of_day(
+                    (1970.0 + months.div_euclid(12.0)) as i32,
+                    months.rem_euclid(12.0) as u32 + 1,
+                    1,
+                );
+                start.filter(|_| count.is_finite()).unwrap_or(f64::NAN)
             }),
-            Self::Duration { seconds_each } => {
-                texts(&|count| Some(duration_text(count * seconds_each)))
-            }
+            Self::Duration { seconds_each } => times(Stamp::Duration, &|count| {
+                (count * (seconds_each * 1e9)).round() / 1e9
+            }),
         }
     }
 
@@ -228,17 +226,18 @@ mod tests {
     #[test]
     fn periods_start_where_pandas_says() {
         for (unit, count, start) in [
-            ("W-SUN", 2_821.0, "2024-01-15 00:00:00"),
-            ("W-WED", 2_820.0, "2024-01-11 00:00:00"),
-            ("Q-DEC", 216.0, "2024-01-01 00:00:00"),
-            ("Q-MAR", 219.0, "2024-01-01 00:00:00"),
-            ("Y-JUN", 54.0, "2023-07-01 00:00:00"),
-            ("15min", 28_424_775.0, "2024-01-17 10:15:00"),
+            ("W-SUN", 2_821.0, "2024-01-15T00:00:00"),
+            ("W-WED", 2_820.0, "2024-01-11T00:00:00"),
+            ("Q-DEC", 216.0, "2024-01-01T00:00:00"),
+            ("Q-MAR", 219.0, "2024-01-01T00:00:00"),
+            ("Y-JUN", 54.0, "2023-07-01T00:00:00"),
+            ("15min", 28_424_775.0, "2024-01-17T10:15:00"),
         ] {
-            let Cells::Texts(texts) = Meaning::of_period(unit).cells(vec![count]) else {
-                panic!("{unit} is no date");
-            };
-            assert!(start.starts_with(&texts[0]), "{unit}: {}", texts[0]);
+            assert_eq!(
+                Meaning::of_period(unit).cells(vec![count]).text(0),
+                start,
+                "{unit}"
+            );
         }
     }
 }

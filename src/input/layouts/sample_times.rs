@@ -143,6 +143,7 @@ fn from_headings(
     {
         let column = TimeColumn {
             cells: names().map(|text| Cell { line: 1, text }).collect(),
+            typed: None,
             mark: table.mark,
             heading: "",
         };
@@ -176,7 +177,7 @@ fn from_headings(
         let repeats = names().collect::<HashSet<_>>().len() < headings.len();
         require!(
             !repeats || settings.trajectory_length.is_some(),
-            "its headings repeat, so they are not one series; give each sample a name of its own, and its time in data.sample_sheet"
+            "its headings repeat, so they are not one series; set data.trajectory_length, or give each sample a name of its own, and its time in data.sample_sheet"
         );
         return Ok(None);
     }

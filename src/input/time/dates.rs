@@ -335,20 +335,6 @@ pub fn is_date(cell: &str) -> bool {
         || (may_be_a_day && is_day())
 }
 
-/// As pandas writes it, for formats that store a count.
-pub fn date_text(microseconds: i64) -> Option<String> {
-    DateTime::from_timestamp_micros(microseconds).map(|moment| moment.naive_utc().to_string())
-}
-
-/// The month that many after January 1970.
-pub fn month_text(months: i64) -> String {
-    format!(
-        "{}-{:02}",
-        1970 + months.div_euclid(12),
-        months.rem_euclid(12) + 1
-    )
-}
-
 pub fn duration_text(seconds: f64) -> String {
     let nanoseconds = (seconds.abs() * 1e9).round() as u128;
     let whole = nanoseconds / 1_000_000_000;

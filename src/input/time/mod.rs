@@ -5,9 +5,10 @@ mod rhythm;
 mod sample_names;
 
 pub use dates::is_date;
-pub use rhythm::{in_even_months, is_even};
+pub use rhythm::{in_even_months, is_even, steps};
 pub use sample_names::{Moment, are_surely_samples, from_names, holds_a_time, timescale_of};
 
+use super::typed_table::Stamp;
 use super::{Clock, DataSettings, Decimal, number};
 use koopnet_numerics::data::{Dating, TimeUnit, Timescale};
 use koopnet_numerics::error::{Result, quoted, refuse, require};
@@ -50,7 +51,9 @@ impl Times {
 
 /// One column of times.
 pub struct TimeColumn<'a> {
+    /// Empty where they are typed.
     pub cells: Vec<Cell<'a>>,
+    pub typed: Option<(Stamp, Vec<f64>)>,
     pub mark: Decimal,
     pub heading: &'a str,
 }
@@ -96,6 +99,16 @@ pub fn on_the_calendar(dates: Vec<f64>, is_local: bool, notes: &mut Vec<String>)
     })
 }
 
+/// Times of day, or durations.
+fn on_a_clock(seconds: Vec<f64>, settings: &DataSettings, notes: &mut Vec<String>) -> Times {
+    notes.push("dates and clock times were converted to seconds".into());
+    let running = rhythm::past_midnight(&seconds).filter(|_| settings.clock == Clock::Auto);
+    if running.is_some() {
+        notes.push("the clock runs on past midnight; if each day is a trajectory, set data.clock = \"restarts\"".into());
+    }
+    Times::undated(running.unwrap_or(seconds)).on(Timescale::SECONDS)
+}
+
 impl TimeColumn<'_> {
     fn all(&self, read: impl Fn(&str) -> Option<f64>) -> Option<Vec<f64>> {
         self.cells.iter().map(|cell| read(cell.text)).collect()
@@ -106,6 +119,13 @@ impl TimeColumn<'_> {
     }
 
     pub fn times(&self, settings: &DataSettings, notes: &mut Vec<String>) -> Result<Times> {
+        match self.typed.clone() {
+            Some((Stamp::Duration, seconds)) => return Ok(on_a_clock(seconds, settings, notes)),
+            Some((stamp, dates)) => {
+                return Ok(on_the_calendar(dates, stamp == Stamp::Local, notes));
+            }
+            None => {}
+        }
         let is_a_stopwatch = settings
             .time_format
             .as_ref()
@@ -132,16 +152,11 @@ impl TimeColumn<'_> {
             .all(dates::clock)
             .filter(|_| texts().any(|text| text.contains([':', 'T'])))
         {
-            notes.push("dates and clock times were converted to seconds".into());
             if self.has_minutes_first(&times, notes)? {
                 times.iter_mut().for_each(|time| *time /= 60.0);
                 return Ok(Times::undated(times).on(Timescale::SECONDS));
             }
-            let running = rhythm::past_midnight(&times).filter(|_| settings.clock == Clock::Auto);
-            if running.is_some() {
-                notes.push("the clock runs on past midnight; if each day is a trajectory, set data.clock = \"restarts\"".into());
-            }
-            return Ok(Times::undated(running.unwrap_or(times)).on(Timescale::SECONDS));
+            return Ok(on_a_clock(times, settings, notes));
         }
         if let Ok(named) = from_names(texts(), &mut vec![])
             && named.iter().all(|moment| moment.label.is_empty())
@@ -220,6 +235,9 @@ impl TimeColumn<'_> {
 
     /// In seconds since 1970; `None` unless all cells are dates of one spelling.
     pub fn dates(&self, settings: &DataSettings) -> Result<Option<Vec<f64>>> {
+        if let Some((stamp, seconds)) = &self.typed {
+            return Ok((*stamp != Stamp::Duration).then(|| seconds.clone()));
+        }
         if let Some(format) = &settings.time_format {
             if let Some(Cell { line, text }) = self
                 .cells
@@ -268,12 +286,7 @@ impl TimeColumn<'_> {
         let year_first = dates::SHORT_YEAR_FIRST
             .iter()
             .find_map(|date| self.all(|cell| dates::dated(cell, date)));
-        let span = |dates: &Vec<f64>| {
-            dates
-                .windows(2)
-                .map(|two| (two[1] - two[0]).abs())
-                .sum::<f64>()
-        };
+        let span = |dates: &Vec<f64>| steps(dates).map(f64::abs).sum::<f64>();
         require!(
             first
                 .as_ref()
@@ -293,6 +306,7 @@ mod tests {
 
     fn steps(texts: &[&str]) -> Result<Vec<f64>> {
         let column = TimeColumn {
+            typed: None,
             cells: texts.iter().map(|text| Cell { line: 2, text }).collect(),
             mark: Decimal::Point,
             heading: "date",

@@ -5,8 +5,12 @@ use chrono::{DateTime, Datelike, Timelike, Weekday};
 use koopnet_numerics::data::{Dating, MONTH};
 use koopnet_numerics::stats::{extent, median};
 
+pub fn steps(values: &[f64]) -> impl Iterator<Item = f64> + '_ {
+    values.windows(2).map(|two| two[1] - two[0])
+}
+
 pub fn is_even(times: &[f64]) -> bool {
-    let (shortest, longest) = extent(times.windows(2).map(|two| two[1] - two[0]));
+    let (shortest, longest) = extent(steps(times));
     shortest > 0.0 && longest <= shortest * 1.001
 }
 
@@ -31,7 +35,7 @@ pub fn in_even_months(dates: &[f64]) -> Option<Vec<f64>> {
         .filter(|_| distinct.len() >= FEWEST_DATES)?;
     let months = |date: f64| ((date - first) / MONTH).round();
     let (earliest, latest) = extent(distinct.iter().map(|&date| date - months(date) * MONTH));
-    let gaps: Vec<f64> = distinct.windows(2).map(|two| two[1] - two[0]).collect();
+    let gaps: Vec<f64> = steps(&distinct).collect();
     let (shortest, _) = extent(gaps.iter().copied());
     let counts_days = gaps.iter().all(|gap| gap % shortest == 0.0);
     let is_monthly = latest - earliest <= DRIFT && shortest > MONTH - DRIFT && !counts_days;
@@ -46,7 +50,7 @@ pub fn in_even_months(dates: &[f64]) -> Option<Vec<f64>> {
 /// Times of day that keep their usual step across midnight, as one running clock.
 pub fn past_midnight(times: &[f64]) -> Option<Vec<f64>> {
     const TOLERANCE: f64 = 0.1;
-    let steps: Vec<f64> = times.windows(2).map(|two| two[1] - two[0]).collect();
+    let steps: Vec<f64> = steps(times).collect();
     let usual = median(steps.clone())?;
     let mut days = 0.0;
     let mut running = vec![times[0]];
@@ -66,7 +70,7 @@ pub fn past_midnight(times: &[f64]) -> Option<Vec<f64>> {
 pub fn past_summer_time(dates: &[f64]) -> Option<(Vec<f64>, Dating)> {
     const HOUR: f64 = 3600.0;
     const TOLERANCE: f64 = 0.1;
-    let steps: Vec<f64> = dates.windows(2).map(|two| two[1] - two[0]).collect();
+    let steps: Vec<f64> = steps(dates).collect();
     let usual = median(steps.clone()).filter(|&usual| usual > 0.0 && usual <= HOUR)?;
     let is_such_a_night = |date: f64| {
         DateTime::from_timestamp(date as i64, 0).is_some_and(|moment| {
