@@ -29,10 +29,7 @@ Links = dict[str, Array]
 PRIOR = {
     "rbf": 1.0,
     "autoregression": 1.0,
-    "rbf_error": 0.5,
     "autoregression_error": 0.5,
-    "autoregression_alone": 0.5,
-    "rbf_dissent": 0.0,
     "within_step": 0.0,
     "skew": 0.0,
     "state_space_for": 0.0,
@@ -79,16 +76,11 @@ def expanded(means: Array) -> Array:
 
 def across_steps(fit: Coefficients, links: Links) -> Array:
     factors = np.array([links[judge] for judge in ("equation", "rbf", "autoregression")])
-    equation, rbf, lags = np.nan_to_num(factors)
     factors[1] = np.where(np.isnan(factors[1]), factors[0], factors[1])
-    rbf_error, lags_error = (np.arcsinh(links[name] / 0.1) for name in ("rbf_error", "autoregression_error"))
-    of_rbf = fit["rbf"] - fit["rbf_error"] * rbf_error.clip(0) * np.tanh(
-        2 * equation.clip(0) / links["pairs"]
-    )
-    of_rbf -= fit["rbf_dissent"] * (rbf < 0) * np.log(links["rbf_agreement"])
-    of_lags = fit["autoregression"] - fit["autoregression_error"] * lags_error
-    of_lags -= fit["autoregression_alone"] * lags_error.clip(0) * (lags > np.maximum(equation, rbf).clip(0))
-    weights = np.array([np.ones_like(rbf), np.exp(of_rbf), np.exp(of_lags) * links["autoregression_reach"]])
+    lags_error = np.arcsinh(links["autoregression_error"] / 0.1)
+    of_lags = np.exp(fit["autoregression"] - fit["autoregression_error"] * lags_error)
+    ones = np.ones_like(of_lags)
+    weights = np.array([ones, np.exp(fit["rbf"]) * ones, of_lags * links["autoregression_reach"]])
     weights *= ~np.isnan(factors)
     return expanded((weights * compressed(np.nan_to_num(factors))).sum(0) / (weights.sum(0) + 1e-300))
 

@@ -7,12 +7,8 @@ pub struct Calibration {
     /// The log weights of the RBF model and of the autoregression, where the equation has the weight 1.
     rbf: f64,
     autoregression: f64,
-    /// What each loses by predicting worse than the equation, and the latter again where it alone sees the link.
-    rbf_error: f64,
+    /// What the latter loses by predicting worse than the equation.
     autoregression_error: f64,
-    autoregression_alone: f64,
-    /// What the RBF model's denial gains where it denies many links.
-    rbf_dissent: f64,
     /// The log odds that a dependence within a step is no link.
     within_step: f64,
     /// The log odds of the shares that skew, and the state-space model for and against a link, take over.
@@ -36,26 +32,23 @@ pub struct Calibration {
 }
 
 pub const CALIBRATION: Calibration = Calibration {
-    rbf: 0.49,
-    autoregression: 1.09,
-    rbf_error: -0.03,
-    autoregression_error: 0.41,
-    autoregression_alone: 0.55,
-    rbf_dissent: 0.23,
-    within_step: 0.74,
-    skew: 0.41,
-    state_space_for: -1.26,
-    state_space_against: -1.41,
-    instrument: 1.49,
-    most_if_denied: 2.61,
-    intercept: 0.17,
-    slope: 1.05,
-    precision: 0.84,
-    ceiling: 5.82,
-    ceiling_time_order: 4.29,
-    ceiling_strength: 2.23,
-    ceiling_precision: 0.77,
-    ceiling_state_space: 0.9,
+    rbf: 0.73,
+    autoregression: 1.03,
+    autoregression_error: 0.48,
+    within_step: 0.76,
+    skew: 0.48,
+    state_space_for: -1.19,
+    state_space_against: -1.38,
+    instrument: 1.55,
+    most_if_denied: 2.71,
+    intercept: 0.14,
+    slope: 1.06,
+    precision: 0.75,
+    ceiling: 5.83,
+    ceiling_time_order: 4.34,
+    ceiling_strength: 2.11,
+    ceiling_precision: 0.84,
+    ceiling_state_space: 0.98,
 };
 
 /// Log Bayes factors are averaged on the scale `4 asinh(L / 4)`. It leaves doubtful links alone, and keeps the thousands
@@ -109,31 +102,18 @@ impl Calibration {
     fn across_steps(&self, link: &Features) -> f64 {
         /// A tenth more square error is the unit of a worse prediction.
         const WORSE: f64 = 0.1;
-        let [rbf_error, lags_error] = [link.rbf_error, link.autoregression_error]
-            .map(|ratio| (f64::from(ratio) / WORSE).asinh());
+        let lags_error = (f64::from(link.autoregression_error) / WORSE).asinh();
         let Factors {
             equation,
             rbf,
             autoregression,
             ..
         } = link.factors;
-        // Missing a link makes the RBF model worse only if the link is strong.
-        let strength = f64::from(2.0 * equation.unwrap_or(0.0).max(0.0) / link.pairs).tanh();
-        let dissent = if rbf < Some(0.0) {
-            -f64::from(link.rbf_agreement).ln()
-        } else {
-            0.0
-        };
-        let of_rbf =
-            self.rbf - self.rbf_error * rbf_error.max(0.0) * strength + self.rbf_dissent * dissent;
-        let is_alone = autoregression > Some(equation.into_iter().chain(rbf).fold(0.0, f32::max));
-        let of_lags = self.autoregression
-            - self.autoregression_error * lags_error
-            - self.autoregression_alone * lags_error.max(0.0) * f64::from(is_alone);
+        let of_lags = self.autoregression - self.autoregression_error * lags_error;
         let judges = [
             (equation, 1.0),
             // Where it was not asked, its weight stays with the other model of the same steps.
-            (rbf.or(equation), of_rbf.exp()),
+            (rbf.or(equation), self.rbf.exp()),
             (
                 autoregression,
                 of_lags.exp() * f64::from(link.autoregression_reach),

@@ -110,8 +110,8 @@ impl Findings<'_> {
         add_within_step(table, &dependences, &instants, |edge| {
             self.across_steps(edge)
         });
-        let sensitivity = self.sensitivity(&edges, |factors| factors.autoregression);
-        let agreement = self.sensitivity(&edges, |factors| factors.rbf).min(1.0);
+        let sensitivity = self.sensitivity(&edges);
+
         let mut seen = BTreeMap::<NodePair, f64>::new();
         for edge in edges.iter().filter(|_| instants.weight > 0.0) {
             let within_step = edge.features.factors.within_step.map_or(0.0, f64::from);
@@ -126,7 +126,7 @@ impl Findings<'_> {
             let skewed = instants.of(edge.pair()).zip(seen.get(&edge.pair()));
             let features = &mut edge.features;
             features.autoregression_reach *= sensitivity as f32;
-            features.rbf_agreement = agreement as f32;
+
             features.factors.skew = skewed.map(|(skewed, &seen)| skewed.log_factor(seen) as f32);
             (features.skew_weight, features.time_order) =
                 (instants.weight as f32, instants.time_order as f32);
@@ -186,10 +186,6 @@ impl Findings<'_> {
         let features = &mut edge.features;
         features.factors.equation = Some(equation as f32);
         features.factors.rbf = rbf.map(|factor| factor as f32);
-        features.rbf_error = fit
-            .confirmation
-            .as_ref()
-            .map_or(0.0, |found| found.log_error_ratio) as f32;
         features.indirect = indirect as f32;
         let pairs = self.data.pairs.count() as f64;
         // What hidden drivers explain is noise, in which a wrong shape does not show.
@@ -268,14 +264,14 @@ impl Findings<'_> {
         };
     }
 
-    /// The links that a `judge` sees, over those that the equations see where it was asked, each with one more. A model
+    /// The links that the autoregression sees, over those that the equations see where it was asked, each with one more. A model
     /// that is blind to the shapes of this network's links says little by missing one.
-    fn sensitivity(&self, edges: &[Edge], judge: fn(&Factors) -> Option<f32>) -> f64 {
+    fn sensitivity(&self, edges: &[Edge]) -> f64 {
         let asked = || {
             edges
                 .iter()
                 .map(|edge| &edge.features.factors)
-                .filter(|factors| judge(factors).is_some())
+                .filter(|factors| factors.autoregression.is_some())
         };
         let seen = |judge: fn(&Factors) -> Option<f32>| {
             let factors = asked().filter_map(judge);
@@ -283,7 +279,7 @@ impl Findings<'_> {
                 .map(|factor| logistic(f64::from(factor) + self.even_prior()))
                 .sum::<f64>()
         };
-        seen(judge) / seen(|factors| factors.equation)
+        seen(|factors| factors.autoregression) / seen(|factors| factors.equation)
     }
 
     /// A large network is represented by the ends of its clearest links, which tell only how it is ordered in time.

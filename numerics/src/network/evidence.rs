@@ -35,10 +35,6 @@ pub struct Factors {
 pub struct Features {
     #[serde(flatten)]
     pub factors: Factors,
-    /// The log of the RBF model's mean square error over the equation's.
-    pub rbf_error: f32,
-    /// The share of the equations' links that the RBF models bear out.
-    pub rbf_agreement: f32,
     /// The log of the autoregression's mean square error over the equation's.
     pub autoregression_error: f32,
     /// How far it can see links like this one.
