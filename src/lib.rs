@@ -78,12 +78,14 @@ mod run;
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use config::Config;
-pub use inference::{Coefficient, Inference, Link, Reading, Score, infer, read};
+pub use inference::{Coefficient, Difference, Inference, Link, Reading, Score, infer, read};
 pub use koopnet_numerics::data::{Dataset, Experiment};
 pub use koopnet_numerics::equations::Parameter;
 pub use koopnet_numerics::error::{Error, Result};
 pub use koopnet_numerics::network::Evidence;
-pub use koopnet_numerics::pipeline::{Doubt, DoubtKind, Forecast, Scenario};
+pub use koopnet_numerics::pipeline::{
+    Change, Doubt, DoubtKind, Effects, Forecast, LinkEffect, Scenario, Subsets,
+};
 pub use ndarray;
 
 /// The types of the fields of [`Config`].

@@ -29,6 +29,7 @@ pub mod regression;
 pub mod selection;
 pub mod state_space;
 pub mod stats;
+pub mod study;
 pub mod systems;
 pub mod terms;
 #[cfg(feature = "benchmarks")]

@@ -85,6 +85,8 @@ class Generated:
     knockouts: pd.DataFrame | None
     knockdowns: pd.DataFrame | None
     steady_states: pd.DataFrame | None
+    differences: pd.DataFrame | None = None
+    """With `conditions`, the `source` and `target` of each link that differs."""
 
     def __iter__(self) -> Iterator[pd.DataFrame]:
         return iter((self.data, self.truth))
@@ -104,7 +106,7 @@ def generate(
     with Worker(threads, progress) as worker:
         columns = _native.generate(request, worker)
     _remarks.log(columns["warnings"])
-    names = columns["names"]
+    names, differences = columns["names"], columns["differences"]
     return Generated(
         data=_frames.series(columns),
         truth=pd.DataFrame(columns["links"], columns=["source", "target"]),
@@ -112,6 +114,7 @@ def generate(
         knockouts=_frames.steady_states(columns["knockouts"], names),
         knockdowns=_frames.steady_states(columns["knockdowns"], names),
         steady_states=_frames.steady_states(columns["steady_states"], names),
+        differences=None if differences is None else pd.DataFrame(differences, columns=["source", "target"]),
     )
 
 

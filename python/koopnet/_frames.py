@@ -17,7 +17,8 @@ def series(columns: dict[str, Any]) -> pd.DataFrame:
     leading = pd.DataFrame(
         {"trajectory": np.repeat(labels, lengths), "time": np.concatenate(columns["times"])}
     )
-    parts = [leading, frame]
+    keys = pd.DataFrame([dict(cells) for cells in columns["keys"]])
+    parts = [keys.loc[keys.index.repeat(lengths)].reset_index(drop=True), leading, frame]
     if columns["dates"] is not None:
         parts.append(pd.DataFrame({"date": pd.to_datetime(np.round(columns["dates"] * 1e6), unit="us")}))
     return pd.concat(parts, axis="columns")

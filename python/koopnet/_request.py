@@ -13,7 +13,8 @@ from ._tables import Array, Given
 
 # The keys of [data] that name a file, for which an object in memory may stand.
 _SIDE_TABLES: dict[str, Callable[[Any, str], Given]] = {
-    **dict.fromkeys(["truth", "known_links", "forbidden_links"], _tables.links),
+    **dict.fromkeys(["truth", "known_links", "forbidden_links", "prior"], _tables.links),
+    "groups": _tables.groups,
     **dict.fromkeys(["regulators", "targets"], _tables.names),
     **dict.fromkeys(
         ["next_path", "sample_sheet", "steady_states", "knockouts", "knockdowns", "wild_type"], _tables.table

@@ -42,14 +42,14 @@ class Result:
 
     @cached_property
     def nodes(self) -> list[str]:
-        """The names, in the order of `adjacency`."""
-        return self._run.names()
+        """The names, in the order of `adjacency`. Under `groups` they are those of the groups."""
+        return self._run.linked_names()
 
     @cached_property
     def edges(self) -> pd.DataFrame:
         """Ranked pairs, best first, with the columns of `edges.tsv`. `linked` marks the network's own."""
         columns = self._run.edges()
-        names = np.array(self._run.names(), dtype=object)
+        names = np.array(self.nodes, dtype=object)
         return pd.DataFrame(columns | {end: names[columns[end]] for end in ("source", "target")})
 
     @cached_property
@@ -89,6 +89,35 @@ class Result:
             Doubt(doubt["kind"], doubt["message"], tuple(doubt["nodes"]))
             for doubt in self.metrics.get("doubts", [])
         ]
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """How links differ between conditions, with the columns of `differences.tsv`. It is empty with none."""
+        names, conditions = self._run.names(), self._run.conditions()
+        estimates = [f"{what}_{name}" for what in ("effect", "standard_error") for name in conditions]
+        rows = [
+            (names[source], names[target], probability, differs, *numbers)
+            for source, target, probability, differs, numbers in self._run.differences()
+        ]
+        return pd.DataFrame(rows, columns=["source", "target", "probability", "differs", *estimates])
+
+    def in_condition(self, name: object) -> "Result":
+        """With the coefficients of one condition, for exports and for forecasts from data that name none."""
+        return Result(self._run.in_condition(str(name)))
+
+    def effects(self, by: str | None = None, *, window: Time | None = None, step: Time | None = None) -> pd.DataFrame:
+        """Each link's effect, with its error, for each value of the column `by` or for sliding windows."""
+        with Worker() as worker:
+            found = json.loads(self._run.effects(by, _time_text(window), _time_text(step), worker))
+        columns = ["subset", "start", "end", "source", "target", "effect", "standard_error", "pairs"]
+        frame = pd.DataFrame(found["effects"], columns=columns).astype({"effect": float, "standard_error": float})
+        return frame.rename(columns={"subset": by or "window"})
+
+    def changes(self) -> pd.DataFrame:
+        """The links that probably change over time: when, and from which effect to which."""
+        with Worker() as worker:
+            found = json.loads(self._run.effects(None, f"{self.metrics['sizes']['pairs']} steps", None, worker))
+        return pd.DataFrame(found["changes"], columns=["source", "target", "probability", "time", "before", "after"])
 
     def threshold(self, threshold: float | str | None = None, **settings: Any) -> "Result":
         """The same fits as a new result, cut at a score, or by `top` or `false_discovery_rate`."""
@@ -213,7 +242,7 @@ class Result:
             from . import _symbolic
         except ImportError as error:
             raise ImportError("to_sympy needs SymPy; run `pip install sympy`") from error
-        return _symbolic.expressions(self._run.expressions(), self.nodes, self._run.time_name())
+        return _symbolic.expressions(self._run.expressions(), self._run.names(), self._run.time_name())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a run directory, with its report. It replaces an earlier run, and nothing else."""

@@ -205,3 +205,15 @@ def names(value: Any, what: str) -> Given:
     if is_path(value) or is_frame(value):
         return table(value, what)
     return Frame([Texts("name", [str(name) for name in value])], [])
+
+
+def groups(value: Any, what: str) -> Given:
+    """Also a mapping from each group to its columns, or from each column to its group."""
+    if isinstance(value, Mapping | pd.Series):
+        rows = [
+            (str(key), str(item))
+            for key, items in value.items()
+            for item in (items if isinstance(items, list | tuple | set) else [items])
+        ]
+        value = pd.DataFrame(rows, columns=["key", "value"])
+    return table(value, what)

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The measures of a cell, in the order of their columns.
-pub const MEASURES: [&str; 12] = [
+pub const MEASURES: [&str; 15] = [
     "auroc",
     "aupr",
     "precision",
@@ -27,6 +27,9 @@ pub const MEASURES: [&str; 12] = [
     "held_out_r2",
     "links",
     "seconds",
+    "differences",
+    "difference_precision",
+    "difference_recall",
 ];
 
 fn path(directory: &Directory, cell: &Cell) -> PathBuf {
@@ -132,19 +135,13 @@ fn measure(cell: &Cell) -> Result<Outcome> {
     let started = std::time::Instant::now();
     let Solved { plan, config, fits } = pipeline::solve(inputs, &config.method(), &Silent)?;
     let seconds = started.elapsed().as_secs_f64();
-    let linear = pipeline::linear_evidence(&plan, &config, &fits, &Silent)?;
-    let metrics = pipeline::conclude(
-        &plan,
-        &config,
-        &fits,
-        linear.as_ref(),
-        truth.as_ref(),
-        &Silent,
-    )?
-    .metrics;
+    let judgements = pipeline::Judgements::new(&plan, &config, &fits, &Silent)?;
+    let metrics =
+        pipeline::conclude(&plan, &config, &fits, &judgements, truth.as_ref(), &Silent)?.metrics;
     let mut values = serde_json::json!(metrics.accuracy.unwrap_or_default());
     values["held_out_r2"] = metrics.median_held_out_fit.into();
     values["links"] = metrics.sizes.links.into();
+    values["differences"] = metrics.sizes.differences.into();
     values["seconds"] = seconds.into();
     measures.extend(
         MEASURES

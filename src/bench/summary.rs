@@ -180,6 +180,8 @@ fn listing(grid: &Grid, groups: &[Group], over: &str) -> Listing {
         "granger_aupr",
         "correlation_aupr",
         "partial_correlation_aupr",
+        "difference_precision",
+        "difference_recall",
         "coefficient_nrmse",
         "field_nrmse",
         "seconds",

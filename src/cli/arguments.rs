@@ -146,7 +146,15 @@ pub enum Command {
         /// The notation
         #[arg(long, value_enum)]
         to: Notation,
+        /// The condition whose equations are wanted [default: all pooled]
+        #[arg(long, value_name = "NAME")]
+        condition: Option<String>,
     },
+    /// Estimate each link's effect for each individual or window of time, as CSV
+    #[command(
+        after_help = "Examples:\n  koopnet effects runs/study --by subject\n  koopnet effects runs/study --window \"200 steps\""
+    )]
+    Effects(Effects),
     /// Cut a run's network again, without fitting again
     #[command(
         after_help = "Examples:\n  koopnet threshold runs/study --top 100\n  koopnet threshold runs/study --set network.false_discovery_rate=0.01"
@@ -222,6 +230,24 @@ pub enum Notation {
     Latex,
     /// SBML Level 3, for a flow
     Sbml,
+}
+
+#[derive(Args)]
+pub struct Effects {
+    /// A finished run
+    pub run_dir: PathBuf,
+    /// A column that names trajectories, such as subject
+    #[arg(long, value_name = "COLUMN", required_unless_present = "window")]
+    pub by: Option<String>,
+    /// The length of sliding windows, such as 20, 3d or "100 steps"
+    #[arg(long, value_name = "TIME", conflicts_with = "by")]
+    pub window: Option<String>,
+    /// From one window to the next [default: half of their length]
+    #[arg(long, value_name = "TIME", requires = "window", conflicts_with = "by")]
+    pub step: Option<String>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]

@@ -106,6 +106,10 @@ impl Console {
         self.write(|out| out.write_all(text.as_bytes()))
     }
 
+    pub fn print_json(&self, value: &impl serde::Serialize) -> Result<()> {
+        self.print(&(serde_json::to_string_pretty(value).map_err(Error::failed)? + "\n"))
+    }
+
     /// Headings with their lines, aligned.
     pub fn print_lines(&self, lines: &[(&str, String)]) -> Result<()> {
         self.write(|out| {

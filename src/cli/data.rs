@@ -3,7 +3,9 @@
 use super::arguments::Job;
 use super::console::Console;
 use crate::config::Config;
+use crate::input::read_truth;
 use crate::input::{Layout, Reading, read_dataset, read_links};
+use crate::output::TRUE_DIFFERENCES;
 use crate::output::{Access, Purpose, write_dataset, write_steady_states, write_truth};
 use crate::run;
 use koopnet_numerics::data::{Experiment, NameIndex, SteadyCounts, Trajectory};
@@ -25,17 +27,27 @@ pub fn generate(job: &Job, console: &Console) -> Result<()> {
     let Generated {
         data,
         links,
-        equations,
+        differences,
         inputs,
         warnings,
+        ..
     } = run::generate(settings, config.seed, console)?;
-    let truth = Truth { links, equations };
+
     let mut staging = directory.staging();
     staging.add(directory.join("data.csv"), |out| write_dataset(out, &data))?;
     staging.add(directory.join("truth.tsv"), |out| {
-        write_truth(out, &truth, &data.names)
+        write_truth(out, &links, &data.names)
     })?;
     let mut files = vec!["data.csv".to_owned(), "truth.tsv".to_owned()];
+    match &differences {
+        Some(pairs) => {
+            staging.add(directory.join(TRUE_DIFFERENCES), |out| {
+                write_truth(out, pairs, &data.names)
+            })?;
+            files.push(TRUE_DIFFERENCES.into());
+        }
+        None => staging.remove(directory.join(TRUE_DIFFERENCES)),
+    }
     for experiment in Experiment::GENERATED {
         let file = experiment.file();
         if data
@@ -57,7 +69,7 @@ pub fn generate(job: &Job, console: &Console) -> Result<()> {
         "{} nodes, {} trajectories, {} links",
         data.names.len(),
         data.trajectories.len(),
-        truth.links.len()
+        links.len()
     );
     let mut lines = vec![
         ("Data", sizes),
@@ -156,9 +168,25 @@ pub fn check(config: &Config, console: &Console) -> Result<()> {
         data.has_series
             .then(|| ("Pairs", data.pairs.count().to_string())),
     );
+    for (heading, factor) in [
+        ("Conditions", data.study.conditions()),
+        ("Groups", data.study.groups.as_ref()),
+    ] {
+        lines.extend(factor.map(|factor| {
+            (
+                heading,
+                format!("{}: {}", factor.levels.len(), some_of(&factor.levels)),
+            )
+        }));
+    }
+    lines.extend(
+        data.study
+            .prior
+            .iter()
+            .map(|prior| ("Prior", format!("{} pairs", prior.weights.len()))),
+    );
     if let Some(path) = &config.data.truth {
-        let links = read_links(path, &config.data, &mut warnings)?
-            .among(&NameIndex::new(&data.names), &mut warnings)?;
+        let links = read_truth(path, &config.data, &data, &mut warnings)?;
         lines.push(("Truth", format!("{} links", links.len())));
     }
     console.warn(&warnings);

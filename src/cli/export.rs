@@ -7,8 +7,13 @@ use crate::run::load_model;
 use koopnet_numerics::error::Result;
 use std::path::Path;
 
-pub fn export(run: &Path, notation: Notation, console: &Console) -> Result<()> {
-    let model = load_model(run)?.model;
+pub fn export(
+    run: &Path,
+    notation: Notation,
+    condition: Option<&str>,
+    console: &Console,
+) -> Result<()> {
+    let model = load_model(run)?.model.in_condition(condition)?;
     console.print(&match notation {
         Notation::Latex => export::latex(&model),
         Notation::Sbml => export::sbml(&model)?,

@@ -5,6 +5,7 @@ mod bench;
 mod console;
 mod data;
 mod destination;
+mod effects;
 mod export;
 mod init;
 mod jobs;
@@ -124,7 +125,12 @@ fn dispatch(command: Command, program: Vec<OsString>, console: &Console) -> Resu
             bench::run(&job, &draft, shard, collect, console)
         }
         Command::Predict(options) => predict::predict(&options, console),
-        Command::Export { run_dir, to } => export::export(&run_dir, to, console),
+        Command::Export {
+            run_dir,
+            to,
+            condition,
+        } => export::export(&run_dir, to, condition.as_deref(), console),
+        Command::Effects(options) => effects::effects(options, console),
         Command::Threshold {
             run_dir,
             threshold,

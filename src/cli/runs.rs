@@ -108,8 +108,8 @@ fn finish(prepared: Prepared, console: &Console) -> Result<()> {
     let (warnings, mut lines) = prepared.merge(console, |results| {
         let mut lines = results.metrics.headlines();
         for (rank, edge) in results.network.edges.iter().take(SHOWN_LINKS).enumerate() {
-            let source = &results.data.names[edge.source];
-            let target = &results.data.names[edge.target];
+            let [source, target] =
+                [edge.source, edge.target].map(|node| &results.data.node_names()[node]);
             let term = results.leading_term(edge);
             lines.push((
                 if rank == 0 { "Strongest" } else { "" },

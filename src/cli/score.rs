@@ -8,6 +8,5 @@ use koopnet_numerics::error::{Error, Result};
 pub fn score(scoring: Scoring, console: &Console) -> Result<()> {
     let scores = run::score(scoring, &DataSettings::default())?;
     console.warn(&scores.warnings);
-    let json = serde_json::to_string_pretty(&scores).map_err(Error::failed)?;
-    console.print(&format!("{json}\n"))
+    console.print_json(&scores)
 }

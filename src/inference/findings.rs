@@ -33,6 +33,26 @@ pub struct Link {
     /// How far the source moves the target's equation over the data, in units of that equation's spread. It is 0 where the
     /// equation has no term for the source, and NaN in a run that was merged before strengths were stored.
     pub strength: f64,
+    /// Under `network.resamples`, the share of the subsamples in which it is kept.
+    pub stability: Option<f64>,
+}
+
+/// A pair of columns whose link may differ between conditions.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The node that drives.
+    pub source: usize,
+    /// The node that is driven.
+    pub target: usize,
+    /// That the link differs.
+    pub probability: f64,
+    /// Whether it is among those that are reported.
+    pub differs: bool,
+    /// In each condition, the mean slope of the target's equation in the source.
+    pub effects: Vec<f64>,
+    /// Of those.
+    pub standard_errors: Vec<f64>,
 }
 
 /// One non-zero term of a node's equation.
@@ -59,6 +79,8 @@ pub struct Findings {
     pub reading: toml::Table,
     pub ranking: Vec<Link>,
     pub kept: usize,
+    pub linked_names: Vec<String>,
+    pub differences: Vec<Difference>,
     pub coefficients: Vec<Coefficient>,
     pub equations: Vec<String>,
     /// Pair by node.
@@ -72,22 +94,50 @@ pub struct Findings {
 
 impl Findings {
     pub fn of(results: &Results, reading: toml::Table) -> Result<Self> {
-        let ranking = results.network.edges.iter().map(|edge| Link {
-            source: edge.source,
-            target: edge.target,
-            score: edge.score,
-            probability: edge.probability(),
-            sign: edge.sign(),
-            term: results.leading_term(edge),
-            delay: results.delay(edge),
-            is_directed: edge.is_directed(),
-            evidence: edge.basis.evidence(),
-            strength: edge.influence.strength,
-        });
+        let ranking = results
+            .network
+            .edges
+            .iter()
+            .enumerate()
+            .map(|(rank, edge)| Link {
+                stability: results.stability.as_ref().map(|shares| shares[rank]),
+                source: edge.source,
+                target: edge.target,
+                score: edge.score,
+                probability: edge.probability(),
+                sign: edge.sign(),
+                term: results.leading_term(edge),
+                delay: results.delay(edge),
+                is_directed: edge.is_directed(),
+                evidence: edge.basis.evidence(),
+                strength: edge.influence.strength,
+            });
         let model = results.model.clone();
         Ok(Self {
             ranking: ranking.collect(),
             kept: results.network.kept,
+            linked_names: results.data.node_names().to_vec(),
+            differences: results
+                .differences
+                .iter()
+                .flatten()
+                .map(|one| Difference {
+                    source: one.pair.source,
+                    target: one.pair.target,
+                    probability: one.probability(),
+                    differs: one.differs,
+                    effects: one
+                        .estimates
+                        .iter()
+                        .map(|estimate| estimate.effect)
+                        .collect(),
+                    standard_errors: one
+                        .estimates
+                        .iter()
+                        .map(|estimate| estimate.standard_error)
+                        .collect(),
+                })
+                .collect(),
             coefficients: coefficients(&model),
             equations: results.equations().collect(),
             field: results.field.t().as_standard_layout().into_owned(),

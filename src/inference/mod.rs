@@ -8,7 +8,7 @@ mod reading;
 mod saved;
 mod score;
 
-pub use findings::{Coefficient, Link};
+pub use findings::{Coefficient, Difference, Link};
 pub use reading::{Reading, read};
 pub use score::Score;
 
@@ -18,9 +18,10 @@ use crate::run::{self, Loaded, Prepared, RunState};
 use findings::Findings;
 use koopnet_numerics::data::Dataset;
 use koopnet_numerics::error::{Result, refuse};
-use koopnet_numerics::evidence::LinearEvidence;
 use koopnet_numerics::network::{NetworkSettings, Truth};
+use koopnet_numerics::pipeline::Judgements;
 use koopnet_numerics::pipeline::{self, Doubt, Forecast, Scenario, Solved};
+use koopnet_numerics::pipeline::{Effects, Results, Subsets};
 use koopnet_numerics::progress::{Progress, Silent};
 use ndarray::Array2;
 use std::path::{Path, PathBuf};
@@ -47,8 +48,8 @@ struct Fits {
     /// The solved config, with the cut in force.
     config: Box<Config>,
     truth: Option<Arc<Truth>>,
-    /// The dense autoregression under that config, once it is fitted.
-    linear: Option<Arc<LinearEvidence>>,
+    /// Under that config, once they are made.
+    judgements: Option<Arc<Judgements>>,
 }
 
 impl Fits {
@@ -57,31 +58,34 @@ impl Fits {
             config: Box::new(requested.with_method(solved.config.clone())),
             solved: Arc::new(solved),
             truth: truth.map(Arc::new),
-            linear: None,
+            judgements: None,
         }
     }
 
-    fn linear(&self, progress: &dyn Progress) -> Result<Option<Arc<LinearEvidence>>> {
-        if self.linear.is_some() {
-            return Ok(self.linear.clone());
-        }
+    fn judgements(&self, progress: &dyn Progress) -> Result<Arc<Judgements>> {
         let Solved { plan, fits, .. } = &*self.solved;
-        Ok(pipeline::linear_evidence(plan, &self.config.method(), fits, progress)?.map(Arc::new))
+        let new = || Judgements::new(plan, &self.config.method(), fits, progress).map(Arc::new);
+        self.judgements.clone().map_or_else(new, Ok)
     }
 
-    fn conclude(mut self, progress: &dyn Progress) -> Result<Inference> {
-        self.linear = self.linear(progress)?;
+    fn results(&self, progress: &dyn Progress) -> Result<Results<'_>> {
         let Solved { plan, fits, .. } = &*self.solved;
-        let results = pipeline::conclude(
+        let judgements = self.judgements(progress)?;
+        pipeline::conclude(
             plan,
             &self.config.method(),
             fits,
-            self.linear.as_deref(),
+            &judgements,
             self.truth.as_deref(),
             progress,
-        )?;
+        )
+    }
+
+    fn conclude(mut self, progress: &dyn Progress) -> Result<Inference> {
+        self.judgements = Some(self.judgements(progress)?);
+        let findings = Findings::of(&self.results(progress)?, self.config.data.reading_keys())?;
         Ok(Inference {
-            findings: Findings::of(&results, self.config.data.reading_keys())?,
+            findings,
             basis: Basis::Fits(self),
         })
     }
@@ -135,9 +139,9 @@ impl Inference {
                 };
                 let truth = prepared.state.truth()?;
                 let config = prepared.state.config.clone();
-                let linear = run::dense::load(&prepared.state).map(Arc::new);
+                let judgements = run::dense::load(&prepared.state).map(Arc::new);
                 Basis::Fits(Fits {
-                    linear,
+                    judgements,
                     ..Fits::new(prepared.solved()?, &config, truth)
                 })
             }
@@ -153,7 +157,7 @@ impl Inference {
                 path.as_ref(),
                 &fits.solved,
                 &fits.config,
-                fits.linear(&Silent)?.as_deref(),
+                &*fits.judgements(&Silent)?,
                 fits.truth.as_deref(),
             ),
             Basis::Files(origin) => run::copy_results(origin, path.as_ref(), self.metrics_json()),
@@ -164,7 +168,7 @@ impl Inference {
         match &self.basis {
             Basis::Fits(fits) => Ok(fits),
             Basis::Files(origin) => refuse!(
-                "{} lacks the state folder of its results, which a new cut or a plot of the data needs; copy that too, or run again",
+                "{} lacks the state folder of its results, which all work on the fitted data needs; copy that too, or run again",
                 origin.display()
             ),
         }
@@ -180,7 +184,7 @@ impl Inference {
         network.check()?;
         let mut fits = self.fits()?.clone();
         if fits.config.network.of_dense_model() != network.of_dense_model() {
-            fits.linear = None;
+            fits.judgements = None;
         }
         let max_edges = fits.config.network.max_edges;
         fits.config.network = network.clone();
@@ -200,6 +204,38 @@ impl Inference {
         Ok(scenario.ahead.unwrap_or_default())
     }
 
+    /// The names that [`Link`]s count in: those of the groups under `data.groups`, and otherwise the [`names`](Self::names).
+    pub fn linked_names(&self) -> &[String] {
+        &self.findings.linked_names
+    }
+
+    /// How the links differ between conditions, the likeliest difference first. It is empty with no conditions.
+    pub fn differences(&self) -> &[Difference] {
+        &self.findings.differences
+    }
+
+    /// The names of the conditions, in the order of each difference's effects.
+    pub fn conditions(&self) -> Vec<&str> {
+        self.model()
+            .conditions()
+            .iter()
+            .map(|condition| condition.name.as_str())
+            .collect()
+    }
+
+    /// With the equations of one condition, for exports and for forecasts from data that name none.
+    pub fn in_condition(&self, name: &str) -> Result<Self> {
+        let mut own = self.clone();
+        own.findings.model = self.model().in_condition(Some(name))?;
+        own.findings.coefficients = findings::coefficients(&own.findings.model);
+        Ok(own)
+    }
+
+    /// Keeps the equations' terms, and estimates each link's effect again in each subset of the fitted data.
+    pub fn effects(&self, subsets: &Subsets) -> Result<Effects> {
+        self.fits()?.results(&Silent)?.effects(subsets)
+    }
+
     /// The names of the nodes.
     pub fn names(&self) -> &[String] {
         &self.findings.model.nodes
@@ -217,7 +253,7 @@ impl Inference {
 
     /// The thresholded network as a dense matrix: row = source, column = target.
     pub fn adjacency(&self) -> Array2<bool> {
-        let nodes = self.names().len();
+        let nodes = self.linked_names().len();
         let mut matrix = Array2::from_elem((nodes, nodes), false);
         for link in self.links() {
             matrix[[link.source, link.target]] = true;

@@ -1,8 +1,11 @@
 //! The findings of a run directory, from its result files, so that they need no `state` folder.
 
+use super::findings::Difference;
 use super::findings::{Findings, Link, coefficients};
 use super::picture::Picture;
+use crate::input::listed_names;
 use crate::input::{Cells, Column, clean_name, columns_of_file};
+use crate::output::{COLUMN_EDGES, DIFFERENCES};
 use crate::output::{Directory, StoredModel, report};
 use crate::run::load_model;
 use koopnet_numerics::data::NameIndex;
@@ -42,8 +45,21 @@ pub fn read(directory: &Directory) -> Result<Findings> {
     let in_edges = |error: Error| error.at(edges_file.display());
     let linked = edges.numbers("linked").map_err(in_edges)?;
     let equations = text_of(&directory.join("equations.txt"))?;
+    let has_groups = directory.join(COLUMN_EDGES).exists();
+    let linked_names = if has_groups {
+        listed_names(&directory.join("nodes.txt"), &Default::default())?
+    } else {
+        model.nodes.clone()
+    };
+    let differences = match model.conditions().len() {
+        0 => vec![],
+        count => differences(&directory.join(DIFFERENCES), &nodes, count)?,
+    };
     Ok(Findings {
-        ranking: edges.ranking(&nodes).map_err(in_edges)?,
+        differences,
+        ranking: edges
+            .ranking(&NameIndex::new(&linked_names))
+            .map_err(in_edges)?,
         kept: linked.iter().filter(|&&flag| flag != 0.0).count(),
         coefficients: coefficients(&model),
         equations: equations.lines().map(str::to_owned).collect(),
@@ -54,6 +70,7 @@ pub fn read(directory: &Directory) -> Result<Findings> {
         metrics,
         model,
         reading,
+        linked_names,
     })
 }
 
@@ -123,6 +140,7 @@ impl EdgeTable {
                 delay: delays.map_or(0.0, |delays| delays[row]),
                 is_directed: terms[row] != UNDIRECTED,
                 evidence: evidence(row)?,
+                stability: self.numbers("stability").ok().map(|shares| shares[row]),
                 strength: strengths.map_or(f64::NAN, |strengths| strengths[row]),
             })
         };
@@ -156,4 +174,27 @@ fn field(path: &Path, nodes: &NameIndex) -> Result<Array2<f64>> {
         field.push_row(rates.view()).map_err(Error::failed)?;
     }
     Ok(field)
+}
+
+/// Of so many conditions.
+fn differences(path: &Path, nodes: &NameIndex, conditions: usize) -> Result<Vec<Difference>> {
+    type Row = (String, String, f64, u8, Vec<Option<f64>>);
+    let unreadable = |cause| Error::unreadable(path, cause);
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(b'\t')
+        .from_path(path)
+        .map_err(unreadable)?;
+    let difference = |row: csv::Result<Row>| {
+        let (source, target, probability, differs, numbers) = row.map_err(unreadable)?;
+        let mut numbers = numbers.into_iter().map(|number| number.unwrap_or(f64::NAN));
+        Ok(Difference {
+            source: position(nodes, &clean_name(&source))?,
+            target: position(nodes, &clean_name(&target))?,
+            probability,
+            differs: differs == 1,
+            effects: numbers.by_ref().take(conditions).collect(),
+            standard_errors: numbers.collect(),
+        })
+    };
+    reader.deserialize().map(difference).collect()
 }

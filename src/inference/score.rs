@@ -22,7 +22,7 @@ pub struct Score {
 impl Inference {
     /// Compares with a true network, laid out as [`adjacency`](Self::adjacency) is. Its diagonal is ignored.
     pub fn score(&self, truth: ArrayView2<bool>) -> Result<Score> {
-        let nodes = self.names().len();
+        let nodes = self.linked_names().len();
         require!(
             truth.dim() == (nodes, nodes),
             "the truth has shape {:?}; give a row and a column for each of the {nodes} nodes",

@@ -1,6 +1,7 @@
 //! Putting samples in order and parting them into trajectories.
 
 use super::forced::forced_nodes;
+use super::headings::{CONDITION, is_one_of};
 use super::layouts::{Samples, by_label};
 use super::moments::{share_rows, spread_coarse_stamps};
 use super::names::same_nodes;
@@ -37,6 +38,10 @@ pub fn trajectories(
                 None => parts.push(block.to_vec()),
             }
         }
+        let parts =
+            Vec::from_iter(parts.iter().flat_map(|rows| {
+                rows.chunk_by(|&a, &b| !is_interrupted(&samples, a, b, settings))
+            }));
         for (index, rows) in parts.iter().enumerate() {
             let label = match (samples.labels[group[0]].as_str(), parts.len()) {
                 ("", _) => (index + 1).to_string(),
@@ -55,6 +60,7 @@ pub fn trajectories(
                 times,
                 values: values_of(&samples, rows),
                 held: held.clone(),
+                keys: samples.keys(rows[0]).to_vec(),
             });
         }
     }
@@ -66,6 +72,38 @@ pub fn trajectories(
     let mut said = std::collections::HashSet::new();
     notes.retain(|note| said.insert(note.clone()));
     Ok(trajectories)
+}
+
+/// Whether the same record went on under another condition between two samples, as it does in a design of blocks.
+fn is_interrupted(
+    samples: &Samples,
+    earlier: usize,
+    later: usize,
+    settings: &DataSettings,
+) -> bool {
+    let is_condition = |heading: &str| {
+        settings.condition_column.as_ref().map_or_else(
+            || is_one_of(heading, CONDITION),
+            |named| named.eq_ignore_ascii_case(heading),
+        )
+    };
+    let differs_only_in_condition = |row: usize| {
+        samples
+            .keys(row)
+            .iter()
+            .zip(samples.keys(earlier))
+            .all(|(own, other)| own == other || is_condition(&own.0))
+    };
+    let goes_on = |row: usize| {
+        samples
+            .times
+            .as_ref()
+            .is_none_or(|times| times[row - 1] < times[row])
+    };
+    // One row between may be a sample of a record that runs alongside.
+    later > earlier + 2
+        && !samples.keys(earlier).is_empty()
+        && (earlier + 1..=later).all(|row| goes_on(row) && differs_only_in_condition(row))
 }
 
 /// With no copy where they are all the samples in order.
@@ -82,7 +120,7 @@ fn values_of(samples: &Samples, rows: &[usize]) -> ArcArray2<f64> {
 
 /// Unasked, a sheet's column counts only if some cell of it names a node.
 fn held_nodes(samples: &Samples, label: &str, settings: &DataSettings) -> Result<Vec<usize>> {
-    let Some(cells) = samples.held.get(label) else {
+    let Some(cells) = samples.facts.get(label).map(|facts| &facts.held) else {
         return Ok(vec![]);
     };
     let index = NameIndex::new(&samples.names);
@@ -90,7 +128,11 @@ fn held_nodes(samples: &Samples, label: &str, settings: &DataSettings) -> Result
         |cell: &String| forced_nodes(cell, &index).is_ok_and(|nodes| !nodes.is_empty());
     if samples.layout == Layout::Rows
         && settings.forced_column.is_none()
-        && !samples.held.values().flatten().any(names_a_node)
+        && !samples
+            .facts
+            .values()
+            .flat_map(|facts| &facts.held)
+            .any(names_a_node)
     {
         return Ok(vec![]);
     }
@@ -287,6 +329,7 @@ pub fn snapshot_pairs(
             times,
             values: Array2::from_shape_fn((2, order.len()), value).into_shared(),
             held: held_nodes(&earlier, &earlier.labels[row], settings)?,
+            keys: earlier.keys(row).to_vec(),
         })
     };
     (0..count).map(pair).collect()
@@ -342,8 +385,15 @@ pub fn merge_replicates(data: Dataset, policy: Replicates) -> Result<Dataset> {
                 .all(|&index| data.trajectories[index].held == *held),
             "data.replicates = \"average\" would merge trajectories that hold different nodes; leave it out"
         );
+        let mut keys = data.trajectories[group[0]].keys.clone();
+        keys.retain(|key| {
+            group
+                .iter()
+                .all(|&index| data.trajectories[index].keys.contains(key))
+        });
         merged.push(Trajectory {
             held: held.clone(),
+            keys,
             label: format!("{}mean", stems[group[0]]),
             times,
             values: values.into_shared(),

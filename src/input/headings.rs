@@ -36,7 +36,8 @@ pub const MAYBE_TRAJECTORY: &[&str] = &[
     "id",
     "sample",
 ];
-/// Above the rows of a wide panel.
+pub const CONDITION: &[&str] = &["condition", "group", "treatment", "genotype", "strain"];
+/// Above individuals, such as the rows of a wide panel.
 pub const PERSON: &[&str] = &[
     "subject",
     "subj",
@@ -177,3 +178,6 @@ pub fn is_keyword(heading: &str) -> bool {
             .iter()
             .any(|w| is_one_of(heading, w))
 }
+
+/// With several files, their names are a column of this heading.
+pub const FILE: &str = "file";

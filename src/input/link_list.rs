@@ -35,6 +35,8 @@ pub struct LinkList {
     pub column: Option<String>,
     /// Whether that heading names p-values or ranks.
     pub is_best_when_lowest: bool,
+    /// Whether it is a square matrix that does not say which side is the sources'.
+    pub is_square: bool,
 }
 
 impl LinkList {
@@ -42,12 +44,25 @@ impl LinkList {
         Self {
             names: (1..=nodes).map(|node| node.to_string()).collect(),
             is_numbered: true,
+            is_square: true,
             ..Self::default()
         }
     }
 
     pub fn add(&mut self, source: usize, target: usize, weight: f64) {
         self.entries.push(Entry::new(source, target, weight));
+    }
+
+    /// Whether its links differ in more than their sign.
+    pub fn is_graded(&self) -> bool {
+        let mut sizes = self
+            .entries
+            .iter()
+            .map(|entry| entry.weight.abs())
+            .filter(|&size| size > 0.0);
+        sizes
+            .next()
+            .is_some_and(|first| sizes.any(|size| size != first))
     }
 
     /// The entries between distinct nodes of `index`.

@@ -41,6 +41,14 @@ pub fn read_links(
     read(path, Use::Network, settings, warnings)
 }
 
+pub fn read_beliefs(
+    path: &Path,
+    settings: &DataSettings,
+    warnings: &mut Vec<String>,
+) -> Result<LinkList> {
+    read(path, Use::Prior, settings, warnings)
+}
+
 /// Another tool's scores, from the `column` of that heading or number if one is given.
 pub fn read_ranking(
     path: &Path,
@@ -172,7 +180,68 @@ fn from_rows(rows: &[Row], purpose: Use, notes: &mut Vec<String>) -> Result<Link
     }
     // Under either mark a weight is zero or not alike, so only scores could be ambiguous.
     let mark = number::decimal_mark(rows, Decimal::Auto).unwrap_or(Decimal::Comma);
-    matrix(rows, mark).unwrap_or_else(|| edge_list(rows, purpose, mark))
+    let labelled = matches!(purpose, Use::Prior)
+        .then(|| labelled_matrix(rows, mark))
+        .flatten();
+    labelled
+        .map(Ok)
+        .or_else(|| matrix(rows, mark))
+        .unwrap_or_else(|| edge_list(rows, purpose, mark))
+}
+
+/// Names down the side and along the top, with only numbers between. The corner says which are the targets. Failing that, they
+/// are the longer side.
+fn labelled_matrix(rows: &[Row], mark: Decimal) -> Option<LinkList> {
+    let (header, body) = rows.split_first()?;
+    let is_numeric = |row: &Row| {
+        row.filled()
+            .skip(1)
+            .all(|cell| weight(cell, mark).is_some())
+    };
+    // R writes no heading above its row names.
+    let corner = usize::from(body.iter().all(|row| row.width() <= header.width()));
+    let headings =
+        Vec::from_iter((corner..header.width()).map(|column| names::clean(header.cell(column))));
+    let is_a_list = header.filled().skip(1).any(is_weight_heading);
+    let is_named = |row: &Row| !number::is_number(row.cell(0));
+    if body.is_empty()
+        || headings.is_empty()
+        || is_a_list
+        || !body.iter().all(is_numeric)
+        || !(body.iter().all(is_named) || header.cell(0).is_empty())
+        || (corner == 0 && body.iter().any(|row| row.width() > header.width() + 1))
+    {
+        return None;
+    }
+    let said = |words: &[&str]| corner == 1 && is_heading(header.cell(0), words);
+    let (of_sources, of_targets) = (said(SOURCE), said(TARGET));
+    let rows_are_targets = of_targets || (!of_sources && body.len() > headings.len());
+    let mut list = LinkList {
+        is_square: !of_sources && !of_targets && body.len() == headings.len(),
+        ..LinkList::default()
+    };
+    let mut positions = HashMap::new();
+    let mut position = |name: String| {
+        *positions.entry(name).or_insert_with_key(|name| {
+            list.names.push(name.clone());
+            list.names.len() - 1
+        })
+    };
+    let across = Vec::from_iter(headings.into_iter().map(&mut position));
+    for row in body {
+        let own = position(names::clean(row.cell(0)));
+        for (place, &other) in across.iter().enumerate() {
+            let (source, target) = if rows_are_targets {
+                (other, own)
+            } else {
+                (own, other)
+            };
+            list.entries.extend(
+                weight(row.cell(place + 1), mark).map(|weight| Entry::new(source, target, weight)),
+            );
+        }
+    }
+    Some(list)
 }
 
 /// `None` unless the rows form a square matrix, with row = source.
@@ -338,7 +407,7 @@ fn edge_list(rows: &[Row], purpose: Use, mark: Decimal) -> Result<LinkList> {
         let weight = column.map_or(Ok(1.0), |column| weight_at(row, column.place + shift, mark))?;
         let (line, earlier) = *seen.entry((source, target)).or_insert((row.line, weight));
         require!(
-            (earlier == 0.0) == (weight == 0.0) || matches!(purpose, Use::Ranking(_)),
+            (earlier == 0.0) == (weight == 0.0) || !matches!(purpose, Use::Network),
             "lines {line} and {} disagree about one link; remove one",
             row.line
         );

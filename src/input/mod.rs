@@ -30,6 +30,8 @@ mod stacked;
 mod starts;
 mod steady;
 
+mod prior;
+mod study;
 mod table;
 mod text;
 mod texts;
@@ -46,6 +48,7 @@ pub use roles::read_roles;
 pub use settings::{Censored, Clock, DataSettings, Decimal, Layout, Replicates};
 pub use starts::read_starts;
 pub use steady::add_steady_states;
+pub use study::{add_study, condition_heading, read_truth};
 pub use text::read_text;
 pub use typed_table::{Cells, Column};
 #[cfg(feature = "python")]
@@ -273,6 +276,9 @@ fn add(
         }
         if let Some(prefix) = &prefix {
             trajectory.label = format!("{prefix}:{}", trajectory.label);
+            trajectory
+                .keys
+                .insert(0, (headings::FILE.into(), prefix.clone()));
         }
         data.push(trajectory)?;
     }

@@ -1,8 +1,10 @@
 //! What the user knows about the nodes, from settings and the files that they name.
 
+use super::links::read_beliefs;
 use super::names::{find_all, listed_names};
 use super::{DataSettings, read_links};
 use koopnet_numerics::data::{NameIndex, NodePair, Roles, SourcesByTarget};
+use koopnet_numerics::error::Error;
 use koopnet_numerics::error::{Result, closest, quoted, refuse, require, some_of};
 use std::path::Path;
 
@@ -27,15 +29,27 @@ pub fn read_roles(
         roles.targets.retain(|&node| wanted[node]);
     }
     roles.targets.retain(|node| !roles.inputs.contains(node));
-    let mut links = |path: &Path| -> Result<SourcesByTarget> {
-        let list = read_links(path, settings, warnings)?;
-        Ok(list.among(&index, warnings)?.into_iter().collect())
-    };
     if let Some(path) = &settings.known_links {
-        roles.known = links(path)?;
+        let list = read_links(path, settings, warnings).map_err(|error| {
+            match read_beliefs(path, settings, &mut vec![]) {
+                Ok(_) => Error::Input(format!(
+                    "{error}. If it holds beliefs in links, give it as data.prior"
+                )),
+                Err(_) => error,
+            }
+        })?;
+        require!(
+            !list.is_graded(),
+            "{}: its weights are graded, and data.known_links would make every link certain; give it as data.prior, or remove the weights",
+            path.display()
+        );
+        roles.known = list.among(&index, warnings)?.into_iter().collect();
     }
     if let Some(path) = &settings.forbidden_links {
-        roles.forbidden = links(path)?;
+        roles.forbidden = read_links(path, settings, warnings)?
+            .among(&index, warnings)?
+            .into_iter()
+            .collect();
     }
     check_known_links(&roles, names)?;
     Ok(roles)

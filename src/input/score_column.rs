@@ -5,7 +5,14 @@ use koopnet_numerics::data::NameIndex;
 use koopnet_numerics::error::{Result, quoted, refuse, some_of};
 
 /// Headings that plainly name a score, the plainest first.
-const SCORE: &[&str] = &["score", "weight", "importance", "edgeweight", "confidence"];
+const SCORE: &[&str] = &[
+    "score",
+    "weight",
+    "importance",
+    "edgeweight",
+    "confidence",
+    "combinedscore",
+];
 /// These say whether there is a link, or of which kind.
 const KIND: &[&str] = &["value", "link", "edge", "sign", "type"];
 /// These describe a link, and zero is a value like any other.
@@ -37,6 +44,8 @@ const CHANCE: &[&str] = &[
 pub enum Use<'a> {
     /// A weight only says whether there is a link.
     Network,
+    /// Graded beliefs, in which a pair may come again.
+    Prior,
     /// With the column that the user named, by its heading or its number.
     Ranking(Option<&'a str>),
 }

@@ -64,6 +64,12 @@ pub struct DataSettings {
     pub known_links: Option<PathBuf>,
     /// An edge list of links known not to exist.
     pub forbidden_links: Option<PathBuf>,
+    /// A list or a matrix of graded beliefs in links.
+    pub prior: Option<PathBuf>,
+    /// A table that gathers columns into nodes.
+    pub groups: Option<PathBuf>,
+    /// The column that names each row's condition; empty for none.
+    pub condition_column: Option<String>,
     /// Applied to every value.
     pub transform: Transform,
     /// Whether to undo wrapping in data that lie within one turn.
@@ -181,7 +187,8 @@ choice! {
 /// The keys that tell how a file of series is read, and that suit any file of the same nodes.
 pub const OF_ANY_FILE: [&str; 4] = ["time_step", "inputs", "censored", "most_variable"];
 /// And those that describe one file's layout.
-const OF_A_LAYOUT: [&str; 17] = [
+const OF_A_LAYOUT: [&str; 18] = [
+    "condition_column",
     "forced_column",
     "trajectory_length",
     "replicates",
@@ -320,7 +327,9 @@ side_tables!(
     knockouts,
     knockdowns,
     steady_states,
-    wild_type
+    wild_type,
+    prior,
+    groups
 );
 
 /// Lists the keys that say how columns are modelled, which the numerics get and may fill in.

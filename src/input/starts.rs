@@ -20,6 +20,8 @@ pub fn read_starts(requested: &DataSettings, fitted: &Table, nodes: &[String]) -
     let mut attempts = vec![
         some_keys(&|key| key != "skip_rows"),
         some_keys(&|_| true),
+        some_keys(&|key| key == "condition_column" || OF_ANY_FILE.contains(&key)),
+        some_keys(&|key| !["skip_rows", "condition_column"].contains(&key)),
         some_keys(&|key| OF_ANY_FILE.contains(&key)),
     ];
     attempts.dedup();

@@ -2,8 +2,10 @@
 
 use super::parquet::write_parquet;
 use super::{Table, number};
+use koopnet_numerics::network::Network;
 use koopnet_numerics::network::{Edge, Features};
 use koopnet_numerics::pipeline::Results;
+use koopnet_numerics::study::Difference;
 use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, Utf8ViewArray};
 use serde_json::Value;
 use std::collections::HashSet;
@@ -22,23 +24,71 @@ const COLUMNS: [&str; 10] = [
     "strength",
 ];
 
+const STABILITY: &str = "stability";
+
 pub fn edges(out: &mut dyn Write, results: &Results) -> Result<()> {
+    listing(
+        out,
+        results,
+        &results.network,
+        results.data.node_names(),
+        results.stability.as_deref(),
+    )
+}
+
+pub fn listing(
+    out: &mut dyn Write,
+    results: &Results,
+    network: &Network,
+    names: &[String],
+    stability: Option<&[f64]>,
+) -> Result<()> {
     let mut table = Table::tsv(out);
-    table.texts(COLUMNS)?.end()?;
-    for (rank, edge) in results.network.edges.iter().enumerate() {
+    table
+        .texts(COLUMNS)?
+        .texts(stability.map(|_| STABILITY))?
+        .end()?;
+    for (rank, edge) in network.edges.iter().enumerate() {
         table
-            .texts([
-                &results.data.names[edge.source],
-                &results.data.names[edge.target],
-            ])?
+            .texts([&names[edge.source], &names[edge.target]])?
             .numbers([edge.score, edge.probability()])?;
         table
             .plain(edge.sign())?
             .text(&results.leading_term(edge))?
-            .plain(u8::from(rank < results.network.kept))?
+            .plain(u8::from(rank < network.kept))?
             .numbers([results.delay(edge)])?
             .plain(edge.basis.evidence())?
             .numbers([edge.influence.strength])?
+            .numbers(stability.map(|shares| shares[rank]))?
+            .end()?;
+    }
+    Ok(())
+}
+
+pub fn differences(
+    out: &mut dyn Write,
+    results: &Results,
+    differences: &[Difference],
+) -> Result<()> {
+    let mut table = Table::tsv(out);
+    table.texts(["source", "target", "probability", "differs"])?;
+    for what in ["effect", "standard_error"] {
+        table.texts(
+            results
+                .model
+                .conditions()
+                .iter()
+                .map(|condition| format!("{what}_{}", condition.name)),
+        )?;
+    }
+    table.end()?;
+    for one in differences {
+        table
+            .texts([one.pair.source, one.pair.target].map(|node| &results.data.names[node]))?
+            .numbers([one.probability()])?
+            .plain(u8::from(one.differs))?
+            .numbers(one.estimates.iter().map(|estimate| estimate.effect))?
+            .numbers(one.estimates.iter().map(|estimate| estimate.standard_error))?
             .end()?;
     }
     Ok(())
@@ -55,7 +105,7 @@ pub fn evidence(out: &mut dyn Write, results: &Results) -> Result<()> {
         .texts(cells(Features::default())?.keys())?
         .end()?;
     for edge in &results.network.edges {
-        table.texts([edge.source, edge.target].map(|node| &results.data.names[node]))?;
+        table.texts([edge.source, edge.target].map(|node| &results.data.node_names()[node]))?;
         let as_number = |cell: &Value| {
             cell.as_bool()
                 .map(f64::from)
@@ -80,8 +130,8 @@ pub fn dream(out: &mut dyn Write, results: &Results) -> Result<()> {
     for edge in &results.network.edges {
         table
             .texts([
-                &results.data.names[edge.source],
-                &results.data.names[edge.target],
+                &results.data.node_names()[edge.source],
+                &results.data.node_names()[edge.target],
             ])?
             .numbers([edge.score / best])?
             .end()?;
@@ -91,7 +141,7 @@ pub fn dream(out: &mut dyn Write, results: &Results) -> Result<()> {
 
 pub fn parquet(out: &mut (dyn Write + Send), results: &Results) -> Result<()> {
     let edges = &results.network.edges;
-    let names = &results.data.names;
+    let names = results.data.node_names();
     let named = |node: fn(&Edge) -> usize| {
         let texts: Vec<&String> = edges.iter().map(|edge| &names[node(edge)]).collect();
         Utf8ViewArray::from_slice_values(texts).boxed()
@@ -123,11 +173,16 @@ pub fn parquet(out: &mut (dyn Write + Send), results: &Results) -> Result<()> {
         Utf8ViewArray::from_slice_values(evidence).boxed(),
         numbers(&|edge| edge.influence.strength),
     ];
-    write_parquet(out, &COLUMNS, columns.into())
+    let (mut headings, mut columns) = (COLUMNS.to_vec(), Vec::from(columns));
+    if let Some(shares) = &results.stability {
+        headings.push(STABILITY);
+        columns.push(PrimitiveArray::from_vec(shares.clone()).boxed());
+    }
+    write_parquet(out, &headings, columns)
 }
 
 pub fn matrix_market(out: &mut dyn Write, results: &Results) -> Result<()> {
-    let nodes = results.data.names.len();
+    let nodes = results.data.node_names().len();
     let links = results.network.links();
     writeln!(
         out,
@@ -193,8 +248,8 @@ pub fn graphml(out: &mut dyn Write, results: &Results) -> Result<()> {
         )?;
     }
     writeln!(out, "  <graph edgedefault=\"directed\">")?;
-    let ids = node_ids(&results.data.names);
-    for (id, name) in ids.iter().zip(&results.data.names) {
+    let ids = node_ids(results.data.node_names());
+    for (id, name) in ids.iter().zip(results.data.node_names()) {
         let name = xml(name);
         writeln!(
             out,

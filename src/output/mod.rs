@@ -24,7 +24,7 @@ pub use directory::Directory;
 pub use lock::Access;
 pub use manifest::CHECKPOINT_MARK;
 pub use model_file::{MODEL_FILE, StoredModel, read_model};
-pub use purpose::{Purpose, RUN_CONFIG};
+pub use purpose::{COLUMN_EDGES, DIFFERENCES, Purpose, RUN_CONFIG, TRUE_DIFFERENCES};
 pub use run_files::{Provenance, write_run};
 pub use stored_equation::{StoredEquation, StoredTerm};
 pub use stored_likelihood::StoredLikelihood;

@@ -8,6 +8,7 @@ use koopnet_numerics::data::Transform;
 use koopnet_numerics::equations::Equation;
 use koopnet_numerics::error::{Error, Result, require};
 use koopnet_numerics::limits;
+use koopnet_numerics::pipeline::{ByCondition, Condition};
 use koopnet_numerics::pipeline::{Model, Training};
 use koopnet_numerics::terms::Term;
 use serde::{Deserialize, Serialize};
@@ -30,6 +31,53 @@ pub struct ModelFile {
     likelihoods: Vec<Option<StoredLikelihood>>,
     /// Formats 1 to 3 had none.
     training: Option<StoredTraining>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    by_condition: Option<StoredConditions>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredConditions {
+    column: String,
+    conditions: Vec<StoredCondition>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredCondition {
+    name: String,
+    /// Each after its node's position.
+    equations: Vec<(usize, StoredEquation)>,
+}
+
+impl From<ByCondition> for StoredConditions {
+    fn from(all: ByCondition) -> Self {
+        let stored = |Condition { name, equations }| StoredCondition {
+            name,
+            equations: equations
+                .iter()
+                .map(|(node, equation)| (*node, equation.into()))
+                .collect(),
+        };
+        Self {
+            column: all.heading,
+            conditions: all.conditions.into_iter().map(stored).collect(),
+        }
+    }
+}
+
+impl From<StoredConditions> for ByCondition {
+    fn from(all: StoredConditions) -> Self {
+        let restored = |StoredCondition { name, equations }| Condition {
+            name,
+            equations: equations
+                .into_iter()
+                .map(|(node, equation)| (node, equation.into()))
+                .collect(),
+        };
+        Self {
+            heading: all.column,
+            conditions: all.conditions.into_iter().map(restored).collect(),
+        }
+    }
 }
 
 /// A model, with the keys of `[data]` that its record was read with.
@@ -48,6 +96,7 @@ impl From<StoredModel> for ModelFile {
             .collect();
         Self {
             format_version: FORMAT_VERSION,
+            by_condition: model.by_condition.map(Into::into),
             nodes: model.nodes,
             transform: model.transform,
             time_step: model.time_step,
@@ -78,6 +127,7 @@ impl From<ModelFile> for Model {
         discrete.resize(file.nodes.len(), None);
         Self {
             discrete,
+            by_condition: file.by_condition.map(Into::into),
             training: file.training.map_or_else(
                 || Training {
                     span: span_of_trend(&equations, file.time_step),
@@ -118,15 +168,18 @@ pub fn read_model(path: &Path) -> Result<(StoredModel, u32)> {
     let reading = reading.unwrap_or_default();
     let model = Model::from(file);
     let count = model.nodes.len();
-    let mut variables = model
-        .equations
+    let departing = model
+        .conditions()
         .iter()
-        .flatten()
-        .flat_map(Equation::variables);
+        .flat_map(|condition| &condition.equations);
+    let mut variables = model
+        .all_equations()
+        .flat_map(Equation::variables)
+        .chain(departing.map(|(node, _)| *node));
+    let is_within = variables.all(|variable| variable < count);
+    drop(variables);
     require!(
-        variables.all(|variable| variable < count)
-            && model.equations.len() == count
-            && model.training.fits(count),
+        is_within && model.equations.len() == count && model.training.fits(count),
         "{}: its equations do not match its nodes; run again",
         path.display()
     );

@@ -13,6 +13,11 @@ pub enum Purpose {
 /// The config of a run.
 pub const RUN_CONFIG: &str = "run.toml";
 
+pub const DIFFERENCES: &str = "differences.tsv";
+/// The links between columns, where `edges.tsv` has those between their groups.
+pub const COLUMN_EDGES: &str = "column_edges.tsv";
+pub const TRUE_DIFFERENCES: &str = "true_differences.tsv";
+
 impl Purpose {
     pub fn name(self) -> &'static str {
         match self {
@@ -57,6 +62,8 @@ impl Purpose {
                 "plots",
                 "roc.csv",
                 "evidence.tsv",
+                DIFFERENCES,
+                COLUMN_EDGES,
                 RUN_CONFIG,
             ]
             .map(String::from)
@@ -64,7 +71,11 @@ impl Purpose {
             Self::Bench => ["cells", "slurm", "plots", "families.csv"]
                 .map(String::from)
                 .to_vec(),
-            Self::Data => Experiment::GENERATED.map(Experiment::file).to_vec(),
+            Self::Data => [
+                &Experiment::GENERATED.map(Experiment::file)[..],
+                &[TRUE_DIFFERENCES.into()],
+            ]
+            .concat(),
             Self::Prediction => vec![],
         };
         let results = self.results().iter().map(|&name| name.to_owned());

@@ -1,6 +1,7 @@
 //! Writing a run's files as one set. `metrics.json` goes first and comes back last, so it marks a whole set.
 
 use super::model_file::{MODEL_FILE, ModelFile, StoredModel};
+use super::purpose::{COLUMN_EDGES, DIFFERENCES};
 use super::{Directory, FORMAT_VERSION, RUN_CONFIG, Table, graph_files, report};
 use crate::config::Config;
 use koopnet_numerics::error::Result;
@@ -45,7 +46,7 @@ pub fn write_run(directory: &Directory, results: &Results, provenance: Provenanc
             graph_files::matrix_market(out, results)
         }),
         ("nodes.txt", |out, results| {
-            for name in &results.data.names {
+            for name in results.data.node_names() {
                 Table::tsv(out).text(name)?.end()?;
             }
             Ok(())
@@ -91,6 +92,16 @@ pub fn write_run(directory: &Directory, results: &Results, provenance: Provenanc
     if let Some(scored) = &results.scored {
         staging.add(directory.join("roc.csv"), |out| roc(out, &scored.ranking))?;
     }
+    if let Some(differences) = &results.differences {
+        staging.add(directory.join(DIFFERENCES), |out| {
+            graph_files::differences(out, results, differences)
+        })?;
+    }
+    if let Some(network) = &results.of_columns {
+        staging.add(directory.join(COLUMN_EDGES), |out| {
+            graph_files::listing(out, results, network, &results.data.names, None)
+        })?;
+    }
     if provenance.config.network.evidence {
         staging.add(directory.join("evidence.tsv"), |out| {
             graph_files::evidence(out, results)
@@ -112,7 +123,9 @@ pub fn write_run(directory: &Directory, results: &Results, provenance: Provenanc
     let plots = report::RUN_PLOTS
         .iter()
         .map(|name| report::plot_path(directory, name));
-    for outdated in plots.chain(["roc.csv", "evidence.tsv"].map(|name| directory.join(name))) {
+    for outdated in plots.chain(
+        ["roc.csv", "evidence.tsv", DIFFERENCES, COLUMN_EDGES].map(|name| directory.join(name)),
+    ) {
         if !staging.holds(&outdated) {
             staging.remove(outdated);
         }

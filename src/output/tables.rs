@@ -1,8 +1,10 @@
 //! Delimited text in which users' names stay text.
 
 use crate::input::escape_formula;
+use koopnet_numerics::data::NodePair;
 use koopnet_numerics::data::{DAY, Dataset, Experiment, date_text};
 use koopnet_numerics::network::Truth;
+use std::collections::BTreeSet;
 use std::io::{Result, Write};
 
 pub struct Table<'a> {
@@ -84,8 +86,14 @@ pub fn write_dataset(out: &mut dyn Write, data: &Dataset) -> Result<()> {
         .flatten()
         .flatten()
         .any(|date| date % DAY != 0.0);
+    let keys = data
+        .trajectories
+        .iter()
+        .take(1)
+        .flat_map(|first| &first.keys);
     let mut table = Table::csv(out);
     table
+        .texts(keys.map(|(heading, _)| heading))?
         .texts(["trajectory", "time"])?
         .texts(&data.names)?
         .texts(dates.iter().map(|_| "date"))?
@@ -93,6 +101,7 @@ pub fn write_dataset(out: &mut dyn Write, data: &Dataset) -> Result<()> {
     for (place, trajectory) in data.trajectories.iter().enumerate() {
         for (row, values) in trajectory.values.rows().into_iter().enumerate() {
             table
+                .texts(trajectory.keys.iter().map(|(_, cell)| cell))?
                 .text(&trajectory.label)?
                 .numbers([trajectory.times[row]])?
                 .numbers(values.iter().copied())?;
@@ -134,10 +143,14 @@ pub fn write_steady_states(
     Ok(())
 }
 
-pub fn write_truth(out: &mut dyn Write, truth: &Truth, names: &[String]) -> Result<()> {
+pub fn write_truth(
+    out: &mut dyn Write,
+    links: &BTreeSet<NodePair>,
+    names: &[String],
+) -> Result<()> {
     let mut table = Table::tsv(out);
     table.texts(["source", "target"])?.end()?;
-    for link in &truth.links {
+    for link in links {
         table
             .texts([&names[link.source], &names[link.target]])?
             .end()?;

@@ -1,6 +1,7 @@
 //! Results as dictionaries of columns.
 
 use crate::inference::Inference;
+use koopnet_numerics::data::NodePair;
 use koopnet_numerics::data::{Dataset, Experiment};
 use koopnet_numerics::systems::Generated;
 use numpy::{PyArray1, ToPyArray};
@@ -51,6 +52,13 @@ pub fn edges<'py>(python: Python<'py>, inference: &Inference) -> ArraysByName<'p
         "strength",
         PyArray1::from_iter(python, links().map(|link| link.strength)),
     )?;
+    if let Some(shares) = links()
+        .map(|link| link.stability)
+        .collect::<Option<Vec<f64>>>()
+        .filter(|shares| !shares.is_empty())
+    {
+        columns.set_item("stability", shares)?;
+    }
     Ok(columns)
 }
 
@@ -95,6 +103,7 @@ pub fn series<'py>(python: Python<'py>, data: &Dataset) -> ArraysByName<'py> {
     let each = || data.trajectories.iter();
     let columns = PyDict::new(python);
     columns.set_item("names", &data.names)?;
+    columns.set_item("keys", PyList::new(python, each().map(|one| &one.keys))?)?;
     columns.set_item(
         "dates",
         data.dates().map(|dates| dates.concat().to_pyarray(python)),
@@ -118,16 +127,19 @@ pub fn generated(python: Python<'_>, generated: Generated) -> ArraysByName<'_> {
     let Generated {
         data,
         links,
+        differences,
         inputs,
         warnings,
         ..
     } = generated;
     let names = &data.names;
     let columns = series(python, &data)?;
-    let links = links
-        .iter()
-        .map(|link| (&names[link.source], &names[link.target]));
-    columns.set_item("links", PyList::new(python, links)?)?;
+    let named = |link: &NodePair| (&names[link.source], &names[link.target]);
+    columns.set_item("links", PyList::new(python, links.iter().map(named))?)?;
+    columns.set_item(
+        "differences",
+        differences.map(|pairs| Vec::from_iter(pairs.iter().map(named))),
+    )?;
     for experiment in Experiment::GENERATED {
         let rows = PyList::empty(python);
         for state in data

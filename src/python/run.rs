@@ -8,6 +8,7 @@ use crate::config::Draft;
 use crate::inference::Inference;
 use crate::output::export::python_expression;
 use crate::run::forecast_from_files;
+use crate::{Difference, Subsets};
 use koopnet_numerics::error::Error;
 use koopnet_numerics::pipeline::Scenario;
 use koopnet_numerics::terms::time_name;
@@ -33,6 +34,18 @@ pub struct Run {
 }
 
 impl Run {
+    fn as_json<T: serde::Serialize>(
+        &self,
+        python: Python,
+        worker: Worker,
+        work: impl FnOnce(&Inference) -> crate::Result<T> + Send + 'static,
+    ) -> Outcome<String> {
+        let inference = Arc::clone(&self.inference);
+        worker.run(python, move |_| {
+            serde_json::to_string(&work(&inference)?).map_err(Error::failed)
+        })
+    }
+
     pub fn new(inference: Inference) -> Self {
         Self {
             inference: Arc::new(inference),
@@ -44,6 +57,49 @@ impl Run {
 impl Run {
     fn names(&self) -> Vec<String> {
         self.inference.names().to_vec()
+    }
+
+    fn linked_names(&self) -> Vec<String> {
+        self.inference.linked_names().to_vec()
+    }
+
+    fn conditions(&self) -> Vec<&str> {
+        self.inference.conditions()
+    }
+
+    /// Source, target, probability, whether it differs, and the effects and then their errors.
+    fn differences(&self) -> Vec<(usize, usize, f64, bool, Vec<f64>)> {
+        let row = |one: &Difference| {
+            (
+                one.source,
+                one.target,
+                one.probability,
+                one.differs,
+                [&one.effects[..], &one.standard_errors].concat(),
+            )
+        };
+        self.inference.differences().iter().map(row).collect()
+    }
+
+    fn in_condition(&self, name: &str) -> Outcome<Self> {
+        Ok(Self::new(self.inference.in_condition(name)?))
+    }
+
+    /// As JSON.
+    fn effects(
+        &self,
+        python: Python,
+        by: Option<String>,
+        window: Option<String>,
+        step: Option<String>,
+        worker: Worker,
+    ) -> Outcome<String> {
+        let subsets = match (by, window) {
+            (Some(column), None) => Subsets::By(column),
+            (None, Some(length)) => Subsets::Windows { length, step },
+            _ => return Err(Error::Input("give either by or window".into()).into()),
+        };
+        self.as_json(python, worker, move |inference| inference.effects(&subsets))
     }
 
     fn edges<'py>(&self, python: Python<'py>) -> Outcome<Bound<'py, PyDict>> {
@@ -111,9 +167,8 @@ impl Run {
         target: String,
         worker: Worker,
     ) -> Outcome<String> {
-        let inference = Arc::clone(&self.inference);
-        worker.run(python, move |_| {
-            serde_json::to_string(&inference.response(&source, &target)?).map_err(Error::failed)
+        self.as_json(python, worker, move |inference| {
+            inference.response(&source, &target)
         })
     }
 

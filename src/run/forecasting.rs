@@ -8,10 +8,19 @@ use koopnet_numerics::pipeline::{Forecast, Scenario, forecast};
 
 /// `config.data` names the data, and overrules how the fitted ones were read.
 pub fn forecast_from_files(
-    StoredModel { mut model, reading }: StoredModel,
+    StoredModel {
+        mut model,
+        mut reading,
+    }: StoredModel,
     config: &Config,
     scenario: &Scenario,
 ) -> Result<Forecast> {
+    if let Some(conditions) = &model.by_condition {
+        reading.insert(
+            "condition_column".into(),
+            conditions.heading.as_str().into(),
+        );
+    }
     let reading = read_starts(&config.data, &reading, &model.nodes)?;
     model.training.overrule(&config.method());
     let place = config

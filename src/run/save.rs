@@ -4,8 +4,8 @@ use super::{RunState, dense};
 use crate::config::Config;
 use crate::output::{Access, Directory, Purpose, report, write_run};
 use koopnet_numerics::error::{Error, Result, require};
-use koopnet_numerics::evidence::LinearEvidence;
 use koopnet_numerics::network::Truth;
+use koopnet_numerics::pipeline::Judgements;
 use koopnet_numerics::pipeline::{self, REGRESSION, Solved};
 use std::path::Path;
 use xxhash_rust::xxh3::Xxh3;
@@ -23,7 +23,7 @@ pub fn save(
     path: &Path,
     solved: &Solved,
     config: &Config,
-    linear: Option<&LinearEvidence>,
+    judgements: &Judgements,
     truth: Option<&Truth>,
 ) -> Result<()> {
     let Solved { plan, fits, .. } = solved;
@@ -36,7 +36,7 @@ pub fn save(
         plan,
         &config.method(),
         fits,
-        linear,
+        judgements,
         truth,
         &koopnet_numerics::progress::Silent,
     )?;
@@ -55,7 +55,7 @@ pub fn save(
         .iter()
         .find(|lap| lap.stage == REGRESSION);
     state.save_part(fits.clone(), fitting.map_or(0.0, |lap| lap.seconds))?;
-    dense::save(&state, linear)?;
+    dense::save(&state, judgements)?;
     write_run(&directory, &results, state.provenance()?)
 }
 

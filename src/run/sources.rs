@@ -4,6 +4,7 @@ use crate::config::Config;
 use crate::input::{
     DataSettings, add_steady_states, expand, parts_in, read_dataset, read_links, read_roles,
 };
+use crate::input::{add_study, condition_heading, read_truth};
 use koopnet_numerics::data::{Dataset, NameIndex, Observations, Transform, WildValues};
 use koopnet_numerics::error::{Error, Result, require};
 use koopnet_numerics::machine::Machine;
@@ -63,19 +64,22 @@ pub fn observe(
         .filter(|name| data.names.contains(name));
     settings.inputs.extend(found.cloned());
     let roles = read_roles(&data.names, &settings, &mut warnings)?;
+    let condition = condition_heading(data, &settings);
+    let data = data.without_duplicates(condition.as_deref(), &mut warnings);
     let data = data.without_codes(&settings.missing_codes);
     let data = match settings.wild_values {
         WildValues::Keep => Cow::Borrowed(&*data),
         _ => data.without_usual_codes(&[], &mut warnings),
     };
     let columns = settings.of_columns();
-    let data = Observations::new(
+    let mut data = Observations::new(
         &data,
         roles,
         &columns.preparation(),
         &columns.likelihoods(),
         &mut warnings,
     )?;
+    add_study(&mut data, condition.as_deref(), &settings, &mut warnings)?;
     Ok(Inputs {
         data,
         warnings,
@@ -89,11 +93,11 @@ fn read(settings: &DataSettings, progress: &dyn Progress) -> Result<Loaded> {
     let mut inputs = observe(&reading.data, settings, reading.warnings)?;
     let mut truth = None;
     if let Some(path) = &settings.truth {
-        let list = read_links(path, settings, &mut inputs.warnings)?;
-        let links = list.among(&NameIndex::new(&inputs.data.names), &mut inputs.warnings)?;
+        let links = read_truth(path, settings, &inputs.data, &mut inputs.warnings)?;
         truth = Some(Truth {
             links,
             equations: None,
+            differences: None,
         });
     }
     Ok(Loaded { inputs, truth })
@@ -110,8 +114,12 @@ fn generated(
     data_settings.inputs.extend(generated.inputs);
     let inputs = observe_given(&generated.data, &data_settings, generated.warnings)?;
     let mut truth = Truth {
-        links: generated.links,
+        links: match &inputs.data.study.groups {
+            Some(groups) => groups.links(&generated.links),
+            None => generated.links,
+        },
         equations: generated.equations,
+        differences: generated.differences,
     };
     // Equations of transformed values are not the generator's.
     if !matches!(config.data.transform, Transform::Auto | Transform::None) {
@@ -171,7 +179,7 @@ fn generated_sizes(settings: &GenerateSettings) -> Sizes {
         nodes: settings.columns(),
         sources: settings.columns(),
         targets: settings.columns(),
-        pairs: sampling.pairs,
+        pairs: sampling.pairs * settings.conditions,
         is_smooth: true,
     }
 }

@@ -133,19 +133,16 @@ impl Prepared {
         progress.start("gathering the fits", 0);
         let Solved { plan, config, fits } = Self::gather(&state, plan)?;
         let truth = state.truth()?;
-        let mut linear = dense::load(&state);
-        if linear.is_none() {
-            linear = pipeline::linear_evidence(&plan, &config, &fits, progress)?;
-            dense::save(&state, linear.as_ref())?;
-        }
-        let results = pipeline::conclude(
-            &plan,
-            &config,
-            &fits,
-            linear.as_ref(),
-            truth.as_ref(),
-            progress,
-        )?;
+        let judgements = match dense::load(&state) {
+            Some(saved) => saved,
+            None => {
+                let new = pipeline::Judgements::new(&plan, &config, &fits, progress)?;
+                dense::save(&state, &new)?;
+                new
+            }
+        };
+        let results =
+            pipeline::conclude(&plan, &config, &fits, &judgements, truth.as_ref(), progress)?;
         progress.start("writing the results", 0);
         write_run(&state.directory, &results, state.provenance()?)?;
         Ok(show(&results))

@@ -47,6 +47,7 @@ mod shapes;
 mod slurm;
 mod stamps;
 mod standard_errors;
+mod studies;
 mod study_layouts;
 mod support;
 mod trajectories;

@@ -42,6 +42,18 @@ pub struct Trajectory {
     pub values: ArcArray2<f64>,
     /// The nodes that were held or knocked out throughout.
     pub held: Vec<usize>,
+    /// The cells that name it, such as its subject and its condition, each after its heading.
+    pub keys: Vec<(String, String)>,
+}
+
+impl Trajectory {
+    pub fn key(&self, heading: &str) -> Option<&str> {
+        let (_, cell) = self
+            .keys
+            .iter()
+            .find(|(own, _)| own.eq_ignore_ascii_case(heading))?;
+        Some(cell)
+    }
 }
 
 pub fn numbered_names(count: usize) -> Vec<String> {
@@ -109,10 +121,21 @@ impl Dataset {
         let label = (self.trajectories.len() + 1).to_string();
         self.push(Trajectory {
             held: held.to_vec(),
+            keys: vec![],
             label,
             times: times.to_vec(),
             values: values.as_standard_layout().into_owned().into_shared(),
         })
+    }
+
+    /// Gives the last trajectory a value in a column that names trajectories, such as `condition` or `subject`.
+    pub fn label_trajectory(&mut self, column: &str, value: &str) -> Result<()> {
+        let Some(last) = self.trajectories.last_mut() else {
+            crate::error::refuse!("there is no trajectory to label; add it first")
+        };
+        last.keys.retain(|(heading, _)| heading != column);
+        last.keys.push((column.to_owned(), value.to_owned()));
+        Ok(())
     }
 
     /// Adds a state in which the system rested, with a value for each node. Knockouts and knockdowns name their `forced` nodes.

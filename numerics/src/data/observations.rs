@@ -1,5 +1,6 @@
 //! All that inference may see.
 
+use super::Study;
 use super::angles::{Angle, find_angles};
 use super::columns::{Likelihoods, Named, summaries};
 use super::prepare::{Prepared, prepare};
@@ -41,6 +42,8 @@ pub struct Observations {
     pub angles: Vec<usize>,
     /// Once a model is chosen, the nodes whose changes stand in the `pairs`, in order.
     pub differenced: Vec<Differenced>,
+    /// Formats 1 to 3 did not store it.
+    pub study: Study,
 }
 
 impl Observations {
@@ -128,6 +131,7 @@ impl Observations {
             column_roles: data.origin.roles.clone(),
             wild_rule: Some(wild_rule),
             angles: in_radians.iter().map(|angle| angle.node).collect(),
+            study: Study::of(data),
             differenced: vec![],
         })
     }
@@ -181,22 +185,56 @@ impl Observations {
         if chosen.len() == self.on_grid().count() && self.steady.is_empty() {
             return Cow::Borrowed(self);
         }
-        let (grid, measured) = self.grid.as_ref().map(|grid| grid.select(&chosen)).unzip();
         Cow::Owned(Self {
+            steady: vec![],
+            differenced: vec![],
+            ..self.on_grid_pairs(chosen)
+        })
+    }
+
+    /// With some of the pairs, given in rising order.
+    pub fn select(&self, chosen: &[usize]) -> Self {
+        let on_grid = |&pair: &usize| match &self.grid {
+            Some(grid) => {
+                pair.checked_sub(1)
+                    .map_or(0, |before| grid.places[before] + 1)..=grid.places[pair]
+            }
+            None => pair..=pair,
+        };
+        self.on_grid_pairs(chosen.iter().flat_map(on_grid).collect())
+    }
+
+    fn on_grid_pairs(&self, chosen: Vec<usize>) -> Self {
+        let (grid, measured) = self.grid.as_ref().map(|grid| grid.select(&chosen)).unzip();
+        let measured = measured.unwrap_or(chosen);
+        let levels = |one: &Differenced| Differenced {
+            node: one.node,
+            levels: measured.iter().map(|&pair| one.levels[pair]).collect(),
+        };
+        Self {
             names: self.names.clone(),
             labels: self.labels.clone(),
-            pairs: self.pairs.select(&measured.unwrap_or(chosen)),
+            pairs: self.pairs.select(&measured),
             grid,
             columns: self.columns.clone(),
             roles: self.roles.clone(),
-            steady: vec![],
+            steady: self.steady.clone(),
             has_series: self.has_series,
             timescale: self.timescale,
             wild_rule: self.wild_rule.clone(),
             column_roles: self.column_roles.clone(),
             angles: self.angles.clone(),
-            differenced: vec![],
-        })
+            differenced: self.differenced.iter().map(levels).collect(),
+            study: self.study.clone(),
+        }
+    }
+
+    /// Those that links join: the groups of columns, if there are any.
+    pub fn node_names(&self) -> &[String] {
+        self.study
+            .groups
+            .as_ref()
+            .map_or(&self.names, |groups| &groups.levels)
     }
 
     /// Up to `count` targets, drawn by name so that the order of columns does not matter.

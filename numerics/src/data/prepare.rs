@@ -259,12 +259,7 @@ fn transformed(
 
 /// Leaves out the samples that the missing-value policy finds too empty.
 fn without_empty_samples(trajectory: Trajectory, policy: Missing) -> Trajectory {
-    let Trajectory {
-        label,
-        times,
-        values,
-        held,
-    } = trajectory;
+    let Trajectory { times, values, .. } = trajectory;
     let most_missing = if policy == Missing::Drop {
         0
     } else {
@@ -280,10 +275,9 @@ fn without_empty_samples(trajectory: Trajectory, policy: Missing) -> Trajectory 
         values.select(Axis(0), &rows).into_shared()
     };
     Trajectory {
-        label,
         times,
         values,
-        held,
+        ..trajectory
     }
 }
 

@@ -211,6 +211,7 @@ mod tests {
     fn wild_rows(values: &[f64]) -> Vec<usize> {
         let values = Array1::from(values.to_vec()).insert_axis(Axis(1));
         let trajectory = Trajectory {
+            keys: vec![],
             label: String::new(),
             times: vec![],
             held: vec![],

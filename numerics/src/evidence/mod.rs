@@ -6,6 +6,8 @@ mod density;
 mod driver_noise;
 mod edge_table;
 mod forcing;
+mod graded_prior;
+mod groups;
 mod indirect;
 mod judges;
 mod lag;
@@ -18,6 +20,8 @@ mod within_step;
 
 pub use caution::Caution;
 pub use driver_noise::gain_from_drivers;
+pub use graded_prior::PriorWorth;
+pub use groups::between_groups;
 pub use indirect::kept_shares;
 pub use judges::Findings;
 pub use linear::{LagWeight, LinearEvidence};
@@ -27,12 +31,12 @@ use crate::regression::NodeFit;
 use calibration::CALIBRATION;
 
 /// Every pair that some judge has weighed. `fits` holds every target, in order.
-pub fn weigh<'a>(fits: &'a [NodeFit], found: &Findings) -> Vec<Edge<'a>> {
+pub fn weigh<'a>(fits: &'a [NodeFit], found: &Findings) -> (Vec<Edge<'a>>, Option<PriorWorth>) {
     let mut edges = found.edges(fits);
     for edge in &mut edges {
         edge.log_odds = CALIBRATION.log_factor(&edge.features);
     }
-    prior::add_prior(&mut edges, &found.data.roles, found.with_hubs);
+    let worth = prior::add_prior(&mut edges, found.data, found.with_hubs);
     for edge in &mut edges {
         edge.log_odds -= f64::from(edge.features.caution);
     }
@@ -45,5 +49,5 @@ pub fn weigh<'a>(fits: &'a [NodeFit], found: &Findings) -> Vec<Edge<'a>> {
             CALIBRATION.ceiling(&edge.features, before) + (edge.log_odds - before).max(0.0);
         edge.log_odds = calibration::below(ceiling, edge.log_odds);
     }
-    edges
+    (edges, worth)
 }

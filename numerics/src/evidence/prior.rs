@@ -1,19 +1,27 @@
 //! The prior on the graph: its density, its hubs, its mutual links, and inputs that drive something.
 
 use super::density::prior_log_odds;
+use super::graded_prior::{PriorWorth, add_beliefs};
 use super::reciprocity::add_reciprocity;
+use crate::data::Observations;
 use crate::data::Roles;
 use crate::network::Edge;
 use crate::regression::Prior;
 use crate::stats::logistic;
 
 /// The log Bayes factor of a pair that no judge has weighed.
-const UNLISTED: f64 = -3.0;
+pub const UNLISTED: f64 = -3.0;
 
 /// Turns the edges' log Bayes factors into log odds.
-pub fn add_prior(edges: &mut [Edge], roles: &Roles, with_hubs: bool) {
-    let factors = Vec::from_iter(edges.iter().map(|edge| edge.log_odds));
+pub fn add_prior(edges: &mut [Edge], data: &Observations, with_hubs: bool) -> Option<PriorWorth> {
+    let roles = &data.roles;
     let pairs = roles.targets.len() as f64 * (roles.sources() as f64 - 1.0);
+    let worth = data
+        .study
+        .prior
+        .as_ref()
+        .map(|beliefs| add_beliefs(edges, beliefs, UNLISTED, pairs));
+    let factors = Vec::from_iter(edges.iter().map(|edge| edge.log_odds));
     let density = prior_log_odds(&factors, UNLISTED, pairs);
     edges.iter_mut().for_each(|edge| edge.log_odds += density);
     if with_hubs {
@@ -23,6 +31,7 @@ pub fn add_prior(edges: &mut [Edge], roles: &Roles, with_hubs: bool) {
     for &input in &roles.inputs {
         expect_an_effect(edges, input, roles);
     }
+    worth
 }
 
 fn add_hubs(edges: &mut [Edge], roles: &Roles) {

@@ -2,6 +2,7 @@
 
 use super::evidence::{Evidence, Features};
 use super::influence::{Influence, influences};
+use std::collections::HashMap;
 
 use super::settings::{Cutoff, LinkScore, NetworkSpec};
 use crate::data::{NodePair, Observations};
@@ -50,6 +51,8 @@ pub struct Edge<'a> {
     /// All zero where the equation has no term for it.
     pub influence: Influence,
     pub features: Features,
+    /// Between groups, the two columns whose link speaks most for it. Otherwise its own ends.
+    pub columns: NodePair,
 }
 
 impl Edge<'_> {
@@ -95,6 +98,17 @@ impl<'a> Edge<'a> {
             sign,
             influence: Influence::default(),
             features: Features::default(),
+            columns: pair,
+        }
+    }
+
+    /// As the link between two groups of columns.
+    pub(crate) fn standing_for(self, groups: NodePair, log_odds: f64) -> Self {
+        Self {
+            source: groups.source,
+            target: groups.target,
+            log_odds,
+            ..self
         }
     }
 
@@ -142,16 +156,11 @@ impl<'a> Network<'a> {
         spec: &NetworkSpec,
     ) -> Self {
         let roles = &data.roles;
-        for edge in &mut edges {
-            edge.score = score(edge, spec.score);
-        }
-        let best = edges.iter().map(|edge| edge.score).fold(0.0, f64::max);
-        edges.retain(|edge| edge.score > 0.0 && !roles.known.contains(edge.source, edge.target));
+        edges.retain(|edge| !roles.known.contains(edge.source, edge.target));
         for fit in fits {
             for source in roles.known.of(fit.target) {
                 let link = fit.links.iter().find(|link| link.source == source);
                 edges.push(Edge {
-                    score: best + 1.0,
                     basis: Basis::Known,
                     ..Edge::new(
                         NodePair {
@@ -164,23 +173,38 @@ impl<'a> Network<'a> {
                 });
             }
         }
+        Self::ranked(edges, &data.names, spec)
+    }
+
+    /// Of edges between the nodes of these names. Known links come first.
+    pub fn ranked(mut edges: Vec<Edge<'a>>, names: &[String], spec: &NetworkSpec) -> Self {
+        let is_open = |edge: &&Edge| edge.basis != Basis::Known;
+        let best = edges
+            .iter()
+            .filter(is_open)
+            .map(|edge| score(edge, spec.score))
+            .fold(0.0, f64::max);
+        for edge in &mut edges {
+            edge.score = if edge.basis == Basis::Known {
+                best + 1.0
+            } else {
+                score(edge, spec.score)
+            };
+        }
+        edges.retain(|edge| edge.score > 0.0);
         edges.sort_unstable_by(|a, b| {
             let by_merit = b
                 .score
                 .total_cmp(&a.score)
                 .then(b.log_odds.total_cmp(&a.log_odds));
-            let ends = |edge: &Edge| [edge.source, edge.target].map(|node| &data.names[node]);
+            let ends = |edge: &Edge| [edge.source, edge.target].map(|node| &names[node]);
             by_merit.then_with(|| ends(a).cmp(&ends(b)))
         });
         // No two scores are the same, so that a cut by score can fall wherever one by count can.
         for place in 1..edges.len() {
             edges[place].score = edges[place].score.min(edges[place - 1].score.next_down());
         }
-        let kept = match spec.cutoff {
-            Cutoff::Top(top) => top.min(edges.len()),
-            Cutoff::Score(lowest) => edges.partition_point(|edge| edge.score >= lowest),
-            Cutoff::FalseDiscoveryRate(rate) => within_false_discovery_rate(&edges, rate),
-        };
+        let kept = spec.cutoff.count(&edges);
         let threshold = match spec.cutoff {
             Cutoff::Score(lowest) => Some(lowest),
             _ => edges[..kept].last().map(|edge| edge.score),
@@ -193,17 +217,33 @@ impl<'a> Network<'a> {
     }
 
     /// Gives each link its strength and sign in the final equations.
-    pub fn take_in(&mut self, fits: &[NodeFit], data: &Observations) {
-        let influences = influences(fits, &data.pairs);
+    pub fn take_in(&mut self, influences: &HashMap<NodePair, Influence>) {
         for edge in &mut self.edges {
-            if let Some(&influence) = influences.get(&edge.pair()) {
+            if let Some(&influence) = influences.get(&edge.columns) {
                 edge.take_in(influence);
             }
         }
     }
 
+    /// The other links move to just below the cut.
+    pub fn keep_only(&mut self, is_kept: impl Fn(&Edge) -> bool) {
+        self.edges[..self.kept].sort_by_key(|edge| !is_kept(edge));
+        self.kept = self.links().partition_point(is_kept);
+    }
+
     pub fn links(&self) -> &[Edge<'a>] {
         &self.edges[..self.kept]
+    }
+}
+
+impl Cutoff {
+    /// How many of a ranking's edges it keeps.
+    pub fn count(self, edges: &[Edge]) -> usize {
+        match self {
+            Self::Top(top) => top.min(edges.len()),
+            Self::Score(lowest) => edges.partition_point(|edge| edge.score >= lowest),
+            Self::FalseDiscoveryRate(rate) => within_false_discovery_rate(edges, rate),
+        }
     }
 }
 
@@ -223,7 +263,7 @@ fn within_false_discovery_rate(edges: &[Edge], rate: f64) -> usize {
     let mut kept = 0;
     for (index, edge) in edges.iter().enumerate() {
         expected_false += 1.0 - edge.probability();
-        open += f64::from(edge.basis != Basis::Known);
+        open += f64::from(edge.log_odds.is_finite());
         if edge.log_odds > 0.0 && expected_false <= rate * open {
             kept = index + 1;
         }

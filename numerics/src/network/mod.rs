@@ -13,5 +13,5 @@ pub use evidence::{Evidence, Factors, Features};
 pub use influence::influences;
 pub use open_pairs::OpenAccuracy;
 pub use roc::{Cut, Ranking};
-pub use settings::{LinkScore, NetworkSettings, NetworkSpec};
+pub use settings::{Cutoff, LinkScore, NetworkSettings, NetworkSpec};
 pub use truth::{Accuracy, Compared, Truth};

@@ -37,6 +37,8 @@ pub struct NetworkSettings {
     pub max_edges: usize,
     /// Whether to write `evidence.tsv`, with what each judge says of each link.
     pub evidence: bool,
+    /// On how many subsamples the network is found again, to give each link its stability.
+    pub resamples: usize,
 }
 
 impl Default for NetworkSettings {
@@ -51,12 +53,13 @@ impl Default for NetworkSettings {
             normal_scores: Auto::Auto,
             max_edges: 1_000_000,
             evidence: false,
+            resamples: 0,
         }
     }
 }
 
 impl NetworkSettings {
-    /// The settings that the dense autoregression depends on.
+    /// The settings that the dense autoregression and the subsamples depend on.
     #[doc(hidden)]
     pub fn of_dense_model(&self) -> impl PartialEq + std::fmt::Debug + use<> {
         (
@@ -64,6 +67,7 @@ impl NetworkSettings {
             self.same_step,
             self.autoregression,
             self.normal_scores,
+            self.resamples,
         )
     }
 
@@ -82,6 +86,10 @@ impl NetworkSettings {
         require!(
             (0.0..1.0).contains(&self.false_discovery_rate),
             "network.false_discovery_rate must be from 0 to below 1"
+        );
+        require!(
+            self.resamples <= 10_000,
+            "network.resamples is over the limit of 10000"
         );
         require!(self.max_edges >= 1, "network.max_edges must be 1 or more");
         Ok(())

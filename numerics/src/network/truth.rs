@@ -28,6 +28,8 @@ pub struct Truth {
     pub links: BTreeSet<NodePair>,
     /// For each node, where they are known.
     pub equations: Option<Vec<Equation>>,
+    /// The links that differ between conditions, where those are known.
+    pub differences: Option<BTreeSet<NodePair>>,
 }
 
 /// A measure is `None` where it is undefined.
@@ -45,6 +47,8 @@ pub struct Accuracy {
     pub field_nrmse: Option<f64>,
     /// Over the samples that have a neighbour on both sides, where central differences exist.
     pub field_nrmse_interior: Option<f64>,
+    pub difference_precision: Option<f64>,
+    pub difference_recall: Option<f64>,
 }
 
 impl Truth {
@@ -138,6 +142,13 @@ impl Accuracy {
             recall: share(truth.links.len()),
             ..Self::default()
         }
+    }
+
+    pub fn add_differences(&mut self, real: &BTreeSet<NodePair>, found: &[NodePair]) {
+        let hits = found.iter().filter(|pair| real.contains(pair)).count();
+        let share = |of: usize| (of > 0).then(|| hits as f64 / of as f64);
+        (self.difference_precision, self.difference_recall) =
+            (share(found.len()), share(real.len()));
     }
 
     /// The paper's measures: the error is spread over all `slots` of the coefficient matrix.

@@ -1,12 +1,15 @@
 //! What a run found, in plain sentences.
 
+use super::by_condition::{account_of_conditions, account_of_prior};
 use super::doubts::LITTLE_EXPLAINED;
 use super::treatment::Treatment;
 use crate::data::{Observations, SteadyCounts, Transform};
 use crate::error::{quoted, some_of};
+use crate::evidence::PriorWorth;
 use crate::network::Network;
 use crate::regression::NodeFit;
 use crate::state_space::{Kind, Sampling, Verdict};
+use crate::study::Difference;
 use crate::terms::{Nuisance, Role, Term};
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -17,6 +20,10 @@ pub struct Account {
     pub model: String,
     pub columns: String,
     pub trust: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub conditions: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub prior: String,
 }
 
 /// What the sentences are made from.
@@ -34,6 +41,8 @@ pub struct Facts<'a> {
     /// Targets with no equation.
     pub unfitted: usize,
     pub verdict: Option<&'a Verdict>,
+    pub differences: &'a [Difference],
+    pub prior: Option<PriorWorth>,
 }
 
 fn counted(count: usize, noun: &str) -> String {
@@ -62,11 +71,13 @@ impl Facts<'_> {
             model: self.model(),
             columns: self.columns(),
             trust: self.trust(),
+            conditions: account_of_conditions(self.data, self.differences),
+            prior: self.prior.map(account_of_prior).unwrap_or_default(),
         }
     }
 
     fn found(&self) -> String {
-        let Observations { names, pairs, .. } = self.data;
+        let (names, pairs) = (self.data.node_names(), &self.data.pairs);
         let links = self.network.links();
         let series = self.data.has_series.then(|| {
             let trajectories = match pairs.trajectories() {

@@ -1,18 +1,23 @@
 //! From all nodes' fits to the network, its scores and its warnings.
 
 use super::account::Facts;
+use super::by_condition::add_conditions;
 use super::doubts::{Case, doubts};
 use super::errors::{residuals, with_design};
 use super::fitted_model::{as_fitted, fitted_model};
+use super::judgements::Judgements;
 use super::kept_links::on_kept_links;
 use super::levels::in_levels;
+use super::linking::{Linked, has_levels, link, with_setting};
 use super::metrics::{Chosen, DiscreteNodes, HiddenDriver, Metrics, SizeMetrics};
 use super::panel::within_individuals;
 use super::plan::{Fitting, Plan};
+use super::resamples::stability;
 use super::results::{Results, Scored};
 use super::search_counts::SearchCounts;
 use crate::auto::Auto;
 use crate::config::MethodConfig;
+use crate::data::{NodePair, Roles};
 use crate::data::{Observations, SteadyCounts};
 use crate::equations::Summand;
 use crate::error::{Result, some_of};
@@ -21,6 +26,7 @@ use crate::evidence::{
 };
 use crate::kinetics::tie_constants;
 use crate::library::{Dynamics, Library};
+use crate::network::influences;
 use crate::network::{Accuracy, Basis, Network, Truth};
 use crate::progress::Progress;
 use crate::regression::NodeFit;
@@ -34,7 +40,7 @@ pub fn conclude<'a>(
     plan: &'a Plan,
     config: &MethodConfig,
     fits: &'a [NodeFit],
-    linear: Option<&LinearEvidence>,
+    judgements: &Judgements,
     truth: Option<&'a Truth>,
     progress: &dyn Progress,
 ) -> Result<Results<'a>> {
@@ -44,43 +50,20 @@ pub fn conclude<'a>(
         Fitting::Pending(regressions) => Some(regressions),
         Fitting::Finished(_) => None,
     };
-    let dynamics = regressions.map_or(Dynamics::Rates, |shared| shared.steps.dynamics);
+    let (dynamics, linear) = (plan.dynamics(), judgements.linear.as_ref());
     let median_fit = median(fits.iter().filter_map(|fit| fit.held_out_fit).collect());
     let log_ratios = fits
         .iter()
         .filter_map(|fit| Some(fit.confirmation.as_ref()?.log_error_ratio));
     let rbf_error = median(log_ratios.collect()).map(f64::exp);
-    let sampler = regressions
-        .map(|shared| &shared.prior)
-        .filter(|_| recipe.regression.is_sampled());
     progress.start("weighing the links", 0);
-    let is_regressed_flow = dynamics.scheme().holds_later_sample() && !recipe.has_rate_laws;
-    let (kept_shares, from_drivers) = if dynamics.scheme().is_map() || is_regressed_flow {
-        with_design(plan, &recipe, |design| {
-            let errors = residuals(design, &Vec::from_iter(fits));
-            (
-                kept_shares(design, fits, &errors),
-                gain_from_drivers(design, fits, &errors),
-            )
-        })?
-    } else {
-        Default::default()
-    };
-    let caution = Caution::new(fits, data, from_drivers, linear);
-    let found = Findings {
-        data,
-        sampler,
-        linear,
-        kept_shares,
+    let Linked {
+        of_columns: mut network,
+        mut of_groups,
         caution,
-        has_rate_laws: recipe.has_rate_laws,
-        has_hidden_drivers: recipe.library.nuisance.drivers > 0,
-        reads_angles: recipe.library.harmonics > 0,
-        with_hubs: recipe.regression.hub_prior,
-        with_same_step: config.network.same_step.fixed() != Some(false),
-    };
-    let edges = weigh(fits, &found);
-    let mut network = Network::new(edges, fits, data, &recipe.network);
+        prior,
+        conditions,
+    } = link(plan, config, fits, linear)?;
     let mut final_fits = on_kept_links(plan, &recipe, fits, &network)?;
     if recipe.has_rate_laws {
         tie_constants(final_fits.to_mut(), &data.pairs, &data.names);
@@ -95,7 +78,11 @@ pub fn conclude<'a>(
     }
     let config = &config;
     let fits = &*final_fits;
-    network.take_in(fits, data);
+    let influences = influences(fits, &data.pairs);
+    of_groups
+        .iter_mut()
+        .chain([&mut network])
+        .for_each(|one| one.take_in(&influences));
 
     let terms = recipe.library.terms(data.names.len());
     let mut warnings = plan.notes.warnings.clone();
@@ -114,7 +101,33 @@ pub fn conclude<'a>(
     });
     warnings.extend(doubts.iter().map(|doubt| doubt.message.clone()));
     warnings.extend(limits_reached(data, config, fits));
-    let model = fitted_model(plan, config, fits)?;
+    let mut model = fitted_model(plan, config, fits)?;
+    let has_levels = has_levels(linear);
+    let mut differences = None;
+    if let Some(((partition, weighed), factor)) = conditions.zip(data.study.conditions()) {
+        let departing = with_setting(plan, &recipe, has_levels, |setting| {
+            weighed.equations(setting, &partition, fits, &network)
+        })?;
+        add_conditions(
+            &mut model,
+            data,
+            factor,
+            &departing,
+            has_levels || recipe.library.nuisance.fixed_effects,
+        );
+        differences = Some(weighed.differences);
+    }
+    let differing = Vec::from_iter(
+        differences
+            .iter()
+            .flatten()
+            .filter(|one| one.differs)
+            .map(|one| one.pair),
+    );
+    let (network, of_columns) = match of_groups {
+        Some(of_groups) => (of_groups, Some(network)),
+        None => (network, None),
+    };
     let targets = fits.iter().map(|fit| fit.target);
     let unfitted = Vec::from_iter(targets.filter(|&node| model.equations[node].is_none()));
     if !unfitted.is_empty() {
@@ -131,7 +144,7 @@ pub fn conclude<'a>(
     let mut scored = None;
     if let Some(truth) = truth {
         let library = Library::new(&recipe.library, &data.pairs, &data.roles)?;
-        let ranking = truth.ranking(&network, data.names.len());
+        let ranking = truth.ranking(&network, data.node_names().len());
         warnings.extend(ranking.warning());
         scored = Some(Scored {
             truth,
@@ -156,12 +169,14 @@ pub fn conclude<'a>(
         doubts: doubts.len(),
         unfitted: unfitted.len(),
         verdict,
+        differences: differences.as_deref().unwrap_or_default(),
+        prior,
     };
     let metrics = Metrics {
         summary: facts.account(),
         accuracy: scored
             .as_ref()
-            .map(|scored| accuracy(scored, plan, &network, terms)),
+            .map(|scored| accuracy(scored, plan, &network, terms, &differing)),
         sizes: SizeMetrics {
             nodes: data.names.len(),
             targets: fits.len(),
@@ -180,6 +195,7 @@ pub fn conclude<'a>(
             selected_terms: fits.iter().map(|fit| fit.equation.terms.len()).sum(),
             listed_edges: network.edges.len(),
             links: network.kept,
+            differences: differences.as_ref().map(|_| differing.len()),
         },
         settings: Chosen {
             seed: recipe.seed,
@@ -212,6 +228,7 @@ pub fn conclude<'a>(
         search,
         doubts,
         caution: caution.total(),
+        prior,
         hidden_drivers,
         candidates: plan.notes.candidates.clone(),
         reasons: plan.notes.reasons.clone(),
@@ -230,6 +247,10 @@ pub fn conclude<'a>(
         }
     }
     Ok(Results {
+        stability: stability(&judgements.resamples, &network, recipe.network.cutoff),
+        of_columns,
+        differences,
+        has_levels,
         of_changes,
         plan,
         recipe,
@@ -279,9 +300,29 @@ fn hidden_drivers(count: usize, fits: &[NodeFit], names: &[String]) -> Vec<Hidde
         .collect()
 }
 
-fn accuracy(scored: &Scored, plan: &Plan, network: &Network, terms: f64) -> Accuracy {
+fn accuracy(
+    scored: &Scored,
+    plan: &Plan,
+    network: &Network,
+    terms: f64,
+    differing: &[NodePair],
+) -> Accuracy {
     let Observations { pairs, roles, .. } = &plan.data;
-    let mut accuracy = Accuracy::of_links(scored.truth, network, &scored.ranking, roles);
+    let of_groups = plan
+        .data
+        .study
+        .groups
+        .as_ref()
+        .map(|groups| Roles::unrestricted(groups.levels.len()));
+    let mut accuracy = Accuracy::of_links(
+        scored.truth,
+        network,
+        &scored.ranking,
+        of_groups.as_ref().unwrap_or(roles),
+    );
+    if let Some(real) = &scored.truth.differences {
+        accuracy.add_differences(real, differing);
+    }
     if let Some(coefficients) = &scored.coefficients {
         accuracy.add_coefficients(coefficients, terms * roles.targets.len() as f64);
     }

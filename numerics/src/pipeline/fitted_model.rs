@@ -48,6 +48,7 @@ pub fn as_fitted(plan: &Plan, config: &MethodConfig, fits: &[NodeFit]) -> Result
         equations,
         discrete: data.pairs.discrete.clone(),
         training: Training::of(data, config),
+        by_condition: None,
     };
     add_runs(&mut model, data, recipe.library.nuisance.fixed_effects);
     Ok(model)

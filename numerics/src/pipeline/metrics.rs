@@ -24,6 +24,8 @@ pub struct Metrics {
     pub doubts: Vec<Doubt>,
     /// The log odds that every link lost.
     pub caution: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub prior: Option<crate::evidence::PriorWorth>,
     pub hidden_drivers: Vec<HiddenDriver>,
     pub candidates: Vec<CandidateScore>,
     pub reasons: Vec<String>,
@@ -66,6 +68,9 @@ pub struct SizeMetrics {
     pub selected_terms: usize,
     pub listed_edges: usize,
     pub links: usize,
+    /// Between conditions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub differences: Option<usize>,
 }
 
 #[derive(Serialize)]
@@ -112,6 +117,8 @@ impl Metrics {
     pub fn headlines(&self) -> Vec<Line> {
         let mut lines = vec![
             ("Found", self.summary.found.clone()),
+            ("Conditions", self.summary.conditions.clone()),
+            ("Prior", self.summary.prior.clone()),
             ("Model", self.summary.model.clone()),
             ("Columns", self.summary.columns.clone()),
         ];

@@ -1,24 +1,29 @@
 //! The stages in order, in memory: plan (every global choice), fit the nodes, conclude.
 
 mod account;
+mod by_condition;
 mod conclude;
 mod convergence;
 mod doubts;
+mod effects;
 mod errors;
 mod fit;
 mod fitted_model;
 mod forecast;
 mod joint;
 mod journal;
+mod judgements;
 mod kept_links;
 mod levels;
 mod linear_evidence;
+mod linking;
 mod main_fit;
 mod metrics;
 mod model;
 mod panel;
 mod plan;
 mod prior;
+mod resamples;
 
 mod rate_laws;
 mod refine;
@@ -33,13 +38,14 @@ mod treatment;
 
 pub use conclude::conclude;
 pub use doubts::{Doubt, DoubtKind};
+pub use effects::{Change, Effects, LinkEffect, Subsets};
 pub use fit::Regressions;
 pub use fitted_model::fitted_model;
 pub use forecast::{Forecast, FreeRun, Scenario, forecast};
 pub use journal::Journal;
-pub use linear_evidence::linear_evidence;
+pub use judgements::Judgements;
 pub use metrics::{DOUBT, Line, Metrics};
-pub use model::Model;
+pub use model::{ByCondition, Condition, Model};
 pub use plan::{Fitting, Inputs, Notes, Plan, Planned};
 pub use response::{Probe, Response, responses};
 pub use results::{Results, Scored, UNDIRECTED};
@@ -67,16 +73,7 @@ pub struct Solved {
 pub fn solve(inputs: Inputs, config: &MethodConfig, progress: &dyn Progress) -> Result<Solved> {
     let Planned { mut plan, config } = Planned::new(inputs, config, &journal::Forgetful, progress)?;
     let started = std::time::Instant::now();
-    let mut fits = Vec::new();
-    plan.fit_nodes(
-        &config.recipe(),
-        &plan.data.roles.targets,
-        progress,
-        |batch| {
-            fits.extend(batch);
-            Ok(())
-        },
-    )?;
+    let fits = plan.fit_all(&config.recipe(), progress)?;
     plan.notes
         .seconds
         .push(Lap::new(REGRESSION, started.elapsed().as_secs_f64()));

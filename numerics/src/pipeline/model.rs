@@ -21,16 +21,85 @@ pub struct Model {
     /// For each node, the likelihood whose predictor its equation is, unless it is continuous.
     pub discrete: Vec<Option<Discrete>>,
     pub training: Training,
+    /// Where the record had conditions. The `equations` are then those of all conditions pooled.
+    pub by_condition: Option<ByCondition>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ByCondition {
+    /// Of the column that names them.
+    pub heading: String,
+    pub conditions: Vec<Condition>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub name: String,
+    /// Of the nodes whose equations differ between conditions.
+    pub equations: Vec<(usize, Equation)>,
 }
 
 impl Model {
-    pub fn longest_delay(&self) -> usize {
+    /// Those of each condition too.
+    pub fn all_equations(&self) -> impl Iterator<Item = &Equation> {
+        let own = self
+            .conditions()
+            .iter()
+            .flat_map(|condition| &condition.equations);
         self.equations
             .iter()
             .flatten()
+            .chain(own.map(|(_, equation)| equation))
+    }
+
+    pub fn longest_delay(&self) -> usize {
+        self.all_equations()
             .map(Equation::longest_delay)
             .max()
             .unwrap_or(0)
+    }
+
+    pub fn conditions(&self) -> &[Condition] {
+        self.by_condition
+            .as_ref()
+            .map_or(&[], |all| &all.conditions)
+    }
+
+    /// The place of the condition with this name.
+    pub fn condition(&self, name: &str) -> Result<usize> {
+        let names = Vec::from_iter(
+            self.conditions()
+                .iter()
+                .map(|condition| condition.name.clone()),
+        );
+        match NameIndex::new(&names).find(name) {
+            Some(place) => Ok(place),
+            None => refuse!(
+                "the model has no condition {}; it was fitted on [{}]",
+                quoted(name),
+                some_of(&names)
+            ),
+        }
+    }
+
+    /// In one condition alone.
+    pub fn under(&self, condition: &Condition) -> Self {
+        let mut model = Self {
+            by_condition: None,
+            ..self.clone()
+        };
+        for (node, equation) in &condition.equations {
+            model.equations[*node] = Some(equation.clone());
+        }
+        model
+    }
+
+    /// The same by its name. With none, it stays as it is.
+    pub fn in_condition(&self, name: Option<&str>) -> Result<Self> {
+        name.map_or_else(
+            || Ok(self.clone()),
+            |name| Ok(self.under(&self.conditions()[self.condition(name)?])),
+        )
     }
 
     /// Whether a node's equation gives its next value, and not its rate of change.

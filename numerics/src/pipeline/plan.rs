@@ -10,11 +10,14 @@ use crate::config::{MethodConfig, Recipe};
 use crate::data::Observations;
 use crate::error::Result;
 use crate::koopman::{Field, Method};
+use crate::library::Dynamics;
 use crate::library::{PathKind, StepModel};
 use crate::machine::{Machine, release_freed_memory};
 use crate::progress::Progress;
+use crate::progress::Silent;
 use crate::regression::NodeFit;
 use crate::selection::{self, Budget, CandidateScore, Choice, LinearFlow, Sizes, find_drivers};
+use ndarray::Axis;
 use std::collections::BTreeMap;
 
 /// The data, with what was noticed and the time spent in getting them.
@@ -39,6 +42,7 @@ pub enum Fitting {
 }
 
 /// What the user is told about the planning.
+#[derive(Default)]
 pub struct Notes {
     pub candidates: Vec<CandidateScore>,
     pub reasons: Vec<String>,
@@ -78,7 +82,8 @@ impl Planned {
             let field =
                 journal.field(&|| choice.estimator.estimate(&choice.data.pairs, progress))?;
             stopwatch.lap("field");
-            let mut regressions = prepare_regressions(&choice, &field, &recipe, progress)?;
+            let mut regressions =
+                prepare_regressions(&choice.data, choice.dynamics, &field, &recipe, progress)?;
             regressions.refitted = refitted;
             if choice.dynamics.scheme().path_kind() != PathKind::None {
                 stopwatch.lap("refinement");
@@ -131,21 +136,22 @@ impl Planned {
 }
 
 fn prepare_regressions(
-    choice: &Choice,
+    data: &Observations,
+    dynamics: Dynamics,
     field: &Field,
     recipe: &Recipe,
     progress: &dyn Progress,
 ) -> Result<Regressions> {
-    let Observations { pairs, roles, .. } = &choice.data;
-    let mut regressions = match choice.dynamics.scheme().path_kind() {
-        PathKind::Interpolated => refine::along_paths(&choice.data, field, recipe, progress)?,
+    let Observations { pairs, roles, .. } = data;
+    let mut regressions = match dynamics.scheme().path_kind() {
+        PathKind::Interpolated => refine::along_paths(data, field, recipe, progress)?,
         PathKind::Predicted => {
             Regressions::new(LinearFlow::fit(pairs, roles, &recipe.library)?.paths(pairs))
         }
-        PathKind::None => Regressions::new(StepModel::at_samples(choice.dynamics)),
+        PathKind::None => Regressions::new(StepModel::at_samples(dynamics)),
     };
-    regressions.steps.dynamics = choice.dynamics;
-    regressions.drivers = find_drivers(&choice.data, pairs, recipe)?;
+    regressions.steps.dynamics = dynamics;
+    regressions.drivers = find_drivers(data, pairs, recipe)?;
     Ok(regressions)
 }
 
@@ -170,6 +176,49 @@ impl Notes {
 }
 
 impl Plan {
+    pub fn dynamics(&self) -> Dynamics {
+        match &self.fitting {
+            Fitting::Pending(shared) => shared.steps.dynamics,
+            Fitting::Finished(_) => Dynamics::Rates,
+        }
+    }
+
+    /// With the same choices, for some of the pairs.
+    pub fn on_pairs(&self, chosen: &[usize], recipe: &Recipe) -> Result<Self> {
+        let data = self.data.select(chosen);
+        let field = Field::plain(
+            self.field
+                .values
+                .select(Axis(1), chosen)
+                .as_standard_layout()
+                .into_owned(),
+        );
+        let fitting = match &self.fitting {
+            Fitting::Finished(_) => {
+                Fitting::Finished(main_fit::fit(recipe, &data.pairs, &data.roles)?.1)
+            }
+            Fitting::Pending(shared) => Fitting::Pending(Box::new(Regressions {
+                prior: shared.prior.clone(),
+                ..prepare_regressions(&data, self.dynamics(), &field, recipe, &Silent)?
+            })),
+        };
+        Ok(Self {
+            data,
+            field,
+            fitting,
+            notes: Notes::default(),
+        })
+    }
+
+    pub fn fit_all(&self, recipe: &Recipe, progress: &dyn Progress) -> Result<Vec<NodeFit>> {
+        let mut fits = Vec::new();
+        self.fit_nodes(recipe, &self.data.roles.targets, progress, |batch| {
+            fits.extend(batch);
+            Ok(())
+        })?;
+        Ok(fits)
+    }
+
     /// Hands each finished batch to `deliver`.
     pub fn fit_nodes(
         &self,

@@ -6,9 +6,11 @@ use super::plan::Plan;
 use super::response::{Probe, Response, responses};
 use crate::config::Recipe;
 use crate::data::Observations;
+use crate::equations::Equation;
 use crate::error::Result;
 use crate::network::{Basis, Compared, Edge, Network, Ranking, Truth};
 use crate::regression::NodeFit;
+use crate::study::Difference;
 use crate::terms::{Term, Text};
 use ndarray::Array2;
 use std::borrow::Cow;
@@ -26,7 +28,16 @@ pub struct Results<'a> {
     pub fits: Cow<'a, [NodeFit]>,
     /// Targets with too few measured steps for an equation.
     pub unfitted: Vec<usize>,
+    /// Between the groups of columns, if there are any.
     pub network: Network<'a>,
+    /// The links between the columns, in that case.
+    pub of_columns: Option<Network<'a>>,
+    /// For each of the network's edges, the share of the subsamples that keep it.
+    pub stability: Option<Vec<f64>>,
+    /// Where there are conditions. The likeliest comes first.
+    pub differences: Option<Vec<Difference>>,
+    /// Whether individuals were found to have stable levels.
+    pub(super) has_levels: bool,
     pub scored: Option<Scored<'a>>,
     pub metrics: Metrics,
     pub model: Model,
@@ -42,7 +53,7 @@ pub struct Scored<'a> {
 
 fn term(edge: &Edge) -> Option<Term> {
     match edge.basis {
-        Basis::Autoregression { delay } => Some(Term::earlier(edge.source, delay)),
+        Basis::Autoregression { delay } => Some(Term::earlier(edge.columns.source, delay)),
         Basis::SameStep | Basis::Undirected => None,
         _ => edge.link.map(|link| link.term.clone()),
     }
@@ -59,7 +70,7 @@ impl Results<'_> {
 
     /// How long before the present sample the leading term reads its source, in the data's time.
     pub fn delay(&self, edge: &Edge) -> f64 {
-        let samples = term(edge).map_or(0, |term| term.delay_of(edge.source));
+        let samples = term(edge).map_or(0, |term| term.delay_of(edge.columns.source));
         // Steps are differences of rounded times, and their last digits mean nothing.
         format!("{:.9e}", samples as f64 * self.model.time_step)
             .parse()
@@ -74,7 +85,7 @@ impl Results<'_> {
     /// Of each edge; see [`responses`].
     pub fn responses(&self, edges: &[Edge], points: usize) -> Result<Vec<Option<Response>>> {
         let probe = |edge: &Edge| Probe {
-            pair: edge.pair(),
+            pair: edge.columns,
             delay: self.delay(edge),
             evidence: edge.basis.evidence(),
         };
@@ -83,22 +94,39 @@ impl Results<'_> {
         responses(self.plan, &self.recipe, model, &probes, points)
     }
 
-    /// `d name/dt = ...`, `name[k+1] = ...` or the distribution of the next value, for each fitted node.
+    /// `d name/dt = ...`, `name[k+1] = ...` or the distribution of the next value, for each fitted node. Those that differ
+    /// between conditions then come again for each.
     pub fn equations(&self) -> impl Iterator<Item = String> {
+        let by_condition = self.model.conditions().iter().flat_map(move |condition| {
+            let fits = self.fits.iter().filter_map(|fit| {
+                Some((
+                    fit,
+                    condition.equations.iter().find(|own| own.0 == fit.target)?,
+                ))
+            });
+            fits.map(move |(fit, (_, equation))| {
+                format!("in {}: {}", condition.name, self.line(fit, equation))
+            })
+        });
+        self.fits
+            .iter()
+            .map(|fit| self.line(fit, &fit.equation))
+            .chain(by_condition)
+    }
+
+    fn line(&self, fit: &NodeFit, equation: &Equation) -> String {
         let names = &self.data.names;
-        self.fits.iter().map(move |fit| {
-            let name = &names[fit.target];
-            let has_samples = self.model.steps(fit.target);
-            let sum = fit.equation.text(Text { names, has_samples });
-            if self.unfitted.contains(&fit.target) {
-                format!("{name} could not be fitted: too few of its steps were measured")
-            } else if let Some(model) = self.model.discrete[fit.target] {
-                model.equation(&format!("{name}[k+1]"), &sum, fit.dispersion)
-            } else if has_samples {
-                format!("{name}[k+1] = {sum}")
-            } else {
-                format!("d {name}/dt = {sum}")
-            }
-        })
+        let name = &names[fit.target];
+        let has_samples = self.model.steps(fit.target);
+        let sum = equation.text(Text { names, has_samples });
+        if self.unfitted.contains(&fit.target) {
+            format!("{name} could not be fitted: too few of its steps were measured")
+        } else if let Some(model) = self.model.discrete[fit.target] {
+            model.equation(&format!("{name}[k+1]"), &sum, fit.dispersion)
+        } else if has_samples {
+            format!("{name}[k+1] = {sum}")
+        } else {
+            format!("d {name}/dt = {sum}")
+        }
     }
 }

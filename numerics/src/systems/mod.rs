@@ -17,6 +17,7 @@ mod simulate;
 mod system;
 mod topology;
 mod units;
+mod variants;
 
 pub use settings::{GenerateSettings, NoiseModel, Topology};
 pub use simulate::generate;
@@ -29,7 +30,10 @@ use std::collections::BTreeSet;
 
 pub struct Generated {
     pub data: Dataset,
+    /// Of any condition.
     pub links: BTreeSet<NodePair>,
+    /// Those that differ, where there are conditions.
+    pub differences: Option<BTreeSet<NodePair>>,
     /// The rate of each column, where the columns are the whole state of a flow. An input has no terms.
     pub equations: Option<Vec<Equation>>,
     pub inputs: Vec<String>,

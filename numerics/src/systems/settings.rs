@@ -1,6 +1,7 @@
 //! The `[generate]` table.
 
 use super::system::{Sampling, System};
+use crate::data::MOST_CONDITIONS;
 use crate::error::{Result, require};
 use crate::limits;
 use serde::{Deserialize, Serialize};
@@ -99,6 +100,14 @@ pub struct GenerateSettings {
     pub slow_columns: f64,
     /// Those are read in one of so many rows.
     pub slow_every: usize,
+    /// How many there are. Each gets all of the `pairs`.
+    pub conditions: usize,
+    /// How many links each further condition loses, gains and reverses, in turn.
+    pub changes: usize,
+    /// Among how many the trajectories of each condition are shared.
+    pub individuals: Option<usize>,
+    /// The standard deviation of a link's strength between them, as a share of it.
+    pub variation: f64,
 }
 
 impl Default for GenerateSettings {
@@ -137,6 +146,10 @@ impl Default for GenerateSettings {
             jitter: 0.0,
             slow_columns: 0.0,
             slow_every: 2,
+            conditions: 1,
+            changes: 3,
+            individuals: None,
+            variation: 0.2,
         }
     }
 }
@@ -205,6 +218,35 @@ impl GenerateSettings {
         Ok(())
     }
 
+    pub(crate) fn has_variants(&self) -> bool {
+        self.conditions > 1 || self.individuals.is_some()
+    }
+
+    fn check_variants(&self) -> Result<()> {
+        let sampling = self.sampling();
+        require!(
+            (1..=MOST_CONDITIONS).contains(&self.conditions),
+            "generate.conditions must be from 1 to {MOST_CONDITIONS}"
+        );
+        let trajectories = sampling.pairs.div_ceil(sampling.per_trajectory);
+        require!(
+            self.individuals
+                .is_none_or(|count| (1..=trajectories).contains(&count)),
+            "generate.individuals must be from 1 to the {trajectories} trajectories; raise generate.pairs for more"
+        );
+        let has_plain_links = matches!(
+            self.system,
+            System::Hill | System::Autoregression | System::Kuramoto | System::LotkaVolterra
+        );
+        let has_steady_states =
+            self.knockouts.or(self.knockdowns).is_some() || self.steady_states.is_some();
+        require!(
+            !self.has_variants() || (has_plain_links && self.hidden == 0 && !has_steady_states),
+            "generate.conditions and individuals are for hill, autoregression, kuramoto and lotka_volterra, with no hidden nodes or steady states"
+        );
+        Ok(())
+    }
+
     pub(crate) fn is_wired(&self) -> bool {
         self.topology.is_some()
             || self.edge_list.is_some()
@@ -251,7 +293,8 @@ impl GenerateSettings {
             limits::SAMPLES
         );
         require!(
-            nodes * system.states().len() * pairs <= limits::VALUES,
+            (nodes * system.states().len() * pairs).saturating_mul(self.conditions)
+                <= limits::VALUES,
             "generate.nodes times generate.pairs is over the limit of {}",
             limits::VALUES
         );
@@ -259,6 +302,7 @@ impl GenerateSettings {
             per_trajectory >= 1,
             "generate.pairs_per_trajectory must be 1 or more"
         );
+        self.check_variants()?;
         require!(
             (1e-12..=1e6).contains(&step),
             "generate.time_step must be from 1e-12 to 1e6"
@@ -279,6 +323,7 @@ impl GenerateSettings {
             ("noise", self.noise, 10.0),
             ("process_noise", self.process_noise, 1e6),
             ("rewiring", self.rewiring, 1.0),
+            ("variation", self.variation, 10.0),
             ("knockouts", self.knockouts.unwrap_or(0.0), 1.0),
             ("knockdowns", self.knockdowns.unwrap_or(0.0), 1.0),
             (

@@ -6,8 +6,10 @@ use super::model::Model;
 use super::observation::Observation;
 use super::system::Sampling;
 use super::topology::Wiring;
+use super::variants::Variants;
 use super::{GenerateSettings, Generated, NoiseModel, System, autoregression};
 use crate::data::Dataset;
+use crate::equations::Equation;
 use crate::equations::{Integrator, Orbit};
 use crate::error::{Result, refuse};
 use crate::progress::Progress;
@@ -23,7 +25,9 @@ struct Simulation<'a> {
     settings: &'a GenerateSettings,
     sampling: Sampling,
     integrator: Integrator,
-    model: &'a Model,
+    equations: &'a [Equation],
+    /// The variable that is the input.
+    forced: Option<usize>,
     /// The variables that are measured.
     measured: &'a [usize],
 }
@@ -39,28 +43,38 @@ pub fn generate(
     progress.start("drawing the equations", 0);
     let model = Model::new(settings, wiring, seed)?;
     let observation = Observation::new(settings, &model)?;
-    let simulation = Simulation {
-        settings,
-        sampling: settings.sampling(),
-        integrator: Integrator::new(&model.equations, model.forced),
-        model: &model,
-        measured: &observation.variables,
+    let variants = Variants::new(settings, &model, seed)?;
+    let sampling = settings.sampling();
+    let count = sampling.pairs.div_ceil(sampling.per_trajectory);
+    progress.start("generating trajectories", count * settings.conditions);
+    let variant = |index: usize| {
+        let individuals = &variants.all[index / count];
+        &individuals[index % count * individuals.len() / count]
     };
-
-    let count = simulation
-        .sampling
-        .pairs
-        .div_ceil(simulation.sampling.per_trajectory);
-    progress.start("generating trajectories", count);
-    let draw = |index| {
-        progress.check()?;
-        simulation
-            .trajectory(seed, index)
-            .inspect(|_| progress.advance(1))
+    let indices = Vec::from_iter(0..count * settings.conditions);
+    let alike = Vec::from_iter(indices.chunk_by(|&a, &b| std::ptr::eq(variant(a), variant(b))));
+    let draw_all = |indices: &[usize]| {
+        let equations = &variant(indices[0]).equations;
+        let simulation = Simulation {
+            settings,
+            sampling: settings.sampling(),
+            integrator: Integrator::new(equations, model.forced),
+            equations,
+            forced: model.forced,
+            measured: &observation.variables,
+        };
+        let draw = |&index: &usize| {
+            progress.check()?;
+            let random = &mut random::stream(seed, "trajectory", index);
+            simulation
+                .trajectory(index % count, random)
+                .inspect(|_| progress.advance(1))
+        };
+        indices.par_iter().map(draw).collect::<Vec<_>>()
     };
-    let drawn: Vec<Draw> = (0..count)
+    let drawn: Vec<Draw> = alike
         .into_par_iter()
-        .map(draw)
+        .flat_map(draw_all)
         .collect::<Result<_>>()?;
     let redrawn: usize = drawn.iter().map(|draw| draw.diverged).sum();
     if redrawn > 0 {
@@ -69,8 +83,13 @@ pub fn generate(
         ));
     }
     let mut data = Dataset::new(&observation.names)?;
-    for Measured { times, values } in drawn.into_iter().flat_map(|draw| draw.parts) {
-        data.add_trajectory(ArrayView1::from(&times), values.view())?;
+    for (index, draw) in drawn.into_iter().enumerate() {
+        for Measured { times, values } in draw.parts {
+            data.add_trajectory(ArrayView1::from(&times), values.view())?;
+            for (heading, cell) in &variant(index).keys {
+                data.label_trajectory(heading, cell)?;
+            }
+        }
     }
     add_trend_and_cycle(&mut data, settings, seed);
     super::recording::record(&mut data, settings, model.forced, seed);
@@ -79,10 +98,12 @@ pub fn generate(
     let is_plain_flow = settings.system != System::Autoregression
         && settings.trend == 0.0
         && settings.cycle == 0.0
-        && settings.counts.is_none();
+        && settings.counts.is_none()
+        && !settings.has_variants();
     Ok(Generated {
         data,
-        links: observation.links(&model),
+        links: &observation.links(&model) | &variants.differences,
+        differences: (settings.conditions > 1).then_some(variants.differences),
         inputs: model
             .forced
             .iter()
@@ -107,7 +128,7 @@ struct Draw {
 }
 
 impl Simulation<'_> {
-    fn trajectory(&self, seed: u64, index: usize) -> Result<Draw> {
+    fn trajectory(&self, index: usize, random: &mut Stream) -> Result<Draw> {
         let Sampling {
             pairs,
             per_trajectory,
@@ -124,9 +145,8 @@ impl Simulation<'_> {
         } else {
             1e12
         };
-        let random = &mut random::stream(seed, "trajectory", index);
         for diverged in 0..MOST_DRAWS {
-            let start: Vec<f64> = (0..self.model.equations.len())
+            let start: Vec<f64> = (0..self.equations.len())
                 .map(|_| random.gen_range(low..high))
                 .collect();
             let process_noise = self.settings.process_noise;
@@ -137,7 +157,7 @@ impl Simulation<'_> {
                 } else {
                     1.0
                 };
-                autoregression::orbit(&self.model.equations, start, times.len(), kick, random)
+                autoregression::orbit(self.equations, start, times.len(), kick, random)
             } else if process_noise > 0.0 {
                 self.euler_maruyama(start, &times, bound, random)
             } else {
@@ -167,7 +187,7 @@ impl Simulation<'_> {
     fn measure(&self, states: &[Vec<f64>], random: &mut Stream) -> Array2<f64> {
         Array2::from_shape_fn((states.len(), self.measured.len()), |(row, column)| {
             let variable = self.measured[column];
-            let noise = if Some(variable) == self.model.forced {
+            let noise = if Some(variable) == self.forced {
                 0.0
             } else {
                 self.settings.noise
@@ -194,7 +214,7 @@ impl Simulation<'_> {
         let mut rates = vec![0.0; state.len()];
         for &time in times {
             for substep in 0..substeps as usize {
-                if let Some(forced) = self.model.forced {
+                if let Some(forced) = self.forced {
                     state[forced] = (time + substep as f64 * step).cos();
                 }
                 if substep == 0 {

@@ -27,6 +27,7 @@ impl ColumnRoles {
                 "the clock",
             ),
             (self.trajectory.clone(), "naming trajectories"),
+            (self.conditions.clone(), "naming conditions"),
             (self.forcing.clone(), "naming forced nodes"),
             (Vec::from_iter(self.index), "an index"),
             (inputs, "input"),

@@ -12,6 +12,7 @@ mod switches;
 
 pub use keys::Keys;
 
+use super::headings::{CONDITION, FILE};
 use crate::input::DataSettings;
 use crate::input::forced::{is_forcing_heading, names_nodes};
 use crate::input::headings::{
@@ -29,6 +30,8 @@ use switches::Switch;
 pub struct ColumnRoles {
     pub time: Option<TimeColumns>,
     pub trajectory: Vec<usize>,
+    /// Those that name no trajectories, but sort them into conditions.
+    pub conditions: Vec<usize>,
     /// Those that name the nodes which a trajectory held.
     pub forcing: Vec<usize>,
     /// Row numbers or row names.
@@ -88,7 +91,7 @@ impl ColumnRoles {
             .filter(|&column| is_forcing(table, column, settings))
             .collect();
         rest.retain(|column| !forcing.contains(column));
-        let trajectory = match &settings.trajectory_columns {
+        let mut trajectory = match &settings.trajectory_columns {
             Some(names) => names
                 .iter()
                 .map(|name| named("trajectory_columns", name))
@@ -100,6 +103,14 @@ impl ColumnRoles {
                 .filter(|&column| names_trajectories(table, column))
                 .collect::<Vec<_>>(),
         };
+        let is_a_column =
+            |name: &&String| !name.is_empty() && (*name != FILE || table.header.contains(name));
+        if let Some(name) = settings.condition_column.as_ref().filter(is_a_column) {
+            let column = named("condition_column", name)?;
+            if !trajectory.contains(&column) {
+                trajectory.insert(0, column);
+            }
+        }
         rest.retain(|column| !trajectory.contains(column));
         let time = match &settings.time_column {
             Some(name) if name.is_empty() => None,
@@ -129,6 +140,7 @@ impl ColumnRoles {
         let mut columns = Self {
             time,
             trajectory,
+            conditions: vec![],
             forcing,
             index,
             rest,
@@ -144,6 +156,7 @@ impl ColumnRoles {
             }
             .decide(&open)?;
         }
+        columns.find_conditions(table, settings);
         let only_annotates = |column: &mut usize| {
             table.annotations.is_some() && may_annotate(column) && !columns.inputs.contains(column)
         };
@@ -159,6 +172,25 @@ impl ColumnRoles {
         columns.leave_out_idle_duplicates(table, notes);
         columns.find_switches(table, settings);
         Ok(columns)
+    }
+
+    /// A column such as `group`, which is constant in each trajectory.
+    fn find_conditions(&mut self, table: &Table, settings: &DataSettings) {
+        let sorts = |column: &mut usize| {
+            let labels = || Keys::of_columns(table, &self.trajectory);
+            is_one_of(&table.header[*column], CONDITION)
+                && settings.condition_column.is_none()
+                && !self.trajectory.is_empty()
+                && labels().with(&Keys::of_columns(table, &[*column])) == labels()
+        };
+        self.conditions.extend(self.left_out.extract_if(.., sorts));
+        let is_text = |column: usize| {
+            table.is_text(column) && !settings.inputs.contains(&table.header[column])
+        };
+        self.conditions.extend(
+            self.rest
+                .extract_if(.., |column| sorts(column) && is_text(*column)),
+        );
     }
 
     /// Instruments give all their unused channels one name.

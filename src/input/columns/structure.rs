@@ -124,7 +124,13 @@ impl Structure<'_> {
 
     fn is_only_hinted(&self, column: usize) -> bool {
         let heading = &self.table.header[column];
-        is_one_of(heading, MAYBE_TRAJECTORY) && keyword(heading) != "id"
+        is_one_of(heading, MAYBE_TRAJECTORY)
+            && keyword(heading) != "id"
+            && !self
+                .settings
+                .condition_column
+                .iter()
+                .any(|named| named.eq_ignore_ascii_case(heading))
     }
 
     /// A heading such as `run` or `treatment` names no trajectories if its values come and go within one.

@@ -133,7 +133,7 @@ fn samples(values: Vec<Monthly>, notes: &mut Vec<String>) -> Result<Samples> {
         layout: Layout::Long,
         names,
         labels: vec![String::new(); dates.len()],
-        held: HashMap::new(),
+        facts: HashMap::new(),
         times: Some(times.values),
         timescale: times.timescale,
         places: (1..=dates.len()).collect(),

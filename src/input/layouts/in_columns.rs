@@ -1,7 +1,7 @@
 //! A column for each node, and a row for each sample.
 
 use super::sample_sheet::{self, Sheet};
-use super::samples::{Samples, held, labels};
+use super::samples::{Samples, facts, labels};
 use crate::input::columns::ColumnRoles;
 use crate::input::room::check_samples;
 use crate::input::table::Table;
@@ -76,7 +76,7 @@ pub fn read(
     Ok(Samples {
         layout: Layout::Columns,
         names,
-        held: held(table, columns, &labels),
+        facts: facts(table, columns, &labels),
         labels,
         timescale: times
             .as_ref()
@@ -132,12 +132,13 @@ pub fn read_by_sheet(
         time_column: Some(String::new()),
         trajectory_columns: Some(vec![]),
         forced_column: Some(String::new()),
+        condition_column: Some(String::new()),
         ..settings.clone()
     };
     let columns = ColumnRoles::of(table, &untimed, notes)?;
     let Sheet {
         moments,
-        held,
+        facts,
         samples,
     } = sample_sheet::read(sheet, &Vec::from_iter(table.column(0)), settings, notes)?;
     check_samples(samples.len(), columns.rest.len())?;
@@ -148,7 +149,7 @@ pub fn read_by_sheet(
             .iter()
             .map(|&column| table.header[column].clone())
             .collect(),
-        held,
+        facts,
         times: Some(moments.iter().map(|moment| moment.time).collect()),
         timescale: time::timescale_of(&moments),
         labels: moments.into_iter().map(|moment| moment.label).collect(),

@@ -95,7 +95,7 @@ pub fn read(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> 
     let Timed {
         moments,
         used_lines,
-        held,
+        facts,
         columns,
     } = sample_times::find(table, &columns, settings, notes)?;
     if settings.layout == Layout::Auto
@@ -144,7 +144,7 @@ pub fn read(table: &Table, settings: &DataSettings, notes: &mut Vec<String>) -> 
     Ok(Samples {
         layout: Layout::Rows,
         names,
-        held,
+        facts,
         labels,
         times,
         timescale,

@@ -1,6 +1,6 @@
 //! A row for each value.
 
-use super::samples::{Samples, held, labels};
+use super::samples::{Samples, facts, labels};
 use crate::input::columns::{ColumnRoles, LongColumns};
 use crate::input::room::check_samples;
 use crate::input::table::Table;
@@ -85,7 +85,7 @@ pub fn read(
     Ok(Samples {
         layout: Layout::Long,
         names,
-        held: held(table, columns, &row_labels),
+        facts: facts(table, columns, &row_labels),
         labels: firsts.iter().map(|&row| row_labels[row].clone()).collect(),
         times: Some(times),
         timescale,

@@ -1,7 +1,7 @@
 //! Tables that give each sample's time and trajectory.
 
 use super::pseudotime;
-use super::samples::{held, labels};
+use super::samples::{facts, labels};
 use crate::input::columns::ColumnRoles;
 use crate::input::grid::Grid;
 use crate::input::table::Table;
@@ -18,7 +18,7 @@ pub struct Sheet {
     /// The place of each moment's sample.
     pub samples: Vec<usize>,
     /// As in [`super::Samples`].
-    pub held: HashMap<String, Vec<String>>,
+    pub facts: HashMap<String, super::samples::Facts>,
 }
 
 /// The keys that describe the data's own file do not apply to the sheet.
@@ -28,6 +28,7 @@ fn for_a_sheet(settings: &DataSettings) -> DataSettings {
         time_format: settings.time_format.clone(),
         trajectory_columns: settings.trajectory_columns.clone(),
         forced_column: settings.forced_column.clone(),
+        condition_column: settings.condition_column.clone(),
         header: Some(true),
         layout: Layout::Columns,
         ..settings.for_side_tables()
@@ -46,7 +47,7 @@ fn moments(
     let times = time.times(sheet, settings, notes)?;
     let labels = labels(sheet, columns)?;
     Ok(Sheet {
-        held: held(sheet, columns, &labels),
+        facts: facts(sheet, columns, &labels),
         moments: times.labelled(labels),
         samples: (0..sheet.rows.len()).collect(),
     })
@@ -95,7 +96,7 @@ pub fn read(
             return Ok(Sheet {
                 moments,
                 samples,
-                held: HashMap::new(),
+                facts: HashMap::new(),
             });
         }
         let of_rows = moments(&sheet, &columns, &settings, notes)?;
@@ -105,7 +106,7 @@ pub fn read(
                 .map(|&row| of_rows.moments[row].clone())
                 .collect(),
             samples: (0..rows.len()).collect(),
-            held: of_rows.held,
+            facts: of_rows.facts,
         })
     };
     read().map_err(|error| error.at(format_args!("sample sheet {}", path.display())))

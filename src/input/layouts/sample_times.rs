@@ -14,7 +14,7 @@ pub struct Timed {
     pub moments: Option<Vec<Moment>>,
     /// The rows that describe the samples, and so are no nodes.
     pub used_lines: Vec<usize>,
-    pub held: HashMap<String, Vec<String>>,
+    pub facts: HashMap<String, super::samples::Facts>,
     /// Of each moment.
     pub columns: Vec<usize>,
 }
@@ -45,11 +45,11 @@ pub fn find(
         .map(|&column| table.header[column].as_str())
         .collect();
     let levels: Vec<&Row> = table.levels.iter().chain(describing).collect();
-    let mut held = HashMap::new();
+    let mut facts = HashMap::new();
     let mut timed = columns.to_vec();
     let moments = if let Some(path) = &settings.sample_sheet {
         let sheet = sample_sheet::read(path, &headings, settings, notes)?;
-        held = sheet.held;
+        facts = sheet.facts;
         timed = sheet
             .samples
             .iter()
@@ -70,7 +70,7 @@ pub fn find(
     Ok(Timed {
         moments,
         used_lines,
-        held,
+        facts,
         columns: timed,
     })
 }

@@ -15,8 +15,8 @@ pub struct Samples {
     pub names: Vec<String>,
     /// The trajectory of each sample, as far as the file names it.
     pub labels: Vec<String>,
-    /// For each label that has any, the cells that name its held nodes.
-    pub held: HashMap<String, Vec<String>>,
+    /// For each label that has any.
+    pub facts: HashMap<String, Facts>,
     pub times: Option<Vec<f64>>,
     pub timescale: Timescale,
     /// The line, or for nodes in rows the column, of each sample.
@@ -42,6 +42,13 @@ impl Samples {
         by_label(&self.labels)
     }
 
+    /// Of a sample's trajectory.
+    pub fn keys(&self, sample: usize) -> &[(String, String)] {
+        self.facts
+            .get(&self.labels[sample])
+            .map_or(&[], |facts| &facts.keys)
+    }
+
     /// Only the nodes at these places.
     pub fn keep(&mut self, nodes: &[usize]) {
         if nodes.len() < self.names.len() {
@@ -51,25 +58,36 @@ impl Samples {
     }
 }
 
-/// The held nodes of each label.
-pub fn held(
-    table: &Table,
-    columns: &ColumnRoles,
-    labels: &[String],
-) -> HashMap<String, Vec<String>> {
-    let cells = |row: &Row| {
-        columns
-            .forcing
-            .iter()
-            .map(|&column| row.cell(column).to_owned())
-            .collect()
-    };
-    let rows = labels
-        .iter()
-        .zip(&table.rows)
-        .filter(|_| !columns.forcing.is_empty());
-    rows.map(|(label, row)| (label.clone(), cells(row)))
-        .collect()
+/// What a table says of one trajectory.
+#[derive(Clone, Default)]
+pub struct Facts {
+    /// The cells that name its held nodes.
+    pub held: Vec<String>,
+    /// Those that name it and its condition, each after its heading.
+    pub keys: Vec<(String, String)>,
+}
+
+pub fn facts(table: &Table, columns: &ColumnRoles, labels: &[String]) -> HashMap<String, Facts> {
+    let mut facts = HashMap::new();
+    for (label, row) in labels.iter().zip(&table.rows) {
+        if !facts.contains_key(label) {
+            let key =
+                |&column: &usize| (table.header[column].clone(), names::clean(row.cell(column)));
+            let held = columns
+                .forcing
+                .iter()
+                .map(|&column| row.cell(column).to_owned())
+                .collect();
+            let keys = columns
+                .trajectory
+                .iter()
+                .chain(&columns.conditions)
+                .map(key)
+                .collect();
+            facts.insert(label.clone(), Facts { held, keys });
+        }
+    }
+    facts
 }
 
 /// Each row's trajectory. Rows that hold other nodes are of another.

@@ -14,7 +14,7 @@ pub fn listing(results: &Results) -> Listing {
     let row = |(rank, edge): (usize, &Edge)| {
         let sign = ["lowers", "", "raises"][(edge.sign() + 1) as usize];
         let [source, target] =
-            [edge.source, edge.target].map(|node| label(&results.data.names[node], 80));
+            [edge.source, edge.target].map(|node| label(&results.data.node_names()[node], 80));
         let score = rounded(edge.score);
         let probability = format!("{:.3}", edge.probability());
         let term = label(&results.leading_term(edge), 120);
@@ -39,6 +39,12 @@ pub fn listing(results: &Results) -> Listing {
                 .scored
                 .iter()
                 .map(|scored| yes_no(scored.truth.links.contains(&edge.pair()))),
+        );
+        cells.extend(
+            results
+                .stability
+                .iter()
+                .map(|shares| format!("{:.2}", shares[rank])),
         );
         cells
     };
@@ -72,6 +78,7 @@ pub fn listing(results: &Results) -> Listing {
         ),
         header: header[..10 + usize::from(results.scored.is_some())]
             .iter()
+            .chain(results.stability.iter().map(|_| &"stability"))
             .map(|&name| name.into())
             .collect(),
         rows,

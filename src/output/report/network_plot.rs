@@ -5,6 +5,7 @@ use koopnet_numerics::data::NodePair;
 use koopnet_numerics::error::Result;
 use koopnet_numerics::network::Edge;
 use koopnet_numerics::pipeline::Results;
+use koopnet_numerics::study::{Difference, Estimate};
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -73,6 +74,10 @@ fn groups(results: &Results) -> Vec<Group> {
                 .collect()
         }
     };
+    styled(kinds)
+}
+
+fn styled(kinds: Vec<(&'static str, Vec<NodePair>)>) -> Vec<Group> {
     let styles = [
         (colour(0), None),
         (colour(1), Some((12, 4))),
@@ -93,8 +98,51 @@ fn groups(results: &Results) -> Vec<Group> {
 impl NetworkPlot {
     pub fn of(results: &Results) -> Self {
         Self {
-            names: results.data.names.clone(),
+            names: results.data.node_names().to_vec(),
             groups: groups(results),
+        }
+    }
+
+    /// The links that differ, by how their effect moves from the first condition to the one that is farthest from it.
+    pub fn of_differences(names: &[String], differences: &[Difference]) -> Self {
+        const KINDS: [&str; 3] = ["stronger or gained", "weaker or lost", "reversed"];
+        let kind = |one: &Difference| {
+            let first = &one.estimates[0];
+            let gap = |other: &&Estimate| (other.effect - first.effect).abs();
+            let other = one
+                .estimates
+                .iter()
+                .max_by(|a, b| gap(a).total_cmp(&gap(b)))
+                .unwrap_or(first);
+            let is_clear =
+                |estimate: &Estimate| estimate.effect.abs() > 2.0 * estimate.standard_error;
+            if is_clear(first) && is_clear(other) && first.effect * other.effect < 0.0 {
+                2
+            } else {
+                usize::from(other.effect.abs() < first.effect.abs())
+            }
+        };
+        let differing = || differences.iter().filter(|one| one.differs);
+        let ends = Vec::from_iter(BTreeSet::from_iter(
+            differing().flat_map(|one| [one.pair.source, one.pair.target]),
+        ));
+        let place = |node: usize| ends.partition_point(|&end| end < node);
+        let links = |wanted: usize| {
+            differing()
+                .filter(|one| kind(one) == wanted)
+                .map(|one| NodePair {
+                    source: place(one.pair.source),
+                    target: place(one.pair.target),
+                })
+                .collect()
+        };
+        Self {
+            names: ends.iter().map(|&node| names[node].clone()).collect(),
+            groups: styled(
+                (0..KINDS.len())
+                    .map(|place| (KINDS[place], links(place)))
+                    .collect(),
+            ),
         }
     }
 

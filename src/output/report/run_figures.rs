@@ -8,7 +8,8 @@ use koopnet_numerics::network::{Compared, Cut, Edge};
 use koopnet_numerics::pipeline::{Results, Scored};
 use koopnet_numerics::stats::extent;
 
-pub const RUN_PLOTS: [&str; 7] = [
+pub const RUN_PLOTS: [&str; 8] = [
+    "differences",
     "calibration",
     "roc",
     "precision_recall",
@@ -36,8 +37,18 @@ pub fn figures(results: &Results) -> Result<Vec<Figure>> {
         title: "Network".into(),
         caption: String::new(),
         svg: network_plot::NetworkPlot::of(results).draw()?,
-        is_shown: false,
+        is_shown: results.of_columns.is_some(),
     });
+    if let Some(differences) = results
+        .differences
+        .as_ref()
+        .filter(|all| all.iter().any(|one| one.differs))
+    {
+        let first = &results.model.conditions()[0].name;
+        figures.insert(0, Figure { name: "differences".into(), title: "What differs between the conditions".into(),
+caption: format!("Each link is compared with its effect in {}. differences.tsv has the effects and their errors.", label(first, 60)),
+svg: network_plot::NetworkPlot::of_differences(&results.data.names, differences).draw()?, is_shown: true });
+    }
     figures.push(scores(results)?);
     figures.push(node_fits(results)?);
     figures.extend(

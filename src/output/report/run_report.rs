@@ -113,7 +113,12 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
             .map(|doubt| doubt.message.clone())
             .collect(),
         warnings: metrics.remarks(),
-        explorer: Some(explorer::json(results)?),
+        // It shows each node with its equation, which a group lacks.
+        explorer: results
+            .of_columns
+            .is_none()
+            .then(|| explorer::json(results))
+            .transpose()?,
         has_truth: results.scored.is_some(),
         details: metrics.details(),
         figures: figures(results)?,

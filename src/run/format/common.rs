@@ -63,6 +63,7 @@ impl From<Truth> for network::Truth {
             equations: truth
                 .equations
                 .map(|all| all.into_iter().map(Into::into).collect()),
+            differences: None,
         }
     }
 }

@@ -39,7 +39,7 @@ pub fn stored_part(part: &Part) -> impl Serialize {
 }
 
 pub fn stored_truth(truth: Option<&Truth>) -> impl Serialize {
-    truth.map(common::Truth::from)
+    truth.map(v4::Truth::from)
 }
 
 /// Before format 3 the default hold of inputs was written as `zero`. The config that asked for none must still resume its run.
@@ -59,7 +59,7 @@ pub fn read_config_file(file: &Path) -> Result<Config> {
 }
 
 pub fn read_truth(checkpoint: &Checkpoint) -> Result<Option<Truth>> {
-    let stored: Option<common::Truth> = checkpoint.decode()?;
+    let stored: Option<v4::Truth> = checkpoint.decode()?;
     Ok(stored.map(Truth::from))
 }
 

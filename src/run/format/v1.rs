@@ -76,6 +76,7 @@ struct Link {
 impl Plan {
     pub fn restore(self, config: &Config) -> Result<pipeline::Plan> {
         let data = Observations {
+            study: Default::default(),
             differenced: vec![],
             timescale: Default::default(),
             wild_rule: None,

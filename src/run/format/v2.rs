@@ -182,6 +182,7 @@ impl From<Plan<'_>> for pipeline::Plan {
         Self {
             data: Observations {
                 differenced: vec![],
+                study: Default::default(),
                 names: plan.names,
                 labels: plan.labels,
                 grid: None,

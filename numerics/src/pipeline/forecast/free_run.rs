@@ -81,7 +81,14 @@ impl FreeRun {
             // The fitted pairs are already unwrapped.
             let turns = vec![0.0; pairs.nodes()];
             let record = Record::new(model, rest, turns, grid, &vec![f64::NAN; pairs.nodes()]);
-            let equations = model.in_run(timing[0].trajectory);
+            let run = timing[0].trajectory;
+            let condition = data
+                .study
+                .conditions()
+                .zip(model.by_condition.as_ref())
+                .map(|(factor, all)| &all.conditions[factor.codes[run]]);
+            let equations =
+                condition.map_or_else(|| model.in_run(run), |own| model.under(own).in_run(run));
             let follower = Follower::new(&record, &equations, &[], effort);
             let orbit = follower.orbit(follower.start(), &record.grid.stops);
             for (row, state) in orbit.iter().enumerate() {
@@ -146,6 +153,7 @@ fn samples(data: &Observations, stretch: Range<usize>) -> Trajectory {
         times: std::iter::once(timing[0].time).chain(ends).collect(),
         values: Array2::from_shape_fn((stretch.len() + 1, pairs.nodes()), value).into_shared(),
         held: (0..pairs.nodes()).filter(is_held).collect(),
+        keys: vec![],
     }
 }
 

@@ -10,6 +10,7 @@ pub enum Horizon {
     Until,
     Ahead,
     Step,
+    Window,
 }
 
 impl Horizon {
@@ -18,6 +19,7 @@ impl Horizon {
             Self::Until => "--until",
             Self::Ahead => "--ahead",
             Self::Step => "--step",
+            Self::Window => "--window",
         }
     }
 

@@ -10,8 +10,10 @@ mod record;
 mod scenario;
 
 pub use free_run::FreeRun;
+pub use horizon::Horizon;
 pub use scenario::Scenario;
 
+use super::model::ByCondition;
 use super::model::Model;
 use super::run_effects::equations_for;
 use crate::data::{Dataset, Trajectory};
@@ -49,14 +51,42 @@ pub fn forecast(model: &Model, data: &Dataset, scenario: &Scenario) -> Result<Fo
     let records = record::records(model, &data, scenario.ahead.is_some(), &mut warnings)?;
     check_history(model, &records)?;
 
-    let equations = |record: &Record| -> Cow<[Option<Equation>]> {
+    let models = Vec::from_iter(
+        model
+            .conditions()
+            .iter()
+            .map(|condition| model.under(condition)),
+    );
+    let condition = |record: &Record| {
+        record
+            .given
+            .key(&model.by_condition.as_ref()?.heading)
+            .map(|name| model.condition(name))
+    };
+    let equations = |record: &Record| -> Result<Cow<[Option<Equation>]>> {
+        let model = condition(record)
+            .transpose()?
+            .map_or(model, |place| &models[place]);
         if model.training.runs.is_empty() {
-            return Cow::Borrowed(&model.equations);
+            return Ok(Cow::Borrowed(&model.equations));
         }
         let label = data.has_labels.then_some(record.given.label.as_str());
-        Cow::Owned(equations_for(model, label, &record.pairs()))
+        Ok(Cow::Owned(equations_for(model, label, &record.pairs())))
     };
-    let equations: Vec<_> = records.par_iter().map(equations).collect();
+    let equations: Vec<_> = records.par_iter().map(equations).collect::<Result<_>>()?;
+    let differs = |all: &&ByCondition| {
+        all.conditions
+            .iter()
+            .any(|condition| !condition.equations.is_empty())
+    };
+    if let Some(all) = model.by_condition.as_ref().filter(differs)
+        && records.iter().any(|record| condition(record).is_none())
+    {
+        warnings.push(format!(
+            "it has no column {}, so the equations are those of all conditions pooled",
+            quoted(&all.heading)
+        ));
+    }
     let follower = |place: usize, knocked_out| {
         Follower::new(
             &records[place],
@@ -160,6 +190,7 @@ fn follow(
         times: stops[..orbit.len()].iter().map(|stop| stop.time).collect(),
         values: Array2::from_shape_fn((orbit.len(), model.nodes.len()), value).into_shared(),
         held: vec![],
+        keys: vec![],
     };
     Ok((trajectory, divergence))
 }

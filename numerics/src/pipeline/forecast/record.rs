@@ -36,6 +36,7 @@ pub fn of_nodes(data: &Dataset, model: &Model) -> Result<Dataset> {
     let columns: Vec<usize> = model.nodes.iter().map(column).collect::<Result<_>>()?;
     let reordered = |given: &Trajectory| Trajectory {
         label: given.label.clone(),
+        keys: given.keys.clone(),
         times: given.times.clone(),
         values: given.values.select(Axis(1), &columns).into_shared(),
         held: Vec::from_iter(
