@@ -48,11 +48,17 @@ def priors(study: Study) -> None:
 def cost(study: Study) -> None:
     table("data", "seconds with conditions", "pooled")
     panel = ["system=autoregression", "delays=0", "individuals=30", "pairs=2370", "pairs_per_trajectory=79"]
-    for name, keys in {"genes": ["system=hill", "pairs=154", "pairs_per_trajectory=11"], "panel": panel}.items():
+    for name, keys in {
+        "genes": ["system=hill", "pairs=154", "pairs_per_trajectory=11"],
+        "panel": panel,
+    }.items():
         data = study.scratch / name
         koopnet(["generate", CONFIGS / "differences.toml"], data, [f"generate.{key}" for key in keys])
         runs = ([], ["data.condition_column=''"])
-        row(name, *(koopnet(["infer", data / "data.csv"], study.scratch / "run", keys).seconds for keys in runs))
+        row(
+            name,
+            *(koopnet(["infer", data / "data.csv"], study.scratch / "run", keys).seconds for keys in runs),
+        )
 
 
 if __name__ == "__main__":

@@ -84,9 +84,19 @@ pub use koopnet_numerics::equations::Parameter;
 pub use koopnet_numerics::error::{Error, Result};
 pub use koopnet_numerics::network::Evidence;
 pub use koopnet_numerics::pipeline::{
-    Change, Doubt, DoubtKind, Effects, Forecast, LinkEffect, Scenario, Subsets,
+    Change, Doubt, DoubtKind, Effects, Forecast, LinkEffect, NodeValidation, Scenario, Subsets,
+    Validation,
 };
 pub use ndarray;
+
+/// What [`Inference::analyse`] and its like return.
+pub mod analysis {
+    pub use koopnet_numerics::analysis::{
+        Analysis, Equilibrium, FeedbackLoop, Interval, KnockoutEffect, KoopmanMode, LiftedModel,
+        LimitCycle, Slope, Spectrum, StateSpace, Suggestion, Suggestions, TotalEffect,
+        UncertainLink,
+    };
+}
 
 /// The types of the fields of [`Config`].
 pub mod settings {

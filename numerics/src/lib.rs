@@ -7,6 +7,7 @@
 #[macro_use]
 mod choice;
 
+pub mod analysis;
 pub mod auto;
 pub mod autoregression;
 pub mod config;

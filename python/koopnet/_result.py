@@ -3,7 +3,7 @@
 import json
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import timedelta
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from . import _frames, _native, _remarks, _request, _summary
+from . import _frames, _linear, _native, _remarks, _request, _summary
 from ._remarks import Doubt
 from ._tables import Array
 from ._worker import Worker
@@ -32,6 +32,15 @@ def _time_text(time: Time | None) -> str | None:
     if isinstance(time, timedelta | np.timedelta64):
         return f"{pd.Timedelta(time).total_seconds()} s"
     return time if time is None or isinstance(time, str) else repr(float(time))
+
+
+def _held(hold: Mapping[str, float] | None) -> list[tuple[str, float]]:
+    return [(str(name), float(value)) for name, value in (hold or {}).items()]
+
+
+def _ask(question: Callable[..., str], *arguments: object) -> Any:
+    with Worker() as worker:
+        return json.loads(question(*arguments, worker))
 
 
 class Result:
@@ -105,19 +114,23 @@ class Result:
         """With the coefficients of one condition, for exports and for forecasts from data that name none."""
         return Result(self._run.in_condition(str(name)))
 
-    def effects(self, by: str | None = None, *, window: Time | None = None, step: Time | None = None) -> pd.DataFrame:
+    def effects(
+        self, by: str | None = None, *, window: Time | None = None, step: Time | None = None
+    ) -> pd.DataFrame:
         """Each link's effect, with its error, for each value of the column `by` or for sliding windows."""
-        with Worker() as worker:
-            found = json.loads(self._run.effects(by, _time_text(window), _time_text(step), worker))
+        found = _ask(self._run.effects, by, _time_text(window), _time_text(step))
         columns = ["subset", "start", "end", "source", "target", "effect", "standard_error", "pairs"]
-        frame = pd.DataFrame(found["effects"], columns=columns).astype({"effect": float, "standard_error": float})
+        frame = pd.DataFrame(found["effects"], columns=columns).astype(
+            {"effect": float, "standard_error": float}
+        )
         return frame.rename(columns={"subset": by or "window"})
 
     def changes(self) -> pd.DataFrame:
         """The links that probably change over time: when, and from which effect to which."""
-        with Worker() as worker:
-            found = json.loads(self._run.effects(None, f"{self.metrics['sizes']['pairs']} steps", None, worker))
-        return pd.DataFrame(found["changes"], columns=["source", "target", "probability", "time", "before", "after"])
+        found = _ask(self._run.effects, None, f"{self.metrics['sizes']['pairs']} steps", None)
+        return pd.DataFrame(
+            found["changes"], columns=["source", "target", "probability", "time", "before", "after"]
+        )
 
     def threshold(self, threshold: float | str | None = None, **settings: Any) -> "Result":
         """The same fits as a new result, cut at a score, or by `top` or `false_discovery_rate`."""
@@ -128,46 +141,94 @@ class Result:
 
     def predict(
         self,
-        start: Any,
+        start: Any = None,
         until: Time | None = None,
         step: Time | None = None,
         *,
         knockout: str | Iterable[str] = (),
         ahead: Time | None = None,
         bands: bool = False,
+        hold: Mapping[str, float] | None = None,
+        plan: Any = None,
+        steady: bool = False,
         **settings: Any,
     ) -> pd.DataFrame:
         """Follows the equations from the start of each trajectory.
 
         Args:
             start: Data as `infer` takes them, or one state as a dict, Series or vector. An array has its
-                columns in the order of `nodes`.
+                columns in the order of `nodes`. By default it is the first sample that was fitted.
             until: How far to go. By default as far as `start` does, or 100 steps from a single state.
                 Like the other times, it is a number, a timedelta, or a text such as "3d" or "10 steps".
             step: The time between rows.
             knockout: Nodes to hold at zero.
             ahead: How far to go on from the end of each trajectory, in place of `until`.
             bands: Whether to add 90% intervals, as the columns `NODE_low` and `NODE_high`.
+            hold: Nodes to hold, each at its value.
+            plan: A table of planned inputs by time. Times that begin at 0 count from the forecast's start.
+            steady: Whether to give only the state in which each trajectory comes to rest.
             settings: Keys of `[data]`, for reading `start`.
 
         Returns:
             The columns `trajectory`, `time` and one for each node, and last `date` if `start` has dates.
             A trajectory that diverges ends early, with a `RuntimeWarning`.
         """
-        times = settings.pop("times", None)
-        request = _request.for_inference(start, settings, times=times)
-        for given in request.series:
-            if isinstance(given, Array):
-                given.names = self._run.names()
+        request = self._reading(start, settings)
+        planned = None if plan is None else _request.for_inference(plan, {})
         knockouts = [knockout] if isinstance(knockout, str) else list(knockout)
         lengths = {"until": _time_text(until), "step": _time_text(step), "ahead": _time_text(ahead)}
-        scenario = {**lengths, "knockouts": knockouts, "bands": bands}
+        scenario = {**lengths, "knockouts": knockouts, "bands": bands, "holds": _held(hold), "steady": steady}
         with Worker() as worker:
-            columns = self._run.predict(request, scenario, worker)
+            columns = self._run.predict(request, scenario, planned, worker)
         _remarks.log(columns["warnings"])
         for divergence in columns["divergences"]:
             warnings.warn(divergence, RuntimeWarning, stacklevel=2)
         return _frames.series(columns)
+
+    def _reading(self, data: Any, settings: dict[str, Any]) -> _request.Request:
+        times = settings.pop("times", None)
+        request = _request.for_inference(data, settings, times=times)
+        for given in request.series:
+            if isinstance(given, Array):
+                given.names = self._run.names()
+        return request
+
+    def validate(self, data: Any, steps: int | None = None, **settings: Any) -> pd.DataFrame:
+        """Each node's R² on `data`: one step ahead, `steps` ahead and in a free run, beside that of no change."""
+        found = _ask(self._run.validate, self._reading(data, settings), steps)
+        _remarks.log(found["warnings"])
+        return pd.DataFrame(found["nodes"]).set_index("node").astype(float).reset_index()
+
+    def analyse(self, hold: Mapping[str, float] | None = None) -> dict[str, Any]:
+        """The `equilibria`, `limit_cycles` and `feedback_loops`, as `koopnet analyse --json` gives them."""
+        return dict(_ask(self._run.analyse, _held(hold)))
+
+    def knockouts(self, hold: Mapping[str, float] | None = None) -> pd.DataFrame:
+        """What removing each node does to the others at rest, with 90% intervals of the `effect`."""
+        rows = [row | (row["interval"] or {}) for row in _ask(self._run.knockouts, _held(hold))]
+        frame = pd.DataFrame(rows, columns=["knockout", "node", "before", "after", "low", "high", "settles"])
+        frame.insert(4, "effect", frame["after"].astype(float) - frame["before"])
+        return frame
+
+    def suggest(self, count: int = 5) -> dict[str, Any]:
+        """The `knockouts` and `starts` that would settle the most, as `koopnet suggest --json` gives them."""
+        return dict(_ask(self._run.suggest, count))
+
+    def spectrum(self, size: int | None = None) -> _linear.Spectrum:
+        """The Koopman operator on up to `size` functions of the fitted data."""
+        return _linear.spectrum(_ask(self._run.spectrum, size))
+
+    def to_lifted(self, size: int | None = None) -> _linear.LiftedModel:
+        """A linear model of up to `size` lifted states, for control."""
+        return _linear.LiftedModel(_ask(self._run.lifted, size))
+
+    def to_linear(self, equilibrium: int = 0, hold: Mapping[str, float] | None = None) -> _linear.LinearModel:
+        """The linearisation at the equilibrium with this place in the list of `analyse`."""
+        return _linear.LinearModel(_ask(self._run.linearised, _held(hold), equilibrium))
+
+    def to_python(self) -> str:
+        """The text of a module with `rates(t, x)` for SciPy's `solve_ivp`, or `step(t, x)` for a map."""
+        return self._run.python()
 
     def plot(self, ax: "Axes | None" = None, *, around: str | None = None) -> "Axes":
         """Draws the network, with widths by strength. Like the other plots, it needs matplotlib.

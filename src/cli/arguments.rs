@@ -1,6 +1,7 @@
 //! Commands and options, and the config that they add up to.
 
 use super::destination::Destination;
+use super::questions::{Effects, Export, Predict, Question, Validate};
 use crate::config::{Config, Draft};
 use crate::run::Shard;
 use clap::builder::RangedU64ValueParser;
@@ -140,15 +141,39 @@ pub enum Command {
     #[command(
         after_help = "Examples:\n  koopnet export runs/study --to latex\n  koopnet export runs/study --to sbml > model.xml"
     )]
-    Export {
-        /// A finished run, or its model.json
+    Export(Export),
+    /// Compare a run's forecasts with a record
+    #[command(after_help = "Example:\n  koopnet validate runs/study --on later.csv --steps 5")]
+    Validate(Validate),
+    /// Find a run's equilibria, their stability, its limit cycles and its feedback loops
+    #[command(after_help = "Example:\n  koopnet analyse runs/plant --hold heater=50")]
+    Analyse(Question),
+    /// Remove each node in turn, and give what that does to the others at rest, as CSV
+    #[command(after_help = "Example:\n  koopnet knockouts runs/genes > screen.csv")]
+    Knockouts(Question),
+    /// Give the Koopman operator's eigenvalues, modes and eigenfunctions, with their residuals
+    #[command(after_help = "Example:\n  koopnet spectrum runs/study --size 20")]
+    Spectrum {
+        /// A finished run
         run_dir: PathBuf,
-        /// The notation
-        #[arg(long, value_enum)]
-        to: Notation,
-        /// The condition whose equations are wanted [default: all pooled]
-        #[arg(long, value_name = "NAME")]
-        condition: Option<String>,
+        /// The most functions [default: 31 more than the nodes]
+        #[arg(long, value_name = "N")]
+        size: Option<usize>,
+        /// Print JSON, which also has the modes and the eigenfunctions
+        #[arg(long)]
+        json: bool,
+    },
+    /// Rank the knockouts and starting states that would settle the most about uncertain links
+    #[command(after_help = "Example:\n  koopnet suggest runs/genes --count 3")]
+    Suggest {
+        /// A finished run
+        run_dir: PathBuf,
+        /// How many of each kind
+        #[arg(long, value_name = "N", default_value_t = 5)]
+        count: usize,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
     },
     /// Estimate each link's effect for each individual or window of time, as CSV
     #[command(
@@ -222,62 +247,6 @@ pub enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-pub enum Notation {
-    /// An align* environment
-    Latex,
-    /// SBML Level 3, for a flow
-    Sbml,
-}
-
-#[derive(Args)]
-pub struct Effects {
-    /// A finished run
-    pub run_dir: PathBuf,
-    /// A column that names trajectories, such as subject
-    #[arg(long, value_name = "COLUMN", required_unless_present = "window")]
-    pub by: Option<String>,
-    /// The length of sliding windows, such as 20, 3d or "100 steps"
-    #[arg(long, value_name = "TIME", conflicts_with = "by")]
-    pub window: Option<String>,
-    /// From one window to the next [default: half of their length]
-    #[arg(long, value_name = "TIME", requires = "window", conflicts_with = "by")]
-    pub step: Option<String>,
-    /// Print JSON
-    #[arg(long)]
-    pub json: bool,
-}
-
-#[derive(Args)]
-pub struct Predict {
-    /// A finished run, or its model.json
-    pub run_dir: PathBuf,
-    /// Data whose trajectories give the starting states, the times and any inputs
-    #[arg(long, value_name = "FILE")]
-    pub from: PathBuf,
-    /// Integrate for this long [default: the file's times, or 100 steps from a single row]
-    #[arg(long, value_name = "TIME")]
-    pub until: Option<String>,
-    /// Go on from the end of each trajectory for this long, such as 20, 3d, "12 months" or "10 steps"
-    #[arg(long, value_name = "TIME")]
-    pub ahead: Option<String>,
-    /// Add 90% intervals, as the columns NODE_low and NODE_high
-    #[arg(long)]
-    pub bands: bool,
-    /// Time between output rows [default: the file's times, or the step of the fitted data]
-    #[arg(long, value_name = "TIME")]
-    pub step: Option<String>,
-    /// Hold this node at zero throughout; repeatable
-    #[arg(long, value_name = "NODE")]
-    pub knockout: Vec<String>,
-    /// Override a key of [data]; repeatable
-    #[arg(long, value_name = "KEY=VALUE")]
-    pub set: Vec<String>,
-    /// Write prediction.csv here instead of to standard output
-    #[arg(long, value_name = "DIR")]
-    pub out: Option<PathBuf>,
 }
 
 #[derive(Args)]

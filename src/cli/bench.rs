@@ -86,30 +86,11 @@ pub fn run(
         failed,
     } = write_results(&directory, &grid, &outcomes)?;
     console.warn(&failures);
-    let rows = || std::iter::once(&listing.header).chain(&listing.rows);
-    let widths: Vec<usize> = (0..listing.header.len())
-        .map(|column| {
-            rows()
-                .map(|row| row[column].chars().count())
-                .max()
-                .unwrap_or(0)
-        })
-        .collect();
-    console.write(|out| {
-        for row in rows() {
-            let cells: Vec<String> = row
-                .iter()
-                .zip(&widths)
-                .map(|(cell, &width)| format!("{cell:<width$}"))
-                .collect();
-            writeln!(out, "{}", cells.join("  ").trim_end())?;
-        }
-        writeln!(
-            out,
-            "Files: {} (results.csv, summary.csv, report.html)",
-            directory.path.display()
-        )
-    })?;
+    console.print_table(std::iter::once(&listing.header).chain(&listing.rows))?;
+    console.print(&format!(
+        "Files: {} (results.csv, summary.csv, report.html)\n",
+        directory.path.display()
+    ))?;
     if failed == count {
         Err(Error::Failed(
             "every cell failed; results.csv has the errors".into(),

@@ -110,6 +110,31 @@ impl Console {
         self.print(&(serde_json::to_string_pretty(value).map_err(Error::failed)? + "\n"))
     }
 
+    /// Rows of cells, aligned.
+    pub fn print_table<'a>(
+        &self,
+        rows: impl Iterator<Item = &'a Vec<String>> + Clone,
+    ) -> Result<()> {
+        let width = |column: usize| {
+            rows.clone()
+                .filter_map(|row| row.get(column))
+                .map(|cell| cell.chars().count())
+                .max()
+        };
+        let widths = Vec::from_iter((0..).map_while(width));
+        self.write(|out| {
+            for row in rows.clone() {
+                let cells = Vec::from_iter(
+                    row.iter()
+                        .zip(&widths)
+                        .map(|(cell, &width)| format!("{cell:<width$}")),
+                );
+                writeln!(out, "{}", cells.join("  ").trim_end())?;
+            }
+            Ok(())
+        })
+    }
+
     /// Headings with their lines, aligned.
     pub fn print_lines(&self, lines: &[(&str, String)]) -> Result<()> {
         self.write(|out| {

@@ -1,7 +1,7 @@
 //! The `effects` command.
 
-use super::arguments::Effects;
 use super::console::{Console, complain};
+use super::questions::Effects;
 use crate::inference::Inference;
 use crate::output::Table;
 use koopnet_numerics::error::Result;

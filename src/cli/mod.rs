@@ -1,5 +1,6 @@
 //! The command line: results on standard output, progress and warnings on standard error.
 
+mod analysis;
 mod arguments;
 mod bench;
 mod console;
@@ -10,6 +11,7 @@ mod export;
 mod init;
 mod jobs;
 mod predict;
+mod questions;
 mod runs;
 mod score;
 mod signals;
@@ -125,11 +127,20 @@ fn dispatch(command: Command, program: Vec<OsString>, console: &Console) -> Resu
             bench::run(&job, &draft, shard, collect, console)
         }
         Command::Predict(options) => predict::predict(&options, console),
-        Command::Export {
+        Command::Export(options) => export::export(&options, console),
+        Command::Validate(options) => analysis::validate(&options, console),
+        Command::Analyse(question) => analysis::analyse(&question, console),
+        Command::Knockouts(question) => analysis::knockouts(&question, console),
+        Command::Spectrum {
             run_dir,
-            to,
-            condition,
-        } => export::export(&run_dir, to, condition.as_deref(), console),
+            size,
+            json,
+        } => analysis::spectrum(&run_dir, size, json, console),
+        Command::Suggest {
+            run_dir,
+            count,
+            json,
+        } => analysis::suggest(&run_dir, count, json, console),
         Command::Effects(options) => effects::effects(options, console),
         Command::Threshold {
             run_dir,

@@ -1,5 +1,6 @@
 //! The library's entry points: from a data set to a network in memory, and what can be done with it.
 
+mod analysis;
 mod findings;
 mod picture;
 #[cfg(feature = "python")]
@@ -195,7 +196,7 @@ impl Inference {
     /// Follows the equations from the start of each trajectory of `from`, or on from its end.
     pub fn predict(&self, from: &Dataset, scenario: &Scenario) -> Result<Forecast> {
         scenario.check_bare_times(self.model())?;
-        pipeline::forecast(&self.findings.model, from, scenario)
+        koopnet_numerics::analysis::predict(self.model(), Some(from), scenario)
     }
 
     /// A length of time such as `"12 months"` or `"10 steps"`, in the data's time, as a [`Scenario`] takes it.

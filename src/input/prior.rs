@@ -29,7 +29,7 @@ pub fn read_prior(
     weights.retain(|_, weight| *weight > 0.0);
     require!(
         !weights.is_empty(),
-        "{}: it gives no weight to any pair of the data's nodes; list some, or remove data.prior",
+        "{}: it gives no weight to any pair of the data's nodes; list at least one, as source, target and weight",
         path.display()
     );
     Ok(GradedPrior {

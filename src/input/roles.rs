@@ -3,7 +3,7 @@
 use super::links::read_beliefs;
 use super::names::{find_all, listed_names};
 use super::{DataSettings, read_links};
-use koopnet_numerics::data::{NameIndex, NodePair, Roles, SourcesByTarget};
+use koopnet_numerics::data::{NameIndex, NodePair, Roles};
 use koopnet_numerics::error::Error;
 use koopnet_numerics::error::{Result, closest, quoted, refuse, require, some_of};
 use std::path::Path;

@@ -10,6 +10,7 @@ mod model_file;
 mod notation;
 mod parquet;
 mod purpose;
+pub mod readings;
 pub mod report;
 mod run_files;
 mod stored_curve;

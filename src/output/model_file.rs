@@ -6,6 +6,7 @@ use super::stored_training::StoredTraining;
 use super::version::{FORMAT_VERSION, check_format};
 use koopnet_numerics::data::Transform;
 use koopnet_numerics::equations::Equation;
+use koopnet_numerics::equations::Summand;
 use koopnet_numerics::error::{Error, Result, require};
 use koopnet_numerics::limits;
 use koopnet_numerics::pipeline::{ByCondition, Condition};
@@ -33,6 +34,9 @@ pub struct ModelFile {
     training: Option<StoredTraining>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     by_condition: Option<StoredConditions>,
+    /// For each equation and then each of the conditions', term by term: a root of the coefficients' covariance.
+    #[serde(default)]
+    loadings: Vec<Vec<Vec<f64>>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -89,6 +93,17 @@ pub struct StoredModel {
 
 impl From<StoredModel> for ModelFile {
     fn from(StoredModel { model, reading }: StoredModel) -> Self {
+        let finite = |summand: &Summand| {
+            summand
+                .loadings
+                .iter()
+                .map(|&value| if value.is_finite() { value } else { 0.0 })
+                .collect()
+        };
+        let loadings = model
+            .all_equations()
+            .map(|equation| equation.terms.iter().map(finite).collect())
+            .collect();
         let equations = model
             .equations
             .iter()
@@ -96,6 +111,7 @@ impl From<StoredModel> for ModelFile {
             .collect();
         Self {
             format_version: FORMAT_VERSION,
+            loadings,
             by_condition: model.by_condition.map(Into::into),
             nodes: model.nodes,
             transform: model.transform,
@@ -114,7 +130,7 @@ impl From<StoredModel> for ModelFile {
 
 impl From<ModelFile> for Model {
     fn from(file: ModelFile) -> Self {
-        let equations: Vec<Option<Equation>> = file
+        let mut equations: Vec<Option<Equation>> = file
             .equations
             .into_iter()
             .map(|equation| equation.map(Into::into))
@@ -125,9 +141,26 @@ impl From<ModelFile> for Model {
             .map(|model| model.map(Into::into))
             .collect();
         discrete.resize(file.nodes.len(), None);
+        let mut by_condition: Option<ByCondition> = file.by_condition.map(Into::into);
+        let departing = by_condition
+            .iter_mut()
+            .flat_map(|all| &mut all.conditions)
+            .flat_map(|condition| &mut condition.equations);
+        for (equation, loadings) in equations
+            .iter_mut()
+            .flatten()
+            .chain(departing.map(|(_, equation)| equation))
+            .zip(file.loadings)
+        {
+            equation
+                .terms
+                .iter_mut()
+                .zip(loadings)
+                .for_each(|(summand, own)| summand.loadings = own);
+        }
         Self {
             discrete,
-            by_condition: file.by_condition.map(Into::into),
+            by_condition,
             training: file.training.map_or_else(
                 || Training {
                     span: span_of_trend(&equations, file.time_step),

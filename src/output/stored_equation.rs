@@ -120,6 +120,7 @@ impl From<&equations::Equation> for StoredEquation {
 impl From<StoredEquation> for equations::Equation {
     fn from(equation: StoredEquation) -> Self {
         let restored = |summand: Summand| equations::Summand {
+            loadings: vec![],
             coefficient: summand.coefficient,
             term: summand.term.into(),
             parameter_errors: summand.parameter_errors,

@@ -3,7 +3,6 @@
 use crate::input::escape_formula;
 use koopnet_numerics::data::NodePair;
 use koopnet_numerics::data::{DAY, Dataset, Experiment, date_text};
-use koopnet_numerics::network::Truth;
 use std::collections::BTreeSet;
 use std::io::{Result, Write};
 

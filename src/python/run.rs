@@ -8,6 +8,7 @@ use crate::config::Draft;
 use crate::inference::Inference;
 use crate::output::export::python_expression;
 use crate::run::forecast_from_files;
+use crate::run::{read_plan, validate_on_files};
 use crate::{Difference, Subsets};
 use koopnet_numerics::error::Error;
 use koopnet_numerics::pipeline::Scenario;
@@ -26,6 +27,8 @@ struct Wanted {
     knockouts: Vec<String>,
     ahead: Option<String>,
     bands: bool,
+    holds: Vec<(String, f64)>,
+    steady: bool,
 }
 
 #[pyclass(frozen, module = "koopnet._native")]
@@ -139,6 +142,60 @@ impl Run {
         (0..model.nodes.len()).filter_map(of_node).collect()
     }
 
+    fn validate(
+        &self,
+        python: Python,
+        request: Request,
+        steps: Option<usize>,
+        worker: Worker,
+    ) -> Outcome<String> {
+        let config = request.configs(&["data"])?.for_reading;
+        self.as_json(python, worker, move |inference| {
+            validate_on_files(inference.stored_model(), &config, steps)
+        })
+    }
+
+    fn analyse(&self, python: Python, held: Vec<(String, f64)>, worker: Worker) -> Outcome<String> {
+        self.as_json(python, worker, move |inference| inference.analyse(&held))
+    }
+
+    fn knockouts(
+        &self,
+        python: Python,
+        held: Vec<(String, f64)>,
+        worker: Worker,
+    ) -> Outcome<String> {
+        self.as_json(python, worker, move |inference| inference.knockouts(&held))
+    }
+
+    fn linearised(
+        &self,
+        python: Python,
+        held: Vec<(String, f64)>,
+        equilibrium: usize,
+        worker: Worker,
+    ) -> Outcome<String> {
+        self.as_json(python, worker, move |inference| {
+            inference.linearised(&held, equilibrium)
+        })
+    }
+
+    fn suggest(&self, python: Python, count: usize, worker: Worker) -> Outcome<String> {
+        self.as_json(python, worker, move |inference| inference.suggest(count))
+    }
+
+    fn spectrum(&self, python: Python, size: Option<usize>, worker: Worker) -> Outcome<String> {
+        self.as_json(python, worker, move |inference| inference.spectrum(size))
+    }
+
+    fn lifted(&self, python: Python, size: Option<usize>, worker: Worker) -> Outcome<String> {
+        self.as_json(python, worker, move |inference| inference.lifted(size))
+    }
+
+    fn python(&self) -> Outcome<String> {
+        Ok(self.inference.python()?)
+    }
+
     fn time_name(&self) -> String {
         time_name(self.inference.names())
     }
@@ -226,6 +283,7 @@ impl Run {
         python: Python<'py>,
         request: Request,
         wanted: Wanted,
+        plan: Option<Request>,
         worker: Worker,
     ) -> Outcome<Bound<'py, PyDict>> {
         let config = request.configs(&["data"])?.for_reading;
@@ -233,7 +291,14 @@ impl Run {
         let times = [&wanted.until, &wanted.ahead, &wanted.step].map(Option::as_deref);
         let mut scenario = Scenario::of_texts(times, &model.model)?;
         scenario.knockouts = wanted.knockouts;
-        scenario.bands = wanted.bands;
+        (scenario.bands, scenario.holds, scenario.steady) =
+            (wanted.bands, wanted.holds, wanted.steady);
+        if let Some(plan) = plan {
+            scenario.inputs = Some(read_plan(
+                plan.configs(&["data"])?.for_reading.data,
+                &model.model,
+            )?);
+        }
         let forecast = worker.run(python, move |_| {
             forecast_from_files(model, &config, &scenario)
         })?;

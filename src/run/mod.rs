@@ -14,7 +14,7 @@ mod stages;
 mod state;
 
 pub use checkpoint::{Checkpoint, fingerprint, stage};
-pub use forecasting::forecast_from_files;
+pub use forecasting::{forecast_from_files, read_plan, validate_on_files};
 pub use format::{CellOutcome, read_config_file};
 pub use model::load_model;
 pub use save::{copy_results, save};

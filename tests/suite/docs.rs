@@ -30,6 +30,8 @@ fn the_readme_and_the_tutorial_run_as_written() {
         assert!(follow(page).out.to_uppercase().contains("AUROC"), "{page}");
     }
     assert!(follow("docs/forecasts.md").out.contains("prediction.csv"));
+    assert!(follow("docs/studies.md").out.contains("\tdiffers\t"));
+    assert!(follow("docs/analysis.md").out.contains("Equilibrium"));
 }
 
 #[test]

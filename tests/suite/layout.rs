@@ -27,7 +27,7 @@ const CRATES: [(&str, &[&[&str]]); 2] = [
             &["config"],
             &["selection"],
             &["pipeline"],
-            &["workloads"],
+            &["analysis", "workloads"],
         ],
     ),
     (

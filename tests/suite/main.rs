@@ -2,6 +2,7 @@
 
 mod account;
 mod accuracy;
+mod analysis;
 mod angles;
 mod bench;
 mod clocks;

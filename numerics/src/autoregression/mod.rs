@@ -75,8 +75,8 @@ pub struct Sparse<'a> {
 }
 
 impl Autoregression {
-    /// Of pairs on a grid, each target on its shortlist. It has no nuisances: those of the sparse equations
-    /// may have taken up slow links, and what they leave here raises every gain alike.
+    /// Of pairs on a grid, each target on its shortlist. It has no trend: that of the sparse equations
+    /// may have taken up slow links, and what it leaves here raises every gain alike.
     pub fn fit(
         pairs: &Pairs,
         roles: &Roles,

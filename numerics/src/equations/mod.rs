@@ -22,6 +22,8 @@ pub struct Summand {
     pub standard_error: Option<f64>,
     /// The same of each of the term's free parameters.
     pub parameter_errors: Vec<f64>,
+    /// Its row of a root of the covariance of the equation's coefficients. It is empty where that is not known.
+    pub loadings: Vec<f64>,
 }
 
 /// A fitted number within a term.
@@ -64,6 +66,7 @@ impl Equation {
                 term,
                 standard_error: None,
                 parameter_errors: vec![],
+                loadings: vec![],
             }),
         }
     }

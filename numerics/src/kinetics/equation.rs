@@ -124,6 +124,7 @@ pub fn equation(simulation: &Simulation) -> Equation {
         Summand {
             coefficient,
             standard_error: errors.next().filter(|error| error.is_finite()),
+            loadings: vec![],
             parameter_errors: errors.by_ref().take(parameters).collect(),
             term,
         }

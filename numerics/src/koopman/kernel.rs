@@ -108,7 +108,8 @@ impl Lifting {
         }
     }
 
-    fn gaussians(&self, states: &Array2<f64>, gamma: f64) -> Array2<f64> {
+    /// State by snapshot.
+    pub fn gaussians(&self, states: &Array2<f64>, gamma: f64) -> Array2<f64> {
         let squares = |states: &Array2<f64>| states.map_axis(Axis(1), |row| row.dot(&row));
         let centres = squares(&self.x);
         let mut kernel = parallel_product(states.view(), self.x.t());

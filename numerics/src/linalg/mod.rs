@@ -8,6 +8,7 @@ pub mod complex;
 pub mod elementary;
 mod exponential;
 mod faer_backend;
+mod krylov;
 #[cfg(feature = "lapack")]
 mod lapack_backend;
 mod least_squares;
@@ -25,6 +26,7 @@ pub use backend::NAME as BACKEND;
 pub use block_tridiagonal::{BlockCholesky, BlockRow};
 pub use exponential::exponential;
 pub use faer_backend::{Cholesky, gram, screening_product, subtract_product};
+pub use krylov::{gmres, leading_eigenvalues};
 pub use least_squares::{bounded_least_squares, inverse_gram, regress_out};
 pub use logarithm::{Spectrum, logarithm, logarithm_by_eigenvectors};
 pub use merged_rows::MergedRows;
@@ -60,6 +62,12 @@ pub fn solve(matrix: Array2<f64>, right: ArrayView2<f64>) -> Option<Array2<f64>>
         return Some(right.to_owned());
     }
     backend::solve(matrix, right).filter(is_finite)
+}
+
+/// The eigenvalues, and their vectors as columns.
+pub fn eigen(matrix: ArrayView2<f64>) -> Option<(Vec<num_complex::Complex64>, complex::Complex)> {
+    (!matrix.is_empty() && matrix.iter().all(|value| value.is_finite()))
+        .then(|| backend::eigen(matrix))?
 }
 
 pub fn is_finite(matrix: &Array2<f64>) -> bool {

@@ -1,7 +1,7 @@
 //! Ranking links and cutting the ranking.
 
 use super::evidence::{Evidence, Features};
-use super::influence::{Influence, influences};
+use super::influence::Influence;
 use std::collections::HashMap;
 
 use super::settings::{Cutoff, LinkScore, NetworkSpec};

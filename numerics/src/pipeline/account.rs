@@ -2,6 +2,7 @@
 
 use super::by_condition::{account_of_conditions, account_of_prior};
 use super::doubts::LITTLE_EXPLAINED;
+use super::left_out::LeftOut;
 use super::treatment::Treatment;
 use crate::data::{Observations, SteadyCounts, Transform};
 use crate::error::{quoted, some_of};
@@ -24,6 +25,8 @@ pub struct Account {
     pub conditions: String,
     #[serde(skip_serializing_if = "String::is_empty")]
     pub prior: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub validation: String,
 }
 
 /// What the sentences are made from.
@@ -43,6 +46,7 @@ pub struct Facts<'a> {
     pub verdict: Option<&'a Verdict>,
     pub differences: &'a [Difference],
     pub prior: Option<PriorWorth>,
+    pub left_out: Option<LeftOut>,
 }
 
 fn counted(count: usize, noun: &str) -> String {
@@ -71,6 +75,7 @@ impl Facts<'_> {
             model: self.model(),
             columns: self.columns(),
             trust: self.trust(),
+            validation: self.left_out.map(LeftOut::account).unwrap_or_default(),
             conditions: account_of_conditions(self.data, self.differences),
             prior: self.prior.map(account_of_prior).unwrap_or_default(),
         }

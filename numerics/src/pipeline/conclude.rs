@@ -3,10 +3,10 @@
 use super::account::Facts;
 use super::by_condition::add_conditions;
 use super::doubts::{Case, doubts};
-use super::errors::{residuals, with_design};
 use super::fitted_model::{as_fitted, fitted_model};
 use super::judgements::Judgements;
 use super::kept_links::on_kept_links;
+use super::left_out::LeftOut;
 use super::levels::in_levels;
 use super::linking::{Linked, has_levels, link, with_setting};
 use super::metrics::{Chosen, DiscreteNodes, HiddenDriver, Metrics, SizeMetrics};
@@ -21,19 +21,19 @@ use crate::data::{NodePair, Roles};
 use crate::data::{Observations, SteadyCounts};
 use crate::equations::Summand;
 use crate::error::{Result, some_of};
-use crate::evidence::{
-    Caution, Findings, LagWeight, LinearEvidence, gain_from_drivers, kept_shares, weigh,
-};
+use crate::evidence::{LagWeight, LinearEvidence};
 use crate::kinetics::tie_constants;
-use crate::library::{Dynamics, Library};
+use crate::library::Library;
 use crate::network::influences;
 use crate::network::{Accuracy, Basis, Network, Truth};
 use crate::progress::Progress;
 use crate::regression::NodeFit;
 use crate::stats::{mean, median};
+use crate::study::Refit;
 use crate::terms::Driver;
 use crate::terms::Role;
 use crate::terms::Term;
+use rayon::prelude::*;
 
 /// `fits` holds every target, in order.
 pub fn conclude<'a>(
@@ -77,6 +77,16 @@ pub fn conclude<'a>(
         config.library.levels = Some(true);
     }
     let config = &config;
+    let has_levels = has_levels(linear);
+    if data.has_series {
+        with_setting(plan, &recipe, has_levels, |setting| {
+            final_fits.to_mut().par_iter_mut().for_each(|fit| {
+                let with_errors =
+                    Refit::new(setting, fit.target, &fit.equation).with_joint_errors(None);
+                fit.equation = with_errors.unwrap_or_else(|| fit.equation.clone());
+            });
+        })?;
+    }
     let fits = &*final_fits;
     let influences = influences(fits, &data.pairs);
     of_groups
@@ -102,7 +112,6 @@ pub fn conclude<'a>(
     warnings.extend(doubts.iter().map(|doubt| doubt.message.clone()));
     warnings.extend(limits_reached(data, config, fits));
     let mut model = fitted_model(plan, config, fits)?;
-    let has_levels = has_levels(linear);
     let mut differences = None;
     if let Some(((partition, weighed), factor)) = conditions.zip(data.study.conditions()) {
         let departing = with_setting(plan, &recipe, has_levels, |setting| {
@@ -117,6 +126,9 @@ pub fn conclude<'a>(
         );
         differences = Some(weighed.differences);
     }
+    let left_out = with_setting(plan, &recipe, has_levels, |setting| {
+        LeftOut::check(setting, data, fits, &model)
+    })?;
     let differing = Vec::from_iter(
         differences
             .iter()
@@ -171,6 +183,7 @@ pub fn conclude<'a>(
         verdict,
         differences: differences.as_deref().unwrap_or_default(),
         prior,
+        left_out,
     };
     let metrics = Metrics {
         summary: facts.account(),
@@ -229,6 +242,7 @@ pub fn conclude<'a>(
         doubts,
         caution: caution.total(),
         prior,
+        left_out,
         hidden_drivers,
         candidates: plan.notes.candidates.clone(),
         reasons: plan.notes.reasons.clone(),

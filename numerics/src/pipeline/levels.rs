@@ -2,6 +2,7 @@
 
 use crate::data::Observations;
 use crate::equations::Equation;
+use crate::linalg::add_scaled;
 use crate::terms::Term;
 
 /// With `d[k] = x[k] - x[k-1]`. A coefficient that is the sum of two fitted ones has no standard error.
@@ -27,6 +28,8 @@ pub fn in_levels(equation: &Equation, target: usize, data: &Observations) -> Equ
             {
                 let is_alone = summand.standard_error.is_none_or(|error| error == 0.0);
                 summand.standard_error = change.standard_error.filter(|_| is_alone);
+                summand.loadings.resize(change.loadings.len(), 0.0);
+                add_scaled(&mut summand.loadings, sign, &change.loadings);
             }
         }
     }

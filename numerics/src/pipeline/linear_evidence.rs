@@ -2,6 +2,7 @@
 
 use super::errors::with_design;
 use super::plan::Plan;
+use super::seasonal::without_cycles;
 use crate::autoregression::{
     Autoregression, DelayedLink, Sought, Sparse, Wanted, has_no_memory, normal_scores,
     null_log_factor, scores_of_errors, shortlists,
@@ -76,8 +77,10 @@ pub fn linear_evidence(
         Autoregression::fit(pairs, &data.roles, &shortlists, wanted, sparse, progress)
     };
     let has_levels = recipe.library.nuisance.fixed_effects;
-    let centred = has_levels.then(|| pairs.within_trajectories());
-    let within = centred.as_ref().unwrap_or(pairs);
+    let adjusted = without_cycles(pairs, &recipe.library.nuisance.periods);
+    let adjusted = adjusted.as_ref().unwrap_or(pairs);
+    let centred = has_levels.then(|| adjusted.within_trajectories());
+    let within = centred.as_ref().unwrap_or(adjusted);
     let is_discrete = |place: usize| pairs.discrete[fits[place].target].is_some();
     let scores = settings
         .normal_scores

@@ -30,6 +30,7 @@ pub struct Metrics {
     pub candidates: Vec<CandidateScore>,
     pub reasons: Vec<String>,
     pub median_held_out_fit: Option<f64>,
+    pub left_out: Option<super::left_out::LeftOut>,
     pub mean_objective: Option<f64>,
     pub warnings: Vec<String>,
     /// By stage, in order.
@@ -134,6 +135,7 @@ impl Metrics {
                 .iter()
                 .map(|doubt| (DOUBT, doubt.message.clone())),
         );
+        lines.push(("Validation", self.summary.validation.clone()));
         if let Some(accuracy) = &self.accuracy {
             lines.push(("Score", open_score_line(&accuracy.open)));
             if accuracy.open.is_restricted {

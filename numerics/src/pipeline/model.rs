@@ -166,21 +166,28 @@ impl Model {
         self.discrete[node].map_or(sum, |model| self.transform.apply(model.expected(sum)))
     }
 
-    /// The nodes of these names, if they can be zero.
-    pub fn knocked_out(&self, names: &[String]) -> Result<Vec<usize>> {
-        require!(
-            names.is_empty() || self.transform != Transform::Log,
-            "the model is of logarithms, so no node can be zero; fit with data.transform = \"log1p\""
-        );
+    /// The nodes of these names, with the values that they are to be held at.
+    pub fn held(&self, values: &[(String, f64)]) -> Result<Vec<(usize, f64)>> {
         let index = NameIndex::new(&self.nodes);
-        let find = |name: &String| match index.find(name) {
-            Some(node) => Ok(node),
-            None => refuse!(
-                "the model has no node {} to knock out; its nodes are {}",
-                quoted(name),
-                some_of(&self.nodes)
-            ),
+        let find = |(name, value): &(String, f64)| {
+            let Some(node) = index.find(name) else {
+                refuse!(
+                    "the model has no node {} to knock out or hold; its nodes are {}",
+                    quoted(name),
+                    some_of(&self.nodes)
+                )
+            };
+            require!(
+                value.is_finite(),
+                "{} cannot be held at {value}; give a finite number",
+                quoted(name)
+            );
+            require!(
+                self.transform.apply(*value).is_finite(),
+                "the model is of logarithms, so no node can be zero or less; for zero, fit with data.transform = \"log1p\""
+            );
+            Ok((node, *value))
         };
-        names.iter().map(find).collect()
+        values.iter().map(find).collect()
     }
 }

@@ -16,7 +16,7 @@ use crate::machine::{Machine, release_freed_memory};
 use crate::progress::Progress;
 use crate::progress::Silent;
 use crate::regression::NodeFit;
-use crate::selection::{self, Budget, CandidateScore, Choice, LinearFlow, Sizes, find_drivers};
+use crate::selection::{self, Budget, CandidateScore, LinearFlow, Sizes, find_drivers};
 use ndarray::Axis;
 use std::collections::BTreeMap;
 

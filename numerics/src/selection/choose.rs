@@ -3,6 +3,7 @@
 use super::candidate::{Candidate, required_dynamics};
 use super::candidates::{ROUNDS, Situation, shapes};
 use super::decision::Decision;
+use super::divergence::diverges;
 use super::used_groups::with_used_groups;
 
 use super::pilot::Pilot;
@@ -226,7 +227,38 @@ impl Selection<'_> {
             self.enter(round(self.situation()))?;
             self.progress.advance(1);
         }
-        Ok(shapes::settle(self.situation()).unwrap_or(simplest))
+        Ok(self
+            .bounded_rival()?
+            .or_else(|| shapes::settle(self.situation()))
+            .unwrap_or(simplest))
+    }
+
+    /// Where the leader's free runs diverge, the best candidate whose runs do not. It must follow the single steps nearly as
+    /// well, since other nodes would stand in for what it misses.
+    fn bounded_rival(&mut self) -> Result<Option<Candidate>> {
+        /// Errors that are a tenth larger.
+        const MOST_LOSS: f64 = 0.2;
+        let is_near = |one: &Candidate| {
+            self.scores
+                .loss_for_each_value(one)
+                .is_some_and(|loss| loss < MOST_LOSS)
+        };
+        let mut diverging = Vec::new();
+        while let Some(trial) = self
+            .scores
+            .best_where(|one| !diverging.contains(one) && (diverging.is_empty() || is_near(one)))
+            .and_then(|best| self.scores.trial(best))
+        {
+            if !diverges(trial, &self.pilot)? {
+                let Some(leader) = diverging.first().map(Candidate::name) else {
+                    break;
+                };
+                self.reasons.push(format!("model: {leader} describes single steps better, but diverges when it is left to run"));
+                return Ok(Some(trial.candidate.clone()));
+            }
+            diverging.push(trial.candidate.clone());
+        }
+        Ok(None)
     }
 
     /// The dual method assumes a smooth flow, so it is tuned only where the data follow one.

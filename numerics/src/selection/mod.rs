@@ -9,6 +9,7 @@ mod choose;
 mod code_length;
 mod comparison;
 mod decision;
+mod divergence;
 mod echoes;
 mod factor_analysis;
 mod factors;

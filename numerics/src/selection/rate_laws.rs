@@ -93,7 +93,11 @@ pub fn lead(
     // One kind of model serves all nodes, so no node's errors are believed further than another's.
     let power = laws.iter().map(|law| law.power).fold(1.0, f64::min);
     // A few settings of an input are easily mimicked, so being short does not make up for a worse fit.
-    let power = if roles.inputs.is_empty() { power } else { 1.0 };
+    let has_settings = !roles.inputs.is_empty()
+        || roles
+            .source_nodes()
+            .any(|node| is_mostly_held(pilot.pairs(), node));
+    let power = if has_settings { 1.0 } else { power };
     let lead_over = |rivals: Vec<&NodeCode>| {
         let of_node = |((law, &place), rival): ((&Trial, &usize), &NodeCode)| {
             let code = NodeCode::new(

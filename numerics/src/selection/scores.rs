@@ -135,14 +135,20 @@ impl Scores {
 
     /// Whether its errors are so much larger than the leader's that no shorter equations could make up for them.
     pub fn is_dominated(&self, candidate: &Candidate) -> bool {
-        let samples: usize = self.trials[0]
+        self.loss_for_each_value(candidate)
+            .is_some_and(|loss| loss > RULES.most_regret * 1f64.tanh())
+    }
+
+    /// The deviance by which its errors are behind the leader's.
+    pub fn loss_for_each_value(&self, candidate: &Candidate) -> Option<f64> {
+        let values: usize = self
+            .trials
+            .first()?
             .codes
             .iter()
             .map(|code| code.errors.len())
             .sum();
-        let hopeless = RULES.most_regret * 1f64.tanh() * samples as f64;
-        self.lead_of_leader(candidate)
-            .is_some_and(|lead| lead.of_errors > hopeless)
+        Some(self.lead_of_leader(candidate)?.of_errors / values as f64)
     }
 
     /// Whether its errors alone take less to write than the leader's errors and equations.

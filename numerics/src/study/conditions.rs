@@ -2,6 +2,7 @@
 
 use super::departures::{Estimate, Target};
 use super::partition::Partition;
+use super::refit::Refit;
 use super::rows::Setting;
 use crate::data::NodePair;
 use crate::equations::Equation;
@@ -221,9 +222,20 @@ impl Conditions {
                     .iter()
                     .filter_map(|edge| is_its(edge.pair())),
             );
+            let equations =
+                Target::new(setting, partition, fit, &kept, &kept).equations(&differing)?;
+            let with_errors = |(equation, pairs): (Equation, &Vec<usize>)| {
+                Refit::new(setting, fit.target, &equation)
+                    .with_joint_errors(Some(pairs))
+                    .unwrap_or(equation.clone())
+            };
             Some((
                 fit.target,
-                Target::new(setting, partition, fit, &kept, &kept).equations(&differing)?,
+                equations
+                    .into_iter()
+                    .zip(&partition.parts)
+                    .map(with_errors)
+                    .collect(),
             ))
         };
         let departs = |fit: &&NodeFit| self.departing.get(&fit.target) > Some(&0.5);

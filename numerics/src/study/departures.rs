@@ -386,6 +386,7 @@ impl<'a> Target<'a> {
                 coefficient,
                 term: self.terms[term].clone(),
                 standard_error: Some(error),
+                loadings: vec![],
                 parameter_errors: pooled
                     .map(|summand| summand.parameter_errors.clone())
                     .unwrap_or_default(),

@@ -263,6 +263,21 @@ impl Fit {
         ((smaller.rss - self.rss) / self.variance - further as f64).max(0.0)
     }
 
+    /// Each member with its row of `L`, where `L Lᵀ` is the coefficients' covariance.
+    pub fn root_of_covariance(&self) -> Option<Vec<(usize, Vec<f64>)>> {
+        let svd = crate::linalg::truncated_svd(&self.inverse).ok()?;
+        let mut root = Array2::zeros(self.inverse.dim());
+        root.slice_mut(ndarray::s![.., ..svd.values.len()])
+            .assign(&(svd.left * (svd.values * self.variance).sqrt()));
+        Some(
+            self.members
+                .iter()
+                .copied()
+                .zip(root.outer_iter().map(|row| row.to_vec()))
+                .collect(),
+        )
+    }
+
     /// `gᵀb` and its standard error, with the weight `g` of each column.
     pub fn contrast(&self, weight: impl Fn(usize) -> f64) -> (f64, f64) {
         let weights = Array1::from_iter(self.members.iter().map(|&member| weight(member)));

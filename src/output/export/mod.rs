@@ -3,12 +3,14 @@
 mod latex;
 mod latex_names;
 mod mathml;
+mod numpy;
 #[cfg(feature = "python")]
 mod python;
 mod reactions;
 mod sbml;
 
 pub use latex::latex;
+pub use numpy::python_module;
 #[cfg(feature = "python")]
 pub use python::python_expression;
 pub use sbml::sbml;

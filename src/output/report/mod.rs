@@ -57,6 +57,8 @@ pub struct Page {
     pub has_truth: bool,
     pub figures: Vec<Figure>,
     pub listing: Listing,
+    /// What the equations are good for.
+    pub uses: Vec<Line>,
     pub details: Vec<Line>,
     pub passages: Vec<Passage>,
 }

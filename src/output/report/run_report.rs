@@ -4,8 +4,11 @@ use super::chart::label;
 use super::link_listing::listing;
 use super::run_figures::figures;
 use super::{Page, Passage, explorer};
+use crate::output::readings;
+use koopnet_numerics::analysis::{Thoroughness, analyse, suggest};
 use koopnet_numerics::equations::Parameter;
 use koopnet_numerics::error::Result;
+use koopnet_numerics::pipeline::Line;
 use koopnet_numerics::pipeline::{DOUBT, Results};
 use koopnet_numerics::stats::rounded;
 
@@ -103,6 +106,8 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
         },
     ];
     let mut summary = metrics.headlines();
+    let mut uses = Vec::from_iter(summary.extract_if(.., |(heading, _)| *heading == "Validation"));
+    uses.extend(outlook(results)?);
     summary.retain(|(heading, _)| *heading != DOUBT);
     Ok(Page {
         title: "koopnet run",
@@ -120,6 +125,7 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
             .then(|| explorer::json(results))
             .transpose()?,
         has_truth: results.scored.is_some(),
+        uses,
         details: metrics.details(),
         figures: figures(results)?,
         listing: listing(results),
@@ -140,4 +146,23 @@ fn candidate_lines(results: &Results) -> Vec<String> {
         ));
     }
     lines
+}
+
+/// The equilibria and the next experiments, where they take no time to find.
+fn outlook(results: &Results) -> Result<Vec<Line>> {
+    const MOST_STATES: usize = 50;
+    const SHOWN: usize = 3;
+    let model = &results.model;
+    if model.nodes.len() * (1 + model.longest_delay()) > MOST_STATES {
+        return Ok(vec![("More", "`koopnet analyse` finds the equilibria, and `koopnet suggest` the experiments that would settle the most.".into())]);
+    }
+    let mut lines = readings::equilibria(
+        &analyse(model, &[], Thoroughness::Outline)?,
+        model.training.timescale,
+    );
+    lines.truncate(SHOWN);
+    let mut suggested = suggest(results, SHOWN)?;
+    suggested.starts.truncate(1);
+    lines.extend(readings::suggestions(&suggested));
+    Ok(lines)
 }

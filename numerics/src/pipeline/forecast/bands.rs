@@ -11,7 +11,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 use std::ops::Range;
 
-const COVERAGE: f64 = 0.9;
+pub const COVERAGE: f64 = 0.9;
 const MOST_ORIGINS: usize = 200;
 const FEWEST_ORIGINS: usize = 20;
 
@@ -100,7 +100,7 @@ fn horizon(time: f64, model: &Model) -> usize {
     }
 }
 
-/// Horizon by node, in transformed values: the `ceil(0.9 (n + 1))`-th smallest of `n` absolute errors, as in conformal prediction.
+/// Horizon by node, in transformed values.
 fn half_widths(model: &Model, followers: &[Follower], longest: usize) -> Result<Array2<f64>> {
     let span = (longest as f64 + 0.5) * model.time_step;
     let pauses = Vec::from_iter(followers.iter().map(|follower| follower.record.pauses()));
@@ -127,16 +127,20 @@ fn half_widths(model: &Model, followers: &[Follower], longest: usize) -> Result<
     Ok(Array2::from_shape_fn(
         (longest + 1, model.nodes.len()),
         |cell| {
-            let mut errors: Vec<f64> = trials
+            let errors = trials
                 .iter()
                 .map(|trial| trial[cell])
-                .filter(|error| !error.is_nan())
-                .collect();
-            errors.sort_by(f64::total_cmp);
-            let rank = (COVERAGE * (errors.len() + 1) as f64).ceil() as usize;
-            errors.get(rank - 1).copied().unwrap_or(f64::INFINITY)
+                .filter(|error| !error.is_nan());
+            quantile(errors.collect(), COVERAGE)
         },
     ))
+}
+
+/// The `ceil(share (n + 1))`-th smallest of `n` errors, as in conformal prediction. It is infinite if they are too few.
+pub fn quantile(mut errors: Vec<f64>, share: f64) -> f64 {
+    errors.sort_by(f64::total_cmp);
+    let rank = (share * (errors.len() + 1) as f64).ceil() as usize;
+    errors.get(rank - 1).copied().unwrap_or(f64::INFINITY)
 }
 
 /// Horizon by node: not a number where nothing was measured, and infinite once the forecast has diverged.

@@ -18,7 +18,8 @@ pub struct Follower<'a> {
     integrator: Integrator,
     /// The nodes that follow the data: those with no equation, and those that the trajectory holds.
     given: Vec<usize>,
-    knocked_out: &'a [usize],
+    /// Those that stay at one transformed value.
+    held: &'a [(usize, f64)],
     depth: usize,
 }
 
@@ -45,7 +46,7 @@ impl<'a> Follower<'a> {
     pub fn new(
         record: &'a Record<'a>,
         equations: &[Option<Equation>],
-        knocked_out: &'a [usize],
+        held: &'a [(usize, f64)],
         effort: Effort,
     ) -> Self {
         let model = record.model;
@@ -57,7 +58,7 @@ impl<'a> Follower<'a> {
                 .as_ref()
                 .filter(|_| !record.given.held.contains(&node))
             {
-                _ if knocked_out.contains(&node) => {}
+                _ if held.iter().any(|&(own, _)| own == node) => {}
                 Some(equation) if model.steps(node) => stepping.push((node, model.tree(equation))),
                 Some(equation) => flows[node] = equation.clone(),
                 None => given.push(node),
@@ -68,7 +69,7 @@ impl<'a> Follower<'a> {
             stepping,
             integrator: Integrator::beyond(&flows, model.training.span, effort),
             given,
-            knocked_out,
+            held,
             depth: model.longest_delay(),
         }
     }
@@ -140,7 +141,15 @@ impl<'a> Follower<'a> {
     /// The states at the stops, of which some may lie within the position's history.
     pub fn orbit(&self, mut position: Position, stops: &[Stop]) -> Orbit {
         for state in &mut position.recent {
-            self.knocked_out.iter().for_each(|&node| state[node] = 0.0);
+            self.held
+                .iter()
+                .for_each(|&(node, value)| state[node] = value);
+        }
+        for (node, value) in self
+            .given_values(position.stop.time)
+            .filter(|_| self.record.planned.is_some())
+        {
+            position.present()[node] = value;
         }
         let sizes = position.recent.iter().flatten().map(|value| value.abs());
         let bound = DIVERGED * sizes.fold(1.0, f64::max);
@@ -210,7 +219,7 @@ impl<'a> Follower<'a> {
 
     /// As far towards `end` as the nodes that are not integrated move along straight lines, as they did in the fit.
     fn integrate(&self, position: &mut Position, end: f64) -> Option<()> {
-        let Record { model, given, .. } = self.record;
+        let model = self.record.model;
         let now = position.stop.time;
         let tolerance = self.record.tolerance();
         let mut bends = Vec::new();
@@ -226,8 +235,7 @@ impl<'a> Follower<'a> {
             bends.push(position.next_step);
         }
         if !self.given.is_empty() {
-            let next = given.times.partition_point(|&time| time <= now + tolerance);
-            bends.extend(given.times.get(next));
+            bends.extend(self.record.next_bend(now));
         }
         bends.retain(|&time| now < time && time < end - tolerance);
         let time = bends.into_iter().fold(end, f64::min);

@@ -31,6 +31,7 @@ pub fn keeps_the_rhythm(trajectories: &[Trajectory], step: f64) -> bool {
 }
 
 /// Some rows, each with its stop.
+#[derive(Clone)]
 pub struct Grid {
     pub rows: Vec<usize>,
     pub stops: Vec<Stop>,

@@ -6,26 +6,29 @@ mod follow;
 mod free_run;
 mod grid;
 mod horizon;
+mod planned;
 mod record;
 mod scenario;
+mod start;
+mod validation;
 
 pub use free_run::FreeRun;
 pub use horizon::Horizon;
 pub use scenario::Scenario;
+pub use validation::{NodeValidation, Validation, validate};
 
-use super::model::ByCondition;
 use super::model::Model;
-use super::run_effects::equations_for;
 use crate::data::{Dataset, Trajectory};
-use crate::equations::{Effort, Equation};
+use crate::equations::Effort;
 use crate::error::{Error, Result, quoted, require};
 use crate::limits;
 use follow::Follower;
 use grid::{Stop, whole_steps};
 use ndarray::Array2;
+use planned::Planned;
 use rayon::prelude::*;
 use record::Record;
-use std::borrow::Cow;
+use start::Starts;
 
 /// A model's trajectories.
 #[derive(Clone, Debug)]
@@ -45,99 +48,71 @@ pub fn forecast(model: &Model, data: &Dataset, scenario: &Scenario) -> Result<Fo
         scenario.ahead.is_none() || scenario.until.is_none(),
         "--until counts from each trajectory's start, and --ahead from its end; give one"
     );
-    let knocked_out = model.knocked_out(&scenario.knockouts)?;
-    let mut data = record::of_nodes(data, model)?;
-    let mut warnings = clock::align(&mut data, model);
-    let records = record::records(model, &data, scenario.ahead.is_some(), &mut warnings)?;
-    check_history(model, &records)?;
-
-    let models = Vec::from_iter(
-        model
-            .conditions()
-            .iter()
-            .map(|condition| model.under(condition)),
-    );
-    let condition = |record: &Record| {
-        record
-            .given
-            .key(&model.by_condition.as_ref()?.heading)
-            .map(|name| model.condition(name))
-    };
-    let equations = |record: &Record| -> Result<Cow<[Option<Equation>]>> {
-        let model = condition(record)
-            .transpose()?
-            .map_or(model, |place| &models[place]);
-        if model.training.runs.is_empty() {
-            return Ok(Cow::Borrowed(&model.equations));
-        }
-        let label = data.has_labels.then_some(record.given.label.as_str());
-        Ok(Cow::Owned(equations_for(model, label, &record.pairs())))
-    };
-    let equations: Vec<_> = records.par_iter().map(equations).collect::<Result<_>>()?;
-    let differs = |all: &&ByCondition| {
-        all.conditions
-            .iter()
-            .any(|condition| !condition.equations.is_empty())
-    };
-    if let Some(all) = model.by_condition.as_ref().filter(differs)
-        && records.iter().any(|record| condition(record).is_none())
-    {
-        warnings.push(format!(
-            "it has no column {}, so the equations are those of all conditions pooled",
-            quoted(&all.heading)
-        ));
-    }
-    let follower = |place: usize, knocked_out| {
-        Follower::new(
-            &records[place],
-            &equations[place],
-            knocked_out,
-            Effort::FULL,
-        )
-    };
+    let removed = scenario.knockouts.iter().map(|name| (name.clone(), 0.0));
+    let mut held = model.held(&Vec::from_iter(
+        removed.chain(scenario.holds.iter().cloned()),
+    ))?;
+    held.iter_mut()
+        .for_each(|(_, value)| *value = model.transform.apply(*value));
+    let planned = scenario
+        .inputs
+        .as_ref()
+        .map(|plan| Planned::new(plan, model))
+        .transpose()?;
+    let completed = planned
+        .as_ref()
+        .map(|planned| planned.complete(data, model));
+    let goes_on = scenario.ahead.is_some();
+    let starts = Starts::new(model, completed.as_ref().unwrap_or(data), goes_on)?;
     let of_record = |place: usize| {
-        let undisturbed = follower(place, &[]);
-        let disturbed = (!knocked_out.is_empty()).then(|| follower(place, &knocked_out));
+        let (record, undisturbed) = (&starts.records[place], starts.follower(place, &[]));
+        let origin = record.grid.stops[if goes_on {
+            record.grid.stops.len() - 1
+        } else {
+            0
+        }]
+        .time;
+        let with_plan = planned
+            .as_ref()
+            .map(|planned| record.with_plan(planned.from(origin)));
+        let disturbed = (with_plan.is_some() || !held.is_empty()).then(|| {
+            Follower::new(
+                with_plan.as_ref().unwrap_or(record),
+                &starts.equations[place],
+                &held,
+                Effort::FULL,
+            )
+        });
         follow(
             &undisturbed,
             disturbed.as_ref().unwrap_or(&undisturbed),
             scenario,
         )
     };
-    let followed: Vec<Result<_>> = (0..records.len()).into_par_iter().map(of_record).collect();
+    let followed: Vec<Result<_>> = (0..starts.records.len())
+        .into_par_iter()
+        .map(of_record)
+        .collect();
     let (trajectories, divergences): (_, Vec<Option<String>>) =
         followed.into_iter().collect::<Result<_>>()?;
     let mut predicted = Dataset {
         trajectories,
-        ..data.clone()
+        ..starts.data.clone()
     };
     if scenario.bands {
-        let followers = Vec::from_iter((0..records.len()).map(|place| follower(place, &[])));
+        let followers =
+            Vec::from_iter((0..starts.records.len()).map(|place| starts.follower(place, &[])));
         let given_steps = scenario.ahead.map_or(model.longest_delay(), |_| 0);
         bands::add(&mut predicted, given_steps, model, &followers)?;
     }
     Ok(Forecast {
         data: predicted,
         divergences: divergences.into_iter().flatten().collect(),
-        warnings,
+        warnings: starts.warnings.clone(),
     })
 }
 
-/// A short trajectory among longer ones stands still before its first sample, but a file with no history at all is a mistake.
-fn check_history(model: &Model, records: &[Record]) -> Result<()> {
-    let needed = model.longest_delay() + 1;
-    require!(
-        records.is_empty()
-            || records
-                .iter()
-                .any(|record| record.grid.rows.len() >= needed),
-        "the model has delays, so a trajectory must have {needed} samples that are {} apart; add them",
-        model.training.timescale.duration(model.time_step)
-    );
-    Ok(())
-}
-
-/// The forecast of one trajectory, with a message if it diverged. Its start is estimated with no node knocked out.
+/// The forecast of one trajectory, with a message if it diverged. Its start is estimated with no node held or planned.
 fn follow(
     undisturbed: &Follower,
     follower: &Follower,
@@ -208,27 +183,33 @@ fn stops(record: &Record, origin: Stop, scenario: &Scenario) -> Result<Vec<Stop>
             limits::SAMPLES
         ))
     };
-    let stops = match scenario.offsets(&given.times, model)? {
-        None => match (0..given.times.len()).find(|&row| grid.rows.get(row) != Some(&row)) {
-            Some(row) => return Err(no_value_at(given.times[row])),
-            None => grid.stops.clone(),
-        },
-        Some(offsets) => {
-            let stop = |(place, offset): (i64, f64)| {
-                let time = origin.time + offset;
-                let steps = if model.is_map {
-                    whole_steps(offset, model.time_step)
-                } else {
-                    Some(place)
+    let planned_span = record
+        .planned
+        .as_ref()
+        .and_then(|planned| planned.times.last())
+        .map(|end| end - origin.time);
+    let stops =
+        match scenario.offsets(&given.times, planned_span.filter(|&span| span > 0.0), model)? {
+            None => match (0..given.times.len()).find(|&row| grid.rows.get(row) != Some(&row)) {
+                Some(row) => return Err(no_value_at(given.times[row])),
+                None => grid.stops.clone(),
+            },
+            Some(offsets) => {
+                let stop = |(place, offset): (i64, f64)| {
+                    let time = origin.time + offset;
+                    let steps = if model.is_map {
+                        whole_steps(offset, model.time_step)
+                    } else {
+                        Some(place)
+                    };
+                    let count = origin
+                        .count
+                        .saturating_add(steps.ok_or_else(|| no_value_at(time))?);
+                    Ok(Stop { time, count })
                 };
-                let count = origin
-                    .count
-                    .saturating_add(steps.ok_or_else(|| no_value_at(time))?);
-                Ok(Stop { time, count })
-            };
-            (0..).zip(offsets).map(stop).collect::<Result<Vec<_>>>()?
-        }
-    };
+                (0..).zip(offsets).map(stop).collect::<Result<Vec<_>>>()?
+            }
+        };
     let is_wrong = |two: &&[Stop]| {
         two[1].count == two[0].count || two[1].count - origin.count > limits::SAMPLES as i64
     };

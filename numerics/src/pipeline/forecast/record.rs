@@ -1,6 +1,7 @@
 //! Given trajectories as the fit would have seen them: the model's nodes, transformed, with no missing code or wild value.
 
 use super::grid::{Grid, keeps_the_rhythm};
+use super::planned::Planned;
 use super::scenario::SAME_TIME;
 use crate::data::{
     Angle, Dataset, LONGEST_BRIDGE, NameIndex, Pairs, Timing, Trajectory, Transform, WildRule,
@@ -12,6 +13,7 @@ use crate::pipeline::model::Model;
 use crate::stats::mean;
 use ndarray::{Array2, Axis};
 
+#[derive(Clone)]
 pub struct Record<'a> {
     pub model: &'a Model,
     /// With NaN where nothing was measured.
@@ -21,6 +23,7 @@ pub struct Record<'a> {
     pub grid: Grid,
     /// For each node, the whole turns that unwrapping added to its last value.
     pub turns: Vec<f64>,
+    pub planned: Option<Planned>,
 }
 
 /// The model's nodes of the data, in its order and with its missing codes as missing.
@@ -170,17 +173,58 @@ impl<'a> Record<'a> {
             filled,
             grid,
             turns,
+            planned: None,
         }
+    }
+
+    /// The planned nodes no longer follow their equations.
+    pub fn with_plan(&self, planned: Planned) -> Self {
+        let mut record = self.clone();
+        record
+            .given
+            .held
+            .extend(planned.nodes.iter().map(|(node, _)| *node));
+        Self {
+            planned: Some(planned),
+            ..record
+        }
+    }
+
+    /// The first time after `now` at which a value that follows the data may bend.
+    pub fn next_bend(&self, now: f64) -> Option<f64> {
+        let next = |times: &Vec<f64>| {
+            times
+                .get(times.partition_point(|&time| time <= now + self.tolerance()))
+                .copied()
+        };
+        self.planned
+            .iter()
+            .map(|planned| &planned.times)
+            .chain([&self.given.times])
+            .filter_map(next)
+            .reduce(f64::min)
     }
 
     /// Times that are nearer than this are the same. The file's steps, not the model's, say how near two can be.
     pub fn tolerance(&self) -> f64 {
         let times = &self.given.times;
-        SAME_TIME * (times[times.len() - 1] - times[0]) / times.len() as f64
+        let span = times[times.len() - 1] - times[0];
+        SAME_TIME
+            * if span > 0.0 {
+                span / times.len() as f64
+            } else {
+                self.model.time_step
+            }
     }
 
     /// A node's value at any time, from the rows around it.
     pub fn value(&self, node: usize, time: f64) -> f64 {
+        let planned = self.planned.as_ref().and_then(|planned| {
+            planned.value(node, time + self.tolerance(), self.model.holds(node))
+        });
+        if let Some(value) = planned {
+            return value;
+        }
         let times = &self.given.times;
         let next = times.partition_point(|&given| given <= time + self.tolerance());
         let row = next.max(1) - 1;

@@ -23,6 +23,12 @@ pub struct Scenario {
     pub ahead: Option<f64>,
     /// Whether to add the columns `NODE_low` and `NODE_high`, which hold 90% of the values that will be measured.
     pub bands: bool,
+    /// The names of nodes that are held throughout, each with its value.
+    pub holds: Vec<(String, f64)>,
+    /// One trajectory with the planned values of some nodes, usually inputs. Times that begin at 0 count from the forecast's start.
+    pub inputs: Option<crate::data::Dataset>,
+    /// Whether to give only the state in which each trajectory comes to rest, at an infinite time.
+    pub steady: bool,
 }
 
 impl Scenario {
@@ -54,11 +60,17 @@ impl Scenario {
         })
     }
 
-    /// How long after the start each row is wanted; `None` for the `given` times themselves.
-    pub(super) fn offsets(&self, given: &[f64], model: &Model) -> Result<Option<Vec<f64>>> {
+    /// How long after the start each row is wanted; `None` for the `given` times themselves. By default it goes
+    /// as far as inputs are `planned`.
+    pub(super) fn offsets(
+        &self,
+        given: &[f64],
+        planned: Option<f64>,
+        model: &Model,
+    ) -> Result<Option<Vec<f64>>> {
         const USUAL_STEPS: f64 = 100.0;
         let is_only_a_start = given.len() <= model.longest_delay() + 1;
-        let span = self.until.or(self.ahead);
+        let span = self.until.or(self.ahead).or(planned);
         if !is_only_a_start && span.is_none() && self.step.is_none() {
             return Ok(None);
         }

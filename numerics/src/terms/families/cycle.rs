@@ -17,22 +17,28 @@ pub struct Cycle {
     pub period: f64,
 }
 
-impl Shape for Cycle {
-    /// One for each period, with every harmonic up to Nyquist's limit, `period / 2T`.
-    fn families(Offer { spec, pairs, .. }: Offer) -> Vec<Family> {
-        let family = |&period: &f64| {
-            let highest = (ALLOWANCE * period / (2.0 * pairs.usual_step())) as u32;
-            let waves = |harmonic| {
-                [Wave::Sin, Wave::Cos].map(|wave| {
-                    Term::Cycle(Self {
-                        wave,
-                        harmonic,
-                        period,
-                    })
+impl Cycle {
+    /// Every harmonic up to Nyquist's limit, `period / 2T`.
+    pub fn harmonics(period: f64, step: f64) -> impl Iterator<Item = Term> {
+        let highest = (ALLOWANCE * period / (2.0 * step)) as u32;
+        let waves = move |harmonic| {
+            [Wave::Sin, Wave::Cos].map(|wave| {
+                Term::Cycle(Self {
+                    wave,
+                    harmonic,
+                    period,
                 })
-            };
-            Family::of_nuisances((1..=highest.clamp(1, MOST_HARMONICS)).flat_map(waves))
+            })
         };
+        (1..=highest.clamp(1, MOST_HARMONICS)).flat_map(waves)
+    }
+}
+
+impl Shape for Cycle {
+    /// One for each period.
+    fn families(Offer { spec, pairs, .. }: Offer) -> Vec<Family> {
+        let family =
+            |&period: &f64| Family::of_nuisances(Self::harmonics(period, pairs.usual_step()));
         spec.nuisance.periods.iter().filter_map(family).collect()
     }
 
