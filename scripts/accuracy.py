@@ -8,14 +8,11 @@ from typing import Any
 import harness
 import numpy as np
 import pandas as pd
-import sindy_peer
 import tomllib
 from harness import ROOT, Study, Word, koopnet, metrics, row, table
 from scipy.signal import lfilter
 
 NETWORKS = ROOT / "configs" / "accuracy" / "presets.toml"
-PEER_SEEDS = 2
-PEER_TARGETS = 10
 # They seed the sampler, and the choice of the genes that are knocked out.
 DREAM4_SEEDS = (1001, 1002, 1003)
 MEASURES = ("auroc", "aupr", "precision", "recall")
@@ -96,29 +93,6 @@ def ingredients(study: Study) -> None:
         row(case, *(result["auroc_mean"][index] for result in results))
 
 
-def pysindy(study: Study) -> None:
-    grid, folder = tomllib.loads(NETWORKS.read_text()), study.scratch
-    (folder / "empty.toml").write_text("")
-    table("case", "PySINDy", "koopnet")
-    for case in grid["bench"]["case"]:
-        system, nodes = case["generate"]["system"], case["generate"]["nodes"]
-        # PySINDy is slow on the large networks, so there both are scored on a sample of targets.
-        targets = range(PEER_TARGETS if nodes > 20 else nodes)
-        results = []
-        for seed in range(grid["seed"], grid["seed"] + PEER_SEEDS):
-            keys = [f"generate.{key}={value}" for key, value in case["generate"].items()]
-            koopnet(["generate", folder / "empty.toml"], folder, [*keys, f"seed={seed}"])
-            koopnet(["infer", folder / "data.csv", "--preset", case["preset"]], folder / "run")
-            truth, ours = (
-                harness.link_matrix(folder / name, nodes) for name in ("truth.tsv", "run/edges.tsv")
-            )
-            groups = pd.read_csv(folder / "data.csv").groupby("trajectory")
-            trajectories = [group.iloc[:, 1:].to_numpy() for _, group in groups]
-            theirs = sindy_peer.best_auroc(system, trajectories, truth, targets)
-            results.append((theirs, harness.auroc(truth, ours, targets)))
-        row(case["name"], *map(float, np.mean(results, axis=0)))
-
-
 def dream4(study: Study) -> None:
     if not study.dream4:
         return
@@ -195,4 +169,4 @@ def threshold(study: Study) -> None:
 
 
 if __name__ == "__main__":
-    harness.main([presets, memory, delays, ingredients, pysindy, dream4, knockouts, threshold])
+    harness.main([presets, memory, delays, ingredients, dream4, knockouts, threshold])

@@ -1,11 +1,11 @@
-"""The lifted model against EDMD with control, suggested knockouts against random ones, and the cost of an analysis."""
+"""The lifted model against EDMDc, suggested knockouts against random ones, and what an analysis costs."""
 
 import json
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from harness import KOOPNET, ROOT, Array, Study, koopnet, main, measure, metrics, row, table
+from harness import KOOPNET, ROOT, Array, Study, Word, koopnet, main, measure, metrics, row, table
 from scipy.cluster.vq import kmeans2
 from scipy.spatial.distance import cdist
 
@@ -38,7 +38,7 @@ def error(lift: Lift, a: Array, b: Array, states: Array, inputs: Array) -> float
 
 
 def edmdc(states: Array, inputs: Array, size: int, test: tuple[Array, Array]) -> float:
-    """With the nodes, a constant and RBFs at k-means centres. It gets the kernel that is best on the test itself."""
+    """With the nodes, a constant and RBFs at k-means centres. Its kernel is the best on the test."""
     x, y = states[:, :-1].reshape(-1, 2), states[:, 1:].reshape(-1, 2)
     centres = kmeans2(x, size - 3, minit="++", seed=0)[0]
 
@@ -85,10 +85,8 @@ def lifted(study: Study) -> None:
 
 def suggestions(study: Study) -> None:
     data, run, screen = (study.scratch / name for name in ("data", "run", "screen.csv"))
-    config, infer = (
-        ROOT / "configs" / "studies" / "scarce.toml",
-        ["infer", data / "data.csv", "--truth", data / "truth.tsv"],
-    )
+    config = ROOT / "configs" / "studies" / "scarce.toml"
+    infer: list[Word] = ["infer", data / "data.csv", "--truth", data / "truth.tsv"]
     found = []
     for seed in range(100, 120):
         koopnet(["generate", config], data, [f"seed={seed}", "generate.knockouts=1.0"])

@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
 # Installs the peers from PyPI, builds koopnet, and measures both in one run. Tables go to standard output.
-# Usage: scripts/benchmark.sh speed|defaults|accuracy|equations [--dream4 FOLDER] [--small FILE...] [--sets FOLDER...]
+# Usage: scripts/benchmark.sh speed|defaults|accuracy|equations|studies|analysis [--dream4 FOLDER] [--small FILE...] [--sets FOLDER...]
 #        [--earlier PROGRAM] [--only PART...]
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
-study=${1:?say speed, defaults, accuracy or equations}
+study=${1:?say speed, defaults, accuracy, equations, studies or analysis}
 venv=${KOOPNET_VENV:-$root/target/venv}
 
 [[ -x $venv/bin/python ]] || python3 -m venv "$venv"

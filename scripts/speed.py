@@ -13,7 +13,6 @@ import h5py
 import harness
 import numpy as np
 import pandas as pd
-import pcmci_peer
 from harness import CORES, ROOT, Study, Word, koopnet, metrics, row, table
 from scipy.linalg import logm, solve
 from scipy.spatial.distance import cdist
@@ -199,21 +198,13 @@ def delays(study: Study) -> None:
     run_table()
     whole_run(study, "autoregression, 1,000 nodes", ["run", config])
 
-    size = 50
-    koopnet(["generate", config], study.scratch, [f"generate.nodes={size}"])
-    truth = harness.link_matrix(study.scratch / "truth.tsv", size)
-    ours = koopnet(["infer", study.scratch / "data.csv"], study.scratch / "small")
-    our_scores = harness.link_matrix(study.scratch / "small" / "edges.tsv", size)
-    series = pd.read_csv(study.scratch / "data.csv").iloc[:, 2:].to_numpy()
-    with threadpool_limits(CORES):
-        started = time.perf_counter()
-        # It is told the true depth: a delay of 5 before the present sample is a lag of 6.
-        their_scores = pcmci_peer.scores(series, longest_lag=6)
-        theirs = time.perf_counter() - started
-    table(f"{size} nodes", "seconds", "AUROC")
-    row("koopnet", ours.seconds, harness.auroc(truth, our_scores, range(size)))
-    row("PCMCI", theirs, harness.auroc(truth, their_scores, range(size)))
-    print(f"\nPCMCI takes {theirs / ours.seconds:.0f} times as long.")
+    # PCMCI+ is told the true depth: a delay of 5 before the present sample is a lag of 6.
+    command = [sys.executable, str(ROOT / "scripts" / "peers" / "run_pcmci.py"), "{data}", "{out}", "6"]
+    settings = ["generate.nodes=50", f"bench.method=[{{ name = 'PCMCI+', command = {command!r} }}]"]
+    koopnet(["bench", config], study.scratch / "small", settings)
+    table("50 nodes", "seconds", "AUROC")
+    for _, result in pd.read_csv(study.scratch / "small" / "results.csv").iterrows():
+        row(result["method"], result["seconds"], result["auroc"])
 
 
 def pairs(study: Study) -> None:

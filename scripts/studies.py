@@ -54,7 +54,7 @@ def cost(study: Study) -> None:
     }.items():
         data = study.scratch / name
         koopnet(["generate", CONFIGS / "differences.toml"], data, [f"generate.{key}" for key in keys])
-        runs = ([], ["data.condition_column=''"])
+        runs: tuple[list[str], ...] = ([], ["data.condition_column=''"])
         row(
             name,
             *(koopnet(["infer", data / "data.csv"], study.scratch / "run", keys).seconds for keys in runs),

@@ -126,6 +126,28 @@ fn slurm_limit() -> Option<u64> {
     Some(mebibytes.saturating_mul(1 << 20))
 }
 
+/// A process and all that descend from it. Only Linux tells of those.
+pub fn descendants(process: u32) -> Vec<u32> {
+    let threads = std::fs::read_dir(format!("/proc/{process}/task"))
+        .into_iter()
+        .flatten()
+        .flatten();
+    let listed = String::from_iter(threads.map(|thread| read(thread.path().join("children"))));
+    let children = listed
+        .split_whitespace()
+        .filter_map(|child| child.parse().ok());
+    [process]
+        .into_iter()
+        .chain(children.flat_map(descendants))
+        .collect()
+}
+
+/// The most bytes that a process has had in memory, where the system tells.
+pub fn peak_memory(process: u32) -> Option<u64> {
+    number_after("VmHWM:", &read(format!("/proc/{process}/status")))
+        .map(|kilobytes| 1024 * kilobytes)
+}
+
 /// Whether the process was started with this signal ignored. Only Linux tells without unsafe code.
 #[cfg(unix)]
 pub fn ignores_signal(signal: i32) -> bool {

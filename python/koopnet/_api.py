@@ -79,7 +79,7 @@ class Generated:
     data: pd.DataFrame
     """The columns `trajectory`, `time` and one for each node."""
     truth: pd.DataFrame
-    """The `source` and `target` of each link."""
+    """The `source`, `target`, `sign`, `weight` and `delay` of each link."""
     inputs: list[str]
     """The columns to pass to `infer` as `inputs`."""
     knockouts: pd.DataFrame | None
@@ -109,7 +109,7 @@ def generate(
     names, differences = columns["names"], columns["differences"]
     return Generated(
         data=_frames.series(columns),
-        truth=pd.DataFrame(columns["links"], columns=["source", "target"]),
+        truth=pd.DataFrame(columns["links"], columns=["source", "target", "sign", "weight", "delay"]),
         inputs=columns["inputs"],
         knockouts=_frames.steady_states(columns["knockouts"], names),
         knockdowns=_frames.steady_states(columns["knockdowns"], names),
@@ -138,11 +138,11 @@ def score(
         ascending: Whether the lowest score is the best, as is assumed for p-values and ranks.
 
     Returns:
-        `auroc`, `aupr`, and the counts that they rest on.
+        `auroc`, `aupr`, the other measures of `docs/benchmarks.md`, and the counts that they rest on.
     """
     if isinstance(edges, Result):
         nodes = edges.nodes if nodes is None else nodes
-        edges = edges.edges[["source", "target", "score"]]
+        edges = edges.edges[["source", "target", "score", "linked", "sign", "delay", "probability"]]
     listed = None if nodes is None else _tables.names(nodes, "nodes")
     order = {"absolute": absolute, "column": column, "ascending": ascending}
     with Worker() as worker:

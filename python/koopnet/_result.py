@@ -101,7 +101,7 @@ class Result:
 
     @cached_property
     def differences(self) -> pd.DataFrame:
-        """How links differ between conditions, with the columns of `differences.tsv`. It is empty with none."""
+        """How links differ between conditions, as in `differences.tsv`. It is empty with none."""
         names, conditions = self._run.names(), self._run.conditions()
         estimates = [f"{what}_{name}" for what in ("effect", "standard_error") for name in conditions]
         rows = [
@@ -194,7 +194,7 @@ class Result:
         return request
 
     def validate(self, data: Any, steps: int | None = None, **settings: Any) -> pd.DataFrame:
-        """Each node's R² on `data`: one step ahead, `steps` ahead and in a free run, beside that of no change."""
+        """Each node's R² after one step, after `steps` and in a free run, beside that of no change."""
         found = _ask(self._run.validate, self._reading(data, settings), steps)
         _remarks.log(found["warnings"])
         return pd.DataFrame(found["nodes"]).set_index("node").astype(float).reset_index()

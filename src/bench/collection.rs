@@ -7,6 +7,13 @@ use std::path::{Path, PathBuf};
 
 const TRUTHS: [&str; 2] = ["truth", "goldstandard"];
 const SERIES: [&str; 3] = ["", "data", "timeseries"];
+/// Each key with the words that its files end in.
+const TABLES: [(&str, &[&str]); 4] = [
+    ("knockouts", &["knockouts"]),
+    ("knockdowns", &["knockdowns"]),
+    ("wild_type", &["wild_type", "wildtype"]),
+    ("prior", &["prior"]),
+];
 const SEPARATORS: [char; 3] = ['_', '-', '.'];
 
 pub struct Collection {
@@ -19,6 +26,9 @@ pub struct DataSet {
     pub name: String,
     pub series: PathBuf,
     pub truth: PathBuf,
+    /// Further tables, each after its key in `[data]`.
+    pub tables: Vec<(&'static str, PathBuf)>,
+    pub config: Option<PathBuf>,
 }
 
 /// The first folder in a set's name, or else that whole name.
@@ -51,6 +61,21 @@ impl Collection {
             let is_its_series = |file: &&PathBuf| {
                 file.parent() == truth.parent() && prefix(file, &SERIES).contains(&shared)
             };
+            let beside = |words: &[&str], stem: &String| {
+                files
+                    .iter()
+                    .find(|file| {
+                        file.parent() == truth.parent() && prefix(file, words).contains(stem)
+                    })
+                    .cloned()
+            };
+            let tables = TABLES
+                .into_iter()
+                .filter_map(|(key, words)| Some((key, beside(words, &shared)?)))
+                .collect();
+            let config = beside(&["koopnet"], &shared)
+                .or_else(|| beside(&["koopnet"], &String::new()))
+                .filter(|file| file.extension().is_some_and(|ending| ending == "toml"));
             let series = match files.iter().filter(is_its_series).collect::<Vec<_>>()[..] {
                 [series] => series.clone(),
                 [] => refuse!("{} has no series beside it; {LAYOUT}", truth.display()),
@@ -90,6 +115,8 @@ impl Collection {
                 name,
                 series,
                 truth: truth.clone(),
+                tables,
+                config,
             });
         }
         require!(
@@ -100,7 +127,12 @@ impl Collection {
 
         let used: BTreeSet<&PathBuf> = sets
             .iter()
-            .flat_map(|set| [&set.series, &set.truth])
+            .flat_map(|set| {
+                [&set.series, &set.truth]
+                    .into_iter()
+                    .chain(&set.config)
+                    .chain(set.tables.iter().map(|(_, path)| path))
+            })
             .collect();
         let shown = |file: &PathBuf| {
             file.strip_prefix(folder)

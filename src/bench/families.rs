@@ -1,8 +1,8 @@
 //! A collection's results by family, the first folder in the names of its data sets.
 
 use super::collection::family;
-use super::grid::shown;
 use super::group::Group;
+use super::methods::shown;
 use crate::run::CellOutcome as Outcome;
 use std::collections::BTreeSet;
 use toml::Value;
@@ -56,10 +56,11 @@ fn means(group: &Group) -> Outcome {
     let mean = |name: &String| Some((name.clone(), group.statistics(name)?.mean));
     Outcome {
         measures: names.into_iter().filter_map(mean).collect(),
-        warnings: vec![],
+
         error: group
             .outcomes
             .iter()
             .find_map(|outcome| outcome.error.clone()),
+        ..Outcome::default()
     }
 }

@@ -1,31 +1,38 @@
 //! Expanding the `[bench]` table into cells.
 
 use super::collection::{Collection, DataSet};
+use super::methods::{Kind, Method, methods};
+use super::process::Limits;
 use crate::config::{Draft, Seeds, flatten};
 use crate::run::{digest_of_files, fingerprint};
+use koopnet_numerics::error::some_of;
 use koopnet_numerics::error::{Result, refuse, require};
 use koopnet_numerics::limits;
+use koopnet_numerics::machine::peak_memory;
+use std::path::PathBuf;
 
 use std::collections::HashMap;
 use toml::Value;
 
 pub struct Grid {
-    /// `data` if there is a collection, `case` if there are cases, then the swept keys.
+    /// `data` if there is a collection, `case` if there are cases, then the swept keys. The method is one more, after these.
     pub axes: Vec<String>,
-    /// Seeds change fastest.
+    /// Seeds change fastest, and then methods.
     pub cells: Vec<Cell>,
     pub seeds: usize,
+    pub methods: Vec<String>,
     pub has_collection: bool,
-    pub has_baselines: bool,
     pub warnings: Vec<String>,
 }
 
 pub struct Cell {
-    /// Its value on each axis.
+    /// Its value on each axis, and then its method's name.
     pub values: Vec<Value>,
     pub seed: u64,
     pub draft: Draft,
-    pub has_baselines: bool,
+    pub method: Method,
+    pub limits: Limits,
+    pub keeps: bool,
     /// Of what the user wrote and of the files, so that it outlasts changes to the rest of the grid.
     pub fingerprint: String,
 }
@@ -42,14 +49,52 @@ struct Step {
 }
 
 impl Step {
-    fn of_set(set: DataSet) -> Self {
-        let files = [("data.path", set.series), ("data.truth", set.truth)];
-        Self {
-            shown: set.name.into(),
-            assignments: files
-                .map(|(key, path)| (key.into(), path.to_string_lossy().as_ref().into()))
-                .into(),
+    /// A set's own config tells how to read and model it. Nothing else in that counts, so it can start no command.
+    fn of_set(set: DataSet, warnings: &mut Vec<String>) -> Result<Self> {
+        const TABLES: [&str; 6] = [
+            "preset",
+            "data",
+            "field",
+            "library",
+            "regression",
+            "network",
+        ];
+        let own = set
+            .config
+            .as_deref()
+            .map(Draft::load)
+            .transpose()?
+            .unwrap_or_default();
+        let (configured, others): (Vec<_>, Vec<_>) =
+            flatten(&own.table).into_iter().partition(|(key, _)| {
+                key.split('.')
+                    .next()
+                    .is_some_and(|table| TABLES.contains(&table))
+            });
+        if !others.is_empty() {
+            warnings.push(format!(
+                "{}: its config may say only how the set is read and modelled, so {} was left out",
+                set.name,
+                some_of(&Vec::from_iter(others.iter().map(|(key, _)| key)))
+            ));
         }
+        let file = |(key, path): (&str, PathBuf)| {
+            (
+                format!("data.{key}"),
+                path.to_string_lossy().as_ref().into(),
+            )
+        };
+        let files = [("path", set.series), ("truth", set.truth)].map(file);
+        Ok(Self {
+            shown: set.name.into(),
+            assignments: set
+                .tables
+                .into_iter()
+                .map(file)
+                .chain(configured)
+                .chain(files)
+                .collect(),
+        })
     }
 }
 
@@ -77,12 +122,29 @@ impl Grid {
                 "bench.data gives the data and their truths; remove [generate], data.path and data.truth"
             );
             let collection = Collection::find(folder)?;
+            warnings = collection.warnings;
+            let steps = collection
+                .sets
+                .into_iter()
+                .map(|set| Step::of_set(set, &mut warnings));
             axes.push(Axis {
                 name: "data".into(),
-                steps: collection.sets.into_iter().map(Step::of_set).collect(),
+                steps: steps.collect::<Result<_>>()?,
             });
-            warnings = collection.warnings;
         }
+        let methods = methods(&settings, draft.folder())?;
+        require!(
+            settings.time_limit.is_none_or(|seconds| seconds > 0.0),
+            "bench.time_limit must be a number of seconds above 0"
+        );
+        require!(
+            settings.memory_limit.is_none() || peak_memory(std::process::id()).is_some(),
+            "bench.memory_limit needs Linux, which tells a process's memory; remove it"
+        );
+        let limits = Limits {
+            seconds: settings.time_limit,
+            memory: settings.memory_limit,
+        };
         if !settings.case.is_empty() {
             let step = |(index, mut case): (usize, toml::Table)| Step {
                 shown: case.remove("name").unwrap_or((index as i64 + 1).into()),
@@ -115,9 +177,11 @@ impl Grid {
                 .collect(),
             Seeds::List(seeds) => seeds.into_iter().map(u64::from).collect(),
         };
-        let count = axes.iter().fold(seeds.len(), |count, axis| {
-            count.saturating_mul(axis.steps.len())
-        });
+        let count = axes
+            .iter()
+            .fold(seeds.len() * methods.len(), |count, axis| {
+                count.saturating_mul(axis.steps.len())
+            });
         require!(count > 0, "bench.seeds must be 1 or more");
         require!(
             count <= limits::BENCH_CELLS,
@@ -142,7 +206,22 @@ impl Grid {
         }
         let mut cells = Vec::with_capacity(count);
         let mut digests = HashMap::new();
-        for Point { values, mut draft } in points {
+        for (point, method) in points
+            .iter()
+            .flat_map(|point| methods.iter().map(move |method| (point, method)))
+        {
+            let assignments = if let Kind::Koopnet(own) = &method.kind {
+                own.clone()
+            } else {
+                vec![]
+            };
+            let Point { values, mut draft } = advance(
+                point,
+                &Step {
+                    shown: method.name.as_str().into(),
+                    assignments,
+                },
+            )?;
             // A cell whose files cannot be read fails on its own, later.
             let files = format!(
                 "{:?}",
@@ -160,20 +239,36 @@ impl Grid {
                     .and_then(|config| digest_of_files(&config))
                     .unwrap_or(0)
             });
+            let mut of_method = identity(method);
+            of_method.extend(settings.keep.then(|| "keep".into()));
+            of_method.extend(
+                (limits.seconds.is_some() || limits.memory.is_some())
+                    .then(|| format!("{limits:?}")),
+            );
             for &seed in &seeds {
                 draft.set("seed", (seed as i64).into(), "".as_ref())?;
                 let mut lines: Vec<String> = flatten(&draft.table)
                     .iter()
                     .map(|(key, value)| format!("{key}={value}"))
                     .collect();
-                lines.retain(|line| !line.starts_with("limits."));
-                lines.extend(settings.baselines.then(|| "baselines".into()));
+                let is_of_the_data = |line: &str| {
+                    ["seed=", "data.", "generate."]
+                        .iter()
+                        .any(|start| line.starts_with(start))
+                };
+                lines.retain(|line| {
+                    is_of_the_data(line)
+                        || (matches!(method.kind, Kind::Koopnet(_)) && !line.starts_with("limits."))
+                });
+                lines.extend(of_method.clone());
                 lines.sort();
                 cells.push(Cell {
                     values: values.clone(),
                     seed,
                     draft: draft.clone(),
-                    has_baselines: settings.baselines,
+                    method: method.clone(),
+                    limits,
+                    keeps: settings.keep,
                     fingerprint: fingerprint(&lines.join("\n"), digest),
                 });
             }
@@ -183,7 +278,7 @@ impl Grid {
             cells,
             seeds: seeds.len(),
             has_collection: settings.data.is_some(),
-            has_baselines: settings.baselines,
+            methods: methods.into_iter().map(|method| method.name).collect(),
             warnings,
         })
     }
@@ -199,9 +294,29 @@ fn advance(point: &Point, step: &Step) -> Result<Point> {
     Ok(Point { values, draft })
 }
 
-/// A value as a table cell: text without its quotes.
-pub fn shown(value: &Value) -> String {
-    value
-        .as_str()
-        .map_or_else(|| value.to_string(), str::to_owned)
+/// What its results depend on beyond the config. A script that is edited runs again.
+fn identity(method: &Method) -> Vec<String> {
+    match &method.kind {
+        Kind::Koopnet(_) => vec![],
+        Kind::Baseline(baseline) => vec![baseline.name().into()],
+        Kind::Command {
+            words,
+            folder,
+            order,
+        } => {
+            let files = words
+                .iter()
+                .map(|word| folder.join(word))
+                .filter(|path| path.is_file());
+            let digests = Vec::from_iter(files.map(|path| {
+                std::fs::read(path)
+                    .map(|bytes| xxhash_rust::xxh3::xxh3_64(&bytes))
+                    .ok()
+            }));
+            vec![format!(
+                "{words:?} {digests:?} {} {:?} {}",
+                order.absolute, order.column, order.ascending
+            )]
+        }
+    }
 }

@@ -1,14 +1,18 @@
 //! Each measure against the swept setting, with the other settings side by side.
 
-use super::baselines::BASELINES;
-use super::cells::MEASURES;
-use super::grid::shown;
+use super::comparisons::TIE;
+use super::grid::Grid;
+use super::group::{FURTHER_MEASURES, MEASURES, described};
 use super::group::{Group, Statistics};
+use super::methods::shown;
+use crate::output::Directory;
+use crate::output::report::plot_path;
 use crate::output::report::{Chart, Figure, Mark, Series, colour};
 use koopnet_numerics::error::Result;
+use koopnet_numerics::stats::paired::bootstrap_interval;
+use std::path::PathBuf;
 use toml::Value;
 
-pub const AGAINST_BASELINES: &str = "baselines";
 const MOST_SERIES: usize = 14;
 
 fn as_number(value: &Value) -> Option<f64> {
@@ -27,36 +31,84 @@ fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
     })
 }
 
-pub fn against_baselines(groups: &[Group]) -> Result<Figure> {
-    let point = |group: &Group| {
-        let mean = |name: &str| Some(group.statistics(name)?.mean);
-        let theirs = BASELINES
-            .into_iter()
-            .filter(|name| name.ends_with("aupr"))
-            .filter_map(mean);
-        Some((theirs.max_by(f64::total_cmp)?, mean("aupr")?))
+fn rival_name(place: usize) -> String {
+    format!("against_{place}")
+}
+
+/// The plots that an earlier bench may have left.
+pub fn earlier(directory: &Directory) -> Vec<PathBuf> {
+    let path = |name: &str| plot_path(directory, name);
+    let rivals = (1..)
+        .map(|place| path(&rival_name(place)))
+        .take_while(|path| path.exists());
+    MEASURES
+        .into_iter()
+        .chain(FURTHER_MEASURES)
+        .chain(["baselines"])
+        .map(path)
+        .chain(rivals)
+        .collect()
+}
+
+/// The first method against each other one, with a dot for each data set or setting.
+pub fn against_rivals(methods: &[String], auprs: &[(String, Vec<f64>)]) -> Result<Vec<Figure>> {
+    let against = |(place, rival): (usize, &String)| {
+        let points = Vec::from_iter(auprs.iter().map(|(_, all)| (all[place], all[0])));
+        let count = |test: fn(f64) -> bool| {
+            points
+                .iter()
+                .filter(|(theirs, ours)| test(ours - theirs))
+                .count()
+        };
+        let caption = format!(
+            "{} is ahead, above the dashes, in {}, level in {} and behind in {}. Where the dots are many, those farthest from the dashes are named.",
+            methods[0],
+            count(|gap| gap >= TIE),
+            count(|gap| gap.abs() < TIE),
+            count(|gap| gap <= -TIE)
+        );
+        let mut order = Vec::from_iter(0..points.len());
+        order.sort_by(|&a, &b| {
+            (points[b].0 - points[b].1)
+                .abs()
+                .total_cmp(&(points[a].0 - points[a].1).abs())
+        });
+        let dots = Series::new(
+            "",
+            Mark::Named(order.iter().map(|&set| auprs[set].0.clone()).collect()),
+            colour(0),
+            order.iter().map(|&set| points[set]).collect(),
+        );
+        let series = vec![
+            Series::new("", Mark::Dashes, colour(6), vec![(0.0, 0.0), (1.0, 1.0)]),
+            dots,
+        ];
+        let svg = Chart::new(
+            &format!("AUPR of {rival}"),
+            &format!("AUPR of {}", methods[0]),
+            series,
+        )
+        .svg()?;
+        Ok(Figure {
+            name: rival_name(place),
+            title: format!("Against {rival}"),
+            caption,
+            svg,
+            is_shown: true,
+        })
     };
-    let points: Vec<(f64, f64)> = groups.iter().filter_map(point).collect();
-    let ahead = points.iter().filter(|(theirs, ours)| ours > theirs).count();
-    let caption = format!(
-        "koopnet is ahead, above the dashes, in {ahead} of {}. The best baseline, and Granger's depth, are picked with the truth.",
-        points.len()
-    );
-    let series = vec![
-        Series::new("", Mark::Dashes, colour(6), vec![(0.0, 0.0), (1.0, 1.0)]),
-        Series::new("", Mark::Dots, colour(0), points),
-    ];
-    Ok(Figure {
-        name: AGAINST_BASELINES.into(),
-        title: "Against the baselines".into(),
-        caption,
-        svg: Chart::new("AUPR of the best baseline", "AUPR of koopnet", series).svg()?,
-        is_shown: true,
-    })
+    methods
+        .iter()
+        .enumerate()
+        .skip(1)
+        .take(MOST_SERIES)
+        .map(against)
+        .collect()
 }
 
 /// `over` says what the members of a group are.
-pub fn figures(axes: &[String], groups: &[Group], over: &str) -> Result<Vec<Figure>> {
+pub fn figures(grid: &Grid, groups: &[Group], over: &str) -> Result<Vec<Figure>> {
+    let axes = &grid.axes;
     let steps = |axis: usize| distinct(groups.iter().map(|group| shown(&group.values[axis])));
     let is_numeric = |axis: usize| {
         groups
@@ -89,17 +141,14 @@ pub fn figures(axes: &[String], groups: &[Group], over: &str) -> Result<Vec<Figu
             .zip(group.values)
             .enumerate()
             .filter(|(axis, _)| Some(*axis) != swept);
-        let part = |(_, (key, value)): (usize, (&String, &Value))| {
-            if value.is_str() {
-                shown(value)
-            } else {
-                format!("{key} = {value}")
-            }
-        };
-        others.map(part).collect::<Vec<_>>().join(", ")
+        let method = (grid.methods.len() > 1).then(|| group.method().to_owned());
+        let setting =
+            Some(described(others.map(|(_, setting)| setting))).filter(|words| !words.is_empty());
+        Vec::from_iter(method.into_iter().chain(setting)).join(", ")
     };
     let names = distinct(groups.iter().map(name));
-    let mut caption = format!("Mean over the {over}; bars are one standard deviation.");
+    let mut caption =
+        format!("Mean over the {over}; bars are as long as its 95% bootstrap interval.");
     if names.len() > MOST_SERIES {
         caption += &format!(
             " Only the first {MOST_SERIES} of {} series are drawn.",
@@ -117,15 +166,23 @@ pub fn figures(axes: &[String], groups: &[Group], over: &str) -> Result<Vec<Figu
             };
             let members = groups.iter().filter(|group| name(group) == *label);
             let mut rows: Vec<_> = members
-                .filter_map(|group| Some((x(group), group.statistics(measure)?)))
+                .filter_map(|group| {
+                    Some((
+                        x(group),
+                        (
+                            group.statistics(measure)?.mean,
+                            bootstrap_interval(&group.all(measure)),
+                        ),
+                    ))
+                })
                 .collect();
             rows.sort_by(|(a, _), (b, _)| a.total_cmp(b));
             let place = |x: f64| if is_log { x.log10() } else { x + aside };
-            let points = rows
+            let points = rows.iter().map(|(x, found)| (place(*x), found.0)).collect();
+            let spreads = rows
                 .iter()
-                .map(|(x, found)| (place(*x), found.mean))
+                .map(|(_, (_, [low, high]))| ((high - low) / 2.0).max(0.0))
                 .collect();
-            let spreads = rows.iter().map(|(_, found)| found.deviation).collect();
             Series::new(
                 label,
                 Mark::Means {
@@ -165,5 +222,10 @@ pub fn figures(axes: &[String], groups: &[Group], over: &str) -> Result<Vec<Figu
             *measure == "auroc" || statistics.deviation > 0.0 || statistics.mean != all[0].mean
         })
     };
-    MEASURES.into_iter().filter(varies).map(figure).collect()
+    MEASURES
+        .into_iter()
+        .chain(FURTHER_MEASURES)
+        .filter(varies)
+        .map(figure)
+        .collect()
 }

@@ -1,24 +1,72 @@
-//! `results.csv`, `summary.csv` and the report of a grid.
+//! The files and the report of a finished bench.
 
-use super::baselines::BASELINES;
-use super::cells::MEASURES;
+use super::comparisons::{auprs, comparisons, losses, verdict};
 use super::families::{Family, families};
-use super::grid::shown;
-use super::group::Group;
-use super::{Grid, plots};
-use crate::output::report::{Listing, Page, plot_path};
-use crate::output::{Directory, Table};
+use super::grid::Grid;
+use super::group::{Group, described};
+use super::{plots, tables};
+use crate::output::Directory;
+use crate::output::report::{Listing, Page, Passage};
 use crate::run::CellOutcome as Outcome;
-use koopnet_numerics::error::Result;
-use koopnet_numerics::stats::rounded;
-use std::io::{self, Write};
-use toml::Value;
+use koopnet_numerics::error::{Result, counted, some_of};
+use std::collections::BTreeMap;
+
+/// Of distinct errors, and of distinct warnings.
+const MOST_LINES: usize = 20;
 
 pub struct Summary {
     pub listing: Listing,
-    /// One line for each distinct error.
-    pub failures: Vec<String>,
+    /// With several methods, the sentence that names the best.
+    pub verdict: Option<String>,
+    /// Of the cells that failed, and of how the data were read.
+    pub warnings: Vec<String>,
     pub failed: usize,
+}
+
+/// Each distinct message once, with where it came.
+fn warnings(grid: &Grid, outcomes: &[Outcome]) -> Vec<String> {
+    let (mut errors, mut remarks) = (
+        BTreeMap::<_, Vec<String>>::new(),
+        BTreeMap::<_, Vec<String>>::new(),
+    );
+    for (cell, outcome) in grid.cells.iter().zip(outcomes) {
+        let place = described(grid.axes.iter().zip(&cell.values));
+        outcome.error.iter().for_each(|error| {
+            errors
+                .entry((&cell.method.name, error))
+                .or_default()
+                .push(place.clone())
+        });
+        outcome
+            .reading
+            .iter()
+            .for_each(|remark| remarks.entry(remark).or_default().push(place.clone()));
+    }
+    let on = |mut places: Vec<String>| {
+        places.dedup();
+        places.retain(|place| !place.is_empty());
+        if places.is_empty() {
+            String::new()
+        } else {
+            format!(" on {}", some_of(&places))
+        }
+    };
+    let more = errors.len().saturating_sub(MOST_LINES) + remarks.len().saturating_sub(MOST_LINES);
+    let failures = errors.into_iter().map(|((method, error), places)| {
+        format!(
+            "{} failed for {method}{}: {error}",
+            counted(places.len(), "cell"),
+            on(places)
+        )
+    });
+    let remarks = remarks
+        .into_iter()
+        .map(|(remark, places)| format!("in reading{}: {remark}", on(places)));
+    failures
+        .take(MOST_LINES)
+        .chain(remarks.take(MOST_LINES))
+        .chain((more > 0).then(|| format!("{more} more of these are in results.csv")))
+        .collect()
 }
 
 pub fn write_results(directory: &Directory, grid: &Grid, outcomes: &[Outcome]) -> Result<Summary> {
@@ -26,201 +74,98 @@ pub fn write_results(directory: &Directory, grid: &Grid, outcomes: &[Outcome]) -
         .cells
         .chunks(grid.seeds)
         .zip(outcomes.chunks(grid.seeds));
-    let groups: Vec<Group> = chunks
-        .map(|(cells, outcomes)| Group {
-            values: &cells[0].values,
-            outcomes,
-        })
-        .collect();
-    let mut errors = std::collections::BTreeMap::new();
-    for error in outcomes.iter().filter_map(|outcome| outcome.error.as_ref()) {
-        *errors.entry(error).or_insert(0) += 1;
-    }
-    let failed = errors.values().sum();
-    let failures: Vec<String> = errors
-        .iter()
-        .take(20)
-        .map(|(error, count)| format!("{count} cells failed: {error}"))
-        .collect();
+    let groups = Vec::from_iter(chunks.map(|(cells, outcomes)| Group {
+        values: &cells[0].values,
+        outcomes,
+    }));
     let families = if grid.has_collection {
         families(&groups)
     } else {
         vec![]
     };
     let families: Vec<Group> = families.iter().map(Family::group).collect();
-    let (shown_groups, over) = if grid.has_collection {
+    let (shown, over) = if grid.has_collection {
         (&families, "data sets")
     } else {
         (&groups, "seeds")
     };
-    let mut figures = plots::figures(&grid.axes, shown_groups, over)?;
-    if grid.has_baselines {
-        figures.insert(0, plots::against_baselines(&groups)?);
-    }
+    let (comparisons, auprs) = (comparisons(grid, &groups), auprs(grid, &groups));
+    let verdict = verdict(grid, &auprs, &comparisons);
+    let failed = outcomes
+        .iter()
+        .filter(|outcome| outcome.error.is_some())
+        .count();
+    let warnings = warnings(grid, outcomes);
+    let sizes = format!(
+        "{} settings by {} methods by {} seeds",
+        groups.len() / grid.methods.len(),
+        grid.methods.len(),
+        grid.seeds
+    );
+    let lines = [
+        ("Grid", sizes),
+        (
+            "Failed",
+            format!("{failed} cells. Where the data could be read, each counts as chance."),
+        ),
+    ];
+    let passage = |(place, (title, lines)): (usize, (String, Vec<String>))| Passage {
+        title,
+        lines,
+        open: place == 0,
+    };
     let page = Page {
         title: "koopnet bench",
-        summary: vec![
-            (
-                "Grid",
-                format!("{} settings by {} seeds", groups.len(), grid.seeds),
-            ),
-            ("Failed", format!("{failed} cells")),
-        ],
-        warnings: [grid.warnings.as_slice(), &failures].concat(),
-        figures,
-        listing: listing(grid, shown_groups, over),
+        summary: verdict
+            .iter()
+            .map(|sentence| ("Best", sentence.clone()))
+            .chain(lines)
+            .collect(),
+        warnings: [&grid.warnings[..], &warnings].concat(),
+        figures: plots::against_rivals(&grid.methods, &auprs)?
+            .into_iter()
+            .chain(plots::figures(grid, shown, over)?)
+            .collect(),
+        listing: tables::listing(grid, shown, over),
+        passages: losses(grid, &auprs)
+            .into_iter()
+            .enumerate()
+            .filter(|_| verdict.is_some())
+            .map(passage)
+            .collect(),
         ..Page::default()
     };
     let mut staging = directory.staging();
-    for measure in MEASURES.into_iter().chain([plots::AGAINST_BASELINES]) {
-        staging.remove(plot_path(directory, measure));
+    for outdated in plots::earlier(directory) {
+        staging.remove(outdated);
     }
     page.stage(directory, &mut staging)?;
     staging.add(directory.join("results.csv"), |out| {
-        results(out, grid, outcomes)
+        tables::results(out, grid, outcomes)
     })?;
     staging.add(directory.join("summary.csv"), |out| {
-        summary(out, grid, &groups)
+        tables::summary(out, grid, &groups)
     })?;
+    staging.add_text(directory.join("summary.tex"), &tables::latex(&page.listing))?;
     if grid.has_collection {
         staging.add(directory.join("families.csv"), |out| {
-            summary(out, grid, &families)
+            tables::summary(out, grid, &families)
         })?;
     } else {
         staging.remove(directory.join("families.csv"));
     }
+    if grid.methods.len() > 1 {
+        staging.add(directory.join("comparisons.csv"), |out| {
+            tables::comparisons(out, grid, &comparisons)
+        })?;
+    } else {
+        staging.remove(directory.join("comparisons.csv"));
+    }
     staging.commit()?;
     Ok(Summary {
         listing: page.listing,
-        failures,
+        verdict,
+        warnings,
         failed,
     })
-}
-
-/// Their columns come last, and only where they were asked for.
-fn baselines(grid: &Grid) -> &'static [&'static str] {
-    if grid.has_baselines { &BASELINES } else { &[] }
-}
-
-fn write_values(table: &mut Table, values: &[Value]) -> io::Result<()> {
-    for value in values {
-        if value.is_integer() || value.is_float() {
-            table.plain(value)?;
-        } else {
-            table.text(&shown(value))?;
-        }
-    }
-    Ok(())
-}
-
-fn results(out: &mut dyn Write, grid: &Grid, outcomes: &[Outcome]) -> io::Result<()> {
-    let mut table = Table::csv(out);
-    table
-        .texts(&grid.axes)?
-        .texts(["seed", "status"])?
-        .texts(MEASURES)?
-        .texts(["warnings", "error"])?
-        .texts(baselines(grid))?
-        .end()?;
-    for (
-        cell,
-        Outcome {
-            measures,
-            warnings,
-            error,
-        },
-    ) in grid.cells.iter().zip(outcomes)
-    {
-        write_values(&mut table, &cell.values)?;
-        table
-            .plain(cell.seed)?
-            .plain(if error.is_some() { "failed" } else { "ok" })?;
-        let value = |name: &&str| measures.get(*name).copied().unwrap_or(f64::NAN);
-        table.numbers(MEASURES.iter().map(value))?;
-        table
-            .text(&warnings.join(". "))?
-            .text(error.as_deref().unwrap_or(""))?
-            .numbers(baselines(grid).iter().map(value))?
-            .end()?;
-    }
-    Ok(())
-}
-
-fn summary(out: &mut dyn Write, grid: &Grid, groups: &[Group]) -> io::Result<()> {
-    let mut table = Table::csv(out);
-    let measures = || MEASURES.iter().chain(baselines(grid));
-    let columns = measures()
-        .flat_map(|name| ["mean", "sd", "median"].map(|statistic| format!("{name}_{statistic}")));
-    table
-        .texts(&grid.axes)?
-        .texts(["runs", "failed"])?
-        .texts(columns)?
-        .end()?;
-    for group in groups {
-        write_values(&mut table, group.values)?;
-        table
-            .plain(group.outcomes.len() - group.failed())?
-            .plain(group.failed())?;
-        for name in measures() {
-            table.numbers(match group.statistics(name) {
-                Some(found) => [found.mean, found.deviation, found.median],
-                None => [f64::NAN; 3],
-            })?;
-        }
-        table.end()?;
-    }
-    Ok(())
-}
-
-/// `over` says what the members of a group are.
-fn listing(grid: &Grid, groups: &[Group], over: &str) -> Listing {
-    let wanted = [
-        "auroc",
-        "aupr",
-        "granger_aupr",
-        "correlation_aupr",
-        "partial_correlation_aupr",
-        "difference_precision",
-        "difference_recall",
-        "coefficient_nrmse",
-        "field_nrmse",
-        "seconds",
-    ];
-    let measures: Vec<&str> = wanted
-        .into_iter()
-        .filter(|name| groups.iter().any(|group| group.statistics(name).is_some()))
-        .collect();
-    let row = |group: &Group| {
-        let short = |spread: f64| rounded(format!("{spread:.1e}").parse().unwrap_or(spread));
-        let cell = |name: &&str| {
-            group
-                .statistics(name)
-                .map_or(String::new(), |found| match group.outcomes.len() {
-                    1 => rounded(found.mean),
-                    _ => format!("{} ± {}", rounded(found.mean), short(found.deviation)),
-                })
-        };
-        group
-            .values
-            .iter()
-            .map(shown)
-            .chain(measures.iter().map(cell))
-            .chain([group.failed().to_string()])
-            .collect()
-    };
-    Listing {
-        title: "Summary",
-        caption: format!(
-            "Mean ± standard deviation over the {over}. summary.csv has every measure."
-        ),
-        header: grid
-            .axes
-            .iter()
-            .map(String::as_str)
-            .chain(measures.iter().copied())
-            .chain(["failed"])
-            .map(str::to_owned)
-            .collect(),
-        rows: groups.iter().map(row).collect(),
-    }
 }

@@ -7,6 +7,7 @@ use crate::output::{Table, readings};
 use crate::run::{load_model, validate_on_files};
 use koopnet_numerics::analysis::{self, KoopmanMode, Thoroughness};
 use koopnet_numerics::error::Result;
+use koopnet_numerics::error::counted;
 use koopnet_numerics::pipeline::NodeValidation;
 use std::path::Path;
 
@@ -39,7 +40,7 @@ pub fn validate(options: &Validate, console: &Console) -> Result<()> {
     let header = [
         "node",
         "1 step",
-        &format!("{} steps", found.steps),
+        &counted(found.steps, "step"),
         "free run",
         "within the 90% bands",
     ]

@@ -132,6 +132,9 @@ pub enum Command {
         #[arg(long)]
         dry_run: bool,
     },
+    /// Run one cell for `bench`, which can then measure and limit it
+    #[command(hide = true)]
+    Cell { folder: PathBuf },
     /// Integrate a run's equations, as CSV
     #[command(
         after_help = "Examples:\n  koopnet predict runs/study --from start.csv --until 20 --step 0.1\n  koopnet predict runs/sales --from sales.csv --ahead \"12 months\" --bands"

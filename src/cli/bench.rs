@@ -11,13 +11,14 @@ use koopnet_numerics::error::{Error, Result, require};
 use koopnet_numerics::machine::Machine;
 use koopnet_numerics::progress::Silent;
 use koopnet_numerics::selection::Budget;
+use std::ffi::OsString;
 
 pub fn show_budget(job: &Job, console: &Console) -> Result<()> {
     let grid = Grid::new(&job.draft()?)?;
     console.warn(&grid.warnings);
     let mut seconds = 0.0;
     let mut memory = Bytes(0);
-    for cell in grid.cells.iter().step_by(grid.seeds) {
+    for cell in grid.cells.iter().step_by(grid.seeds * grid.methods.len()) {
         let config = cell.draft.build()?;
         let budget = Budget::estimate(
             &config.method(),
@@ -33,7 +34,15 @@ pub fn show_budget(job: &Job, console: &Console) -> Result<()> {
             "Memory",
             format!("up to about {memory}B for each cell; as many run at once as fit"),
         ),
-        ("Time", super::runs::rough_time(seconds)),
+        (
+            "Time",
+            super::runs::rough_time(seconds)
+                + if grid.methods.len() > 1 {
+                    ", for koopnet's cells"
+                } else {
+                    ""
+                },
+        ),
     ])
 }
 
@@ -42,6 +51,7 @@ pub fn run(
     draft: &Draft,
     shard: Option<Shard>,
     only_collect: bool,
+    program: &[OsString],
     console: &Console,
 ) -> Result<()> {
     let grid = Grid::new(draft)?;
@@ -62,6 +72,7 @@ pub fn run(
         run_cells(
             &directory,
             shard.unwrap_or(Shard::WHOLE).of(&grid.cells),
+            program,
             console,
         )?;
     }
@@ -82,10 +93,14 @@ pub fn run(
     }
     let Summary {
         listing,
-        failures,
+        verdict,
+        warnings,
         failed,
     } = write_results(&directory, &grid, &outcomes)?;
-    console.warn(&failures);
+    console.warn(&warnings);
+    verdict
+        .iter()
+        .try_for_each(|sentence| console.print(&format!("{sentence}\n")))?;
     console.print_table(std::iter::once(&listing.header).chain(&listing.rows))?;
     console.print(&format!(
         "Files: {} (results.csv, summary.csv, report.html)\n",

@@ -6,6 +6,7 @@ use crate::config::Config;
 use crate::input::read_truth;
 use crate::input::{Layout, Reading, read_dataset};
 use crate::output::TRUE_DIFFERENCES;
+use crate::output::write_pairs;
 use crate::output::{Access, Purpose, write_dataset, write_steady_states, write_truth};
 use crate::run;
 use koopnet_numerics::data::{Experiment, SteadyCounts, Trajectory};
@@ -23,6 +24,8 @@ pub fn generate(job: &Job, console: &Console) -> Result<()> {
         )
     };
     let directory = out.claim(Purpose::Data, Access::Alone)?;
+    let generated = run::generate(settings, config.seed, console)?;
+    let truth = run::truth_of(&generated);
     let Generated {
         data,
         links,
@@ -30,18 +33,18 @@ pub fn generate(job: &Job, console: &Console) -> Result<()> {
         inputs,
         warnings,
         ..
-    } = run::generate(settings, config.seed, console)?;
+    } = generated;
 
     let mut staging = directory.staging();
     staging.add(directory.join("data.csv"), |out| write_dataset(out, &data))?;
     staging.add(directory.join("truth.tsv"), |out| {
-        write_truth(out, &links, &data.names)
+        write_truth(out, &truth, &data.names)
     })?;
     let mut files = vec!["data.csv".to_owned(), "truth.tsv".to_owned()];
     match &differences {
         Some(pairs) => {
             staging.add(directory.join(TRUE_DIFFERENCES), |out| {
-                write_truth(out, pairs, &data.names)
+                write_pairs(out, pairs, &data.names)
             })?;
             files.push(TRUE_DIFFERENCES.into());
         }
@@ -185,7 +188,7 @@ pub fn check(config: &Config, console: &Console) -> Result<()> {
             .map(|prior| ("Prior", format!("{} pairs", prior.weights.len()))),
     );
     if let Some(path) = &config.data.truth {
-        let links = read_truth(path, &config.data, &data, &mut warnings)?;
+        let links = read_truth(path, &config.data, &data, &mut warnings)?.links;
         lines.push(("Truth", format!("{} links", links.len())));
     }
     console.warn(&warnings);

@@ -30,10 +30,7 @@ pub fn submit(
     let out = &directory.path;
     let work = if purpose == Purpose::Bench {
         let outcomes = load_outcomes(&directory, &Grid::new(&draft)?.cells)?;
-        let done = outcomes
-            .iter()
-            .map(|outcome| outcome.as_ref().is_some_and(|o| o.error.is_none()))
-            .collect();
+        let done = outcomes.iter().map(crate::bench::is_finished).collect();
         Work::Bench {
             file: job.file.clone(),
             assignments: job.settings.assignments(),

@@ -16,6 +16,7 @@ mod runs;
 mod score;
 mod signals;
 
+use crate::run::Order;
 use crate::run::Scoring;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
@@ -104,9 +105,11 @@ fn dispatch(command: Command, program: Vec<OsString>, console: &Console) -> Resu
                 edges,
                 truth,
                 nodes,
-                absolute,
-                column,
-                ascending,
+                order: Order {
+                    absolute,
+                    column,
+                    ascending,
+                },
             },
             console,
         ),
@@ -124,8 +127,9 @@ fn dispatch(command: Command, program: Vec<OsString>, console: &Console) -> Resu
             if baselines {
                 draft.assign("bench.baselines=true")?;
             }
-            bench::run(&job, &draft, shard, collect, console)
+            bench::run(&job, &draft, shard, collect, &program, console)
         }
+        Command::Cell { folder } => crate::bench::answer(&folder),
         Command::Predict(options) => predict::predict(&options, console),
         Command::Export(options) => export::export(&options, console),
         Command::Validate(options) => analysis::validate(&options, console),

@@ -9,7 +9,7 @@ pub use draft::{Draft, flatten};
 #[cfg(feature = "python")]
 pub use keys::qualified;
 pub use paths::seen_from;
-pub use resources::{BenchSettings, OutputSettings, Seeds, SlurmSettings};
+pub use resources::{BenchSettings, MethodSettings, OutputSettings, Seeds, SlurmSettings};
 
 use crate::input::DataSettings;
 use koopnet_numerics::config::{LimitSettings, MethodConfig, Preset};

@@ -73,8 +73,29 @@ pub struct BenchSettings {
     pub case: Vec<toml::Table>,
     /// A folder of data sets with their truths.
     pub data: Option<PathBuf>,
-    /// Whether correlation and Granger's test are scored too.
+    /// Whether correlation, partial correlation and Granger's test are methods too.
     pub baselines: bool,
+    /// Those beside koopnet.
+    pub method: Vec<MethodSettings>,
+    /// Whether each cell's data, truth and edges are kept.
+    pub keep: bool,
+    /// Of each cell, in seconds.
+    pub time_limit: Option<f64>,
+    pub memory_limit: Option<Bytes>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct MethodSettings {
+    pub name: String,
+    /// A program and its arguments. It is empty for koopnet and the baselines.
+    pub command: Vec<String>,
+    /// Placeholders of the command, or for koopnet config keys, each with the list of values to try.
+    pub grid: toml::Table,
+    /// How its scores rank, as in `koopnet score`.
+    pub absolute: bool,
+    pub column: Option<String>,
+    pub ascending: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -3,6 +3,8 @@
 use super::names::find_all;
 use koopnet_numerics::data::{NameIndex, NodePair};
 use koopnet_numerics::error::{Result, require};
+use koopnet_numerics::network::{Detail, Truth};
+use std::collections::BTreeMap;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
@@ -11,6 +13,11 @@ pub struct Entry {
     pub pair: NodePair,
     /// Zero says that there is no link.
     pub weight: f64,
+    /// From the columns of these names, where a list has them.
+    pub linked: Option<f64>,
+    pub sign: Option<f64>,
+    pub delay: Option<f64>,
+    pub probability: Option<f64>,
 }
 
 impl Entry {
@@ -18,6 +25,10 @@ impl Entry {
         Self {
             pair: NodePair { source, target },
             weight,
+            linked: None,
+            sign: None,
+            delay: None,
+            probability: None,
         }
     }
 }
@@ -53,11 +64,12 @@ impl LinkList {
         self.entries.push(Entry::new(source, target, weight));
     }
 
-    /// Whether its links differ in more than their sign.
+    /// Whether its links differ in more than their sign. Beside a sign, a weight is the size of an effect.
     pub fn is_graded(&self) -> bool {
         let mut sizes = self
             .entries
             .iter()
+            .filter(|entry| entry.sign.is_none())
             .map(|entry| entry.weight.abs())
             .filter(|&size| size > 0.0);
         sizes
@@ -84,9 +96,42 @@ impl LinkList {
         let renumbered = |entry: &Entry| {
             let source = nodes[entry.pair.source]?;
             let target = nodes[entry.pair.target]?;
-            (source != target).then(|| Entry::new(source, target, entry.weight))
+            (source != target).then_some(Entry {
+                pair: NodePair { source, target },
+                ..*entry
+            })
         };
         Ok(self.entries.iter().filter_map(renumbered).collect())
+    }
+
+    /// Weights tell signs only if some are negative.
+    pub fn detail(&self) -> impl Fn(&Entry) -> Detail + use<> {
+        let is_signed = self.entries.iter().any(|entry| entry.weight < 0.0);
+        move |entry| {
+            let sign = entry
+                .sign
+                .unwrap_or(if is_signed { entry.weight } else { 0.0 });
+            Detail {
+                sign: i8::from(sign > 0.0) - i8::from(sign < 0.0),
+                weight: None,
+                delay: entry.delay,
+            }
+        }
+    }
+
+    /// Its links between distinct nodes of `index`, as a truth.
+    pub fn truth(&self, index: &NameIndex, warnings: &mut Vec<String>) -> Result<Truth> {
+        let detail = self.detail();
+        let links = self
+            .weights(index, warnings)?
+            .into_iter()
+            .filter(|entry| entry.weight != 0.0);
+        let details = BTreeMap::from_iter(links.map(|entry| (entry.pair, detail(&entry))));
+        Ok(Truth {
+            links: details.keys().copied().collect(),
+            details,
+            ..Truth::default()
+        })
     }
 
     /// The links between distinct nodes of `index`.

@@ -387,6 +387,13 @@ fn edge_list(rows: &[Row], purpose: Use, mark: Decimal) -> Result<LinkList> {
         is_best_when_lowest: column.is_some_and(Other::is_best_when_lowest),
         ..LinkList::default()
     };
+    let headed = |words: &[&str]| find(words).filter(|_| has_header);
+    let described = [
+        headed(&["linked"]),
+        headed(&["sign"]),
+        headed(&["delay"]),
+        headed(&["probability"]),
+    ];
     let mut positions = HashMap::new();
     let mut seen = HashMap::new();
     for row in body {
@@ -411,7 +418,15 @@ fn edge_list(rows: &[Row], purpose: Use, mark: Decimal) -> Result<LinkList> {
             "lines {line} and {} disagree about one link; remove one",
             row.line
         );
-        list.add(source, target, weight);
+        let [linked, sign, delay, probability] =
+            described.map(|column| self::weight(row.cell(column? + shift), mark));
+        list.entries.push(Entry {
+            linked,
+            sign,
+            delay,
+            probability,
+            ..Entry::new(source, target, weight)
+        });
     }
     Ok(list)
 }

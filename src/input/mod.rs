@@ -40,7 +40,7 @@ mod time;
 mod typed_table;
 
 pub use formats::{columns_of_file, is_guarded};
-pub use link_list::LinkList;
+pub use link_list::{Entry, LinkList};
 pub use links::{read_links, read_ranking};
 pub use names::{clean as clean_name, escape_formula, listed_names};
 pub use paths::{expand, is_pipe, parts_in};

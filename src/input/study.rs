@@ -4,11 +4,9 @@ use super::headings::{CONDITION, FILE, PERSON, is_one_of};
 use super::links::read_links;
 use super::prior::read_prior;
 use super::{DataSettings, formats, names};
-use koopnet_numerics::data::{
-    Dataset, Factor, MOST_CONDITIONS, NameIndex, NodePair, Observations, Study,
-};
+use koopnet_numerics::data::{Dataset, Factor, MOST_CONDITIONS, NameIndex, Observations, Study};
 use koopnet_numerics::error::{Result, quoted, require};
-use std::collections::BTreeSet;
+use koopnet_numerics::network::Truth;
 use std::path::Path;
 
 /// The column that the settings name, or else the first whose heading and number of values suit conditions.
@@ -112,7 +110,7 @@ pub fn read_truth(
     settings: &DataSettings,
     data: &Observations,
     warnings: &mut Vec<String>,
-) -> Result<BTreeSet<NodePair>> {
+) -> Result<Truth> {
     let list = read_links(path, settings, warnings)?;
     let [nodes, columns] = [data.node_names(), &data.names].map(NameIndex::new);
     let known = |index: &NameIndex| {
@@ -122,9 +120,10 @@ pub fn read_truth(
             .count()
     };
     match &data.study.groups {
-        Some(groups) if known(&columns) > known(&nodes) => {
-            Ok(groups.links(&list.among(&columns, warnings)?))
-        }
-        _ => list.among(&nodes, warnings),
+        Some(groups) if known(&columns) > known(&nodes) => Ok(Truth {
+            links: groups.links(&list.among(&columns, warnings)?),
+            ..Truth::default()
+        }),
+        _ => list.truth(&nodes, warnings),
     }
 }

@@ -22,6 +22,7 @@ mod version;
 
 pub use atomic::{Staging, finish_writes, in_the_way};
 pub use directory::Directory;
+pub use graph_files::edges as write_edges;
 pub use lock::Access;
 pub use manifest::CHECKPOINT_MARK;
 pub use model_file::{MODEL_FILE, StoredModel, read_model};
@@ -30,5 +31,5 @@ pub use run_files::{Provenance, write_run};
 pub use stored_equation::{StoredEquation, StoredTerm};
 pub use stored_likelihood::StoredLikelihood;
 pub use stored_training::{StoredTimescale, StoredWildRule};
-pub use tables::{Table, number, write_dataset, write_steady_states, write_truth};
+pub use tables::{Table, number, write_dataset, write_pairs, write_steady_states, write_truth};
 pub use version::{FORMAT_VERSION, check_format};

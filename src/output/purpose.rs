@@ -68,9 +68,17 @@ impl Purpose {
             ]
             .map(String::from)
             .to_vec(),
-            Self::Bench => ["cells", "slurm", "plots", "families.csv"]
-                .map(String::from)
-                .to_vec(),
+            Self::Bench => [
+                "cells",
+                "slurm",
+                "plots",
+                "kept",
+                "families.csv",
+                "comparisons.csv",
+                "summary.tex",
+            ]
+            .map(String::from)
+            .to_vec(),
             Self::Data => [
                 &Experiment::GENERATED.map(Experiment::file)[..],
                 &[TRUE_DIFFERENCES.into()],

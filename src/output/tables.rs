@@ -3,6 +3,7 @@
 use crate::input::escape_formula;
 use koopnet_numerics::data::NodePair;
 use koopnet_numerics::data::{DAY, Dataset, Experiment, date_text};
+use koopnet_numerics::network::{Detail, Truth};
 use std::collections::BTreeSet;
 use std::io::{Result, Write};
 
@@ -142,7 +143,28 @@ pub fn write_steady_states(
     Ok(())
 }
 
-pub fn write_truth(
+/// A link with no weight of its own has the weight 1.
+pub fn write_truth(out: &mut dyn Write, truth: &Truth, names: &[String]) -> Result<()> {
+    let mut table = Table::tsv(out);
+    table
+        .texts(["source", "target", "sign", "weight", "delay"])?
+        .end()?;
+    for link in &truth.links {
+        let Detail {
+            sign,
+            weight,
+            delay,
+        } = truth.details.get(link).copied().unwrap_or_default();
+        table
+            .texts([&names[link.source], &names[link.target]])?
+            .plain(sign)?
+            .numbers([weight.unwrap_or(1.0), delay.unwrap_or(f64::NAN)])?
+            .end()?;
+    }
+    Ok(())
+}
+
+pub fn write_pairs(
     out: &mut dyn Write,
     links: &BTreeSet<NodePair>,
     names: &[String],

@@ -124,6 +124,7 @@ pub fn series<'py>(python: Python<'py>, data: &Dataset) -> ArraysByName<'py> {
 }
 
 pub fn generated(python: Python<'_>, generated: Generated) -> ArraysByName<'_> {
+    let truth = crate::run::truth_of(&generated);
     let Generated {
         data,
         links,
@@ -135,7 +136,17 @@ pub fn generated(python: Python<'_>, generated: Generated) -> ArraysByName<'_> {
     let names = &data.names;
     let columns = series(python, &data)?;
     let named = |link: &NodePair| (&names[link.source], &names[link.target]);
-    columns.set_item("links", PyList::new(python, links.iter().map(named))?)?;
+    let described = |link: &NodePair| {
+        let detail = truth.details.get(link).copied().unwrap_or_default();
+        (
+            &names[link.source],
+            &names[link.target],
+            detail.sign,
+            detail.weight.unwrap_or(1.0),
+            detail.delay.unwrap_or(f64::NAN),
+        )
+    };
+    columns.set_item("links", PyList::new(python, links.iter().map(described))?)?;
     columns.set_item(
         "differences",
         differences.map(|pairs| Vec::from_iter(pairs.iter().map(named))),

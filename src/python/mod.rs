@@ -7,6 +7,7 @@ mod run;
 mod worker;
 
 use crate::inference::Inference;
+use crate::run::Order;
 use crate::run::{Scoring, generate as simulate, load as load_data, score as compare};
 use crate::{Error, cli};
 use errors::Outcome;
@@ -52,15 +53,6 @@ fn generate<'py>(
     Ok(columns::generated(python, generated)?)
 }
 
-/// How scores rank, as a dictionary.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct Order {
-    absolute: bool,
-    column: Option<String>,
-    ascending: bool,
-}
-
 /// Returns JSON.
 #[pyfunction]
 fn score(
@@ -76,9 +68,7 @@ fn score(
         edges: edges.into_path("edges", &mut settings),
         truth: truth.into_path("truth", &mut settings),
         nodes: nodes.map(|nodes| nodes.into_path("nodes", &mut settings)),
-        absolute: order.absolute,
-        column: order.column,
-        ascending: order.ascending,
+        order,
     };
     worker.run(python, move |_| {
         serde_json::to_string(&compare(scoring, &settings)?).map_err(Error::failed)

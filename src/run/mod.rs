@@ -15,11 +15,14 @@ mod state;
 
 pub use checkpoint::{Checkpoint, fingerprint, stage};
 pub use forecasting::{forecast_from_files, read_plan, validate_on_files};
-pub use format::{CellOutcome, read_config_file};
+pub use format::{CellOutcome, Limit, read_config_file};
 pub use model::load_model;
 pub use save::{copy_results, save};
-pub use scoring::{Scoring, score};
+pub use scoring::{Order, Scoring, claims, score};
 pub use shard::{Shard, ranges};
-pub use sources::{Loaded, digest_of_files, generate, load, observe, observe_given, outline};
+pub use sources::{
+    Loaded, digest_of_files, generate, load, load_with_series, observe, observe_given, outline,
+    truth_of,
+};
 pub use stages::{IfFinished, Prepared, prepare};
 pub use state::RunState;

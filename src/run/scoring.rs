@@ -1,11 +1,12 @@
 //! Any tool's ranking against a truth.
 
+use crate::input::Entry;
 use crate::input::{DataSettings, LinkList, listed_names, read_links, read_ranking};
-use koopnet_numerics::data::{NameIndex, NodePair};
+use koopnet_numerics::data::NameIndex;
 use koopnet_numerics::error::{Result, require, some_of};
 use koopnet_numerics::network::Ranking;
+use koopnet_numerics::network::{Claim, Measures};
 use serde::Serialize;
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 pub struct Scoring {
@@ -13,6 +14,13 @@ pub struct Scoring {
     pub truth: PathBuf,
     /// A list of all names, in the order of a matrix that has none.
     pub nodes: Option<PathBuf>,
+    pub order: Order,
+}
+
+/// How a method's scores rank.
+#[derive(Clone, Default)]
+#[cfg_attr(feature = "python", derive(pyo3::FromPyObject), pyo3(from_item_all))]
+pub struct Order {
     /// Whether weights rank by their size.
     pub absolute: bool,
     /// The heading or number of the scores' column.
@@ -23,11 +31,10 @@ pub struct Scoring {
 
 #[derive(Serialize)]
 pub struct Scores {
-    auroc: Option<f64>,
-    aupr: Option<f64>,
+    #[serde(flatten)]
+    measures: Measures,
     nodes: usize,
     node_pairs: u64,
-    true_links: usize,
     listed_edges: usize,
     pub warnings: Vec<String>,
     column: Option<String>,
@@ -44,74 +51,84 @@ pub fn score(scoring: Scoring, settings: &DataSettings) -> Result<Scores> {
     let mut warnings = Vec::new();
     let predicted = read_ranking(
         &scoring.edges,
-        scoring.column.as_deref(),
+        scoring.order.column.as_deref(),
         settings,
         &mut warnings,
     )?;
-    let ascending = scoring.ascending || predicted.is_best_when_lowest;
+
     let real = read_links(&scoring.truth, settings, &mut warnings)?;
     let names = match scoring.nodes.or_else(|| nodes_of_the_run(&scoring.edges)) {
         Some(path) => listed_names(&path, settings)?,
         None => all_names(&predicted, &real, &mut warnings)?,
     };
     let index = NameIndex::new(&names);
-    let links = real.among(&index, &mut warnings)?;
-    let weights = predicted.weights(&index, &mut warnings)?;
-    let mut scores = HashMap::new();
-    for entry in &weights {
-        let score = if scoring.absolute {
+    let truth = real.truth(&index, &mut warnings)?;
+    let claims = claims(&predicted, &scoring.order, &index, &mut warnings)?;
+    let ranking = Ranking::new(std::iter::empty(), truth.links.len(), names.len());
+    warnings.extend(ranking.warning());
+    Ok(Scores {
+        measures: Measures::new(&claims, &truth.links, &truth.details, names.len()),
+        nodes: names.len(),
+        node_pairs: ranking.links + ranking.non_links,
+        listed_edges: claims.len(),
+        warnings,
+        ascending: scoring.order.ascending || predicted.is_best_when_lowest,
+        column: predicted.column,
+    })
+}
+
+/// With no column `linked`, every pair whose score is not zero counts as a link.
+pub fn claims(
+    list: &LinkList,
+    order: &Order,
+    index: &NameIndex,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Claim>> {
+    let ascending = order.ascending || list.is_best_when_lowest;
+    let detail = list.detail();
+    let claim = |entry: Entry| {
+        let score = if order.absolute {
             entry.weight.abs()
         } else {
             entry.weight
         };
-        let score = if ascending { -score } else { score };
-        scores
-            .entry(entry.pair)
-            .and_modify(|best: &mut f64| *best = best.max(score))
-            .or_insert(score);
-    }
-    if scores.len() < weights.len() {
+        Claim {
+            pair: entry.pair,
+            score: if ascending { -score } else { score },
+            is_linked: entry
+                .linked
+                .map_or(ascending || score != 0.0, |flag| flag != 0.0),
+            detail: detail(&entry),
+            probability: entry
+                .probability
+                .filter(|probability| (0.0..=1.0).contains(probability)),
+        }
+    };
+    let mut claims = Vec::from_iter(list.weights(index, warnings)?.into_iter().map(claim));
+    let listed = claims.len();
+    claims.sort_by(|a, b| a.pair.cmp(&b.pair).then(b.score.total_cmp(&a.score)));
+    claims.dedup_by_key(|claim| claim.pair);
+    if claims.len() < listed {
         warnings.push(format!(
             "{} pairs are listed again, and count with their best score",
-            weights.len() - scores.len()
+            listed - claims.len()
         ));
     }
     if ascending {
-        lift_above_zero(&mut scores);
+        lift_above_zero(&mut claims);
     }
-    if scores.values().any(|&score| score < 0.0) {
-        warnings.push(
-            "negative scores rank below the pairs that are not listed; for signed weights use --absolute"
-                .into(),
-        );
+    if claims.iter().any(|claim| claim.score < 0.0) {
+        warnings.push("negative scores rank below the pairs that are not listed; for signed weights use --absolute".into());
     }
-    let ranking = Ranking::new(
-        scores
-            .iter()
-            .map(|(pair, &score)| (score, links.contains(pair))),
-        links.len(),
-        names.len(),
-    );
-    warnings.extend(ranking.warning());
-    Ok(Scores {
-        auroc: ranking.auroc(),
-        aupr: ranking.aupr(),
-        nodes: names.len(),
-        node_pairs: ranking.links + ranking.non_links,
-        true_links: links.len(),
-        listed_edges: scores.len(),
-        warnings,
-        column: predicted.column,
-        ascending,
-    })
+    Ok(claims)
 }
 
 /// Replaces each score by its rank from the lowest, so that all stand above the pairs that are not listed.
-fn lift_above_zero(scores: &mut HashMap<NodePair, f64>) {
-    let mut sorted: Vec<f64> = scores.values().copied().collect();
+fn lift_above_zero(claims: &mut [Claim]) {
+    let mut sorted = Vec::from_iter(claims.iter().map(|claim| claim.score));
     sorted.sort_by(f64::total_cmp);
-    for score in scores.values_mut() {
-        *score = 1.0 + sorted.partition_point(|other| other < score) as f64;
+    for claim in claims {
+        claim.score = 1.0 + sorted.partition_point(|other| *other < claim.score) as f64;
     }
 }
 

@@ -5,13 +5,16 @@ use crate::input::{
     DataSettings, add_steady_states, expand, parts_in, read_dataset, read_links, read_roles,
 };
 use crate::input::{add_study, condition_heading, read_truth};
+use koopnet_numerics::data::NodePair;
 use koopnet_numerics::data::{Dataset, NameIndex, Observations, Transform, WildValues};
 use koopnet_numerics::error::{Error, Result, require};
 use koopnet_numerics::machine::Machine;
+use koopnet_numerics::network::Detail;
 use koopnet_numerics::network::Truth;
 use koopnet_numerics::pipeline::Inputs;
 use koopnet_numerics::progress::Progress;
 use koopnet_numerics::selection::{Budget, Sizes};
+use koopnet_numerics::systems::TrueLink;
 use koopnet_numerics::systems::{self, GenerateSettings, Generated, Wiring};
 use std::borrow::Cow;
 use std::path::Path;
@@ -24,15 +27,21 @@ pub struct Loaded {
 }
 
 pub fn load(config: &Config, progress: &dyn Progress) -> Result<Loaded> {
+    let (loaded, _) = load_with_series(config, progress)?;
+    koopnet_numerics::machine::release_freed_memory();
+    Ok(loaded)
+}
+
+/// With the data as they were read or generated.
+pub fn load_with_series(config: &Config, progress: &dyn Progress) -> Result<(Loaded, Dataset)> {
     let started = Instant::now();
-    let mut loaded = match &config.generate {
+    let (mut loaded, data) = match &config.generate {
         Some(settings) => generated(config, settings, progress)?,
         None => read(&config.data, progress)?,
     };
-    koopnet_numerics::machine::release_freed_memory();
     config.hide_folders(&mut loaded.inputs.warnings);
     loaded.inputs.seconds = started.elapsed().as_secs_f64();
-    Ok(loaded)
+    Ok((loaded, data))
 }
 
 /// For data that are already in memory, to which the settings may add steady states.
@@ -87,48 +96,62 @@ pub fn observe(
     })
 }
 
-fn read(settings: &DataSettings, progress: &dyn Progress) -> Result<Loaded> {
+fn read(settings: &DataSettings, progress: &dyn Progress) -> Result<(Loaded, Dataset)> {
     progress.start("reading the data", 0);
     let reading = read_dataset(settings)?;
     let mut inputs = observe(&reading.data, settings, reading.warnings)?;
-    let mut truth = None;
-    if let Some(path) = &settings.truth {
-        let links = read_truth(path, settings, &inputs.data, &mut inputs.warnings)?;
-        truth = Some(Truth {
-            links,
-            equations: None,
-            differences: None,
-        });
+    let truth = settings
+        .truth
+        .as_ref()
+        .map(|path| read_truth(path, settings, &inputs.data, &mut inputs.warnings))
+        .transpose()?;
+    Ok((Loaded { inputs, truth }, reading.data))
+}
+
+pub fn truth_of(generated: &Generated) -> Truth {
+    let detail = |(&pair, link): (&NodePair, &TrueLink)| {
+        (
+            pair,
+            Detail {
+                sign: link.sign,
+                weight: Some(link.weight),
+                delay: Some(link.delay),
+            },
+        )
+    };
+    Truth {
+        links: generated.links.clone(),
+        equations: generated.equations.clone(),
+        differences: generated.differences.clone(),
+        details: generated.details.iter().map(detail).collect(),
     }
-    Ok(Loaded { inputs, truth })
 }
 
 fn generated(
     config: &Config,
     settings: &GenerateSettings,
     progress: &dyn Progress,
-) -> Result<Loaded> {
+) -> Result<(Loaded, Dataset)> {
     Budget::estimate(&config.method(), generated_sizes(settings), Machine::this())?;
     let generated = generate(settings, config.seed, progress)?;
+    let mut truth = truth_of(&generated);
     let mut data_settings = config.data.clone();
     data_settings.inputs.extend(generated.inputs);
     let inputs = observe_given(&generated.data, &data_settings, generated.warnings)?;
-    let mut truth = Truth {
-        links: match &inputs.data.study.groups {
-            Some(groups) => groups.links(&generated.links),
-            None => generated.links,
-        },
-        equations: generated.equations,
-        differences: generated.differences,
-    };
+    if let Some(groups) = &inputs.data.study.groups {
+        (truth.links, truth.details) = (groups.links(&truth.links), Default::default());
+    }
     // Equations of transformed values are not the generator's.
     if !matches!(config.data.transform, Transform::Auto | Transform::None) {
         truth.equations = None;
     }
-    Ok(Loaded {
-        inputs,
-        truth: Some(truth),
-    })
+    Ok((
+        Loaded {
+            inputs,
+            truth: Some(truth),
+        },
+        generated.data,
+    ))
 }
 
 /// Simulates a system, on the user's edge list if there is one.

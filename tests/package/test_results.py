@@ -88,7 +88,7 @@ def test_results_pickle(result):
 def test_the_graph_has_the_links(generated, result):
     graph = result.to_networkx()
     assert list(graph) == result.nodes
-    assert set(graph.edges) == set(generated.truth.itertuples(index=False, name=None))
+    assert set(graph.edges) == set(zip(generated.truth.source, generated.truth.target, strict=True))
 
 
 def test_prediction_follows_the_closed_form():

@@ -315,3 +315,19 @@ fn suggestions_name_uncertain_links_that_the_experiment_moves() {
             && folder.read("o/report.html").contains("Start from")
     );
 }
+
+/// The input is a sensor of x², read a moment late. It tells of the next shock, so `x² - v` predicts one step and ruins a free run.
+#[test]
+fn a_model_that_diverges_loses_to_one_that_is_nearly_as_good() {
+    let mut shock = 0.0;
+    let series = iterate("v,x", 2000, 1, |states, random| {
+        let x = 0.5 * ago(states, 1)[1] + shock;
+        shock = normal(random);
+        vec![x * x - 0.1 * shock + 0.25 * normal(random), x]
+    });
+    let folder = fitted(&series, "--set data.inputs=v");
+    let metrics = folder.json("o/metrics.json");
+    assert!(metrics["reasons"].to_string().contains("diverges"));
+    assert!(metrics["left_out"]["free_run_r2"].is_number());
+    assert!(!folder.read("o/equations.txt").contains("^2"));
+}

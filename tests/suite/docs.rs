@@ -30,6 +30,11 @@ fn the_readme_and_the_tutorial_run_as_written() {
         assert!(follow(page).out.to_uppercase().contains("AUROC"), "{page}");
     }
     assert!(follow("docs/forecasts.md").out.contains("prediction.csv"));
+    assert!(
+        follow("docs/benchmarks.md")
+            .out
+            .contains("has the best mean AUPR")
+    );
     assert!(follow("docs/studies.md").out.contains("\tdiffers\t"));
     assert!(follow("docs/analysis.md").out.contains("Equilibrium"));
 }
@@ -53,10 +58,11 @@ fn every_config_and_every_cell_of_every_grid_is_valid() {
     let configs = files_below(project("configs"));
     assert!(configs.len() > 10);
     for config in configs {
-        let command = if std::fs::read_to_string(&config).unwrap().contains("[bench") {
-            "bench"
-        } else {
-            "run"
+        let text = std::fs::read_to_string(&config).unwrap();
+        let command = match (text.contains("[bench"), text.contains("bench.data=FOLDER")) {
+            (_, true) => "bench --set generate.system=hill",
+            (true, _) => "bench",
+            _ => "run",
         };
         let shown = folder
             .run(&format!(

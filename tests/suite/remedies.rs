@@ -105,10 +105,10 @@ fn each_remedy_works_when_it_is_followed() {
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
-/// Those of binary formats, encodings and steady states are followed beside their fixtures.
+/// Those of binary formats, encodings, steady states and known links are followed beside their fixtures.
 #[test]
 fn no_remedy_for_a_table_of_series_lacks_its_case() {
-    let elsewhere = ["formats", "paths.rs", "steady.rs", "text.rs"];
+    let elsewhere = ["formats", "paths.rs", "roles.rs", "steady.rs", "text.rs"];
     let literal = regex::Regex::new(r#"(?s)"((?:[^"\\]|\\.)*)""#).unwrap();
     let names_a_key = regex::Regex::new(r"(; |\. If ).*data\.[a-z_]+").unwrap();
     let line_break = regex::Regex::new(r"\\\n\s*").unwrap();

@@ -324,6 +324,10 @@ fn the_shorter_side_of_a_matrix_holds_the_regulators() {
     let listed = edges("a\tb\nb\tc\n");
     assert_eq!(edges("gene\ta\tb\nb\t1\t0\nc\t0\t1\nd\t0\t0\n"), listed);
     assert_eq!(edges("\tb\tc\td\na\t1\t0\t0\nb\t0\t1\t0\n"), listed);
+    folder.refuses(
+        "infer d.csv --set data.known_links=p.tsv",
+        &["give it as data.prior"],
+    );
 }
 
 #[test]

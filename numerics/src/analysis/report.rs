@@ -85,7 +85,7 @@ pub fn linearise(model: &Model, held: &[(String, f64)], equilibrium: usize) -> R
     match states.get(equilibrium) {
         Some(state) => Ok(Jacobian::new(&system, state).state_space(state)),
         None => refuse!(
-            "the model has {} equilibria near its data; `koopnet analyse` lists them",
+            "there is no such equilibrium near the data, where `koopnet analyse` finds {}; choose one of those, or export the lifted model",
             states.len()
         ),
     }

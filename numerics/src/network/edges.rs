@@ -2,6 +2,7 @@
 
 use super::evidence::{Evidence, Features};
 use super::influence::Influence;
+use crate::terms::Term;
 use std::collections::HashMap;
 
 use super::settings::{Cutoff, LinkScore, NetworkSpec};
@@ -73,6 +74,21 @@ impl Edge<'_> {
 
     pub fn is_directed(&self) -> bool {
         self.basis != Basis::Undirected
+    }
+
+    /// The one that speaks most for it. A link within a step has none.
+    pub fn term(&self) -> Option<Term> {
+        match self.basis {
+            Basis::Autoregression { delay } => Some(Term::earlier(self.columns.source, delay)),
+            Basis::SameStep | Basis::Undirected => None,
+            _ => self.link.map(|link| link.term.clone()),
+        }
+    }
+
+    /// How many samples before the present one that term reads the source.
+    pub fn delay(&self) -> usize {
+        self.term()
+            .map_or(0, |term| term.delay_of(self.columns.source))
     }
 
     pub fn sign(&self) -> i8 {

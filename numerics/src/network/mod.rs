@@ -3,6 +3,7 @@
 mod edges;
 mod evidence;
 mod influence;
+mod measures;
 mod open_pairs;
 mod roc;
 mod settings;
@@ -11,6 +12,7 @@ mod truth;
 pub use edges::{Basis, Edge, Network};
 pub use evidence::{Evidence, Factors, Features};
 pub use influence::influences;
+pub use measures::{Claim, Detail, Measures};
 pub use open_pairs::OpenAccuracy;
 pub use roc::{Cut, Ranking};
 pub use settings::{Cutoff, LinkScore, NetworkSettings, NetworkSpec};

@@ -107,6 +107,22 @@ impl Ranking {
         (self.links > 0).then(|| self.cuts.windows(2).map(step).sum::<f64>() / self.links as f64)
     }
 
+    /// The precision among as many of the best pairs as there are links. Pairs that tie at the cut share its places.
+    pub fn early_precision(&self) -> Option<f64> {
+        let called = |cut: &Cut| (cut.true_links + cut.false_links) as f64;
+        let wanted = self.links as f64;
+        let two = self
+            .cuts
+            .windows(2)
+            .find(|two| called(&two[1]) >= wanted)
+            .filter(|_| self.links > 0)?;
+        let share = (wanted - called(&two[0])) / (called(&two[1]) - called(&two[0]));
+        Some(
+            (two[0].true_links as f64 + share * (two[1].true_links - two[0].true_links) as f64)
+                / wanted,
+        )
+    }
+
     /// Why a measure is undefined, if one is.
     pub fn warning(&self) -> Option<String> {
         match (self.links, self.non_links) {

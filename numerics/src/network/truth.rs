@@ -1,5 +1,7 @@
 //! The true network, and how near a result comes to it. Inference never sees this.
 
+use super::edges::Edge;
+use super::measures::{Claim, Detail, Measures};
 use super::{Network, OpenAccuracy, Ranking};
 use crate::data::{NodePair, Pairs, Roles};
 use crate::equations::{Equation, Integrator};
@@ -9,6 +11,7 @@ use crate::stats::mean;
 use crate::terms::Term;
 use ndarray::Array2;
 use serde::Serialize;
+use std::collections::BTreeMap;
 use std::collections::BTreeSet;
 
 /// One term's coefficient in the true equation and in the fitted one.
@@ -23,24 +26,23 @@ pub struct FieldError {
     true_length: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Truth {
     pub links: BTreeSet<NodePair>,
     /// For each node, where they are known.
     pub equations: Option<Vec<Equation>>,
     /// The links that differ between conditions, where those are known.
     pub differences: Option<BTreeSet<NodePair>>,
+    /// Of the links that have any.
+    pub details: BTreeMap<NodePair, Detail>,
 }
 
 /// A measure is `None` where it is undefined.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Accuracy {
     pub open: OpenAccuracy,
-    pub auroc: Option<f64>,
-    pub aupr: Option<f64>,
-    pub true_links: usize,
-    pub precision: Option<f64>,
-    pub recall: Option<f64>,
+    #[serde(flatten)]
+    pub links: Measures,
     pub coefficient_rmse: Option<f64>,
     pub coefficient_nrmse: Option<f64>,
     pub field_rmse: Option<f64>,
@@ -126,20 +128,23 @@ impl Truth {
 }
 
 impl Accuracy {
-    pub fn of_links(truth: &Truth, network: &Network, ranking: &Ranking, roles: &Roles) -> Self {
-        let hits = network
-            .links()
-            .iter()
-            .filter(|edge| truth.links.contains(&edge.pair()))
-            .count();
-        let share = |of: usize| (of > 0).then(|| hits as f64 / of as f64);
+    /// `step` is the time from one sample to the next.
+    pub fn of_links(truth: &Truth, network: &Network, roles: &Roles, step: f64) -> Self {
+        let claim = |(rank, edge): (usize, &Edge)| Claim {
+            pair: edge.pair(),
+            score: edge.score,
+            is_linked: rank < network.kept,
+            detail: Detail {
+                sign: edge.sign(),
+                weight: None,
+                delay: Some(edge.delay() as f64 * step),
+            },
+            probability: Some(edge.probability()),
+        };
+        let claims = Vec::from_iter(network.edges.iter().enumerate().map(claim));
         Self {
             open: OpenAccuracy::new(&truth.links, network, roles),
-            auroc: ranking.auroc(),
-            aupr: ranking.aupr(),
-            true_links: truth.links.len(),
-            precision: share(network.kept),
-            recall: share(truth.links.len()),
+            links: Measures::new(&claims, &truth.links, &truth.details, roles.is_source.len()),
             ..Self::default()
         }
     }

@@ -5,6 +5,7 @@ use super::doubts::LITTLE_EXPLAINED;
 use super::left_out::LeftOut;
 use super::treatment::Treatment;
 use crate::data::{Observations, SteadyCounts, Transform};
+use crate::error::counted;
 use crate::error::{quoted, some_of};
 use crate::evidence::PriorWorth;
 use crate::network::Network;
@@ -47,10 +48,6 @@ pub struct Facts<'a> {
     pub differences: &'a [Difference],
     pub prior: Option<PriorWorth>,
     pub left_out: Option<LeftOut>,
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// As in "a, b and c".

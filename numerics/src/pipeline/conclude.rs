@@ -331,8 +331,8 @@ fn accuracy(
     let mut accuracy = Accuracy::of_links(
         scored.truth,
         network,
-        &scored.ranking,
         of_groups.as_ref().unwrap_or(roles),
+        pairs.usual_step(),
     );
     if let Some(real) = &scored.truth.differences {
         accuracy.add_differences(real, differing);

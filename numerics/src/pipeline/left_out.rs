@@ -102,8 +102,8 @@ impl LeftOut {
             None => "diverge, so they serve only for short forecasts".into(),
         };
         format!(
-            "Left to run through {} steps that their coefficients were not fitted on, the equations {outcome}.",
-            self.steps
+            "Left to run through {} that their coefficients were not fitted on, the equations {outcome}.",
+            crate::error::counted(self.steps, "step")
         )
     }
 }

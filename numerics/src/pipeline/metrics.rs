@@ -269,10 +269,10 @@ fn open_score_line(open: &OpenAccuracy) -> String {
 
 fn score_line(accuracy: &Accuracy) -> String {
     list([
-        share("AUROC", accuracy.auroc),
-        share("AUPR", accuracy.aupr),
-        share("precision", accuracy.precision),
-        share("recall", accuracy.recall),
+        share("AUROC", accuracy.links.auroc),
+        share("AUPR", accuracy.links.aupr),
+        share("precision", accuracy.links.precision),
+        share("recall", accuracy.links.recall),
     ])
 }
 

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::network::{Basis, Compared, Edge, Network, Ranking, Truth};
 use crate::regression::NodeFit;
 use crate::study::Difference;
-use crate::terms::{Term, Text};
+use crate::terms::Text;
 use ndarray::Array2;
 use std::borrow::Cow;
 
@@ -51,26 +51,20 @@ pub struct Scored<'a> {
     pub coefficients: Option<Vec<Compared>>,
 }
 
-fn term(edge: &Edge) -> Option<Term> {
-    match edge.basis {
-        Basis::Autoregression { delay } => Some(Term::earlier(edge.columns.source, delay)),
-        Basis::SameStep | Basis::Undirected => None,
-        _ => edge.link.map(|link| link.term.clone()),
-    }
-}
-
 impl Results<'_> {
     pub fn leading_term(&self, edge: &Edge) -> String {
         match edge.basis {
             Basis::Undirected => UNDIRECTED.into(),
             Basis::SameStep => "(same step)".into(),
-            _ => term(edge).map_or(String::new(), |term| term.name(&self.data.names)),
+            _ => edge
+                .term()
+                .map_or(String::new(), |term| term.name(&self.data.names)),
         }
     }
 
     /// How long before the present sample the leading term reads its source, in the data's time.
     pub fn delay(&self, edge: &Edge) -> f64 {
-        let samples = term(edge).map_or(0, |term| term.delay_of(edge.columns.source));
+        let samples = edge.delay();
         // Steps are differences of rounded times, and their last digits mean nothing.
         format!("{:.9e}", samples as f64 * self.model.time_step)
             .parse()

@@ -234,7 +234,7 @@ impl Selection<'_> {
     }
 
     /// Where the leader's free runs diverge, the best candidate whose runs do not. It must follow the single steps nearly as
-    /// well, since other nodes would stand in for what it misses.
+    /// well, since other nodes would stand in for what it misses. Hidden drivers are read off the record, so no run with them is free.
     fn bounded_rival(&mut self) -> Result<Option<Candidate>> {
         /// Errors that are a tenth larger.
         const MOST_LOSS: f64 = 0.2;
@@ -242,6 +242,7 @@ impl Selection<'_> {
             self.scores
                 .loss_for_each_value(one)
                 .is_some_and(|loss| loss < MOST_LOSS)
+                && one.recipe().library.nuisance.drivers == 0
         };
         let mut diverging = Vec::new();
         while let Some(trial) = self

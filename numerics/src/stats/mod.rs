@@ -1,6 +1,7 @@
 //! Small statistics that several stages share.
 
 pub mod held_out;
+pub mod paired;
 
 pub fn mean(values: &[f64]) -> f64 {
     crate::linalg::sum(values) / values.len().max(1) as f64
@@ -113,6 +114,11 @@ pub fn golden_section(
         }
     }
     best
+}
+
+/// The chance that a standard normal value is above this one.
+pub fn normal_tail(value: f64) -> f64 {
+    libm::erfc(value / std::f64::consts::SQRT_2) / 2.0
 }
 
 pub fn logistic(log_odds: f64) -> f64 {

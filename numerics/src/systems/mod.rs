@@ -6,6 +6,7 @@
 mod autoregression;
 mod background;
 mod classic;
+mod details;
 mod experiments;
 mod kinetic;
 mod model;
@@ -19,6 +20,7 @@ mod topology;
 mod units;
 mod variants;
 
+pub use details::TrueLink;
 pub use settings::{GenerateSettings, NoiseModel, Topology};
 pub use simulate::generate;
 pub use system::System;
@@ -32,6 +34,8 @@ pub struct Generated {
     pub data: Dataset,
     /// Of any condition.
     pub links: BTreeSet<NodePair>,
+    /// Of those that are terms of an equation, and the same in all conditions.
+    pub details: std::collections::BTreeMap<NodePair, TrueLink>,
     /// Those that differ, where there are conditions.
     pub differences: Option<BTreeSet<NodePair>>,
     /// The rate of each column, where the columns are the whole state of a flow. An input has no terms.

@@ -100,9 +100,16 @@ pub fn generate(
         && settings.cycle == 0.0
         && settings.counts.is_none()
         && !settings.has_variants();
+    let links = observation.links(&model);
     Ok(Generated {
         data,
-        links: &observation.links(&model) | &variants.differences,
+        details: super::details::details(
+            &(&links - &variants.differences),
+            &model,
+            &observation,
+            settings,
+        ),
+        links: &links | &variants.differences,
         differences: (settings.conditions > 1).then_some(variants.differences),
         inputs: model
             .forced

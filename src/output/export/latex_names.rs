@@ -105,9 +105,10 @@ pub fn symbol(name: &str) -> String {
     }
 }
 
-fn text(name: &str) -> String {
+/// For use outside mathematics.
+pub fn text(name: &str) -> String {
     let mut pieces: Vec<String> = Vec::new();
-    for letter in name.chars() {
+    for letter in name.nfkd() {
         let accent = ACCENTS.iter().find(|(mark, _)| *mark == letter);
         match accent.zip(pieces.last_mut()) {
             Some(((_, accent), base)) if base.len() == 1 => *base = format!("\\{accent}{{{base}}}"),

@@ -10,6 +10,7 @@ mod reactions;
 mod sbml;
 
 pub use latex::latex;
+pub use latex_names::text as latex_text;
 pub use numpy::python_module;
 #[cfg(feature = "python")]
 pub use python::python_expression;

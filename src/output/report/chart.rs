@@ -56,6 +56,8 @@ pub enum Mark {
     Line,
     Dashes,
     Dots,
+    /// Dots with these names, as far as the earlier ones leave room.
+    Named(Vec<String>),
     Crosses,
     /// One large ring.
     Ring,
@@ -217,6 +219,17 @@ impl Chart {
                 Mark::Dashes => chart.draw_series(DashedLineSeries::new(each, 6, 5, line)),
                 Mark::Dots => chart
                     .draw_series(each.map(|point| Circle::new(point, 3, colour.mix(0.6).filled()))),
+                Mark::Named(names) => {
+                    write_names(
+                        canvas,
+                        names
+                            .iter()
+                            .zip(each.clone().map(|point| chart.backend_coord(&point))),
+                    )?;
+                    chart.draw_series(
+                        each.map(|point| Circle::new(point, 3, colour.mix(0.6).filled())),
+                    )
+                }
                 Mark::Crosses => chart.draw_series(each.map(|point| Cross::new(point, 3, line))),
                 Mark::Ring => chart.draw_series(each.map(|point| Circle::new(point, 7, line))),
                 Mark::Means { spreads, joined } => {
@@ -235,6 +248,32 @@ impl Chart {
         }
         Ok(())
     }
+}
+
+fn write_names<'a>(canvas: &Canvas, dots: impl Iterator<Item = (&'a String, (i32, i32))>) -> Drawn {
+    const HEIGHT: i32 = 12;
+    const LETTER: i32 = 6;
+    let mut taken: Vec<(std::ops::Range<i32>, i32)> = Vec::new();
+    for (name, (x, y)) in dots {
+        let name = label(name, 34);
+        let width = LETTER * name.chars().count() as i32;
+        let left = if x + 6 + width > canvas.dim_in_pixel().0 as i32 {
+            x - 6 - width
+        } else {
+            x + 6
+        };
+        if taken.iter().all(|(span, row)| {
+            (row - y).abs() >= HEIGHT || span.end < left || left + width < span.start
+        }) {
+            taken.push((left..left + width, y));
+            canvas.draw(&Text::new(
+                name,
+                (left, y - HEIGHT / 2 + 1),
+                ("sans-serif", HEIGHT + 1),
+            ))?;
+        }
+    }
+    Ok(())
 }
 
 fn marker(canvas: &Canvas, shape: usize, colour: RGBColor, (x, y): (i32, i32)) -> Drawn {
@@ -258,7 +297,7 @@ fn swatch(canvas: &Canvas, series: &Series, index: usize, (x, y): (i32, i32)) ->
             canvas.draw(&PathElement::new([(x, y), (x + 7, y)], line))?;
             canvas.draw(&PathElement::new([(x + 13, y), (x + 20, y)], line))
         }
-        Mark::Dots => canvas.draw(&Circle::new(centre, 3, series.colour.filled())),
+        Mark::Dots | Mark::Named(_) => canvas.draw(&Circle::new(centre, 3, series.colour.filled())),
         Mark::Crosses => canvas.draw(&Cross::new(centre, 3, line)),
         Mark::Ring => canvas.draw(&Circle::new(centre, 7, line)),
         Mark::Means { .. } => marker(canvas, index, series.colour, centre),

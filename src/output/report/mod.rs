@@ -41,7 +41,7 @@ pub struct Listing {
 /// Text that is folded away until it is wanted.
 #[derive(Serialize)]
 pub struct Passage {
-    pub title: &'static str,
+    pub title: String,
     pub lines: Vec<String>,
     pub open: bool,
 }

@@ -80,27 +80,27 @@ pub fn of_run(results: &Results, config: &str) -> Result<Page> {
         .map(|lap| format!("{:<12}{:>9.2} s", lap.stage, lap.seconds));
     let passages = vec![
         Passage {
-            title: "Equations",
+            title: "Equations".into(),
             lines: equations,
             open: false,
         },
         Passage {
-            title: "Coefficients, with their standard errors",
+            title: "Coefficients, with their standard errors".into(),
             lines: coefficient_lines(results),
             open: false,
         },
         Passage {
-            title: "Candidate models",
+            title: "Candidate models".into(),
             lines: candidate_lines(results),
             open: true,
         },
         Passage {
-            title: "Stage times",
+            title: "Stage times".into(),
             lines: times.collect(),
             open: false,
         },
         Passage {
-            title: "Settings",
+            title: "Settings".into(),
             lines: config.lines().map(str::to_owned).collect(),
             open: false,
         },

@@ -21,14 +21,6 @@ pub struct Ticket {
     pub targets: Vec<usize>,
 }
 
-/// How a cell of a grid ended.
-#[derive(Default, Serialize, Deserialize)]
-pub struct CellOutcome {
-    pub measures: BTreeMap<String, f64>,
-    pub warnings: Vec<String>,
-    pub error: Option<String>,
-}
-
 #[derive(Serialize, Deserialize)]
 pub struct Truth {
     /// Source, then target.
@@ -63,7 +55,7 @@ impl From<Truth> for network::Truth {
             equations: truth
                 .equations
                 .map(|all| all.into_iter().map(Into::into).collect()),
-            differences: None,
+            ..Self::default()
         }
     }
 }

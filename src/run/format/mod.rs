@@ -12,8 +12,9 @@ mod v2;
 mod v3;
 mod v4;
 
-pub use common::{CellOutcome, Prior, Ticket};
+pub use common::{Prior, Ticket};
 pub use config::migrated;
+pub use v4::{CellOutcome, Limit};
 
 use super::checkpoint::Checkpoint;
 use crate::config::{Config, Draft};

@@ -9,6 +9,7 @@ use koopnet_numerics::data::{self, NodePair};
 use koopnet_numerics::network;
 use koopnet_numerics::pipeline;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 #[derive(Serialize, Deserialize)]
 pub struct Plan<'a> {
@@ -52,6 +53,28 @@ pub struct Truth {
     /// Source, then target.
     #[serde(default)]
     differences: Option<Vec<(usize, usize)>>,
+    /// Each pair with its sign and its delay.
+    #[serde(default)]
+    details: Vec<((usize, usize), i8, Option<f64>)>,
+}
+
+/// How a cell of a grid ended. Earlier formats had the first three fields.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct CellOutcome {
+    pub measures: BTreeMap<String, f64>,
+    pub warnings: Vec<String>,
+    pub error: Option<String>,
+    /// Those of the warnings that are about how the data were read.
+    pub reading: Vec<String>,
+    /// The one that stopped it.
+    pub limit: Option<Limit>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Limit {
+    Time,
+    Memory,
 }
 
 impl From<&network::Truth> for Truth {
@@ -59,6 +82,11 @@ impl From<&network::Truth> for Truth {
         let ends = |pair: &NodePair| (pair.source, pair.target);
         Self {
             core: truth.into(),
+            details: truth
+                .details
+                .iter()
+                .map(|(pair, detail)| (ends(pair), detail.sign, detail.delay))
+                .collect(),
             differences: truth
                 .differences
                 .as_ref()
@@ -74,6 +102,20 @@ impl From<Truth> for network::Truth {
             differences: stored
                 .differences
                 .map(|pairs| pairs.into_iter().map(pair).collect()),
+            details: stored
+                .details
+                .into_iter()
+                .map(|(ends, sign, delay)| {
+                    (
+                        pair(ends),
+                        network::Detail {
+                            sign,
+                            weight: None,
+                            delay,
+                        },
+                    )
+                })
+                .collect(),
             ..stored.core.into()
         }
     }
