@@ -108,7 +108,7 @@ def suggestions(study: Study) -> None:
 
 
 def cost(study: Study) -> None:
-    fitting = koopnet(["run", ROOT / "configs" / "scale" / "polynomial_1000.toml"], study.scratch)
+    fitting = koopnet(["run", ROOT / "configs" / "scale" / "delays_1000.toml"], study.scratch)
     analysis = measure([KOOPNET, "analyse", study.scratch, "--json", "--threads", "2"])
     table("seconds to fit 1,000 nodes", "to analyse them", "equilibria")
     row(fitting.seconds, analysis.seconds, len(json.loads(analysis.output)["equilibria"]))

@@ -87,7 +87,8 @@ def across_steps(fit: Coefficients, links: Links) -> Array:
 
 def log_factors(fit: Coefficients, links: Links) -> Array:
     lagged = across_steps(fit, links)
-    lagged -= links["indirect"] * (lagged + 4).clip(0)
+    left = 1 - links["indirect"]
+    lagged -= (1 - left**2 / np.maximum(left, 1 - left)) * (lagged + 4).clip(0)
     gain = np.logaddexp(0, np.nan_to_num(links["within_step"], nan=-1e3) - fit["within_step"])
     gain *= links["within_step_weight"]
     mean = compressed(lagged + np.where(links["direction"] >= 0, gain, gain.clip(0, 2)))

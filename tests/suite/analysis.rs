@@ -70,7 +70,7 @@ fn duffing_has_two_wells_and_a_saddle() {
     assert!(folder.read("o/report.html").contains("It is unstable"));
     let linear = answer(&folder, "export o --to linear --equilibrium 1");
     assert_near(number(&linear["A"][1][0]), 1.0, 0.02);
-    folder.refuses("export o --to linear --equilibrium 4", &["3 equilibria"]);
+    folder.refuses("export o --to linear --equilibrium 4", &["finds 3"]);
 }
 
 #[test]
@@ -320,8 +320,8 @@ fn suggestions_name_uncertain_links_that_the_experiment_moves() {
 #[test]
 fn a_model_that_diverges_loses_to_one_that_is_nearly_as_good() {
     let mut shock = 0.0;
-    let series = iterate("v,x", 2000, 1, |states, random| {
-        let x = 0.5 * ago(states, 1)[1] + shock;
+    let series = iterate("v,x", 2000, 1, |_, random| {
+        let x = shock;
         shock = normal(random);
         vec![x * x - 0.1 * shock + 0.25 * normal(random), x]
     });

@@ -263,10 +263,11 @@ fn every_network_generator_follows_a_users_edge_list() {
         let folder = Folder::generating(&format!("system = '{system}', edge_list = 'net.tsv'"));
         folder.write("net.tsv", "p\tq\nq\tr\np\tr\n");
         folder.run("generate c.toml --out g");
-        assert_eq!(
-            folder.read("g/truth.tsv"),
-            "source\ttarget\np\tq\np\tr\nq\tr\n"
-        );
+        let links = folder
+            .rows("g/truth.tsv")
+            .into_iter()
+            .map(|row| row[..2].concat());
+        assert_eq!(Vec::from_iter(links), ["pq", "pr", "qr"]);
         assert!(
             folder
                 .read("g/data.csv")

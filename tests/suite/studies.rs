@@ -264,7 +264,11 @@ fn a_prior_counts_as_far_as_the_data_bear_it_out_in_any_layout() {
     let mut random = random(1);
     let name = |node: usize| format!("x{}", node + 1);
     let mut draw = |lift: f64| {
-        let is_true = |source, target| truth.contains(&vec![name(source), name(target)]);
+        let is_true = |source, target| {
+            truth
+                .iter()
+                .any(|row| row[..2] == [name(source), name(target)])
+        };
         koopnet::ndarray::Array2::from_shape_fn((16, 16), |(source, target)| {
             (lift * f64::from(is_true(source, target)) + normal(&mut random)).exp()
         })

@@ -95,7 +95,14 @@ pub fn find(system: &System, starts: usize) -> Vec<Vec<f64>> {
                 .iter()
                 .all(|other| system.distance(&state, other) > SAME)
         {
-            let is_zero = |value: &num_complex::Complex64| if system.model.is_map { (value - 1.0).norm() } else { value.norm() * system.model.time_step } < NEUTRAL;
+            let is_zero = |value: &num_complex::Complex64| {
+                let in_a_step = if system.model.is_map {
+                    value - 1.0
+                } else {
+                    value * system.model.time_step
+                };
+                in_a_step.norm() < NEUTRAL
+            };
             let is_on_a_line = system.is_dense()
                 && Jacobian::new(system, &state)
                     .eigenvalues()

@@ -74,7 +74,10 @@ impl Calibration {
             return factors.equation.map_or(0.0, f64::from);
         }
         let lagged = self.across_steps(link);
-        let lagged = lagged - f64::from(link.indirect) * (lagged + SCALE).max(0.0);
+        // The rival explanation is itself an estimate. Where it explains most of a gain, the rest is likelier to be its error.
+        let indirect = f64::from(link.indirect);
+        let kept = (1.0 - indirect).powi(2) / indirect.max(1.0 - indirect);
+        let lagged = lagged - (1.0 - kept) * (lagged + SCALE).max(0.0);
         let mut mean = compressed(lagged + self.within_a_step(link));
         if link.has_an_instrument
             && factors
