@@ -154,13 +154,15 @@ pub fn suggestions(suggestions: &Suggestions) -> Vec<Line> {
                 link.source, link.target, link.probability
             )
         });
-        let share = 100.0 * one.gain / suggestions.uncertainty.max(f64::MIN_POSITIVE);
         let named = if one.links.is_empty() {
             String::new()
         } else {
-            format!(", most of all that about {}", some(links, ", "))
+            format!(", and it tells most about {}", some(links, ", "))
         };
-        format!("It should settle {share:.0}% of the doubt{named}.")
+        format!(
+            "Its gain is {}{named}.",
+            koopnet_numerics::stats::rounded(one.gain)
+        )
     };
     let knockouts = suggestions
         .knockouts

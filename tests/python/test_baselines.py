@@ -69,7 +69,7 @@ def test_comparisons_are_those_of_scipy(tmp_path, seeds):
         f"bench = {{ seeds = {seeds}, baselines = true }}"
     )
     subprocess.run([KOOPNET, "bench", tmp_path / "c.toml", "--out", tmp_path / "o", "--quiet"], check=True)
-    results = pd.read_csv(tmp_path / "o" / "results.csv", float_precision="round_trip")
+    results = pd.read_csv(tmp_path / "o" / "results.csv")
     comparisons = pd.read_csv(tmp_path / "o" / "comparisons.csv")
     for measure in ("aupr", "shd"):
         values = results.pivot(index="seed", columns="method", values=measure)

@@ -451,3 +451,37 @@ fn generated_conditions_are_scored_in_a_bench_as_from_their_file() {
         1e-12,
     );
 }
+
+#[test]
+fn a_link_that_cancels_when_pooled_has_effects_too() {
+    let under = |condition: &str, effect: f64, seed: u64| {
+        let series = iterate("a,b", 300, seed, |states, random| {
+            vec![
+                normal(random),
+                effect * ago(states, 1)[0] + 0.3 * normal(random),
+            ]
+        });
+        String::from_iter(
+            series
+                .lines()
+                .skip(1)
+                .map(|line| format!("{condition},{line}\n")),
+        )
+    };
+    let table = format!(
+        "condition,time,a,b\n{}{}",
+        under("wild", 0.8, 1),
+        under("mutant", -0.8, 2)
+    );
+    let folder = Folder::with(&[("d.csv", &table)]);
+    folder.metrics("infer d.csv");
+    folder.write("e.csv", folder.run("effects o --by condition").out);
+    let effects = Vec::from_iter(
+        folder
+            .rows("e.csv")
+            .iter()
+            .map(|row| row[5].parse::<f64>().unwrap()),
+    );
+    assert_near(effects[0], 0.8, 0.06);
+    assert_near(effects[1], -0.8, 0.06);
+}

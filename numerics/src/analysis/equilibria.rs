@@ -85,8 +85,14 @@ pub fn find(system: &System, starts: usize) -> Vec<Vec<f64>> {
             system.model.training.ranges[node][0] < 0.0 || state[node] > -0.05 * system.widths[node]
         })
     };
-    found.retain(|state| from_centre(state) <= FARTHEST && is_possible(state));
+    found.retain(|state| is_possible(state));
     found.sort_by(|a, b| from_centre(a).total_cmp(&from_centre(b)));
+    // A held input may take a system further than brief ones did, so the nearest is given wherever it is.
+    found.truncate(
+        found
+            .partition_point(|state| from_centre(state) <= FARTHEST)
+            .max(1),
+    );
     let mut distinct: Vec<Vec<f64>> = Vec::new();
     let mut has_a_line = false;
     for state in found {

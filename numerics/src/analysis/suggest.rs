@@ -3,9 +3,10 @@
 //! The models with and without a link agree on the data so far. In a new state they disagree by the link's strength times `r`,
 //! the part of its source that the target's other sources do not predict. In units of the noise that is a signal `λ = (κ r)²`,
 //! summed over an experiment's samples. The target's other uncertain links add to the noise by their probabilities `p`, so the
-//! experiment takes away the share `λ / (1 + λ + Σ p λ)` of the link's variance `p (1 - p)`.
+//! experiment takes away the share `s = λ / (1 + λ + Σ p λ)` of the variance of the link's strength. It is worth `-ln(1 - s)`,
+//! which is twice the information of a normal measurement, times the entropy of the link.
 
-use super::rest::{equilibrium_near, fate};
+use super::rest::fate;
 use super::system::{System, by_name};
 use crate::data::{NodePair, Transform};
 use crate::error::Result;
@@ -28,8 +29,6 @@ const NAMED_LINKS: usize = 5;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Suggestions {
-    /// The sum of `p (1 - p)` over the links that were considered.
-    pub uncertainty: f64,
     /// Each is one measurement at rest.
     pub knockouts: Vec<Suggestion>,
     /// Each is a trajectory like the fitted ones, of up to 20 steps.
@@ -43,7 +42,7 @@ pub struct Suggestion {
     /// The node to remove, with the value 0, or the state to start from.
     #[serde(serialize_with = "by_name")]
     pub set: Vec<(String, f64)>,
-    /// How much of the uncertainty it is expected to take away.
+    /// What it should tell about each link's strength, times the entropy of that link, in all.
     pub gain: f64,
     /// Those that it would tell most about.
     pub links: Vec<UncertainLink>,
@@ -70,7 +69,7 @@ struct Open {
 
 struct Experiment {
     set: Vec<(String, f64)>,
-    /// Of each open link's variance.
+    /// Of each open link's uncertainty.
     shares: Vec<f64>,
 }
 
@@ -134,7 +133,7 @@ fn open_links(results: &Results) -> Vec<Open> {
 }
 
 impl Question<'_> {
-    /// The `states` are its samples. A node that is `held` shows nothing of its own sources.
+    /// The `states` are its samples. A node that is `held` shows only the links that leave it.
     fn experiment(
         &self,
         set: Vec<(String, f64)>,
@@ -142,7 +141,7 @@ impl Question<'_> {
         held: Option<usize>,
     ) -> Experiment {
         /// In standard deviations. Responses saturate, and the equations say little so far from their data.
-        const FARTHEST: f64 = 4.0;
+        const FARTHEST: f64 = 10.0;
         let standard = |state: &Vec<f64>| {
             let of_node = |(&value, (mean, spread)): (&f64, &(f64, f64))| {
                 ((self.system.model.transform.apply(value) - mean) / spread)
@@ -166,7 +165,7 @@ impl Question<'_> {
                     .powi(2)
             };
             self.signal
-                * f64::from(held != Some(link.pair.target))
+                * f64::from(held.is_none_or(|node| node == link.pair.source))
                 * states.iter().map(square).sum::<f64>()
         };
         let of_target = |links: &[Open]| {
@@ -193,10 +192,11 @@ impl Question<'_> {
         }
     }
 
-    fn variances(&self) -> Vec<f64> {
+    fn entropies(&self) -> Vec<f64> {
+        let part = |chance: f64| -chance * chance.max(f64::MIN_POSITIVE).ln();
         self.links
             .iter()
-            .map(|link| link.probability * (1.0 - link.probability))
+            .map(|link| part(link.probability) + part(1.0 - link.probability))
             .collect()
     }
 
@@ -206,8 +206,8 @@ impl Question<'_> {
         let mut doubts = vec![0.0; system.centre.len()];
         self.links
             .iter()
-            .zip(self.variances())
-            .for_each(|(link, variance)| doubts[link.pair.source] += variance);
+            .zip(self.entropies())
+            .for_each(|(link, entropy)| doubts[link.pair.source] += entropy);
         let can_vanish = |&node: &usize| {
             system.model.training.ranges[node][0] >= 0.0 && system.model.transform != Transform::Log
         };
@@ -224,13 +224,12 @@ impl Question<'_> {
             .flatten()
             .map_or(means.clone(), |fate| fate.state);
         let of_node = |&node: &usize| {
-            let without = system.holding(node, 0.0);
-            let after = equilibrium_near(&without, &rest).unwrap_or_else(|| without.at(&rest));
-            // A knockout is compared with the wild type, so only the shift from there counts.
-            let shifted = (0..rest.len()).map(|other| means[other] + after[other] - rest[other]);
+            // A knockout is compared with the wild type, so only the fall from there counts.
+            let mut shifted = means.clone();
+            shifted[node] -= rest[node];
             self.experiment(
                 vec![(system.model.nodes[node].clone(), 0.0)],
-                &[shifted.collect()],
+                &[shifted],
                 Some(node),
             )
         };
@@ -254,22 +253,27 @@ impl Question<'_> {
     }
 
     fn greedily(&self, mut experiments: Vec<Experiment>, count: usize) -> Vec<Suggestion> {
-        let mut variances = self.variances();
+        let mut entropies = self.entropies();
         let mut chosen = Vec::new();
         while chosen.len() < count {
-            let gain = |place: usize| crate::linalg::dot(&experiments[place].shares, &variances);
+            let worth = |place: usize| {
+                let each = experiments[place].shares.iter().zip(&entropies);
+                each.map(|(share, entropy)| -entropy * (-share).ln_1p())
+                    .sum::<f64>()
+            };
             let Some((gain, best)) = (0..experiments.len())
-                .map(|place| (gain(place), place))
+                .map(|place| (worth(place), place))
                 .max_by(|a, b| a.0.total_cmp(&b.0))
             else {
                 break;
             };
             let Experiment { set, shares } = experiments.remove(best);
+
             let mut order = Vec::from_iter(
-                (0..shares.len()).filter(|&link| shares[link] * variances[link] > 0.01 * gain),
+                (0..shares.len()).filter(|&link| shares[link] * entropies[link] > 0.01 * gain),
             );
             order.sort_by(|&a, &b| {
-                (shares[b] * variances[b]).total_cmp(&(shares[a] * variances[a]))
+                (shares[b] * entropies[b]).total_cmp(&(shares[a] * entropies[a]))
             });
             let names = &self.system.model.nodes;
             let named = |link: &Open| UncertainLink {
@@ -286,10 +290,10 @@ impl Question<'_> {
                     .map(|link| named(&self.links[link]))
                     .collect(),
             });
-            variances
+            entropies
                 .iter_mut()
                 .zip(shares)
-                .for_each(|(variance, share)| *variance *= 1.0 - share);
+                .for_each(|(entropy, share)| *entropy *= 1.0 - share);
         }
         chosen
     }
@@ -317,7 +321,6 @@ pub fn suggest(results: &Results, count: usize) -> Result<Suggestions> {
         signal,
     };
     Ok(Suggestions {
-        uncertainty: question.variances().iter().sum(),
         knockouts: question.greedily(question.knockouts(), count),
         starts: question.greedily(question.starts(steps), count),
     })

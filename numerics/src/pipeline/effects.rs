@@ -4,6 +4,7 @@ use super::forecast::Horizon;
 use super::linking::with_setting;
 use super::results::Results;
 use crate::data::{Factor, NodePair};
+use crate::equations::Summand;
 use crate::error::{Result, require};
 use crate::limits;
 use crate::regression::NodeFit;
@@ -89,8 +90,30 @@ impl Results<'_> {
         };
         let model = self.of_changes.as_ref().unwrap_or(&self.model);
         let as_fitted = |fit: &NodeFit| {
+            let mut equation = model.equations[fit.target].clone()?;
+            // A link whose sign differs between conditions may have no pooled term.
+            let own = self
+                .model
+                .conditions()
+                .iter()
+                .flat_map(|condition| &condition.equations);
+            for summand in own
+                .filter(|(node, _)| *node == fit.target)
+                .flat_map(|(_, own)| &own.terms)
+            {
+                if !equation
+                    .terms
+                    .iter()
+                    .any(|known| known.term == summand.term)
+                {
+                    equation.terms.push(Summand {
+                        coefficient: 0.0,
+                        ..summand.clone()
+                    });
+                }
+            }
             Some(NodeFit {
-                equation: model.equations[fit.target].clone()?,
+                equation,
                 ..fit.clone()
             })
         };
