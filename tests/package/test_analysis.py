@@ -86,4 +86,5 @@ def test_a_link_that_reverses_differs_between_conditions():
     assert (found.effect_wild, found.effect_mutant) == pytest.approx((0.8, -0.8), abs=0.06)
     effects = result.effects("condition").set_index("condition").effect
     assert (effects["wild"], effects["mutant"]) == pytest.approx((0.8, -0.8), abs=0.06)
-    assert "-0." in result.in_condition("mutant").equations[1]
+    own = result.in_condition("mutant").coefficients.set_index(["target", "term"]).coefficient
+    assert own["b", "a"] == pytest.approx(-0.8, abs=0.06)
